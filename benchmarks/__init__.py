@@ -1,0 +1,1 @@
+"""Benchmarks. `python -m benchmarks` runs what is missing and rewrites docs/results.md."""

@@ -1,0 +1,52 @@
+"""What every benchmark shares: a resumable record of its measurements, and Markdown tables.
+
+A benchmark is a module with `run()`, which measures whatever its ledger lacks, and `section()`, which
+returns its part of the results page from the ledger alone.
+"""
+
+import json
+import os
+import platform
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+RESULTS = Path(__file__).parent / "results"
+Row = dict[str, Any]
+
+
+class Ledger:
+    """Measurements by key, appended to one file as they come."""
+
+    def __init__(self, name: str) -> None:
+        self.path = RESULTS / f"{name}.jsonl"
+        lines = self.path.read_text("utf-8").splitlines() if self.path.exists() else []
+        self.rows: dict[str, Row] = {row["key"]: row for row in map(json.loads, lines)}
+
+    def measure(self, key: str, measurement: Callable[..., Row], *arguments: Any, **named: Any) -> Row:
+        """The stored row for `key`, or else a new one from `measurement(*arguments, **named)`."""
+        if key not in self.rows:
+            self.rows[key] = {"key": key, **measurement(*arguments, **named), "hardware": hardware()}
+            with self.path.open("a", encoding="utf-8") as file:
+                file.write(json.dumps(self.rows[key]) + "\n")
+            print(self.path.stem, key, file=sys.stderr, flush=True)
+        return self.rows[key]
+
+    def under(self, prefix: str) -> list[Row]:
+        return [row for key, row in self.rows.items() if key.startswith(prefix)]
+
+
+def hardware() -> str:
+    processor = platform.processor() or platform.machine()
+    cpuinfo = Path("/proc/cpuinfo")
+    if cpuinfo.exists():
+        models = (line for line in cpuinfo.read_text().splitlines() if line.startswith("model name"))
+        processor = next(models, f":{processor}").partition(":")[2].strip()
+    return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A Markdown table whose first column is text and whose others are figures."""
+    lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
