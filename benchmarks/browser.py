@@ -1,0 +1,82 @@
+"""The app on a loopback port and a headless Chromium, for browser tests, benchmarks and screenshots."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+SCREEN = {"width": 1280, "height": 720}
+OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-domain-reliability",
+    "--disable-sync",
+    "--no-pings",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+IDLE = '[data-testid="stApp"][data-test-script-state="notRunning"][data-test-connection-state="CONNECTED"]'
+
+
+def find_chromium() -> str | None:
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Any]:
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=OFFLINE)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+@contextmanager
+def serve(home: Path, data: Path) -> Iterator[str]:
+    """Start the app as `fwb app` does, and give its address. Its output goes to `home/server.log`."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    environment = {**os.environ, "FWB_HOME": str(home), "FWB_DATA": str(data)}
+    # These keep the launcher from opening the user's own browser.
+    environment |= {"DISPLAY": "", "WAYLAND_DISPLAY": "", "SSH_CONNECTION": "headless"}
+    command = [sys.executable, "-c", f"from workbench.launcher import launch; launch({port})"]
+    home.mkdir(parents=True, exist_ok=True)
+    log = home / "server.log"
+    with log.open("wb") as output:
+        server = subprocess.Popen(
+            command, cwd=Path(__file__).parent.parent, env=environment, stdout=output, stderr=output
+        )
+    try:
+        while not _listening(port):
+            if server.poll() is not None:
+                raise RuntimeError(f"The app did not start:\n{log.read_text()}")
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.terminate()
+        try:
+            server.wait(10)
+        except subprocess.TimeoutExpired:
+            server.kill()
+            server.wait()
+
+
+def settle(page: Any) -> None:
+    """Wait until the page has answered the last thing done to it."""
+    page.wait_for_timeout(150)
+    page.wait_for_selector(IDLE, state="attached")
+
+
+def _listening(port: int) -> bool:
+    with socket.socket() as client:
+        return client.connect_ex(("127.0.0.1", port)) == 0

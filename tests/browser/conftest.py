@@ -1,0 +1,85 @@
+"""One server and one Chromium for all browser tests. They share a workspace, as a user's tabs do."""
+
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from benchmarks import browser as headless
+
+PATIENCE_MS = 120_000  # the first search of a fresh installation compiles its kernels
+
+
+class Server(NamedTuple):
+    url: str
+    home: Path
+    data: Path
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not (headless.find_chromium() and find_spec("playwright")):
+        reason = "the browser tests need Playwright, and Chromium on the PATH"
+        if os.environ.get("FWB_REQUIRE_BROWSER") == "1":
+            pytest.fail(reason)
+        pytest.skip(reason)
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=PATIENCE_MS)
+    with headless.chromium() as chromium:
+        yield chromium
+
+
+@pytest.fixture(scope="session")
+def server(browser, tmp_path_factory):
+    home, data = tmp_path_factory.mktemp("served-home"), tmp_path_factory.mktemp("served-data")
+    with headless.serve(home, data) as url:
+        yield Server(url, home, data)
+
+
+@pytest.fixture(scope="session")
+def window(browser):
+    """Shared, so that the app's scripts are fetched and parsed once."""
+    context = browser.new_context(viewport=headless.SCREEN)
+    context.set_default_timeout(PATIENCE_MS)
+    yield context
+    context.close()
+
+
+@pytest.fixture
+def visit(server, window):
+    """`visit("solve")` opens a page in a new tab.
+
+    The test fails if the server logs a traceback, a script throws, or anything is asked of another host.
+    """
+    log = server.home / "server.log"
+    logged_before = log.stat().st_size
+    tabs, faults = [], []
+
+    def check_host(request):
+        if not request.url.startswith((server.url, "blob:", "data:")):
+            faults.append(f"asked for {request.url}")
+
+    def open_tab(address=""):
+        tab = window.new_page()
+        tabs.append(tab)
+        tab.on("pageerror", lambda error: faults.append(str(error)))
+        tab.on("request", check_host)
+        tab.goto(f"{server.url}/{address}")
+        tab.wait_for_selector('[data-testid="stMain"] [data-testid="stElementContainer"]:visible')
+        headless.settle(tab)
+        return tab
+
+    yield open_tab
+    for tab in tabs:
+        tab.close()
+    logged = log.read_bytes()[logged_before:].decode(errors="replace")
+    assert "Traceback" not in logged, logged
+    assert not faults
+
+
+@pytest.fixture
+def settle():
+    return headless.settle

@@ -1,0 +1,84 @@
+// A Plotly figure that is updated in place, so that it keeps its camera, and that reports clicks on any trace.
+
+function loadPlotly(address) {
+  return (window.workbenchPlotly ??= new Promise((resolve, reject) => {
+    const script = html("script", { src: address, onload: () => resolve(window.Plotly), onerror: reject });
+    document.head.append(script);
+  }));
+}
+
+const CLICK_SLACK_PX = 4;
+
+class Chart extends View {
+  constructor(parent) {
+    super(parent, "chart");
+    new ResizeObserver(() => this.root.clientWidth !== this.width && this.draw()).observe(this.root);
+    // A theme switch reaches the page as new CSS variables, with no new data.
+    this.root.style.cssText = "color: var(--st-text-color); transition: color 1ms";
+    this.root.addEventListener("transitionend", (event) => event.target === this.root && this.draw());
+    // In 3D, Plotly reports a "click" on every frame while the button is down, also when turning the scene.
+    this.root.addEventListener("pointerdown", (event) => (this.pressed = event), true);
+    this.root.addEventListener("pointerup", (event) => this.releaseInScene(event), true);
+  }
+
+  receive(data) {
+    const changed = data.figure !== this.data?.figure;
+    this.data = data;
+    this.root.style.height = `${data.height}px`;
+    build(this.root, { role: "img", "aria-label": data.description }, []);
+    if (changed) this.draw();
+  }
+
+  async draw() {
+    if (!this.data) return;
+    const Plotly = await loadPlotly(this.data.library);
+    if (!this.root.clientWidth) return;
+    this.width = this.root.clientWidth;
+    const { data, layout } = JSON.parse(this.data.figure);
+    const camera = this.root._fullLayout?.scene?._scene?.getCamera();
+    this.camera = camera ?? this.camera;
+    if (layout.scene && this.camera) layout.scene.camera = this.camera;
+    this.inScene = Boolean(layout.scene);
+    const themed = { ...layout, width: this.width, template: this.template(layout.template) };
+    await Plotly.react(this.root, data, themed, this.data.toolbar);
+    this.root.dataset.drawn = Number(this.root.dataset.drawn ?? 0) + 1;
+    if (this.listening) return;
+    this.listening = true;
+    this.root.on("plotly_click", ({ points }) => this.inScene || this.pick(points[0]));
+    this.root.on("plotly_hover", ({ points }) => (this.hovered = points[0]));
+    this.root.on("plotly_unhover", () => (this.hovered = null));
+  }
+
+  releaseInScene({ clientX, clientY }) {
+    if (!this.inScene || !this.pressed || !this.hovered) return;
+    const moved = Math.hypot(clientX - this.pressed.clientX, clientY - this.pressed.clientY);
+    if (moved <= CLICK_SLACK_PX) this.pick(this.hovered);
+  }
+
+  pick({ x, y }) {
+    if (this.data.clickable) this.send({ x, y });
+  }
+
+  template(given) {
+    const style = getComputedStyle(this.root);
+    const token = (name) => style.getPropertyValue(`--st-${name}`).trim();
+    const line = token("border-color");
+    const axis = { gridcolor: line, linecolor: line, zerolinecolor: line };
+    const wall = { ...axis, showbackground: false };
+    return {
+      layout: {
+        ...given?.layout,
+        font: { family: token("font"), color: token("text-color"), size: 12 },
+        paper_bgcolor: "rgba(0,0,0,0)",
+        plot_bgcolor: "rgba(0,0,0,0)",
+        hoverlabel: { bgcolor: token("background-color"), bordercolor: line, font: { color: token("text-color") } },
+        modebar: { bgcolor: token("background-color"), color: token("gray-color"), activecolor: token("primary-color") },
+        xaxis: axis,
+        yaxis: axis,
+        scene: { xaxis: wall, yaxis: wall, zaxis: wall },
+      },
+    };
+  }
+}
+
+export default (component) => Chart.update(component);

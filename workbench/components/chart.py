@@ -1,0 +1,33 @@
+"""A figure that keeps its 3D camera when its data changes and reports clicks, as `st.plotly_chart` cannot."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import plotly
+import plotly.graph_objects as go
+from streamlit.components.v1 import declare_component
+
+from workbench.components.mount import mount
+from workbench.shell.charts import TOOLBAR
+
+
+def chart(
+    figure: go.Figure,
+    key: str,
+    description: str,
+    on_click: Callable[[Any, Any], object] | None = None,
+    toolbar: bool = False,
+) -> None:
+    """`description` is read out in place of the picture; `on_click` gets the x and y of a clicked point."""
+    # Declaring a folder makes Streamlit serve it, so the browser fetches Plotly's own script once, from us.
+    folder = declare_component("plotly", path=Path(plotly.__file__).parent / "package_data")
+    data = {
+        "figure": figure.to_json(validate=False),
+        "height": figure.layout.height,
+        "description": description,
+        "library": f"component/{folder.name}/plotly.min.js",
+        "toolbar": {**TOOLBAR, "displayModeBar": "hover" if toolbar else False},
+        "clickable": on_click is not None,
+    }
+    mount(("chart",), key, data, on_click and (lambda event: on_click(event["x"], event["y"])))

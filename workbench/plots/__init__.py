@@ -1,0 +1,1 @@
+"""One picture per function, returned as a Plotly figure."""

@@ -1,0 +1,34 @@
+"""Colours that colour-blind users can tell apart, and that hold on both the light and the dark theme."""
+
+import plotly.graph_objects as go
+
+from workbench.text import plot_text
+
+# Okabe and Ito's palette, with the blue lightened and the yellow darkened to suit either background.
+COLOURS = ("#2a85c7", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#8a8f98", "#b8a800")
+BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY, OLIVE = COLOURS
+SEQUENTIAL = "Viridis"
+DIVERGING = [[0.0, "#1765ab"], [0.25, "#7db3dc"], [0.5, "#e9e9e9"], [0.75, "#f3b25f"], [1.0, "#b85400"]]
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def translucent(hex_colour: str, opacity: float = 0.2) -> str:
+    red, green, blue = bytes.fromhex(hex_colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def new_figure(x_title: str, y_title: str, height: int = 320) -> go.Figure:
+    """An empty figure with labelled axes. Text and grid colours are left to the page's theme."""
+    return go.Figure(
+        layout={
+            "template": {"layout": {"colorway": COLOURS}},
+            "height": height,
+            "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+            "xaxis": {"title": {"text": plot_text(x_title), "standoff": 6}, "automargin": True},
+            "yaxis": {"title": {"text": plot_text(y_title), "standoff": 6}, "automargin": True},
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        }
+    )

@@ -1,0 +1,1 @@
+"""What every page stands on: navigation, state, background jobs, the guard and the shared pickers."""

@@ -1,0 +1,55 @@
+"""The pages, their addresses and the frame around them."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from fuzzy.version import __version__
+from workbench.shell.guard import guard
+
+ICONS = {
+    "design": "edit",
+    "explore": "landscape",
+    "solve": "play_circle",
+    "tune": "tune",
+    "compare": "balance",
+    "instances": "database",
+    "calendar": "calendar_month",
+}
+_HERE = Path(__file__).parent
+
+
+def navigate() -> None:
+    """Draw the page that the address names."""
+    # The menu holds the theme switch, but only appears if it has an entry of ours.
+    about = f"Fuzzy Workbench {__version__}"
+    st.set_page_config(page_icon=str(_HERE / "logo.svg"), layout="wide", menu_items={"About": about})
+    st.logo(str(_HERE / "logo.svg"))
+    st.html(_HERE / "style.css")
+    present = [address for address in ICONS if find_spec(f"workbench.pages.{address}")]
+    chosen = st.navigation([page(address) for address in present], position="top")
+    st.set_page_config(page_title=f"{chosen.title} · Fuzzy Workbench")
+    chosen.run()
+
+
+def page(address: str) -> Any:
+    """A page, as `st.page_link` and `st.switch_page` take it."""
+
+    def render() -> None:
+        with guard():
+            import_module(f"workbench.pages.{address}").render()
+
+    return st.Page(
+        render,
+        title=address.capitalize(),
+        icon=f":material/{ICONS[address]}:",
+        url_path=address,
+        default=address == "design",
+    )
+
+
+def go_to(address: str) -> None:
+    st.switch_page(page(address))

@@ -1,0 +1,77 @@
+"""Everything that the app remembers between two runs of a page. No other module touches session state.
+
+The app serves one person, so most of it belongs to the server rather than to a browser tab: a refresh, a
+page switch or a second tab then finds the same draft, the same choices and the same running jobs.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Container
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
+import streamlit as st
+
+from workbench.shell.guard import guarded_callback
+
+Value = TypeVar("Value")
+
+_shared: dict[tuple[str | None, object], Any] = {}
+_creating = threading.RLock()
+
+
+def shared(kind: Callable[[], Value]) -> Value:
+    """The server's one `kind()` for this workspace. Background jobs may use it too."""
+    key = (os.environ.get("FWB_HOME"), kind)
+    with _creating:
+        if key not in _shared:
+            _shared[key] = kind()
+        return cast(Value, _shared[key])
+
+
+def session(kind: type[Value]) -> Value:
+    """This tab's one `kind()`, which a refresh forgets."""
+    key = f"{kind.__module__}.{kind.__qualname__}"
+    if key not in st.session_state:
+        st.session_state[key] = kind()
+    return cast(Value, st.session_state[key])
+
+
+def widget_value(key: str) -> Any:
+    """What a widget holds now, for use in a callback; None if it is not on the page."""
+    return st.session_state.get(key)
+
+
+def controlled(key: str, value: Value, on_change: Callable[[Value], object]) -> dict[str, Any]:
+    """Arguments for a widget that always shows `value`, and hands the user's changes to `on_change`."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": guarded_callback(lambda: on_change(st.session_state[key]))}
+
+
+def kept(key: str, default: object, among: Container[Any] | None = None) -> dict[str, Any]:
+    """Arguments for a widget whose value outlives the tab: `st.slider("Seeds", 1, 9, **kept("seeds", 3))`.
+
+    `among` holds the values now on offer. A remembered choice that is no longer one gives way to `default`.
+    """
+    value = recall(key, default)
+    if among is not None and isinstance(value, list):
+        value = [item for item in value if item in among]
+    elif among is not None and value not in among:
+        value = default
+    return controlled(key, value, lambda chosen: remember(key, chosen))
+
+
+def recall(key: str, default: Value) -> Value:
+    """The value of a `kept` widget, on whichever page it stands."""
+    return cast(Value, shared(_Choices).values.get(key, default))
+
+
+def remember(key: str, value: object) -> None:
+    """Set a `kept` widget, for the next time that it is drawn."""
+    shared(_Choices).values[key] = value
+
+
+@dataclass
+class _Choices:
+    values: dict[str, object] = field(default_factory=dict)
