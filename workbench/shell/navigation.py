@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from fuzzy.version import __version__
+from fuzzy.version import VERSION
 from workbench.shell.guard import guard
 
 ICONS = {
@@ -25,7 +25,7 @@ _HERE = Path(__file__).parent
 def navigate() -> None:
     """Draw the page that the address names."""
     # The menu holds the theme switch, but only appears if it has an entry of ours.
-    about = f"Fuzzy Workbench {__version__}"
+    about = f"Fuzzy Workbench {VERSION}"
     st.set_page_config(page_icon=str(_HERE / "logo.svg"), layout="wide", menu_items={"About": about})
     st.logo(str(_HERE / "logo.svg"))
     st.html(_HERE / "style.css")
