@@ -1,0 +1,29 @@
+"""The controllers that ship with the product: every TOML file in this folder."""
+
+from functools import cache
+from pathlib import Path
+
+from fuzzy import Controller, InputError
+
+__all__ = ["default_preset", "load_preset", "preset_names"]
+
+DEFAULTS = {"difficulty": "asmuni", "tenure": "pais"}  # by socket
+FROM_PAPERS = ("asmuni", "asmuni-ld-le", "asmuni-sd-le", "asmuni-ld-sd", "pais")
+_FOLDER = Path(__file__).parent
+
+
+def preset_names() -> list[str]:
+    """The papers' controllers, then the others by name."""
+    return [*FROM_PAPERS, *sorted({path.stem for path in _FOLDER.glob("*.toml")} - set(FROM_PAPERS))]
+
+
+@cache
+def load_preset(name: str) -> Controller:
+    if name not in preset_names():
+        raise InputError(f"there is no preset {name!r}; choose from {', '.join(preset_names())}")
+    return Controller.from_toml((_FOLDER / f"{name}.toml").read_text("utf-8"), f"preset {name}")
+
+
+def default_preset(socket_name: str) -> str | None:
+    """The preset that a socket uses when the user names no controller."""
+    return DEFAULTS.get(socket_name)

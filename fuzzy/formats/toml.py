@@ -1,0 +1,170 @@
+"""Our own format: TOML that a person can read, edit and diff, with one line for each term and rule."""
+
+import json
+import re
+import tomllib
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from fuzzy.controller import MAMDANI_DEFUZZIFIERS, OPERATORS, SUGENO_DEFUZZIFIERS, Controller, check_counts
+from fuzzy.errors import InputError
+from fuzzy.formats.reading import located
+from fuzzy.model import Rule, Term, Variable, check_choice, check_distinct, shown
+from fuzzy.shapes import SHAPES
+
+FORMAT_VERSION = 1
+_KINDS = {"mamdani": MAMDANI_DEFUZZIFIERS, "sugeno": SUGENO_DEFUZZIFIERS}
+_TOP_KEYS = ("format", "name", "description", "kind", "delta", "rules", "operators", "inputs", "outputs")
+_TYPE_NAMES = {dict: "a table", list: "a list", str: "text", bool: "true or false"}
+
+
+def write_toml(controller: Controller) -> str:
+    lines = [f"format = {FORMAT_VERSION}", f"name = {_value(controller.name)}"]
+    if controller.description:
+        lines.append(f"description = {_value(controller.description)}")
+    lines += [f"kind = {_value(controller.kind)}", f"delta = {controller.delta!r}", "", "rules = ["]
+    lines += [f"    {_value(str(rule))}," for rule in controller.rules]
+    lines += ["]", "", "[operators]"]
+    unused = ("implication", "aggregation") if controller.kind == "sugeno" else ()
+    lines += [f"{name} = {_value(getattr(controller, name))}" for name in OPERATORS if name not in unused]
+    for side, variables in (("inputs", controller.inputs), ("outputs", controller.outputs)):
+        for variable in variables:
+            lines += ["", f"[{side}.{_key(variable.name)}]", *_variable_lines(variable)]
+    return "\n".join(lines) + "\n"
+
+
+def _variable_lines(variable: Variable) -> list[str]:
+    lines = [f"range = {_value([variable.low, variable.high])}"]
+    if not variable.clamp:
+        lines.append("clamp = false")
+    if variable.default is not None:
+        lines.append(f"default = {variable.default!r}")
+    if variable.cp is not None:
+        return [*lines, f"cp = {variable.cp!r}", f"terms = {_value(variable.term_names)}"]
+    for term in variable.terms:
+        named: dict[str, Any] = dict(zip(term.fields, term.parameters, strict=False))
+        if term.shape == "linear":
+            named = {"coefficients": term.parameters[:-1], "constant": term.parameters[-1]}
+        pairs = ", ".join(f"{key} = {_value(value)}" for key, value in {"shape": term.shape, **named}.items())
+        lines.append(f"terms.{_key(term.name)} = {{ {pairs} }}")
+    return lines
+
+
+def _value(value: object) -> str:
+    """JSON's strings, numbers and lists are TOML's too, and stay on one line, unlike a TOML writer's lists."""
+    text = json.dumps(value, ensure_ascii=False)
+    return re.sub("[\x7f-\x9f\u2028\u2029\ufeff]", lambda found: f"\\u{ord(found[0]):04x}", text)
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
+
+
+def read_toml(text: str, source: object = None) -> Controller:
+    with located(source):
+        document = _document(text)
+        _check_version(document)
+        document = _table(document, _TOP_KEYS, "the file")
+        inputs, outputs = (_typed(document.get(side, {}), dict, side) for side in ("inputs", "outputs"))
+        sentences = _typed(_required(document, "rules"), list, "rules")
+        check_counts(len(inputs), len(outputs), len(sentences))
+        return Controller(
+            name=_required(document, "name"),
+            inputs=tuple(_variable(name, table, "input") for name, table in inputs.items()),
+            outputs=tuple(_variable(name, table, "output") for name, table in outputs.items()),
+            rules=tuple(_rule(number, sentence) for number, sentence in enumerate(sentences, 1)),
+            delta=document.get("delta", 1.0),
+            description=document.get("description", ""),
+            **_operators(document),
+        )
+
+
+def _document(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text.removeprefix("\ufeff"))
+    except RecursionError:
+        raise InputError("this is not valid TOML: it is nested too deeply") from None
+    except ValueError as error:
+        cause, _, place = str(error).removesuffix(")").partition(" (at ")
+        raise InputError(f"this is not valid TOML: {cause[:200]}", place=place or None) from None
+
+
+def _check_version(document: Mapping[str, Any]) -> None:
+    version = next((value for key, value in document.items() if key.lower() == "format"), None)
+    if type(version) is not int or version < 1:
+        raise InputError(f"a controller file starts with its format version: format = {FORMAT_VERSION}")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"format {version} is newer than this release reads (format {FORMAT_VERSION}); upgrade Fuzzy Workbench"
+        )
+
+
+def _operators(document: Mapping[str, Any]) -> dict[str, Any]:
+    given = _table(document.get("operators", {}), OPERATORS, "operators")
+    operators = {name: _word(value) for name, value in given.items()}
+    if "kind" in document:
+        kind = _word(document["kind"])
+        check_choice(kind, _KINDS, "kind")
+        check_choice(
+            operators.setdefault("defuzzifier", _KINDS[kind][0]), _KINDS[kind], f"{kind} defuzzifier"
+        )
+    return operators
+
+
+def _rule(number: int, sentence: object) -> Rule:
+    with located(place=f"rule {number}"):
+        return Rule.parse(_typed(sentence, str, "a rule"))
+
+
+def _variable(name: str, given: object, side: str) -> Variable:
+    with located(place=f"{side} {shown(name)}"):
+        table = _table(given, ("range", "cp", "terms", "clamp", "default"), "a variable")
+        extent = table.get("range", [0.0, 1.0])
+        if not isinstance(extent, list) or len(extent) != 2:
+            raise InputError(f"range must be two numbers, such as [0, 1], not {shown(extent)}")
+        if "cp" in table:
+            names = _typed(_required(table, "terms"), list, "with a cp, terms")
+            terms = Variable.partition(name, names).terms
+        else:
+            listed = _typed(table.get("terms", {}), dict, "without a cp, terms")
+            terms = tuple(_term(term, entry) for term, entry in listed.items())
+        clamp = _typed(table.get("clamp", True), bool, "clamp")
+        return Variable(name, terms, extent[0], extent[1], table.get("cp"), clamp, table.get("default"))
+
+
+def _term(name: str, given: object) -> Term:
+    what = f"term {shown(name)}"
+    table = {key.lower(): value for key, value in _typed(given, dict, what).items()}
+    shape = _word(_required(table, "shape", what))
+    check_choice(shape, SHAPES, "shape")
+    fields = SHAPES[shape].fields or ("coefficients", "constant")
+    _table(given, ("shape", *fields), what)
+    values = [_required(table, field, what) for field in fields]
+    if shape == "linear":
+        values = [*_typed(values[0], list, "coefficients"), values[1]]
+    return Term(name, shape, tuple(values))
+
+
+def _table(given: object, keys: Collection[str], what: str) -> dict[str, Any]:
+    """A table with its keys in lower case. A misspelt key is refused, never ignored."""
+    table = _typed(given, dict, what)
+    for key in table:
+        check_choice(key.lower(), keys, f"key in {what}:")
+    check_distinct((key.lower() for key in table), f"keys of {what}")
+    return {key.lower(): value for key, value in table.items()}
+
+
+def _required(table: Mapping[str, Any], key: str, what: str = "") -> Any:
+    if key not in table:
+        raise InputError(f"{what} has no {key!r}" if what else f"{key!r} is missing")
+    return table[key]
+
+
+def _typed(value: object, kind: type, what: str) -> Any:
+    if not isinstance(value, kind):
+        raise InputError(f"{what} must be {_TYPE_NAMES[kind]}, not {shown(value)}")
+    return value
+
+
+def _word(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value

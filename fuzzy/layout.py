@@ -1,0 +1,58 @@
+"""A controller as the kernel sees it: flat arrays with one numba type, whatever the controller."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+TRAPEZOID, GAUSSIAN, GAUSSIAN2, BELL, SIGMOID, SIGMOID_DIFFERENCE, SIGMOID_PRODUCT, S, Z, PI = range(10)
+MIN, PRODUCT, EINSTEIN_PRODUCT = range(3)
+MAX, PROBOR, SUM, EINSTEIN_SUM = range(4)
+CENTROID, BISECTOR, MOM, SOM, LOM, WEIGHTED_AVERAGE, WEIGHTED_SUM = range(7)
+
+
+def _record(indices: str, reals: str) -> np.dtype[np.void]:
+    """Indices are unsigned, which spares numba its test for negative ones."""
+    named = [(name, "u4") for name in indices.split()] + [(name, "f8") for name in reals.split()]
+    return np.dtype(named, align=True)
+
+
+# A term under its hedge, with the shape's parameters in a to d.
+FUZZY_SET = _record("variable shape hedged negated", "power a b c d")
+# `target` is a fuzzy set, or where a linear term's coefficients start in `numbers` (0 for none).
+# `counts` is 0 if the rule says nothing of this output, else 1.
+RULE = _record("is_or target", "weight counts constant")
+# Between neighbouring knots, which are in `numbers`, every set of the output is taken as straight.
+OUTPUT = _record("first_set end_set first_knot end_knot is_partition is_linear", "low high default")
+# A conclusion that fired, and apart from that, a set's line across the stretch between two knots.
+ACTIVATION = _record("target", "level start slope cap")
+# Running sums over the aggregated output, from left to right.
+TALLY = _record("", "area moment goal split top first last plateau plateau_moment peaks peak_sum grain")
+
+
+class Packed(NamedTuple):
+    sets: NDArray[Any]  # those of the inputs, then those of each Mamdani output
+    conditions: NDArray[np.uint32]  # `width` places in `Scratch.degrees` for each rule
+    rules: NDArray[Any]  # every rule for the first output, then every rule for the next
+    outputs: NDArray[Any]
+    numbers: NDArray[np.float64]  # each input's lower and upper bound, then knots and coefficients
+    input_count: int
+    input_sets: int
+    width: int
+    conjunction: int
+    disjunction: int
+    implication: int
+    aggregation: int
+    defuzzifier: int
+    has_or: bool
+    threshold: float  # a rule that fires no more than this does not fire
+
+
+class Scratch(NamedTuple):
+    """Working memory for one packed controller on one thread."""
+
+    inputs: NDArray[np.float64]
+    degrees: NDArray[np.float64]  # one per set, then the 1 and the 0 that pad short AND and OR rules
+    firing: NDArray[np.float64]
+    active: NDArray[Any]
+    tally: NDArray[Any]

@@ -1,0 +1,257 @@
+"""The parts of a controller. Each is an immutable value that refuses to exist in an invalid state."""
+
+import math
+import reprlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fuzzy.errors import InputError
+from fuzzy.shapes import SHAPES, SUGENO_SHAPES, role
+
+MAX_INPUTS = 16
+MAX_OUTPUTS = 64
+MAX_RULES = 20_000
+MAX_CONDITIONS = 64
+MAX_NAME_LENGTH = 200
+MAX_MAGNITUDE = 1e100  # squares and sums of anything smaller stay finite
+
+
+def shown(value: object) -> str:
+    """A value as an error message quotes it: on one line, and cut short."""
+    printer = reprlib.Repr()
+    printer.maxstring = 80
+    return printer.repr(value)
+
+
+def checked_number(value: object, what: str) -> float:
+    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+        raise InputError(f"{what} must be a number, not {shown(value)}")
+    number: Any = value
+    if not -MAX_MAGNITUDE <= number <= MAX_MAGNITUDE:
+        raise InputError(f"{what} must be a finite number within ±{MAX_MAGNITUDE:g}")
+    return float(number)
+
+
+def check_name(name: object, what: str) -> None:
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"{what} needs a name, not {shown(name)}")
+    if len(name) > MAX_NAME_LENGTH:
+        raise InputError(f"the name {shown(name)} is longer than the limit of {MAX_NAME_LENGTH} characters")
+
+
+def check_choice(value: object, choices: Iterable[str], what: str) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {what} {shown(value)}; choose from {', '.join(choices)}")
+
+
+def check_distinct(names: Iterable[str], what: str) -> None:
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            raise InputError(f"two {what} are named {name!r}")
+        seen.add(name)
+
+
+def settle(value: object, **fields: object) -> None:
+    """Store the normal form of a frozen value's fields, so that equal values compare and hash alike."""
+    vars(value).update(fields)
+
+
+@dataclass(frozen=True)
+class Term:
+    """A named membership function, or on a Sugeno output a constant or a linear function of the inputs."""
+
+    name: str
+    shape: str
+    parameters: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        check_name(self.name, "a term")
+        check_choice(self.shape, SHAPES, "shape")
+        what = f"each parameter of term {self.name!r}"
+        values = tuple(checked_number(value, what) for value in self.parameters)
+        settle(self, parameters=values)
+        if self.shape == "linear":
+            return
+        fields, ascending = SHAPES[self.shape]
+        if len(values) != len(fields):
+            raise InputError(
+                f"term {self.name!r} has {len(values)} parameters, but a {self.shape} takes {', '.join(fields)}"
+            )
+        for first, second in pairwise(ascending):
+            if values[first] > values[second]:
+                raise InputError(
+                    f"in term {self.name!r}, {fields[first]} ({values[first]:g}) "
+                    f"must not exceed {fields[second]} ({values[second]:g})"
+                )
+        for field, value in zip(fields, values, strict=True):
+            if value < 0 and role(field) == "spread":
+                raise InputError(f"in term {self.name!r}, {field} must not be negative")
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """The parameters' names; empty for a linear term, whose coefficients follow the inputs."""
+        return SHAPES[self.shape].fields
+
+    @property
+    def centre(self) -> float:
+        """Roughly where the term lies, which puts terms in order."""
+        if self.shape in SUGENO_SHAPES:
+            return self.parameters[-1]
+        places = [v for f, v in zip(self.fields, self.parameters, strict=True) if role(f) == "position"]
+        return math.fsum(places) / len(places)
+
+    def membership(self, points: ArrayLike) -> NDArray[np.float64]:
+        """The degree to which each of `points` belongs to the term."""
+        from fuzzy.inference import term_curve
+
+        return term_curve(self, points)
+
+
+@dataclass(frozen=True)
+class Variable:
+    """An input or an output. Its terms are free, or a partition that `cp` shapes (see `partition`).
+
+    An input with `clamp` reads a value beyond its range as the nearer end. An output's `default` stands in
+    for NaN when no rule fires.
+    """
+
+    name: str
+    terms: tuple[Term, ...] = ()
+    low: float = 0.0
+    high: float = 1.0
+    cp: float | None = None
+    clamp: bool = True
+    default: float | None = None
+
+    def __post_init__(self) -> None:
+        check_name(self.name, "a variable")
+        low, high = (checked_number(end, f"the range of {self.name!r}") for end in (self.low, self.high))
+        if not high - low >= 1 / MAX_MAGNITUDE:
+            raise InputError(f"the range of {self.name!r} must run upwards, not from {low:g} to {high:g}")
+        settle(self, terms=tuple(self.terms), low=low, high=high)
+        if len(self.terms) > MAX_RULES:
+            raise InputError(f"{self.name!r} has more terms than the limit of {MAX_RULES:,}")
+        check_distinct(self.term_names, f"terms of {self.name!r}")
+        if self.default is not None:
+            settle(self, default=checked_number(self.default, f"the default of {self.name!r}"))
+        if self.cp is not None:
+            cp = checked_number(self.cp, f"the cp of {self.name!r}")
+            if not 0 <= cp <= 1:
+                raise InputError(f"the cp of {self.name!r} must lie between 0 and 1, not {cp:g}")
+            if len(self.terms) < 3:
+                raise InputError(f"a cp partition needs at least three terms, and {self.name!r} has fewer")
+            settle(self, cp=cp, terms=_triangles(self.term_names, cp, low, high))
+
+    @classmethod
+    def partition(
+        cls, name: str, terms: Sequence[str], cp: float = 0.5, low: float = 0.0, high: float = 1.0
+    ) -> Self:
+        """Triangles that sum to 1. The middle one peaks a share `cp` of the way along the range, and the
+        others are evenly spaced on either side. `dataclasses.replace` with a new `cp` moves them all.
+        """
+        return cls(name, tuple(Term(term, "triangle", (0.0, 0.0, 0.0)) for term in terms), low, high, cp)
+
+    @cached_property
+    def term_names(self) -> tuple[str, ...]:
+        return tuple(term.name for term in self.terms)
+
+    @cached_property
+    def term_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.term_names)}
+
+    @cached_property
+    def ordered_terms(self) -> tuple[str, ...]:
+        """The terms' names from the lowest to the highest."""
+        if self.cp is not None:
+            return self.term_names
+        return tuple(term.name for term in sorted(self.terms, key=lambda term: term.centre))
+
+    def term(self, name: str) -> Term:
+        if name not in self.term_index:
+            raise InputError(f"{self.name!r} has no term {shown(name)}; it has {shown(self.term_names)}")
+        return self.terms[self.term_index[name]]
+
+    def freed(self) -> Self:
+        """The same terms, no longer tied to a cp."""
+        return replace(self, cp=None)
+
+
+@lru_cache(maxsize=512)
+def _triangles(names: tuple[str, ...], cp: float, low: float, high: float) -> tuple[Term, ...]:
+    halves = [2 * index / (len(names) - 1) for index in range(1, len(names) - 1)]
+    shares = [half * cp if half <= 1 else cp + (half - 1) * (1 - cp) for half in halves]
+    peaks = [low, low, *(min(low + share * (high - low), high) for share in shares), high, high]
+    return tuple(Term(name, "triangle", tuple(peaks[at : at + 3])) for at, name in enumerate(names))
+
+
+@dataclass(frozen=True)
+class Clause:
+    """`variable is term`. A hedge raises the membership to `power` (2 is "very"), before any negation.
+
+    In the conclusion of a Sugeno rule, `term` may be the number itself.
+    """
+
+    variable: str
+    term: str | float
+    negated: bool = False
+    power: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.term, str):
+            settle(self, term=checked_number(self.term, f"the value for {shown(self.variable)}"))
+        power = checked_number(self.power, "a hedge's power")
+        if power <= 0:
+            raise InputError(f"a hedge's power must be above 0, not {power:g}")
+        settle(self, power=power)
+
+    @property
+    def is_plain(self) -> bool:
+        return not self.negated and self.power == 1
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`if conditions then conclusions`. An input that the conditions leave out may be anything."""
+
+    conditions: tuple[Clause, ...]
+    conclusions: tuple[Clause, ...]
+    connective: str = "and"
+    weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        weight = checked_number(self.weight, "a rule's weight")
+        settle(self, conditions=tuple(self.conditions), conclusions=tuple(self.conclusions), weight=weight)
+        check_choice(self.connective, ("and", "or"), "connective")
+        if len(self.conditions) < 2:
+            settle(self, connective="and")
+        if len(self.conditions) > MAX_CONDITIONS:
+            raise InputError(f"a rule has more conditions than the limit of {MAX_CONDITIONS}")
+        if not 0 <= weight <= 1:
+            raise InputError(f"a rule's weight must lie between 0 and 1, not {weight:g}")
+        if not self.conclusions:
+            raise InputError("a rule needs a conclusion")
+        if len({clause.variable for clause in self.conclusions}) < len(self.conclusions):
+            raise InputError("a rule may conclude only once on each output")
+
+    @classmethod
+    def parse(cls, sentence: str) -> "Rule":
+        """Read a sentence such as `if degree is very high and saturation is not high then difficulty is high`."""
+        from fuzzy.sentences import parse_rule
+
+        return parse_rule(sentence)
+
+    def __str__(self) -> str:
+        from fuzzy.sentences import rule_sentence
+
+        return rule_sentence(self)
+
+    def conclusion(self, output: str) -> Clause | None:
+        return next((clause for clause in self.conclusions if clause.variable == output), None)

@@ -1,0 +1,169 @@
+"""Flattening a controller into the kernel's arrays. It runs once per tuning trial, so it stays lean."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from fuzzy import layout
+from fuzzy.controller import OPERATORS, Controller
+from fuzzy.layout import Packed
+from fuzzy.model import MAX_MAGNITUDE, Term, Variable
+from fuzzy.shapes import STRAIGHT_SHAPES, role
+
+FIRING_THRESHOLD = 0.0
+_SHAPE_CODES = {
+    "trapezoid": layout.TRAPEZOID,
+    "gaussian": layout.GAUSSIAN,
+    "gaussian2": layout.GAUSSIAN2,
+    "bell": layout.BELL,
+    "sigmoid": layout.SIGMOID,
+    "sigmoid_difference": layout.SIGMOID_DIFFERENCE,
+    "sigmoid_product": layout.SIGMOID_PRODUCT,
+    "s": layout.S,
+    "z": layout.Z,
+    "pi": layout.PI,
+}
+_EVEN_KNOTS = 512
+_KNOTS_PER_SCALE = 24
+Row = tuple[Any, ...]
+
+
+def set_row(term: Term, variable: int = 0, negated: bool = False, power: float = 1.0) -> Row:
+    """A row of `layout.FUZZY_SET`."""
+    shape, values = term.shape, term.parameters
+    if shape == "triangle":
+        shape, values = "trapezoid", (values[0], values[1], values[1], values[2])
+    elif shape in ("gaussian", "bell") and values[0] == 0:
+        shape, values = "trapezoid", (values[-1],) * 4
+    values += (0.0,) * (4 - len(values))
+    return (variable, _SHAPE_CODES[shape], negated or power != 1, negated, power, *values)
+
+
+def flatten(controller: Controller) -> Packed:
+    numbers: list[float] = []
+    for variable in controller.inputs:
+        numbers += (variable.low, variable.high) if variable.clamp else (-MAX_MAGNITUDE, MAX_MAGNITUDE)
+    sets, places = _input_sets(controller)
+    input_sets = len(sets)
+    rules: list[Row] = []
+    add_output = _add_sugeno if controller.kind == "sugeno" else _add_mamdani
+    outputs = [add_output(controller, output, sets, rules, numbers) for output in controller.outputs]
+    width = max(1, max(map(len, places), default=0))
+    conditions: list[int] = []
+    for rule, own in zip(controller.rules, places, strict=True):
+        conditions += own
+        if len(own) < width:
+            conditions += [len(sets) + (rule.connective == "or")] * (width - len(own))
+    return Packed(
+        sets=np.array(sets, layout.FUZZY_SET),
+        conditions=np.array(conditions, np.uint32),
+        rules=np.array(rules, layout.RULE),
+        outputs=np.array(outputs, layout.OUTPUT),
+        numbers=np.array(numbers),
+        input_count=len(controller.inputs),
+        input_sets=input_sets,
+        width=width,
+        has_or=any(rule.connective == "or" for rule in controller.rules),
+        threshold=FIRING_THRESHOLD,
+        **{name: choices.index(getattr(controller, name)) for name, choices in OPERATORS.items()},
+    )
+
+
+def _input_sets(controller: Controller) -> tuple[list[Row], list[list[int]]]:
+    """One set for each distinct condition, and each rule's conditions as places among them."""
+    found: dict[Row, int] = {}
+    places = [
+        [found.setdefault((c.variable, c.term, c.negated, c.power), len(found)) for c in rule.conditions]
+        for rule in controller.rules
+    ]
+    position = {variable.name: at for at, variable in enumerate(controller.inputs)}
+    sets = [
+        set_row(controller.inputs[position[name]].term(term), position[name], negated, power)
+        for name, term, negated, power in found
+    ]
+    return sets, places
+
+
+def _add_sugeno(
+    controller: Controller, output: Variable, sets: list[Row], rules: list[Row], numbers: list[float]
+) -> Row:
+    functions: dict[str | float, tuple[int, float]] = {}
+    for term in output.terms:
+        functions[term.name] = (len(numbers) if term.shape == "linear" else 0, term.parameters[-1])
+        numbers += term.parameters[:-1]
+    for rule in controller.rules:
+        clause = rule.conclusion(output.name)
+        target, constant = functions.get(clause.term, (0, clause.term)) if clause else (0, 0.0)
+        rules.append((rule.connective == "or", target, rule.weight, clause is not None, constant))
+    is_linear = any(term.shape == "linear" for term in output.terms)
+    return (0, 0, 0, 0, False, is_linear, output.low, output.high, _default(output))
+
+
+def _add_mamdani(
+    controller: Controller, output: Variable, sets: list[Row], rules: list[Row], numbers: list[float]
+) -> Row:
+    first_set, first_knot = len(sets), len(numbers)
+    found: dict[Row, int] = {(name, False, 1.0): first_set + at for name, at in output.term_index.items()}
+    for rule in controller.rules:
+        target = first_set
+        if clause := rule.conclusion(output.name):
+            target = found.setdefault((clause.term, clause.negated, clause.power), first_set + len(found))
+        rules.append((rule.connective == "or", target, rule.weight, clause is not None, 0.0))
+    sets += [set_row(output.term(name), 0, negated, power) for name, negated, power in found]
+    stays_straight = (
+        controller.implication in ("min", "product")
+        and controller.aggregation in ("max", "sum")
+        and all(power == 1 for _, _, power in found)
+    )
+    numbers += _knots(output, stays_straight)
+    operators = (controller.implication, controller.aggregation, controller.defuzzifier)
+    is_partition = operators == ("min", "max", "centroid") and len(found) == len(output.terms)
+    is_partition &= output.cp is not None
+    extent = (output.low, output.high, _default(output))
+    return (first_set, len(sets), first_knot, len(numbers), is_partition, False, *extent)
+
+
+def _default(output: Variable) -> float:
+    return math.nan if output.default is None else output.default
+
+
+def _knots(output: Variable, stays_straight: bool) -> list[float]:
+    """Every corner of a straight-sided term, and where anything curves, enough points to follow it."""
+    knots = {output.low, output.high}
+    for term in output.terms:
+        if term.shape in STRAIGHT_SHAPES:
+            knots.update(term.parameters)
+            if not stays_straight:
+                knots.update(_between(term.parameters))
+        else:
+            knots.update(_along_curve(term))
+    if not stays_straight or any(term.shape not in STRAIGHT_SHAPES for term in output.terms):
+        knots.update(np.linspace(output.low, output.high, _EVEN_KNOTS + 1).tolist())
+    return sorted(knot for knot in knots if output.low <= knot <= output.high)
+
+
+def _between(corners: Iterable[float]) -> list[float]:
+    places = sorted(set(corners))
+    steps = np.arange((len(places) - 1) * 2 * _KNOTS_PER_SCALE + 1) / (2 * _KNOTS_PER_SCALE)
+    return np.interp(steps, np.arange(len(places)), places).tolist()
+
+
+def _along_curve(term: Term) -> list[float]:
+    """Points spaced by the term's own scale, so that a term far narrower than the range is not missed."""
+    named = [(role(field), value) for field, value in zip(term.fields, term.parameters, strict=True)]
+    centres = [value for kind, value in named if kind == "position"]
+    scales = [
+        v if kind == "spread" else 1 / max(abs(v), 1 / MAX_MAGNITUDE)
+        for kind, v in named
+        if kind in ("spread", "slope")
+    ]
+    if not scales:
+        return _between(centres)
+    offsets = np.sinh(np.arange(-3 * _KNOTS_PER_SCALE, 3 * _KNOTS_PER_SCALE + 1) / _KNOTS_PER_SCALE)
+    return [
+        knot
+        for centre, scale in zip(centres, scales, strict=True)
+        for knot in (centre + scale * offsets).tolist()
+    ]
