@@ -1,0 +1,28 @@
+"""The timetabling problem, its cost, and the methods that search it."""
+
+from search.budget import Budget
+from search.checker import Report, Violation, check
+from search.diagnosis import diagnose
+from search.enrolments import Enrolments
+from search.methods import DEFAULT_METHOD, METHODS, SOCKETS, socket_of
+from search.problem import Problem, proximity_weights
+from search.result import Progress, Result
+from search.solver import solve
+
+__all__ = [
+    "DEFAULT_METHOD",
+    "METHODS",
+    "SOCKETS",
+    "Budget",
+    "Enrolments",
+    "Problem",
+    "Progress",
+    "Report",
+    "Result",
+    "Violation",
+    "check",
+    "diagnose",
+    "proximity_weights",
+    "socket_of",
+    "solve",
+]

@@ -1,0 +1,73 @@
+"""Kempe chains: the exams that must trade places with one exam if it is to change period without a clash."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzy.jit import inline
+from search.model import Model
+from search.state import State, move
+from search.vectors import lowest_bit
+
+
+class Chain(NamedTuple):
+    exams: np.ndarray
+    seen: np.ndarray  # a bitset, all zero between searches
+
+
+def new_chain(model: Model) -> Chain:
+    return Chain(np.zeros(model.exams, np.uint16), np.zeros(model.adjacent.shape[1], np.uint64))
+
+
+@inline
+def member_price(model: Model, state: State, exam: int, origin: int, target: int) -> int:
+    """One member's part of a chain's price. Its neighbours in `target` swap with it, and stay as far away."""
+    kept = model.weights[origin, target] * state.shared[exam, target]
+    return int(state.penalty[exam, target] - state.penalty[exam, origin] + kept)
+
+
+@inline
+def find_chain(model: Model, state: State, chain: Chain, exam: int, target: int) -> int:
+    """List the chain that takes `exam` to `target`, and return its length."""
+    both = state.period[exam] + target
+    chain.exams[0] = exam
+    chain.seen[exam >> 6] = np.uint64(1) << np.uint64(exam & 63)
+    length, visited = 1, 0
+    while visited < length:
+        member = chain.exams[visited]
+        visited += 1
+        opposite = both - state.period[member]
+        for word in range(len(chain.seen)):
+            found = model.adjacent[member, word] & state.members[opposite, word] & ~chain.seen[word]
+            chain.seen[word] |= found
+            while found:
+                chain.exams[length] = word * 64 + lowest_bit(found)
+                length += 1
+                found &= found - np.uint64(1)
+    for word in range(len(chain.seen)):
+        chain.seen[word] = 0
+    return length
+
+
+@inline
+def chain_fits(model: Model, state: State, exams: np.ndarray, length: int, first: int, second: int) -> bool:
+    """Whether seats and allowed periods let these exams trade the two periods."""
+    if not model.constrained:
+        return True
+    into_second = 0
+    for index in range(length):
+        exam = exams[index]
+        if not model.allowed[exam, first + second - state.period[exam]]:
+            return False
+        into_second += model.size[exam] if state.period[exam] == first else -model.size[exam]
+    return bool(
+        state.load[second] + into_second <= model.seats[second]
+        and state.load[first] - into_second <= model.seats[first]
+    )
+
+
+@inline
+def apply_chain(model: Model, state: State, exams: np.ndarray, length: int, first: int, second: int) -> None:
+    for index in range(length):
+        exam = np.int64(exams[index])
+        move(model, state, exam, first + second - state.period[exam])

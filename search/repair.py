@@ -1,0 +1,68 @@
+"""Finishes a timetable that construction could not: a tabu search over partial timetables.
+
+Each step forces one waiting exam in, where it evicts the least weight. An exam gains weight for as long
+as it waits, so the hard ones end up staying and the easy ones make way.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzy.jit import kernel
+from search.model import Model
+from search.partial import Partial, list_evictions, toggle
+from search.rng import below, new_rng
+from search.run import Run
+
+_STEPS_PER_SLICE = 1000
+_STEPS_WITHOUT_A_CLOCK = 1_000_000
+
+
+class _Memory(NamedTuple):
+    weight: np.ndarray
+    barred_until: np.ndarray  # [exam, period]
+    rng: np.ndarray
+
+
+def repair(run: Run, partial: Partial) -> None:
+    model = run.model
+    memory = _Memory(
+        np.ones(model.exams, np.int64), np.zeros(model.allowed.shape, np.int64), new_rng(run.seed, 1)
+    )
+    steps = 0
+    while partial.waiting_count[0] and not run.stopped:
+        _repair(model, partial, memory, steps, steps + _STEPS_PER_SLICE)
+        steps += _STEPS_PER_SLICE
+        run.report()
+        if run.out_of_time or (run.budget.seconds is None and steps >= _STEPS_WITHOUT_A_CLOCK):
+            break
+
+
+@kernel
+def _repair(model: Model, partial: Partial, memory: _Memory, first_step: int, last_step: int) -> None:
+    for now in range(first_step, last_step):
+        waiting = partial.waiting_count[0]
+        if waiting == 0:
+            return
+        exam = np.int64(partial.waiting[below(memory.rng, waiting)])
+        memory.weight[exam] += 1
+        turn, chosen, lightest, ties = below(memory.rng, model.exams), -1, 2**62, 0
+        for period in range(model.periods):
+            if not model.allowed[exam, period] or memory.barred_until[exam, period] > now:
+                continue
+            count = list_evictions(model, partial, exam, period, turn)
+            weight = 0
+            for index in range(count):
+                weight += memory.weight[partial.evicted[index]]
+            if count >= 0 and weight <= lightest:
+                ties = 1 if weight < lightest else ties + 1
+                lightest = weight
+                if below(memory.rng, ties) == 0:
+                    chosen = period
+        if chosen < 0:
+            continue
+        count = list_evictions(model, partial, exam, chosen, turn)
+        for index in range(count + 1):
+            other = np.int64(partial.evicted[index]) if index < count else exam
+            toggle(model, partial, other, chosen)
+            memory.barred_until[other, chosen] = now + waiting + below(memory.rng, 10)

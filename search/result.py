@@ -1,0 +1,66 @@
+"""What a search reports, while it runs and afterwards."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`cost` is the best so far, or None before there is a feasible timetable."""
+
+    phase: Literal["compiling", "searching"]
+    fraction: float
+    seconds: float
+    iterations: int
+    cost: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Convergence, as costs per student. `current` may belong to an infeasible timetable; `best` never."""
+
+    seconds: np.ndarray
+    iterations: np.ndarray
+    best: np.ndarray
+    current: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics:
+    """A method's own account: single figures, series that line up with the trace, and tables of rows."""
+
+    figures: dict[str, float] = field(default_factory=dict)
+    series: dict[str, np.ndarray] = field(default_factory=dict)
+    tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The outcome of `solve`. `timetable`, `penalty` and `cost` are None unless it is feasible.
+
+    `graded_cost` is for tuners: the cost where there is one, and otherwise a figure above that of a random
+    timetable, which grows with the number of exams left unplaced. `asked` is a sample of the controller's
+    inputs, one row per question, if the run was observed.
+    """
+
+    method: str
+    seed: int
+    options: dict[str, Any]
+    feasible: bool
+    timetable: np.ndarray | None
+    penalty: int | None
+    cost: float | None
+    graded_cost: float
+    seconds: float
+    iterations: int
+    stopped: bool
+    trace: Trace
+    asked: np.ndarray | None
+    notes: tuple[str, ...]
+    diagnostics: Diagnostics
+
+    def __repr__(self) -> str:
+        outcome = f"cost {self.cost:.4f}" if self.feasible else "no feasible timetable"
+        return f"Result({self.method}: {outcome}, {self.iterations:,} iterations in {self.seconds:.2f} s)"

@@ -1,0 +1,165 @@
+"""The front door: one call from a problem to a checked result."""
+
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from fuzzy import Controller
+from fuzzy.errors import InputError
+from search.budget import Budget
+from search.checker import check
+from search.control import connect, sample_asked, silence_note
+from search.diagnosis import plain_causes
+from search.method import Method
+from search.methods import DEFAULT_METHOD, METHODS, SOCKETS, socket_of
+from search.options import read_options
+from search.problem import Problem
+from search.result import Progress, Result
+from search.run import Run
+from search.stopwatch import on_next_compile
+
+_MAX_JOBS = 256
+
+
+def solve(
+    problem: Problem,
+    method: str | None = None,
+    controller: Controller | None = None,
+    budget: Budget | None = None,
+    seed: int = 0,
+    *,
+    options: Mapping[str, object] | None = None,
+    ordering: Controller | None = None,
+    jobs: int = 1,
+    observe: bool = False,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Search for a timetable.
+
+    A controller implies its method; without one, a method follows its non-fuzzy rule. `ordering` is a
+    `difficulty` controller for the starting timetable. `observe` records what the controller was asked.
+    Setting `stop`, or Ctrl-C, ends the search and keeps the best timetable so far.
+    """
+    chosen = _choose_method(method, controller)
+    if seed < 0:
+        raise InputError(f"the seed must be 0 or more, not {seed}")
+    if not 1 <= jobs <= _MAX_JOBS:
+        raise InputError(f"jobs must be from 1 to {_MAX_JOBS}, not {jobs}")
+    values = read_options(chosen.options, options or {}, chosen.name)
+    limit = budget or chosen.default_budget
+    orders_start = controller is not None and socket_of(controller).name == "difficulty"
+    if orders_start and ordering is not None and ordering != controller:
+        raise InputError("there are two ordering controllers; give one")
+
+    def prepare(run_seed: int) -> Run:
+        start = connect(
+            controller if orders_start else ordering, SOCKETS["difficulty"], observe and orders_start
+        )
+        own = start
+        if chosen.socket not in (None, "difficulty"):
+            own = connect(None if orders_start else controller, SOCKETS[str(chosen.socket)], observe)
+        return Run(problem, values, limit, run_seed, own, start, jobs, observe, stop=stop)
+
+    run = prepare(seed)
+    run.on_progress, run.watched = on_progress, observe or on_progress is not None
+    if causes := plain_causes(problem):
+        run.notes += [f"No timetable can exist: {cause}." for cause in causes]
+    elif jobs == 1 or chosen.shares_work or chosen.name == "construct":
+        _search(chosen, run)
+    elif limit.iterations:
+        run.notes.append(f"{chosen.name} uses one core under an iteration budget, so that the run repeats.")
+        _search(chosen, run)
+    else:
+        seeds = np.random.SeedSequence(seed).generate_state(jobs - 1).tolist()
+        run = _best_of_several(chosen, run, [prepare(other) for other in seeds])
+    result = _conclude(chosen, run, seed)
+    if observe and controller is not None:
+        return replace(result, asked=sample_asked(run.ordering if orders_start else run.control))
+    return result
+
+
+def _choose_method(name: str | None, controller: Controller | None) -> Method:
+    socket = None if controller is None else socket_of(controller)
+    name = name.strip().lower() if name else socket.method if socket else DEFAULT_METHOD
+    if name not in METHODS:
+        raise InputError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
+    if controller and socket and socket.name not in ("difficulty", METHODS[name].socket):
+        takers = " and ".join(method.name for method in METHODS.values() if method.socket == socket.name)
+        raise InputError(f"its output {socket.name} steers {takers}, not {name}", controller.name)
+    return METHODS[name]
+
+
+def _search(method: Method, run: Run) -> None:
+    on_next_compile(run.announce_compilation)
+    try:
+        method.search(run)
+    except KeyboardInterrupt:
+        run.interrupted = True
+    finally:
+        on_next_compile(None)
+
+
+def _best_of_several(method: Method, first: Run, others: list[Run]) -> Run:
+    with ThreadPoolExecutor(len(others)) as pool:
+        waiting = [pool.submit(_search_from_now, method, other) for other in others]
+        try:
+            _search(method, first)
+        finally:
+            for other in others:
+                other.interrupted = first.stopped or not first.over
+        ended = [(first, first.seconds), *zip(others, (future.result() for future in waiting), strict=True)]
+    winner, seconds = min(ended, key=lambda pair: pair[0].best.penalty[0])
+    winner.restart_clock(seconds)
+    winner.interrupted = first.stopped
+    winner.notes.append(f"This is the best of {len(ended)} independent runs; its own seed is {winner.seed}.")
+    return winner
+
+
+def _search_from_now(method: Method, run: Run) -> float:
+    run.restart_clock()
+    _search(method, run)
+    return run.seconds
+
+
+def _conclude(method: Method, run: Run, seed: int) -> Result:
+    seconds, report = run.seconds, None
+    if run.best_cost is not None:
+        report = check(run.problem, run.best.period)
+        if not report.feasible or report.penalty != run.best.penalty[0]:
+            raise RuntimeError(f"{method.name} claimed the penalty {run.best.penalty[0]}, against {report}")
+    elif run.stopped:
+        run.notes.append("The search was stopped before it had a feasible timetable.")
+    controls = [run.control] if run.control is run.ordering else [run.ordering, run.control]
+    run.notes += filter(None, map(silence_note, controls))
+    return Result(
+        method=method.name,
+        seed=seed,
+        options=run.options,
+        feasible=report is not None,
+        timetable=run.best.period if report else None,
+        penalty=report.penalty if report else None,
+        cost=report.cost if report else None,
+        graded_cost=report.cost if report else _grade_failure(run),
+        seconds=seconds,
+        iterations=run.iterations,
+        stopped=run.stopped,
+        trace=run.close_trace(),
+        asked=None,
+        notes=tuple(run.notes),
+        diagnostics=run.diagnostics,
+    )
+
+
+def _grade_failure(run: Run) -> float:
+    """From 1.25 to 2.5 times the cost of a random timetable, by the number of exams left over."""
+    problem = run.problem
+    unplaced = problem.exam_count if run.nearest_miss is None else int((run.nearest_miss < 0).sum())
+    pairs = problem.enrolments.graph.weighted_degree.sum() / 2
+    penalty = pairs * problem.weights.sum() / max(1, problem.periods * (problem.periods - 1))
+    if problem.preference is not None:
+        penalty += problem.preference.mean(axis=1).sum()
+    return float(1.25 * max(penalty, 1) / problem.student_count * (1 + unplaced / (unplaced + 10)))
