@@ -1,0 +1,111 @@
+"""Runs tasks on the workers of a dask.distributed scheduler."""
+
+import pickle
+import threading
+import uuid
+from collections.abc import Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any
+
+from distributed import Client, KilledWorker, WorkerPlugin, get_worker
+
+from fuzzy.errors import InputError
+from fuzzy.version import VERSION
+from search import Problem
+from tuning.executors import Pool
+from tuning.tasks import Outcome, Task, perform
+
+CONNECT_SECONDS = 10
+
+
+class _Shipment(WorkerPlugin):
+    """One instance on every worker.
+
+    Scattered data dies with its worker. A plugin stays with the scheduler, which also hands it to
+    workers that join later.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.version = VERSION
+
+    def setup(self, worker: Any) -> None:
+        self.withdrawn = threading.Event()
+
+    def teardown(self, worker: Any) -> None:
+        self.withdrawn.set()
+
+
+def _perform_batch(batch: bytes) -> list[Outcome]:
+    outcomes = []
+    for name, task in pickle.loads(batch):
+        shipment = get_worker().plugins[name]
+        if shipment.version != VERSION:
+            raise InputError(f"a worker runs version {VERSION}, but this is version {shipment.version}")
+        case = task.case._replace(problem=shipment.problem)
+        outcomes.append(perform(task._replace(case=case), shipment.withdrawn))
+    return outcomes
+
+
+class Cluster(Pool):
+    batch_seconds = 0.25
+    largest_batch = 1024
+
+    def __init__(self, address: str) -> None:
+        self.address = address
+        self._task_seconds = {}
+        self._shipped: dict[str, str] = {}
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"no Dask scheduler answers there ({error})", address) from error
+        try:
+            self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError as error:
+            self._client.close()
+            raise InputError("the scheduler has no workers", address) from error
+        self._batches = 0
+
+    def submit(self, batch: Sequence[Task], abandon: threading.Event) -> Any:
+        try:
+            if self._batches % (10 * self.workers) == 0:  # workers come and go
+                self.workers = max(1, sum(self._client.nthreads().values()))
+            self._batches += 1
+            light = [
+                (self._ship(task.case.problem), task._replace(case=task.case._replace(problem=None)))  # type: ignore[arg-type]
+                for task in batch
+            ]
+            # As bytes, so that Dask does not search every task for futures.
+            return self._client.submit(_perform_batch, pickle.dumps(light), pure=False)
+        except OSError as error:
+            raise self._lost() from error
+
+    def _ship(self, problem: Problem) -> str:
+        if problem.fingerprint not in self._shipped:
+            name = f"fwb-instance-{uuid.uuid4().hex}"
+            try:
+                self._client.register_plugin(_Shipment(problem), name=name)
+            except ImportError as error:
+                cause = "fuzzy-workbench must be installed on the scheduler and on every worker"
+                raise InputError(cause, self.address) from error
+            self._shipped[problem.fingerprint] = name
+        return self._shipped[problem.fingerprint]
+
+    def collect(self, future: Any) -> list[Outcome] | None:
+        try:
+            return super().collect(future)
+        except KilledWorker as error:
+            raise InputError("several workers in a row died on the same runs", self.address) from error
+        except (CancelledError, OSError) as error:
+            raise self._lost() from error
+
+    def _lost(self) -> InputError:
+        return InputError("the connection to the scheduler was lost", self.address)
+
+    def close(self) -> None:
+        if self._client.status == "running":
+            with suppress(OSError):
+                for name in self._shipped.values():
+                    self._client.unregister_worker_plugin(name)
+        self._client.close()

@@ -1,0 +1,130 @@
+"""A method with its controller and options: one side of a comparison, or one candidate in a study."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from data.presets import default_preset, load_preset
+from fuzzy import Controller
+from fuzzy.errors import InputError
+from search import METHODS, socket_of
+from search.control import connect
+from search.options import read_options
+
+PLAIN_RULES = {"linear": "construct", "fixed-tenure": "tabu", "uniform": "anneal"}  # with their methods
+_WITH_OPTIONS = re.compile(r"(.+):([\w-]+=[^,:=]*(?:,\s*[\w-]+=[^,:=]*)*)")
+
+
+@dataclass(frozen=True)
+class Contender:
+    """`changes` are applied to `base` only where the run happens, so thousands of candidates stay light."""
+
+    name: str
+    method: str
+    base: Controller | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    ordering: Controller | None = None  # for the starting timetable
+    changes: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, subject: "Controller | Contender", options: Mapping[str, Any] | None = None) -> "Contender":
+        """A controller under the method of its socket, or under the one that `options` names as "method"."""
+        if isinstance(subject, Contender):
+            return subject.with_options(options or {})
+        socket, options = socket_of(subject), dict(options or {})
+        method = _method_name(options.pop("method", socket.method))
+        if METHODS[method].socket != socket.name:
+            raise InputError(f"its output {socket.name} does not steer {method}", subject.name)
+        connect(subject, socket, observe=False)  # refuses an unknown signal before any work starts
+        return cls(subject.name, method, subject, {}, _default_ordering(method)).with_options(options)
+
+    @property
+    def controller(self) -> Controller | None:
+        if self.base is None or not self.changes:
+            return self.base
+        if "_controller" not in vars(self):  # not cached_property, which locks across threads
+            vars(self)["_controller"] = self.base.with_parameters(self.changes)
+        return vars(self)["_controller"]
+
+    def changed(self, values: Mapping[str, float]) -> "Contender":
+        """With other values for the controller's parameters, or for the options if it has no controller."""
+        if self.base is None:
+            return replace(self, options={**self.options, **values})
+        return Contender(self.name, self.method, self.base, self.options, self.ordering, values)
+
+    def with_options(self, given: Mapping[str, Any]) -> "Contender":
+        values = read_options(METHODS[self.method].options, given, self.method)
+        names = (key.strip().lower().replace("-", "_") for key in given)
+        return replace(self, options={**self.options, **{name: values[name] for name in names}})
+
+    def unrepaired(self) -> "Contender":
+        """A tuner must see that a construction got stuck, not the cost of its repair."""
+        if "repair" in self.options or all(each.name != "repair" for each in METHODS[self.method].options):
+            return self
+        return self.with_options({"repair": False})
+
+    def renamed(self, name: str) -> "Contender":
+        controller = self.controller and replace(self.controller, name=name)
+        return Contender(name, self.method, controller, self.options, self.ordering)
+
+    def describe_options(self) -> str:
+        return ",".join(f"{name}={value}" for name, value in self.options.items())
+
+    @property
+    def ignores_controller(self) -> bool:
+        """Whether an option, such as tenure=fixed, puts a plain rule in the controller's place."""
+        switches = (each for each in METHODS[self.method].options if "controller" in (each.choices or ()))
+        return any(self.options.get(each.name, "controller") != "controller" for each in switches)
+
+
+def non_fuzzy(contender: Contender) -> Contender:
+    """The same method and options, with the method's plain rule in place of the controller."""
+    options = {**contender.options, **METHODS[contender.method].baseline}
+    return Contender(contender.method, contender.method, None, options, contender.ordering)
+
+
+def single_orderings(plain: Contender) -> list[Contender]:
+    """The rivals of a linear ordering, which have nothing to tune."""
+    if plain.options.get("ordering") != "linear":
+        return []
+    choices = next(each.choices for each in METHODS[plain.method].options if each.name == "ordering") or ()
+    return [
+        plain.with_options({"ordering": each}) for each in choices if each not in ("controller", "linear")
+    ]
+
+
+def read_contender(text: str, find_controller: Callable[[str], Controller] = load_preset) -> Contender:
+    """`NAME` or `NAME:option=value,...`, where NAME is a method, a plain rule or a controller.
+
+    A method comes with its default controller, as it does in `fwb solve`.
+    """
+    match = _WITH_OPTIONS.fullmatch(text)
+    name = match[1] if match else text
+    options = dict(pair.strip().split("=") for pair in match[2].split(",")) if match else {}
+    method = PLAIN_RULES.get(name.lower(), name.lower())
+    if method not in METHODS:
+        contender = Contender.of(find_controller(name), options)
+        return replace(contender, name=f"{contender.name}:{match[2]}") if match else contender
+    contender = Contender(text, method, ordering=_default_ordering(method))
+    if name.lower() in PLAIN_RULES:
+        return contender.with_options({**METHODS[method].baseline, **options})
+    contender = contender.with_options(options)
+    preset = default_preset(METHODS[method].socket or "")
+    return (
+        replace(contender, base=load_preset(preset))
+        if preset and not contender.ignores_controller
+        else contender
+    )
+
+
+def _default_ordering(method: str) -> Controller | None:
+    preset = default_preset("difficulty")
+    return load_preset(preset) if preset and METHODS[method].socket != "difficulty" else None
+
+
+def _method_name(given: object) -> str:
+    name = str(given).strip().lower()
+    if name not in METHODS:
+        raise InputError(f"there is no method {given!r}; choose from {', '.join(METHODS)}")
+    return name

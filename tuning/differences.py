@@ -1,0 +1,72 @@
+"""Paired differences in cost, and what may be concluded from them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+LEVEL = 0.05
+UNCLEAR = "no clear difference"
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A mean paired difference in percent of the reference's cost, with its 95% confidence interval."""
+
+    percent: float
+    low: float
+    high: float
+    p_value: float
+    pairs: int
+
+    @property
+    def finding(self) -> str:
+        return finding(self.percent, self.p_value)
+
+    @property
+    def interval(self) -> str:
+        bounds = f"({self.low:+.1f}% to {self.high:+.1f}%)" if self.pairs > 1 else "in a single run"
+        return f"{self.percent:+.1f}% {bounds}"
+
+    def __str__(self) -> str:
+        return f"{self.interval}: {self.finding}"
+
+
+def finding(change: float, p_value: float) -> str:
+    if p_value >= LEVEL or change == 0:
+        return UNCLEAR
+    return "better" if change < 0 else "worse"
+
+
+def paired_difference(costs: ArrayLike, reference: ArrayLike) -> Difference:
+    """Student's paired test. Rows are instances and columns are runs; a flat array is one instance."""
+    from scipy.special import stdtr, stdtrit  # a fraction of the import time of scipy.stats
+
+    changes = percent_changes(costs, reference).ravel()
+    mean, pairs = float(changes.mean()), len(changes)
+    if pairs < 2:
+        return Difference(mean, -math.inf, math.inf, 1.0, pairs)
+    error = float(changes.std(ddof=1)) / math.sqrt(pairs)
+    if error == 0:
+        return Difference(mean, mean, mean, float(mean == 0), pairs)
+    margin = float(stdtrit(pairs - 1, 1 - LEVEL / 2)) * error
+    p_value = 2 * float(stdtr(pairs - 1, -abs(mean) / error))
+    return Difference(mean, mean - margin, mean + margin, p_value, pairs)
+
+
+def percent_changes(costs: ArrayLike, reference: ArrayLike) -> NDArray[np.float64]:
+    """Each run's change, in percent of the reference's mean cost on the same instance."""
+    new, old = np.atleast_2d(np.asarray(costs, float)), np.atleast_2d(np.asarray(reference, float))
+    scale = old.mean(axis=1, keepdims=True)
+    scale = np.where(scale > 0, scale, new.mean(axis=1, keepdims=True))  # a perfect reference costs 0
+    return 100 * (new - old) / np.where(scale > 0, scale, 1.0)
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's adjustment, which keeps the chance of any false finding among the tests at the level."""
+    order = np.argsort(p_values)
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(np.asarray(p_values)[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1.0).tolist()

@@ -1,0 +1,1 @@
+"""Tuning studies: their recipe, samplers, journal on disk and verdict."""

@@ -1,0 +1,88 @@
+"""A study's one writer, as other processes see it: a lock, a status, and a way to ask it to stop."""
+
+import json
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from fuzzy.errors import InputError
+
+_LOCK, _STATUS, _STOP = "writer.lock", "status.json", "stop"
+_BEAT_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class StudyProgress:
+    phase: str  # "starting", "tuning", "choosing", "non-fuzzy" or "verdict"
+    done: int = 0
+    total: int = 0
+    best: float | None = None  # the lowest score so far
+
+    def __str__(self) -> str:
+        counts = f"{self.done:,} of {self.total:,}"
+        return {
+            "tuning": f"Trial {counts}",
+            "choosing": "Choosing the winner",
+            "non-fuzzy": f"Tuning the non-fuzzy rule: trial {counts}",
+            "verdict": f"Verdict: run {counts}",
+        }.get(self.phase, "Starting")
+
+
+@dataclass
+class Presence:
+    progress: StudyProgress = StudyProgress("starting")
+
+
+@contextmanager
+def writing(folder: Path, stop: threading.Event) -> Iterator[Presence]:
+    """Be the study's only writer. The lock is the operating system's, so it ends with a killed process."""
+    from filelock import FileLock, Timeout
+
+    try:
+        held = FileLock(folder / _LOCK).acquire(timeout=0.5)  # outlasts a reader's glance at the lock
+    except Timeout:
+        raise InputError("is already running; stop it before you resume it", f"study {folder.name}") from None
+    with held:
+        for leftover in (_STOP, _STATUS):
+            (folder / leftover).unlink(missing_ok=True)
+        presence, finished = Presence(), threading.Event()
+        beat = threading.Thread(target=_beat, args=(folder, presence, stop, finished), daemon=True)
+        beat.start()
+        try:
+            yield presence
+        finally:
+            finished.set()
+            beat.join()
+            for leftover in (_STOP, _STATUS):
+                (folder / leftover).unlink(missing_ok=True)
+
+
+def _beat(folder: Path, presence: Presence, stop: threading.Event, finished: threading.Event) -> None:
+    draft = folder / f".{_STATUS}"
+    while not finished.wait(_BEAT_SECONDS):
+        if (folder / _STOP).exists():
+            stop.set()
+        with suppress(OSError):  # the status is a courtesy, and not worth a sync
+            draft.write_text(json.dumps(asdict(presence.progress)), "utf-8")
+            draft.replace(folder / _STATUS)
+
+
+def status(folder: Path) -> StudyProgress | None:
+    """How far the writer is, or None if there is none."""
+    from filelock import FileLock, Timeout
+
+    try:
+        with FileLock(folder / _LOCK).acquire(timeout=0.05, poll_interval=0.01):
+            return None
+    except Timeout:
+        with suppress(OSError, ValueError, TypeError):
+            return StudyProgress(**json.loads((folder / _STATUS).read_text("utf-8")))
+        return StudyProgress("starting")
+    except OSError:  # nobody can write there
+        return None
+
+
+def request_stop(folder: Path) -> None:
+    (folder / _STOP).touch()

@@ -1,0 +1,182 @@
+"""Comparisons and verdicts as tables, and tables as CSV, Markdown and LaTeX."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from data.names import guard_formula
+from tuning.comparison import Comparison
+from tuning.studies.verdict import Verdict
+
+_MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|~$&!#]")
+_LATEX_SPECIAL = str.maketrans(
+    {
+        **{character: f"\\{character}" for character in "&%$#_{}"},
+        **{character: f"{{{character}}}" for character in "[]*"},  # a row's \\ would take them as arguments
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+
+
+class Table(NamedTuple):
+    """`text_columns` columns of names, then figures already formatted."""
+
+    caption: str
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int
+
+
+def figure(value: float | None) -> str:
+    return "" if value is None else f"{value:.3f}" if abs(value) < 100 else f"{value:.2f}"
+
+
+def cost_records(comparison: Comparison) -> list[dict[str, Any]]:
+    return [
+        {
+            "instance": cell.instance,
+            "contender": cell.contender,
+            "mean": cell.runs.mean,
+            "best": cell.runs.best,
+            "spread": cell.runs.spread,
+            "gap_percent": cell.gap,
+            "best_known": cell.best_known,
+            "published": cell.published,
+            "failures": cell.runs.failures,
+            "repairs": cell.runs.repairs,
+            "seconds": cell.runs.seconds / comparison.seeds,
+        }
+        for cell in comparison.cells
+    ]
+
+
+def comparison_record(comparison: Comparison) -> dict[str, Any]:
+    """Everything in a comparison, ready for JSON."""
+    records = zip(cost_records(comparison), comparison.cells, strict=True)
+    return {
+        "seeds": comparison.seeds,
+        "budget": comparison.budget,
+        "resampled": comparison.resampled,
+        "results": [{**record, "costs": cell.runs.costs.tolist()} for record, cell in records],
+        "tests": [asdict(test) for test in comparison.tests],
+        "friedman_p": comparison.friedman_p,
+        "notes": list(comparison.notes),
+    }
+
+
+def cost_table(comparison: Comparison) -> Table:
+    """Columns with nothing to say are left out."""
+    cells = comparison.cells
+    columns = {
+        "Instance": [cell.instance for cell in cells],
+        "Contender": [cell.contender for cell in cells],
+        "Mean": [figure(cell.runs.mean) for cell in cells],
+        "Best": [figure(cell.runs.best) for cell in cells],
+        "Spread": [figure(cell.runs.spread) for cell in cells],
+        "Gap": ["" if cell.gap is None else f"{cell.gap:.1f}%" for cell in cells],
+        "Published": ["" if cell.published is None else f"{cell.published:.2f}" for cell in cells],
+        "Failed": [str(cell.runs.failures) for cell in cells],
+        "Repaired": [str(cell.runs.repairs or "") for cell in cells],
+        "Seconds": [f"{cell.runs.seconds / comparison.seeds:.3f}" for cell in cells],
+    }
+    columns = {name: column for name, column in columns.items() if any(column)}
+    runs = "runs on the instance and its resamples" if comparison.resampled else "seeds"
+    caption = f"Cost per student over {comparison.seeds} {runs}, {comparison.budget}. Spread is the standard deviation"
+    caption += ", and gap is from the mean to the best known cost." if "Gap" in columns else "."
+    return Table(caption, list(columns), [list(row) for row in zip(*columns.values(), strict=True)], 2)
+
+
+def significance_table(comparison: Comparison) -> Table:
+    rows = [
+        [
+            "all instances" if test.instance is None else test.instance,
+            test.contender,
+            test.reference,
+            test.finding,
+            f"{test.percent:+.1f}%",
+            str(test.pairs),
+            f"{test.p_value:.2g}",
+        ]
+        for test in comparison.tests
+    ]
+    caption = "Wilcoxon's signed-rank test on paired runs, with Holm's correction."
+    if comparison.friedman_p is not None:
+        caption += f" Friedman's test that all contenders are alike: p = {comparison.friedman_p:.2g}."
+    return Table(caption, ["On", "Contender", "Against", "Finding", "Cost", "Pairs", "p"], rows, 4)
+
+
+def verdict_table(verdict: Verdict) -> Table:
+    sides = verdict.sides()
+    others = {label: side for label, side in sides.items() if side.difference}
+    header = ["Instance", *map(str.capitalize, sides), *(f"Tuned against {label}" for label in others)]
+    rows = [
+        [
+            name,
+            *(figure(side.costs[place]) for side in sides.values()),
+            *(side.by_instance[place].interval for side in others.values()),
+        ]
+        for place, name in enumerate(verdict.instances)
+    ]
+    counts = {
+        "failed runs": [side.failures for side in sides.values()],
+        "repaired runs": [side.repairs for side in sides.values()],
+    }
+    for label, numbers in counts.items():
+        if any(numbers) or label == "failed runs":
+            rows.append([label, *map(str, numbers), *[""] * len(others)])
+    return Table(f"Mean costs and 95% intervals from {verdict.basis}.", header, rows, 1)
+
+
+def as_csv(comparison: Comparison) -> str:
+    """The costs at full precision, with a column for each run."""
+    text = io.StringIO()
+    records, writer = cost_records(comparison), csv.writer(text, lineterminator="\n")
+    writer.writerow([*records[0], *(f"run_{run + 1}" for run in range(comparison.seeds))])
+    for record, cell in zip(records, comparison.cells, strict=True):
+        values = [guard_formula(value) if isinstance(value, str) else value for value in record.values()]
+        writer.writerow([*values, *cell.runs.costs.tolist()])
+    return text.getvalue()
+
+
+def as_markdown(comparison: Comparison) -> str:
+    return "\n\n".join([*map(markdown_table, _tables(comparison)), *comparison.notes]) + "\n"
+
+
+def as_latex(comparison: Comparison) -> str:
+    notes = "".join(f"% {note}\n" for note in comparison.notes)
+    return "% Needs \\usepackage{booktabs}.\n" + notes + "\n".join(map(_latex_table, _tables(comparison)))
+
+
+EXPORTS: dict[str, Callable[[Comparison], str]] = {".csv": as_csv, ".md": as_markdown, ".tex": as_latex}
+
+
+def _tables(comparison: Comparison) -> list[Table]:
+    return [table for table in (cost_table(comparison), significance_table(comparison)) if table.rows]
+
+
+def markdown_table(table: Table) -> str:
+    def escaped(text: str) -> str:
+        return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", " ".join(text.split()))
+
+    rule = ["---" if at < table.text_columns else "---:" for at in range(len(table.header))]
+    lines = [f"| {' | '.join(map(escaped, row))} |" for row in (table.header, rule, *table.rows)]
+    return "\n".join([escaped(table.caption), "", *lines])
+
+
+def _latex_table(table: Table) -> str:
+    def escaped(text: str) -> str:
+        return " ".join(text.split()).translate(_LATEX_SPECIAL)
+
+    header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in (table.header, *table.rows))
+    alignment = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
+    opening = [r"\begin{table}", r"\centering", rf"\caption{{{escaped(table.caption)}}}"]
+    body = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
+    return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}", ""])
