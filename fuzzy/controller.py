@@ -60,6 +60,7 @@ class Controller:
     defuzzifier: str = "centroid"
     delta: float = 1.0
     description: str = ""
+    threshold: float = 0.0  # a rule must fire more strongly than this to count
 
     def __post_init__(self) -> None:
         check_name(self.name, "a controller")
@@ -69,6 +70,9 @@ class Controller:
         settle(self, delta=checked_number(self.delta, "delta"))
         if self.delta <= 0:
             raise InputError(f"delta must be above 0, not {self.delta:g}")
+        settle(self, threshold=checked_number(self.threshold, "the threshold"))
+        if not 0 <= self.threshold < 1:
+            raise InputError(f"the threshold must be at least 0 and below 1, not {self.threshold:g}")
         for operator, choices in OPERATORS.items():
             check_choice(getattr(self, operator), choices, operator)
         if self.kind == "sugeno":  # these two play no part in it

@@ -101,12 +101,16 @@ class Term:
         return SHAPES[self.shape].fields
 
     @property
+    def positions(self) -> tuple[float, ...]:
+        """The parameters that are places on the variable's axis."""
+        return tuple(v for f, v in zip(self.fields, self.parameters, strict=False) if role(f) == "position")
+
+    @property
     def centre(self) -> float:
         """Roughly where the term lies, which puts terms in order."""
         if self.shape in SUGENO_SHAPES:
             return self.parameters[-1]
-        places = [v for f, v in zip(self.fields, self.parameters, strict=True) if role(f) == "position"]
-        return math.fsum(places) / len(places)
+        return math.fsum(self.positions) / len(self.positions)
 
     def membership(self, points: ArrayLike) -> NDArray[np.float64]:
         """The degree to which each of `points` belongs to the term."""
@@ -252,6 +256,11 @@ class Rule:
         from fuzzy.sentences import rule_sentence
 
         return rule_sentence(self)
+
+    @property
+    def premise(self) -> tuple[str, frozenset[Clause]]:
+        """Equal for rules that ask the same of the inputs, in whatever order."""
+        return self.connective, frozenset(self.conditions)
 
     def conclusion(self, output: str) -> Clause | None:
         return next((clause for clause in self.conclusions if clause.variable == output), None)

@@ -12,7 +12,6 @@ from fuzzy.layout import Packed
 from fuzzy.model import MAX_MAGNITUDE, Term, Variable
 from fuzzy.shapes import STRAIGHT_SHAPES, role
 
-FIRING_THRESHOLD = 0.0
 _SHAPE_CODES = {
     "trapezoid": layout.TRAPEZOID,
     "gaussian": layout.GAUSSIAN,
@@ -66,7 +65,7 @@ def flatten(controller: Controller) -> Packed:
         input_sets=input_sets,
         width=width,
         has_or=any(rule.connective == "or" for rule in controller.rules),
-        threshold=FIRING_THRESHOLD,
+        threshold=controller.threshold,
         **{name: choices.index(getattr(controller, name)) for name, choices in OPERATORS.items()},
     )
 
@@ -117,7 +116,7 @@ def _add_mamdani(
         and controller.aggregation in ("max", "sum")
         and all(power == 1 for _, _, power in found)
     )
-    numbers += _knots(output, stays_straight)
+    numbers += output_knots(output, stays_straight)
     operators = (controller.implication, controller.aggregation, controller.defuzzifier)
     is_partition = operators == ("min", "max", "centroid") and len(found) == len(output.terms)
     is_partition &= output.cp is not None
@@ -129,7 +128,7 @@ def _default(output: Variable) -> float:
     return math.nan if output.default is None else output.default
 
 
-def _knots(output: Variable, stays_straight: bool) -> list[float]:
+def output_knots(output: Variable, stays_straight: bool) -> list[float]:
     """Every corner of a straight-sided term, and where anything curves, enough points to follow it."""
     knots = {output.low, output.high}
     for term in output.terms:

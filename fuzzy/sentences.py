@@ -33,12 +33,18 @@ def clause_words(clause: Clause) -> str:
 
 
 def rule_sentence(rule: Rule) -> str:
+    return "if {} then {}".format(*rule_parts(rule))
+
+
+def rule_parts(rule: Rule) -> tuple[str, str]:
+    """The words after `if`, and those after `then`."""
+
     def joined(clauses: tuple[Clause, ...], connective: str) -> str:
         return f" {connective} ".join(f"{quoted(each.variable)} is {clause_words(each)}" for each in clauses)
 
     conditions = joined(rule.conditions, rule.connective) or "anything"
     weight = "" if rule.weight == 1 else f" with {rule.weight!r}"
-    return f"if {conditions} then {joined(rule.conclusions, 'and')}{weight}"
+    return conditions, joined(rule.conclusions, "and") + weight
 
 
 def parse_rule(sentence: str) -> Rule:

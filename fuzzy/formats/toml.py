@@ -8,7 +8,8 @@ from typing import Any
 
 from fuzzy.controller import MAMDANI_DEFUZZIFIERS, OPERATORS, SUGENO_DEFUZZIFIERS, Controller, check_counts
 from fuzzy.errors import InputError
-from fuzzy.formats.reading import located
+from fuzzy.files import check_format
+from fuzzy.formats.common import located
 from fuzzy.model import Rule, Term, Variable, check_choice, check_distinct, shown
 from fuzzy.shapes import SHAPES
 
@@ -27,6 +28,8 @@ def write_toml(controller: Controller) -> str:
     lines += ["]", "", "[operators]"]
     unused = ("implication", "aggregation") if controller.kind == "sugeno" else ()
     lines += [f"{name} = {_value(getattr(controller, name))}" for name in OPERATORS if name not in unused]
+    if controller.threshold:
+        lines.append(f"threshold = {controller.threshold!r}")
     for side, variables in (("inputs", controller.inputs), ("outputs", controller.outputs)):
         for variable in variables:
             lines += ["", f"[{side}.{_key(variable.name)}]", *_variable_lines(variable)]
@@ -51,7 +54,7 @@ def _variable_lines(variable: Variable) -> list[str]:
 
 
 def _value(value: object) -> str:
-    """JSON's strings, numbers and lists are TOML's too, and stay on one line, unlike a TOML writer's lists."""
+    """JSON's strings, numbers and lists are TOML's too, and unlike a TOML writer's stay on one line."""
     text = json.dumps(value, ensure_ascii=False)
     return re.sub("[\x7f-\x9f\u2028\u2029\ufeff]", lambda found: f"\\u{ord(found[0]):04x}", text)
 
@@ -63,7 +66,8 @@ def _key(name: str) -> str:
 def read_toml(text: str, source: object = None) -> Controller:
     with located(source):
         document = _document(text)
-        _check_version(document)
+        version = next((value for key, value in document.items() if key.lower() == "format"), None)
+        check_format(version, FORMAT_VERSION, "controller", source)
         document = _table(document, _TOP_KEYS, "the file")
         inputs, outputs = (_typed(document.get(side, {}), dict, side) for side in ("inputs", "outputs"))
         sentences = _typed(_required(document, "rules"), list, "rules")
@@ -89,18 +93,8 @@ def _document(text: str) -> dict[str, Any]:
         raise InputError(f"this is not valid TOML: {cause[:200]}", place=place or None) from None
 
 
-def _check_version(document: Mapping[str, Any]) -> None:
-    version = next((value for key, value in document.items() if key.lower() == "format"), None)
-    if type(version) is not int or version < 1:
-        raise InputError(f"a controller file starts with its format version: format = {FORMAT_VERSION}")
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"format {version} is newer than this release reads (format {FORMAT_VERSION}); upgrade Fuzzy Workbench"
-        )
-
-
 def _operators(document: Mapping[str, Any]) -> dict[str, Any]:
-    given = _table(document.get("operators", {}), OPERATORS, "operators")
+    given = _table(document.get("operators", {}), (*OPERATORS, "threshold"), "operators")
     operators = {name: _word(value) for name, value in given.items()}
     if "kind" in document:
         kind = _word(document["kind"])

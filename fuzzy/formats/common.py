@@ -1,0 +1,234 @@
+"""What the readers and writers of other tools' formats share."""
+
+import io
+import math
+import re
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TypeVar
+
+from fuzzy.controller import Controller
+from fuzzy.editing import rename_terms, rename_variables
+from fuzzy.errors import InputError
+from fuzzy.model import MAX_NAME_LENGTH, Clause, Term, Variable, shown
+from fuzzy.shapes import SHAPES, STRAIGHT_SHAPES, role
+
+Warn = Callable[[str], None]
+Meaning = TypeVar("Meaning")
+
+FUZZYLITE_THRESHOLD = 1e-6  # it takes anything smaller for 0
+MAX_LINES = 500_000
+MAX_LINE_LENGTH = 60_000
+_FACTOR = r"(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?|pi|inf|nan)"
+_NUMBER = re.compile(rf"[+-]?{_FACTOR}(?:[*/]{_FACTOR}){{0,4}}")
+
+
+def warn_user(message: str) -> None:
+    """For callers who give no `warn` of their own, so that nothing is lost in silence."""
+    warnings.warn(message, stacklevel=4)
+
+
+@contextmanager
+def located(source: object = None, place: str | None = None) -> Iterator[None]:
+    """Add the file and the place to an error that does not know them yet."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.source or source, error.place or place) from None
+
+
+def numbered_lines(text: str, comment: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+    """Each line's place and its words, up to a `comment`. That pattern's first group is text to keep."""
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"the file has more lines than the limit of {MAX_LINES:,}")
+    for number, line in enumerate(io.StringIO(text, newline=None), 1):
+        if len(line) > MAX_LINE_LENGTH:
+            raise InputError(
+                f"it is longer than the limit of {MAX_LINE_LENGTH:,} characters", place=f"line {number}"
+            )
+        if words := comment.sub(lambda found: found[1] or "", line).strip():
+            yield f"line {number}", words
+
+
+def read_number(word: str) -> float:
+    """A number, or a product such as `-pi/4`, without evaluating anything else."""
+    word = word.lower().replace("\u2212", "-")
+    if not _NUMBER.fullmatch(word):
+        raise InputError(f"{shown(word)} is not a number")
+    value = -1.0 if word.startswith("-") else 1.0
+    for sign, text in re.findall(rf"([*/]?)({_FACTOR})", word):
+        factor = math.pi if text == "pi" else float(text)
+        if sign == "/" and factor == 0:
+            raise InputError(f"{shown(word)} divides by zero")
+        value = value / factor if sign == "/" else value * factor
+    return value
+
+
+def write_numbers(values: Iterable[float]) -> str:
+    """Every digit is kept, so that a round trip changes nothing."""
+    return " ".join(repr(value).removesuffix(".0") for value in values)
+
+
+def looked_up(word: str, meanings: Mapping[str, Meaning], what: str) -> Meaning:
+    """What another tool's word means to us, in any letter case."""
+    for known, meaning in meanings.items():
+        if known.lower() == word.lower():
+            return meaning
+    raise InputError(
+        f"the {what} {shown(word)} is not supported; these are: {', '.join(filter(None, meanings))}"
+    )
+
+
+def spelling(meaning: str, meanings: Mapping[str, str]) -> str:
+    """Another tool's first word for one of ours."""
+    return next(word for word, known in meanings.items() if known == meaning)
+
+
+def threshold_comment(controller: Controller) -> str:
+    """Other tools have no such setting, but a file that comes back to us should give the same answers."""
+    return f"Fuzzy Workbench threshold: {controller.threshold!r}"
+
+
+def commented_threshold(text: str, fallback: float) -> float:
+    found = re.search(r"(?im)^[ \t]*+[#%] Fuzzy Workbench threshold: (\S+)", text[:2000])
+    return read_number(found[1]) if found else fallback
+
+
+def imported_range(
+    name: str, extent: Sequence[float], is_sugeno_output: bool, warn: Warn
+) -> tuple[float, float]:
+    """A Sugeno output's range plays no part in inference, so real files leave it empty or infinite."""
+    if len(extent) != 2:
+        raise InputError(f"the range of {shown(name)} must be two numbers")
+    low, high = extent
+    if is_sugeno_output and (low == high or not math.isfinite(high - low)):
+        warn(f"the range of {shown(name)}, {low:g} to {high:g}, cannot be drawn, and is taken as 0 to 1")
+        return 0.0, 1.0
+    checked = Variable(name, (), low, high)
+    return checked.low, checked.high
+
+
+def imported_term(
+    name: str, shape: str, values: Sequence[float], extent: Sequence[float], warn: Warn
+) -> Term:
+    """Training leaves negative widths, whose sign means nothing, and shoulders may run to infinity."""
+    if len(values) == len(SHAPES[shape].fields):
+        values = [
+            abs(v) if role(f) == "spread" else v for f, v in zip(SHAPES[shape].fields, values, strict=True)
+        ]
+    if shape in STRAIGHT_SHAPES and any(map(math.isinf, values)):
+        if shape == "triangle" and len(values) == 3:
+            left, peak, right = values
+            shape, values = (
+                "trapezoid",
+                [left, left if math.isinf(left) else peak, right if math.isinf(right) else peak, right],
+            )
+        places, span = [*extent, *filter(math.isfinite, values)], extent[1] - extent[0]
+        values = [min(max(value, min(places) - span), max(places) + span) for value in values]
+        warn(f"term {name!r} stays at 1 for ever; here it ends one range's width beyond the range")
+    return Term(name, shape, tuple(values))
+
+
+def ramp_corners(zero_at: float, one_at: float) -> list[float]:
+    """A straight edge that stays at 1 beyond `one_at`, as a trapezoid."""
+    return (
+        [zero_at, one_at, math.inf, math.inf]
+        if zero_at <= one_at
+        else [-math.inf, -math.inf, one_at, zero_at]
+    )
+
+
+class Namer:
+    """Hands out names that differ from all it has handed out before."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._suffixes = dict.fromkeys(taken, 1)
+
+    def __call__(self, wanted: str) -> str:
+        name = wanted
+        while name in self._suffixes:
+            self._suffixes[wanted] += 1
+            name = f"{wanted[: MAX_NAME_LENGTH - 10]}_{self._suffixes[wanted]}"
+        self._suffixes[name] = 1
+        return name
+
+
+def distinct_name(wanted: str, namer: Namer, place: str, warn: Warn) -> str:
+    if (name := namer(wanted)) != wanted:
+        warn(f"the name {shown(wanted)} on {place} is already in use, so this one is {shown(name)}")
+    return name
+
+
+def with_safe_names(
+    controller: Controller, safe: Callable[[str], str], suffix: str, warn: Warn
+) -> Controller:
+    """Rename whatever the format cannot spell, and say so."""
+
+    def renamings(names: Sequence[str], what: str, of: str = "") -> dict[str, str]:
+        namer = Namer(name for name in names if safe(name) == name)
+        changes = {name: namer(safe(name)) for name in names if safe(name) != name}
+        for old, new in changes.items():
+            warn(f"{suffix} cannot spell the name of {what} {old!r}{of}; it is written as {new!r}")
+        return changes
+
+    for variable in controller.variables:
+        controller = rename_terms(
+            controller, variable.name, renamings(variable.term_names, "term", f" of {variable.name!r}")
+        )
+    controller = rename_variables(controller, renamings([v.name for v in controller.variables], "variable"))
+    return replace(
+        controller, name=renamings([controller.name], "controller").get(controller.name, controller.name)
+    )
+
+
+def with_named_constants(controller: Controller) -> Controller:
+    """Other tools want a term for every number that a Sugeno rule concludes."""
+    namers = {output.name: Namer(output.term_names) for output in controller.outputs}
+    made: dict[str, dict[float, Term]] = {output.name: {} for output in controller.outputs}
+
+    def named(clause: Clause) -> Clause:
+        if isinstance(clause.term, str):
+            return clause
+        terms = made[clause.variable]
+        if clause.term not in terms:
+            terms[clause.term] = Term(
+                namers[clause.variable](f"z{len(terms) + 1}"), "constant", (clause.term,)
+            )
+        return Clause(clause.variable, terms[clause.term].name)
+
+    rules = tuple(replace(rule, conclusions=tuple(map(named, rule.conclusions))) for rule in controller.rules)
+    outputs = tuple(replace(v, terms=(*v.terms, *made[v.name].values())) for v in controller.outputs)
+    return replace(controller, outputs=outputs, rules=rules)
+
+
+def warn_of_losses(controller: Controller, target: str, warn: Warn, also: Collection[str] = ()) -> None:
+    """Name what no other tool keeps, and whichever of the further features in `also` the controller has."""
+
+    def of(variables: Iterable[Variable], feature: str, consequence: str) -> None:
+        if names := ", ".join(repr(variable.name) for variable in variables):
+            warn(f"{target} cannot carry the {feature} of {names}; {consequence}")
+
+    inputs, outputs = controller.inputs, controller.outputs
+    of(
+        (v for v in controller.variables if v.cp is not None),
+        "cp",
+        "the same triangles are written as free terms",
+    )
+    spiked = (
+        v for v in outputs if any(t.shape in STRAIGHT_SHAPES and len(set(t.parameters)) == 1 for t in v.terms)
+    )
+    of(spiked, "zero-width terms", "they are written, but other tools give them no weight")
+    if controller.delta != 1:
+        warn(f"{target} cannot carry delta ({controller.delta:g})")
+    if "description" in also and controller.description:
+        warn(f"{target} cannot carry the description")
+    if "threshold" in also and controller.threshold:
+        warn(f"{target} cannot carry the threshold ({controller.threshold:g}), so weaker rules will fire too")
+    if "default" in also:
+        of((v for v in outputs if v.default is not None), "default", "it is left out")
+    if "clamped" in also:
+        of((v for v in inputs if v.clamp), "clamping", "a value beyond the range will be used as it is")
+    if "unclamped" in also:
+        of((v for v in inputs if not v.clamp), "open range", "a value beyond it will be clamped")

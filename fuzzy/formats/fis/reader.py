@@ -1,0 +1,219 @@
+"""Reading `.fis` as MATLAB, Octave, fuzzylite and people write it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from fuzzy.controller import SUGENO_DEFUZZIFIERS, Controller, check_counts
+from fuzzy.errors import InputError
+from fuzzy.formats.common import (
+    FUZZYLITE_THRESHOLD,
+    Namer,
+    Warn,
+    commented_threshold,
+    distinct_name,
+    imported_range,
+    imported_term,
+    located,
+    looked_up,
+    numbered_lines,
+    ramp_corners,
+    read_number,
+)
+from fuzzy.formats.fis.words import FUNCTIONS, METHODS
+from fuzzy.model import Clause, Rule, Term, Variable, shown
+from fuzzy.shapes import SHAPES
+
+_QUOTED = r"""'(?:[^']|'')*+'|"[^"]*+"|‘[^’]*+’|“[^”]*+”"""
+_COMMENT = re.compile(rf"({_QUOTED})|(?:[#%]|//).*")
+_TERM = re.compile(rf"({_QUOTED}|[^:]*+)\s*+:\s*+({_QUOTED}|\w++)\s*+,?(.*)")
+_RULE = re.compile(r"([^,(]*+),([^,(]*+)\(([^)]*+)\)\s*+:(.*)")
+
+
+@dataclass
+class _Section:
+    title: str
+    place: str
+    entries: dict[str, tuple[str, str]] = field(default_factory=dict)  # by lower-case key: place, value
+    lines: list[tuple[str, str]] = field(default_factory=list)
+
+    def take(self, key: str, fallback: str | None = None) -> tuple[str, str]:
+        if fallback is None and key.lower() not in self.entries:
+            raise InputError(f"[{self.title}] has no {key}", place=self.place)
+        return self.entries.pop(key.lower(), (self.place, fallback or ""))
+
+    def check_count(self, key: str, found: int) -> None:
+        """A count that disagrees is the only sign of a file that was cut short."""
+        place, value = self.take(key, str(found))
+        with located(place=place):
+            if read_number(value) != found:
+                raise InputError(f"{key} is {value}, but the file has {found}")
+
+
+def read_fis(text: str, source: object, warn: Warn) -> Controller:
+    with located(source):
+        sections = _sections(text)
+        system, rule_lines = sections.pop("system"), sections.pop("rules", _Section("Rules", "")).lines
+        sides = [_numbered(sections, side) for side in ("input", "output")]
+        for stray in sections.values():
+            raise InputError(
+                f"the section {shown(stray.title)} is unknown or out of sequence", place=stray.place
+            )
+        for key, found in (("NumInputs", sides[0]), ("NumOutputs", sides[1]), ("NumRules", rule_lines)):
+            system.check_count(key, len(found))
+        check_counts(len(sides[0]), len(sides[1]), len(rule_lines))
+        operators, namer = _operators(system), Namer()
+        is_sugeno = operators["defuzzifier"] in SUGENO_DEFUZZIFIERS
+        inputs, outputs = ([_variable(section, is_sugeno, namer, warn) for section in side] for side in sides)
+        by_fuzzylite = "generated with fuzzylite" in text[:200].lower()
+        rules = []
+        for place, line in rule_lines:
+            with located(place=place):
+                if rule := _rule(line, inputs, outputs, by_fuzzylite):
+                    rules.append(rule)
+                else:
+                    warn(f"the rule on {place} can have no effect, and is left out")
+        name = _unquoted(system.take("Name", "")[1]) or "untitled"
+        system.take("Version", "")
+        for section in (system, *sides[0], *sides[1]):
+            for key, (place, _) in section.entries.items():
+                warn(f"the setting {shown(key)} on {place} is not supported, and is left out")
+        threshold = commented_threshold(text, FUZZYLITE_THRESHOLD if by_fuzzylite else 0.0)
+        return Controller(name, tuple(inputs), tuple(outputs), tuple(rules), threshold=threshold, **operators)
+
+
+def _sections(text: str) -> dict[str, _Section]:
+    sections: dict[str, _Section] = {}
+    section = None
+    for place, line in numbered_lines(text, _COMMENT):
+        key, equals, value = line.partition("=")
+        key = "".join(key.lower().split())
+        if line.startswith("[") and line.endswith("]"):
+            if key[1:-1] in sections:
+                raise InputError(f"the section {shown(line)} appears twice", place=place)
+            section = sections[key[1:-1]] = _Section(line[1:-1].strip()[:40], place)
+        elif section is None:
+            raise InputError(f"a .fis file starts with [System], not {shown(line)}", place=place)
+        elif section is sections.get("rules"):
+            section.lines.append((place, line))
+        elif not equals:
+            raise InputError(f"expected Key=Value, but found {shown(line)}", place=place)
+        elif key in section.entries:
+            raise InputError(f"{shown(key)} is set twice", place=place)
+        else:
+            section.entries[key] = (place, value.strip().removesuffix(";").strip())
+    if "system" not in sections:
+        raise InputError("there is no [System] section, so this is not a .fis file")
+    return sections
+
+
+def _numbered(sections: dict[str, _Section], side: str) -> list[_Section]:
+    found: list[_Section] = []
+    while section := sections.pop(f"{side}{len(found) + 1}", None):
+        found.append(section)
+    return found
+
+
+def _operators(system: _Section) -> dict[str, str]:
+    place, value = system.take("Type")
+    with located(place=place):
+        is_sugeno = looked_up(_unquoted(value), {"mamdani": False, "sugeno": True}, "type")
+    if "typereductionmethod" in system.entries:
+        raise InputError("type-2 systems are not supported", place=system.take("TypeReductionMethod")[0])
+    operators = {}
+    for key, (operator, meanings) in METHODS.items():
+        place, value = system.take(key, "")
+        word = _unquoted(value)
+        with located(place=place):
+            if operator == "defuzzifier":
+                fitting = {k: v for k, v in meanings.items() if (v in SUGENO_DEFUZZIFIERS) == is_sugeno}
+                operators[operator] = looked_up(word or next(iter(fitting)), fitting, key)
+            elif not (is_sugeno and operator in ("implication", "aggregation")):
+                operators[operator] = looked_up(word, meanings, key)
+    return operators
+
+
+def _variable(section: _Section, is_sugeno: bool, namer: Namer, warn: Warn) -> Variable:
+    is_output = section.title.lower().startswith("output")
+    name = distinct_name(
+        _unquoted(section.take("Name", "")[1]) or section.title.lower(), namer, section.place, warn
+    )
+    place, value = section.take("Range")
+    with located(place=place):
+        extent = imported_range(name, _numbers(value), is_output and is_sugeno, warn)
+    terms: list[Term] = []
+    term_namer = Namer()
+    while (key := f"mf{len(terms) + 1}") in section.entries:
+        place, value = section.take(key)
+        with located(place=place):
+            if not (parts := _TERM.fullmatch(value)):
+                raise InputError(f"expected a term such as 'low':'trimf',[0 0 1], but found {shown(value)}")
+            label = distinct_name(_unquoted(parts[1]) or key, term_namer, place, warn)
+            terms.append(_term(label, _unquoted(parts[2]), _numbers(parts[3]), extent, warn))
+    section.check_count("NumMFs", len(terms))
+    with located(place=section.place):
+        return Variable(name, tuple(terms), extent[0], extent[1], clamp=is_output)
+
+
+def _term(name: str, function: str, values: list[float], extent: Sequence[float], warn: Warn) -> Term:
+    shape = looked_up(function, FUNCTIONS, "membership function")
+    if shape in ("rising", "falling"):
+        if len(values) != 2:
+            raise InputError(f"{function} takes two parameters")
+        shape, values = "trapezoid", ramp_corners(*(values if shape == "rising" else values[::-1]))
+    count = len(SHAPES[shape].fields)
+    if count and not any(values[count:]):  # old files pad every term to four parameters
+        values = values[:count]
+    return imported_term(name, shape, values, extent, warn)
+
+
+def _rule(
+    line: str, inputs: Sequence[Variable], outputs: Sequence[Variable], by_fuzzylite: bool
+) -> Rule | None:
+    if not (parts := _RULE.fullmatch(line)):
+        raise InputError(f"expected a rule such as '1 2, 3 (1) : 1', but found {shown(line)}")
+    connective = {1.0: "and", 2.0: "or"}.get(read_number(parts[4].strip(" \t\xa0;")))
+    if connective is None:
+        raise InputError("a rule ends in 1 for AND or 2 for OR")
+    conditions = _clauses(parts[1], inputs, "input", by_fuzzylite)
+    conclusions = _clauses(parts[2], outputs, "output", by_fuzzylite)
+    if not conclusions or (connective == "or" and not conditions):
+        return None
+    return Rule(conditions, conclusions, connective, read_number(parts[3].strip()))
+
+
+def _clauses(text: str, variables: Sequence[Variable], side: str, by_fuzzylite: bool) -> tuple[Clause, ...]:
+    """An index is 0 for any, negative for NOT, and its hundredths are ten times a hedge's power."""
+    words, clauses = text.split(), []
+    if len(words) != len(variables):
+        raise InputError(f"the rule has {len(words)} {side} indices, but there are {len(variables)} {side}s")
+    for word, variable in zip(words, variables, strict=True):
+        value = read_number(word)
+        if not abs(value) < len(variable.terms) + 0.995:
+            raise InputError(f"{variable.name!r} has no term number {word[:20]}")
+        number, hedge = divmod(round(abs(value) * 100), 100)
+        if by_fuzzylite and (hedge in (1, 30) or (side == "output" and (hedge or value < 0))):
+            feature = {1: "hedge 'seldom'", 30: "hedge 'extremely'"}.get(hedge, "hedge on a conclusion")
+            raise InputError(f"fuzzylite's {feature} is not supported")
+        if number and hedge != 99:  # fuzzylite's "any"
+            clauses.append(
+                Clause(variable.name, variable.term_names[number - 1], value < 0, hedge / 10 or 1.0)
+            )
+    return tuple(clauses)
+
+
+def _numbers(text: str) -> list[float]:
+    text = text.strip()
+    if text.startswith("[") != text.endswith("]"):
+        raise InputError(f"a bracket is missing in {shown(text)}")
+    if re.search(r"\d,\d", text) and re.search(r"\d\s+[-+.\d]", text):
+        raise InputError(f"{shown(text)} seems to have decimal commas; write them as points")
+    words = " ".join(text.strip("[]").replace(",", " ").split())
+    return [read_number(word) for word in re.sub(r" ?([*/]) ?", r"\1", words).split()]
+
+
+def _unquoted(text: str) -> str:
+    text = text.strip()
+    if re.fullmatch(_QUOTED, text):
+        text = text[1:-1].replace("''", "'") if text[0] == "'" else text[1:-1]
+    return text.strip()

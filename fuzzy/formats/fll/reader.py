@@ -1,0 +1,251 @@
+"""Reading `.fll`, of fuzzylite 5 and later."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from fuzzy.controller import Controller, check_counts
+from fuzzy.errors import InputError
+from fuzzy.formats.common import (
+    FUZZYLITE_THRESHOLD,
+    Namer,
+    Warn,
+    commented_threshold,
+    distinct_name,
+    imported_term,
+    located,
+    looked_up,
+    numbered_lines,
+    ramp_corners,
+    read_number,
+)
+from fuzzy.formats.fll.words import HEDGES, OPERATOR_NAMES, ORDERS, OTHER_HEDGES, TERMS
+from fuzzy.model import Clause, Rule, Term, Variable, shown
+from fuzzy.shapes import SHAPES
+
+_COMMENT = re.compile(r"()#.*")
+_SETTINGS = {
+    "engine": ("description",),
+    "inputvariable": ("description", "enabled", "range", "lock-range", "term"),
+    "outputvariable": (
+        "description",
+        "enabled",
+        "range",
+        "lock-range",
+        "term",
+        "aggregation",
+        "defuzzifier",
+        "default",
+        "lock-previous",
+    ),
+    "ruleblock": (
+        "description",
+        "enabled",
+        "conjunction",
+        "disjunction",
+        "implication",
+        "activation",
+        "rule",
+    ),
+}
+_OLD_KEYS = {"accumulation": "aggregation", "lock-valid": "lock-previous"}
+
+
+@dataclass
+class _Block:
+    kind: str
+    name: str
+    place: str
+    settings: dict[str, tuple[str, str]] = field(default_factory=dict)  # place and value
+    items: list[tuple[str, str]] = field(default_factory=list)  # its terms or rules
+
+    def flag(self, key: str, fallback: str = "false") -> bool:
+        place, value = self.settings.get(key, (self.place, fallback))
+        with located(place=place):
+            return looked_up(value, {"true": True, "false": False}, f"{key} value")
+
+
+def read_fll(text: str, source: object, warn: Warn) -> Controller:
+    with located(source):
+        blocks = _blocks(text)
+        engines, ins, outs, rule_blocks = ([b for b in blocks if b.kind == kind] for kind in _SETTINGS)
+        if len(engines) > 1:
+            raise InputError("a file holds one engine, and this is a second", place=engines[1].place)
+        for block in blocks:
+            if block.kind != "engine" and block.settings.get("description", ("", ""))[1]:
+                warn(f"the description of {shown(block.name)} is left out")
+            if block.kind == "ruleblock" and not block.flag("enabled", "true"):
+                warn(f"the rule block on {block.place} is disabled, and is left out")
+        rule_blocks = [block for block in rule_blocks if block.flag("enabled", "true")]
+        check_counts(len(ins), len(outs), sum(len(block.items) for block in rule_blocks))
+        operators, namer = _operators(outs, rule_blocks, warn), Namer()
+        inputs, outputs = (
+            {b.name: _variable(b, len(ins), namer, warn) for b in side} for side in (ins, outs)
+        )
+        rules = []
+        for place, sentence in (item for block in rule_blocks for item in block.items):
+            with located(place=place):
+                rules.append(_rule(sentence, inputs, outputs))
+        engine = engines[0] if engines else _Block("engine", "", "")
+        return Controller(
+            engine.name or "untitled",
+            tuple(inputs.values()),
+            tuple(outputs.values()),
+            tuple(rules),
+            description=engine.settings.get("description", ("", ""))[1],
+            threshold=commented_threshold(text, FUZZYLITE_THRESHOLD),
+            **operators,
+        )
+
+
+def _blocks(text: str) -> list[_Block]:
+    blocks: list[_Block] = []
+    variables: set[tuple[str, str]] = set()
+    for place, line in numbered_lines(text, _COMMENT):
+        key, colon, value = (part.strip() for part in line.partition(":"))
+        key = _OLD_KEYS.get(key.lower(), key.lower())
+        if not colon:
+            raise InputError(f"expected 'key: value', but found {shown(line)}", place=place)
+        if key in _SETTINGS:
+            if (key, value) in variables and key.endswith("variable"):
+                raise InputError(f"two variables are named {shown(value)}", place=place)
+            variables.add((key, value))
+            blocks.append(_Block(key, value, place))
+        elif not blocks:
+            raise InputError(f"an .fll file starts with 'Engine:', not {shown(line)}", place=place)
+        elif key not in _SETTINGS[blocks[-1].kind]:
+            raise InputError(f"the setting {shown(key)} is not supported here", place=place)
+        elif key in ("term", "rule"):
+            blocks[-1].items.append((place, value))
+        elif key in blocks[-1].settings:
+            raise InputError(f"{key} is set twice", place=place)
+        else:
+            blocks[-1].settings[key] = (place, value)
+    return blocks
+
+
+def _operators(outputs: Sequence[_Block], rule_blocks: Sequence[_Block], warn: Warn) -> dict[str, str]:
+    for block in rule_blocks:
+        place, word = block.settings.get("activation", ("", "none"))
+        if word.lower() in map(str.lower, OPERATOR_NAMES["implication"]):  # what version 5 called implication
+            block.settings.setdefault("implication", (place, word))
+        elif word.lower() not in ("general", "none", ""):
+            raise InputError(f"the activation {shown(word)} is not supported; only General is", place=place)
+    operators: dict[str, str] = {}
+    for block in (*outputs, *rule_blocks):
+        for key, meanings in OPERATOR_NAMES.items():
+            place, value = block.settings.get(key, ("", ""))
+            word, *details = value.split() or ["none"]
+            if word.lower() == "none":
+                continue
+            with located(place=place):
+                meaning = looked_up(word, meanings, key)
+                if operators.setdefault(key, meaning) != meaning:
+                    raise InputError(f"a second {key} is not supported; one serves the whole controller")
+                if details and meaning.startswith("weighted"):
+                    looked_up(details[0], {"TakagiSugeno": True, "Automatic": True}, "kind of system")
+                elif details:
+                    warn(
+                        f"the resolution {shown(details[0])} of {shown(block.name)} is not kept; outputs are integrated unless one is asked for"
+                    )
+    if "defuzzifier" not in operators:
+        raise InputError("the output has no defuzzifier", place=outputs[0].place)
+    if operators["defuzzifier"].startswith("weighted") and operators.get("aggregation", "sum") != "sum":
+        warn(f"the aggregation {operators['aggregation']} is left out; a Sugeno output sums over its rules")
+    return operators
+
+
+def _variable(block: _Block, inputs: int, namer: Namer, warn: Warn) -> Variable:
+    name, is_output = distinct_name(block.name, namer, block.place, warn), block.kind == "outputvariable"
+    if not block.flag("enabled", "true"):
+        raise InputError(f"a disabled variable ({shown(name)}) is not supported", place=block.place)
+    for key in ("lock-previous", "lock-range") if is_output else ():
+        if block.flag(key):
+            warn(f"{key} of output {shown(name)} is not supported, and is left out")
+    place, value = block.settings.get("range", (block.place, ""))
+    with located(place=place):
+        extent = [read_number(word) for word in value.split()]
+        if len(extent) != 2:
+            raise InputError(f"{shown(name)} needs a range of two numbers")
+        Variable(name, (), extent[0], extent[1])
+    terms = []
+    for place, value in block.items:
+        with located(place=place):
+            terms.append(_term(value.split(), extent, inputs, warn))
+    place, value = block.settings.get("default", (block.place, "nan"))
+    with located(place=place):
+        default = read_number(value)
+    with located(place=block.place):
+        clamp = is_output or block.flag("lock-range")
+        return Variable(
+            name, tuple(terms), extent[0], extent[1], None, clamp, None if math.isnan(default) else default
+        )
+
+
+def _term(words: Sequence[str], extent: Sequence[float], inputs: int, warn: Warn) -> Term:
+    if len(words) < 2:
+        raise InputError("a term is a name, a shape and its parameters")
+    name, shape = words[0], looked_up(words[1], TERMS, "term shape")
+    values = [read_number(word) for word in words[2:]]
+    if shape == "linear":
+        return Term(name, shape, (*values, 0.0) if len(values) == inputs else tuple(values))
+    count = len(SHAPES[shape].fields) if shape in SHAPES else 2
+    if len(values) == count + 1 and (height := values.pop()) != 1:
+        raise InputError(f"term {shown(name)} has height {height:g}; only a height of 1 is supported")
+    if len(values) != count:
+        raise InputError(f"{words[1]} takes {count} parameters, but term {shown(name)} has {len(values)}")
+    if shape == "ramp":
+        shape, values = "trapezoid", ramp_corners(*values)
+    elif shape == "rectangle":
+        shape, values = "trapezoid", sorted(values * 2)
+    elif shape in ORDERS:
+        values = [values[ORDERS[shape].index(ours)] for ours in range(count)]
+    return imported_term(name, shape, values, extent, warn)
+
+
+def _rule(sentence: str, inputs: Mapping[str, Variable], outputs: Mapping[str, Variable]) -> Rule:
+    # Brackets change nothing while a rule has only one connective.
+    words, weight = sentence.replace("(", " ").replace(")", " ").split(), 1.0
+    if len(words) > 2 and words[-2].lower() == "with":
+        words, weight = words[:-2], read_number(words[-1])
+    lowered = [word.lower() for word in words]
+    if lowered[:1] != ["if"] or "then" not in lowered:
+        raise InputError(f"expected 'if ... then ...', but found {shown(sentence)}")
+    then = lowered.index("then")
+    connectives = {"and", "or"}.intersection(lowered[:then])
+    if len(connectives) > 1:
+        raise InputError("a rule that mixes 'and' with 'or' is not supported; write it as several rules")
+    connective = connectives.pop() if connectives else "and"
+    conditions = [_clause(part, inputs, "input") for part in _split(words[1:then], connective)]
+    conclusions = [_clause(part, outputs, "output") for part in _split(words[then + 1 :], "and")]
+    if not all(clause and clause.is_plain for clause in conclusions):
+        raise InputError("a hedge on a conclusion is not supported")
+    if connective == "or" and None in conditions:  # here "any" is always true
+        conditions = []
+    return Rule(tuple(filter(None, conditions)), tuple(filter(None, conclusions)), connective, weight)
+
+
+def _split(words: Sequence[str], connective: str) -> Iterator[Sequence[str]]:
+    cuts = [-1, *(at for at, word in enumerate(words) if word.lower() == connective), len(words)]
+    return (words[before + 1 : after] for before, after in pairwise(cuts))
+
+
+def _clause(words: Sequence[str], variables: Mapping[str, Variable], side: str) -> Clause | None:
+    if len(words) < 3 or words[1].lower() != "is":
+        raise InputError(f"expected 'variable is term', but found {shown(' '.join(words))}")
+    if words[0] not in variables:
+        raise InputError(f"there is no {side} {shown(words[0])}")
+    variable, hedges, term = variables[words[0]], [word.lower() for word in words[2:-1]], words[-1]
+    if term.lower() == "any" and not hedges and term not in variable.term_index:
+        return None
+    negated = hedges[:1] == ["not"]
+    for hedge in hedges[negated:]:
+        if hedge not in HEDGES:
+            known = hedge in OTHER_HEDGES or hedge == "not"
+            raise InputError(
+                f"the hedge {hedge!r} is not supported here" if known else f"{shown(hedge)} is no hedge"
+            )
+    power = math.prod(HEDGES[hedge] for hedge in hedges[negated:])
+    return Clause(variable.name, variable.term(term).name, negated, power)

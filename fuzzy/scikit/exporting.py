@@ -1,0 +1,74 @@
+"""A controller as a `skfuzzy.control.ControlSystem`."""
+
+import operator
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from fuzzy.controller import Controller
+from fuzzy.errors import InputError
+from fuzzy.formats.common import Warn, warn_of_losses, warn_user
+from fuzzy.model import Clause
+from fuzzy.scikit.plain import plain_variable
+from fuzzy.sentences import clause_words
+
+
+def to_scikit(controller: Controller, points: int = 1001, warn: Warn = warn_user) -> Any:
+    """Ranges are sampled at `points` places and at every corner. A hedged term becomes a new term."""
+    from skfuzzy import control
+
+    from fuzzy.scikit.standalone import NORMS, membership, universe
+
+    if controller.kind == "sugeno":
+        raise InputError("scikit-fuzzy's control system cannot be Sugeno; export a .py script instead")
+    for step, only in (("implication", "min"), ("aggregation", "max")):
+        if getattr(controller, step) != only:
+            raise InputError(f"scikit-fuzzy's control system has no {getattr(controller, step)} {step}")
+    warn_of_losses(controller, "scikit-fuzzy's control system", warn, ("default", "unclamped", "threshold"))
+    plain = {variable.name: plain_variable(variable) for variable in controller.variables}
+    made = {v.name: control.Antecedent(universe(plain[v.name], points), v.name) for v in controller.inputs}
+    for output in controller.outputs:
+        made[output.name] = control.Consequent(
+            universe(plain[output.name], points), output.name, controller.defuzzifier
+        )
+    for name, variable in made.items():
+        for term in plain[name]["terms"]:
+            variable[term] = membership(plain[name], variable.universe, term)
+
+    def as_term(clause: Clause) -> Any:
+        variable, label = made[clause.variable], str(clause.term)
+        if not clause.is_plain:
+            label = _unused_label(clause_words(clause), plain[clause.variable]["terms"])
+        if label not in variable.terms:
+            hedged = (str(clause.term), clause.negated, clause.power)
+            variable[label] = membership(plain[clause.variable], variable.universe, *hedged)
+        return variable[label]
+
+    def as_condition(clause: Clause) -> Any:
+        return (
+            ~as_term(Clause(clause.variable, clause.term, power=clause.power))
+            if clause.negated
+            else as_term(clause)
+        )
+
+    def always() -> Any:
+        first = controller.inputs[0]
+        variable, label = made[first.name], _unused_label("any", first.term_names)
+        if label not in variable.terms:
+            variable[label] = np.ones(len(variable.universe))
+        return variable[label]
+
+    norms = {"and_func": NORMS[controller.conjunction], "or_func": NORMS[controller.disjunction]}
+    rules = []
+    for rule in controller.rules:
+        join = operator.and_ if rule.connective == "and" else operator.or_
+        antecedent = reduce(join, map(as_condition, rule.conditions)) if rule.conditions else always()
+        rules.append(control.Rule(antecedent, [as_term(c) % rule.weight for c in rule.conclusions], **norms))
+    return control.ControlSystem(rules)
+
+
+def _unused_label(label: str, taken: Any) -> str:
+    while label in taken:
+        label += "_"
+    return label

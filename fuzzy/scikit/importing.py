@@ -1,0 +1,147 @@
+"""A controller from a `skfuzzy.control.ControlSystem`, whose terms are only arrays of samples."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzy.controller import S_NORMS, T_NORMS, Controller
+from fuzzy.errors import InputError
+from fuzzy.formats.common import located
+from fuzzy.model import Clause, Rule, Term, Variable
+from fuzzy.reshaping import corners_of, through_corners
+from fuzzy.shapes import MEMBERSHIP_SHAPES, STRAIGHT_SHAPES, role
+
+_TOLERANCE = 1e-6
+Floats = NDArray[np.float64]
+
+
+def from_scikit(system: Any, name: str = "scikit-fuzzy") -> Controller:
+    """Each term must match one of our shapes at all its samples; anything else is refused by name."""
+    from skfuzzy import control
+
+    rules = [node for node in system.graph.nodes if isinstance(node, control.Rule)]
+    outputs = list(system.consequents)
+    if any(_norm(output.accumulation_method, S_NORMS, "accumulation") != "max" for output in outputs):
+        raise InputError("only max is supported as the accumulation method")
+    return Controller(
+        name,
+        tuple(map(_variable, system.antecedents)),
+        tuple(map(_variable, outputs)),
+        tuple(converted for number, rule in enumerate(rules, 1) for converted in _rules(rule, number)),
+        conjunction=_only({_norm(rule.and_func, T_NORMS, "AND") for rule in rules}, "AND function"),
+        disjunction=_only({_norm(rule.or_func, S_NORMS, "OR") for rule in rules}, "OR function"),
+        defuzzifier=_only({output.defuzzify_method.lower() for output in outputs}, "defuzzifier"),
+    )
+
+
+def _only(found: set[str], what: str) -> str:
+    if len(found) != 1:
+        raise InputError(f"a controller has one {what}, but this system has {sorted(found) or 'none'}")
+    return found.pop()
+
+
+def _norm(function: Any, names: tuple[str, ...], what: str) -> str:
+    """Recognise a function by what it gives, since it may be anyone's."""
+    from fuzzy.scikit.standalone import NORMS
+
+    pairs = [(0.3, 0.8), (0.9, 0.6), (0.2, 0.1), (1.0, 0.0)]
+    for name in names:
+        if all(abs(function(*pair) - NORMS[name](*pair)) < _TOLERANCE for pair in pairs):
+            return name
+    raise InputError(f"the {what} function is none of {', '.join(names)}")
+
+
+def _rules(rule: Any, number: int) -> Iterator[Rule]:
+    """scikit-fuzzy weighs each conclusion apart, so one of its rules may become several."""
+    with located(place=f"rule {number}"):
+        connectives: set[str] = set()
+        conditions = tuple(_conditions(rule.antecedent, connectives))
+        if len(connectives) > 1:
+            raise InputError("one rule cannot mix AND with OR; write it as several rules")
+        for weight in dict.fromkeys(each.weight for each in rule.consequent):
+            terms = (each.term for each in rule.consequent if each.weight == weight)
+            conclusions = tuple(Clause(term.parent.label, term.label) for term in terms)
+            yield Rule(conditions, conclusions, next(iter(connectives), "and"), weight)
+
+
+def _conditions(node: Any, connectives: set[str], negated: bool = False) -> Iterator[Clause]:
+    kind = getattr(node, "kind", None)
+    if kind is None:
+        yield Clause(node.parent.label, node.label, negated)
+    elif kind == "not":
+        yield from _conditions(node.term1, connectives, not negated)
+    elif negated:
+        raise InputError("NOT applies to one term, not to a group of them")
+    else:
+        connectives.add(kind)
+        yield from _conditions(node.term1, connectives)
+        yield from _conditions(node.term2, connectives)
+
+
+def _variable(variable: Any) -> Variable:
+    points = np.asarray(variable.universe, np.float64)
+    with located(place=f"variable {variable.label!r}"):
+        terms = tuple(
+            _recognised(label, points, np.asarray(t.mf, np.float64)) for label, t in variable.terms.items()
+        )
+        return Variable(variable.label, terms, points.min(), points.max())
+
+
+def _recognised(name: str, points: Floats, degrees: Floats) -> Term:
+    for shape in ("trapezoid", *(shape for shape in MEMBERSHIP_SHAPES if shape not in STRAIGHT_SHAPES)):
+        with suppress(InputError):  # the nearest of this shape is not even valid
+            term = (
+                _straight(name, points, degrees)
+                if shape == "trapezoid"
+                else _fitted(name, shape, points, degrees)
+            )
+            if np.abs(term.membership(points) - degrees).max() < _TOLERANCE:
+                return term
+    raise InputError(f"term {name!r} matches none of the shapes {', '.join(MEMBERSHIP_SHAPES)}")
+
+
+def _straight(name: str, points: Floats, degrees: Floats) -> Term:
+    top = int(degrees.argmax())
+    left, top_left = _edge(points, degrees, top)
+    right, top_right = _edge(points[::-1], degrees[::-1], int(degrees[::-1].argmax()))
+    if abs(top_right - top_left) < _TOLERANCE * np.ptp(points) or top_left > top_right:
+        return Term(name, "triangle", (left, top_left, max(right, top_left)))
+    return Term(name, "trapezoid", (left, top_left, top_right, right))
+
+
+def _edge(points: Floats, degrees: Floats, top: int) -> tuple[float, float]:
+    """The foot and the top of the edge before index `top`, which may lie between samples or out of range."""
+    sloping = np.flatnonzero((degrees[:top] > _TOLERANCE) & (degrees[:top] < 1 - _TOLERANCE))
+    if top == 0:
+        return points[0], points[0]
+    if len(sloping) == 0 and abs(points[top] - points[top - 1]) < 1e-9 * np.ptp(points):
+        return points[top], points[top]
+    first, last = (sloping[0], sloping[-1]) if len(sloping) > 1 else (top - 1, top)
+    run = (points[last] - points[first]) / (degrees[last] - degrees[first])
+    foot = points[first] - degrees[first] * run
+    digits = 12 - int(np.ceil(np.log10(np.ptp(points))))
+    return round(foot, digits), round(foot + run, digits)
+
+
+def _fitted(name: str, shape: str, points: Floats, degrees: Floats) -> Term:
+    from scipy.optimize import least_squares
+
+    from fuzzy.scikit.standalone import membership
+
+    def misfit(values: Floats) -> Floats:
+        ordered = sorted(values) if MEMBERSHIP_SHAPES[shape].ascending else values
+        return membership({"terms": {name: (shape, ordered)}}, points, name) - degrees
+
+    corners = corners_of(points, degrees)
+    start = through_corners(name, shape, corners).parameters
+    if shape == "sigmoid" and degrees[0] > degrees[-1]:
+        start = (-start[0], (corners[2] + corners[3]) / 2)
+    values = least_squares(misfit, start, x_scale="jac", xtol=1e-14, ftol=1e-14, gtol=1e-14, max_nfev=200).x
+    fields, ascending = MEMBERSHIP_SHAPES[shape]
+    rounded = [
+        float(f"{abs(v) if role(f) == 'spread' else v:.10g}") for f, v in zip(fields, values, strict=True)
+    ]
+    return Term(name, shape, tuple(sorted(rounded) if ascending else rounded))

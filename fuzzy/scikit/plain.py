@@ -1,0 +1,47 @@
+"""A controller as the plain data that `standalone` evaluates."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fuzzy.controller import OPERATORS, Controller
+from fuzzy.model import Clause, Variable
+
+
+def second_opinion(controller: Controller, row: Sequence[float], points: int = 2001) -> list[float]:
+    """Each output by scikit-fuzzy's membership functions and defuzzifiers, with no code of our kernel's.
+
+    It has no Sugeno system, so for one of those only the memberships are scikit-fuzzy's.
+    """
+    from fuzzy.scikit.standalone import infer
+
+    return infer(plain_controller(controller), row, points)
+
+
+def plain_controller(controller: Controller) -> dict[str, Any]:
+    return {
+        "name": controller.name,
+        "description": controller.description,
+        "delta": controller.delta,
+        "threshold": controller.threshold,
+        **{operator: getattr(controller, operator) for operator in OPERATORS},
+        "inputs": {v.name: plain_variable(v, clamp=v.clamp) for v in controller.inputs},
+        "outputs": {v.name: plain_variable(v, default=v.default) for v in controller.outputs},
+        "rules": [
+            {
+                "if": [_plain_clause(clause) for clause in rule.conditions],
+                "then": [_plain_clause(clause) for clause in rule.conclusions],
+                "connective": rule.connective,
+                "weight": rule.weight,
+            }
+            for rule in controller.rules
+        ],
+    }
+
+
+def plain_variable(variable: Variable, **more: object) -> dict[str, Any]:
+    terms = {term.name: (term.shape, term.parameters) for term in variable.terms}
+    return {"range": (variable.low, variable.high), **more, "terms": terms}
+
+
+def _plain_clause(clause: Clause) -> tuple[object, ...]:
+    return (clause.variable, clause.term, *(() if clause.is_plain else (clause.negated, clause.power)))
