@@ -142,3 +142,12 @@ def _replace(path: Path, raw: bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def check_format(found: object, newest: int, kind: str, source: object) -> None:
+    """Refuse a stored file whose format version is missing, or later than this release can read."""
+    if isinstance(found, bool) or not isinstance(found, int) or found < 1:
+        raise InputError(f"a {kind} file needs a format version, such as {newest}", source, "format")
+    if found > newest:
+        cause = f"this {kind} has format {found}, and this release reads up to {newest}; upgrade to open it"
+        raise InputError(cause, source)

@@ -1,0 +1,182 @@
+"""Which columns of an enrolment table hold the students and the exams. In doubt, it asks."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from data.headings import BARE, Heading, classify, find_header, is_mark
+from data.names import name_key, quoted, some
+from data.options import AmbiguousInput, ReadOptions
+from data.tables import Row, Table, cell, is_blank, is_footer
+
+LIST_SEPARATORS = r"[;,|\n]"
+_SAMPLE_ROWS, _SAMPLE_CELLS = 3000, 300_000
+
+
+@dataclass(frozen=True)
+class Columns:
+    header: int | None  # its index among the rows
+    student: int | None  # None where each row is a student without a name
+    exams: tuple[int, ...]
+    lists: bool = False  # a cell may hold several exams
+    ticks: bool = False  # the header names the exams, and cells tick them
+
+
+class ColumnFinder:
+    """Judges one table by its headings and a sample of its rows."""
+
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.table, self.options = table, options
+        self.header = find_header(table, options)
+        self.titles: Row = () if self.header is None else table.rows[self.header]
+        self.body = table.rows[0 if self.header is None else self.header + 1 :]
+        self.width = max(len(self.titles), max(map(len, self.body), default=0), 1)
+        self.headings = [classify(cell(self.titles, column)) for column in range(self.width)]
+        size = max(20, min(_SAMPLE_ROWS, _SAMPLE_CELLS // self.width))
+        self.sample = [row for row in self.body[:size] if not is_blank(row)]
+        if len(self.sample) > 1 and is_footer(self.sample[-1]):
+            self.sample.pop()
+        self.values = [
+            [text for row in self.sample if (text := cell(row, column))] for column in range(self.width)
+        ]
+        self.used = [column for column in range(self.width) if self._is_used(column, size)]
+
+    def label(self, column: int) -> str:
+        return cell(self.titles, column) or f"column {column + 1}"
+
+    def find(self) -> Columns:
+        if not self.sample:
+            raise self.table.error("there are no enrolments below the header", self.header)
+        chosen = tuple(dict.fromkeys(map(self._column, self.options.exam_columns)))
+        given = self.options.student_column
+        student = self._student(chosen) if given is None else self._column(given)
+        if student in chosen:
+            raise self.table.error("one column cannot hold both the students and the exams")
+        exams = chosen or self._exams(student)
+        if len(exams) > 1:
+            return Columns(self.header, student, exams, ticks=self._are_ticks(exams))
+        return Columns(self.header, student, exams, lists=self._is_key(student) and self._has_lists(exams[0]))
+
+    def _is_used(self, column: int, sampled: int) -> bool:
+        if self.values[column] or cell(self.titles, column):
+            return True
+        return len(self.body) > sampled and any(
+            len(row) > column and row[column].strip() for row in self.body
+        )
+
+    def _column(self, name: str) -> int:
+        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= self.width:
+            return int(name) - 1
+        titled = [column for column in range(self.width) if name_key(self.label(column)) == name_key(name)]
+        if len(titled) != 1:
+            raise self._ambiguous(
+                f"{'several columns are' if titled else 'no column is'} called {quoted(name)}"
+            )
+        return titled[0]
+
+    def _student(self, exams: Sequence[int]) -> int | None:
+        if named := [column for column in self._named("student") if column not in exams]:
+            return self._best(named, "students")
+        exams = exams or self._named("exam")
+        others = [column for column in self.used if column not in exams]
+        if len(exams) > 1 and not others:
+            return None
+        if exams and len(others) == 1:
+            return others[0]
+        if not exams and len(others) > 1:
+            first, *rest = others
+            if len(rest) > 1 and self._are_ticks(rest):
+                return first
+            if self.header is None and len(rest) == 1 and self._distinct(first) >= self._distinct(rest[0]):
+                return first
+            if (
+                self.header is None
+                and len(rest) > 1
+                and self._is_key(first)
+                and not self._overlap(first, rest)
+            ):
+                return first
+        raise self._ambiguous("it is not clear which column holds the students")
+
+    def _exams(self, student: int | None) -> tuple[int, ...]:
+        others = [column for column in self.used if column != student]
+        named = [column for column in self._named("exam") if column != student]
+        ticked = [column for column in others if self._is_ticked(column)]
+        if self._are_ticks(ticked) and len(ticked) > len(others) / 2 and set(named) <= set(ticked):
+            return tuple(ticked)
+        if named:
+            return self._series(named) or self._with_overflow(self._best(named, "exams"), student)
+        if len(others) == 1:
+            return (others[0],)
+        if others and self.header is None and self._is_key(student) and self._overlap(others[0], others[1:]):
+            return tuple(others)
+        raise self._ambiguous("it is not clear which column holds the exams")
+
+    def _series(self, named: list[int]) -> tuple[int, ...]:
+        """Columns such as `exam 1`, `exam 2`, or `exam`, `exam`."""
+
+        def kind(column: int) -> tuple[int, str]:
+            return self.headings[column].rank, self.headings[column].noun
+
+        repeated = sorted(key for key, count in Counter(map(kind, named)).items() if count > 1)
+        if len(repeated) > 1 and repeated[1][0] <= BARE and repeated[0][1] != repeated[1][1]:
+            raise self._ambiguous("several sets of columns could hold the exams")
+        return tuple(column for column in named if kind(column) in repeated[:1])
+
+    def _with_overflow(self, first: int, student: int | None) -> tuple[int, ...]:
+        """One heading may stand over several columns of exams."""
+        titled = (column for column in range(first + 1, self.width) if cell(self.titles, column))
+        untitled = [column for column in range(first + 1, next(titled, self.width)) if column in self.used]
+        across = self.headings[first].plural or self._overlap(first, untitled)
+        return (first, *untitled) if across and self._is_key(student) else (first,)
+
+    def _best(self, named: list[int], what: str) -> int:
+        """The best heading, provided that its rivals are lesser or only describe the same things."""
+        best, *rivals = sorted(named, key=lambda column: self.headings[column].rank)
+        for rival in rivals:
+            lesser = _yields_to(self.headings[rival], self.headings[best])
+            if not lesser and self.values[rival] and not self._one_to_one(best, rival):
+                both = some([self.label(best), self.label(rival)])
+                raise self._ambiguous(f"more than one column could hold the {what} ({both})")
+        return best
+
+    def _named(self, role: str) -> list[int]:
+        return [column for column, heading in enumerate(self.headings) if heading.role == role]
+
+    def _distinct(self, column: int) -> int:
+        """Over the whole table: the top of a long one can show more exams than students."""
+        return len({row[column] for row in self.body if len(row) > column})
+
+    def _is_key(self, column: int | None) -> bool:
+        """Whether nearly every row is another student."""
+        return column is None or len(set(self.values[column])) >= 0.75 * len(self.values[column])
+
+    def _one_to_one(self, first: int, second: int) -> bool:
+        pairs = {(name_key(cell(row, first)), name_key(cell(row, second))) for row in self.sample}
+        return len(pairs) == len(dict(pairs)) == len({right for _, right in pairs})
+
+    def _overlap(self, first: int, others: Sequence[int]) -> bool:
+        """Whether the next column repeats values of the first, as exams written across do."""
+        return bool(others) and not set(self.values[first]).isdisjoint(self.values[others[0]])
+
+    def _has_lists(self, column: int) -> bool:
+        whole = set(self.values[column])
+        parts = [part.strip() for value in whole for part in re.split(LIST_SEPARATORS, value)]
+        return self.headings[column].plural or len(set(parts)) < len(parts)
+
+    def _is_ticked(self, column: int) -> bool:
+        values = self.values[column]
+        return bool(cell(self.titles, column)) and sum(map(is_mark, values)) >= len(values) / 2
+
+    def _are_ticks(self, columns: Sequence[int]) -> bool:
+        return len(columns) > 1 and all(map(self._is_ticked, columns))
+
+    def _ambiguous(self, cause: str) -> AmbiguousInput:
+        listed = some(map(self.label, self.used), most=12)
+        advice = f"{cause}. The columns are {listed}; choose with --student-column and --exam-column"
+        return AmbiguousInput(advice, self.table.source, self.table.place(self.header or 0))
+
+
+def _yields_to(rival: Heading, best: Heading) -> bool:
+    return rival.rank > best.rank and (rival.noun in (best.noun, "id") or rival.rank > BARE)

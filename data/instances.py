@@ -1,0 +1,131 @@
+"""An instance: enrolments and periods made into a problem, with what is known about it."""
+
+import os
+import tomllib
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+
+from data.calendar_file import load_calendar
+from data.calendars import Calendar
+from data.catalogue import Benchmark, benchmarks, data_folder, recognise
+from data.options import Reading, ReadOptions
+from data.reading import read_enrolments
+from fuzzy.errors import InputError
+from search import Problem
+
+_SAMPLES = Path(__file__).with_name("samples")
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A synthetic instance that ships with the product."""
+
+    name: str
+    exams: int
+    students: int
+    enrolments: int
+    periods: int
+
+    @property
+    def path(self) -> Path:
+        return _SAMPLES / f"{self.name}.csv"
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """`benchmark` is set only where the content, the period count and the objective are a benchmark's.
+
+    `source` and `options` load it again; `source` is None for one made in memory.
+    """
+
+    name: str
+    problem: Problem
+    calendar: Calendar | None = None
+    benchmark: Benchmark | None = None
+    notes: tuple[str, ...] = ()
+    source: str | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    @property
+    def best_known(self) -> float | None:
+        return None if self.benchmark is None else self.benchmark.best_known
+
+    def period_name(self, period: int) -> str:
+        return f"period {period}" if self.calendar is None else str(self.calendar.schedule[period])
+
+
+@cache
+def samples() -> dict[str, Sample]:
+    """The shipped samples, smallest first."""
+    facts = tomllib.loads((_SAMPLES / "samples.toml").read_text("utf-8"))
+    return {name: Sample(name, **entry) for name, entry in facts.items()}
+
+
+def published(instance: Instance) -> dict[str, float]:
+    """The costs that the papers print for this instance, by column. Some lie below any verified timetable."""
+    return {} if instance.benchmark is None else dict(instance.benchmark.published)
+
+
+def load_instance(
+    name_or_path: str | Path,
+    periods: int | None = None,
+    calendar: Calendar | str | Path | None = None,
+    options: ReadOptions | None = None,
+) -> Instance:
+    """Load a sample or a benchmark by name, or any enrolment file by path."""
+    if isinstance(calendar, str | Path):
+        calendar = load_calendar(calendar)
+    path, known = _locate(name_or_path)
+    reading = read_enrolments(path, options)
+    if isinstance(known, Sample):
+        reading = replace(reading, periods=known.periods)
+    instance = make_instance(reading, periods, calendar, str(path))
+    source = str(path.absolute()) if known is None else known.name
+    return replace(instance, source=source, options=options or ReadOptions())
+
+
+def make_instance(
+    reading: Reading, periods: int | None = None, calendar: Calendar | None = None, source: str | None = None
+) -> Instance:
+    """Without `periods` or a calendar, the count is the files' own, or that of a benchmark with this content.
+
+    With both, the calendar's first `periods` periods are used.
+    """
+    benchmark = recognise(reading.enrolments)
+    if calendar is not None:
+        calendar = calendar if periods is None else calendar.edit(periods=periods)
+        problem = calendar.problem(reading.enrolments, reading.name)
+    else:
+        counts = (periods, reading.periods, benchmark.periods if benchmark else None)
+        periods = next((count for count in counts if count is not None), None)
+        if periods is None:
+            cause = "the file does not say how many periods there are; give --periods or --calendar"
+            raise InputError(cause, source or reading.name)
+        problem = Problem(reading.enrolments, periods, name=reading.name)
+    if benchmark is not None and not (problem.is_plain and problem.periods == benchmark.periods):
+        benchmark = None
+    notes = (*reading.notes, *(calendar.idle_rules() if calendar else ()))
+    return Instance(reading.name, problem, calendar, benchmark, notes)
+
+
+def _locate(name_or_path: str | Path) -> tuple[Path, Sample | Benchmark | None]:
+    # os.path's tests, unlike pathlib's, answer False for a name that is too long to be a path.
+    text = str(name_or_path)
+    if os.path.exists(text) and not os.path.isdir(text):  # noqa: PTH110, PTH112
+        return Path(text), None
+    name = text.strip().lower()
+    if name in samples():
+        return samples()[name].path, samples()[name]
+    if benchmark := benchmarks().get(name):
+        if not benchmark.available:
+            cause = (
+                f"this benchmark is not in {data_folder()}; get it with `fwb data fetch` or `fwb data import`"
+            )
+            raise InputError(cause, name)
+        return benchmark.path, benchmark
+    for path in (Path(f"{text}.stu"), data_folder() / f"{text}.stu"):
+        if os.path.isfile(path):  # noqa: PTH113
+            return path, None
+    cause = "it is a folder" if os.path.isdir(text) else "there is no such file, sample or benchmark"  # noqa: PTH112
+    raise InputError(f"{cause}; `fwb data list` shows the names", text)

@@ -1,0 +1,74 @@
+"""Turns a student's name and an exam's name per enrolment into `Enrolments`, whatever file they came from."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from data.names import counted, name_key, natural_order, quoted, some, tidy
+from fuzzy.errors import InputError
+from search import Enrolments
+from search.limits import MAX_EXAMS, MAX_PERIODS, MAX_STUDENTS, refuse_above
+
+
+def number_names(
+    cells: Sequence[str], what: str, source: str, notes: list[str]
+) -> tuple[np.ndarray, list[str]]:
+    """Each cell's index among the distinct names, or -1 if it is blank. Exams are sorted by name."""
+    counts = Counter(cells)
+    limit = MAX_EXAMS if what == "exam" else MAX_STUDENTS
+    spellings = {text: tidy(text) for text in counts}
+    keys = {text: name_key(name) for text, name in spellings.items()}
+    usual: dict[str, str] = {}
+    respelt = []
+    for text, key in keys.items():
+        rival = usual.setdefault(key, text)
+        if rival is not text and spellings[rival] != spellings[text]:
+            respelt.append(spellings[text])
+            usual[key] = max(rival, text, key=counts.__getitem__)
+    usual.pop("", None)
+    refuse_above(len(usual), limit, f"{what}s", source)
+    if respelt:
+        notes.append(
+            f"{what.title()} names that differ only in case or spacing count as one: {some(respelt)}."
+        )
+    _note_lost_zeros(usual, what, notes)
+    order = sorted(usual, key=natural_order) if what == "exam" else list(usual)
+    position = {key: index for index, key in enumerate(order)}
+    index_of = {text: position.get(key, -1) for text, key in keys.items()}
+    indices = np.fromiter(map(index_of.__getitem__, cells), np.int64, len(cells))
+    return indices, [spellings[usual[key]] for key in order]
+
+
+def _note_lost_zeros(names: dict[str, str], what: str, notes: list[str]) -> None:
+    padded = (key for key in names if key.startswith("0") and key.isdecimal())
+    if twin := next((key for key in padded if key.lstrip("0") in names), None):
+        notes.append(
+            f"The {what}s {quoted(twin)} and {quoted(twin.lstrip('0'))} both occur, and count as two."
+        )
+
+
+def enrol(
+    student: np.ndarray,
+    exam: np.ndarray,
+    students: Sequence[str],
+    exams: Sequence[str],
+    source: str,
+    notes: list[str],
+) -> Enrolments:
+    """Enrolments from pairs of indices, with a note on repeats and on students who sit nothing."""
+    if not len(exam):
+        raise InputError("the file holds no enrolments", source)
+    refuse_above(len(students), MAX_STUDENTS, "students", source)
+    refuse_above(len(exams), MAX_EXAMS, "exams", source)
+    enrolments = Enrolments.from_pairs(student, exam, students=students, exams=exams)
+    loads = np.diff(enrolments.offsets)
+    if loads.max() > MAX_PERIODS:
+        who = quoted(students[int(loads.argmax())])
+        cause = f"student {who} sits {loads.max():,} exams, which is past the limit of {MAX_PERIODS} periods"
+        raise InputError(cause, source)
+    if repeats := len(exam) - len(enrolments.taken):
+        notes.append(f"{counted(repeats, 'repeated enrolment')} counted once.")
+    if idle := int((loads == 0).sum()):
+        notes.append(f"{counted(idle, 'student')} with no exam, counted in the cost per student.")
+    return enrolments

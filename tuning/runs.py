@@ -1,0 +1,139 @@
+"""One run, as `fwb solve` and the Solve page make it: defaults filled in, and the whole recipe kept."""
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from data import Instance
+from data.presets import default_preset, load_preset
+from fuzzy import Controller
+from fuzzy.version import VERSION
+from search import Budget, Progress, Result, socket_of, solve
+from search.solver import _choose_method as choose_method
+from tuning.contenders import Contender
+
+ControllerChoice = Controller | Literal["default"] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A result, with everything that made it. The method, the options and the seed are in `result`."""
+
+    instance: Instance
+    controller: Controller | None
+    ordering: Controller | None
+    budget: Budget
+    jobs: int
+    result: Result
+    version: str = VERSION
+
+    @property
+    def gap(self) -> float | None:
+        """How far the cost lies above the best known, as a share of it."""
+        best, cost = self.instance.best_known, self.result.cost
+        return None if best is None or cost is None else cost / best - 1
+
+    def summary(self) -> dict[str, Any]:
+        """The object that `fwb solve --json` prints."""
+        result = self.result
+        return {
+            **score(self.instance, result.feasible, result.penalty, result.cost),
+            "method": result.method,
+            "controller": None if self.controller is None else self.controller.name,
+            "ordering": None if self.ordering is None else self.ordering.name,
+            "options": result.options,
+            "seed": result.seed,
+            "seconds": result.seconds,
+            "iterations": result.iterations,
+            "stopped": result.stopped,
+            "notes": [*self.instance.notes, *result.notes],
+        }
+
+
+def score(instance: Instance, feasible: bool, penalty: int | None, cost: float | None) -> dict[str, Any]:
+    """What `solve` and `check` both say of a timetable."""
+    return {
+        "instance": instance.name,
+        "feasible": feasible,
+        "penalty": penalty,
+        "cost": cost,
+        "exams": instance.problem.exam_count,
+        "students": instance.problem.student_count,
+        "periods": instance.problem.periods,
+        "best_known": instance.best_known,
+    }
+
+
+def run(
+    instance: Instance,
+    method: str | None = None,
+    controller: ControllerChoice = "default",
+    budget: Budget | None = None,
+    seed: int = 0,
+    *,
+    options: Mapping[str, object] | None = None,
+    ordering: ControllerChoice = "default",
+    jobs: int = 1,
+    observe: bool = False,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Run:
+    """`search.solve` with the shipped presets as defaults.
+
+    `controller` steers the method, and `ordering` orders its starting timetable. None asks for the
+    non-fuzzy rule. A `difficulty` controller given to a method other than `construct` orders the start.
+    """
+    chosen = choose_method(method, controller if isinstance(controller, Controller) else None)
+    orders = isinstance(controller, Controller) and socket_of(controller).name == "difficulty"
+    if chosen.socket == "difficulty":
+        if controller == "default" and ordering != "default":
+            controller, ordering = ordering, None
+        elif ordering == "default":
+            ordering = None
+    elif orders and ordering == "default":
+        controller, ordering = "default", controller
+    unplugged = Contender(chosen.name, chosen.name).with_options(options or {}).ignores_controller
+    steering = _default(None if unplugged else chosen.socket) if controller == "default" else controller
+    start = _default("difficulty") if ordering == "default" else ordering
+    budget = budget or chosen.default_budget
+    result = solve(
+        instance.problem,
+        chosen.name,
+        steering,
+        budget,
+        seed,
+        options=options,
+        ordering=start,
+        jobs=jobs,
+        observe=observe,
+        on_progress=on_progress,
+        stop=stop,
+    )
+    return Run(instance, steering, start, budget, jobs, result)
+
+
+def repeat(
+    earlier: Run, on_progress: Callable[[Progress], None] | None = None, stop: threading.Event | None = None
+) -> Run:
+    """The same recipe again. A run that ended by the clock or by Stop gets the iterations that it made."""
+    result, budget = earlier.result, earlier.budget
+    if (budget.seconds or result.stopped) and result.iterations and earlier.jobs == 1:
+        budget = Budget(iterations=result.iterations)
+    return run(
+        earlier.instance,
+        result.method,
+        earlier.controller,
+        budget,
+        result.seed,
+        options=result.options,
+        ordering=earlier.ordering,
+        jobs=earlier.jobs,
+        on_progress=on_progress,
+        stop=stop,
+    )
+
+
+def _default(socket: str | None) -> Controller | None:
+    name = None if socket is None else default_preset(socket)
+    return None if name is None else load_preset(name)

@@ -1,0 +1,98 @@
+"""`fwb data`: the samples, the benchmark files and the generator."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from data import benchmarks, generate, samples
+from data.catalogue import data_folder
+from data.download import Installed, fetch, import_benchmarks
+from data.enrolment_files import write_enrolments
+from workbench.cli.arguments import AsJson
+from workbench.cli.console import note, print_json, print_table, progress_bar, say
+from workbench.workspace import Workspace
+
+commands = typer.Typer(help="List, fetch, import and generate instances.", rich_markup_mode=None)
+_COUNTS = ("exams", "students", "enrolments", "periods")
+
+
+@commands.command("list")
+def list_instances(as_json: AsJson = False) -> None:
+    """Show the samples, the benchmarks and the saved instances."""
+    entries = [(sample, "synthetic", True, None) for sample in samples().values()]
+    entries += [(entry, "benchmark", entry.available, entry.best_known) for entry in benchmarks().values()]  # type: ignore[misc]
+    rows = [
+        {
+            "name": entry.name,
+            "kind": kind,
+            "available": here,
+            **{count: getattr(entry, count) for count in _COUNTS},
+            "best_known": best,
+        }
+        for entry, kind, here, best in entries
+    ]
+    saved = Workspace().instances.names()
+    if as_json:
+        print_json({"folder": str(data_folder()), "instances": rows, "saved": saved})
+        return
+    print_table(
+        ("name", "kind", "here", *_COUNTS, "best known"),
+        (
+            (
+                row["name"],
+                row["kind"],
+                "yes" if row["available"] else "no",
+                *(f"{row[count]:,}" for count in _COUNTS),
+                row["best_known"] or "",
+            )
+            for row in rows
+        ),
+        text_columns=3,
+    )
+    if saved:
+        say(f"\nSaved in the workspace: {', '.join(saved)}")
+    if not all(row["available"] for row in rows):
+        say(f"\n`fwb data fetch` downloads the benchmarks (0.6 MB) to {data_folder()}.")
+
+
+@commands.command("fetch")
+def fetch_benchmarks() -> None:
+    """Download the 13 Toronto instances of Carter, Laporte and Lee."""
+    with progress_bar() as show:
+        installed = fetch(lambda what, share: show(share, f"fetching {what}"))
+    _report(installed)
+
+
+@commands.command("import")
+def import_files(path: Annotated[str, typer.Argument(metavar="PATH", help="A folder or a zip.")]) -> None:
+    """Take the Toronto instances from a copy that you have."""
+    _report(import_benchmarks(path))
+
+
+@commands.command("generate")
+def generate_instance(
+    path: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="The .csv or .stu to write.")] = None,
+    exams: Annotated[int, typer.Option(metavar="N")] = 200,
+    students: Annotated[int | None, typer.Option(metavar="N", help="By default 20 for each exam.")] = None,
+    periods: Annotated[int, typer.Option(metavar="N", help="A timetable with this many exists.")] = 24,
+    seed: Annotated[int, typer.Option(metavar="N")] = 0,
+    across: Annotated[bool, typer.Option("--across", help="In a .csv, one row per student.")] = False,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The same as FILE.")] = None,
+) -> None:
+    """Write synthetic enrolments that are known to be feasible."""
+    path = path or out
+    if path is None:
+        raise typer.BadParameter("name the .csv or .stu file to write")
+    enrolments = generate(exams, 20 * exams if students is None else students, periods, seed).enrolments
+    write_enrolments(enrolments, path, across)
+    sizes = f"{exams:,} exams, {len(enrolments.students):,} students, {len(enrolments.taken):,} enrolments"
+    say(f"Wrote {path}: synthetic, {sizes}. Solve it with --periods {periods}.")
+
+
+def _report(installed: Installed) -> None:
+    if installed.rejected:
+        note(
+            f"Left out, because they differ from version I of the benchmark: {', '.join(installed.rejected)}"
+        )
+    say(f"{len(installed.names)} of {len(benchmarks())} Toronto instances are in {installed.folder}.")

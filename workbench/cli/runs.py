@@ -1,0 +1,89 @@
+"""`fwb runs`, `fwb repeat` and `fwb report`: commands on what the workspace has stored."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+
+import tuning.runs
+from data import save_timetable
+from fuzzy.errors import InputError
+from fuzzy.files import write_atomic
+from fuzzy.version import VERSION
+from tuning.run_files import load_run, run_summary
+from workbench.cli.arguments import AsJson
+from workbench.cli.console import note, print_json, print_table, say
+from workbench.cli.solve import Outputs, carry_out
+from workbench.workspace import Workspace
+
+
+def runs(
+    last: Annotated[int, typer.Option(metavar="N", min=1, help="How many to show.")] = 20,
+    as_json: AsJson = False,
+) -> None:
+    """List the stored runs, newest first."""
+    listed = []
+    for path in Workspace().run_paths()[:last]:
+        try:
+            listed.append({**run_summary(path), "run": path.stem})
+        except InputError as error:
+            note(str(error))
+    if as_json:
+        print_json({"runs": listed})
+        return
+    rows = (
+        (
+            run["run"],
+            run["instance"],
+            run["method"],
+            run["controller"] or "none",
+            "infeasible" if run["cost"] is None else f"{run['cost']:.4f}",
+            f"{run['seconds']:.2f}",
+        )
+        for run in listed
+    )
+    print_table(("run", "instance", "method", "controller", "cost", "seconds"), rows, text_columns=4)
+
+
+def repeat(
+    run: Annotated[str, typer.Argument(metavar="RUN", help="A run's name, its file, or last.")],
+    out: Outputs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a stored run again from its recipe."""
+    earlier = Workspace().resolve_run(run)
+    again = carry_out(partial(tuning.runs.repeat, earlier), earlier.instance, out or (), as_json)
+    if not again.result.feasible:
+        raise typer.Exit(1)
+    if earlier.result.feasible and np.array_equal(again.result.timetable, earlier.result.timetable):  # type: ignore[arg-type]
+        note("The timetable is the same as before.")
+    elif earlier.budget.seconds or earlier.result.stopped or again.result.stopped:
+        note("The timetable differs: this search followed the clock, or was stopped.")
+    else:
+        note(f"The timetable differs. The run was made by version {earlier.version}, and this is {VERSION}.")
+
+
+def report(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A study, or a run's name, its file, or last.")],
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="An .html file; for a run, also any timetable format.")
+    ] = Path("report.html"),
+) -> None:
+    """Write a self-contained HTML report of a run or a study."""
+    from workbench.reports import run_report
+
+    workspace = Workspace()
+    as_page = out.suffix.lower() in (".html", ".htm")
+    if (path := workspace.find_run(name)) is None:
+        raise InputError("there is no such run", name)
+    elif as_page:
+        write_atomic(out, run_report(load_run(path)))
+    else:
+        stored = load_run(path)
+        if stored.result.timetable is None:
+            note("This run found no feasible timetable.")
+            raise typer.Exit(1)
+        save_timetable(stored.instance, stored.result.timetable, out)
+    say(f"Wrote {out}")

@@ -1,0 +1,188 @@
+"""`fwb solve`."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from data import Instance, ReadOptions, save_timetable
+from data.names import counted
+from data.timetable_writing import check_writable
+from fuzzy.errors import InputError
+from fuzzy.files import write_atomic
+from search import METHODS, Budget, Progress
+from tuning.runs import ControllerChoice, Run, run
+from workbench.cli.arguments import (
+    AsJson,
+    CalendarFile,
+    InstanceName,
+    Periods,
+    open_instance,
+    parse_settings,
+    reads_enrolments,
+)
+from workbench.cli.console import note, print_json, progress_bar, say, stop_on_interrupt
+from workbench.workspace import Workspace
+
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--out", metavar="FILE", help="Write .sol, .csv, .xlsx, .ics or an .html report; may repeat."
+    ),
+]
+
+
+@reads_enrolments
+def solve(
+    instance: InstanceName,
+    method: Annotated[str | None, typer.Option(metavar="M", help=f"{', '.join(METHODS)}.")] = None,
+    controller: Annotated[
+        str | None, typer.Option(metavar="C", help="A preset, a saved name, a file, or none.")
+    ] = None,
+    ordering: Annotated[
+        str | None, typer.Option(metavar="C", help="The controller that orders the starting timetable.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="An option of the method.")
+    ] = None,
+    periods: Periods = None,
+    calendar: CalendarFile = None,
+    seconds: Annotated[float | None, typer.Option(metavar="S", help="A time limit.")] = None,
+    iterations: Annotated[int | None, typer.Option(metavar="N", help="A limit that repeats exactly.")] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The random seed.")] = 0,
+    jobs: Annotated[int, typer.Option(metavar="N", help="Cores to use.")] = 1,
+    out: Outputs = None,
+    as_json: AsJson = False,
+    reading: ReadOptions | None = None,
+) -> None:
+    """Search for a timetable. Ctrl-C stops early and keeps the best so far."""
+    if seconds is not None and iterations is not None:
+        raise InputError("give --seconds or --iterations, not both")
+    budget = None if seconds is None and iterations is None else Budget(seconds, iterations)
+    steering, start, options = _controller(controller), _controller(ordering), parse_settings(settings)
+    loaded = open_instance(instance, periods, calendar, reading)
+
+    def search(on_progress: Callable[[Progress], None], stop: threading.Event) -> Run:
+        return run(
+            loaded,
+            method,
+            steering,
+            budget,
+            seed,
+            options=options,
+            ordering=start,
+            jobs=jobs,
+            on_progress=on_progress,
+            stop=stop,
+        )
+
+    if not carry_out(search, loaded, out or (), as_json).result.feasible:
+        raise typer.Exit(1)
+
+
+def carry_out(
+    search: Callable[[Callable[[Progress], None], threading.Event], Run],
+    instance: Instance,
+    outputs: Sequence[Path],
+    as_json: bool,
+) -> Run:
+    """Search with progress, store the run, write the files and print the outcome."""
+    for path in outputs:
+        _check_output(instance, path)
+    announced = set()
+    with progress_bar() as show, stop_on_interrupt() as stop:
+
+        def on_progress(progress: Progress) -> None:
+            if progress.phase not in announced:
+                announced.add(progress.phase)
+                compiling = "Compiling the search for this computer. It is done once, outside the time limit."
+                note(
+                    compiling if progress.phase == "compiling" else "Searching. Ctrl-C keeps the best so far."
+                )
+            best = "no timetable yet" if progress.cost is None else f"best {progress.cost:.4f}"
+            show(progress.fraction, f"{best}, {progress.iterations:,} iterations")
+
+        finished = search(on_progress, stop)
+    for text in finished.result.notes:
+        note(text)
+    name = _store(finished)
+    for path in outputs:
+        _write(finished, path, name)
+    if as_json:
+        print_json({**finished.summary(), "run": name})
+    else:
+        _describe(finished, name)
+    return finished
+
+
+def describe_cost(instance: Instance, penalty: int, cost: float) -> str:
+    text = f"cost {cost:.4f} per student (penalty {penalty:,})"
+    if instance.best_known is None:
+        return text
+    gap = round(cost / instance.best_known - 1, 4)
+    relation = f"{abs(gap):.2%} {'above' if gap > 0 else 'below'}" if gap else "level with"
+    return f"{text}, {relation} the best known {instance.best_known:.4f}"
+
+
+def describe_size(instance: Instance) -> str:
+    problem = instance.problem
+    people = f"{problem.exam_count:,} exams, {problem.student_count:,} students"
+    return f"{instance.name}: {people}, {problem.periods} periods"
+
+
+def _controller(reference: str | None) -> ControllerChoice:
+    if reference is None:
+        return "default"
+    return None if reference.lower() == "none" else Workspace().resolve_controller(reference, note)
+
+
+def _check_output(instance: Instance, path: Path) -> None:
+    """Before the search, so that a slip in the name costs no time."""
+    if path.suffix.lower() != ".html":
+        check_writable(instance, path)
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError("cannot be written there", path)
+    if instance.source and path.exists() and path.resolve() == Path(instance.source).resolve():
+        raise InputError("this is the enrolment file; choose another name for the timetable", path)
+
+
+def _store(finished: Run) -> str | None:
+    try:
+        return Workspace().save_run(finished)
+    except InputError as error:
+        note(f"The run was not stored: {error}")
+        return None
+
+
+def _write(finished: Run, path: Path, name: str | None) -> None:
+    try:
+        if path.suffix.lower() == ".html":
+            from workbench.reports import run_report
+
+            write_atomic(path, run_report(finished))
+        elif finished.result.timetable is None:
+            note(f"{path} was not written, because there is no feasible timetable.")
+        else:
+            save_timetable(finished.instance, finished.result.timetable, path)
+    except InputError as error:
+        kept = f"; the timetable is kept, for `fwb report {name} --out FILE`" if name else ""
+        raise InputError(error.cause + kept, error.source, error.place) from None
+
+
+def _describe(finished: Run, name: str | None) -> None:
+    result = finished.result
+    steered = "" if finished.controller is None else f" with {finished.controller.name}"
+    stopped = ", stopped early" if result.stopped else ""
+    say(describe_size(finished.instance))
+    effort = f"{counted(result.iterations, 'iteration')} in {result.seconds:.2f} s"
+    say(f"{result.method}{steered}, seed {result.seed}: {effort}{stopped}")
+    if result.penalty is None or result.cost is None:
+        say("No feasible timetable was found.")
+    else:
+        say(f"Feasible: {describe_cost(finished.instance, result.penalty, result.cost)}")
+    if name:
+        say(f"Stored as run {name}")

@@ -1,0 +1,75 @@
+"""`fwb check` and `fwb export`: commands on a timetable file."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import search
+from data import ReadOptions, load_timetable, save_timetable
+from data.names import counted
+from tuning.runs import score
+from workbench.cli.arguments import (
+    AsJson,
+    CalendarFile,
+    InstanceName,
+    Periods,
+    open_instance,
+    reads_enrolments,
+)
+from workbench.cli.console import note, print_json, say
+from workbench.cli.solve import describe_cost, describe_size
+
+TimetableFile = Annotated[str, typer.Argument(metavar="TIMETABLE", help="A .sol, CSV or spreadsheet file.")]
+
+
+@reads_enrolments
+def check(
+    instance: InstanceName,
+    timetable: TimetableFile,
+    periods: Periods = None,
+    calendar: CalendarFile = None,
+    as_json: AsJson = False,
+    reading: ReadOptions | None = None,
+) -> None:
+    """Score a timetable, and list every constraint that it breaks."""
+    loaded = open_instance(instance, periods, calendar, reading)
+    given = load_timetable(loaded, timetable)
+    for text in given.notes:
+        note(text)
+    report = search.check(loaded.problem, given.periods)
+    if as_json:
+        violations = [asdict(violation) for violation in report.violations]
+        figures = score(loaded, report.feasible, report.penalty, report.cost)
+        print_json({**figures, "violations": violations, "notes": [*loaded.notes, *given.notes]})
+    elif report.feasible:
+        say(f"{describe_size(loaded)}\nFeasible: {describe_cost(loaded, report.penalty, report.cost)}")
+    else:
+        say(f"{describe_size(loaded)}\nInfeasible: {counted(len(report.violations), 'broken constraint')}")
+        for violation in report.violations:
+            say(f"  {violation.message}")
+    if not report.feasible:
+        raise typer.Exit(1)
+
+
+@reads_enrolments
+def export(
+    instance: InstanceName,
+    timetable: TimetableFile,
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="A .sol, .csv, .xlsx or .ics file.")],
+    student: Annotated[str | None, typer.Option(metavar="NAME", help="Only this student's exams.")] = None,
+    periods: Periods = None,
+    calendar: CalendarFile = None,
+    reading: ReadOptions | None = None,
+) -> None:
+    """Write a feasible timetable in another format, or for one student."""
+    loaded = open_instance(instance, periods, calendar, reading)
+    given = load_timetable(loaded, timetable)
+    for text in given.notes:
+        note(text)
+    if violations := search.check(loaded.problem, given.periods).violations:
+        note(f"{timetable} is infeasible, so it was not exported: {violations[0].message}. See `fwb check`.")
+        raise typer.Exit(1)
+    save_timetable(loaded, given.periods, out, student)
+    say(f"Wrote {out}")
