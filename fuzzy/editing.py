@@ -201,7 +201,7 @@ def is_table(controller: Controller) -> bool:
 def with_cell(
     controller: Controller, cell: Sequence[str], term: str | float | None, output: str | None = None
 ) -> Controller:
-    """Set a cell's conclusion on an output (the first by default), adding its rule if need be. None clears it."""
+    """Set a cell's conclusion on an output (or the first), adding its rule if need be. None clears it."""
     target, rules = output or controller.outputs[0].name, list(controller.rules)
     index = table_cells(controller).get(tuple(cell), len(rules))
     old = rules[index] if index < len(rules) else None

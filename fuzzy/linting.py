@@ -57,7 +57,7 @@ def _unknown_signals(controller: Controller, signals: Collection[str] | None) ->
             hint = f"did you mean {close[0]!r}?" if close else f"the signals are {', '.join(signals)}"
             yield Finding("unknown-signal", "error", f"input {name!r} is not a signal; {hint}", variable=name)
         elif (variable.low, variable.high) != (0, 1):
-            message = f"input {name!r} ranges from {variable.low:g} to {variable.high:g}, but its signal from 0 to 1"
+            message = f"input {name!r} spans {variable.low:g} to {variable.high:g}, its signal 0 to 1"
             yield Finding("signal-range", "warning", message, variable=name)
 
 
@@ -101,7 +101,9 @@ def _twins(controller: Controller) -> Iterator[Finding]:
                 found["repeat", said[clause]] = Finding("repeat", "warning", message, (said[clause], index))
             elif said:
                 other = next(iter(said.values()))
-                message = f"rules {other + 1} and {index + 1} have the same conditions, but disagree on {clause.variable!r}"
+                message = (
+                    f"rules {other + 1} and {index + 1} ask the same, but disagree on {clause.variable!r}"
+                )
                 found["clash", other] = Finding("contradiction", "error", message, (other, index))
             said.setdefault(clause, index)
         yield from found.values()

@@ -83,7 +83,8 @@ class Term:
         fields, ascending = SHAPES[self.shape]
         if len(values) != len(fields):
             raise InputError(
-                f"term {self.name!r} has {len(values)} parameters, but a {self.shape} takes {', '.join(fields)}"
+                f"term {self.name!r} has {len(values)} parameters, "
+                f"but a {self.shape} takes {', '.join(fields)}"
             )
         for first, second in pairwise(ascending):
             if values[first] > values[second]:
@@ -247,7 +248,7 @@ class Rule:
 
     @classmethod
     def parse(cls, sentence: str) -> "Rule":
-        """Read a sentence such as `if degree is very high and saturation is not high then difficulty is high`."""
+        """Read a sentence such as `if a is very high and b is not low then c is high with 0.5`."""
         from fuzzy.sentences import parse_rule
 
         return parse_rule(sentence)

@@ -29,7 +29,7 @@ def as_shape(term: Term, shape: str, variable: Variable, inputs: int) -> Term:
 
 
 def corners_of(points: NDArray[np.float64], degrees: NDArray[np.float64]) -> Corners:
-    """The trapezoid with a sampled curve's top and its width at half height. A cut-off side mirrors the other."""
+    """The trapezoid with a sampled curve's top and half-height width. A cut-off side mirrors the other."""
     top, half = (points[degrees >= share * degrees.max()] for share in (0.999, 0.5))
     least = (points[-1] - points[0]) / 1000
     rise, fall = top[0] - half[0], half[-1] - top[-1]

@@ -1,4 +1,4 @@
-"""Rules as sentences: `if degree is very high and saturation is not high then difficulty is high with 0.5`."""
+"""Rules as sentences: `if degree is very high and enrolment is not low then difficulty is high with 0.5`."""
 
 import re
 from typing import NamedTuple

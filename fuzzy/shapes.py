@@ -30,7 +30,7 @@ STRAIGHT_SHAPES = ("triangle", "trapezoid")
 
 
 def role(field: str) -> str:
-    """What a membership parameter measures: a `position` or a `spread` on the axis, a `slope` or a `steepness`."""
+    """What a parameter measures: a `position` or a `spread` on the axis, a `slope` or a `steepness`."""
     if field.endswith(("sigma", "width")):
         return "spread"
     if field.endswith("slope"):

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from fuzzy.controller import Controller, check_counts
+from fuzzy.controller import SUGENO_DEFUZZIFIERS, Controller, check_counts
 from fuzzy.errors import InputError
 from fuzzy.formats.common import (
     FUZZYLITE_THRESHOLD,
@@ -14,6 +14,7 @@ from fuzzy.formats.common import (
     Warn,
     commented_threshold,
     distinct_name,
+    imported_range,
     imported_term,
     located,
     looked_up,
@@ -81,8 +82,9 @@ def read_fll(text: str, source: object, warn: Warn) -> Controller:
         rule_blocks = [block for block in rule_blocks if block.flag("enabled", "true")]
         check_counts(len(ins), len(outs), sum(len(block.items) for block in rule_blocks))
         operators, namer = _operators(outs, rule_blocks, warn), Namer()
+        is_sugeno = operators["defuzzifier"] in SUGENO_DEFUZZIFIERS
         inputs, outputs = (
-            {b.name: _variable(b, len(ins), namer, warn) for b in side} for side in (ins, outs)
+            {b.name: _variable(b, len(ins), is_sugeno, namer, warn) for b in side} for side in (ins, outs)
         )
         rules = []
         for place, sentence in (item for block in rule_blocks for item in block.items):
@@ -144,20 +146,21 @@ def _operators(outputs: Sequence[_Block], rule_blocks: Sequence[_Block], warn: W
                 meaning = looked_up(word, meanings, key)
                 if operators.setdefault(key, meaning) != meaning:
                     raise InputError(f"a second {key} is not supported; one serves the whole controller")
-                if details and meaning.startswith("weighted"):
+                if details and meaning in SUGENO_DEFUZZIFIERS:
                     looked_up(details[0], {"TakagiSugeno": True, "Automatic": True}, "kind of system")
                 elif details:
                     warn(
-                        f"the resolution {shown(details[0])} of {shown(block.name)} is not kept; outputs are integrated unless one is asked for"
+                        f"the resolution {shown(details[0])} of {shown(block.name)} is not kept; "
+                        "outputs are integrated unless one is asked for"
                     )
     if "defuzzifier" not in operators:
         raise InputError("the output has no defuzzifier", place=outputs[0].place)
-    if operators["defuzzifier"].startswith("weighted") and operators.get("aggregation", "sum") != "sum":
+    if operators["defuzzifier"] in SUGENO_DEFUZZIFIERS and operators.get("aggregation", "sum") != "sum":
         warn(f"the aggregation {operators['aggregation']} is left out; a Sugeno output sums over its rules")
     return operators
 
 
-def _variable(block: _Block, inputs: int, namer: Namer, warn: Warn) -> Variable:
+def _variable(block: _Block, inputs: int, is_sugeno: bool, namer: Namer, warn: Warn) -> Variable:
     name, is_output = distinct_name(block.name, namer, block.place, warn), block.kind == "outputvariable"
     if not block.flag("enabled", "true"):
         raise InputError(f"a disabled variable ({shown(name)}) is not supported", place=block.place)
@@ -166,10 +169,7 @@ def _variable(block: _Block, inputs: int, namer: Namer, warn: Warn) -> Variable:
             warn(f"{key} of output {shown(name)} is not supported, and is left out")
     place, value = block.settings.get("range", (block.place, ""))
     with located(place=place):
-        extent = [read_number(word) for word in value.split()]
-        if len(extent) != 2:
-            raise InputError(f"{shown(name)} needs a range of two numbers")
-        Variable(name, (), extent[0], extent[1])
+        extent = imported_range(name, [*map(read_number, value.split())], is_output and is_sugeno, warn)
     terms = []
     for place, value in block.items:
         with located(place=place):
