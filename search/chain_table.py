@@ -1,19 +1,18 @@
 """Every Kempe chain of a timetable with its price, kept up to date from move to move.
 
-Entry `exam * width + period` stands for taking that exam to that period. The entries of one chain form a
-linked list, whose first entry holds the price and the iteration from which the chain is no longer tabu.
-After a move, only chains that touch its two periods are found again. The others keep their members, and
-change price by the change in the parts of the moved exams' neighbours.
+Entry `exam * width + period` stands for taking that exam to that period. One entry of each chain is its
+head, which holds the price and the iteration from which the chain is no longer tabu. After a move, only
+chains that touch its two periods are found again, by union-find over those periods' edges. The others keep
+their members, and change price by the change in the parts of the moved exams' neighbours.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import inline, kernel
-from search.kempe import chain_fits
+from fuzzy.jit import inline, kernel, step
 from search.model import Model
-from search.state import State, fits
+from search.state import State
 from search.vectors import LANES, add_product, add_scaled, aligned_zeros, equal_lanes, fill_lanes, lowest_bit
 
 NEVER = 2**62
@@ -22,44 +21,34 @@ NEVER = 2**62
 class ChainTable(NamedTuple):
     part: np.ndarray  # each entry's share of its chain's price
     head: np.ndarray
-    following: np.ndarray  # the next entry of the chain; the last one points at itself
     price: np.ndarray
     opens: np.ndarray  # NEVER for entries that head no chain, or one that breaks a constraint
     tabu_until: np.ndarray
-    roster: np.ndarray  # [period, index]: its exams
-    roster_size: np.ndarray
-    unvisited: np.ndarray  # scratch, one list per side
-    queue: np.ndarray
-    touched: np.ndarray  # a bitset
+    inflow: np.ndarray  # the seats that a chain takes up in the period being rebuilt
+    roster: np.ndarray  # scratch: that period's exams
+    entries: np.ndarray  # scratch: the entries into and out of it
+    affected: np.ndarray  # scratch: per period, whether its chains with that period need finding again
+    partners: np.ndarray  # scratch: a list of periods or of exams
+    touched: np.ndarray  # scratch: a bitset of exams
 
 
-def new_chain_table(model: Model) -> ChainTable:
+def new_chain_table(model: Model, state: State) -> ChainTable:
     entries = model.allowed.size
-    return ChainTable(
+    table = ChainTable(
         part=aligned_zeros((entries,), model.weights.dtype),
         head=np.arange(entries, dtype=np.uint32),
-        following=np.arange(entries, dtype=np.uint32),
         price=aligned_zeros((entries,), np.int64),
         opens=np.full(entries, NEVER),
-        tabu_until=np.zeros(entries, np.int64),
-        roster=np.zeros((model.periods, model.exams), np.uint16),
-        roster_size=np.zeros(model.periods, np.int64),
-        unvisited=np.zeros((2, model.exams + 1), np.uint16),
-        queue=np.zeros(model.exams + 1, np.uint16),
+        tabu_until=np.where(model.allowed.ravel(), 0, NEVER),
+        inflow=np.zeros(entries if model.constrained else 0, np.int64),
+        roster=np.zeros(model.exams, np.uint16),
+        entries=np.zeros(entries + model.exams + 1, np.uint32),
+        affected=np.ones(model.periods, np.uint8),
+        partners=np.zeros(max(model.exams, model.periods) + 1, np.uint16),
         touched=np.zeros(model.adjacent.shape[1], np.uint64),
     )
-
-
-@inline
-def _list_period(state: State, table: ChainTable, period: int) -> None:
-    count = 0
-    for word in range(state.members.shape[1]):
-        found = state.members[period, word]
-        while found:
-            table.roster[period, count] = word * 64 + lowest_bit(found)
-            count += 1
-            found &= found - np.uint64(1)
-    table.roster_size[period] = count
+    _fill(model, state, table)
+    return table
 
 
 @inline
@@ -79,82 +68,100 @@ def _reprice_exam(model: Model, state: State, table: ChainTable, exam: int) -> N
 
 
 @inline
-def _list_singles(model: Model, state: State, table: ChainTable, side: int, here: int, there: int) -> int:
-    """Enter every exam of `here` as a chain of one, and list those that have neighbours `there`."""
-    width, count = len(state.change), np.uint64(0)
-    for index in range(table.roster_size[here]):
-        exam = table.roster[here, index]
-        entry = np.uint64(np.int64(exam) * width + there)
-        tied = state.shared[exam, there] != 0
-        table.head[entry] = table.following[entry] = entry
-        table.price[entry] = table.part[entry]
-        table.opens[entry] = NEVER if tied else table.tabu_until[entry]
-        if model.constrained and not fits(model, state, exam, there):
-            table.opens[entry] = NEVER
-        table.unvisited[side, count] = exam
-        count += np.uint64(tied)
-    return int(np.int64(count))
+def _root(head: np.ndarray, entry: np.uint64) -> np.uint32:
+    # Two hops nearly always arrive, and taking them untested leaves the loop's branch predictable.
+    root = head[head[entry]]
+    while head[root] != root:
+        root = head[root]
+    return np.uint32(root)
 
 
 @inline
-def _absorb(model: Model, table: ChainTable, exam: int, side: int, left: int, length: int) -> int:
-    """Move the exam's neighbours from one side's unvisited list to the queue. Returns how many."""
-    kept, end = np.uint64(0), np.uint64(length)
-    for index in range(left):
-        other = np.uint64(table.unvisited[side, index])
-        linked = model.adjacent[exam, other >> np.uint64(6)] >> (other & np.uint64(63)) & np.uint64(1)
-        table.queue[end] = table.unvisited[side, kept] = other
-        end += linked
-        kept += linked ^ np.uint64(1)
-    return int(np.int64(end) - length)
+def _reset_entries(model: Model, state: State, table: ChainTable, period: int) -> tuple[int, int]:
+    """List the period's exams and entries, each as a chain of its own. Returns both counts."""
+    width, size = len(state.change), 0
+    for word in range(state.members.shape[1]):
+        found = state.members[period, word]
+        while found:
+            table.roster[size] = word * 64 + lowest_bit(found)
+            size += 1
+            found &= found - np.uint64(1)
+    # Lists grow without branches: write every candidate, and step past only those that belong.
+    count = partners = np.uint64(0)
+    for exam in range(model.exams):
+        table.entries[count] = exam * width + period
+        count += table.affected[np.uint32(state.period[exam])]
+    for other in range(model.periods):
+        table.partners[partners] = other
+        partners += table.affected[other]
+    for index in range(size):
+        first = np.uint64(np.int64(table.roster[index]) * width)
+        for partner in range(partners):
+            table.entries[count + partner] = first + table.partners[partner]
+        count += partners
+    for index in range(count):
+        entry = table.entries[index]
+        table.head[entry], table.price[entry], table.opens[entry] = entry, 0, 0
+    return size, np.int64(count)
 
 
 @inline
-def _enter_chain(model: Model, state: State, table: ChainTable, length: int, first: int, second: int) -> None:
+def _close_overfull_chains(model: Model, state: State, table: ChainTable, period: int, count: int) -> None:
     width = len(state.change)
-    head = previous = np.uint64(np.int64(table.queue[0]) * width + second)
-    price = opens = 0
-    for index in range(length):
-        exam = table.queue[index]
-        entry = np.uint64(np.int64(exam) * width + first + second - state.period[exam])
-        table.head[entry], table.following[previous] = head, entry
-        price += table.part[entry]
-        opens = max(opens, table.tabu_until[entry])
-        previous = entry
-    table.price[head] = price
-    table.opens[head] = opens if chain_fits(model, state, table.queue, length, first, second) else NEVER
+    for index in range(count):
+        table.inflow[table.entries[index]] = 0
+    for index in range(count):
+        entry = table.entries[index]
+        students = model.size[entry // width]
+        table.inflow[table.head[entry]] += students if entry % width == period else -students
+    for index in range(count):
+        entry = table.entries[index]
+        other, inflow = state.period[entry // width] + entry % width - period, table.inflow[entry]
+        if (
+            state.load[period] + inflow > model.seats[period]
+            or state.load[other] - inflow > model.seats[other]
+        ):
+            table.opens[entry] = NEVER
 
 
-@inline
-def _find_chains(model: Model, state: State, table: ChainTable, first: int, second: int) -> None:
-    left_first = _list_singles(model, state, table, 0, first, second)
-    left_second = _list_singles(model, state, table, 1, second, first)
-    while left_first:
-        left_first -= 1
-        table.queue[0] = table.unvisited[0, left_first]
-        length, visited = 1, 0
-        # Breadth first, so the queue holds whole levels, and they alternate between the two periods.
-        while visited < length:
-            level_end = length
-            while visited < level_end and left_second:
-                found = _absorb(model, table, table.queue[visited], 1, left_second, length)
-                left_second, length, visited = left_second - found, length + found, visited + 1
-            visited, level_end = level_end, length
-            while visited < level_end and left_first:
-                found = _absorb(model, table, table.queue[visited], 0, left_first, length)
-                left_first, length, visited = left_first - found, length + found, visited + 1
-            visited = level_end
-        _enter_chain(model, state, table, length, first, second)
+@step
+def _find_chains(model: Model, state: State, table: ChainTable, period: int) -> None:
+    """Rebuild the chains between this period and the affected ones."""
+    width, head = np.uint64(len(state.change)), table.head
+    size, count = _reset_entries(model, state, table, period)
+    for index in range(size):
+        exam = table.roster[index]
+        partners = np.uint64(0)
+        for edge in range(model.offsets[exam], model.offsets[exam + 1]):
+            other = table.partners[partners] = model.neighbours[edge]
+            partners += table.affected[np.uint32(state.period[other])]
+        for partner in range(partners):
+            other = table.partners[partner]
+            leaving, entering = (
+                exam * width + np.uint32(state.period[other]),
+                other * width + np.uint64(period),
+            )
+            first, second = _root(head, leaving), _root(head, entering)
+            head[first] = head[second] = head[leaving] = head[entering] = min(first, second)
+    for index in range(count):
+        entry = table.entries[index]
+        root = head[entry] = _root(head, np.uint64(entry))
+        table.price[root] += table.part[entry]
+        opens = max(table.opens[root], table.tabu_until[entry])
+        table.opens[entry] = NEVER
+        table.opens[root] = opens
+    for index in range(size):
+        table.opens[table.roster[index] * width + np.uint64(period)] = NEVER
+    if model.constrained:
+        _close_overfull_chains(model, state, table, period, count)
 
 
 @kernel
-def fill_table(model: Model, state: State, table: ChainTable) -> None:
+def _fill(model: Model, state: State, table: ChainTable) -> None:
     for exam in range(model.exams):
         _reprice_exam(model, state, table, exam)
-    for first in range(model.periods):
-        _list_period(state, table, first)
-        for second in range(first):
-            _find_chains(model, state, table, first, second)
+    for period in range(model.periods):
+        _find_chains(model, state, table, period)
 
 
 @inline
@@ -162,7 +169,6 @@ def update_table(
     model: Model, state: State, table: ChainTable, moved: np.ndarray, length: int, first: int, second: int
 ) -> None:
     """Catch up with a chain that has just traded the two periods."""
-    width = len(state.change)
     for index in range(length):
         exam = np.int64(moved[index])
         table.touched[exam >> 6] |= np.uint64(1) << np.uint64(exam & 63)
@@ -173,20 +179,14 @@ def update_table(
         while found:
             _reprice_exam(model, state, table, word * 64 + lowest_bit(found))
             found &= found - np.uint64(1)
-    for index in range(length):
-        stay = np.uint64(np.int64(moved[index]) * width + state.period[moved[index]])
-        table.opens[stay], table.head[stay] = NEVER, stay
-    for period in (first, second):
-        _list_period(state, table, period)
-    for other in range(model.periods):
+    for period in range(model.periods):
         # Where no moved exam has a neighbour, each was a chain of one and still is, unless seats changed.
-        affected = model.constrained or other == second or other == first
+        affected = model.constrained | (period == first) | (period == second)
         for index in range(length):
-            affected |= state.shared[moved[index], other] != 0
-        if affected and other != second:
-            for period in (first, second):
-                if period != other:
-                    _find_chains(model, state, table, period, other)
+            affected |= state.shared[moved[index], period] != 0
+        table.affected[period] = affected
+    _find_chains(model, state, table, first)
+    _find_chains(model, state, table, second)
 
 
 @inline
@@ -216,14 +216,3 @@ def _offer(table: ChainTable, entry: int, now: int, aspiration: int) -> int:
     price = table.price[np.uint64(entry)]
     latest = NEVER - 1 if price < aspiration else now
     return int(price if table.opens[np.uint64(entry)] <= latest else NEVER)
-
-
-@inline
-def list_chain(table: ChainTable, head: int, width: int, exams: np.ndarray) -> int:
-    entry, length = head, 1
-    exams[0] = entry // width
-    while table.following[entry] != entry:
-        entry = np.int64(table.following[entry])
-        exams[length] = entry // width
-        length += 1
-    return length

@@ -18,13 +18,15 @@ TENURE = Socket(
     {
         "frequency": "How often this move was made before, against the most frequent move (log scale).",
         "inactivity": "How long the exam had stayed put, against the iterations so far (log scale).",
-        "impact": "The exam's rank by the students it shares with others: 0 for the lightest, 1 the heaviest.",
+        "impact": "The exam's rank by the students it shares with others: 0 is lightest, 1 heaviest.",
         "stagnation": "The share of the run that has passed since the best timetable was found.",
+        "effect": "How much this move changes the penalty, against the largest change so far (log scale). "
+        "0 is an idle move.",
     },
     uses_delta=True,
 )
-_FREQUENCY, _INACTIVITY, _IMPACT, _STAGNATION = range(4)
-_MOST_FREQUENT, IMPROVED_AT, _TENURE_SUM, _TENURE_COUNT = range(4)
+_FREQUENCY, _INACTIVITY, _IMPACT, _STAGNATION, _EFFECT = range(5)
+_MOST_FREQUENT, _LARGEST_EFFECT, IMPROVED_AT, _TENURE_SUM, _TENURE_COUNT = range(5)
 _LONGEST = 1e12
 
 
@@ -59,7 +61,7 @@ def new_tenure(run: Run, fuzzy: bool, scale: float, shortest: int, longest: int)
         impact=impact_of(run),
         frequency=np.zeros(run.model.allowed.shape, np.int64),
         arrived=np.zeros(run.model.exams, np.int64),
-        counters=np.zeros(4),
+        counters=np.zeros(5),
     )
 
 
@@ -71,7 +73,14 @@ def mean_tenure_since_last_call(tenure: Tenure) -> float:
 
 @inline
 def draw_tenure(
-    tenure: Tenure, control: Control, rng: np.ndarray, exam: int, origin: int, target: int, now: int
+    tenure: Tenure,
+    control: Control,
+    rng: np.ndarray,
+    exam: int,
+    origin: int,
+    target: int,
+    price: float,
+    now: int,
 ) -> int:
     """Note that the exam moves in iteration `now`, and say for how long it may not return."""
     if tenure.fuzzy:
@@ -84,6 +93,8 @@ def draw_tenure(
         control.signals[_INACTIVITY] = math.log(1.0 + idle) / math.log(2.0 + now)
         control.signals[_IMPACT] = tenure.impact[exam]
         control.signals[_STAGNATION] = (now - counters[IMPROVED_AT]) / (now + 1.0)
+        counters[_LARGEST_EFFECT] = max(counters[_LARGEST_EFFECT], abs(price), 1.0)
+        control.signals[_EFFECT] = math.log(1.0 + abs(price)) / math.log(1.0 + counters[_LARGEST_EFFECT])
         length = np.int64(min(max(ask(control) * tenure.scale, 0.0), _LONGEST) + 0.5)
         tenure.frequency[exam, target] += 1
         counters[_MOST_FREQUENT] = max(counters[_MOST_FREQUENT], tenure.frequency[exam, target])

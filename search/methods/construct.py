@@ -32,9 +32,11 @@ DIFFICULTY = Socket(
 )
 _DEGREE, _SATURATION, _ENROLMENT, _WEIGHTED_DEGREE, _PLACED_NEIGHBOURS = range(5)
 
-_INSERTIONS_PER_EXAM = 20
+# The reshuffle can cycle for ever. It is given up after this many insertions per exam without a new low
+# in the number of waiting exams.
+_PATIENCE = 2
 _INSERTIONS_PER_SLICE = 2000
-_INSERTED, _BATCH_SIZE, _BATCH_NEXT, _RESHUFFLES = range(4)
+_INSERTED, _BATCH_SIZE, _BATCH_NEXT, _RESHUFFLES, _FEWEST_WAITING, _GIVE_UP_AT = range(6)
 
 
 class _Ordering(NamedTuple):
@@ -80,10 +82,8 @@ def _search(run: Run) -> None:
 def _build(run: Run, ordering: _Ordering, may_repair: bool) -> tuple[np.ndarray | None, bool]:
     """The timetable, if there is one, and whether it needed repair."""
     model, partial = run.model, new_partial(run.model)
-    bound = _INSERTIONS_PER_EXAM * model.exams
-    while partial.waiting_count[0] and ordering.counters[_INSERTED] < bound and not run.stopped:
-        until = min(bound, ordering.counters[_INSERTED] + _INSERTIONS_PER_SLICE)
-        _insert(model, partial, ordering, run.ordering, until)
+    while not run.stopped and _insert(model, partial, ordering, run.ordering):
+        run.report()
     left_over = int(partial.waiting_count[0])
     if left_over and not run.stopped:
         _finish_by_repair(run, partial, may_repair)
@@ -139,7 +139,7 @@ def _new_ordering(run: Run, seed: int, fuzzy: bool, linear: dict[int, float], re
         tie_break=np.random.default_rng(seed).random(model.exams),
         batch=np.zeros(resort_every, np.uint16),
         batch_difficulty=np.zeros(resort_every),
-        counters=np.zeros(4, np.int64),
+        counters=np.array([0, 0, 0, 0, model.exams, _PATIENCE * model.exams], np.int64),
         rng=new_rng(seed),
     )
 
@@ -199,12 +199,29 @@ def _last_cheapest_period(model: Model, partial: Partial, exam: int) -> int:
 
 
 @inline
+def _is_stuck(partial: Partial, exam: int, period: int) -> bool:
+    """Whether a placed exam has no free period but its own."""
+    return bool(partial.free[exam] <= (partial.blockers[period, exam] == 0))
+
+
+@inline
 def _least_disruptive_period(model: Model, partial: Partial, exam: int, turn: int, rng: np.ndarray) -> int:
+    """The period whose evicted exams can most nearly all move elsewhere."""
+    bumped = partial.shared
+    if not model.constrained:
+        for edge in range(model.offsets[exam], model.offsets[exam + 1]):
+            other = model.neighbours[edge]
+            bumped[np.uint32(partial.period[other] + 1)] += partial.free[other] == 1
     chosen, fewest, ties = UNPLACED, model.exams, 0
     for period in range(model.periods):
-        count = np.int64(partial.blockers[period, exam])
+        count, bumped[period + 1] = np.int64(bumped[period + 1]), 0
         if model.constrained:
-            count = list_evictions(model, partial, exam, period, turn) if model.allowed[exam, period] else -1
+            evicted = (
+                list_evictions(model, partial, exam, period, turn) if model.allowed[exam, period] else -1
+            )
+            count = min(evicted, 0)
+            for index in range(evicted):
+                count += _is_stuck(partial, partial.evicted[index], period)
         if 0 <= count <= fewest:
             ties = 1 if count < fewest else ties + 1
             fewest = count
@@ -228,9 +245,15 @@ def _reshuffle(model: Model, partial: Partial, ordering: _Ordering, exam: int) -
 
 
 @kernel
-def _insert(model: Model, partial: Partial, ordering: _Ordering, control: Control, until: int) -> None:
+def _insert(model: Model, partial: Partial, ordering: _Ordering, control: Control) -> bool:
+    """Insert one slice of exams, and say whether to go on."""
     counters = ordering.counters
-    while partial.waiting_count[0] and counters[_INSERTED] < until:
+    for _ in range(_INSERTIONS_PER_SLICE):
+        if partial.waiting_count[0] < counters[_FEWEST_WAITING]:
+            counters[_FEWEST_WAITING] = partial.waiting_count[0]
+            counters[_GIVE_UP_AT] = counters[_INSERTED] + _PATIENCE * model.exams
+        if partial.waiting_count[0] == 0 or counters[_INSERTED] >= counters[_GIVE_UP_AT]:
+            return False
         if counters[_BATCH_NEXT] == counters[_BATCH_SIZE]:
             counters[_BATCH_SIZE], counters[_BATCH_NEXT] = _pick_hardest(model, partial, ordering, control), 0
         exam = np.int64(ordering.batch[counters[_BATCH_NEXT]])
@@ -243,6 +266,7 @@ def _insert(model: Model, partial: Partial, ordering: _Ordering, control: Contro
             exam = np.int64(partial.evicted[index])
             if partial.free[exam]:
                 toggle(model, partial, exam, _last_cheapest_period(model, partial, exam))
+    return True
 
 
 @kernel

@@ -7,16 +7,9 @@ import numpy as np
 from fuzzy.errors import InputError
 from fuzzy.jit import inline, kernel
 from search.budget import Budget
-from search.chain_table import (
-    ChainTable,
-    best_open_chain,
-    fill_table,
-    list_chain,
-    new_chain_table,
-    update_table,
-)
+from search.chain_table import ChainTable, best_open_chain, new_chain_table, update_table
 from search.control import Control
-from search.kempe import apply_chain
+from search.kempe import Chain, apply_chain, find_chain, new_chain
 from search.method import Method
 from search.methods.construct import starting_timetable
 from search.model import Model
@@ -38,7 +31,7 @@ _MOVES, _IDLE_MOVES = range(2)
 
 
 class _Memory(NamedTuple):
-    chain: np.ndarray
+    chain: Chain
     exam_tabu_until: np.ndarray  # for single moves
     counters: np.ndarray
     rng: np.ndarray
@@ -51,12 +44,9 @@ def _search(run: Run) -> None:
         return
     state = new_state(model, start)
     counters = np.zeros(2, np.int64)
-    memory = _Memory(
-        np.zeros(model.exams, np.uint16), np.zeros(model.exams, np.int64), counters, new_rng(run.seed, 2)
-    )
+    memory = _Memory(new_chain(model), np.zeros(model.exams, np.int64), counters, new_rng(run.seed, 2))
     if kempe:
-        table = new_chain_table(model)
-        fill_table(model, state, table)
+        table = new_chain_table(model, state)
     run.record(0, state.total[0])
     for count in run.slices():
         span = (run.iterations, run.iterations + count)
@@ -110,15 +100,17 @@ def _kempe_steps(
         )
         if head < 0:
             continue
-        length, price = list_chain(table, head, width, memory.chain), table.price[head]
-        first, second = np.int64(state.period[memory.chain[0]]), head % width
+        first, second, price = np.int64(state.period[head // width]), head % width, table.price[head]
+        length, moving = find_chain(model, state, memory.chain, head // width, second), memory.chain.exams
         for index in range(length):
-            exam = np.int64(memory.chain[index])
+            exam = np.int64(moving[index])
             origin = np.int64(state.period[exam])
-            barred_for = draw_tenure(tenure, control, memory.rng, exam, origin, first + second - origin, now)
+            barred_for = draw_tenure(
+                tenure, control, memory.rng, exam, origin, first + second - origin, float(price), now
+            )
             table.tabu_until[exam * width + origin] = now + 1 + barred_for
-        apply_chain(model, state, memory.chain, length, first, second)
-        update_table(model, state, table, memory.chain, length, first, second)
+        apply_chain(model, state, moving, length, first, second)
+        update_table(model, state, table, moving, length, first, second)
         _note_move(state, tenure, memory, best, price, now)
 
 
@@ -135,9 +127,9 @@ def _best_single_move(
         limit = cheapest if memory.exam_tabu_until[exam] <= now else min(cheapest, aspiration)
         for period in range(model.periods):
             price = state.penalty[exam, period] - own
-            if (price < limit) & (state.shared[exam, period] == 0) & (period != here):
-                if fits(model, state, exam, period):
-                    chosen, target, cheapest, limit = exam, period, price, price
+            promising = (price < limit) & (state.shared[exam, period] == 0) & (period != here)
+            if promising and fits(model, state, exam, period):
+                chosen, target, cheapest, limit = exam, period, price, price
     return chosen, target
 
 
@@ -155,11 +147,11 @@ def _single_steps(
     for now in range(start, end):
         exam, target = _best_single_move(model, state, memory, best.penalty[0] - state.total[0], now)
         if exam >= 0:
-            before, column = state.total[0], np.int64(0)
-            barred_for = draw_tenure(tenure, control, memory.rng, exam, column, column, now)
+            price, column = state.penalty[exam, target] - state.penalty[exam, state.period[exam]], np.int64(0)
+            barred_for = draw_tenure(tenure, control, memory.rng, exam, column, column, float(price), now)
             memory.exam_tabu_until[exam] = now + 1 + barred_for
             move(model, state, exam, target)
-            _note_move(state, tenure, memory, best, state.total[0] - before, now)
+            _note_move(state, tenure, memory, best, price, now)
 
 
 _LONG = 1_000_000_000
