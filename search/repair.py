@@ -1,7 +1,8 @@
 """Finishes a timetable that construction could not: a tabu search over partial timetables.
 
-Each step forces one waiting exam in, where it evicts the least weight. An exam gains weight for as long
-as it waits, so the hard ones end up staying and the easy ones make way.
+Each step forces one waiting exam in, where it evicts the least weight, and of those periods the
+cheapest. An exam gains weight for as long as it waits, so the hard ones end up staying and the easy ones
+make way.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 
 from fuzzy.jit import kernel
 from search.model import Model
-from search.partial import Partial, list_evictions, toggle
+from search.partial import Partial, list_evictions, price_periods, toggle
 from search.rng import below, new_rng
 from search.run import Run
 
@@ -26,8 +27,10 @@ class _Memory(NamedTuple):
 
 def repair(run: Run, partial: Partial) -> None:
     model = run.model
+    # Evicting a large exam spoils what the construction got right, so those start heavier.
+    head_start = 1 + (20 * model.size // max(1, model.size.max()))
     memory = _Memory(
-        np.ones(model.exams, np.int64), np.zeros(model.allowed.shape, np.int64), new_rng(run.seed, 1)
+        head_start, np.zeros(model.allowed.shape, np.int64), new_rng(run.seed, 1)
     )
     steps = 0
     while partial.waiting_count[0] and not run.stopped:
@@ -46,7 +49,8 @@ def _repair(model: Model, partial: Partial, memory: _Memory, first_step: int, la
             return
         exam = np.int64(partial.waiting[below(memory.rng, waiting)])
         memory.weight[exam] += 1
-        turn, chosen, lightest, ties = below(memory.rng, model.exams), -1, 2**62, 0
+        turn, chosen, lightest = below(memory.rng, model.exams), -1, 2**62
+        price_periods(model, partial, exam)
         for period in range(model.periods):
             if not model.allowed[exam, period] or memory.barred_until[exam, period] > now:
                 continue
@@ -55,10 +59,8 @@ def _repair(model: Model, partial: Partial, memory: _Memory, first_step: int, la
             for index in range(count):
                 weight += memory.weight[partial.evicted[index]]
             if count >= 0 and weight <= lightest:
-                ties = 1 if weight < lightest else ties + 1
-                lightest = weight
-                if below(memory.rng, ties) == 0:
-                    chosen = period
+                cheaper = weight < lightest or partial.prices[period] < partial.prices[chosen]
+                chosen, lightest = period if cheaper else chosen, weight
         if chosen < 0:
             continue
         count = list_evictions(model, partial, exam, chosen, turn)

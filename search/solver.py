@@ -44,7 +44,7 @@ def solve(
     `difficulty` controller for the starting timetable. `observe` records what the controller was asked.
     Setting `stop`, or Ctrl-C, ends the search and keeps the best timetable so far.
     """
-    chosen = _choose_method(method, controller)
+    chosen = choose_method(method, controller)
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")
     if not 1 <= jobs <= _MAX_JOBS:
@@ -82,7 +82,7 @@ def solve(
     return result
 
 
-def _choose_method(name: str | None, controller: Controller | None) -> Method:
+def choose_method(name: str | None, controller: Controller | None) -> Method:
     socket = None if controller is None else socket_of(controller)
     name = name.strip().lower() if name else socket.method if socket else DEFAULT_METHOD
     if name not in METHODS:
