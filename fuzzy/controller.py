@@ -26,6 +26,7 @@ from fuzzy.shapes import SUGENO_SHAPES
 
 if TYPE_CHECKING:
     from fuzzy.layout import Packed
+    from fuzzy.packing import Conditions
     from fuzzy.parameters import Parameter, ParameterSpace
 
 T_NORMS = ("min", "product", "einstein_product")
@@ -171,6 +172,12 @@ class Controller:
         from fuzzy.parameters import ParameterSpace
 
         return ParameterSpace(self)
+
+    @cached_property
+    def _conditions(self) -> "Conditions":
+        from fuzzy.packing import list_conditions
+
+        return list_conditions(self)
 
     @cached_property
     def _packed(self) -> "Packed":

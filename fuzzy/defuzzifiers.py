@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fuzzy import layout
+from fuzzy.hints import keep_compact
 from fuzzy.jit import inline, step
 from fuzzy.layout import Packed, Scratch
 from fuzzy.membership import degree, larger, s_norm, smaller, t_norm
@@ -20,6 +21,7 @@ _TIE = 1e-12  # heights and areas this close, relatively, differ only by roundin
 @step
 def defuzzify(packed: Packed, scratch: Scratch, index: int, resolution: int) -> float:
     """The crisp value of an output, or NaN if its aggregate is 0 everywhere."""
+    keep_compact()
     output, tally = packed.outputs[index], scratch.tally[0]
     count = activate(packed, scratch, index)
     if count == 0:
@@ -50,6 +52,7 @@ def defuzzify(packed: Packed, scratch: Scratch, index: int, resolution: int) -> 
 @step
 def activate(packed: Packed, scratch: Scratch, index: int) -> int:
     """List the conclusions that fired. Under max only the strongest for each set matters."""
+    keep_compact()
     active, rules, count = scratch.active, len(scratch.firing), 0
     for at in range(rules):
         rule = packed.rules[index * rules + at]
@@ -68,17 +71,13 @@ def activate(packed: Packed, scratch: Scratch, index: int) -> int:
 
 @step
 def aggregate_at(packed: Packed, scratch: Scratch, count: int, x: float) -> float:
+    keep_compact()
     height = 0.0
     for at in range(count):
         fired = scratch.active[at]
-        implied = t_norm(packed.implication, fired.level, _degree(packed.sets[fired.target], x))
+        implied = t_norm(packed.implication, fired.level, degree(packed.sets[fired.target], x))
         height = s_norm(packed.aggregation, height, implied)
     return height
-
-
-@step
-def _degree(fuzzy_set: Any, x: float) -> float:
-    return degree(fuzzy_set, x)
 
 
 @step
@@ -95,6 +94,7 @@ def _mean_of_spikes(packed: Packed, scratch: Scratch, output: Any, count: int) -
 @step
 def _sweep(packed: Packed, scratch: Scratch, output: Any, count: int, resolution: int) -> None:
     """Tally the aggregate from left to right. Moments are about the low end, which keeps their digits."""
+    keep_compact()
     tally, span = scratch.tally[0], output.high - output.low
     tally.area = tally.moment = tally.plateau = tally.plateau_moment = tally.peaks = tally.peak_sum = 0.0
     tally.grain = 1e-9 * span
@@ -137,14 +137,14 @@ def _add_stretch(packed: Packed, scratch: Scratch, count: int, low: float, left:
 
 @inline
 def _draw_lines(packed: Packed, scratch: Scratch, count: int, left: float, right: float) -> int:
-    """Each implied set that is not 0 here, as a line over [0, 1]. Looking just inside skips vertical edges."""
+    """Each implied set that is not 0 here, as a line over [0, 1]. Look just inside, past vertical edges."""
     inner_left, inner_right = np.nextafter(left, right), np.nextafter(right, left)
     if inner_left >= inner_right:
         return 0
     lines = 0
     for at in range(count):
         fuzzy_set, level = packed.sets[scratch.active[at].target], scratch.active[at].level
-        start, end = _degree(fuzzy_set, inner_left), _degree(fuzzy_set, inner_right)
+        start, end = degree(fuzzy_set, inner_left), degree(fuzzy_set, inner_right)
         if start > 0.0 or end > 0.0:
             if packed.implication != layout.MIN:
                 start, end = t_norm(packed.implication, level, start), t_norm(packed.implication, level, end)
@@ -154,7 +154,7 @@ def _draw_lines(packed: Packed, scratch: Scratch, count: int, left: float, right
     return lines
 
 
-@step
+@inline
 def _height(active: Any, lines: int, aggregation: int, share: float) -> float:
     height = 0.0
     for at in range(lines):
@@ -180,7 +180,7 @@ def _next_corner(active: Any, lines: int, aggregation: int, after: float) -> flo
     return corner
 
 
-@step
+@inline
 def _add_area(
     tally: Any, low: float, x: float, width: float, before: float, middle: float, after: float
 ) -> None:
@@ -195,7 +195,7 @@ def _add_area(
     tally.moment += area * (x - low) + width * width * (2.0 * middle + after) / 6.0
 
 
-@step
+@inline
 def _add_point(tally: Any, x: float, height: float) -> None:
     tally.top = larger(height, tally.top)
     if height >= tally.top * (1.0 - _TIE):

@@ -93,8 +93,10 @@ def explain(controller: Controller, inputs: Mapping[str, float] | Sequence[float
     )
 
 
-def outcome_notes(controller: Controller, rows: ArrayLike, resolution: int | None = None) -> list[str]:
-    """Say where inputs were missing or out of range, and where no rule fired."""
+def outcome_notes(
+    controller: Controller, rows: ArrayLike, outputs: NDArray[np.float64], resolution: int | None = None
+) -> list[str]:
+    """Say where inputs were missing or out of range, and where no rule fired for `outputs`."""
     from fuzzy.inference import as_table
 
     table, notes = as_table(controller, rows), []
@@ -110,9 +112,11 @@ def outcome_notes(controller: Controller, rows: ArrayLike, resolution: int | Non
         extent = f"{variable.low:g} to {variable.high:g}"
         outside = (column < variable.low) | (column > variable.high)
         note(outside, f"{variable.name!r} is outside its range of {extent}; {treatment}")
-    bare = replace(controller, outputs=tuple(replace(output, default=None) for output in controller.outputs))
+    if any(output.default is not None for output in controller.outputs):  # it hides where nothing fired
+        bare = tuple(replace(output, default=None) for output in controller.outputs)
+        outputs = replace(controller, outputs=bare).infer(table, resolution)
     known = ~np.isnan(table).any(axis=1)
-    for output, column in zip(controller.outputs, bare.infer(table, resolution).T, strict=True):
+    for output, column in zip(controller.outputs, outputs.T, strict=True):
         result = "NaN" if output.default is None else f"its default, {output.default:g}"
         note(np.isnan(column) & known, f"no rule fires for {output.name!r}, so it is {result}")
     return notes

@@ -1,13 +1,14 @@
 """The one inference kernel, for single calls from a search and for batches."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fuzzy import layout
 from fuzzy.defuzzifiers import defuzzify
-from fuzzy.jit import inline, kernel
+from fuzzy.hints import keep_compact, paste_into_callers
+from fuzzy.jit import inline, kernel, step
 from fuzzy.layout import Packed, Scratch
 from fuzzy.membership import degree, larger, s_norm, smaller, t_norm
 
@@ -33,6 +34,7 @@ def new_scratch(packed: Packed) -> Scratch:
 @kernel
 def infer_one(packed: Packed, scratch: Scratch, inputs: NDArray[np.float64]) -> float:
     """The first output: NaN if an input is NaN, or if no rule fires and the output has no default."""
+    paste_into_callers()
     if not fire_rules(packed, scratch, inputs):
         return np.nan
     return crisp_output(packed, scratch, np.int64(0), np.int64(0))  # literals would compile a second copy
@@ -50,20 +52,32 @@ def fire_rules(packed: Packed, scratch: Scratch, inputs: NDArray[np.float64]) ->
     for at in range(packed.input_sets):
         fuzzy_set = packed.sets[at]
         degrees[at] = degree(fuzzy_set, scratch.inputs[fuzzy_set.variable])
-    conditions, place, one = packed.conditions, np.uint64(0), np.uint64(1)
+    if not packed.is_small_table:
+        _fire_any_rules(packed, scratch)
+        return True
+    conditions = packed.conditions
     for at in range(len(scratch.firing)):
-        rule, end = packed.rules[at], place + np.uint64(packed.width)
-        level = degrees[conditions[place]]
-        place += one
-        while place < end:
-            if rule.is_or:
-                level = s_norm(packed.disjunction, level, degrees[conditions[place]])
-            else:
-                level = t_norm(packed.conjunction, level, degrees[conditions[place]])
-            place += one
-        level *= rule.weight
+        place = np.uint32(layout.TABLE_WIDTH * at)
+        first, second, third = conditions[place], conditions[place + 1], conditions[place + 2]
+        level = smaller(smaller(degrees[first], degrees[second]), degrees[third]) * packed.rules[at].weight
         scratch.firing[at] = level if level > packed.threshold else 0.0
     return True
+
+
+@step
+def _fire_any_rules(packed: Packed, scratch: Scratch) -> None:
+    keep_compact()
+    for at in range(len(scratch.firing)):
+        rule, first = packed.rules[at], at * packed.width
+        level = scratch.degrees[packed.conditions[np.uint64(first)]]
+        for place in range(first + 1, first + packed.width):
+            other = scratch.degrees[packed.conditions[np.uint64(place)]]
+            if rule.is_or:
+                level = s_norm(packed.disjunction, level, other)
+            else:
+                level = t_norm(packed.conjunction, level, other)
+        level *= rule.weight
+        scratch.firing[at] = level if level > packed.threshold else 0.0
 
 
 @inline
@@ -85,22 +99,28 @@ def _weighted(packed: Packed, scratch: Scratch, index: int) -> float:
     rules, total, moment = len(scratch.firing), 0.0, 0.0
     for at in range(rules):
         rule = packed.rules[np.uint64(index * rules + at)]
-        level, value = scratch.firing[at] * rule.counts, rule.constant
-        if rule.target and level > 0.0:
-            value += _linear_part(packed, scratch, rule)
+        level = scratch.firing[at] * rule.counts
         total += level
-        moment += level * value
+        moment += level * rule.constant
+    if packed.outputs[index].is_linear:
+        moment += _linear_parts(packed, scratch, index)
     if packed.defuzzifier == layout.WEIGHTED_SUM and total > 0.0:
         return moment
     return moment / total
 
 
-@inline
-def _linear_part(packed: Packed, scratch: Scratch, rule: Any) -> float:
-    value = 0.0
-    for at in range(len(scratch.inputs)):
-        value += packed.numbers[rule.target + at] * scratch.inputs[at]
-    return value
+@step
+def _linear_parts(packed: Packed, scratch: Scratch, index: int) -> float:
+    keep_compact()
+    rules, moment = len(scratch.firing), 0.0
+    for at in range(rules):
+        rule = packed.rules[np.uint64(index * rules + at)]
+        if rule.target:
+            value = 0.0
+            for source in range(len(scratch.inputs)):
+                value += packed.numbers[np.uint64(rule.target + source)] * scratch.inputs[source]
+            moment += scratch.firing[at] * value
+    return moment
 
 
 @inline

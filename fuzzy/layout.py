@@ -9,6 +9,7 @@ TRAPEZOID, GAUSSIAN, GAUSSIAN2, BELL, SIGMOID, SIGMOID_DIFFERENCE, SIGMOID_PRODU
 MIN, PRODUCT, EINSTEIN_PRODUCT = range(3)
 MAX, PROBOR, SUM, EINSTEIN_SUM = range(4)
 CENTROID, BISECTOR, MOM, SOM, LOM, WEIGHTED_AVERAGE, WEIGHTED_SUM = range(7)
+TABLE_WIDTH = 3
 
 
 def _record(indices: str, reals: str) -> np.dtype[np.void]:
@@ -44,7 +45,7 @@ class Packed(NamedTuple):
     implication: int
     aggregation: int
     defuzzifier: int
-    has_or: bool
+    is_small_table: bool  # every rule is the minimum of at most TABLE_WIDTH conditions
     threshold: float  # a rule that fires no more than this does not fire
 
 

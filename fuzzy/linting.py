@@ -52,7 +52,7 @@ def _unknown_signals(controller: Controller, signals: Collection[str] | None) ->
         return
     for variable in controller.inputs:
         name = variable.name
-        if name not in signals:
+        if name.lower() not in map(str.lower, signals):
             close = get_close_matches(name.lower(), list(signals), 1)
             hint = f"did you mean {close[0]!r}?" if close else f"the signals are {', '.join(signals)}"
             yield Finding("unknown-signal", "error", f"input {name!r} is not a signal; {hint}", variable=name)

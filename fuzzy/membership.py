@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from fuzzy import layout
+from fuzzy.hints import keep_compact
 from fuzzy.jit import inline, step
 
 
@@ -38,6 +39,7 @@ def larger(first: float, second: float) -> float:
 
 @step
 def _hedged(fuzzy_set: Any, value: float) -> float:
+    keep_compact()
     if fuzzy_set.power != 1.0:
         value = value**fuzzy_set.power
     return 1.0 - value if fuzzy_set.negated else value
@@ -45,6 +47,7 @@ def _hedged(fuzzy_set: Any, value: float) -> float:
 
 @step
 def _rarer_shape(fuzzy_set: Any, x: float) -> float:
+    keep_compact()
     shape, a, b, c, d = fuzzy_set.shape, fuzzy_set.a, fuzzy_set.b, fuzzy_set.c, fuzzy_set.d
     if shape == layout.GAUSSIAN2:
         left = (x - b) / a if x < b else 0.0

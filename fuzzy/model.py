@@ -2,12 +2,12 @@
 
 import math
 import reprlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from numbers import Real
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +21,7 @@ MAX_RULES = 20_000
 MAX_CONDITIONS = 64
 MAX_NAME_LENGTH = 200
 MAX_MAGNITUDE = 1e100  # squares and sums of anything smaller stay finite
+Value = TypeVar("Value")
 
 
 def shown(value: object) -> str:
@@ -62,6 +63,13 @@ def check_distinct(names: Iterable[str], what: str) -> None:
 def settle(value: object, **fields: object) -> None:
     """Store the normal form of a frozen value's fields, so that equal values compare and hash alike."""
     vars(value).update(fields)
+
+
+def unchecked(kind: type[Value], fields: Mapping[str, Any], **changes: Any) -> Value:
+    """Build a value that is valid by construction, where checking would slow every tuning trial."""
+    value = object.__new__(kind)
+    vars(value).update(fields, **changes)
+    return value
 
 
 @dataclass(frozen=True)
@@ -160,7 +168,7 @@ class Variable:
         cls, name: str, terms: Sequence[str], cp: float = 0.5, low: float = 0.0, high: float = 1.0
     ) -> Self:
         """Triangles that sum to 1. The middle one peaks a share `cp` of the way along the range, and the
-        others are evenly spaced on either side. `dataclasses.replace` with a new `cp` moves them all.
+        others are evenly spaced on either side.
         """
         return cls(name, tuple(Term(term, "triangle", (0.0, 0.0, 0.0)) for term in terms), low, high, cp)
 
@@ -184,6 +192,15 @@ class Variable:
             raise InputError(f"{self.name!r} has no term {shown(name)}; it has {shown(self.term_names)}")
         return self.terms[self.term_index[name]]
 
+    def with_cp(self, cp: float) -> Self:
+        """The terms as a partition at `cp`, which is clipped to [0, 1]."""
+        cp = min(max(checked_number(cp, "cp"), 0.0), 1.0)
+        if self.cp is None:
+            return replace(self, cp=cp)
+        return unchecked(
+            type(self), vars(self), cp=cp, terms=_triangles(self.term_names, cp, self.low, self.high)
+        )
+
     def freed(self) -> Self:
         """The same terms, no longer tied to a cp."""
         return replace(self, cp=None)
@@ -194,7 +211,10 @@ def _triangles(names: tuple[str, ...], cp: float, low: float, high: float) -> tu
     halves = [2 * index / (len(names) - 1) for index in range(1, len(names) - 1)]
     shares = [half * cp if half <= 1 else cp + (half - 1) * (1 - cp) for half in halves]
     peaks = [low, low, *(min(low + share * (high - low), high) for share in shares), high, high]
-    return tuple(Term(name, "triangle", tuple(peaks[at : at + 3])) for at, name in enumerate(names))
+    corners = (tuple(peaks[at : at + 3]) for at in range(len(names)))
+    return tuple(
+        unchecked(Term, {"name": name, "shape": "triangle", "parameters": next(corners)}) for name in names
+    )
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzy import layout
 from fuzzy.controller import OPERATORS, Controller
@@ -44,45 +45,49 @@ def flatten(controller: Controller) -> Packed:
     numbers: list[float] = []
     for variable in controller.inputs:
         numbers += (variable.low, variable.high) if variable.clamp else (-MAX_MAGNITUDE, MAX_MAGNITUDE)
-    sets, places = _input_sets(controller)
+    asked = controller._conditions
+    sets = [set_row(controller.inputs[at].term(term), at, *hedge) for at, term, *hedge in asked.distinct]
     input_sets = len(sets)
     rules: list[Row] = []
     add_output = _add_sugeno if controller.kind == "sugeno" else _add_mamdani
     outputs = [add_output(controller, output, sets, rules, numbers) for output in controller.outputs]
-    width = max(1, max(map(len, places), default=0))
-    conditions: list[int] = []
-    for rule, own in zip(controller.rules, places, strict=True):
-        conditions += own
-        if len(own) < width:
-            conditions += [len(sets) + (rule.connective == "or")] * (width - len(own))
     return Packed(
         sets=np.array(sets, layout.FUZZY_SET),
-        conditions=np.array(conditions, np.uint32),
+        conditions=(asked.places % (len(sets) + 2)).astype(np.uint32),
         rules=np.array(rules, layout.RULE),
         outputs=np.array(outputs, layout.OUTPUT),
         numbers=np.array(numbers),
         input_count=len(controller.inputs),
         input_sets=input_sets,
-        width=width,
-        has_or=any(rule.connective == "or" for rule in controller.rules),
+        width=asked.width,
+        is_small_table=asked.is_small_table,
         threshold=controller.threshold,
         **{name: choices.index(getattr(controller, name)) for name, choices in OPERATORS.items()},
     )
 
 
-def _input_sets(controller: Controller) -> tuple[list[Row], list[list[int]]]:
-    """One set for each distinct condition, and each rule's conditions as places among them."""
-    found: dict[Row, int] = {}
-    places = [
-        [found.setdefault((c.variable, c.term, c.negated, c.power), len(found)) for c in rule.conditions]
-        for rule in controller.rules
-    ]
+class Conditions(NamedTuple):
+    """The rules' conditions, which no parameter changes, so a tuned copy shares them with its original."""
+
+    distinct: list[Row]  # input index, term, negated, power
+    places: NDArray[np.int64]  # among those; -2 pads an AND rule, and -1 an OR rule
+    width: int
+    is_small_table: bool
+
+
+def list_conditions(controller: Controller) -> Conditions:
     position = {variable.name: at for at, variable in enumerate(controller.inputs)}
-    sets = [
-        set_row(controller.inputs[position[name]].term(term), position[name], negated, power)
-        for name, term, negated, power in found
-    ]
-    return sets, places
+    width = max([layout.TABLE_WIDTH, *(len(rule.conditions) for rule in controller.rules)])
+    found: dict[Row, int] = {}
+    places: list[int] = []
+    for rule in controller.rules:
+        keys = ((position[c.variable], c.term, c.negated, c.power) for c in rule.conditions)
+        places += [found.setdefault(key, len(found)) for key in keys]
+        places += [-1 if rule.connective == "or" else -2] * (width - len(rule.conditions))
+    only_min = controller.conjunction == "min" and all(rule.connective == "and" for rule in controller.rules)
+    return Conditions(
+        list(found), np.array(places, np.int64), width, only_min and width == layout.TABLE_WIDTH
+    )
 
 
 def _add_sugeno(
@@ -152,7 +157,7 @@ def _between(corners: Iterable[float]) -> list[float]:
 def _along_curve(term: Term) -> list[float]:
     """Points spaced by the term's own scale, so that a term far narrower than the range is not missed."""
     named = [(role(field), value) for field, value in zip(term.fields, term.parameters, strict=True)]
-    centres = [value for kind, value in named if kind == "position"]
+    centres = term.positions
     scales = [
         v if kind == "spread" else 1 / max(abs(v), 1 / MAX_MAGNITUDE)
         for kind, v in named

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
 from fuzzy.controller import Controller
 from fuzzy.errors import InputError
-from fuzzy.model import Clause, Rule, Term, Variable, checked_number, shown
+from fuzzy.model import Clause, Rule, Term, Variable, checked_number, shown, unchecked
 from fuzzy.sentences import quoted
 from fuzzy.shapes import SHAPES, role
 
 GROUPS = ("cp", "delta", "terms", "rules", "weights")
 _SMALLEST_DELTA = 1e-9
-Value = TypeVar("Value", Controller, Rule, Clause)
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class ParameterSpace:
     """A controller's parameters, and where each one lives in it."""
 
     def __init__(self, controller: Controller) -> None:
-        self._fields = controller.__getstate__()
+        self._fields = controller.__getstate__() | {"_conditions": controller._conditions}
         # Each parameter has a slot: its place among a term's parameters, or among a rule's conclusions.
         self._slots = {parameter.name: (parameter, slot) for parameter, slot in _listed(controller)}
         self.parameters = tuple(parameter for parameter, _ in self._slots.values())
@@ -59,7 +58,7 @@ class ParameterSpace:
             if parameter.rule is not None:
                 rules[parameter.rule] = _retuned(rules[parameter.rule], parameter, slot, value)
             elif parameter.group == "cp":
-                cps[parameter.variable] = min(max(value, 0.0), 1.0)
+                cps[parameter.variable] = value
             elif parameter.group == "delta":
                 state["delta"] = max(value, _SMALLEST_DELTA)
             else:
@@ -67,30 +66,26 @@ class ParameterSpace:
 
         def changed(variable: Variable) -> Variable:
             if variable.name in cps:
-                return replace(variable, cp=cps[variable.name])
+                return variable.with_cp(cps[variable.name])
             if edits := reshaped.get(variable.name):
                 terms = (_reshaped(t, edits[t.name]) if t.name in edits else t for t in variable.terms)
                 return replace(variable, terms=tuple(terms))
             return variable
 
         inputs, outputs = (tuple(map(changed, state[side])) for side in ("inputs", "outputs"))
-        return _unchecked(Controller, state, inputs=inputs, outputs=outputs, rules=tuple(rules))
-
-
-def _unchecked(kind: type[Value], state: Mapping[str, Any], **changes: Any) -> Value:
-    value = object.__new__(kind)
-    vars(value).update(state, **changes)
-    return value
+        return unchecked(Controller, state, inputs=inputs, outputs=outputs, rules=tuple(rules))
 
 
 def _retuned(rule: Rule, parameter: Parameter, slot: int, value: float) -> Rule:
     if parameter.group == "weights":
-        return _unchecked(Rule, vars(rule), weight=min(max(value, 0.0), 1.0))
+        return unchecked(Rule, vars(rule), weight=min(max(value, 0.0), 1.0))
     choices = parameter.choices
     term = choices[min(max(round(value), 0), len(choices) - 1)] if choices else value
+    if term == rule.conclusions[slot].term:
+        return rule
     conclusions = list(rule.conclusions)
-    conclusions[slot] = _unchecked(Clause, vars(conclusions[slot]), term=term)
-    return _unchecked(Rule, vars(rule), conclusions=tuple(conclusions))
+    conclusions[slot] = unchecked(Clause, vars(conclusions[slot]), term=term)
+    return unchecked(Rule, vars(rule), conclusions=tuple(conclusions))
 
 
 def _reshaped(term: Term, edits: Mapping[int, float]) -> Term:

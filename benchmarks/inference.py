@@ -1,0 +1,189 @@
+"""Inference on one core, beside ferrifuzz and scikit-fuzzy in the same run."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from benchmarks.harness import Ledger, Row, table
+from data.presets import load_preset
+from fuzzy import Controller
+from fuzzy.formats.common import with_named_constants
+from fuzzy.jit import kernel
+from fuzzy.kernel import Packed, Scratch, infer_one, new_scratch, pack
+from fuzzy.scikit import to_scikit
+
+SEED = 0
+ROWS = 200_000
+SCIKIT_ROWS = 1_000
+ROUNDS = 7
+MANY_ROWS = 10_000_000
+PEER_RESOLUTION = 100  # half of ferrifuzz's default, which favours it
+TARGETS = {"asmuni": 10, "pais": 8}
+TITLES = {"asmuni": "27-rule Mamdani (`asmuni`)", "pais": "9-rule Sugeno (`pais`)"}
+Floats = NDArray[np.float64]
+
+# Run in fresh processes: one for its peak memory, the other for its empty cache.
+_MEMORY = f"""
+import resource, sys, numpy
+from data.presets import load_preset
+peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+controller, rows = load_preset("asmuni"), numpy.random.default_rng({SEED}).random(({MANY_ROWS}, 3))
+controller.infer(rows[:1])
+before = peak()
+outputs = controller.infer(rows)
+print(peak() - before, outputs.nbytes)
+"""
+_COMPILE = """
+import time, numpy
+from data.presets import load_preset
+from fuzzy.kernel import infer_one, new_scratch, pack
+packed, start = pack(load_preset("asmuni")), time.process_time()
+infer_one(packed, new_scratch(packed), numpy.zeros(3))
+print(time.process_time() - start)
+"""
+
+
+@kernel
+def _one_by_one(packed: Packed, scratch: Scratch, rows: Floats, results: Floats) -> None:
+    for row in range(len(rows)):
+        results[row] = infer_one(packed, scratch, rows[row])
+
+
+def _ours_singly(controller: Controller, rows: Floats) -> Floats:
+    packed, results = pack(controller), np.empty(len(rows))
+    _one_by_one(packed, new_scratch(packed), rows, results)
+    return results
+
+
+def _ferrifuzz(controller: Controller, rows: Floats) -> Callable[[], Any]:
+    os.environ["RAYON_NUM_THREADS"] = "1"
+    import ferrifuzz as ff
+
+    shapes = {
+        "triangle": ff.mf.triangle,
+        "gaussian": lambda sigma, centre: ff.mf.gaussian(centre, sigma),
+        "constant": ff.mf.singleton,
+    }
+    named = with_named_constants(controller)
+    system = ff.FuzzySystem(defuzz_method=controller.defuzzifier, resolution=PEER_RESOLUTION)
+    for variable in named.variables:
+        made = ff.Variable(variable.name, variable.low, variable.high)
+        for term in variable.terms:
+            made[term.name] = shapes[term.shape](*term.parameters)
+        (system.add_input if variable in named.inputs else system.add_output)(made)
+    for rule in named.rules:
+        system += str(rule)
+    columns = {v.name: np.ascontiguousarray(column) for v, column in zip(named.inputs, rows.T, strict=True)}
+    return lambda: system.compute_batch(columns)[named.outputs[0].name]
+
+
+def _scikit(controller: Controller, rows: Floats) -> Callable[[], Any]:
+    from skfuzzy.control import ControlSystemSimulation
+
+    system = to_scikit(controller, PEER_RESOLUTION + 1, warn=lambda _: None)
+    simulation = ControlSystemSimulation(system, cache=False)
+
+    def compute() -> Any:
+        simulation.inputs({v.name: column for v, column in zip(controller.inputs, rows.T, strict=True)})
+        simulation.compute()
+        return simulation.output[controller.outputs[0].name]
+
+    return compute
+
+
+def _rates(preset: str) -> Row:
+    """The engines take turns, so that a busy moment on the machine does not fall on one of them."""
+    controller = load_preset(preset)
+    rows = np.random.default_rng(SEED).random((ROWS, len(controller.inputs)))
+    engines = {
+        "batch": lambda: controller.infer(rows)[:, 0],
+        "single": partial(_ours_singly, controller, rows),
+        "ferrifuzz": _ferrifuzz(controller, rows),
+    }
+    if controller.kind == "mamdani":
+        engines["scikit"] = _scikit(controller, rows[:SCIKIT_ROWS])
+    answers = {name: engine() for name, engine in engines.items()}
+    times: dict[str, list[float]] = {name: [] for name in engines}
+    for _ in range(ROUNDS):
+        for name, engine in engines.items():
+            start = time.perf_counter()
+            engine()
+            times[name].append((time.perf_counter() - start) / len(answers[name]))
+    return {
+        "nanoseconds": {name: round(1e9 * float(np.median(each)), 1) for name, each in times.items()},
+        "difference": {
+            name: float(np.abs(y - answers["batch"][: len(y)]).max()) for name, y in answers.items()
+        },
+    }
+
+
+def _printed_by(code: str, **environment: str) -> list[float]:
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | environment, stdout=subprocess.PIPE, check=True
+    )
+    return [float(word) for word in done.stdout.split()]
+
+
+def _memory() -> Row:
+    growth, output = _printed_by(_MEMORY)
+    return {"growth": growth, "output": output}
+
+
+def _compile_time() -> Row:
+    with tempfile.TemporaryDirectory() as empty:
+        return {"seconds": round(_printed_by(_COMPILE, NUMBA_CACHE_DIR=empty)[0], 2)}
+
+
+def run() -> None:
+    ledger = Ledger("inference")
+    for preset in TARGETS:
+        ledger.measure(preset, _rates, preset)
+    ledger.measure("memory", _memory)
+    ledger.measure("compile", _compile_time)
+
+
+def section() -> str:
+    rows = Ledger("inference").rows
+    times = [rows[preset]["nanoseconds"] for preset in TARGETS]
+
+    def cells(field: str, engine: str, form: str) -> list[str]:
+        found = (rows[preset][field].get(engine) for preset in TARGETS)
+        return ["no Sugeno system" if value is None else format(value, form) for value in found]
+
+    speedups = [
+        f"{t['ferrifuzz'] / t['batch']:.1f}× ({goal}×)"
+        for t, goal in zip(times, TARGETS.values(), strict=True)
+    ]
+    figures = [
+        ["`Controller.infer`, ns a row", *cells("nanoseconds", "batch", ",.0f")],
+        ["Single calls from compiled code, ns", *cells("nanoseconds", "single", ",.0f")],
+        ["ferrifuzz batch, ns a row", *cells("nanoseconds", "ferrifuzz", ",.0f")],
+        ["scikit-fuzzy arrays, ns a row", *cells("nanoseconds", "scikit", ",.0f")],
+        ["Batch rate over ferrifuzz's (target)", *speedups],
+        ["ferrifuzz's largest difference from ours", *cells("difference", "ferrifuzz", ".1e")],
+        ["scikit-fuzzy's largest difference from ours", *cells("difference", "scikit", ".1e")],
+    ]
+    memory = rows["memory"]
+    return f"""## Inference
+
+`python -m benchmarks.inference`, on one core. Each figure is the median of {ROUNDS} rounds over {ROWS:,} uniform
+random rows (seed {SEED}; the first {SCIKIT_ROWS:,} for scikit-fuzzy). The peers sample the output in
+{PEER_RESOLUTION} steps; our centroid is exact.
+
+{table(["", *TITLES.values()], figures)}
+
+On {MANY_ROWS:,} rows, peak memory grows by {memory["growth"] / 1e6:.1f} MB, and the output itself is
+{memory["output"] / 1e6:.1f} MB. With an empty cache the kernel compiles in {rows["compile"]["seconds"]:.1f} s.
+"""
+
+
+if __name__ == "__main__":
+    run()
