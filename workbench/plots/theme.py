@@ -1,6 +1,7 @@
 """Colours that colour-blind users can tell apart, and that hold on both the light and the dark theme."""
 
 import plotly.graph_objects as go
+from plotly.colors import sample_colorscale
 
 from workbench.text import plot_text
 
@@ -32,3 +33,18 @@ def new_figure(x_title: str, y_title: str, height: int = 320) -> go.Figure:
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         }
     )
+
+
+def colour_bar(title: str) -> dict[str, object]:
+    return {
+        "title": {"text": plot_text(title), "side": "right"},
+        "thickness": 10,
+        "outlinewidth": 0,
+        "xpad": 4,
+    }
+
+
+def shade(share: float) -> tuple[str, str]:
+    """The sequential scale's colour at a share from 0 to 1, and an ink that can be read on it."""
+    share = min(max(share, 0.0), 1.0)
+    return sample_colorscale(SEQUENTIAL, [share])[0], "#ffffff" if share < 0.47 else "#10151c"

@@ -1,0 +1,178 @@
+// One variable's terms as a plot whose curves and handles can be dragged, or moved with the arrow keys.
+
+const MARGIN = { left: 34, right: 12, top: 9, bottom: 19 };
+const MOST_WITH_HANDLES = 7;
+const MOST_DRAWN = 200;
+
+class TermPlot {
+  // `owner` hears of `preview()` while a handle moves, `commit(term)` when it is let go, and `choose(term)`.
+  constructor(variable, { width, height, place, shapes }, owner) {
+    Object.assign(this, { variable, width, height, place, shapes, owner });
+    this.span = variable.high - variable.low;
+    this.step = 10 ** Math.floor(Math.log10(this.span / 200));
+    this.node = svg("svg", {
+      width,
+      height,
+      role: "group",
+      "aria-label": `Terms of ${variable.name}`,
+      onpointermove: (event) => this.drag?.(event),
+      onlostpointercapture: () => this.release(),
+    });
+    this.draw();
+  }
+
+  toX = (value) => MARGIN.left + ((value - this.variable.low) / this.span) * (this.width - MARGIN.left - MARGIN.right);
+  toY = (degree) => MARGIN.top + (1 - degree) * (this.height - MARGIN.top - MARGIN.bottom);
+  within = (value) => clamp(value, this.variable.low, this.variable.high);
+  rounded = (value) => Number((Math.round(value / this.step) * this.step).toPrecision(12));
+
+  draw() {
+    const { terms, chosen, cp } = this.variable;
+    const others = terms.slice(0, MOST_DRAWN).filter((term) => term !== chosen);
+    const ordered = chosen ? [...others, chosen] : [];
+    const movable = terms.length <= MOST_WITH_HANDLES ? ordered : [chosen];
+    const handles = cp === null ? movable.flatMap((term) => this.termHandles(term)) : [this.cpHandle()];
+    this.node.replaceChildren(...this.axes(), ...ordered.map((term) => this.curve(term)), ...handles);
+  }
+
+  axes() {
+    const { low, high, marked } = this.variable;
+    const line = (x1, y1, x2, y2, kind) =>
+      svg("line", { class: kind, x1: this.toX(x1), y1: this.toY(y1), x2: this.toX(x2), y2: this.toY(y2) });
+    const ticks = [0, 0.25, 0.5, 0.75, 1].map((share) => low + share * this.span);
+    const anchor = (at) => (at === 0 ? "start" : at === ticks.length - 1 ? "end" : "middle");
+    return [
+      ...ticks.map((x) => line(x, 0, x, 1, "grid")),
+      ...[0, 1].map((y) => line(low, y, high, y, "grid")),
+      ...ticks.map((x, at) =>
+        svg("text", { x: this.toX(x), y: this.height - 3, "text-anchor": anchor(at) }, `${Number(x.toPrecision(4))}`),
+      ),
+      ...[0, 1].map((y) => svg("text", { x: MARGIN.left - 9, y: this.toY(y) + 4, "text-anchor": "end" }, `${y}`)),
+      svg("text", { transform: `translate(10 ${this.toY(0.5)}) rotate(-90)`, "text-anchor": "middle" }, "membership"),
+      ...(marked === null ? [] : [line(this.within(marked), 0, this.within(marked), 1, "marked")]),
+    ];
+  }
+
+  curve(term) {
+    const { low, high, chosen, cp } = this.variable;
+    const path = outline(term, low, high).map(([x, y]) => `${this.toX(x).toFixed(1)},${this.toY(y).toFixed(1)}`);
+    const floor = (x) => `${this.toX(x)},${this.toY(0)}`;
+    const grab = (event) => this.grab(event, term, cp === null ? this.shifting(term) : this.cpMover(), 0);
+    return svg(
+      "g",
+      { class: term === chosen && cp === null ? "term chosen" : "term", color: term.colour, onpointerdown: grab },
+      svg("title", {}, term.name),
+      svg("polygon", { points: [floor(low), ...path, floor(high)].join(" ") }),
+      svg("polyline", { points: path.join(" ") }),
+    );
+  }
+
+  // A mover takes the distance dragged so far, and changes the variable in place.
+  cpMover() {
+    const { variable } = this;
+    const start = variable.cp;
+    return (distance) => {
+      variable.cp = clamp(Number((start + distance / this.span).toFixed(3)), 0, 1);
+      const triangles = partition(variable.terms.length, variable.cp, variable.low, variable.high);
+      variable.terms.forEach((term, index) => (term.parameters = triangles[index]));
+    };
+  }
+
+  shifting(term) {
+    const start = [...term.parameters];
+    const slots = handlesOf(term).filter((handle) => handle.isPosition).map((handle) => handle.slot);
+    const places = slots.map((slot) => start[slot]);
+    const least = Math.min(this.variable.low - Math.max(...places), 0);
+    const most = Math.max(this.variable.high - Math.min(...places), 0);
+    return (distance) => {
+      const shift = this.rounded(clamp(distance, least, most));
+      for (const slot of slots) term.parameters[slot] = Number((start[slot] + shift).toPrecision(12));
+    };
+  }
+
+  // A corner pushes its neighbours ahead of it, so that the term stays valid.
+  reshaping(term, index) {
+    const start = [...term.parameters];
+    const { slot, x, value, isPosition } = handlesOf({ ...term, parameters: start })[index];
+    const { ascending } = this.shapes[term.shape];
+    return (distance) => {
+      const moved = value(this.rounded(this.within(this.within(x) + distance)), this.step);
+      const next = isPosition ? moved : tidy(moved);
+      const pushed = (old, at) => (at < slot ? Math.min(old, next) : Math.max(old, next));
+      term.parameters = start.map((old, at) => (at === slot ? next : ascending.includes(at) ? pushed(old, at) : old));
+    };
+  }
+
+  cpHandle() {
+    const { name, low, cp, chosen } = this.variable;
+    const look = { x: low + cp * this.span, y: 1, label: `${name} cp handle`, now: cp, kind: "cp", place: "cp" };
+    return this.handle(look, chosen, () => this.cpMover());
+  }
+
+  termHandles(term) {
+    const { name, low, high, chosen, terms } = this.variable;
+    const handles = handlesOf(term).map((handle, index) => ({ ...handle, index }));
+    // Of a pair of handles for one spread, the one that falls outside the plot is not needed.
+    const inside = ({ x }) => x >= low && x <= high;
+    const needed = (handle) => inside(handle) || !handles.some((other) => other.slot === handle.slot && inside(other));
+    return handles.filter(needed).map(({ x, y, slot, index }) => {
+      const label = `${name} ${term.name} ${this.shapes[term.shape].fields[slot]} handle`;
+      const kind = term === chosen ? "chosen" : "other";
+      const look = { x, y, label, now: term.parameters[slot], kind, place: `${terms.indexOf(term)}-${index}` };
+      return this.handle({ ...look, colour: term.colour }, term, () => this.reshaping(term, index));
+    });
+  }
+
+  handle({ x, y, label, now, kind, place, colour }, term, mover) {
+    const nudge = (event) => {
+      const direction = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
+      if (!direction) return;
+      event.preventDefault();
+      mover()(direction * this.span * (event.shiftKey ? 0.1 : 0.01));
+      this.owner.commit(term);
+    };
+    return svg(
+      "g",
+      {
+        class: `handle ${kind}`,
+        color: colour,
+        transform: `translate(${this.toX(this.within(x))} ${this.toY(y)})`,
+        role: "slider",
+        tabindex: kind === "other" ? -1 : 0,
+        "aria-label": label,
+        "aria-valuenow": now,
+        "data-place": `${this.place}-handle-${place}`,
+        onpointerdown: (event) => this.grab(event, term, mover(), 1),
+        onkeydown: nudge,
+      },
+      svg("circle", { class: "reach", r: 11 }),
+      svg("circle", { class: "dot", r: { cp: 6.5, chosen: 5, other: 3.5 }[kind] }),
+    );
+  }
+
+  grab(down, term, move, isHandle) {
+    if (down.button !== 0) return;
+    down.preventDefault();
+    const perPixel = this.span / (this.width - MARGIN.left - MARGIN.right);
+    const slack = isHandle ? 1 : 4; // a click that chooses a term must not move it
+    this.held = { term, moved: false, place: down.currentTarget.dataset.place };
+    this.node.setPointerCapture(down.pointerId);
+    this.owner.hold();
+    this.drag = ({ clientX }) => {
+      if (!this.held.moved && Math.abs(clientX - down.clientX) < slack) return;
+      this.held.moved = true;
+      move((clientX - down.clientX) * perPixel);
+      this.owner.preview(term);
+      this.draw();
+    };
+  }
+
+  release() {
+    if (!this.drag) return;
+    this.drag = null;
+    const { term, moved, place } = this.held;
+    if (place) this.node.querySelector(`[data-place="${place}"]`)?.focus({ preventScroll: true, focusVisible: false });
+    if (moved) this.owner.commit(term);
+    else this.owner.choose(term);
+  }
+}

@@ -1,0 +1,159 @@
+// Every variable's plot, with fields beside it for exact values.
+
+const SIDE_WIDTH = 232;
+const MOST_IN_LEGEND = 7;
+
+class TermEditor extends View {
+  chosen = new Map(); // a term's index, by the name of its variable
+
+  constructor(parent) {
+    super(parent, "terms");
+    new ResizeObserver(() => this.root.clientWidth !== this.width && this.draw()).observe(this.root);
+  }
+
+  receive(data) {
+    this.data = structuredClone(data);
+    this.draw();
+  }
+
+  draw() {
+    if (!this.data || this.dragging || !this.root.clientWidth) return;
+    this.width = this.root.clientWidth;
+    this.replace(this.data.variables.map((variable, index) => this.row(variable, `v${index}`)));
+  }
+
+  choose(variable, index) {
+    this.chosen.set(variable.name, index);
+    this.dragging = false;
+    this.draw();
+  }
+
+  row(variable, place) {
+    const { name, role, help, terms, findings } = variable;
+    variable.chosen = terms[Math.min(this.chosen.get(name) ?? Math.floor((terms.length - 1) / 2), terms.length - 1)];
+    const refused = this.data.refused?.variable === name ? this.data.refused : null;
+    const side = html("div", { class: "side", style: `width: ${SIDE_WIDTH}px` }, this.fields(variable, place, refused));
+    const title = html("span", { class: "title", title: help }, html("b", {}, name), html("small", {}, help || role));
+    const plotted = terms.some(({ shape }) => shape !== "linear");
+    return html(
+      "section",
+      { "aria-label": `${role} ${name}`, class: role },
+      html(
+        "div",
+        { class: "main" },
+        html("header", {}, title, this.legend(variable, place)),
+        plotted ? this.plot(variable, place, side) : html("p", { class: "note" }, variable.note),
+      ),
+      side,
+      refused && html("p", { class: "problem", role: "alert" }, refused.message),
+      findings.map((finding) => html("p", { class: "finding" }, finding)),
+    );
+  }
+
+  plot(variable, place, side) {
+    const height = clamp(Math.floor((innerHeight - 235) / this.data.variables.length) - 36, 84, 170);
+    const width = Math.max(this.width - SIDE_WIDTH - 12, 200);
+    const choose = (term) => this.choose(variable, variable.terms.indexOf(term));
+    const owner = {
+      hold: () => (this.dragging = true),
+      choose,
+      preview: (term) => {
+        variable.chosen = term;
+        this.replacing = true;
+        side.replaceChildren(...this.fields(variable, place, null));
+        this.replacing = false;
+      },
+      commit: (term) => {
+        if (variable.cp === null) this.edit(variable, term, "parameters", term.parameters);
+        else this.edit(variable, term, "cp", variable.cp);
+        choose(term);
+      },
+    };
+    return new TermPlot(variable, { width, height, place, shapes: this.data.shapes }, owner).node;
+  }
+
+  edit(variable, term, action, value) {
+    this.send({ action, variable: variable.name, term: term?.name, value });
+  }
+
+  legend(variable, place) {
+    const { terms, chosen, name } = variable;
+    const letters = terms.reduce((sum, term) => sum + term.name.length + 4, 0);
+    if (terms.length > MOST_IN_LEGEND || letters > 64) {
+      const onchange = ({ target }) => this.choose(variable, target.selectedIndex);
+      const options = terms.map((term) => html("option", { selected: term === chosen }, term.name));
+      return html("select", { "aria-label": `Term of ${name}`, "data-place": `${place}-legend`, onchange }, options);
+    }
+    const entry = (term, index) =>
+      html(
+        "button",
+        {
+          "aria-pressed": `${term === chosen}`,
+          "data-place": `${place}-legend-${index}`,
+          onclick: () => this.choose(variable, index),
+        },
+        html("i", { style: `background: ${term.colour}` }),
+        term.name,
+      );
+    return html("span", { class: "legend" }, terms.map(entry));
+  }
+
+  fields(variable, place, refused) {
+    const { name, cp, chosen: term } = variable;
+    const edit = (action) => (value) => this.edit(variable, term, action, value);
+    const button = (label, action, title, then) => {
+      const onclick = () => (edit(action)(null), then?.());
+      return html("button", { title, "data-place": `${place}-${action}`, onclick }, label);
+    };
+    const add = button("Add term", "add", `Add a term to ${name}`, () => this.chosen.set(name, variable.terms.length));
+    if (!term) return [html("div", { class: "actions" }, add)];
+    const typedName = refused?.action === "rename" && refused.term === term.name ? refused.value : term.name;
+    const naming = { type: "text", value: typedName, "aria-label": `Name of ${name} term`, "data-place": `${place}-name` };
+    return [
+      html("div", { class: "pair" }, this.field(naming, edit("rename")), this.shapeChoice(variable, place)),
+      html("div", { class: "numbers" }, cp === null ? this.numbers(variable, place, refused) : this.cpField(variable, place)),
+      html(
+        "div",
+        { class: "actions" },
+        add,
+        button("Remove", "remove", `Remove ${term.name}, and the rules that use it`),
+        cp !== null && button("Free terms", "free", "Shape each term by itself, not by one cp"),
+        cp === null && variable.partitionable && button("Use cp", "partition", "Make all terms triangles, shaped by one cp"),
+      ),
+    ];
+  }
+
+  shapeChoice(variable, place) {
+    const { chosen: term, name, shapes } = variable;
+    const onchange = ({ target }) => this.edit(variable, term, "shape", target.value);
+    const option = (shape) => html("option", { value: shape, selected: shape === term.shape }, shape.replace("_", " "));
+    return html("select", { "aria-label": `Shape of ${name} term`, "data-place": `${place}-shape`, onchange }, shapes.map(option));
+  }
+
+  cpField(variable, place) {
+    const { name, cp, chosen } = variable;
+    const attributes = { type: "number", step: 0.01, value: cp, "aria-label": `${name} cp`, "data-place": `${place}-cp` };
+    const input = this.field(attributes, (value) => this.edit(variable, chosen, "cp", value));
+    return [html("label", {}, html("span", {}, "cp"), input), html("small", {}, "where the middle term peaks, from 0 to 1")];
+  }
+
+  // Numbers that the server refused stay in their fields, so that the next one typed can complete the edit.
+  numbers(variable, place, refused) {
+    const { name, low, high, chosen: term } = variable;
+    const halfMade = refused?.action === "parameters" && refused.term === term.name;
+    const values = [...(halfMade ? refused.value : term.parameters)];
+    const step = 10 ** Math.floor(Math.log10((high - low) / 50));
+    return this.data.shapes[term.shape].fields.map((field, slot) => {
+      const label = `${name} ${term.name} ${field}`;
+      const value = values[slot] === null ? "" : tidy(values[slot]);
+      const commit = (typed) => {
+        values[slot] = typed;
+        this.edit(variable, term, "parameters", [...values]);
+      };
+      const input = this.field({ type: "number", step, value, "aria-label": label, "data-place": `${place}-n${slot}` }, commit);
+      return html("label", { title: field }, html("span", {}, field), input);
+    });
+  }
+}
+
+export default (component) => TermEditor.update(component);

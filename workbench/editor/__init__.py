@@ -1,0 +1,1 @@
+"""What the controller editor knows and computes. Nothing here draws."""

@@ -1,0 +1,67 @@
+"""A flat cut through a controller's inputs, which is what a rule surface shows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzy import Controller, Variable
+
+Floats = NDArray[np.float64]
+_WORK = 10_000_000  # rule firings for one picture, which keeps the largest controllers live
+
+
+@dataclass(frozen=True)
+class Section:
+    """`across` and `up` run over their ranges. Every other input is at its value in `point`, or mid-range."""
+
+    across: Variable
+    up: Variable | None
+    output: Variable
+    point: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def first(cls, controller: Controller) -> "Section":
+        across, *others = controller.inputs
+        return cls(across, others[0] if others else None, controller.outputs[0])
+
+    @property
+    def axes(self) -> tuple[Variable, ...]:
+        return (self.across,) if self.up is None else (self.across, self.up)
+
+    def value(self, variable: Variable) -> float:
+        middle = (variable.low + variable.high) / 2
+        return min(max(self.point.get(variable.name, middle), variable.low), variable.high)
+
+    def row(self, controller: Controller) -> list[float]:
+        return [self.value(variable) for variable in controller.inputs]
+
+    def grid(self, *controllers: Controller) -> list[Floats]:
+        rules = max(len(controller.rules) for controller in controllers)
+        steps = 201 if self.up is None else 51 if 51**2 * rules <= _WORK else 21
+        return [np.linspace(variable.low, variable.high, steps) for variable in self.axes]
+
+    def heights(self, controller: Controller, grid: list[Floats]) -> Floats:
+        """The output over the grid, a row for each value of `up`. The controller need not have both axes."""
+        return self.heights_at(controller, *np.meshgrid(*grid))
+
+    def heights_at(self, controller: Controller, *places: Floats) -> Floats:
+        running = {variable.name: values for variable, values in zip(self.axes, places, strict=True)}
+        columns = [
+            np.broadcast_to(running.get(v.name, self.value(v)), places[0].shape) for v in controller.inputs
+        ]
+        outputs = [variable.name for variable in controller.outputs]
+        output = outputs.index(self.output.name) if self.output.name in outputs else 0
+        rows = np.stack(columns, axis=-1).reshape(-1, len(columns))
+        return controller.infer(rows)[:, output].reshape(places[0].shape)
+
+    def visits(self, controller: Controller, asked: Floats, bins: int = 20) -> tuple[list[Floats], Floats]:
+        """The mean place and the share of the questions in each cell that has any, over all other inputs."""
+        names = [variable.name for variable in controller.inputs]
+        seen = asked[:, [names.index(variable.name) for variable in self.axes]]
+        low, high = np.array([(variable.low, variable.high) for variable in self.axes]).T
+        seen = seen.clip(low, high)
+        cells = np.minimum(((seen - low) / (high - low) * bins).astype(int), bins - 1)
+        _, cell, counts = np.unique(cells, axis=0, return_inverse=True, return_counts=True)
+        return [np.bincount(cell.ravel(), column) / counts for column in seen.T], counts / len(asked)

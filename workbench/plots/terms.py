@@ -1,0 +1,36 @@
+"""A variable's membership functions, as a picture to look at. The editor draws its own, to drag."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from fuzzy import Term, Variable
+from workbench.editor.sections import Floats
+from workbench.plots.theme import colour, new_figure
+from workbench.text import plot_text
+
+_MOST_TERMS = 16
+
+
+def terms_figure(variable: Variable, before: Variable | None = None, height: int = 200) -> go.Figure:
+    """`before` is drawn dotted underneath, a term of the same name in the same colour."""
+    figure = new_figure(variable.name, "membership", height)
+    order = list(dict.fromkeys((*variable.term_names, *(before.term_names if before else ()))))
+    for owner, is_earlier in ((before, True), (variable, False)):
+        for term in owner.terms[:_MOST_TERMS] if owner else ():
+            if term.shape != "linear":
+                x, y = outline(term, variable)
+                line = {"color": colour(order.index(term.name)), "dash": "dot" if is_earlier else "solid"}
+                name = plot_text(term.name)
+                figure.add_scatter(x=x, y=y, mode="lines", line=line, name=name, showlegend=not is_earlier)
+    figure.update_xaxes(range=[variable.low, variable.high])
+    return figure.update_yaxes(range=[0, 1.05], tickvals=[0, 0.5, 1])
+
+
+def outline(term: Term, variable: Variable, samples: int = 81) -> tuple[Floats, Floats]:
+    """Points along a term. Each corner is sampled on both sides, so that vertical edges stay vertical."""
+    if term.shape == "constant":
+        return np.repeat(term.parameters, 2), np.array([0.0, 1.0])
+    hair = 1e-7 * (variable.high - variable.low)
+    corners = np.add.outer(term.parameters, [-hair, 0, hair]).ravel().clip(variable.low, variable.high)
+    x = np.union1d(np.linspace(variable.low, variable.high, samples), corners)
+    return x, term.membership(x)
