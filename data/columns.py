@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from data.headings import BARE, Heading, classify, find_header, is_mark
+from data.headings import BARE, NOUN, Heading, classify, find_header, is_mark
 from data.names import name_key, quoted, some
 from data.options import AmbiguousInput, ReadOptions
 from data.tables import Row, Table, cell, is_blank, is_footer
@@ -139,7 +139,9 @@ class ColumnFinder:
             if not lesser and self.values[rival] and not self._one_to_one(best, rival):
                 both = some([self.label(best), self.label(rival)])
                 raise self._ambiguous(f"more than one column could hold the {what} ({both})")
-        return best
+        # Beside a column `code`, one called `course` holds titles.
+        codes = (rival for rival in rivals if self.headings[rival].noun == "code" and self.values[rival])
+        return next(codes, best) if self.headings[best].rank == NOUN else best
 
     def _named(self, role: str) -> list[int]:
         return [column for column, heading in enumerate(self.headings) if heading.role == role]

@@ -109,6 +109,8 @@ def _data_rows(table: Table, columns: Columns, notes: list[str]) -> tuple[Sequen
     start = 0 if columns.header is None else columns.header + 1
     while start < end and (is_blank(rows[start]) or _is_caption(rows[start])):
         start += 1
+    while columns.header is None and start < end - 1 and (is_blank(rows[start]) or is_footer(rows[start])):
+        start += 1
     while end > start + 1 and (is_blank(rows[end - 1]) or is_footer(rows[end - 1])):
         end -= 1
     if columns.student is not None and len(columns.exams) > 1:
@@ -127,7 +129,7 @@ def _data_rows(table: Table, columns: Columns, notes: list[str]) -> tuple[Sequen
 
 
 def _is_caption(row: Row) -> bool:
-    """A sentence on its own, a rule of dashes, or a row of bracketed units."""
+    """A comment, a rule of dashes, or a row of bracketed units."""
     filled = [text.strip() for text in row if text.strip()]
     return all(re.fullmatch(r"[-=+:| ]{3,}|\(.*\)|\[.*\]|#.* .*", text) for text in filled)
 

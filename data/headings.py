@@ -83,7 +83,7 @@ def _heads_table(table: Table, index: int) -> bool:
 
 
 def _unknown_header(table: Table) -> int | None:
-    """A first full row is a header, in whatever language, if it is words above codes or codes above ticks."""
+    """A first full row is a header, in any language, if it stands above ticks or its words never recur."""
     first = next((index for index, row in enumerate(table.rows[:HEADER_SEARCH]) if _filled(row) > 1), None)
     if first is None or not (below := _below(table, first)):
         return None
@@ -93,12 +93,10 @@ def _unknown_header(table: Table) -> int | None:
         return None
     if len(row) > 2 and all(is_mark(tidy(text)) for other in below for text in other[1:]):
         return first
-    digit = re.compile(r"\d").search
-    above_codes = (
-        not digit(text) and all(digit(cell(other, column)) for other in below)
-        for column, text in enumerate(row)
-    )
-    return first if not digit(words[0]) and any(above_codes) else None
+    if re.search(r"\d", words[0]):
+        return None
+    # As data, this would be a student with exams that nobody else sits.
+    return first if all(map(set(row).difference([""]).isdisjoint, table.rows[first + 1 :])) else None
 
 
 def _below(table: Table, index: int) -> list[Row]:

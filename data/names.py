@@ -72,10 +72,10 @@ class NameIndex:
     def find(self, name: str) -> int | None:
         if name in self._exact:
             return self._exact[name]
-        return next((self._loose[key] for key in self._keys(tidy(name)) if key in self._loose), None)
+        return next((self._loose[key] for key in self._keys(name) if key in self._loose), None)
 
     @staticmethod
     def _keys(name: str) -> list[object]:
-        key = name_key(name)
+        key = name_key(tidy(name))
         number = as_number(key)
         return [key] if number is None else [key, number]

@@ -1,8 +1,8 @@
 """Files as named bytes, so that paths, uploads and members of archives are all read alike."""
 
+import copy
 import gzip
 import io
-import lzma
 import re
 import zipfile
 import zlib
@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from data import implode
 from fuzzy.errors import InputError
 from fuzzy.files import MAX_BYTES, decode, detect_encoding, read_bytes, refuse_oversize
 
@@ -102,15 +103,30 @@ def members(file: File) -> list[File]:
         refuse_oversize(sum(entry.file_size for entry in entries), f"{file.name} (unpacked)")
         if len(entries) > _MAX_MEMBERS:
             raise InputError(f"the archive holds more than the limit of {_MAX_MEMBERS:,} files", file.name)
-        found = []
-        for entry in entries:
-            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                # The other methods cannot be stopped at the declared size.
-                raise InputError("the archive uses an unusual compression; unpack it first", file.name)
-            if not entry.is_dir() and not PurePosixPath(entry.filename).name.startswith("."):
-                with archive.open(entry) as member:
-                    found.append(File(f"{file.name}/{entry.filename}", member.read(entry.file_size + 1)))
-        return found
+        shown = (entry for entry in entries if not PurePosixPath(entry.filename).name.startswith("."))
+        return [
+            File(f"{file.name}/{entry.filename}", _content(archive, entry, file.name))
+            for entry in shown
+            if not entry.is_dir()
+        ]
+
+
+def _content(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, source: str) -> bytes:
+    """No more is unpacked than the entry declares, and the checksum then exposes a false size."""
+    if entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        with archive.open(entry) as member:
+            return member.read(entry.file_size + 1)
+    if entry.compress_type != implode.METHOD:
+        raise InputError("the archive uses an unusual compression; unpack it first", source)
+    # Told that the entry is stored, and with no checksum to test, zipfile hands over the packed bytes.
+    packed = copy.copy(entry)
+    packed.compress_type, packed.file_size = zipfile.ZIP_STORED, entry.compress_size
+    del packed.CRC
+    with archive.open(packed) as member:
+        raw = implode.explode(member.read(), entry.flag_bits, entry.file_size)
+    if zlib.crc32(raw) != entry.CRC:
+        raise zipfile.BadZipFile
+    return raw
 
 
 @contextmanager
@@ -128,7 +144,6 @@ def _damage_reported(file: File) -> Iterator[None]:
     except (
         zipfile.BadZipFile,
         zlib.error,
-        lzma.LZMAError,
         OSError,
         EOFError,
         ValueError,

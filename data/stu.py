@@ -49,6 +49,8 @@ def read_stu(file: File, companions: Mapping[str, File], options: ReadOptions) -
 
 
 def _find_layout(file: File, lines: Lines, companions: Mapping[str, File]) -> str:
+    if ".exm" in companions and ".crs" not in companions:
+        return "pairs"
     filled = [line for line in lines if line]
     twos = [line for line in filled if len(line) == 2]
     if len(twos) < 0.9 * len(filled):  # not every line, so that a damaged pair file is still one

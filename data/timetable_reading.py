@@ -119,7 +119,8 @@ def _placements(instance: Instance, index: NameIndex, table: Table, layout: _Lay
         name = cell(row, layout.exam)
         exam = find_exam(name)
         if exam is None:
-            if not name or (table.unit == "row" and is_footer(row)):
+            nothing = not (name or cell(row, layout.period) or cell(row, layout.date))
+            if nothing or (table.unit == "row" and is_footer(row)):
                 continue
             raise table.error(f"there is no exam {quoted(name)} in {instance.name}", number)
         try:
@@ -139,6 +140,8 @@ def _period_finder(instance: Instance, table: Table, layout: _Layout) -> Callabl
     starts = [] if calendar is None else [period.start for period in calendar.schedule]
     written = {cell(row, layout.date) for row in table.rows[layout.first_row :]} if dated else set()
     days = _read_days(written, {start.date() for start in starts}, table)
+
+    bases = {0, 1}  # where the file's period numbers may still count from
 
     @cache
     def find(period: str, date: str, time: str) -> int:
@@ -160,7 +163,9 @@ def _period_finder(instance: Instance, table: Table, layout: _Layout) -> Callabl
         if len(fits) != 1:
             when = quoted(f"{date} {time}".strip())
             raise InputError(f"{when} needs a time" if fits else f"the calendar has no period at {when}")
-        if number is not None and number not in (fits[0], fits[0] + 1):
+        if number is not None:
+            bases.intersection_update([number - fits[0]])
+        if not bases:
             raise InputError(
                 f"period {number} is not {instance.period_name(fits[0])}; mend or empty one of them"
             )
