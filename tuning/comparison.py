@@ -120,7 +120,7 @@ def _notes(cells: Sequence[Cell], tests: Sequence[PairTest], unlike: bool) -> tu
         "A run that found no timetable counts at a penalty above the cost of a random one.": any(
             cell.runs.failures for cell in cells
         ),
-        "Some costs do not change with the seed, and count once. Resample the instances to see a spread.": any(
+        "Costs that no seed changes count once. Resample the instances to see a spread.": any(
             len(cell.runs.outcomes) > 1 and cell.runs.spread == 0 for cell in cells
         ),
         "Too few seeds for any test on one instance to find a difference.": powerless(on_one),

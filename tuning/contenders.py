@@ -94,14 +94,19 @@ def single_orderings(plain: Contender) -> list[Contender]:
     ]
 
 
-def read_contender(text: str, find_controller: Callable[[str], Controller] = load_preset) -> Contender:
+def read_contender(
+    text: str,
+    find_controller: Callable[[str], Controller] = load_preset,
+    options: Mapping[str, Any] | None = None,
+) -> Contender:
     """`NAME` or `NAME:option=value,...`, where NAME is a method, a plain rule or a controller.
 
     A method comes with its default controller, as it does in `fwb solve`.
     """
     match = _WITH_OPTIONS.fullmatch(text)
     name = match[1] if match else text
-    options = dict(pair.strip().split("=") for pair in match[2].split(",")) if match else {}
+    inline = dict(pair.strip().split("=") for pair in match[2].split(",")) if match else {}
+    options = {**inline, **(options or {})}
     method = PLAIN_RULES.get(name.lower(), name.lower())
     if method not in METHODS:
         contender = Contender.of(find_controller(name), options)

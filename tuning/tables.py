@@ -1,13 +1,11 @@
 """Comparisons and verdicts as tables, and tables as CSV, Markdown and LaTeX."""
 
-import csv
-import io
 import re
 from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from data.names import guard_formula
+from data.tables import csv_text
 from tuning.comparison import Comparison
 from tuning.studies.verdict import Verdict
 
@@ -89,7 +87,8 @@ def cost_table(comparison: Comparison) -> Table:
     }
     columns = {name: column for name, column in columns.items() if any(column)}
     runs = "runs on the instance and its resamples" if comparison.resampled else "seeds"
-    caption = f"Cost per student over {comparison.seeds} {runs}, {comparison.budget}. Spread is the standard deviation"
+    caption = f"Cost per student over {comparison.seeds} {runs}, {comparison.budget}."
+    caption += " Spread is the standard deviation"
     caption += ", and gap is from the mean to the best known cost." if "Gap" in columns else "."
     return Table(caption, list(columns), [list(row) for row in zip(*columns.values(), strict=True)], 2)
 
@@ -137,28 +136,29 @@ def verdict_table(verdict: Verdict) -> Table:
 
 def as_csv(comparison: Comparison) -> str:
     """The costs at full precision, with a column for each run."""
-    text = io.StringIO()
-    records, writer = cost_records(comparison), csv.writer(text, lineterminator="\n")
-    writer.writerow([*records[0], *(f"run_{run + 1}" for run in range(comparison.seeds))])
-    for record, cell in zip(records, comparison.cells, strict=True):
-        values = [guard_formula(value) if isinstance(value, str) else value for value in record.values()]
-        writer.writerow([*values, *cell.runs.costs.tolist()])
-    return text.getvalue()
+    records = cost_records(comparison)
+    header = [*records[0], *(f"run_{run + 1}" for run in range(comparison.seeds))]
+    paired = zip(records, comparison.cells, strict=True)
+    return csv_text([header, *([*record.values(), *cell.runs.costs.tolist()] for record, cell in paired)])
 
 
 def as_markdown(comparison: Comparison) -> str:
-    return "\n\n".join([*map(markdown_table, _tables(comparison)), *comparison.notes]) + "\n"
+    return "\n\n".join([*map(markdown_table, comparison_tables(comparison)), *comparison.notes]) + "\n"
 
 
 def as_latex(comparison: Comparison) -> str:
     notes = "".join(f"% {note}\n" for note in comparison.notes)
-    return "% Needs \\usepackage{booktabs}.\n" + notes + "\n".join(map(_latex_table, _tables(comparison)))
+    return (
+        "% Needs \\usepackage{booktabs}.\n"
+        + notes
+        + "\n".join(map(_latex_table, comparison_tables(comparison)))
+    )
 
 
 EXPORTS: dict[str, Callable[[Comparison], str]] = {".csv": as_csv, ".md": as_markdown, ".tex": as_latex}
 
 
-def _tables(comparison: Comparison) -> list[Table]:
+def comparison_tables(comparison: Comparison) -> list[Table]:
     return [table for table in (cost_table(comparison), significance_table(comparison)) if table.rows]
 
 

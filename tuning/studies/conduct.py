@@ -8,16 +8,16 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+from data import Instance, save_timetable
 from fuzzy.errors import InputError
-from fuzzy.files import write_atomic
 from tuning.cases import Case
 from tuning.contenders import Contender, single_orderings
-from tuning.evaluation import check_count, run_tasks
+from tuning.evaluation import run_tasks
 from tuning.executors import Executor
 from tuning.space import Space
 from tuning.studies.journal import JournalWriter, Trial, ranking
 from tuning.studies.presence import StudyProgress, writing
-from tuning.studies.recipe import MAX_TRIALS
+from tuning.studies.recipe import check_trials
 from tuning.studies.study import Findings, Study
 from tuning.studies.trials import Arena, Finalist, choose_winner, run_trials
 from tuning.studies.verdict import judge
@@ -36,8 +36,7 @@ def tune(
 
     If `stop` is set first, the findings hold the leader so far and no verdict; a later call carries on.
     """
-    if trials is not None:
-        check_count("trials", trials, MAX_TRIALS)
+    check_trials(trials)
     stop = stop or threading.Event()
     try:
         with writing(study.folder, stop) as presence:
@@ -154,5 +153,7 @@ class _Sitting:
         for place, (problem, outcome) in enumerate(zip(self.recipe.train, outcomes, strict=True), 1):
             if outcome.timetable is not None:
                 names.append(f"best-{place}-{re.sub(r'[^A-Za-z0-9]+', '-', problem.name)[:60]}.sol")
-                write_atomic(self.study.folder / names[-1], sol_text(problem, outcome.timetable))
+                save_timetable(
+                    Instance(problem.name, problem), outcome.timetable, self.study.folder / names[-1]
+                )
         return names

@@ -20,10 +20,14 @@ class StudyProgress:
     total: int = 0
     best: float | None = None  # the lowest score so far
 
+    @property
+    def fraction(self) -> float:
+        return min(self.done / self.total, 1.0) if self.total else 0.0
+
     def __str__(self) -> str:
         counts = f"{self.done:,} of {self.total:,}"
         return {
-            "tuning": f"Trial {counts}",
+            "tuning": f"Trial {counts}" + ("" if self.best is None else f", best score {self.best:.4f}"),
             "choosing": "Choosing the winner",
             "non-fuzzy": f"Tuning the non-fuzzy rule: trial {counts}",
             "verdict": f"Verdict: run {counts}",

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 
+from fuzzy import diff
 from fuzzy.errors import InputError
 from search import METHODS, Problem, diagnose
 from tuning.cases import refuse_repeats
@@ -14,6 +15,7 @@ from tuning.studies.samplers import CmaSampler, GridSampler, RandomSampler, TpeS
 
 GOALS = ("fit", "generalise")
 SAMPLERS = ("cmaes", "tpe", "random", "grid")
+USUAL_GROUPS = ("cp", "delta", "rules")
 MAX_TRIALS = 2_000_000
 _SPELLINGS = {"generalize": "generalise", "cma": "cmaes", "cma-es": "cmaes"}
 _FINE_GRID_EXAMS = 400  # Asmuni et al. step by 0.1 up to this many exams, and by 0.25 above
@@ -92,16 +94,23 @@ def make_recipe(
     _check_instances(train, validate)
     if subject.controller is not None and subject.ignores_controller:
         raise InputError(f"plays no part with {subject.describe_options()}", subject.name)
-    quick = _is_quick(subject)
     goal = _choice("goal", wish.goal, GOALS) or ("fit" if len(train) == 1 else "generalise")
     sampler = _choice("sampler", wish.sampler, SAMPLERS) or "cmaes"
-    usual = ("cp", "delta") if sampler == "grid" else ("cp", "delta", "rules")
+    usual = ("cp", "delta") if sampler == "grid" else USUAL_GROUPS
     space = choose_space(subject, wish.parameters, usual=usual, monotone=bool(wish.monotone))
     if not len(space):
         raise InputError("has nothing to tune", subject.name)
+    defaults = replace(default_settings(subject, train, goal, sampler), parameters=space.groups)
+    settled = replace(overlay(defaults, wish), goal=goal, sampler=sampler)
+    recipe = Recipe(space, tuple(train), tuple(validate), **asdict(settled))
+    check_numbers(recipe)
+    return recipe
+
+
+def default_settings(subject: Contender, train: Sequence[Problem], goal: str, sampler: str) -> Settings:
+    quick = _is_quick(subject)
     barrier_free = goal == "fit" and sampler in ("grid", "random")
-    defaults = Settings(
-        parameters=space.groups,
+    return Settings(
         monotone=False,
         iterations=METHODS[subject.method].trial_iterations,
         seed=0,
@@ -110,14 +119,15 @@ def make_recipe(
         draws=max(3, math.ceil(15 / len(train))) if quick else max(2, math.ceil(6 / len(train))),
         verdict_runs=60 if quick else 20,
     )
-    settled = replace(overlay(defaults, wish), goal=goal, sampler=sampler)
-    recipe = Recipe(space, tuple(train), tuple(validate), **asdict(settled))
-    check_numbers(recipe)
-    return recipe
 
 
 def overlay(base: Settings, wish: Settings) -> Settings:
     return replace(base, **{name: value for name, value in asdict(wish).items() if value is not None})
+
+
+def check_trials(trials: int | None) -> None:
+    if trials is not None:
+        check_count("trials", trials, MAX_TRIALS)
 
 
 def check_numbers(recipe: Recipe) -> None:

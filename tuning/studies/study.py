@@ -1,19 +1,30 @@
 """A study on disk: begin it, or find it again."""
 
 import re
+import shlex
+import threading
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from fuzzy import Controller
 from fuzzy.errors import InputError
-from search import Problem
+from fuzzy.files import read_bytes
+from search import Problem, socket_of
 from tuning.contenders import Contender
 from tuning.studies import presence, storage
 from tuning.studies.journal import JournalReader, Trial
-from tuning.studies.recipe import Recipe, Settings, differences, make_recipe, overlay, subject_difference
+from tuning.studies.recipe import (
+    Recipe,
+    Settings,
+    default_settings,
+    differences,
+    make_recipe,
+    overlay,
+    subject_difference,
+)
 from tuning.studies.verdict import Verdict
 
 _NAME = re.compile(r"\w([\w .+-]{0,78}[\w+-])?")
@@ -61,6 +72,32 @@ class Study:
         unchanged = values == self.recipe.space.named(self.recipe.space.start)
         return (subject if unchanged else subject.changed(values)).renamed(self.name)
 
+    def controller(self, findings: Findings) -> Controller | None:
+        """The winner, with its origin in the description. None if a plain rule's options were tuned."""
+        controller = self.contender(findings.values).controller
+        aim = "to fit" if self.recipe.goal == "fit" else "to generalise from"
+        trained = ", ".join(problem.name for problem in self.recipe.train)
+        origin = f"Tuned {aim} {trained}, by: {self.command(findings.trials)}"
+        return controller and replace(controller, description=origin)
+
+    def command(self, trials: int) -> str:
+        """The command that repeats the study. Settings at their defaults are left out."""
+        recipe = self.recipe
+        words = ["fwb", "tune", recipe.subject.name]
+        for flag, problems in (("--train", recipe.train), ("--validate", recipe.validate)):
+            words += [word for problem in problems for word in (flag, problem.name)]
+        if recipe.subject.controller and socket_of(recipe.subject.controller).method != recipe.subject.method:
+            words += ["--set", f"method={recipe.subject.method}"]
+        for name, value in recipe.subject.options.items():
+            words += ["--set", f"{name}={value}"]
+        words += ["--tune", ",".join(recipe.parameters), "--goal", recipe.goal, "--sampler", recipe.sampler]
+        usual = default_settings(recipe.subject, recipe.train, recipe.goal, recipe.sampler)
+        for name, value in asdict(usual).items():
+            if value is not None and value != getattr(recipe, name):
+                flag = f"--{name.replace('_', '-')}"
+                words += [flag] if name == "monotone" else [flag, str(getattr(recipe, name))]
+        return shlex.join([*words, "--trials", str(trials)])
+
     def planned_trials(self) -> int:
         """The total that was last asked for."""
         if not (self.folder / "plan.json").exists():
@@ -80,6 +117,10 @@ class Study:
         with storage.reading_record(self.folder / "findings.json") as record:
             findings = TypeAdapter(Findings).validate_python(record)
         return findings if findings.trials == len(self._reader.refresh()) else None
+
+    def timetable(self, name: str) -> bytes:
+        """One of the findings' `.sol` files."""
+        return read_bytes(self.folder / Path(name).name)
 
     def keep(self, findings: Findings) -> None:
         storage.write_record(self.folder / "findings.json", asdict(findings))
@@ -107,8 +148,11 @@ def open_study(
         recipe = make_recipe(contender, train, validate, wish)
         if study.journal.exists():
             raise InputError(f"holds a journal, but no {storage.RECIPE_FILE}", study.folder)
-        storage.write_recipe(study.folder, recipe)
-        return study
+        study.folder.mkdir(parents=True, exist_ok=True)
+        with presence.writing(study.folder, threading.Event()):
+            if not study.exists:  # or another process was quicker
+                storage.write_recipe(study.folder, recipe)
+                return study
 
     stored = study.recipe
     if other := subject_difference(stored.subject, contender):
@@ -127,7 +171,7 @@ def open_study(
 def study_folder(studies: Path, name: str) -> Path:
     if not _NAME.fullmatch(name):
         raise InputError(
-            f"{name!r} cannot name a study: use up to 80 letters, digits, spaces, dots, hyphens and underscores"
+            f"{name!r} cannot name a study: use up to 80 letters, digits, spaces and the signs . - _ +"
         )
     return studies / name
 

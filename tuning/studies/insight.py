@@ -1,0 +1,42 @@
+"""What a study's trials show, at a cost that does not grow with their number."""
+
+import heapq
+import warnings
+from collections.abc import Sequence
+
+from tuning.space import Space
+from tuning.studies.journal import Trial, ranking
+from tuning.studies.samplers import optuna_study
+
+FEWEST_FOR_IMPORTANCE = 20
+_MOST_FOR_IMPORTANCE = 1500
+
+
+def thinned(trials: Sequence[Trial], most: int) -> Sequence[Trial]:
+    """At most `most` trials, evenly spaced from the first."""
+    return trials[:: max(1, -(-len(trials) // most))]
+
+
+def leaders(trials: Sequence[Trial], count: int, skip: int = 0) -> list[Trial]:
+    """The best trials in order, after the first `skip`."""
+    return heapq.nsmallest(skip + count, trials, key=ranking)[skip:]
+
+
+def records(trials: Sequence[Trial]) -> list[Trial]:
+    """Each trial that was the best so far."""
+    found: list[Trial] = []
+    for trial in trials:
+        if not trial.dropped and (not found or trial.score < found[-1].score):
+            found.append(trial)
+    return found
+
+
+def importances(space: Space, trials: Sequence[Trial]) -> dict[str, float]:
+    """Optuna's PED-ANOVA, the most important first; empty while there is too little to go on."""
+    sample = [trial._replace(dropped=False) for trial in thinned(trials, _MOST_FOR_IMPORTANCE)]
+    if len(sample) < FEWEST_FOR_IMPORTANCE or len({trial.score for trial in sample}) == 1:
+        return {}
+    from optuna.importance import get_param_importances
+
+    with warnings.catch_warnings(action="ignore"):
+        return get_param_importances(optuna_study(space, sample))

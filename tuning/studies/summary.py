@@ -1,0 +1,37 @@
+"""A study's findings in words, the same on the command line and in the app."""
+
+from data.names import counted
+from tuning.studies.recipe import Recipe
+from tuning.studies.study import Findings
+from tuning.tables import figure
+
+
+def headline(recipe: Recipe, findings: Findings) -> str | None:
+    if findings.best_cost is None or findings.baseline_cost is None:
+        return None
+    trained = recipe.train[0].name if len(recipe.train) == 1 else "the training instances"
+    if not findings.feasible:
+        return f"No trial found a feasible timetable for {trained}."
+    change = f" ({findings.best_cost / findings.baseline_cost - 1:+.1%})" if findings.baseline_cost else ""
+    costs = f"{figure(findings.baseline_cost)} untuned, {figure(findings.best_cost)} tuned{change}"
+    return f"Cost on {trained}: {costs}."
+
+
+def verdict_lines(recipe: Recipe, findings: Findings) -> list[str]:
+    verdict = findings.verdict
+    if verdict is None:
+        return []
+    lines = [f"Against the untuned {verdict.untuned.name}: {verdict.untuned.difference}."]
+    if plain := verdict.non_fuzzy:
+        budget = f", after {counted(findings.non_fuzzy_trials, 'trial')}" if findings.non_fuzzy_trials else ""
+        lines.append(f"Against the best non-fuzzy rule ({plain.name}{budget}): {plain.difference}.")
+    if failed := {label: side.failures for label, side in verdict.sides().items() if side.failures}:
+        counts = ", ".join(f"{count} {label}" for label, count in failed.items())
+        lines.append(f"Runs that found no timetable ({counts}) count at a penalty above any usual cost.")
+    if recipe.goal == "fit":
+        lines.append(
+            "A fitted cost is partly luck. For other data, go by the verdict, or tune to generalise."
+        )
+    elif not verdict.unseen:
+        lines.append("Resamples resemble the training instances. Validate on others for a harder test.")
+    return lines

@@ -1,0 +1,108 @@
+"""Starting, watching and stopping a study, whichever process runs it."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+
+import streamlit as st
+
+from tuning import Findings, Study, tune
+from tuning.executors import Executor
+from tuning.studies.recipe import MAX_TRIALS
+from tuning.studies.storage import RECIPE_FILE
+from workbench.pages.workers import pick_executor
+from workbench.shell import jobs, progress, state, store
+from workbench.shell.guard import guard, guarded_callback
+from workbench.text import markdown_text
+
+_QUICK_READ_SECONDS = 0.3
+
+
+def find(name: str) -> Study:
+    """One object for each study, so that its journal is read only once."""
+    folder = store.workspace().studies_folder / name
+    return _study(folder, (folder / RECIPE_FILE).stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=4)
+def _study(folder: Path, _begun: int) -> Study:
+    return Study(folder)
+
+
+def loaded(study: Study) -> bool:
+    """Read the journal in the background, so that a long one does not hold up the page."""
+    job = jobs.ensure("tune.read", lambda _: len(study.trials()), "Reading the study", study)
+    if job.wait(_QUICK_READ_SECONDS) and job.result is not None:
+        return True
+    ready = progress.watch(job, "tune.read")
+    if job.error:
+        jobs.forget("tune.read")  # try again once the file is mended
+    return ready
+
+
+def start(study: Study, trials: int, open_chosen: Callable[[], Executor]) -> None:
+    def work(job: jobs.Job[Findings]) -> Findings:
+        with open_chosen() as executor:
+            return tune(study, trials, executor=executor, stop=job.stop, on_progress=lambda _: job.report(0))
+
+    jobs.start(_slot(study), work, "Tuning")
+
+
+def controls(study: Study) -> bool:
+    """Progress and Stop, or else Resume or Extend. Returns whether the study is running."""
+    if _is_running(study):
+        _watch(study)
+        return True
+    done, findings = len(study.trials()), study.findings()
+    recipe = study.recipe
+    most = recipe.default_trials if recipe.sampler == "grid" else MAX_TRIALS
+    suggested = min(most, 2 * done if findings else max(study.planned_trials(), done, 1))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if findings and done >= most:
+            st.caption("Every point of the grid has been tried.")
+            return False
+        kept = state.kept(f"tune.total.{study.name}.{done}.{bool(findings)}", suggested)
+        total = st.number_input(
+            "Trials in all", done + 1 if findings else max(done, 1), most, width=160, **kept
+        )
+        with st.popover("Where to run"):
+            open_chosen = pick_executor("tune")
+        if st.button("Extend" if findings else "Resume", icon=":material/play_arrow:"):
+            start(study, total, open_chosen)
+            st.rerun()
+    job = jobs.current(_slot(study))
+    if job and job.error:
+        st.error(markdown_text(job.error), icon=":material/error:")
+    return False
+
+
+def _watch(study: Study) -> None:
+    @st.fragment(run_every=0.5)
+    def refresh() -> None:
+        if not _is_running(study):
+            st.rerun()
+        with guard(), st.container(horizontal=True, vertical_alignment="center"):
+            job, status = jobs.current(_slot(study)), study.progress()
+            words = (job and job.running and job.message) or str(status or "Starting")
+            st.progress(status.fraction if status else 0.0, markdown_text(words))
+            st.button("Stop", icon=":material/stop:", on_click=guarded_callback(lambda: _stop(study)))
+
+    with st.container(key="tune.running"):
+        refresh()
+
+
+def _stop(study: Study) -> None:
+    job = jobs.current(_slot(study))
+    if job and job.running:
+        job.cancel()
+    else:
+        study.request_stop()
+
+
+def _is_running(study: Study) -> bool:
+    job = jobs.current(_slot(study))
+    return bool(job and job.running) or study.progress() is not None
+
+
+def _slot(study: Study) -> str:
+    return f"tune:{study.name}"

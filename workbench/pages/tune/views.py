@@ -1,0 +1,217 @@
+"""What there is to see in a study."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import streamlit as st
+
+from data.names import counted
+from fuzzy import Controller
+from tuning import Findings, Study
+from tuning.studies import insight
+from tuning.studies.conduct import interim_findings
+from tuning.studies.journal import Trial
+from tuning.studies.summary import headline, verdict_lines
+from tuning.tables import figure, verdict_table
+from workbench.editor.sections import Section
+from workbench.pages.text_tables import show_table
+from workbench.plots.rules import rules_figure
+from workbench.plots.study_coordinates import coordinates_figure
+from workbench.plots.study_history import MOST_POINTS, history_figure
+from workbench.plots.study_importance import importance_figure
+from workbench.plots.study_verdict import verdict_figure
+from workbench.plots.surfaces import difference_figure, surface_figure
+from workbench.plots.terms import terms_figure
+from workbench.shell import charts, state, store
+from workbench.shell.changes import show_changes
+from workbench.shell.drafts import open_in_editor
+from workbench.shell.guard import guard
+from workbench.text import markdown_text
+
+_GALLERY_COLUMNS, _GALLERY_SIZE = 5, 10
+_MOST_AXES = 6
+
+
+def show(study: Study, is_running: bool) -> None:
+    recipe, findings = study.recipe, study.findings()
+    views: dict[str, Callable[[Study, Sequence[Trial]], None]] = {
+        "History": _history,
+        "Parameters": _parameters,
+    }
+    if findings and not is_running:
+        views = {"Verdict": _verdict, **views}
+    if recipe.subject.controller:
+        views |= {"Gallery": _gallery, "Before and after": _before_and_after}
+    names = list(views)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        kept = state.kept(f"tune.view.{names[0]}", names[0], names)
+        chosen = st.segmented_control("View", names, required=True, label_visibility="collapsed", **kept)
+        trained = ", ".join(problem.name for problem in recipe.train)
+        about = f"{recipe.subject.name} on {trained}; goal {recipe.goal}, {recipe.sampler}"
+        stage = (
+            ""
+            if is_running
+            else f", {counted(len(study.trials()), 'trial')}{'' if findings else ', stopped'}"
+        )
+        st.caption(markdown_text(about + stage))
+
+    @st.fragment(run_every=1.5 if is_running and chosen == "History" else None)
+    def view() -> None:
+        with guard():
+            if trials := study.trials():
+                views[chosen](study, trials)
+            else:
+                st.caption("No trial has finished yet.")
+
+    view()
+
+
+def _verdict(study: Study, _: Sequence[Trial]) -> None:
+    findings = _findings(study)
+    if findings.verdict is None or findings.verdict.untuned.difference is None:
+        return
+    left, right = st.columns([3, 2])
+    with left:
+        first, *others = map(markdown_text, verdict_lines(study.recipe, findings))
+        tone = {"better": st.success, "worse": st.warning}.get(
+            findings.verdict.untuned.difference.finding, st.info
+        )
+        tone(f"**{first}**")
+        st.markdown("  \n".join([markdown_text(headline(study.recipe, findings)), *others]))
+        _take_away(study, findings)
+    with right:
+        charts.show(verdict_figure(findings.verdict), "tune.verdict")
+    show_table(verdict_table(findings.verdict))
+    with st.expander("Repeat it, or open it in optuna-dashboard"):
+        st.code(study.command(findings.trials), language=None, wrap_lines=True)
+        st.caption(f"With seed {study.recipe.seed}. The study's Optuna journal:")
+        st.code(str(study.journal), language=None, wrap_lines=True)
+
+
+def _take_away(study: Study, findings: Findings) -> None:
+    controller = study.controller(findings)
+    with st.container(horizontal=True):
+        if controller is None:
+            st.code(study.contender(findings.values).describe_options(), language=None)
+        else:
+            if st.button("Open in the editor", type="primary", icon=":material/edit:"):
+                open_in_editor(controller)
+            if st.button(
+                "Save", icon=":material/save:", help="Keep it in the workspace under the study's name."
+            ):
+                saved = store.workspace().save_controller(controller)
+                st.toast(markdown_text(f"Saved as {saved.name}, version {saved.number}."))
+            _download("Controller", controller.to_toml().encode(), f"{study.name}.toml")
+        if findings.timetables:
+            with st.popover("Timetables", icon=":material/download:"):
+                for name in findings.timetables:
+                    _download(name, study.timetable(name), name)
+
+
+def _download(label: str, content: bytes, name: str) -> None:
+    st.download_button(markdown_text(label), content, name, on_click="ignore", icon=":material/download:")
+
+
+def _history(study: Study, trials: Sequence[Trial]) -> None:
+    fits = study.recipe.goal == "fit"
+    charts.show(
+        history_figure(trials, "mean cost" if fits else "cost, with the untuned at 1"), "tune.history"
+    )
+    remarks = {
+        f"The points are a sample of the {len(trials):,} trials.": len(trials) > MOST_POINTS,
+        "Double-click to see the trials above the picture.": any(trial.failures for trial in trials),
+        "The best trial had lucky draws, so the winner is chosen afresh at the end.": not fits,
+    }
+    st.caption(" ".join(remark for remark, applies in remarks.items() if applies))
+
+
+def _parameters(study: Study, trials: Sequence[Trial]) -> None:
+    space, importances = study.recipe.space, _importances(study, len(trials))
+    left, right = st.columns([1, 2])
+    with left:
+        if importances:
+            charts.show(importance_figure(importances), "tune.importance")
+            st.caption("How strongly the best tenth of the trials agree on each parameter (PED-ANOVA).")
+        else:
+            st.caption(f"Importance needs {insight.FEWEST_FOR_IMPORTANCE} trials, and costs that differ.")
+    with right:
+        ranked = list(importances or space.names)
+        kept = state.kept(f"tune.axes.{study.name}", ranked[:_MOST_AXES], ranked)
+        axes = st.multiselect("Axes", ranked, label_visibility="collapsed", placeholder="Axes", **kept)
+        charts.show(coordinates_figure(space, trials, axes, height=340), "tune.coordinates")
+
+
+@lru_cache(maxsize=4)
+def _importances(study: Study, count: int) -> dict[str, float]:
+    return insight.importances(study.recipe.space, study.trials()[:count])
+
+
+def _gallery(study: Study, trials: Sequence[Trial]) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        order = st.segmented_control(
+            "Trials",
+            ["The best", "From best to worst"],
+            required=True,
+            **state.kept("tune.gallery", "The best"),
+        )
+        section = _pick_section(_controller_of(study, trials[0]))
+    ranked = insight.leaders(trials, _GALLERY_SIZE if order == "The best" else len(trials))
+    count = min(_GALLERY_SIZE, len(ranked))
+    shown = [ranked[round(place * (len(ranked) - 1) / max(count - 1, 1))] for place in range(count)]
+    columns = st.columns(_GALLERY_COLUMNS)
+    for place, trial in enumerate(shown):
+        controller = _controller_of(study, trial)
+        with columns[place % _GALLERY_COLUMNS]:
+            picture = surface_figure(controller, section, height=150)
+            picture.update_traces(showscale=False, selector={"type": "heatmap"})
+            charts.show(picture, f"tune.gallery.{place}")
+            mark = " (failed)" if trial.failures else " (dropped)" if trial.dropped else ""
+            delta = f", δ {controller.delta:.3g}" if "delta" in study.recipe.space.names else ""
+            label = f"Trial {trial.number}: {figure(trial.score)}{mark}{delta}"
+            if st.button(label, f"tune.open.{place}", icon=":material/edit:", width="stretch"):
+                open_in_editor(controller)
+    st.caption(
+        "All surfaces share one colour scale, from dark (low) to bright. A button opens its trial in the editor."
+    )
+
+
+def _before_and_after(study: Study, trials: Sequence[Trial]) -> None:
+    before = _controller_of(study, trials[0])
+    after = study.controller(_findings(study)) or before
+    section = _pick_section(before)
+    pictures = {
+        "Before": surface_figure(before, section, height=230),
+        "After" if study.findings() else "The leader so far": surface_figure(after, section, height=230),
+        "Difference": difference_figure(before, after, section, height=230),
+    }
+    for column, (title, picture) in zip(st.columns(3), pictures.items(), strict=True):
+        with column:
+            st.markdown(f"**{title}**")
+            charts.show(picture, f"tune.surface.{title}")
+
+    pairs = [(new, old) for new, old in zip(after.variables, before.variables, strict=True) if new.terms]
+    st.markdown("**Terms** (dotted: before)")
+    columns = st.columns(min(4, len(pairs)))
+    for place, (new, old) in enumerate(pairs):
+        with columns[place % len(columns)]:
+            charts.show(terms_figure(new, old), f"tune.terms.{place}")
+    for title, controller in (("Rules before", before), ("Rules after", after)):
+        if table := rules_figure(controller):
+            st.markdown(f"**{title}**")
+            charts.show(table, f"tune.{title}")
+    with st.expander("Every change"):
+        show_changes(before, after)
+
+
+def _pick_section(controller: Controller) -> Section:
+    return Section.first(controller)
+
+
+def _controller_of(study: Study, trial: Trial) -> Controller:
+    controller = study.contender(study.recipe.space.named(trial.values)).controller
+    assert controller is not None
+    return controller
+
+
+def _findings(study: Study) -> Findings:
+    return study.findings() or interim_findings(study)

@@ -1,0 +1,35 @@
+"""The costs of a comparison's runs on one instance."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+from tuning.comparison import Cell
+from workbench.plots.theme import GREY, colour, new_figure
+from workbench.text import plot_text
+
+
+def boxes_figure(cells: Sequence[Cell]) -> go.Figure:
+    figure = new_figure(f"cost per student on {cells[0].instance}", "", 110 + 42 * len(cells))
+    for place, cell in enumerate(cells):
+        figure.add_box(
+            x=cell.runs.costs,
+            name=plot_text(cell.contender),
+            marker={"color": colour(place), "size": 4},
+            boxpoints="all" if len(cell.runs.outcomes) <= 50 else "outliers",
+            pointpos=0,
+            showlegend=False,
+        )
+    if papers := [cell for cell in cells if cell.published]:
+        figure.add_scatter(
+            x=[cell.published for cell in papers],
+            y=[plot_text(cell.contender) for cell in papers],
+            mode="markers",
+            marker={"color": GREY, "symbol": "star", "size": 11},
+            name="published",
+            showlegend=True,
+        )
+    if best_known := cells[0].best_known:
+        line = {"color": GREY, "dash": "dash"}
+        figure.add_vline(best_known, line=line, name="best known", showlegend=True)
+    return figure.update_yaxes(autorange="reversed", type="category")

@@ -1,0 +1,57 @@
+"""A study's scores in the order of its trials."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from tuning.studies.insight import records, thinned
+from tuning.studies.journal import Trial
+from workbench.plots.theme import BLUE, GREY, ORANGE, RED, new_figure, translucent
+
+MOST_POINTS = 2500
+
+
+def history_figure(trials: Sequence[Trial], score_title: str, height: int = 380) -> go.Figure:
+    """A long study is thinned, but the line of the best so far follows every trial."""
+    figure = new_figure("trial", score_title, height)
+    shown = thinned(trials, MOST_POINTS)
+    kinds = {
+        "trial": ([each for each in shown if not (each.dropped or each.failures)], BLUE, "circle"),
+        "dropped early": (
+            [each for each in shown if each.dropped and not each.failures],
+            GREY,
+            "circle-open",
+        ),
+        "with a failed run": ([each for each in shown if each.failures], RED, "x-thin-open"),
+    }
+    for name, (members, colour, symbol) in kinds.items():
+        if members:
+            figure.add_scatter(
+                x=[each.number for each in members],
+                y=[each.score for each in members],
+                mode="markers",
+                name=name,
+                marker={"color": translucent(colour, 0.6), "symbol": symbol, "size": 5},
+                hovertemplate="trial %{x}<br>%{y:.4f}<extra></extra>",
+            )
+    best, last = records(trials), trials[-1].number
+    figure.add_scatter(
+        x=[*(each.number for each in best), last],
+        y=[*(each.score for each in best), best[-1].score],
+        mode="lines",
+        name="best so far",
+        line={"color": ORANGE, "shape": "hv", "width": 3},
+    )
+    start = trials[0].score
+    figure.add_scatter(
+        x=[0, last], y=[start] * 2, mode="lines", name="untuned", line={"color": GREY, "dash": "dash"}
+    )
+    # A failed run's penalty would squash the other trials into a line; a double click shows them all.
+    sound = [each.score for each in shown if not each.failures]
+    if len(sound) > 10:
+        top = max(float(np.percentile(sound, 98)), start if not trials[0].failures else 0)
+        margin = 0.06 * (top - best[-1].score)
+        if margin > 0:
+            figure.update_yaxes(range=[best[-1].score - margin, top + margin])
+    return figure

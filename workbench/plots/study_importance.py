@@ -1,0 +1,23 @@
+"""Which parameters set a study's good trials apart."""
+
+from collections.abc import Mapping
+
+import plotly.graph_objects as go
+
+from workbench.plots.theme import BLUE, new_figure
+from workbench.text import plot_text
+
+_MOST_BARS = 14
+
+
+def importance_figure(importances: Mapping[str, float], height: int = 380) -> go.Figure:
+    names = list(importances)[:_MOST_BARS]
+    figure = new_figure("share of the importance", "parameter", height)
+    figure.add_bar(
+        x=[importances[name] for name in names],
+        y=[plot_text(name) for name in names],
+        orientation="h",
+        marker_color=BLUE,
+        hovertemplate="%{y}: %{x:.1%}<extra></extra>",
+    )
+    return figure.update_xaxes(tickformat=".0%").update_yaxes(autorange="reversed", type="category")
