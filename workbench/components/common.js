@@ -14,6 +14,7 @@ const svg = (tag, attributes = {}, ...children) =>
   build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const tidy = (value) => Number(value.toPrecision(6));
+const percent = (share) => (share > 0 && share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`);
 
 const ANSWER_PATIENCE_MS = 5000;
 

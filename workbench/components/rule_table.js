@@ -54,7 +54,7 @@ class RuleTable extends View {
         title: [note, ...findings].join("\n"),
       },
       numeric ? this.field({ ...typed, placeholder: NO_RULE }, edit) : this.choice(value, attributes, edit),
-      share !== null && html("small", {}, share > 0 && share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`),
+      share !== null && html("small", {}, percent(share)),
       share > 0 && html("i", { class: "bar", style: `width: ${(100 * share) / this.data.largestShare}%` }),
       findings.length > 0 && html("b", { class: "flag" }, "!"),
     );

@@ -36,7 +36,7 @@ class TermPlot {
   }
 
   axes() {
-    const { low, high, marked } = this.variable;
+    const { low, high } = this.variable;
     const line = (x1, y1, x2, y2, kind) =>
       svg("line", { class: kind, x1: this.toX(x1), y1: this.toY(y1), x2: this.toX(x2), y2: this.toY(y2) });
     const ticks = [0, 0.25, 0.5, 0.75, 1].map((share) => low + share * this.span);
@@ -49,7 +49,6 @@ class TermPlot {
       ),
       ...[0, 1].map((y) => svg("text", { x: MARGIN.left - 9, y: this.toY(y) + 4, "text-anchor": "end" }, `${y}`)),
       svg("text", { transform: `translate(10 ${this.toY(0.5)}) rotate(-90)`, "text-anchor": "middle" }, "membership"),
-      ...(marked === null ? [] : [line(this.within(marked), 0, this.within(marked), 1, "marked")]),
     ];
   }
 

@@ -61,7 +61,7 @@ def difference_figure(
 
 
 def output_limits(section: Section, *heights: Floats) -> tuple[float, float]:
-    """The output's range, so that a colour means the same after an edit; wider if a Sugeno output leaves it."""
+    """The output's range, so that a colour keeps its meaning; wider if a Sugeno output leaves it."""
     values = np.concatenate([each[np.isfinite(each)] for each in heights])
     return float(values.min(initial=section.output.low)), float(values.max(initial=section.output.high))
 

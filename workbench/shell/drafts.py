@@ -12,9 +12,17 @@ def draft() -> Draft:
     return state.shared(_last_draft)
 
 
-def open_in_editor(controller: Controller) -> None:
-    """Switch to the Design page with this controller. Call it from a page's body, not from a callback."""
-    draft().open(controller)
+def open_in_editor(controller: Controller, adopted_from: Controller | None = None) -> None:
+    """Switch to the Design page with this controller. Call it from a page's body, not from a callback.
+
+    A variant of `adopted_from` arrives as an edit of that, so that Reset and the comparison go back to it.
+    """
+    if adopted_from is None:
+        draft().open(controller)
+    else:
+        if adopted_from != draft().controller:
+            draft().open(adopted_from)
+        draft().edit("adopt a variant", lambda _: controller)
     go_to("design")
 
 

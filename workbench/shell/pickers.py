@@ -11,7 +11,7 @@ from data import Instance
 from data.presets import load_preset, preset_names
 from fuzzy import Controller, InputError, load_controller
 from search import DEFAULT_METHOD, METHODS, Budget
-from search.method import Method
+from search.method import Method, Socket
 from search.options import Option
 from workbench.shell import state, store
 from workbench.shell.drafts import draft
@@ -22,13 +22,25 @@ DRAFT = " draft"
 NO_CONTROLLER = " none"
 _LABELS = {DRAFT: "The draft in the editor", NO_CONTROLLER: "None (the method's plain rule)"}
 _INSTANCE_HELP = "The samples are synthetic. The Instances page adds benchmarks and your own enrolments."
+_NO_CALENDAR = ""
+_CALENDAR_HELP = "Dates, seats and constraints, as saved on the Calendar page."
 _LARGEST_EXACT = 2**53 - 1  # the browser's numbers are doubles
 
 
-def pick_instance(key: str, label: str = "Instance", **look: Any) -> Instance:
+def pick_instance(key: str, label: str = "Instance", with_calendar: bool = True, **look: Any) -> Instance:
+    """Once a calendar is saved, its picker follows, under the key `<key>.calendar`."""
     names = store.instance_names()
-    name = st.selectbox(label, names, help=_INSTANCE_HELP, **state.kept(key, names[0], names), **look)
-    return store.instance(name)
+    st.selectbox(label, names, **{"help": _INSTANCE_HELP, **look}, **state.kept(key, names[0], names))
+    if with_calendar:
+        _calendar_beside(key, look)
+    return chosen_instance(key)
+
+
+def chosen_instance(key: str) -> Instance:
+    """What `pick_instance` will give, for a page that needs it before the picker is drawn."""
+    names = store.instance_names()
+    name = state.recall(key, names[0])
+    return store.instance(name if name in names else names[0], calendar=_chosen_calendar(f"{key}.calendar"))
 
 
 def pick_instances(
@@ -37,7 +49,36 @@ def pick_instances(
     names = store.instance_names()
     kept = state.kept(key, names[:1] if default is None else list(default), names)
     chosen = st.multiselect(label, names, **{"help": _INSTANCE_HELP, **look}, **kept)
-    return [store.instance(name) for name in chosen]
+    calendar = _calendar_beside(key, look)
+    return [store.instance(name, calendar=calendar) for name in chosen]
+
+
+def pick_calendar(key: str, label: str = "Calendar", **look: Any) -> str | None:
+    """A saved calendar's name, or None for the instance's own periods."""
+    held = state.controlled(
+        key, _chosen_calendar(key) or _NO_CALENDAR, lambda name: state.remember(key, name or None)
+    )
+    names = [_NO_CALENDAR, *store.workspace().calendars.names()]
+    st.selectbox(
+        label,
+        names,
+        format_func=lambda name: name or "No calendar",
+        **{"help": _CALENDAR_HELP, **look},
+        **held,
+    )
+    return _chosen_calendar(key)
+
+
+def _chosen_calendar(key: str) -> str | None:
+    name = state.recall(key, _NO_CALENDAR)
+    return name if name in store.workspace().calendars.names() else None
+
+
+def _calendar_beside(key: str, look: dict[str, Any]) -> str | None:
+    if not store.workspace().calendars.names():
+        return None
+    shared = {name: look[name] for name in ("width", "disabled") if name in look}
+    return pick_calendar(f"{key}.calendar", **shared)
 
 
 def pick_controller(
@@ -121,6 +162,28 @@ def pick_budget(key: str, method: Method) -> Budget | None:
         kept = state.kept(f"{key}.{method.name}.iterations", usual.iterations or 10 * method.trial_iterations)
         step = method.trial_iterations
         return Budget(iterations=st.number_input("Iterations", 1, _LARGEST_EXACT, step=step, **kept))
+
+
+def pick_iterations(key: str, socket: Socket, **look: Any) -> int | None:
+    """The length of each of many short runs. None for `construct`, which ends by itself."""
+    method = METHODS[socket.method]
+    if chosen_iterations(key, socket) is None:
+        return None
+    return st.number_input(
+        f"Iterations of {method.name} per run",
+        1,
+        _LARGEST_EXACT,
+        step=method.trial_iterations,
+        help="Short runs answer sooner. Long runs are closer to real use.",
+        **state.kept(f"{key}.iterations.{method.name}", method.trial_iterations),
+        **look,
+    )
+
+
+def chosen_iterations(key: str, socket: Socket) -> int | None:
+    if socket.method == "construct":
+        return None
+    return state.recall(f"{key}.iterations.{socket.method}", METHODS[socket.method].trial_iterations)
 
 
 def _option(key: str, option: Option) -> Any:

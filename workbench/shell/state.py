@@ -72,6 +72,15 @@ def remember(key: str, value: object) -> None:
     shared(_Choices).values[key] = value
 
 
+def menu(key: str) -> dict[str, Any]:
+    """Arguments for a popover that `close_menu` can close."""
+    return {"key": key, "on_change": "rerun"}
+
+
+def close_menu(key: str) -> None:
+    st.session_state[key] = False
+
+
 @dataclass
 class _Choices:
     values: dict[str, object] = field(default_factory=dict)

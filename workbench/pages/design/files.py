@@ -1,0 +1,148 @@
+"""Where a draft comes from, and the files that it can leave as."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+import streamlit as st
+
+from data.presets import load_preset, preset_names
+from fuzzy import Controller, InputError, editing
+from fuzzy.formats import read_controller, write_controller
+from search import SOCKETS
+from workbench.shell import state, store
+from workbench.shell.drafts import draft
+from workbench.shell.guard import describe, guarded_callback
+from workbench.shell.pickers import controller_named
+from workbench.text import markdown_text, sentence
+from workbench.workspace.shelf import folder_name
+
+_OPEN = "design.open"
+_MOST_NOTES = 12
+_FORMATS = {
+    ".toml": "Fuzzy Workbench",
+    ".fis": "MATLAB and Octave",
+    ".fll": "fuzzylite",
+    ".py": "scikit-fuzzy script",
+}
+
+
+@dataclass
+class _Upload:
+    """`attempt` renews the upload field, so that the same file can be given twice."""
+
+    attempt: int = 0
+    error: str | None = None
+    controller: Controller | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def open_menu() -> None:
+    menu = st.popover("Open", icon=":material/folder_open:", **state.menu(_OPEN))
+    if not menu.open:
+        return
+    with menu, st.container(width=440):
+        presets, saved, blank, upload = st.tabs(["Preset", "Saved", "Blank", "Upload"])
+        with presets, st.container(gap="xsmall"):
+            for name in preset_names():
+                with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                    st.button(name, width=130, on_click=_open, args=[partial(load_preset, name)])
+                    st.caption(markdown_text(load_preset(name).description))
+        with saved:
+            _saved()
+        with blank:
+            _blank()
+        with upload:
+            _upload()
+        st.caption("Undo brings back the draft that you have now.")
+
+
+@guarded_callback
+def _open(load: Callable[[], Controller]) -> None:
+    draft().open(load())
+    state.close_menu(_OPEN)
+
+
+def _saved() -> None:
+    names = store.workspace().controllers.names()
+    if not names:
+        st.markdown("You have saved no controller yet.")
+        return
+    name = st.selectbox("Saved controller", names, help="Earlier versions are under History once it is open.")
+    st.button("Open saved", type="primary", on_click=_open, args=[partial(controller_named, name)])
+
+
+def _blank() -> None:
+    captions = [markdown_text(socket.help) for socket in SOCKETS.values()]
+    socket = SOCKETS[st.radio("What it decides", list(SOCKETS), captions=captions)]
+    signals = list(socket.signals)
+    inputs = st.pills(
+        "Inputs", signals, selection_mode="multi", default=signals[:2], format_func=markdown_text
+    )
+    kind = st.segmented_control(
+        "Kind", ["mamdani", "sugeno"], default="mamdani", required=True, format_func=str.capitalize
+    )
+    make = partial(editing.blank, socket.name, inputs, kind)
+    st.button("Start blank", type="primary", disabled=not inputs, on_click=_open, args=[make])
+
+
+def _upload() -> None:
+    upload = state.session(_Upload)
+    key = f"design.upload.{upload.attempt}"
+    st.file_uploader("A .toml, .fis or .fll file", key=key, on_change=_receive, args=[key])
+    if upload.error:
+        st.error(markdown_text(upload.error), icon=":material/error:")
+
+
+def _receive(key: str) -> None:
+    upload, file = state.session(_Upload), state.widget_value(key)
+    if file is None:
+        return
+    upload.attempt, upload.error, notes = upload.attempt + 1, None, list[str]()
+    try:
+        controller = read_controller(file.getvalue(), file.name, notes.append)
+    except Exception as error:
+        upload.error = describe(error)
+    else:
+        upload.controller, upload.notes = controller, notes
+        _open(lambda: controller)
+
+
+def show_import_notes() -> None:
+    upload = state.session(_Upload)
+    if upload.notes and upload.controller == draft().origin:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.warning(_listed(upload.notes), icon=":material/warning:")
+            st.button("Dismiss", on_click=upload.notes.clear)
+
+
+def download_menu(controller: Controller) -> None:
+    menu = st.popover("Download", icon=":material/download:", **state.menu("design.download"))
+    if not menu.open:
+        return
+    with menu, st.container(width=380, gap="xsmall"):
+        for suffix, tool in _FORMATS.items():
+            notes: list[str] = []
+            try:
+                text = write_controller(controller, suffix, notes.append)
+            except InputError as error:
+                text, notes = "", [f"This format cannot hold the controller: {error}"]
+            name = folder_name(controller.name[:60]) + suffix
+            st.download_button(
+                f"{tool} ({suffix})",
+                text,
+                name,
+                "text/plain",
+                disabled=not text,
+                on_click="ignore",
+                width="stretch",
+            )
+            if notes:
+                st.warning(_listed(notes))
+
+
+def _listed(notes: list[str]) -> str:
+    shown = [markdown_text(sentence(note)) for note in notes[:_MOST_NOTES]]
+    if len(notes) > len(shown):
+        shown.append(f"And {len(notes) - len(shown):,} more, which `fwb convert` lists.")
+    return shown[0] if len(shown) == 1 else "\n".join(f"- {note}" for note in shown)

@@ -1,0 +1,63 @@
+"""The inference at one point, rule by rule, with a second opinion."""
+
+import math
+from functools import partial
+
+import streamlit as st
+
+from fuzzy import Controller, explain
+from workbench.components.chart import chart
+from workbench.pages.design.view import SECTION, View
+from workbench.plots.inference import MOST_RULES, inference_figure
+from workbench.shell import state
+from workbench.shell.sections import move_point
+from workbench.text import markdown_text, sentence
+
+_SECOND_OPINION = {
+    "mamdani": "scikit-fuzzy samples the output's range, so its answer may differ in the last digits.",
+    "sugeno": "scikit-fuzzy has no Sugeno system: the memberships are its own, and the weighting is plain Python.",
+}
+
+
+def show(view: View) -> None:
+    controller, section = view.controller, view.section
+    with st.container(horizontal=True, gap="xsmall"):
+        for at, variable in enumerate(controller.inputs):
+            held = state.controlled(
+                f"design.point.{at}", section.value(variable), partial(move_point, SECTION, variable)
+            )
+            step = (variable.high - variable.low) / 50
+            st.number_input(
+                markdown_text(variable.name),
+                variable.low,
+                variable.high,
+                step=step,
+                format="%.4g",
+                width=125,
+                **held,
+            )
+    row, output = section.row(controller), controller.outputs.index(section.output)
+    explanation = explain(controller, row)
+    answer = st.container(key="design-answer")
+    with st.container(gap="xsmall"):
+        for note in explanation.notes:
+            st.warning(markdown_text(sentence(note)), icon=":material/warning:")
+    if explanation.fired:
+        chart(inference_figure(explanation, output), "design-inference", "The rules that fire at this point")
+    if len(explanation.fired) > MOST_RULES:
+        st.caption(f"These are the {MOST_RULES} strongest of the {len(explanation.fired):,} rules that fire.")
+    ours, theirs = explanation.outputs[section.output.name], _second_opinion(controller, row)[output]
+    answer.markdown(
+        f"{markdown_text(section.output.name)} is **{_number(ours)}** here. scikit-fuzzy gives **{_number(theirs)}**.",
+        help=_SECOND_OPINION[controller.kind],
+    )
+
+
+def _second_opinion(controller: Controller, row: list[float]) -> list[float]:
+    from fuzzy.scikit import second_opinion  # slow to import, so it comes after all else is on the page
+
+    return second_opinion(controller, row)
+
+
+def _number(value: float) -> str:
+    return "no answer" if math.isnan(value) else f"{value:.5g}"

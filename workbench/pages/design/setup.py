@@ -1,0 +1,137 @@
+"""Which variables a controller has, and the operators that join them."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from fuzzy import Controller, Variable, editing
+from fuzzy.controller import MAMDANI_DEFUZZIFIERS, OPERATORS, SUGENO_DEFUZZIFIERS
+from search.method import Socket
+from workbench.editor.edits import unused_name, with_range
+from workbench.pages.design.view import View, edit, editing_field, show_refusal
+from workbench.shell.guard import guarded_callback
+from workbench.text import markdown_text
+
+_OPERATORS = {
+    "conjunction": ("AND", "How the memberships in a rule joined by AND make its firing."),
+    "disjunction": ("OR", "How the memberships in a rule joined by OR make its firing."),
+    "implication": ("Implication", "How a rule's firing shapes its term: min clips it, product scales it."),
+    "aggregation": ("Aggregation", "How the shaped terms of all rules are merged."),
+    "defuzzifier": (
+        "Defuzzifier",
+        "How the rules' conclusions become one number. The centroid is the centre of the merged area, and the "
+        "bisector halves it. A Sugeno controller weighs each rule's number by its firing.",
+    ),
+}
+_WORDS = {"mom": "middle of maximum", "som": "smallest of maximum", "lom": "largest of maximum"}
+_KIND_HELP = (
+    "Mamdani rules conclude with terms, and Sugeno rules with numbers. Switching converts each conclusion to "
+    "the nearest one of the other kind."
+)
+
+
+def show(view: View) -> None:
+    controller = view.controller
+    if view.socket:
+        _signals(controller, view.socket)
+    _operators(controller)
+    with st.expander("Names and ranges of the variables", expanded=view.socket is None):
+        _variables(controller)
+    described = editing_field(
+        "design.description",
+        controller.description,
+        "describe it",
+        lambda old, text: replace(old, description=text),
+    )
+    st.text_area("Description", height="content", **described)
+
+
+def _signals(controller: Controller, socket: Socket) -> None:
+    st.markdown(f"The output **{socket.name}** steers `{socket.method}`. {markdown_text(socket.help)}")
+    used = {variable.name.lower(): variable.name for variable in controller.inputs}
+
+    def switch(signal: str, old: Controller, wanted: bool) -> Controller:
+        return editing.add_input(old, signal) if wanted else editing.remove_input(old, used[signal])
+
+    with st.container(gap="xxsmall"):
+        for signal, meaning in socket.signals.items():
+            label = f"{'remove' if signal in used else 'add'} the input {signal}"
+            field = editing_field(f"design.signal.{signal}", signal in used, label, partial(switch, signal))
+            st.checkbox(f"**{markdown_text(signal)}** :gray[{markdown_text(meaning)}]", **field)
+        show_refusal("design.signal")
+
+
+def _operators(controller: Controller) -> None:
+    is_sugeno = controller.kind == "sugeno"
+    with st.container(gap="xsmall"):
+        with st.grid(3, min_column_width=150, gap="xsmall"):
+            kind = editing_field(
+                "design.operator.kind", controller.kind, "change the kind", editing.with_kind
+            )
+            st.selectbox("Kind", ["mamdani", "sugeno"], format_func=str.capitalize, help=_KIND_HELP, **kind)
+            for operator, (label, meaning) in _OPERATORS.items():
+                choices = OPERATORS[operator]
+                if operator == "defuzzifier":
+                    choices = SUGENO_DEFUZZIFIERS if is_sugeno else MAMDANI_DEFUZZIFIERS
+                value, change = getattr(controller, operator), partial(_with_operator, operator)
+                st.selectbox(
+                    label,
+                    choices,
+                    format_func=lambda choice: _WORDS.get(choice, choice.replace("_", " ")),
+                    help=meaning,
+                    disabled=is_sugeno and operator in ("implication", "aggregation"),
+                    **editing_field(f"design.operator.{operator}", value, f"change the {operator}", change),
+                )
+        show_refusal("design.operator")
+
+
+def _with_operator(operator: str, controller: Controller, choice: str) -> Controller:
+    return replace(controller, **{operator: choice})  # type: ignore[arg-type]
+
+
+def _variables(controller: Controller) -> None:
+    with st.container(gap="xsmall"):
+        for at, variable in enumerate(controller.variables):
+            with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+                _variable(controller, variable, f"design.variable.{at}")
+        show_refusal("design.variable")
+        st.button("Add input", icon=":material/add:", on_click=_add_input)
+
+
+def _variable(controller: Controller, variable: Variable, key: str) -> None:
+    name, is_input = variable.name, variable in controller.inputs
+    named = editing_field(
+        f"{key}.name",
+        name,
+        f"rename {name}",
+        lambda old, new: editing.rename_variables(old, {name: new.strip()}),
+        keep=True,
+    )
+    st.text_input("Input" if is_input else "Output", **named)
+    label = f"change the range of {name}"
+    low = editing_field(
+        f"{key}.low", variable.low, label, lambda old, x: with_range(old, name, x, variable.high)
+    )
+    high = editing_field(
+        f"{key}.high", variable.high, label, lambda old, x: with_range(old, name, variable.low, x)
+    )
+    st.number_input("From", format="%g", width=100, **low)
+    st.number_input("To", format="%g", width=100, **high)
+    can_go = is_input and len(controller.inputs) > 1
+    st.button("Remove", key=f"{key}.remove", disabled=not can_go, on_click=_remove_input, args=[name])
+
+
+@guarded_callback
+def _add_input() -> None:
+    def added(old: Controller) -> Controller:
+        return editing.add_input(
+            old, unused_name("input", tuple(variable.name for variable in old.variables))
+        )
+
+    edit("design.variable", None, "add an input", added)
+
+
+@guarded_callback
+def _remove_input(name: str) -> None:
+    edit("design.variable", None, f"remove the input {name}", lambda old: editing.remove_input(old, name))

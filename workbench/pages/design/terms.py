@@ -1,0 +1,97 @@
+"""The membership functions, to drag or to type, and δ."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from fuzzy import Controller, Variable
+from fuzzy.shapes import MEMBERSHIP_SHAPES, SHAPES, SUGENO_SHAPES
+from workbench.components.mount import Event, mount
+from workbench.editor.edits import term_edit
+from workbench.pages.design.view import View, edit, editing_field, refusal, show_refusal
+from workbench.plots.theme import colour
+
+_KEY = "design-terms"
+_MOST_FINDINGS = 2
+_DELTAS = (0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0)
+_LABELS = {
+    "cp": "move the cp of {variable}",
+    "parameters": "reshape {term} of {variable}",
+    "shape": "change the shape of {term} of {variable}",
+    "rename": "rename {term} of {variable}",
+    "add": "add a term to {variable}",
+    "remove": "remove {term} from {variable}",
+    "free": "free the terms of {variable}",
+    "partition": "tie the terms of {variable} to a cp",
+}
+
+
+def show(view: View) -> None:
+    controller, refused = view.controller, refusal(_KEY)
+    shapes = {name: shape._asdict() for name, shape in SHAPES.items()}
+    shapes["linear"]["fields"] = [*(f"× {variable.name}" for variable in controller.inputs), "constant"]
+    data = {
+        "variables": [_described(view, variable) for variable in controller.variables],
+        "shapes": {
+            name: {**shape, "fields": [f.replace("_", " ") for f in shape["fields"]]}
+            for name, shape in shapes.items()
+        },
+        "refused": refused and {**refused.typed, "message": refused.message},
+    }
+    mount(("shapes", "term_plot", "terms"), _KEY, data, _apply)
+    if view.socket.uses_delta if view.socket else controller.delta != 1:
+        _delta(controller)
+
+
+def _apply(event: Event) -> None:
+    gesture = {name: event.get(name) for name in ("variable", "term", "value")}
+    label = _LABELS[event["action"]].format(**gesture)
+    edit(_KEY, event, label, lambda controller: term_edit(controller, event["action"], **gesture))
+
+
+def _described(view: View, variable: Variable) -> dict[str, Any]:
+    is_output = variable in view.controller.outputs
+    is_sugeno = is_output and view.controller.kind == "sugeno"
+    helps = {**view.socket.signals, view.socket.name: view.socket.help} if view.socket else {}
+    messages = [finding.message for finding in view.findings if finding.variable == variable.name]
+    if len(messages) > _MOST_FINDINGS + 1:
+        messages[_MOST_FINDINGS:] = [f"and {len(messages) - _MOST_FINDINGS:,} more; see Checks"]
+    if variable.terms:
+        note = "Each term is a linear function of the inputs."
+    else:
+        note = "Each rule gives its own number; set them in the rule table." if is_sugeno else "No terms yet."
+    return {
+        "name": variable.name,
+        "role": "output" if is_output else "input",
+        "help": helps.get(variable.name.lower(), ""),
+        "low": variable.low,
+        "high": variable.high,
+        "cp": variable.cp,
+        "terms": [
+            {"name": term.name, "shape": term.shape, "parameters": term.parameters, "colour": colour(at)}
+            for at, term in enumerate(variable.terms)
+        ],
+        "shapes": list(SUGENO_SHAPES if is_sugeno else MEMBERSHIP_SHAPES),
+        "partitionable": len(variable.terms) >= 3 and not is_sugeno,
+        "note": note,
+        "findings": messages,
+    }
+
+
+def _delta(controller: Controller) -> None:
+    def field(key: str) -> dict[str, Any]:
+        return editing_field(key, controller.delta, "change δ", lambda old, delta: replace(old, delta=delta))
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        st.select_slider(
+            "δ, the gain",
+            sorted({*_DELTAS, controller.delta}),
+            format_func=lambda delta: f"{delta:.6g}",
+            help="The search multiplies the controller's answer by δ, so the surface does not show it.",
+            **field("design.delta.slider"),
+        )
+        step = 10.0 ** math.floor(math.log10(controller.delta) - 0.5)
+        st.number_input("Exact δ", step=step, format="%.6g", width=130, **field("design.delta.number"))
+    show_refusal("design.delta")

@@ -1,0 +1,33 @@
+"""Explore: how a controller's shape bears on the cost of its timetables."""
+
+import streamlit as st
+
+from workbench.editor.quality import fitting_socket
+from workbench.pages.explore import landscape, sensitivity, side_by_side
+from workbench.pages.explore.subject import Subject, pick_effort
+from workbench.shell import state
+from workbench.shell.guard import guard
+from workbench.shell.navigation import page
+from workbench.shell.pickers import pick_controller, pick_instance
+
+TABS = {"Landscape": landscape.show, "Rule sensitivity": sensitivity.show, "Side by side": side_by_side.show}
+
+
+def render() -> None:
+    with st.container(gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            controller = pick_controller("explore.controller", width=240)
+            instance = pick_instance("explore.instance", width=200)
+            socket = controller and fitting_socket(controller)
+            if controller and socket:
+                iterations, scheduler = pick_effort(socket)
+        if controller is None or socket is None:
+            st.info("This controller cannot steer a search yet. Give its inputs signals on the Design page.")
+            st.page_link(page("design"), label="Go to Design")
+            return
+        subject = Subject(controller, socket, instance, iterations, scheduler)
+        tabs = st.tabs(list(TABS), **state.kept("explore.tab", "Landscape", TABS))
+    for tab, show in zip(tabs, TABS.values(), strict=True):
+        if tab.open:
+            with tab, st.container(gap="xsmall"), guard():
+                show(subject)

@@ -1,0 +1,117 @@
+"""One inference, a row for each rule that fired."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from fuzzy import Explanation, Variable
+from fuzzy.inference import term_curve
+from fuzzy.sentences import clause_words
+from workbench.plots.terms import outline
+from workbench.plots.theme import BLUE, GREY, ORANGE, RED, new_figure, translucent
+from workbench.text import plot_text
+
+MOST_RULES = 8
+_BOX_WIDTH, _BOX_HEIGHT = 0.9, 0.62  # of a cell; the rest holds its label
+_LOOKS: dict[str, dict[str, Any]] = {
+    "floor": {"line": {"color": translucent(GREY, 0.5), "width": 1}},
+    "held": {"line": {"width": 0}, "fill": "toself", "fillcolor": translucent(BLUE, 0.4)},
+    "concluded": {"line": {"width": 0}, "fill": "toself", "fillcolor": translucent(ORANGE, 0.6)},
+    "condition": {"line": {"color": BLUE, "width": 1.5}},
+    "conclusion": {"line": {"color": ORANGE, "width": 1.5}},
+    "stem": {"line": {"color": ORANGE, "width": 4}},
+    "value": {"line": {"color": RED, "width": 1.5}},
+}
+
+
+class _Sheet:
+    """Many small plots on one pair of axes, which draws far faster than as many subplots."""
+
+    def __init__(self, variables: tuple[Variable, ...]) -> None:
+        self.variables = variables
+        self.lines: dict[str, list[Any]] = defaultdict(list)
+        self.labels: list[tuple[float, float, str]] = []
+
+    def draw(self, look: str, row: int, column: int, x: ArrayLike, y: ArrayLike) -> None:
+        variable = self.variables[column]
+        shares = np.clip((np.asarray(x) - variable.low) / (variable.high - variable.low), 0, 1)
+        points = np.column_stack([column + _BOX_WIDTH * shares, _BOX_HEIGHT * np.asarray(y) - row])
+        self.lines[look] += [points, [[np.nan, np.nan]]]
+
+    def fill(self, look: str, row: int, column: int, x: Any, y: Any) -> None:
+        self.draw(look, row, column, [x[0], *x, x[-1]], [0, *y, 0])
+
+    def label(self, row: int, column: int, text: str) -> None:
+        variable = self.variables[column]
+        self.draw("floor", row, column, [variable.low, variable.high], [0, 0])
+        self.labels.append((column + _BOX_WIDTH / 2, _BOX_HEIGHT + 0.16 - row, plot_text(text)))
+
+
+def inference_figure(explanation: Explanation, output: int = 0) -> go.Figure:
+    """Each condition filled to its membership, each conclusion to its rule's firing, and then their sum."""
+    controller, variable = explanation.controller, explanation.controller.outputs[output]
+    fired = [at for at in explanation.fired if controller.rules[at].conclusion(variable.name)]
+    shown, sheet = fired[:MOST_RULES], _Sheet((*controller.inputs, variable))
+    for row, rule in enumerate(shown):
+        _conditions(sheet, explanation, row, rule)
+        _conclusions(sheet, explanation, row, output, [rule])
+        clause = controller.rules[rule].conclusion(variable.name)
+        sheet.label(row, len(controller.inputs), clause_words(clause) if clause else "")
+    last, answer = len(shown), explanation.outputs[variable.name]
+    _conclusions(sheet, explanation, last, output, fired)
+    sheet.draw("value", last, len(controller.inputs), [answer] * 2, [0, 1])
+    sheet.label(last, len(controller.inputs), f"{answer:.4g}")
+
+    figure = new_figure("", "", 48 + 43 * (last + 1))
+    for look, style in _LOOKS.items():
+        if sheet.lines[look]:
+            x, y = np.concatenate(sheet.lines[look]).T
+            figure.add_scatter(x=x, y=y, mode="lines", hoverinfo="skip", **style)
+    x, y, text = zip(*sheet.labels, strict=True)
+    figure.add_scatter(x=x, y=y, text=text, mode="text", textfont={"size": 11}, hoverinfo="skip")
+    bare = {"showgrid": False, "zeroline": False, "fixedrange": True}
+    columns = {
+        "tickvals": np.arange(len(sheet.variables)) + _BOX_WIDTH / 2,
+        "ticktext": [f"<b>{plot_text(v.name[:24])}</b><br>{v.low:g} to {v.high:g}" for v in sheet.variables],
+        "range": [-0.03, len(sheet.variables) - 0.05],
+        "side": "top",
+    }
+    rows = {
+        "tickvals": _BOX_HEIGHT / 2 - np.arange(last + 1),
+        "ticktext": [*(f"rule {at + 1}<br>fires {explanation.firing[at]:.2g}" for at in shown), "all rules"],
+        "range": [-last - 0.05, 1],
+    }
+    return figure.update_layout(xaxis=bare | columns, yaxis=bare | rows, showlegend=False)
+
+
+def _conditions(sheet: _Sheet, explanation: Explanation, row: int, rule: int) -> None:
+    controller = explanation.controller
+    for column, variable in enumerate(controller.inputs):
+        value, words = explanation.inputs[variable.name], []
+        for clause in (c for c in controller.rules[rule].conditions if c.variable == variable.name):
+            term = variable.term(str(clause.term))
+            x = np.append(outline(term, variable, 41)[0], value)
+            y = term_curve(term, x, clause.negated, clause.power)
+            sheet.draw("condition", row, column, x[:-1], y[:-1])
+            sheet.fill("held", row, column, x[:-1], np.minimum(y[:-1], y[-1]))
+            words.append(f"{clause_words(clause)} {y[-1]:.2g}")
+        sheet.draw("value", row, column, [value, value], [0, 1])
+        sheet.label(row, column, ", ".join(words) or "any")
+
+
+def _conclusions(sheet: _Sheet, explanation: Explanation, row: int, output: int, rules: list[int]) -> None:
+    controller = explanation.controller
+    column, variable = len(controller.inputs), controller.outputs[output]
+    if controller.kind == "sugeno":
+        values = explanation.rule_values(output)
+        for rule in rules[:200]:
+            sheet.draw("stem", row, column, [values[rule]] * 2, [0, explanation.firing[rule]])
+        return
+    x, y = explanation.aggregate(output, rules[0] if len(rules) == 1 else None)
+    sheet.fill("concluded", row, column, x, y / max(y.max(), 1.0))
+    if len(rules) == 1 and (clause := controller.rules[rules[0]].conclusion(variable.name)):
+        term = variable.term(str(clause.term))
+        sheet.draw("conclusion", row, column, x, term_curve(term, x, clause.negated, clause.power))

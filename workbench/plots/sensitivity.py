@@ -1,0 +1,61 @@
+"""What a step in each rule's conclusion does to the cost."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+from fuzzy import Controller
+from tuning import Difference, RuleEffect
+from workbench.plots.theme import BLUE, GREY, ORANGE, new_figure
+from workbench.text import plot_text
+
+MOST_RULES = 81
+
+
+def sensitivity_figure(controller: Controller, effects: Sequence[RuleEffect], height: int = 340) -> go.Figure:
+    """Each step's mean change with its 95% interval. Only steps that stand out from the noise have a colour."""
+    by_size = sorted(effects, key=lambda effect: (not effect.clear, -abs(effect.difference.percent)))
+    rules = sorted(list(dict.fromkeys(effect.rule for effect in by_size))[:MOST_RULES])
+    column = {rule: at for at, rule in enumerate(rules)}
+    figure = new_figure(
+        "rule (▲ conclusion a step up, ▼ a step down)", "change in cost, % (lower is better)", height
+    )
+    for name, ink in (("better", BLUE), ("worse", ORANGE), ("within the noise", GREY)):
+        group = [
+            e
+            for e in effects
+            if e.rule in column and name == (e.difference.finding if e.clear else "within the noise")
+        ]
+        changes = [effect.difference for effect in group]
+        figure.add_scatter(
+            x=[column[effect.rule] + 0.17 * effect.step for effect in group],
+            y=[change.percent for change in changes],
+            error_y={
+                "array": [change.high - change.percent for change in changes],
+                "width": 0,
+                "thickness": 1.5,
+            },
+            mode="markers",
+            marker={
+                "symbol": ["triangle-up" if effect.step > 0 else "triangle-down" for effect in group],
+                "size": 10,
+                "color": ink,
+            },
+            name=name,
+            text=[
+                f"{plot_text(str(controller.rules[e.rule])[:160])}<br>{step_words(e)}: {interval_words(e.difference)}"
+                for e in group
+            ],
+            hoverinfo="text",
+        )
+    ticks = {"tickvals": list(column.values()), "ticktext": [str(rule + 1) for rule in rules]}
+    figure.update_xaxes(range=[-0.6, len(rules) - 0.4], showgrid=False, zeroline=False, **ticks)
+    return figure.update_yaxes(zeroline=True, zerolinecolor=GREY).update_layout(showlegend=True)
+
+
+def step_words(effect: RuleEffect) -> str:
+    return "a step up" if effect.step > 0 else "a step down"
+
+
+def interval_words(change: Difference) -> str:
+    return f"{change.percent:+.1f}% ({change.low:+.1f}% to {change.high:+.1f}%)"
