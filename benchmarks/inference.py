@@ -174,14 +174,15 @@ def section() -> str:
     memory = rows["memory"]
     return f"""## Inference
 
-`python -m benchmarks.inference`, on one core. Each figure is the median of {ROUNDS} rounds over {ROWS:,} uniform
-random rows (seed {SEED}; the first {SCIKIT_ROWS:,} for scikit-fuzzy). The peers sample the output in
-{PEER_RESOLUTION} steps; our centroid is exact.
+`python -m benchmarks.inference`, on one core. Each figure is the median of {ROUNDS} rounds over
+{ROWS:,} uniform random rows (seed {SEED}; the first {SCIKIT_ROWS:,} for scikit-fuzzy). The peers sample the
+output in {PEER_RESOLUTION} steps; our centroid is exact.
 
 {table(["", *TITLES.values()], figures)}
 
 On {MANY_ROWS:,} rows, peak memory grows by {memory["growth"] / 1e6:.1f} MB, and the output itself is
-{memory["output"] / 1e6:.1f} MB. With an empty cache the kernel compiles in {rows["compile"]["seconds"]:.1f} s.
+{memory["output"] / 1e6:.1f} MB. With an empty cache, the kernel compiles in
+{rows["compile"]["seconds"]:.1f} s.
 """
 
 

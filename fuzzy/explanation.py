@@ -86,11 +86,10 @@ def explain(controller: Controller, inputs: Mapping[str, float] | Sequence[float
         variable.name: {term.name: float(term.membership(used[variable.name])) for term in variable.terms}
         for variable in controller.inputs
     }
-    outputs = {v.name: float(y) for v, y in zip(controller.outputs, controller.infer(table)[0], strict=True)}
-    firing = tuple(controller.firing(table)[0].tolist())
-    return Explanation(
-        controller, used, memberships, firing, outputs, tuple(outcome_notes(controller, table))
-    )
+    results, firing = controller.infer(table), tuple(controller.firing(table)[0].tolist())
+    outputs = {variable.name: float(y) for variable, y in zip(controller.outputs, results[0], strict=True)}
+    notes = tuple(outcome_notes(controller, table, results))
+    return Explanation(controller, used, memberships, firing, outputs, notes)
 
 
 def outcome_notes(

@@ -89,6 +89,8 @@ def _document(text: str) -> dict[str, Any]:
     except RecursionError:
         raise InputError("this is not valid TOML: it is nested too deeply") from None
     except ValueError as error:
+        if "\xa0" in text:  # pasted from a web page or a word processor
+            return _document(text.replace("\xa0", " "))
         cause, _, place = str(error).removesuffix(")").partition(" (at ")
         raise InputError(f"this is not valid TOML: {cause[:200]}", place=place or None) from None
 

@@ -59,9 +59,10 @@ def read_fis(text: str, source: object, warn: Warn) -> Controller:
             raise InputError(
                 f"the section {shown(stray.title)} is unknown or out of sequence", place=stray.place
             )
+        check_counts(rules=len(rule_lines))
         for key, found in (("NumInputs", sides[0]), ("NumOutputs", sides[1]), ("NumRules", rule_lines)):
             system.check_count(key, len(found))
-        check_counts(len(sides[0]), len(sides[1]), len(rule_lines))
+        check_counts(len(sides[0]), len(sides[1]))
         operators, namer = _operators(system), Namer()
         is_sugeno = operators["defuzzifier"] in SUGENO_DEFUZZIFIERS
         inputs, outputs = ([_variable(section, is_sugeno, namer, warn) for section in side] for side in sides)

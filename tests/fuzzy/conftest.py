@@ -1,0 +1,84 @@
+import random
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fuzzy import Clause, Controller, Rule, Term, Variable
+from fuzzy.controller import MAMDANI_DEFUZZIFIERS, S_NORMS, SUGENO_DEFUZZIFIERS, T_NORMS
+from fuzzy.reshaping import through_corners
+from fuzzy.shapes import MEMBERSHIP_SHAPES
+
+
+@pytest.fixture(scope="session")
+def fixtures():
+    return Path(__file__).parent / "fixtures"
+
+
+@pytest.fixture(scope="session")
+def rows_for():
+    def rows(controller, count=20, seed=0):
+        lows, highs = zip(*((variable.low, variable.high) for variable in controller.inputs), strict=True)
+        return np.random.default_rng(seed).uniform(lows, highs, (count, len(lows)))
+
+    return rows
+
+
+@pytest.fixture(scope="session")
+def random_controller():
+    return _random_controller
+
+
+def _random_controller(
+    seed, kind=None, shapes=tuple(MEMBERSHIP_SHAPES), plain_conclusions=False, **operators
+):
+    """Any of the model's features may occur, unless the arguments rule it out."""
+    rng = random.Random(seed)
+    kind = kind or rng.choice(["mamdani", "mamdani", "sugeno"])
+    inputs = [_random_variable(rng, f"x{n}", shapes) for n in range(rng.randint(1, 4))]
+    outputs = [_random_variable(rng, f"y{n}", shapes) for n in range(rng.randint(1, 2))]
+    if kind == "sugeno":
+        slopes = [rng.uniform(-2, 2) for _ in range(len(inputs) + 1)]
+        terms = (Term("flat", "constant", (rng.uniform(-5, 5),)), Term("tilted", "linear", slopes))
+        outputs = [Variable(output.name, terms, -5, 5) for output in outputs]
+
+    def clause(variable, plain):
+        negated, power = (False, 1) if plain else (rng.random() < 0.2, rng.choice([1, 1, 1, 2, 0.5]))
+        return Clause(variable.name, rng.choice(variable.term_names), negated, power)
+
+    def conclusion(output):
+        if kind == "sugeno" and rng.random() < 0.4:
+            return Clause(output.name, rng.uniform(-5, 5))
+        return clause(output, plain_conclusions or kind == "sugeno" or rng.random() < 0.8)
+
+    def some(variables):
+        return [
+            variables[at] for at in sorted(rng.sample(range(len(variables)), rng.randint(1, len(variables))))
+        ]
+
+    rules = [
+        Rule(
+            [clause(variable, False) for variable in some(inputs)],
+            [conclusion(output) for output in (some(outputs) if number else outputs)],
+            rng.choice(["and", "and", "or"]),
+            rng.choice([1, rng.uniform(0.2, 1)]),
+        )
+        for number in range(rng.randint(2, 7))
+    ]
+    chosen = {name: rng.choice(T_NORMS) for name in ("conjunction", "implication")}
+    chosen |= {name: rng.choice(S_NORMS) for name in ("disjunction", "aggregation")}
+    chosen["defuzzifier"] = rng.choice(SUGENO_DEFUZZIFIERS if kind == "sugeno" else MAMDANI_DEFUZZIFIERS)
+    return Controller("random", inputs, outputs, rules, **chosen | operators)
+
+
+def _random_variable(rng, name, shapes):
+    low, span = rng.uniform(-20, 5), rng.uniform(1, 20)
+    if rng.random() < 0.3:
+        return Variable.partition(name, "abcde"[: rng.randint(3, 5)], rng.uniform(0.1, 0.9), low, low + span)
+    terms = []
+    for term in "abc":
+        corners = low + span * np.cumsum(
+            [rng.uniform(-0.1, 0.5), *(rng.uniform(0.05, 0.2) for _ in range(3))]
+        )
+        terms.append(through_corners(term, rng.choice(shapes), tuple(corners)))
+    return Variable(name, terms, low, low + span)
