@@ -1,0 +1,104 @@
+"""Calendar: an exam office's dates, seats, rules and objective."""
+
+from functools import lru_cache, partial
+
+import streamlit as st
+
+from data import Calendar, Instance
+from data.dates import day_name
+from data.names import counted
+from fuzzy.errors import InputError
+from search import diagnose
+from workbench.pages.calendar import fields, rules, toolbar
+from workbench.pages.calendar.draft import CalendarDraft
+from workbench.pages.calendar.sheet import sheet_html
+from workbench.plots.calendars import weights_figure
+from workbench.shell import charts, state, store
+from workbench.shell.guard import guard
+from workbench.shell.navigation import go_to
+from workbench.text import markdown_text, sentence
+from workbench.widgets.layout import show_causes, show_notes, show_tabs
+
+_TAB = "calendar.tab"
+
+
+def render() -> None:
+    draft = state.shared(_last_draft)
+    left, right = st.columns([11, 10], gap="medium")
+    instance = None
+    with right:
+        bar = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
+        names = store.instance_names()
+        name = bar.selectbox(
+            "For the exams of",
+            names,
+            help="The calendar is checked against this instance, and its exams are offered for rules.",
+            **state.kept("calendar.instance", state.recall("solve.instance", names[0]), names),
+        )
+        with guard():
+            instance = store.instance(name)
+            possible = _show_verdict(draft, instance)
+            if bar.button(
+                "Save and solve", type="primary", icon=":material/play_arrow:", disabled=not possible
+            ):
+                state.remember("solve.instance.calendar", toolbar.save(draft))
+                state.remember("solve.instance", name)
+                state.remember("solve.view", "run")
+                go_to("solve")
+        _show_calendar(draft.calendar)
+    with left:
+        toolbar.render(draft)
+        exams = () if instance is None else instance.problem.enrolments.exams
+        views = {
+            "Dates": partial(fields.edit_dates, draft),
+            "Short days": partial(rules.edit_short_days, draft),
+            "Seats": partial(rules.edit_seats, draft),
+            "Fixed and barred": partial(rules.edit_exams, draft, exams),
+            "Preferences": partial(rules.edit_preferences, draft, exams),
+            "Objective": partial(fields.edit_objective, draft),
+        }
+        show_tabs(_TAB, views)
+
+
+def _last_draft() -> CalendarDraft:
+    return CalendarDraft(store.workspace().drafts_folder / "calendar.toml")
+
+
+def _show_verdict(draft: CalendarDraft, instance: Instance) -> bool:
+    """Whether a search can start."""
+    if draft.trouble:
+        st.warning(markdown_text(sentence(draft.trouble)), icon=":material/warning:")
+    if draft.fault is not None:
+        place = (draft.fault.place or "calendar").replace("_", " ")
+        fault = sentence(f"{place[:1].upper()}{place[1:]}: {draft.fault.cause.replace('`', '')}")
+        st.warning(
+            f"**This change is waiting.** {markdown_text(fault)} Mend it, or press Undo.",
+            icon=":material/edit:",
+        )
+        return False
+    if causes := _obstacles(draft.calendar, instance):
+        show_causes("No timetable can exist for this set-up.", causes)
+    else:
+        st.success("The checks find nothing that rules out a timetable.", icon=":material/check_circle:")
+    show_notes(draft.calendar.idle_rules())
+    return not causes
+
+
+@lru_cache(maxsize=8)
+def _obstacles(calendar: Calendar, instance: Instance) -> list[str]:
+    try:
+        return diagnose(calendar.problem(instance.problem.enrolments))
+    except InputError as error:
+        return [f"{error.cause} ({error.place})" if error.place else error.cause]
+
+
+def _show_calendar(calendar: Calendar) -> None:
+    days = sorted({start.date() for start, _ in calendar.schedule})
+    size = f"{counted(len(calendar.schedule), 'period')} on {counted(len(days), 'day')}"
+    st.markdown(f"**{size}**, {day_name(days[0])} to {day_name(days[-1])}")
+    if state.recall(_TAB, "") == "Objective":
+        charts.show(weights_figure(calendar), "calendar.weights")
+        return
+    st.html(sheet_html(calendar))
+    if any(seats is not None for _, seats in calendar.schedule):
+        st.caption("Each period shows its start and its seats.")

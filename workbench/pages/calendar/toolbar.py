@@ -1,0 +1,80 @@
+"""Naming, saving, opening and undoing."""
+
+import streamlit as st
+
+from data import Calendar, calendar_toml, load_calendar, read_calendar
+from fuzzy.errors import InputError
+from workbench.pages.calendar.draft import CalendarDraft, fresh_calendar
+from workbench.pages.calendar.fields import bound
+from workbench.shell import state, store
+from workbench.shell.guard import guard, guarded_callback
+from workbench.text import markdown_text
+from workbench.widgets.files import Files, ask_for_files, offer_download
+
+_MENU = "calendar.open"
+
+
+def render(draft: CalendarDraft) -> None:
+    calendar, unsettled = draft.calendar, bool(draft.pending)
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        st.text_input("Calendar", placeholder="Its name", width=200, **bound(draft, "name", str.strip))
+        # Never disabled for being saved: the click may follow straight on a change of name.
+        saved = _is_saved(calendar) and not unsettled
+        st.button(
+            "Saved" if saved else "Save",
+            key="calendar.save",
+            icon=":material/check:" if saved else ":material/save:",
+            disabled=unsettled,
+            on_click=guarded_callback(save),
+            args=(draft,),
+        )
+        menu = st.popover("Open", icon=":material/folder_open:", **state.menu(_MENU))
+        with menu, st.container(width=380), guard():
+            _offer_to_open(draft)
+        name = calendar.name or "calendar"
+        offer_download("Download", name, ".toml", lambda: calendar_toml(draft.calendar), disabled=unsettled)
+        st.button("Undo", icon=":material/undo:", disabled=not draft.can_undo, on_click=draft.undo)
+        st.button("Redo", icon=":material/redo:", disabled=not draft.can_redo, on_click=draft.redo)
+
+
+def save(draft: CalendarDraft) -> str:
+    """Returns the name that pickers know it by."""
+    if draft.fault is not None:
+        raise draft.fault
+    return store.workspace().save_calendar(draft.calendar).name
+
+
+def _is_saved(calendar: Calendar) -> bool:
+    versions = store.workspace().calendars.versions(calendar.name)
+    try:
+        return bool(versions) and load_calendar(versions[-1].path) == calendar
+    except InputError:
+        return False
+
+
+def _offer_to_open(draft: CalendarDraft) -> None:
+    def open_calendar(calendar: Calendar) -> None:
+        draft.open(calendar)
+        state.close_menu(_MENU)
+
+    def upload(files: Files) -> None:
+        name, raw = files[0]
+        calendar = read_calendar(name, raw)
+        open_calendar(calendar.edit(name=calendar.name or name.removesuffix(".toml")))
+
+    ask_for_files("calendar.upload", "A calendar file (.toml)", upload)
+    shelf = store.workspace().calendars
+    if names := shelf.names():
+        name = st.selectbox("A saved calendar", names)
+        versions = {
+            f"{each.number}, saved {each.saved:%Y-%m-%d %H:%M}": each for each in shelf.versions(name)[::-1]
+        }
+        version = versions[st.selectbox("Version", list(versions))]
+        with st.container(horizontal=True):
+            opening = guarded_callback(lambda: open_calendar(load_calendar(version.path)))
+            st.button("Open this version", on_click=opening)
+            if st.button("Delete…", type="tertiary"):
+                st.warning(f"Delete every version of **{markdown_text(name)}**?")
+                st.button("Delete for good", on_click=guarded_callback(shelf.delete), args=(name,))
+    st.button("Start a new calendar", icon=":material/add:", on_click=lambda: open_calendar(fresh_calendar()))
+    st.caption("Undo brings back the calendar that was open.")

@@ -1,0 +1,16 @@
+"""Instances: what there is to solve, and the ways to add to it."""
+
+from workbench.pages.instances import browsing, generating, toronto, uploading
+from workbench.widgets.layout import show_tabs
+
+
+def render() -> None:
+    show_tabs(
+        browsing.TAB_KEY,
+        {
+            browsing.TAB: browsing.render,
+            "Upload enrolments": uploading.render,
+            "Generate": generating.render,
+            "Toronto set": toronto.render,
+        },
+    )

@@ -1,0 +1,151 @@
+"""The list of instances, and a close look at one."""
+
+from functools import lru_cache, partial
+
+import numpy as np
+import streamlit as st
+
+from data import Instance, published
+from data.conflicts import ORDERS, conflict_matrix
+from data.enrolment_files import enrolments_csv
+from workbench.pages.instances import toronto
+from workbench.pages.instances.listing import instance_rows
+from workbench.plots.conflicts import conflict_figure, histogram_figure
+from workbench.shell import charts, state, store
+from workbench.shell.guard import guard, guarded_callback
+from workbench.shell.navigation import go_to
+from workbench.text import markdown_text
+from workbench.widgets.files import offer_download
+from workbench.widgets.layout import show_figures, show_notes, show_table, show_tabs
+
+TAB_KEY, TAB = "instances.tab", "Browse"
+_CHOSEN = "instances.chosen"
+_DENSITY = "The share of pairs of exams that have a student in common."
+_COLUMNS = {
+    "Exams": st.column_config.NumberColumn(format="%,d"),
+    "Students": st.column_config.NumberColumn(format="%,d"),
+    "Density": st.column_config.NumberColumn(format="%.3f", help=_DENSITY),
+    "Best known": st.column_config.NumberColumn(format="%.4f", help="The lowest known cost per student."),
+}
+_matrix = lru_cache(maxsize=6)(conflict_matrix)
+
+
+def browse(name: str) -> None:
+    """Show this instance, the next time that the page is drawn."""
+    state.remember(_CHOSEN, name)
+    state.remember(TAB_KEY, TAB)
+
+
+def render() -> None:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        with guard():
+            toronto.show_fetch("instances.browse", only_if_missing=True)
+        rows = instance_rows()
+        names = [row["Name"] for row in rows]
+        st.dataframe(
+            rows,
+            column_config=_COLUMNS,
+            placeholder="",
+            row_height=29,
+            height=37 + 29 * min(len(rows), 18),
+            key="instances.list",
+            selection_mode="single-cell",
+            on_select=guarded_callback(partial(_choose_clicked, names)),
+        )
+    with right:
+        _show_chosen(names)
+
+
+def _choose_clicked(names: list[str]) -> None:
+    for row, _ in state.widget_value("instances.list").selection.cells:
+        browse(names[row])
+
+
+def _show_chosen(names: list[str]) -> None:
+    bar = st.container(horizontal=True, gap="xsmall")
+    name = bar.selectbox(
+        "Instance", names, label_visibility="collapsed", **state.kept(_CHOSEN, names[0], names)
+    )
+    if name not in store.instance_names():
+        st.info(
+            "This benchmark is not on this computer yet. Fetch the Toronto set first.", icon=":material/info:"
+        )
+        return
+    actions = bar.container(horizontal=True, gap="xsmall", width="content")
+    if store.workspace().instances.versions(name):
+        with bar.popover("Delete", key=f"instances.delete.{name}"):
+            st.markdown(f"Delete **{markdown_text(name)}**? Its stored runs can then no longer be opened.")
+            st.button(
+                "Delete for good", on_click=guarded_callback(store.workspace().instances.delete), args=(name,)
+            )
+    instance = store.instance(name)
+    with actions:
+        if st.button("Solve", type="primary", icon=":material/play_arrow:"):
+            state.remember("solve.instance", name)
+            state.remember("solve.instance.calendar", None)
+            state.remember("solve.view", "run")
+            go_to("solve")
+        if st.button("Set dates", icon=":material/calendar_month:"):
+            state.remember("calendar.instance", name)
+            go_to("calendar")
+    _show_instance(instance)
+
+
+def _show_instance(instance: Instance) -> None:
+    problem, enrolments = instance.problem, instance.problem.enrolments
+    counts = {
+        "Exams": problem.exam_count,
+        "Students": problem.student_count,
+        "Enrolments": len(enrolments.taken),
+        "Periods": problem.periods,
+    }
+    figures = {label: f"{count:,}" for label, count in counts.items()}
+    show_figures({**figures, "Density": f"{enrolments.graph.density:.3g}"}, {"Density": _DENSITY})
+    views = {"Conflicts": partial(_show_conflicts, instance), "Sizes": partial(_show_sizes, instance)}
+    if published(instance):
+        views["Published costs"] = partial(_show_published, instance)
+    show_tabs("instances.view", views)
+    show_notes(instance.notes)
+
+
+def _show_conflicts(instance: Instance) -> None:
+    enrolments = instance.problem.enrolments
+    order = st.segmented_control(
+        "Order of exams",
+        list(ORDERS),
+        format_func=ORDERS.get,
+        required=True,
+        label_visibility="collapsed",
+        **state.kept("instances.order", "file"),
+    )
+    if not len(enrolments.graph.neighbours):
+        st.markdown("No two exams have a student in common.")
+        return
+    matrix = _matrix(enrolments, order)
+    charts.show(conflict_figure(matrix, enrolments.exams, 370), "instances.conflicts")
+    if matrix.pooled:
+        st.caption(f"Each row and column stands for up to {len(matrix.groups[0])} exams.")
+
+
+def _show_sizes(instance: Instance) -> None:
+    enrolments = instance.problem.enrolments
+    for values, what, of in (
+        (enrolments.sizes, "Students in an exam", "Exams"),
+        (enrolments.graph.degree, "Other exams that an exam conflicts with", "Exams"),
+        (np.diff(enrolments.offsets), "Exams that a student sits", "Students"),
+    ):
+        summary = f"{what}: {values.mean():,.1f} on average, at most {values.max():,}"
+        charts.show(histogram_figure(values, summary, of, 125), f"instances.{what}")
+    offer_download(
+        "Enrolments (.csv)", instance.name, ".csv", lambda: enrolments_csv(enrolments).encode("utf-8-sig")
+    )
+
+
+def _show_published(instance: Instance) -> None:
+    st.caption(
+        f"Costs per student, as the papers print them. The best known is {instance.best_known:.4f}; "
+        "a lower figure comes without a timetable that could be verified."
+    )
+    costs = sorted(published(instance).items(), key=lambda entry: entry[1])
+    show_table([{"paper and method": column.replace("_", " "), "cost": cost} for column, cost in costs])

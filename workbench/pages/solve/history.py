@@ -1,0 +1,79 @@
+"""The stored runs, from the app and from the command line."""
+
+import datetime as dt
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from fuzzy.errors import InputError
+from tuning.run_files import run_summary
+from workbench.pages.solve import running
+from workbench.shell import store
+from workbench.widgets.layout import show_notes
+
+_MOST_LISTED = 200
+_COLUMNS = {
+    "Finished": st.column_config.DatetimeColumn(format="D MMM, HH:mm:ss"),
+    "Cost": st.column_config.NumberColumn(format="%.4f"),
+    "Seconds": st.column_config.NumberColumn(format="%.2f"),
+}
+
+
+def render() -> None:
+    paths = store.workspace().run_paths()
+    summaries, unreadable = {}, []
+    for path in paths[:_MOST_LISTED]:
+        try:
+            summaries[path] = _summary(path, path.stat().st_mtime)
+        except InputError as error:
+            unreadable.append(str(error))
+    if summaries:
+        _show_list(summaries)
+    else:
+        st.markdown("No run is stored yet. Every run that you make here or with `fwb solve` will be listed.")
+    if len(paths) > _MOST_LISTED:
+        st.caption(f"These are the latest {_MOST_LISTED} of {len(paths):,}. `fwb runs` lists the others.")
+    show_notes(unreadable)
+
+
+def _show_list(summaries: dict[Path, dict[str, Any]]) -> None:
+    actions, paths = st.container(horizontal=True, vertical_alignment="center"), list(summaries)
+    table = st.dataframe(
+        list(map(_row, summaries.values())),
+        column_config=_COLUMNS,
+        placeholder="",
+        height=min(500, 38 + 35 * len(paths)),
+        key=f"solve.history.{paths[0].stem}",  # a new run moves every row, so it also clears the choice
+        on_select="rerun",
+        selection_mode="single-row-required",
+    )
+    path, busy = paths[next(iter(table.selection.rows), 0)], running.is_running()
+    with actions:
+        st.button(
+            "Open", icon=":material/folder_open:", disabled=busy, on_click=running.open_run, args=(path,)
+        )
+        st.button(
+            "Repeat",
+            icon=":material/replay:",
+            help="Run the stored recipe again.",
+            disabled=busy,
+            on_click=running.repeat_run,
+            args=(path, summaries[path].get("best_known")),
+        )
+        st.caption("Wait for the search, or stop it first." if busy else "Tick a run to choose it.")
+
+
+def _row(summary: dict[str, Any]) -> dict[str, Any]:
+    stopped = "stopped early" if summary.get("stopped") else ""
+    return {
+        **{key.capitalize(): summary.get(key) for key in ("finished", "instance", "periods", "method")},
+        **{key.capitalize(): summary.get(key) for key in ("controller", "seed", "seconds", "cost")},
+        "Note": "no timetable" if summary["cost"] is None else stopped,
+    }
+
+
+@lru_cache(maxsize=2 * _MOST_LISTED)
+def _summary(path: Path, modified: float) -> dict[str, Any]:
+    return {**run_summary(path), "finished": dt.datetime.fromtimestamp(modified)}

@@ -1,0 +1,133 @@
+"""A run while it searches, and what it found."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from data import Instance
+from data.names import counted
+from search import Result
+from tuning.runs import Run
+from workbench.pages.solve import running, timetable
+from workbench.pages.solve.setup import obstacles
+from workbench.plots.convergence import convergence_figure
+from workbench.plots.diagnostics import drawable_series, heading, number_columns, series_figure, table_figure
+from workbench.shell import charts, jobs, progress
+from workbench.text import markdown_text
+from workbench.widgets.layout import show_causes, show_figures, show_notes, show_table, show_tabs
+from workbench.widgets.markup import number_text
+
+_ADVICE = "More periods, more seats or fewer fixed exams make room."
+
+
+def render(instance: Instance | None) -> None:
+    job = jobs.current(running.SLOT)
+    if instance is not None and (causes := obstacles(instance.problem)):
+        show_causes("No timetable can exist for this set-up.", causes)
+    if job is None:
+        _invite(instance)
+    elif job.running:
+        with st.container(key="solve.live"):
+            st.subheader(markdown_text(job.recipe), anchor=False)
+            if progress.watch(job, "solve", live=_show_live):
+                st.rerun()  # it ended just now
+    elif progress.watch(job, "solve"):
+        with st.container(key="solve.result"):
+            _show_finished(job.result)
+
+
+def _invite(instance: Instance | None) -> None:
+    if instance is None:
+        return
+    problem = instance.problem
+    st.subheader(markdown_text(instance.name), anchor=False)
+    counts = {"Exams": problem.exam_count, "Students": problem.student_count, "Periods": problem.periods}
+    figures = {label: f"{count:,}" for label, count in counts.items()}
+    show_figures(figures | ({"Best known": f"{instance.best_known:.4f}"} if instance.best_known else {}))
+    st.markdown(
+        "Press **Solve** to search for a timetable without clashes that spreads each student's exams. "
+        "You can stop at any time and keep the best so far. Every run is stored."
+    )
+    show_notes(instance.notes)
+
+
+def _show_live(job: jobs.Job[running.Finished]) -> None:
+    live: running.Live | None = job.partial
+    if live is None:
+        return
+    figures = timetable.cost_figures(live.latest.cost, live.best_known, "Best so far")
+    show_figures({**figures, "Seconds": f"{live.latest.seconds:.0f}"})
+    seconds, best, current = np.array(live.points).T
+    figure = convergence_figure(seconds, best, current, live.best_known, height=380)
+    charts.show(figure, "solve.live.convergence")
+
+
+def _show_finished(finished: running.Finished) -> None:
+    run, result = finished.run, finished.run.result
+    with st.container(gap=None):
+        st.subheader(markdown_text(f"{run.instance.name} by {result.method}"), anchor=False)
+        st.caption(markdown_text(_recipe(run, finished.name)))
+    views: dict[str, Callable[[], object]] = {"Search": partial(_show_search, run)}
+    if result.timetable is None:
+        causes = result.notes or obstacles(run.instance.problem) or [_ADVICE]
+        show_causes("No feasible timetable was found.", causes)
+        show_notes((*run.instance.notes, *finished.notes))
+        _show_diagnostics(result)
+        return
+    figures = timetable.cost_figures(result.cost, run.instance.best_known)
+    effort = {"Iterations": f"{result.iterations:,}", "Seconds": f"{result.seconds:.3g}"}
+    show_figures({**figures, "Penalty": f"{result.penalty:,}", **effort}, timetable.HELP)
+    show_notes((*result.notes, *finished.notes))
+    show_tabs("solve.tab", views | timetable.views(run.instance, result.timetable, run))
+
+
+def _recipe(run: Run, name: str | None) -> str:
+    calendar = run.instance.calendar
+    parts = [
+        counted(run.instance.problem.periods, "period"),
+        calendar and f"calendar {calendar.name}".strip(),
+        f"controller {run.controller.name}" if run.controller else "no controller",
+        run.ordering and f"starting order {run.ordering.name}",
+        f"seed {run.result.seed}",
+        run.jobs > 1 and f"{run.jobs} cores",
+        run.result.stopped and "stopped early",
+        name and f"stored as {name}",
+    ]
+    return " · ".join(str(part) for part in parts if part)
+
+
+def _show_search(run: Run) -> None:
+    result, trace = run.result, run.result.trace
+    if len(trace.seconds) > 1:
+        figure = convergence_figure(trace.seconds, trace.best, trace.current, run.instance.best_known)
+        charts.show(figure, "solve.convergence")
+    else:
+        st.caption("This timetable was built in one pass, so there is no convergence to draw.")
+    _show_diagnostics(result)
+    show_notes(run.instance.notes)
+
+
+def _show_diagnostics(result: Result) -> None:
+    diagnostics = result.diagnostics
+    series = drawable_series(diagnostics.series)
+    columns = st.columns(min(len(series), 2)) if series else []
+    for index, (name, values) in enumerate(series.items()):
+        with columns[index % 2]:
+            charts.show(series_figure(name, result.trace.seconds, values), f"solve.series.{name}")
+    for name, rows in diagnostics.tables.items():
+        if rows:
+            st.markdown(f"**{markdown_text(heading(name))}**")
+            for index, column in enumerate(number_columns(rows)):
+                columns = columns if index % 2 else st.columns(2)
+                with columns[index % 2]:
+                    charts.show(table_figure(rows, column), f"solve.table.{name}.{column}")
+            show_table([{heading(column): value for column, value in row.items()} for row in rows])
+    left, right = st.columns(2)
+    with left:
+        options = result.options.items()
+        show_table([{"option": heading(name), "value": str(value)} for name, value in options])
+    with right:
+        figures = ((name, value) for name, value in diagnostics.figures.items() if value is not None)
+        show_table([{"figure": heading(name), "value": number_text(value)} for name, value in figures])

@@ -1,0 +1,93 @@
+"""The page's one background job: a new search, a repeat, or the opening of a stored run."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from data.names import counted
+from fuzzy.errors import InputError
+from search import Progress
+from tuning.run_files import load_run
+from tuning.runs import Run, repeat
+from workbench.shell import jobs, state, store
+
+SLOT = "solve"
+_MOST_POINTS = 600
+
+Search = Callable[[Callable[[Progress], None], threading.Event], Run]
+
+
+@dataclass(frozen=True)
+class Finished:
+    """`name` is the one that the run is stored under."""
+
+    run: Run
+    name: str | None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Live:
+    """Progress so far, as points of seconds, best cost and current cost."""
+
+    latest: Progress
+    points: tuple[tuple[float, float, float], ...]
+    best_known: float | None
+
+
+def is_running() -> bool:
+    job = jobs.current(SLOT)
+    return job is not None and job.running
+
+
+def start_search(search: Search, title: str, best_known: float | None) -> None:
+    workspace = store.workspace()
+
+    def work(job: jobs.Job[Finished]) -> Finished:
+        run = search(_reporter(job, best_known), job.stop)
+        try:
+            return Finished(run, workspace.save_run(run))
+        except InputError as error:
+            return Finished(run, None, (f"The run was not stored: {error}",))
+
+    _start(work, title)
+
+
+def open_run(path: Path) -> None:
+    _start(lambda _: Finished(load_run(path), path.stem), f"Run {path.stem}")
+
+
+def repeat_run(path: Path, best_known: float | None) -> None:
+    start_search(
+        lambda report, stop: repeat(load_run(path), report, stop), f"Run {path.stem}, again", best_known
+    )
+
+
+def _start(work: Callable[[jobs.Job[Finished]], Finished], title: str) -> None:
+    state.remember("solve.view", "run")
+    # What ends at once is shown at once, without a flash of the progress bar.
+    jobs.start(SLOT, work, "Starting", recipe=title).wait(0.3)
+
+
+def _reporter(job: jobs.Job[Finished], best_known: float | None) -> Callable[[Progress], None]:
+    points: list[tuple[float, float, float]] = []
+
+    def report(progress: Progress) -> None:
+        if progress.phase == "compiling":
+            job.report(progress.fraction, jobs.COMPILING)
+            return
+        best, current = (
+            math.nan if cost is None else cost for cost in (progress.cost, getattr(progress, "current", None))
+        )
+        point = (progress.seconds, best, current)
+        # Points grow sparser as the run grows longer, so that an hour's plot is as quick as a minute's.
+        if not points or progress.seconds - points[-1][0] >= progress.seconds / _MOST_POINTS:
+            points.append(point)
+        if len(points) > _MOST_POINTS:
+            del points[1::2]
+        message = f"Searching: {counted(progress.iterations, 'iteration')}"
+        job.report(progress.fraction, message, Live(progress, (*points, point), best_known))
+
+    return report

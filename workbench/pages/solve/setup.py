@@ -1,0 +1,115 @@
+"""The choices that make a run."""
+
+import os
+import threading
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import streamlit as st
+
+from data import Instance
+from data.presets import default_preset
+from fuzzy import Controller
+from search import SOCKETS, Problem, Progress, diagnose
+from search.limits import MAX_PERIODS
+from search.method import Method
+from tuning.contenders import Contender
+from tuning.runs import Run, run
+from workbench.pages.solve import running
+from workbench.shell import pickers, state, store
+from workbench.shell.guard import guard
+from workbench.text import markdown_text
+
+
+def choose_instance() -> Instance | None:
+    """None, after a message, if the instance cannot be loaded or the calendar does not fit it."""
+    names = store.instance_names()
+    name = st.selectbox(
+        "Instance",
+        names,
+        help="The samples are synthetic. The Instances page adds benchmarks and your own enrolments.",
+        **state.kept("solve.instance", names[0], names),
+    )
+    wide, narrow = st.columns([3, 2], gap="xsmall")
+    with wide:
+        calendar = pickers.pick_calendar("solve.instance.calendar")
+    with guard():
+        usual = store.instance(name, calendar=calendar)
+        key = f"solve.periods.{name}.{calendar}.{usual.problem.periods}"
+        periods = narrow.number_input(
+            "Periods",
+            1,
+            MAX_PERIODS,
+            disabled=calendar is not None,
+            help=f"The {'calendar' if calendar else 'instance'} has {usual.problem.periods}.",
+            **state.kept(key, usual.problem.periods),
+        )
+        return usual if periods == usual.problem.periods else store.instance(name, periods)
+    return None
+
+
+def choose_search(instance: Instance | None) -> None:
+    method = pickers.pick_method("solve.method")
+    controllers = st.container(gap="xsmall")  # filled once the options are known
+    budget = pickers.pick_budget("solve.budget", method)
+    first, second = st.columns(2, gap="xsmall")
+    seed = first.number_input(
+        "Seed", 0, 2**31 - 1, help="Another seed gives another timetable.", **state.kept("solve.seed", 0)
+    )
+    cores = second.number_input(
+        "Cores",
+        1,
+        min(os.cpu_count() or 1, 256),
+        help="They share one search where the method allows it. Otherwise each makes a run of its own "
+        "within the seconds given, and the best is kept.",
+        **state.kept("solve.cores", 1),
+    )
+    st.space("xxsmall")
+    first, second = st.columns(2, gap="xsmall")
+    with first.popover("Options", icon=":material/settings:", width="stretch"), st.container(width=560):
+        st.caption(markdown_text(method.summary))
+        options = pickers.pick_options("solve.options", method)
+    with controllers:
+        controller, ordering = _choose_controllers(method, options)
+    if options:
+        changed = ", ".join(f"{name.replace('_', ' ')} = {value}" for name, value in options.items())
+        st.caption(markdown_text(f"Options: {changed}"))
+
+    def search(report: Callable[[Progress], None], stop: threading.Event) -> Run:
+        assert instance is not None
+        recipe = (instance, method.name, controller, budget, seed)
+        return run(*recipe, options=options, ordering=ordering, jobs=cores, on_progress=report, stop=stop)
+
+    blocked = instance is None or running.is_running() or bool(obstacles(instance.problem))
+    look = {"type": "primary", "icon": ":material/play_arrow:", "width": "stretch", "disabled": blocked}
+    if second.button("Solve", key="solve.start", **look) and instance is not None and not blocked:
+        running.start_search(search, f"{instance.name} by {method.name}", instance.best_known)
+        st.rerun()
+
+
+@lru_cache(maxsize=8)
+def obstacles(problem: Problem) -> list[str]:
+    return diagnose(problem)
+
+
+def _choose_controllers(
+    method: Method, options: dict[str, Any]
+) -> tuple[Controller | None, Controller | None]:
+    """The method's own controller, and the one that orders its starting timetable."""
+    controller = ordering = None
+    if method.socket is not None:
+        unused = Contender(method.name, method.name).with_options(options).ignores_controller
+        controller = _choose("solve.controller", "Controller", method.socket, unused)
+    if method.socket != "difficulty":
+        ordering = _choose("solve.ordering", "Starting order", "difficulty")
+    return controller, ordering
+
+
+def _choose(key: str, label: str, socket: str, unused: bool = False) -> Controller | None:
+    default = default_preset(socket) or pickers.NO_CONTROLLER
+    about = (
+        "The options choose a rule without a controller." if unused else markdown_text(SOCKETS[socket].help)
+    )
+    chosen = pickers.pick_controller(key, label, socket, True, default, help=about, disabled=unused)
+    return None if unused else chosen

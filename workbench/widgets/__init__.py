@@ -1,0 +1,1 @@
+"""Small parts of pages: tables, tabs, and files going in and out."""
