@@ -55,7 +55,7 @@ class RuleTable extends View {
       },
       numeric ? this.field({ ...typed, placeholder: NO_RULE }, edit) : this.choice(value, attributes, edit),
       share !== null && html("small", {}, percent(share)),
-      share > 0 && html("i", { class: "bar", style: `width: ${(100 * share) / this.data.largestShare}%` }),
+      share >= 0.005 && html("i", { class: "bar", style: `width: ${(88 * share) / this.data.largestShare}%` }),
       findings.length > 0 && html("b", { class: "flag" }, "!"),
     );
   }

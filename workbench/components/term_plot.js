@@ -1,6 +1,6 @@
 // One variable's terms as a plot whose curves and handles can be dragged, or moved with the arrow keys.
 
-const MARGIN = { left: 34, right: 12, top: 9, bottom: 19 };
+const MARGIN = { left: 34, right: 12, top: 11, bottom: 19 };
 const MOST_WITH_HANDLES = 7;
 const MOST_DRAWN = 200;
 

@@ -38,12 +38,8 @@ class TermEditor extends View {
     return html(
       "section",
       { "aria-label": `${role} ${name}`, class: role },
-      html(
-        "div",
-        { class: "main" },
-        html("header", {}, title, this.legend(variable, place)),
-        plotted ? this.plot(variable, place, side) : html("p", { class: "note" }, variable.note),
-      ),
+      html("header", {}, title, this.legend(variable, place)),
+      plotted ? this.plot(variable, place, side) : html("div", { class: "note" }, variable.note),
       side,
       refused && html("p", { class: "problem", role: "alert" }, refused.message),
       findings.map((finding) => html("p", { class: "finding" }, finding)),
@@ -51,7 +47,7 @@ class TermEditor extends View {
   }
 
   plot(variable, place, side) {
-    const height = clamp(Math.floor((innerHeight - 235) / this.data.variables.length) - 36, 84, 170);
+    const height = clamp(Math.floor((innerHeight - 235) / this.data.variables.length) - 32, 94, 170);
     const width = Math.max(this.width - SIDE_WIDTH - 12, 200);
     const choose = (term) => this.choose(variable, variable.terms.indexOf(term));
     const owner = {
@@ -79,7 +75,7 @@ class TermEditor extends View {
   legend(variable, place) {
     const { terms, chosen, name } = variable;
     const letters = terms.reduce((sum, term) => sum + term.name.length + 4, 0);
-    if (terms.length > MOST_IN_LEGEND || letters > 64) {
+    if (terms.length > MOST_IN_LEGEND || letters > 80) {
       const onchange = ({ target }) => this.choose(variable, target.selectedIndex);
       const options = terms.map((term) => html("option", { selected: term === chosen }, term.name));
       return html("select", { "aria-label": `Term of ${name}`, "data-place": `${place}-legend`, onchange }, options);

@@ -73,7 +73,7 @@ def measure(
     stop: threading.Event | None = None,
     report: Callable[[float, dict[str, Evaluation]], object] = lambda fraction, so_far: None,
 ) -> dict[str, Evaluation] | None:
-    """Each subject on the same runs, in order; None if stopped. Recent results are reused, so Undo is instant."""
+    """Each subject on the same runs, in order; None if stopped. Recent results are reused, as after Undo."""
     found: dict[str, Evaluation] = {}
 
     def progress(done: int, total: int) -> None:

@@ -22,7 +22,7 @@ _MARKS: dict[str, dict[str, Any]] = {
 def landscape_figure(
     landscape: Landscape, chosen: tuple[int, ...] | None = None, height: int = 400
 ) -> go.Figure:
-    """The axes count cells, so a click gives a cell. Cells still to come take their nearest neighbour's cost."""
+    """The axes count cells, so a click gives a cell. A cell still to come takes the nearest one's cost."""
     by_name = {parameter.name: parameter for parameter in landscape.controller.parameters()}
     parameters = [by_name[name] for name in landscape.parameters]
     labels = [

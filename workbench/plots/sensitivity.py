@@ -13,7 +13,7 @@ MOST_RULES = 81
 
 
 def sensitivity_figure(controller: Controller, effects: Sequence[RuleEffect], height: int = 340) -> go.Figure:
-    """Each step's mean change with its 95% interval. Only steps that stand out from the noise have a colour."""
+    """Each step's mean change with its 95% interval. Only those that stand out from noise have a colour."""
     by_size = sorted(effects, key=lambda effect: (not effect.clear, -abs(effect.difference.percent)))
     rules = sorted(list(dict.fromkeys(effect.rule for effect in by_size))[:MOST_RULES])
     column = {rule: at for at, rule in enumerate(rules)}
@@ -42,10 +42,7 @@ def sensitivity_figure(controller: Controller, effects: Sequence[RuleEffect], he
                 "color": ink,
             },
             name=name,
-            text=[
-                f"{plot_text(str(controller.rules[e.rule])[:160])}<br>{step_words(e)}: {interval_words(e.difference)}"
-                for e in group
-            ],
+            text=[_hover(controller, e) for e in group],
             hoverinfo="text",
         )
     ticks = {"tickvals": list(column.values()), "ticktext": [str(rule + 1) for rule in rules]}
@@ -53,8 +50,9 @@ def sensitivity_figure(controller: Controller, effects: Sequence[RuleEffect], he
     return figure.update_yaxes(zeroline=True, zerolinecolor=GREY).update_layout(showlegend=True)
 
 
-def step_words(effect: RuleEffect) -> str:
-    return "a step up" if effect.step > 0 else "a step down"
+def _hover(controller: Controller, effect: RuleEffect) -> str:
+    rule, direction = plot_text(str(controller.rules[effect.rule])[:160]), "up" if effect.step > 0 else "down"
+    return f"{rule}<br>a step {direction}: {interval_words(effect.difference)}"
 
 
 def interval_words(change: Difference) -> str:

@@ -26,9 +26,10 @@ def navigate() -> None:
     """Draw the page that the address names."""
     # The menu holds the theme switch, but only appears if it has an entry of ours.
     about = f"Fuzzy Workbench {VERSION}"
-    st.set_page_config(page_icon=str(_HERE / "logo.svg"), layout="wide", menu_items={"About": about})
+    st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide", menu_items={"About": about})
     st.logo(str(_HERE / "logo.svg"))
-    st.html(_HERE / "style.css")
+    # A bare style sheet would share its place with toasts, and a toast from a fragment would replace it.
+    st.html(f'<div id="workbench-style"><style>{(_HERE / "style.css").read_text("utf-8")}</style></div>')
     present = [address for address in ICONS if find_spec(f"workbench.pages.{address}")]
     chosen = st.navigation([page(address) for address in present], position="top")
     st.set_page_config(page_title=f"{chosen.title} · Fuzzy Workbench")

@@ -43,10 +43,17 @@ def widget_value(key: str) -> Any:
 
 
 def controlled(key: str, value: Value, on_change: Callable[[Value], object]) -> dict[str, Any]:
-    """Arguments for a widget that always shows `value`, and hands the user's changes to `on_change`."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": guarded_callback(lambda: on_change(st.session_state[key]))}
+    """Arguments for a widget that always shows `value`, and hands the user's changes to `on_change`.
+
+    A browser sends every widget's value with each action, even one that it has not yet been told to replace,
+    and that would pass for an edit. So when `value` changes from elsewhere, the widget gets a new key.
+    """
+    shown = session(_Shown).widgets
+    renewals, last = shown.get(key, (0, value))
+    if st.session_state.get(_renewed(key, renewals), last) != value:
+        renewals += 1
+    shown[key] = renewals, value
+    return _bound(_renewed(key, renewals), value, on_change)
 
 
 def kept(key: str, default: object, among: Container[Any] | None = None) -> dict[str, Any]:
@@ -59,7 +66,7 @@ def kept(key: str, default: object, among: Container[Any] | None = None) -> dict
         value = [item for item in value if item in among]
     elif among is not None and value not in among:
         value = default
-    return controlled(key, value, lambda chosen: remember(key, chosen))
+    return _bound(key, value, lambda chosen: remember(key, chosen))
 
 
 def recall(key: str, default: Value) -> Value:
@@ -79,6 +86,26 @@ def menu(key: str) -> dict[str, Any]:
 
 def close_menu(key: str) -> None:
     st.session_state[key] = False
+
+
+def _bound(key: str, value: Value, on_change: Callable[[Value], object]) -> dict[str, Any]:
+    def changed() -> None:
+        # Streamlit also calls back for a widget that has just left the page, with nothing changed.
+        if (held := st.session_state.get(key, value)) != value:
+            on_change(held)
+
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": guarded_callback(changed)}
+
+
+def _renewed(key: str, renewals: int) -> str:
+    return f"{key} {renewals}" if renewals else key
+
+
+@dataclass
+class _Shown:
+    widgets: dict[str, tuple[int, object]] = field(default_factory=dict)
 
 
 @dataclass

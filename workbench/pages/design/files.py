@@ -17,7 +17,7 @@ from workbench.shell.pickers import controller_named
 from workbench.text import markdown_text, sentence
 from workbench.workspace.shelf import folder_name
 
-_OPEN = "design.open"
+_OPEN, _UPLOAD = "design.open", "design.upload"
 _MOST_NOTES = 12
 _FORMATS = {
     ".toml": "Fuzzy Workbench",
@@ -88,14 +88,14 @@ def _blank() -> None:
 
 def _upload() -> None:
     upload = state.session(_Upload)
-    key = f"design.upload.{upload.attempt}"
-    st.file_uploader("A .toml, .fis or .fll file", key=key, on_change=_receive, args=[key])
+    st.file_uploader("A .toml, .fis or .fll file", key=f"{_UPLOAD}.{upload.attempt}", on_change=_receive)
     if upload.error:
         st.error(markdown_text(upload.error), icon=":material/error:")
 
 
-def _receive(key: str) -> None:
-    upload, file = state.session(_Upload), state.widget_value(key)
+def _receive() -> None:
+    upload = state.session(_Upload)
+    file = state.widget_value(f"{_UPLOAD}.{upload.attempt}")
     if file is None:
         return
     upload.attempt, upload.error, notes = upload.attempt + 1, None, list[str]()

@@ -39,9 +39,7 @@ def show(view: View) -> None:
             args=[other],
         )
     if versions:
-        st.caption(
-            f"**{markdown_text(name)}** is saved up to version {versions[-1].number}. The list holds them all."
-        )
+        st.caption(f"**{markdown_text(name)}** is at version {versions[-1].number}. The list has them all.")
     else:
         st.caption("Each save adds a version to this list, and never replaces an earlier one.")
     show_changes(other, view.controller, ("That one", "Draft"))

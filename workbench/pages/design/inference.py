@@ -15,7 +15,7 @@ from workbench.text import markdown_text, sentence
 
 _SECOND_OPINION = {
     "mamdani": "scikit-fuzzy samples the output's range, so its answer may differ in the last digits.",
-    "sugeno": "scikit-fuzzy has no Sugeno system: the memberships are its own, and the weighting is plain Python.",
+    "sugeno": "scikit-fuzzy has no Sugeno system: only the memberships here are its own.",
 }
 
 
@@ -39,16 +39,16 @@ def show(view: View) -> None:
     row, output = section.row(controller), controller.outputs.index(section.output)
     explanation = explain(controller, row)
     answer = st.container(key="design-answer")
-    with st.container(gap="xsmall"):
-        for note in explanation.notes:
-            st.warning(markdown_text(sentence(note)), icon=":material/warning:")
+    for note in explanation.notes:
+        st.warning(markdown_text(sentence(note)), icon=":material/warning:")
     if explanation.fired:
         chart(inference_figure(explanation, output), "design-inference", "The rules that fire at this point")
     if len(explanation.fired) > MOST_RULES:
         st.caption(f"These are the {MOST_RULES} strongest of the {len(explanation.fired):,} rules that fire.")
     ours, theirs = explanation.outputs[section.output.name], _second_opinion(controller, row)[output]
     answer.markdown(
-        f"{markdown_text(section.output.name)} is **{_number(ours)}** here. scikit-fuzzy gives **{_number(theirs)}**.",
+        f"{markdown_text(section.output.name)} is **{_number(ours)}** here. "
+        f"scikit-fuzzy gives **{_number(theirs)}**.",
         help=_SECOND_OPINION[controller.kind],
     )
 

@@ -15,7 +15,7 @@ _LEFT_OUT = "(leave out)"
 
 def show(view: View) -> None:
     controller, output = view.controller, view.section.output.name
-    st.markdown("#### Use it in a search", anchors=False)
+    st.markdown("### Use it in a search", anchors=False)
     st.caption("Each range is stretched onto its signal's, from 0 to 1. Undo brings back the original.")
     with st.grid(3, min_column_width=130, gap="xsmall"):
         usual = output.lower() if output.lower() in SOCKETS else next(iter(SOCKETS))

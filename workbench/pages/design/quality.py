@@ -24,7 +24,7 @@ def show(view: View) -> None:
     job, measured = view.live.job, view.live.measured
     evaluations = measured.evaluations if measured else dict(job.partial or {})
     cost = f"{evaluations[live.DRAFT].mean:.2f}" if measured else "…"
-    headline.markdown(f"#### Timetable cost {cost}", help=RUNS_HELP, anchors=False)
+    headline.markdown(f"### Timetable cost: {cost}", help=RUNS_HELP, anchors=False)
     rows = {label: evaluations.get(label) for label in view.live.labels}
     chart(quality_figure(rows, 44 + 25 * len(rows)), "design-quality", "Cost of each run, by controller")
     with st.container(gap=None):

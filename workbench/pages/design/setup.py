@@ -20,8 +20,8 @@ _OPERATORS = {
     "aggregation": ("Aggregation", "How the shaped terms of all rules are merged."),
     "defuzzifier": (
         "Defuzzifier",
-        "How the rules' conclusions become one number. The centroid is the centre of the merged area, and the "
-        "bisector halves it. A Sugeno controller weighs each rule's number by its firing.",
+        "How the rules' conclusions become one number. The centroid is the centre of the merged area, and "
+        "the bisector halves it. A Sugeno controller weighs each rule's number by its firing.",
     ),
 }
 _WORDS = {"mom": "middle of maximum", "som": "smallest of maximum", "lom": "largest of maximum"}

@@ -22,7 +22,7 @@ def show() -> None:
     current = draft()
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         with st.container(key="design-title"):
-            st.markdown(f"#### {markdown_text(current.controller.name)} {_badges()}", anchors=False)
+            st.markdown(f"### {markdown_text(current.controller.name)} {_badges()}", anchors=False)
         files.open_menu()
         _step("Undo", "undo", current.undo_label)
         _step("Redo", "redo", current.redo_label)

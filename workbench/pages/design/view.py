@@ -105,7 +105,7 @@ def show_refusal(place: str) -> None:
 def editing_field(
     key: str, value: object, label: str, change: Callable[[Controller, Any], Controller], keep: bool = False
 ) -> dict[str, Any]:
-    """Arguments for a widget that shows `value` and edits the draft. With `keep`, a refused entry stays in it."""
+    """Arguments for a widget that shows `value` and edits the draft. `keep` leaves a refused entry in it."""
     refused = refusal(key)
     shown = refused.typed if keep and refused and refused.place == key else value
     return state.controlled(key, shown, lambda typed: edit(key, typed, label, lambda old: change(old, typed)))

@@ -126,7 +126,7 @@ def _cell(found: Landscape, cell: tuple[int, ...]) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container(gap=None, key="explore-cell"):
-            st.markdown("#### Not run yet" if np.isnan(cost) else f"#### Cost {cost:.2f}", anchors=False)
+            st.markdown("### Not run yet" if np.isnan(cost) else f"### Cost {cost:.2f}", anchors=False)
             st.markdown(", ".join(values))
             if found.failures[cell]:
                 st.caption("This includes a penalty for runs that found no timetable.")

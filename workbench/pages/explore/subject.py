@@ -33,7 +33,7 @@ def pick_effort(socket: Socket) -> tuple[int | None, str | None]:
         scheduler = st.text_input(
             "Dask scheduler address",
             placeholder="tcp://127.0.0.1:8786",
-            help="Landscapes and sensitivity then run on that cluster. Leave it empty to use this computer's cores.",
+            help="Landscapes and sensitivity run there. If it is empty, they use this computer's cores.",
             width=280,
             **state.kept("explore.scheduler", ""),
         )
@@ -43,7 +43,7 @@ def pick_effort(socket: Socket) -> tuple[int | None, str | None]:
 def run_button(
     slot: str, label: str, subject: Subject, settings: object, work: Callable[[jobs.Job[Any]], object]
 ) -> jobs.Job[Any] | None:
-    """The slot's job, started by the button. The first visit starts one unasked, unless it needs a cluster."""
+    """The slot's job, started by the button. The first visit starts one unasked, except on a cluster."""
     job, recipe = jobs.current(slot), (subject.key, settings)
     if st.button(label, type="primary", icon=":material/play_arrow:") or (
         job is None and not subject.scheduler
@@ -55,6 +55,7 @@ def run_button(
 def note_if_stale(job: jobs.Job[Any], subject: Subject, settings: object) -> None:
     if job.recipe != (subject.key, settings):
         st.warning(
-            f"This is an earlier run ({markdown_text(job.label)}). The controller or the settings have changed since.",
+            f"This is an earlier run ({markdown_text(job.label)}). "
+            "The controller or the settings have changed since.",
             icon=":material/history:",
         )
