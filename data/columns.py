@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from data.headings import BARE, NOUN, Heading, classify, find_header, is_mark
+from data.headings import BARE, NOUN, classify, find_header, tick
 from data.names import name_key, quoted, some
 from data.options import AmbiguousInput, ReadOptions
 from data.tables import Row, Table, cell, is_blank, is_footer
@@ -40,6 +40,7 @@ class ColumnFinder:
         self.values = [
             [text for row in self.sample if (text := cell(row, column))] for column in range(self.width)
         ]
+        self._counted: dict[int, Counter[str]] = {}
         self.used = [column for column in range(self.width) if self._is_used(column, size)]
 
     def label(self, column: int) -> str:
@@ -55,8 +56,10 @@ class ColumnFinder:
             raise self.table.error("one column cannot hold both the students and the exams")
         exams = chosen or self._exams(student)
         if len(exams) > 1:
-            return Columns(self.header, student, exams, ticks=self._are_ticks(exams))
-        return Columns(self.header, student, exams, lists=self._is_key(student) and self._has_lists(exams[0]))
+            return Columns(self.header, student, exams, ticks=self._are_ticks((exams[0], exams[-1])))
+        return Columns(
+            self.header, student, exams, lists=self._has_lists(exams[0]) and self._is_key(student, 0.95)
+        )
 
     def _is_used(self, column: int, sampled: int) -> bool:
         if self.values[column] or cell(self.titles, column):
@@ -86,7 +89,7 @@ class ColumnFinder:
             return others[0]
         if not exams and len(others) > 1:
             first, *rest = others
-            if len(rest) > 1 and self._are_ticks(rest):
+            if self._are_ticks(rest) and self._is_key(first):
                 return first
             if self.header is None and len(rest) == 1 and self._distinct(first) >= self._distinct(rest[0]):
                 return first
@@ -103,8 +106,9 @@ class ColumnFinder:
         others = [column for column in self.used if column != student]
         named = [column for column in self._named("exam") if column != student]
         ticked = [column for column in others if self._is_ticked(column)]
-        if self._are_ticks(ticked) and len(ticked) > len(others) / 2 and set(named) <= set(ticked):
-            return tuple(ticked)
+        mostly_ticks = len(ticked) > max(1, len(others) / 2) and set(named) <= set(ticked)
+        if mostly_ticks and self._is_key(student):
+            return tuple(column for column in others if ticked[0] <= column <= ticked[-1])
         if named:
             return self._series(named) or self._with_overflow(self._best(named, "exams"), student)
         if len(others) == 1:
@@ -133,10 +137,11 @@ class ColumnFinder:
 
     def _best(self, named: list[int], what: str) -> int:
         """The best heading, provided that its rivals are lesser or only describe the same things."""
-        best, *rivals = sorted(named, key=lambda column: self.headings[column].rank)
+        best, *rivals = sorted(
+            named, key=lambda column: (self.headings[column].noun == "class", self.headings[column].rank)
+        )
         for rival in rivals:
-            lesser = _yields_to(self.headings[rival], self.headings[best])
-            if not lesser and self.values[rival] and not self._one_to_one(best, rival):
+            if self.values[rival] and not self._is_lesser(rival, best) and not self._one_to_one(best, rival):
                 both = some([self.label(best), self.label(rival)])
                 raise self._ambiguous(f"more than one column could hold the {what} ({both})")
         # Beside a column `code`, one called `course` holds titles.
@@ -146,17 +151,35 @@ class ColumnFinder:
     def _named(self, role: str) -> list[int]:
         return [column for column, heading in enumerate(self.headings) if heading.role == role]
 
-    def _distinct(self, column: int) -> int:
-        """Over the whole table: the top of a long one can show more exams than students."""
-        return len({row[column] for row in self.body if len(row) > column})
+    def _counts(self, column: int) -> Counter[str]:
+        """Over the whole table: the top of one that is sorted by exam repeats no student."""
+        if column not in self._counted:
+            self._counted[column] = Counter(
+                row[column] for row in self.body if len(row) > column and row[column]
+            )
+        return self._counted[column]
 
-    def _is_key(self, column: int | None) -> bool:
-        """Whether nearly every row is another student."""
-        return column is None or len(set(self.values[column])) >= 0.75 * len(self.values[column])
+    def _distinct(self, column: int) -> int:
+        return len(self._counts(column))
+
+    def _is_key(self, column: int | None, share: float = 0.75) -> bool:
+        """Whether nearly every row has another value."""
+        return column is None or self._distinct(column) >= share * self._counts(column).total()
 
     def _one_to_one(self, first: int, second: int) -> bool:
-        pairs = {(name_key(cell(row, first)), name_key(cell(row, second))) for row in self.sample}
+        written = {(row[first], row[second]) for row in self.body if len(row) > max(first, second)}
+        pairs = {(name_key(left), name_key(right)) for left, right in written if left and right}
         return len(pairs) == len(dict(pairs)) == len({right for _, right in pairs})
+
+    def _is_lesser(self, column: int, best: int) -> bool:
+        rival, winner = self.headings[column], self.headings[best]
+        if (
+            rival.noun == "id" and winner.rank == NOUN
+        ):  # beside names it tells namesakes apart, or counts rows
+            return self._is_key(column, 1) and not self._is_key(best)
+        if rival.noun == "class" or (rival.noun == "unit" and rival.plural):  # a group; credits
+            return rival.noun != winner.noun
+        return rival.rank > winner.rank and (rival.noun in (winner.noun, "id") or rival.rank > BARE)
 
     def _overlap(self, first: int, others: Sequence[int]) -> bool:
         """Whether the next column repeats values of the first, as exams written across do."""
@@ -169,7 +192,12 @@ class ColumnFinder:
 
     def _is_ticked(self, column: int) -> bool:
         values = self.values[column]
-        return bool(cell(self.titles, column)) and sum(map(is_mark, values)) >= len(values) / 2
+        if name_key(self.label(column)) in ("total", "sum", "count"):
+            return False
+        return (
+            bool(cell(self.titles, column))
+            and sum(tick(value) is not None for value in values) >= len(values) / 2
+        )
 
     def _are_ticks(self, columns: Sequence[int]) -> bool:
         return len(columns) > 1 and all(map(self._is_ticked, columns))
@@ -178,7 +206,3 @@ class ColumnFinder:
         listed = some(map(self.label, self.used), most=12)
         advice = f"{cause}. The columns are {listed}; choose with --student-column and --exam-column"
         return AmbiguousInput(advice, self.table.source, self.table.place(self.header or 0))
-
-
-def _yields_to(rival: Heading, best: Heading) -> bool:
-    return rival.rank > best.rank and (rival.noun in (best.noun, "id") or rival.rank > BARE)

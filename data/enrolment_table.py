@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from data.columns import LIST_SEPARATORS, ColumnFinder, Columns
-from data.headings import TICKS, is_mark, known_header
-from data.names import counted, name_key, quoted, some
+from data.headings import known_header, tick
+from data.names import counted, quoted, some
 from data.options import AmbiguousInput, Preview, ReadOptions
 from data.roster import enrol, number_names
-from data.tables import Row, Table, cell, is_blank, is_footer, sheet_named
+from data.tables import Row, Table, cell, is_blank, is_caption, is_footer, sheet_named
 from fuzzy.errors import InputError
 from search import Enrolments
 
@@ -107,7 +107,7 @@ def _data_rows(table: Table, columns: Columns, notes: list[str]) -> tuple[Sequen
     """The rows between title and footer, without repeats of the header, and their indices in the table."""
     rows, end = table.rows, len(table.rows)
     start = 0 if columns.header is None else columns.header + 1
-    while start < end and (is_blank(rows[start]) or _is_caption(rows[start])):
+    while start < end and (is_blank(rows[start]) or is_caption(rows[start])):
         start += 1
     while columns.header is None and start < end - 1 and (is_blank(rows[start]) or is_footer(rows[start])):
         start += 1
@@ -128,12 +128,6 @@ def _data_rows(table: Table, columns: Columns, notes: list[str]) -> tuple[Sequen
     return numbers, [rows[index] for index in numbers]
 
 
-def _is_caption(row: Row) -> bool:
-    """A comment, a rule of dashes, or a row of bracketed units."""
-    filled = [text.strip() for text in row if text.strip()]
-    return all(re.fullmatch(r"[-=+:| ]{3,}|\(.*\)|\[.*\]|#.* .*", text) for text in filled)
-
-
 def _is_lone_name(row: Row, student: int) -> bool:
     name = cell(row, student)
     return (
@@ -142,13 +136,17 @@ def _is_lone_name(row: Row, student: int) -> bool:
 
 
 def _describe(finder: ColumnFinder, columns: Columns, notes: list[str]) -> None:
-    unused = set(finder.used) - {columns.student, *columns.exams}
-    if unused or columns.header is None or finder.table.sheet is not None:
-        students = "the row numbers" if columns.student is None else quoted(finder.label(columns.student))
-        sheet = "" if finder.table.sheet is None else f", on sheet {quoted(finder.table.sheet)}"
-        notes.append(
-            f"Students are {students} and exams are {some(map(finder.label, columns.exams))}{sheet}."
-        )
+    """Say how the table was read, wherever there was a choice."""
+    unused = sorted(set(finder.used) - {columns.student, *columns.exams})
+    if not (unused or columns.ticks or columns.lists or columns.header is None or finder.table.sheet):
+        return
+    students = "the row numbers" if columns.student is None else quoted(finder.label(columns.student))
+    how = "ticked under" if columns.ticks else "listed in" if columns.lists else "in"
+    sheet = "" if finder.table.sheet is None else f", on sheet {quoted(finder.table.sheet)}"
+    rest = f" Left out: {some(map(finder.label, unused))}." if unused else ""
+    notes.append(
+        f"Students are {students}, and exams are {how} {some(map(finder.label, columns.exams))}{sheet}.{rest}"
+    )
 
 
 def _column(rows: Sequence[Row], column: int) -> list[str]:
@@ -188,11 +186,11 @@ def _ticked(
             (titles[column], text.strip()) for column, text in enumerate(row) if text and column in titles
         ]
         for title, mark in marks:
-            if not is_mark(mark):
+            if tick(mark) is None:
                 raise table.error(
                     f"{quoted(mark)} under {quoted(title)} is neither a tick nor a blank", number
                 )
-        ticked.append([title for title, mark in marks if name_key(mark) in TICKS])
+        ticked.append([title for title, mark in marks if tick(mark)])
     return _flatten(ticked)
 
 

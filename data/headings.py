@@ -1,14 +1,15 @@
 """What a column's heading says that it holds, and which row of a table is its header."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
-from data.names import name_key, tidy
+from data.names import as_number, name_key, tidy
 from data.options import ReadOptions
 from data.tables import HEADER_SEARCH, Row, Table, cell, heading_words, is_blank
 
-TICKS = {"x", "1", "y", "yes", "true", "✓", "✔"}
-NO_TICKS = {"", "0", "n", "no", "false", "-"}
+_TICKS = {"x", "y", "yes", "true", "✓", "✔"}
+_NO_TICKS = {"", "n", "no", "false", "-"}
 CODE, NOUN, BARE, TITLE, NAME = range(5)  # `exam code`, `exam`, `code`, `exam title`, `name`: best first
 
 _HEADING = re.compile(
@@ -42,8 +43,13 @@ def classify(heading: str) -> Heading:
     return Heading("student", "name", NAME) if word in ("name", "fullname") else Heading()
 
 
-def is_mark(text: str) -> bool:
-    return text.casefold() in TICKS or text.casefold() in NO_TICKS
+@lru_cache(maxsize=1024)
+def tick(text: str) -> bool | None:
+    """Whether a cell says yes or no; None if it says something else."""
+    word = name_key(text)
+    if (number := as_number(word)) in (0, 1):
+        return number == 1
+    return True if word in _TICKS else False if word in _NO_TICKS else None
 
 
 def find_header(table: Table, options: ReadOptions) -> int | None:
@@ -91,7 +97,7 @@ def _unknown_header(table: Table) -> int | None:
     words = [tidy(text) for text in row if tidy(text)]
     if not set(words).isdisjoint(tidy(text) for other in below for text in other):
         return None
-    if len(row) > 2 and all(is_mark(tidy(text)) for other in below for text in other[1:]):
+    if len(row) > 2 and all(tick(text) is not None for other in below for text in other[1:]):
         return first
     if re.search(r"\d", words[0]):
         return None

@@ -69,6 +69,10 @@ def enrol(
         raise InputError(cause, source)
     if repeats := len(exam) - len(enrolments.taken):
         notes.append(f"{counted(repeats, 'repeated enrolment')} counted once.")
+    if loads.max() == 1:
+        notes.append(
+            "No student sits two exams, so nothing can clash. Is the students' column the right one?"
+        )
     if idle := int((loads == 0).sum()):
         notes.append(f"{counted(idle, 'student')} with no exam, counted in the cost per student.")
     return enrolments

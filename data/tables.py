@@ -50,6 +50,12 @@ def is_blank(row: Row) -> bool:
     return not any(map(tidy, row))
 
 
+def is_caption(row: Row) -> bool:
+    """A comment, a rule of dashes, or a row of bracketed units."""
+    filled = [text.strip() for text in row if text.strip()]
+    return all(re.fullmatch(r"[-=+:| ]{3,}|\(.*\)|\[.*\]|#.* .*", text) for text in filled)
+
+
 def is_footer(row: Row) -> bool:
     """A line of totals, or a sentence on its own, such as reports print below their rows."""
     filled = [name_key(text) for text in map(tidy, row) if text]

@@ -15,7 +15,16 @@ from data.headings import classify
 from data.instances import Instance
 from data.names import NameIndex, as_number, name_key, quoted, some
 from data.sources import File, file_at, is_workbook, unpack
-from data.tables import HEADER_SEARCH, Table, cell, heading_words, is_blank, is_footer, read_tables
+from data.tables import (
+    HEADER_SEARCH,
+    Table,
+    cell,
+    heading_words,
+    is_blank,
+    is_caption,
+    is_footer,
+    read_tables,
+)
 from data.timetable_writing import AS_EXPORTED, BY_EXAM, BY_PERIOD
 from fuzzy.errors import InputError
 
@@ -120,9 +129,10 @@ def _placements(instance: Instance, index: NameIndex, table: Table, layout: _Lay
         exam = find_exam(name)
         if exam is None:
             nothing = not (name or cell(row, layout.period) or cell(row, layout.date))
-            if nothing or (table.unit == "row" and is_footer(row)):
+            if nothing or (table.unit == "row" and (is_footer(row) or is_caption(row))):
                 continue
-            raise table.error(f"there is no exam {quoted(name)} in {instance.name}", number)
+            where = f"{quoted(name)} in {instance.name}" if name else "beside this period"
+            raise table.error(f"there is no exam {where}", number)
         try:
             period = find_period(cell(row, layout.period), cell(row, layout.date), cell(row, layout.time))
         except InputError as error:

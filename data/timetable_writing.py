@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from data.analysis import exams_of
 from data.instances import Instance
-from data.names import NameIndex, quoted
 from data.tables import csv_text
 from fuzzy.errors import InputError
 from fuzzy.files import write_atomic
@@ -31,8 +31,13 @@ def save_timetable(
 
 
 def check_writable(instance: Instance, path: str | Path) -> None:
-    """Refuse a format that cannot hold this instance's timetable. It is cheap, so ask before a search."""
-    suffix = Path(path).suffix.lower()
+    """Refuse a path that cannot take this instance's timetable. It is cheap, so ask before a search."""
+    if instance.source and Path(path).resolve() == Path(instance.source).resolve():
+        raise InputError("this is the enrolment file; choose another name for the timetable", path)
+    _check_format(instance, Path(path).suffix.lower(), path)
+
+
+def _check_format(instance: Instance, suffix: str, path: object = None) -> None:
     if suffix not in FORMATS:
         raise InputError(f"a timetable is written as {', '.join(FORMATS)}; choose by the extension", path)
     if suffix == ".ics" and instance.calendar is None:
@@ -44,7 +49,7 @@ def write_timetable(
 ) -> bytes:
     """The content of a `.sol`, `.csv`, `.xlsx` or `.ics` file. The last and CSV can be one student's."""
     suffix = suffix.lower()
-    check_writable(instance, f"timetable{suffix}")
+    _check_format(instance, suffix)
     timetable = np.asarray(timetable)
     if (
         timetable.shape != (instance.problem.exam_count,)
@@ -54,7 +59,7 @@ def write_timetable(
     names = instance.problem.enrolments.exams
     if student is not None and suffix not in (".csv", ".ics"):
         raise InputError("one student's timetable is written as .csv or .ics")
-    exams = range(len(names)) if student is None else _exams_of(instance, timetable, student)
+    exams = range(len(names)) if student is None else exams_of(instance, timetable, student)
     if suffix == ".sol":
         return "".join(f"{' '.join(names[exam].split())} {timetable[exam]}\n" for exam in exams).encode()
     if suffix == ".csv":
@@ -81,15 +86,6 @@ def _whens(instance: Instance) -> tuple[tuple[str, ...], list[Cells]]:
     if instance.calendar is None:
         return ("period",), [(period,) for period in range(instance.problem.periods)]
     return ("date", "time"), [(start.date(), start.time()) for start, _ in instance.calendar.schedule]
-
-
-def _exams_of(instance: Instance, timetable: np.ndarray, student: str) -> list[int]:
-    enrolments = instance.problem.enrolments
-    index = NameIndex(enrolments.students).find(student)
-    if index is None:
-        raise InputError(f"there is no student {quoted(student)}", instance.name)
-    exams = enrolments.taken[enrolments.offsets[index] : enrolments.offsets[index + 1]]
-    return sorted(exams.tolist(), key=lambda exam: timetable[exam])
 
 
 def _student_rows(instance: Instance, timetable: np.ndarray) -> list[Cells]:

@@ -61,7 +61,8 @@ def decode(raw: bytes, source: object, encoding: str | None = None) -> str:
         cause = f"the text is not valid {encoding}; save the file as UTF-8"
         raise InputError(cause, source, f"line {line}") from None
     if "\0" in text:
-        raise InputError("this is not a text file", source)
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError("there is a NUL byte, so this is damaged or not a text file", source, f"line {line}")
     # Joined files carry marks in the middle, and DOS programs end with Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -89,7 +90,17 @@ def _guess_code_page(raw: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample) or [b""]
     if sum(_is_utf8(run) for run in runs) > len(runs) / 2:
         return "utf-8"  # damaged or mixed: decoding will name the line
+    if (
+        re.search("[ぁ-ヺ]{2}", japanese := sample.decode("shift_jis", "replace"))
+        and "\ufffd" not in japanese
+    ):
+        return "cp932"
     if sum(map(len, runs)) > 2.5 * len(runs):  # whole words outside ASCII: not a Latin alphabet
+        # Both take two bytes a sign. Common Chinese signs start below 0xD8, and Korean from 0xB0 to 0xC8.
+        leads = b"".join(runs)[::2]
+        if all(len(run) % 2 == 0 for run in runs) and sum(lead < 0xD8 for lead in leads) > 0.8 * len(leads):
+            korean = sum(0xB0 <= lead <= 0xC8 for lead in leads) > 0.95 * len(leads)
+            return "cp949" if korean else "gb18030"
         from charset_normalizer import from_bytes
 
         if match := from_bytes(sample, cp_isolation=list(_OTHER_PAGES)).best():

@@ -52,6 +52,9 @@ UNTIDY = {
     "across, headerless": "007,0012,1E5\nZoë,0012,Café\ns3,1E5\n",
     "lists": 'student,exams\n007,0012; 1E5\nZoë,"0012, Café"\ns3,1E5\n',
     "ticks": "student,name,0012,1E5,Café\n007,A,x,X,\nZoë,B,1,0,yes\ns3,C,,x,\n",
+    "ticks as numbers": "student,0012,1E5,Café,Total\n007,1.0,1e0,0.0,2\nZoë,１,0,1,2\ns3,0,1,0,1\n",
+    "row numbers and groups": "id,class,student,exam,units\n"
+    + "".join(f"{n},7b,{student},{exam},3\n" for n, (student, exam) in enumerate(PAIRS)),
     "ticks, bare corner": ",0012,1E5,Café\n007,1,1,0\nZoë,1,0,1\ns3,0,1,0\n",
 }
 
@@ -127,6 +130,20 @@ def test_ambiguous_columns_are_asked_for(text, options, sittings):
     assert sittings(text, options=options) == EXPECTED
 
 
+def test_namesakes_with_their_own_ids_are_not_merged(sittings):
+    with pytest.raises(AmbiguousInput, match="'student', 'id'"):
+        sittings("id,student,exam\n1,Ann,A\n1,Ann,B\n2,Ann,C\n")
+
+
+def test_titles_with_commas_are_not_lists_in_a_long_table_sorted_by_exam(sittings):
+    rows = (
+        f'{student},"Opera, {"I" * (1 + student // 2000 + part)}"'
+        for part in (0, 2)
+        for student in range(4000)
+    )
+    assert sittings("student,courses\n" + "\n".join(rows))["0"] == {"Opera, I", "Opera, III"}
+
+
 def test_a_headerless_list_with_the_exams_first_is_not_guessed(sittings):
     with pytest.raises(AmbiguousInput):
         sittings("E1 s1\nE1 s2\nE2 s3\nE2 s1\n")
@@ -161,6 +178,8 @@ def test_a_previews_guess_reads_the_file(sittings):
         ("student,exam\na,A\nLee, Ann,B\na,C\n", "row 3: the row has more cells than the header"),
         ("student,exam\na,A\nb,#N/A\n", "row 3: #N/A is a spreadsheet error"),
         ("student,A,B\na,x,\nb,x,maybe\nc,,x\n", "row 3: 'maybe' under 'B'"),
+        ("student,A,B,C,D\na,x,?,x,\nb,x,?,,x\n", r"row 2: '\?' under 'B'"),
+        ("student,exam\na,A\nb,B\0\n", "line 3: there is a NUL byte"),
         ("<html><table><tr><td>a</td></tr></table>", "web page"),
         ("PK\3\4 cut short", "damaged"),
     ],

@@ -112,7 +112,7 @@ def test_what_cannot_be_written_is_refused(timetable, suffix, student, message, 
         ",0012,2027-01-09\n\n,Café II,2027-01-08 09:00\n,MATH1,2027-01-11T16:30\n",
         "exam,date,time\n1E5,46394,0.375\n0012,46396,0.375\nCafé II,46395,0.375\n"
         "MATH1,46398,0.6875\nTotal,4\n",
-        "period,exam\n0.0,1E5\n6,0012\n3,Café II\n9,MATH1\n9,MATH1\n",
+        "period,exam\n(number),(code)\n0.0,1E5\n6,0012\n3,Café II\n9,MATH1\n9,MATH1\n",
         "1E5,0\n0012,6\nCafé II,3\nMATH1,9\n",
     ],
 )

@@ -23,6 +23,10 @@ from fuzzy.files import MAX_BYTES, check_format, decode, read_bytes, read_text, 
         ("student,exam\nИванов,Математика\nПетрова,История России\n", "cp1251"),
         ("student,exam\n山田太郎,数学の試験\n佐藤花子,プログラミング入門\n", "cp932"),
         ("student,exam\n张伟,高等数学\n王芳,大学英语考试\n", "gb18030"),
+        ("student,exam\n张伟,数学\n", "gb18030"),
+        ("student,exam\n김민준,수학\n", "cp949"),
+        ("student,exam\ns1,ドイツ語\n", "cp932"),
+        ("student,exam\nΝίκος,Μαθηματικά και φυσική\nΕλένη,Ιστορία της τέχνης\n", "cp1253"),
     ],
 )
 def test_usual_encodings_give_the_same_text(text, encoding):

@@ -9,10 +9,12 @@ import typer
 
 import tuning.runs
 from data import save_timetable
+from data.names import some
 from fuzzy.errors import InputError
 from fuzzy.files import write_atomic
 from fuzzy.version import VERSION
 from tuning.run_files import load_run, run_summary
+from tuning.studies.study import Study, study_names
 from workbench.cli.arguments import AsJson
 from workbench.cli.console import note, print_json, print_table, say
 from workbench.cli.solve import Outputs, carry_out
@@ -72,12 +74,19 @@ def report(
     ] = Path("report.html"),
 ) -> None:
     """Write a self-contained HTML report of a run or a study."""
-    from workbench.reports import run_report
+    from workbench.reports import run_report, study_report
 
     workspace = Workspace()
     as_page = out.suffix.lower() in (".html", ".htm")
-    if (path := workspace.find_run(name)) is None:
-        raise InputError("there is no such run", name)
+    if name in study_names(workspace.studies_folder):
+        if not as_page:
+            raise InputError("a study's report is an .html file", out)
+        write_atomic(out, study_report(Study(workspace.studies_folder / name)))
+    elif (path := workspace.find_run(name)) is None:
+        studies = some(study_names(workspace.studies_folder)) or "none"
+        raise InputError(
+            f"there is no such run or study. `fwb runs` lists the runs; studies: {studies}", name
+        )
     elif as_page:
         write_atomic(out, run_report(load_run(path)))
     else:

@@ -146,8 +146,6 @@ def _check_output(instance: Instance, path: Path) -> None:
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError("cannot be written there", path)
-    if instance.source and path.exists() and path.resolve() == Path(instance.source).resolve():
-        raise InputError("this is the enrolment file; choose another name for the timetable", path)
 
 
 def _store(finished: Run) -> str | None:

@@ -7,8 +7,10 @@ from typing import Annotated
 import typer
 
 import search
-from data import ReadOptions, load_timetable, save_timetable
+from data import Instance, ReadOptions, load_timetable, save_timetable
 from data.names import counted
+from data.timetable_reading import Timetable
+from data.timetable_writing import check_writable
 from tuning.runs import score
 from workbench.cli.arguments import (
     AsJson,
@@ -35,9 +37,7 @@ def check(
 ) -> None:
     """Score a timetable, and list every constraint that it breaks."""
     loaded = open_instance(instance, periods, calendar, reading)
-    given = load_timetable(loaded, timetable)
-    for text in given.notes:
-        note(text)
+    given = _open_timetable(loaded, timetable)
     report = search.check(loaded.problem, given.periods)
     if as_json:
         violations = [asdict(violation) for violation in report.violations]
@@ -65,11 +65,17 @@ def export(
 ) -> None:
     """Write a feasible timetable in another format, or for one student."""
     loaded = open_instance(instance, periods, calendar, reading)
-    given = load_timetable(loaded, timetable)
-    for text in given.notes:
-        note(text)
+    check_writable(loaded, out)
+    given = _open_timetable(loaded, timetable)
     if violations := search.check(loaded.problem, given.periods).violations:
         note(f"{timetable} is infeasible, so it was not exported: {violations[0].message}. See `fwb check`.")
         raise typer.Exit(1)
     save_timetable(loaded, given.periods, out, student)
     say(f"Wrote {out}")
+
+
+def _open_timetable(instance: Instance, path: str) -> Timetable:
+    given = load_timetable(instance, path)
+    for text in given.notes:
+        note(text)
+    return given

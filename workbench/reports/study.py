@@ -1,0 +1,65 @@
+"""The report of a tuning study, finished or not."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from fuzzy import diff
+from tuning import Study
+from tuning.studies.journal import Trial, ranking
+from workbench.reports.charts import Chart, Series, chart, terms_chart
+from workbench.reports.render import render
+
+_MOST_DOTS = 3000
+
+
+def study_report(study: Study) -> str:
+    recipe, trials, findings = study.recipe, study.trials(), study.findings()
+    start = recipe.space.named(recipe.space.start)
+    if findings is not None:
+        values = findings.values
+    else:
+        values = recipe.space.named(min(trials, key=ranking).values) if trials else start
+    before, after = recipe.subject.controller, study.contender(values).controller
+    return render(
+        "study.html",
+        study=study,
+        recipe=recipe,
+        settings=asdict(recipe.settings),
+        trial_count=len(trials),
+        failures=sum(trial.failures > 0 for trial in trials),
+        dropped=sum(trial.dropped and not trial.failures for trial in trials),
+        findings=findings,
+        verdict=findings and findings.verdict,
+        history=_history(trials, fitting=recipe.goal == "fit"),
+        parameters=[
+            {"parameter": name, "before": start[name], "after": value}
+            for name, value in values.items()
+            if value != start[name]
+        ],
+        before=before,
+        after=after,
+        changes=[change for change in diff(before, after) if change.what != "name"]
+        if before and after
+        else [],
+        terms_chart=terms_chart,
+    )
+
+
+def _history(trials: Sequence[Trial], fitting: bool) -> Chart | None:
+    """Failed and dropped trials are left to the text, since their scores would flatten the rest."""
+    sound = sorted(
+        (trial.number, trial.score) for trial in trials if not trial.failures and not trial.dropped
+    )
+    if not sound:
+        return None
+    numbers, scores = np.array(sound).T
+    stride = 1 + len(sound) // _MOST_DOTS
+    series = [Series("trials", numbers[::stride], scores[::stride], "dots")]
+    if fitting:  # when generalising, each generation has its own draws, so the lowest score is mostly luck
+        best = np.minimum.accumulate(scores)
+        steps = np.flatnonzero(np.diff(best, prepend=np.inf))
+        corners = np.append(np.repeat(numbers[steps], 2)[1:], numbers[-1])
+        series.append(Series("best so far", corners, np.repeat(best[steps], 2)))
+    return chart("trial", "score (lower is better)", series, width=900, height=260)
