@@ -65,7 +65,7 @@ def inference_figure(explanation: Explanation, output: int = 0) -> go.Figure:
     sheet.draw("value", last, len(controller.inputs), [answer] * 2, [0, 1])
     sheet.label(last, len(controller.inputs), f"{answer:.4g}")
 
-    figure = new_figure("", "", 48 + min(430 // (last + 1), 72) * (last + 1))
+    figure = new_figure("", "", 48 + min(390 // (last + 1), 72) * (last + 1))
     for look, style in _LOOKS.items():
         if sheet.lines[look]:
             x, y = np.concatenate(sheet.lines[look]).T

@@ -20,7 +20,7 @@ _MARKS: dict[str, dict[str, Any]] = {
 
 
 def landscape_figure(
-    landscape: Landscape, chosen: tuple[int, ...] | None = None, height: int = 400
+    landscape: Landscape, chosen: tuple[int, ...] | None = None, height: int = 385
 ) -> go.Figure:
     """The axes count cells, so a click gives a cell. A cell still to come takes the nearest one's cost."""
     by_name = {parameter.name: parameter for parameter in landscape.controller.parameters()}

@@ -1,7 +1,6 @@
 """The pages, their addresses and the frame around them."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -30,8 +29,7 @@ def navigate() -> None:
     st.logo(str(_HERE / "logo.svg"))
     # A bare style sheet would share its place with toasts, and a toast from a fragment would replace it.
     st.html(f'<div id="workbench-style"><style>{(_HERE / "style.css").read_text("utf-8")}</style></div>')
-    present = [address for address in ICONS if find_spec(f"workbench.pages.{address}")]
-    chosen = st.navigation([page(address) for address in present], position="top")
+    chosen = st.navigation([page(address) for address in ICONS], position="top")
     st.set_page_config(page_title=f"{chosen.title} · Fuzzy Workbench")
     chosen.run()
 

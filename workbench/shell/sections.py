@@ -55,11 +55,18 @@ def pick_axes(key: str, *controllers: Controller) -> None:
         st.selectbox("Output", [variable.name for variable in controllers[0].outputs], **chosen)
 
 
-def pick_the_rest(key: str, *controllers: Controller) -> None:
+def pick_the_rest(key: str, *controllers: Controller, in_a_row: bool = False) -> None:
     """A slider for each input that is on neither axis."""
     section = chosen_section(key, *controllers)
     rest = [variable for variable in _inputs(controllers).values() if variable not in section.axes]
-    with st.container(gap="xsmall") if len(rest) <= _SLIDERS_IN_VIEW else st.popover("Other inputs"):
+    if not rest:
+        return
+    few = len(rest) <= _SLIDERS_IN_VIEW - (len(controllers[0].outputs) > 1)
+    with (
+        st.container(horizontal=in_a_row, gap="small" if in_a_row else "xsmall")
+        if few
+        else st.popover("Other inputs", width="stretch")
+    ):
         for place, variable in enumerate(rest):
             moved = partial(move_point, key, variable)
             held = state.controlled(f"{key}.at.{place}", section.value(variable), moved)

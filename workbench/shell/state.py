@@ -6,7 +6,7 @@ page switch or a second tab then finds the same draft, the same choices and the 
 
 import os
 import threading
-from collections.abc import Callable, Container
+from collections.abc import Callable, Collection, Container
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
@@ -69,6 +69,12 @@ def kept(key: str, default: object, among: Container[Any] | None = None) -> dict
     return _bound(key, value, lambda chosen: remember(key, chosen))
 
 
+def kept_tabs(key: str, labels: Collection[str]) -> dict[str, Any]:
+    """Arguments for `st.tabs` that remember the open tab. Draw only the tab whose `.open` is true."""
+    arguments = kept(key, next(iter(labels)), labels)
+    return {"key": key, "on_change": arguments["on_change"], "default": st.session_state[key]}
+
+
 def recall(key: str, default: Value) -> Value:
     """The value of a `kept` widget, on whichever page it stands."""
     return cast(Value, shared(_Choices).values.get(key, default))
@@ -96,7 +102,8 @@ def _bound(key: str, value: Value, on_change: Callable[[Value], object]) -> dict
 
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    return {"key": key, "on_change": guarded_callback(changed)}
+    # Persistence makes Streamlit repeat the value until the browser has drawn the widget, in a menu say.
+    return {"key": key, "on_change": guarded_callback(changed), "persist_state": "session"}
 
 
 def _renewed(key: str, renewals: int) -> str:

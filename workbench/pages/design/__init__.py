@@ -38,7 +38,7 @@ def render() -> None:
         st.caption(_what_to_try(view))
         editor, results = st.columns([13, 11], gap="medium")
     with editor:
-        tabs = st.tabs(list(TABS), **state.kept(TAB, "Terms", TABS))
+        tabs = st.tabs(list(TABS), **state.kept_tabs(TAB, TABS))
         for tab, show in zip(tabs, TABS.values(), strict=True):
             if tab.open:
                 with tab, st.container(gap="xsmall"), guard():

@@ -26,7 +26,7 @@ def render() -> None:
             st.page_link(page("design"), label="Go to Design")
             return
         subject = Subject(controller, socket, instance, iterations, scheduler)
-        tabs = st.tabs(list(TABS), **state.kept("explore.tab", "Landscape", TABS))
+        tabs = st.tabs(list(TABS), **state.kept_tabs("explore.tab", TABS))
     for tab, show in zip(tabs, TABS.values(), strict=True):
         if tab.open:
             with tab, st.container(gap="xsmall"), guard():

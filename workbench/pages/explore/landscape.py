@@ -137,5 +137,5 @@ def _cell(found: Landscape, cell: tuple[int, ...]) -> None:
         pick_axes(_SECTION, controller)
         pick_the_rest(_SECTION, controller)
     with picture:
-        figure = surface_figure(controller, chosen_section(_SECTION, controller), height=330)
+        figure = surface_figure(controller, chosen_section(_SECTION, controller), height=315)
         chart(figure, "explore-cell-surface", "Rule surface of the chosen cell's controller")

@@ -21,20 +21,24 @@ from workbench.shell.verdicts import RUNS_HELP, failures, verdict
 from workbench.text import markdown_text
 
 _KEY = "explore.pair"
-_HEIGHT = 270
+_HEIGHT = 245
 
 
 def show(subject: Subject) -> None:
     first, names = subject.controller, controller_names(subject.socket.name)
-    unlike = next((name for name in names if behaviour(controller_named(name)) != behaviour(first)), None)
+    unlike = next(
+        (name for name in names if behaviour(controller_named(name)) != behaviour(first)), names[-1]
+    )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         second = (
             pick_controller(f"{_KEY}.other", "Beside", subject.socket.name, default=unlike, width=240)
             or first
         )
         runs = st.number_input("Runs", 2, 200, help=RUNS_HELP, width=110, **state.kept(f"{_KEY}.runs", 16))
-        pick_axes(_KEY, first, second)
-        pick_the_rest(_KEY, first, second)
+        with st.container(horizontal=True, width=360):
+            pick_axes(_KEY, first, second)
+        with st.container(width=400):
+            pick_the_rest(_KEY, first, second, in_a_row=True)
     _surfaces(first, second, chosen_section(_KEY, first, second))
     with st.container(border=True, gap="xxsmall"):
         if fitting_socket(second) is None:
