@@ -104,6 +104,7 @@ class _Sitting:
                 rival = best.contender
             sides["non_fuzzy"] = replace(rival, name=rival.describe_options() or f"plain {rival.method}")
 
+        self.report(StudyProgress("verdict"))
         verdict = judge(
             recipe, sides, arena.executor, arena.stop, lambda *at: self.report(StudyProgress("verdict", *at))
         )

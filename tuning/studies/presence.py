@@ -30,7 +30,7 @@ class StudyProgress:
             "tuning": f"Trial {counts}" + ("" if self.best is None else f", best score {self.best:.4f}"),
             "choosing": "Choosing the winner",
             "non-fuzzy": f"Tuning the non-fuzzy rule: trial {counts}",
-            "verdict": f"Verdict: run {counts}",
+            "verdict": f"Verdict: run {counts}" if self.total else "Verdict",
         }.get(self.phase, "Starting")
 
 

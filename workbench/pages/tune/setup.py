@@ -49,7 +49,7 @@ def show() -> None:
             SAMPLERS,
             format_func=_SAMPLERS.get,
             required=True,
-            help="CMA-ES suits most studies. TPE suits a few parameters and slow runs. The papers use a grid.",
+            help="CMA-ES suits most studies, and TPE a few parameters with slow runs. The papers use grids.",
             **state.kept("tune.sampler", SAMPLERS[0]),
         )
         step = None

@@ -22,7 +22,8 @@ from workbench.plots.study_importance import importance_figure
 from workbench.plots.study_verdict import verdict_figure
 from workbench.plots.surfaces import difference_figure, surface_figure
 from workbench.plots.terms import terms_figure
-from workbench.shell import charts, state, store
+from workbench.reports import study_report
+from workbench.shell import charts, sections, state, store
 from workbench.shell.changes import show_changes
 from workbench.shell.drafts import open_in_editor
 from workbench.shell.guard import guard
@@ -102,13 +103,14 @@ def _take_away(study: Study, findings: Findings) -> None:
                 saved = store.workspace().save_controller(controller)
                 st.toast(markdown_text(f"Saved as {saved.name}, version {saved.number}."))
             _download("Controller", controller.to_toml().encode(), f"{study.name}.toml")
+        _download("Report", lambda: study_report(study), f"{study.name}.html")
         if findings.timetables:
             with st.popover("Timetables", icon=":material/download:"):
                 for name in findings.timetables:
                     _download(name, study.timetable(name), name)
 
 
-def _download(label: str, content: bytes, name: str) -> None:
+def _download(label: str, content: bytes | Callable[[], str], name: str) -> None:
     st.download_button(markdown_text(label), content, name, on_click="ignore", icon=":material/download:")
 
 
@@ -170,9 +172,7 @@ def _gallery(study: Study, trials: Sequence[Trial]) -> None:
             label = f"Trial {trial.number}: {figure(trial.score)}{mark}{delta}"
             if st.button(label, f"tune.open.{place}", icon=":material/edit:", width="stretch"):
                 open_in_editor(controller)
-    st.caption(
-        "All surfaces share one colour scale, from dark (low) to bright. A button opens its trial in the editor."
-    )
+    st.caption("Colours run from dark (low) to bright (high). A button opens its trial in the editor.")
 
 
 def _before_and_after(study: Study, trials: Sequence[Trial]) -> None:
@@ -204,7 +204,11 @@ def _before_and_after(study: Study, trials: Sequence[Trial]) -> None:
 
 
 def _pick_section(controller: Controller) -> Section:
-    return Section.first(controller)
+    if len(controller.inputs) > 2:
+        with st.popover("Inputs shown"):
+            sections.pick_axes("tune.section", controller)
+            sections.pick_the_rest("tune.section", controller)
+    return sections.chosen_section("tune.section", controller)
 
 
 def _controller_of(study: Study, trial: Trial) -> Controller:

@@ -1,0 +1,80 @@
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from data import generate, load_instance
+from data.presets import load_preset
+from search import Problem
+from tuning import Settings, open_study
+
+ROOT = Path(__file__).parents[2]
+PATIENCE_SECONDS = 180  # a fresh installation compiles its kernels first
+
+
+@pytest.fixture(scope="session")
+def problems():
+    """Three small synthetic instances."""
+    return [Problem(generate(40, 200, 12, seed).enrolments, 12, name=f"term-{seed}") for seed in (1, 2, 3)]
+
+
+@pytest.fixture(scope="session")
+def problem(problems):
+    return problems[0]
+
+
+@pytest.fixture(scope="session")
+def sample():
+    return load_instance("sample-small")
+
+
+@pytest.fixture(scope="session")
+def asmuni():
+    return load_preset("asmuni")
+
+
+@pytest.fixture(scope="session")
+def pais():
+    return load_preset("pais")
+
+
+@pytest.fixture
+def new_study(tmp_path, asmuni, problem):
+    def begin(name="study", subject=asmuni, train=(problem,), validate=(), options=None, **settings):
+        wish = Settings(**{"verdict_runs": 6, **settings})
+        return open_study(tmp_path / name, subject, train, validate, wish, options)
+
+    return begin
+
+
+@pytest.fixture(scope="session")
+def wait_for():
+    def wait(condition):
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not (found := condition()):
+            assert time.monotonic() < deadline, "it never happened"
+            time.sleep(0.02)
+        return found
+
+    return wait
+
+
+@pytest.fixture
+def spawn():
+    """`spawn("workbench.cli", ...)` runs a module in a process that ends with the test."""
+    started = []
+
+    def start(module, *arguments, **options):
+        command = [sys.executable, "-m", module, *map(str, arguments)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+        started.append(subprocess.Popen(command, cwd=ROOT, env=environment, **{**pipes, **options}))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
