@@ -21,9 +21,9 @@ from fuzzy.kernel import Packed, Scratch, infer_one, new_scratch, pack
 from fuzzy.scikit import to_scikit
 
 SEED = 0
-ROWS = 200_000
-SCIKIT_ROWS = 1_000
-ROUNDS = 7
+ROWS = 50_000
+SCIKIT_ROWS = 500
+ROUNDS = 15
 MANY_ROWS = 10_000_000
 PEER_RESOLUTION = 100  # half of ferrifuzz's default, which favours it
 TARGETS = {"asmuni": 10, "pais": 8}
@@ -118,7 +118,7 @@ def _rates(preset: str) -> Row:
             engine()
             times[name].append((time.perf_counter() - start) / len(answers[name]))
     return {
-        "nanoseconds": {name: round(1e9 * float(np.median(each)), 1) for name, each in times.items()},
+        "nanoseconds": {name: round(1e9 * min(each), 1) for name, each in times.items()},
         "difference": {
             name: float(np.abs(y - answers["batch"][: len(y)]).max()) for name, y in answers.items()
         },
@@ -174,7 +174,7 @@ def section() -> str:
     memory = rows["memory"]
     return f"""## Inference
 
-`python -m benchmarks.inference`, on one core. Each figure is the median of {ROUNDS} rounds over
+`python -m benchmarks.inference`, on one core. Each figure is the best of {ROUNDS} rounds over
 {ROWS:,} uniform random rows (seed {SEED}; the first {SCIKIT_ROWS:,} for scikit-fuzzy). The peers sample the
 output in {PEER_RESOLUTION} steps; our centroid is exact.
 

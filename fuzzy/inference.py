@@ -83,7 +83,7 @@ def _slices(table: NDArray[Any], work_per_row: int) -> Iterator[tuple[slice, Flo
     length = max(1, _WORK_PER_SLICE // max(work_per_row, 16))
     for start in range(0, len(table), length):
         where = slice(start, start + length)
-        yield where, np.require(table[where], np.float64, "CAWE")
+        yield where, np.require(table[where], np.float64, ["C", "A", "W", "E"])
 
 
 @kernel

@@ -1,6 +1,6 @@
 """The one inference kernel, for single calls from a search and for batches."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +37,8 @@ def infer_one(packed: Packed, scratch: Scratch, inputs: NDArray[np.float64]) -> 
     paste_into_callers()
     if not fire_rules(packed, scratch, inputs):
         return np.nan
-    return crisp_output(packed, scratch, np.int64(0), np.int64(0))  # literals would compile a second copy
+    zero: Any = np.int64(0)  # numba would compile a second copy of the defuzzifier for a literal
+    return crisp_output(packed, scratch, zero, zero)
 
 
 @inline

@@ -4,7 +4,7 @@ from pathlib import Path, PurePath
 
 from fuzzy.controller import Controller
 from fuzzy.errors import InputError
-from fuzzy.files import decode, read_bytes, write_atomic
+from fuzzy.files import decode, detect_encoding, read_bytes, write_atomic
 from fuzzy.formats.common import Warn, located, warn_user
 
 __all__ = [
@@ -38,6 +38,8 @@ def read_controller(raw: bytes, file_name: str, warn: Warn = warn_user) -> Contr
             f"a controller is read from {', '.join(READABLE)}; this name ends in none", file_name
         )
     text = decode(raw, file_name)
+    if not (encoding := detect_encoding(raw)).startswith("utf"):
+        warn(f"the file is not Unicode, and was read as {encoding}; if names look wrong, save it as UTF-8")
     if not text.strip():
         raise InputError("the file is empty", file_name)
     if suffix == ".fis":

@@ -39,10 +39,14 @@ def located(source: object = None, place: str | None = None) -> Iterator[None]:
         raise InputError(error.cause, error.source or source, error.place or place) from None
 
 
-def numbered_lines(text: str, comment: re.Pattern[str]) -> Iterator[tuple[str, str]]:
-    """Each line's place and its words, up to a `comment`. That pattern's first group is text to keep."""
+def check_line_count(text: str) -> None:
     if text.count("\n") > MAX_LINES:
         raise InputError(f"the file has more lines than the limit of {MAX_LINES:,}")
+
+
+def numbered_lines(text: str, comment: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+    """Each line's place and its words, up to a `comment`. That pattern's first group is text to keep."""
+    check_line_count(text)
     for number, line in enumerate(io.StringIO(text, newline=None), 1):
         if len(line) > MAX_LINE_LENGTH:
             raise InputError(

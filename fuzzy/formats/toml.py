@@ -9,7 +9,7 @@ from typing import Any
 from fuzzy.controller import MAMDANI_DEFUZZIFIERS, OPERATORS, SUGENO_DEFUZZIFIERS, Controller, check_counts
 from fuzzy.errors import InputError
 from fuzzy.files import check_format
-from fuzzy.formats.common import located
+from fuzzy.formats.common import check_line_count, located
 from fuzzy.model import Rule, Term, Variable, check_choice, check_distinct, shown
 from fuzzy.shapes import SHAPES
 
@@ -65,6 +65,7 @@ def _key(name: str) -> str:
 
 def read_toml(text: str, source: object = None) -> Controller:
     with located(source):
+        _check_size(text)
         document = _document(text)
         version = next((value for key, value in document.items() if key.lower() == "format"), None)
         check_format(version, FORMAT_VERSION, "controller", source)
@@ -81,6 +82,14 @@ def read_toml(text: str, source: object = None) -> Controller:
             description=document.get("description", ""),
             **_operators(document),
         )
+
+
+def _check_size(text: str) -> None:
+    """Parsing TOML is slow, so what is plainly past a limit is refused before it."""
+    check_line_count(text)
+    check_counts(rules=len(re.findall(r"""(?i)[\n,][ \t]*+["']if\s""", text)))
+    if re.search(r"(?m)^(?:[^.=\n#]*+\.){1000}", text):
+        raise InputError("this is not a controller: a key is nested too deeply")
 
 
 def _document(text: str) -> dict[str, Any]:

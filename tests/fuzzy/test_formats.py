@@ -193,6 +193,8 @@ def test_a_refused_export_leaves_the_old_file(tmp_path, suffix, sentence, featur
         (".toml", "cp = 0.5", "cp = 0,5", "line 24"),
         (".toml", "sigma = 0.1, ", "", "input 'air quality': term 'stale' has no 'sigma'"),
         (".toml", "delta = 2.0", "delta = " + "[" * 5000, "nested"),
+        (".toml", "rules = [", "rules = [" + '\n"if a is b then c is d",' * 20_000, "limit of 20,000"),
+        (".toml", "delta", "a." * 20_000 + "a", "nested"),
         (".fis", "2 1, 2 (1) : 2\n", "", "line 8: NumRules is 3, but the file has 2"),
         (".fis", "2 1, 2", "3 1, 2", "line 38: 'température' has no term number 3"),
         (".fis", "gbellmf", "mymf", "line 20: .*'mymf'"),
@@ -257,7 +259,14 @@ def test_hedges_and_ramps_mean_what_their_tools_mean(read_edited):
 )
 def test_a_file_saved_another_way_reads_the_same(fixtures, suffix, saved):
     path = fixtures / SAMPLES[suffix]
-    assert read_controller(saved(path.read_text("utf-8")), f"FAN{suffix.upper()}") == load_controller(path)
+    assert read_controller(
+        saved(path.read_text("utf-8")), f"FAN{suffix.upper()}", quietly
+    ) == load_controller(path)
+
+
+def test_a_guessed_code_page_is_reported(fixtures):
+    with pytest.warns(UserWarning, match="read as cp1252"):
+        read_controller((fixtures / "fan.fis").read_text("utf-8").encode("cp1252"), "fan.fis")
 
 
 PIECES = [
@@ -309,4 +318,4 @@ def test_a_damaged_file_gives_our_error_or_a_usable_controller(fixtures, suffix,
 @given(raw=st.binary(max_size=200))
 def test_arbitrary_bytes_are_refused(suffix, raw):
     with pytest.raises(InputError, match=f"^noise{suffix}"):
-        read_controller(raw, f"noise{suffix}")
+        read_controller(raw, f"noise{suffix}", quietly)

@@ -66,6 +66,7 @@ def test_an_output_name_cannot_pass_for_a_formula(fwb, tmp_path):
     [
         "a,b c\n0.5,-1200\n1.25,3\n",
         "Survey of inputs\n\nnote,B_C, A \nx,-1200,0.5\n,,\ny,3,1.25\nTotal,-1197,1.75\n",
+        "a,b c\n-,[mm]\n０．５,-1200\n1.25,3\n",
         "sep=;\r\na;b c\r\n0,5;-1.200\r\n1,25;3\r\n",
         'a\tb c\n50%\t"-1,200.0"\n1.25E+00\t+3\n',
         "a|b c|\n 0.5 |\u22121\xa0200|\na|b c|\n1.25|3|\n# the end\n",

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from data.names import counted, name_key, quoted, some, tidy
 from data.sources import file_at
-from data.tables import HEADER_SEARCH, Row, Table, is_blank, is_footer, read_tables
+from data.tables import HEADER_SEARCH, Row, Table, cell, is_blank, is_footer, read_tables
 
 _MISSING = ("", "na", "n/a", "#n/a", "null", "none")
+_TO_ASCII = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
+_UNIT = re.compile(r"[-–%]|\[.*\]|\([^0-9].*\)")
 _GROUPED = r"[1-9][0-9]{0,2}(?:%s[0-9]{3})+"
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}%?")
 
@@ -81,6 +83,8 @@ def _data_rows(table: Table, header: int, columns: Sequence[int], notes: list[st
             kept.append(at)
         elif is_blank(row):
             skipped.append(at)
+        elif at == header + 1 and all(_UNIT.fullmatch(cell(row, column)) for column in columns):
+            notes.append(f"{table.place(at)} is taken for units, and is skipped")
         elif row == heading or _is_remark(row):
             notes.append(f"{table.place(at)} holds no inputs, and is skipped")
         elif not is_blank(row[width:]):
@@ -100,8 +104,8 @@ def _is_remark(row: Row) -> bool:
 
 
 def _squeezed(text: str) -> str:
-    """Without the padding, thousands' spaces and typographic minus that spreadsheets add."""
-    word = tidy(text).lower().replace("\u2212", "-")
+    """Without the padding, thousands' spaces, typographic minus and wide digits of a spreadsheet."""
+    word = tidy(text).translate(_TO_ASCII).lower()
     return re.sub(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))|\s+(?=%)", "", word)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from fuzzy.controller import SUGENO_DEFUZZIFIERS, Controller, check_counts
 from fuzzy.errors import InputError
@@ -24,7 +25,7 @@ from fuzzy.formats.fis.words import FUNCTIONS, METHODS
 from fuzzy.model import Clause, Rule, Term, Variable, shown
 from fuzzy.shapes import SHAPES
 
-_QUOTED = r"""'(?:[^']|'')*+'|"[^"]*+"|‘[^’]*+’|“[^”]*+”"""
+_QUOTED = r"""'(?:[^']|'')*+'|"[^"]*+"|‘[^‘’]*+’|“[^“”]*+”"""
 _COMMENT = re.compile(rf"({_QUOTED})|(?:[#%]|//).*")
 _TERM = re.compile(rf"({_QUOTED}|[^:]*+)\s*+:\s*+({_QUOTED}|\w++)\s*+,?(.*)")
 _RULE = re.compile(r"([^,(]*+),([^,(]*+)\(([^)]*+)\)\s*+:(.*)")
@@ -115,7 +116,7 @@ def _numbered(sections: dict[str, _Section], side: str) -> list[_Section]:
     return found
 
 
-def _operators(system: _Section) -> dict[str, str]:
+def _operators(system: _Section) -> dict[str, Any]:
     place, value = system.take("Type")
     with located(place=place):
         is_sugeno = looked_up(_unquoted(value), {"mamdani": False, "sugeno": True}, "type")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 from fuzzy.controller import SUGENO_DEFUZZIFIERS, Controller, check_counts
 from fuzzy.errors import InputError
@@ -128,7 +129,7 @@ def _blocks(text: str) -> list[_Block]:
     return blocks
 
 
-def _operators(outputs: Sequence[_Block], rule_blocks: Sequence[_Block], warn: Warn) -> dict[str, str]:
+def _operators(outputs: Sequence[_Block], rule_blocks: Sequence[_Block], warn: Warn) -> dict[str, Any]:
     for block in rule_blocks:
         place, word = block.settings.get("activation", ("", "none"))
         if word.lower() in map(str.lower, OPERATOR_NAMES["implication"]):  # what version 5 called implication
