@@ -4,13 +4,14 @@ import numpy as np
 import plotly.graph_objects as go
 
 from data import Calendar
-from workbench.plots.theme import SEQUENTIAL, colour_bar, new_figure
+from workbench.plots.conflicts import SPARSE
+from workbench.plots.theme import colour_bar, new_figure
 from workbench.plots.timetables import day_ticks
 
 
 def weights_figure(calendar: Calendar) -> go.Figure:
     """What a student costs who has exams in two given periods. Pairs that are free stay blank."""
-    figure = new_figure("Period of one exam", "Period of the other", 330)
+    figure = new_figure("Period of one exam", "Period of the other", 400)
     weights = calendar.weight_matrix()
     names = [str(period) for period in calendar.schedule]
     figure.add_heatmap(
@@ -18,7 +19,7 @@ def weights_figure(calendar: Calendar) -> go.Figure:
         y=names,
         z=np.where(weights > 0, weights, np.nan).astype(np.float32),
         zmin=0,
-        colorscale=SEQUENTIAL,
+        colorscale=SPARSE,
         colorbar=colour_bar("Penalty for each student"),
         hoverongaps=False,
         hovertemplate="%{y} and %{x}: %{z}<extra></extra>",

@@ -11,7 +11,7 @@ from workbench.plots.theme import BLUE, colour_bar, new_figure
 from workbench.text import plot_text
 
 # Most cells are faint, so even the low end must stand out from a white and from a black page.
-_SCALE = [[0.0, "#3b6fb0"], [0.5, "#2fb59b"], [1.0, "#f2b100"]]
+SPARSE = [[0.0, "#3b6fb0"], [0.5, "#2fb59b"], [1.0, "#f2b100"]]
 _LONGEST_NAME = 30
 
 
@@ -33,7 +33,7 @@ def conflict_figure(matrix: ConflictMatrix, exams: Sequence[str], height: int = 
         y=labels,
         z=logs.astype(np.float32),
         customdata=values.astype(np.float32),
-        colorscale=_SCALE,
+        colorscale=SPARSE,
         colorbar={**colour_bar(title), "tickvals": np.log10(marks), "ticktext": [f"{m:g}" for m in marks]},
         hoverongaps=False,
         hovertemplate=f"%{{y}}<br>%{{x}}<br>{hover}<extra></extra>",

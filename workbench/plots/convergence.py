@@ -1,5 +1,6 @@
 """A search's cost over time."""
 
+import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
@@ -15,7 +16,7 @@ def convergence_figure(
 ) -> go.Figure:
     figure = new_figure("Seconds", "Cost per student", height)
     hover = "%{y:.4f}"
-    if current is not None:
+    if current is not None and np.isfinite(current).any():
         line = {"color": translucent(GREY, 0.7), "width": 1}
         figure.add_scatter(x=seconds, y=current, name="Current", mode="lines", line=line, hovertemplate=hover)
     line = {"color": BLUE, "width": 2.5, "shape": "hv"}

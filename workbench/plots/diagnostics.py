@@ -9,13 +9,13 @@ import plotly.graph_objects as go
 
 from workbench.plots.theme import BLUE, GREEN, new_figure
 from workbench.text import plot_text
+from workbench.widgets.markup import capitalised
 
 Rows = Sequence[Mapping[str, Any]]
 
 
 def heading(name: str) -> str:
-    words = name.replace("_", " ")
-    return words[:1].upper() + words[1:]
+    return capitalised(name.replace("_", " "))
 
 
 def drawable_series(series: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

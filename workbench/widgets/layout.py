@@ -9,8 +9,9 @@ import streamlit as st
 from workbench.shell import state
 from workbench.shell.guard import guard
 from workbench.text import markdown_text, sentence
-from workbench.widgets.markup import table_html
+from workbench.widgets.markup import capitalised, table_html
 
+_CAUSES_IN_VIEW = 4
 _TABLE_STYLE = Path(__file__).with_name("table.css").read_text("utf-8")
 
 
@@ -22,7 +23,7 @@ def show_table(rows: Sequence[Mapping[str, Any]]) -> None:
 
 def show_tabs(key: str, views: Mapping[str, Callable[[], object]]) -> None:
     """Only the open tab is drawn, and a refresh finds it open."""
-    tabs = st.tabs(list(views), **state.kept(key, next(iter(views)), views))
+    tabs = st.tabs(list(views), **state.kept_tabs(key, views))
     for tab, view in zip(tabs, views.values(), strict=True):
         if tab.open:
             with tab, guard():
@@ -37,12 +38,11 @@ def show_figures(figures: Mapping[str, str], helps: Mapping[str, str] | None = N
 
 def show_notes(notes: Iterable[str]) -> None:
     if listed := list(dict.fromkeys(notes)):
-        st.info(bullets(listed) if len(listed) > 1 else markdown_text(listed[0]), icon=":material/info:")
+        st.info("  \n".join(markdown_text(sentence(note)) for note in listed), icon=":material/info:")
 
 
-def show_causes(headline: str, causes: Iterable[str]) -> None:
-    st.error(f"**{headline}**\n{bullets(causes)}", icon=":material/block:")
-
-
-def bullets(messages: Iterable[str]) -> str:
-    return "\n".join(f"- {markdown_text(sentence(message))}" for message in messages)
+def show_causes(headline: str, causes: Sequence[str]) -> None:
+    lines = [f"- {markdown_text(sentence(capitalised(cause)))}" for cause in causes]
+    st.error("\n".join([f"**{headline}**", *lines[:_CAUSES_IN_VIEW]]), icon=":material/block:")
+    if rest := lines[_CAUSES_IN_VIEW:]:
+        st.expander(f"{len(rest)} more").markdown("\n".join(rest))

@@ -10,13 +10,18 @@ from typing import Any
 def table_html(rows: Sequence[Mapping[str, Any]]) -> str:
     """The first row's keys are the headings. Numbers stand to the right, and a list becomes a row of tags."""
     kinds = {column: _kind([row.get(column) for row in rows]) for column in rows[0]}
-    head = "".join(f'<th class="{kind}">{escape(column.capitalize())}</th>' for column, kind in kinds.items())
+    head = "".join(f'<th class="{kind}">{escape(capitalised(column))}</th>' for column, kind in kinds.items())
     lines = (
         "".join(f'<td class="{kind}">{_cell(row.get(column))}</td>' for column, kind in kinds.items())
         for row in rows
     )
     body = "".join(f"<tr>{line}</tr>" for line in lines)
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def capitalised(words: str) -> str:
+    """Unlike `str.capitalize`, it leaves the names that follow as they are."""
+    return words[:1].upper() + words[1:]
 
 
 def number_text(number: Any) -> str:

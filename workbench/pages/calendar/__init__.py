@@ -18,6 +18,7 @@ from workbench.shell.guard import guard
 from workbench.shell.navigation import go_to
 from workbench.text import markdown_text, sentence
 from workbench.widgets.layout import show_causes, show_notes, show_tabs
+from workbench.widgets.markup import capitalised
 
 _TAB = "calendar.tab"
 
@@ -70,7 +71,7 @@ def _show_verdict(draft: CalendarDraft, instance: Instance) -> bool:
         st.warning(markdown_text(sentence(draft.trouble)), icon=":material/warning:")
     if draft.fault is not None:
         place = (draft.fault.place or "calendar").replace("_", " ")
-        fault = sentence(f"{place[:1].upper()}{place[1:]}: {draft.fault.cause.replace('`', '')}")
+        fault = sentence(f"{capitalised(place)}: {draft.fault.cause.replace('`', '')}")
         st.warning(
             f"**This change is waiting.** {markdown_text(fault)} Mend it, or press Undo.",
             icon=":material/edit:",

@@ -40,7 +40,9 @@ def day_choices(calendar: Calendar) -> list[When]:
 
 def split_times(text: str) -> list[str]:
     """Commas part the times, and so does a space, unless it belongs to one as in `2 pm`."""
-    return [part.strip() for part in re.split(r"[,;]|(?<=[\dm.])\s+(?=\d)", text) if part.strip()]
+    return [
+        part.strip() for part in re.split(r"[,;]|(?:(?<=[\dm.])|(?<=\dh))\s+(?=\d)", text) if part.strip()
+    ]
 
 
 def times_text(times: Sequence[dt.time | str]) -> str:

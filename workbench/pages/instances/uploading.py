@@ -17,6 +17,7 @@ from workbench.shell import jobs, progress, state, store
 from workbench.text import markdown_text, one_line, sentence
 from workbench.widgets.files import Files, ask_for_files
 from workbench.widgets.layout import show_figures, show_notes, show_table
+from workbench.widgets.markup import capitalised
 
 _SLOT = "upload"
 _MOST_COLUMNS = 30
@@ -67,7 +68,7 @@ def render() -> None:
     left, right = st.columns([3, 2], gap="medium")
     with left:
         _choose_reading(upload, found)
-    with right, st.container(border=True):
+    with right, st.container(border=found.reading is not None):
         if found.reading is not None:
             _offer_to_save(upload, found, found.reading)
         elif isinstance(found.trouble, AmbiguousInput):
@@ -91,9 +92,7 @@ def _ask(upload: _Upload) -> None:
 def _question(doubt: AmbiguousInput) -> str:
     """The reader's advice after the semicolon is about the command line."""
     cause = doubt.cause.rsplit("; ", 1)[0]
-    return (
-        f"**Choose the {doubt.option} on the left.** {markdown_text(sentence(cause[:1].upper() + cause[1:]))}"
-    )
+    return f"**Choose the {doubt.option} on the left.** {markdown_text(sentence(capitalised(cause)))}"
 
 
 def _choose_reading(upload: _Upload, found: Inspection) -> None:
@@ -123,22 +122,30 @@ def _choose_reading(upload: _Upload, found: Inspection) -> None:
         if table is not None or options.header_row is not None:
             row = options.header_row if table is None else table.guess.header_row
             st.number_input(
-                "Row of the headings", 0, help="0 if there are none.", **field_for("header_row", row)
+                "Row of the headings",
+                0,
+                help="0 if there are none.",
+                width=180,
+                **field_for("header_row", row),
             )
-        encodings = list(dict.fromkeys(filter(None, (*_ENCODINGS, options.encoding))))
-        st.selectbox(
-            "Encoding",
-            encodings,
-            index=None,
-            placeholder="Find out",
-            accept_new_options=True,
-            help="Change it only if names in a text file look wrong.",
-            **field_for("encoding", options.encoding),
-        )
+        if table is None or not table.sheets:
+            _choose_encoding(options.encoding, field_for("encoding", options.encoding))
     if table is not None:
         _choose_columns(upload, table, field_for)
     elif found.reading is not None:
         _show_first_students(found.reading)
+
+
+def _choose_encoding(chosen: str | None, field: dict[str, Any]) -> None:
+    st.selectbox(
+        "Encoding",
+        list(dict.fromkeys(filter(None, (*_ENCODINGS, chosen)))),
+        index=None,
+        placeholder="Find out",
+        accept_new_options=True,
+        help="Change it only if names look wrong.",
+        **field,
+    )
 
 
 def _choose_columns(upload: _Upload, table: Preview, field_for: Callable[..., dict[str, Any]]) -> None:

@@ -52,10 +52,14 @@ def _show_list(summaries: dict[Path, dict[str, Any]]) -> None:
     path, busy = paths[next(iter(table.selection.rows), 0)], running.is_running()
     with actions:
         st.button(
-            "Open", icon=":material/folder_open:", disabled=busy, on_click=running.open_run, args=(path,)
+            "Open the run",
+            icon=":material/folder_open:",
+            disabled=busy,
+            on_click=running.open_run,
+            args=(path,),
         )
         st.button(
-            "Repeat",
+            "Repeat it",
             icon=":material/replay:",
             help="Run the stored recipe again.",
             disabled=busy,

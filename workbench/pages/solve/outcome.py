@@ -60,8 +60,9 @@ def _show_live(job: jobs.Job[running.Finished]) -> None:
     figures = timetable.cost_figures(live.latest.cost, live.best_known, "Best so far")
     show_figures({**figures, "Seconds": f"{live.latest.seconds:.0f}"})
     seconds, best, current = np.array(live.points).T
-    figure = convergence_figure(seconds, best, current, live.best_known, height=380)
-    charts.show(figure, "solve.live.convergence")
+    if seconds[-1] > seconds[0]:
+        figure = convergence_figure(seconds, best, current, live.best_known, height=380)
+        charts.show(figure, "solve.live.convergence")
 
 
 def _show_finished(finished: running.Finished) -> None:
