@@ -1,7 +1,7 @@
 """Flattening a controller into the kernel's arrays. It runs once per tuning trial, so it stays lean."""
 
 import math
-from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -135,39 +135,24 @@ def _default(output: Variable) -> float:
 
 def output_knots(output: Variable, stays_straight: bool) -> list[float]:
     """Every corner of a straight-sided term, and where anything curves, enough points to follow it."""
-    knots = {output.low, output.high}
-    for term in output.terms:
-        if term.shape in STRAIGHT_SHAPES:
-            knots.update(term.parameters)
-            if not stays_straight:
-                knots.update(_between(term.parameters))
-        else:
-            knots.update(_along_curve(term))
-    if not stays_straight or any(term.shape not in STRAIGHT_SHAPES for term in output.terms):
-        knots.update(np.linspace(output.low, output.high, _EVEN_KNOTS + 1).tolist())
+    knots = {output.low, output.high, *(place for term in output.terms for place in term.positions)}
+    curved = [term for term in output.terms if not stays_straight or term.shape not in STRAIGHT_SHAPES]
+    if curved:
+        grid, step = np.linspace(output.low, output.high, _EVEN_KNOTS + 1, retstep=True)
+        knots.update(grid.tolist())
+        for points in (points for term in curved for points in _own_points(term)):
+            knots.update(points[np.gradient(points) < step].tolist())  # elsewhere the grid is fine enough
     return sorted(knot for knot in knots if output.low <= knot <= output.high)
 
 
-def _between(corners: Iterable[float]) -> list[float]:
-    places = sorted(set(corners))
-    steps = np.arange((len(places) - 1) * 2 * _KNOTS_PER_SCALE + 1) / (2 * _KNOTS_PER_SCALE)
-    return np.interp(steps, np.arange(len(places)), places).tolist()
-
-
-def _along_curve(term: Term) -> list[float]:
+def _own_points(term: Term) -> list[NDArray[np.float64]]:
     """Points spaced by the term's own scale, so that a term far narrower than the range is not missed."""
-    named = [(role(field), value) for field, value in zip(term.fields, term.parameters, strict=True)]
-    centres = term.positions
     scales = [
-        v if kind == "spread" else 1 / max(abs(v), 1 / MAX_MAGNITUDE)
-        for kind, v in named
-        if kind in ("spread", "slope")
+        value if role(field) == "spread" else 1 / max(abs(value), 1 / MAX_MAGNITUDE)
+        for field, value in zip(term.fields, term.parameters, strict=True)
+        if role(field) in ("spread", "slope")
     ]
     if not scales:
-        return _between(centres)
-    offsets = np.sinh(np.arange(-3 * _KNOTS_PER_SCALE, 3 * _KNOTS_PER_SCALE + 1) / _KNOTS_PER_SCALE)
-    return [
-        knot
-        for centre, scale in zip(centres, scales, strict=True)
-        for knot in (centre + scale * offsets).tolist()
-    ]
+        return [np.linspace(*side, 2 * _KNOTS_PER_SCALE + 1) for side in pairwise(term.positions)]
+    offsets = np.sinh(np.linspace(-3, 3, 6 * _KNOTS_PER_SCALE + 1))
+    return [centre + scale * offsets for centre, scale in zip(term.positions, scales, strict=True)]
