@@ -1,6 +1,7 @@
 """The app on a loopback port and a headless Chromium, for browser tests, benchmarks and screenshots."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -75,6 +76,31 @@ def settle(page: Any) -> None:
     """Wait until the page has answered the last thing done to it."""
     page.wait_for_timeout(150)
     page.wait_for_selector(IDLE, state="attached")
+
+
+def measured(page: Any) -> str:
+    """Wait for the Design page's cost of the draft as it stands, and return it."""
+    settle(page)
+    headline = page.locator(".st-key-design-cost").filter(has_text=re.compile(r"cost: \d"))
+    return headline.inner_text().partition(":")[2].strip()
+
+
+def hold_and_move(page: Any, handle: str, pixels: float) -> None:
+    """Drag one of the Design page's handles sideways. `page.mouse.up()` lets go."""
+    box = page.get_by_role("slider", name=handle, exact=True).first.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + pixels, y, steps=3)
+
+
+def choose(page: Any, label: str, option: str) -> None:
+    """Pick an option of a select box."""
+    box = page.get_by_role("combobox", name=label).first
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
 
 
 def _listening(port: int) -> bool:

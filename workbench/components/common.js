@@ -32,11 +32,16 @@ class View {
     const view = (parentElement.view ??= new this(parentElement));
     view.trigger = setTriggerValue;
     view.pending = view.pending.filter(({ id }) => id > data.delivered && id > Date.now() - ANSWER_PATIENCE_MS);
-    // Data from before the user's last action would undo it on the screen for a moment.
-    if (!view.pending.length) view.receive(data);
+    // Data from before the user's last action would undo it on the screen for a moment, and a needless
+    // redraw would close an open list.
+    const text = JSON.stringify(data);
+    if (view.pending.length || text === view.text) return;
+    view.text = text;
+    view.receive(data);
   }
 
   send(event) {
+    this.text = null;
     this.latestId = Math.max(Date.now(), this.latestId + 1);
     this.pending.push({ ...event, id: this.latestId });
     this.trigger("events", [...this.pending]);

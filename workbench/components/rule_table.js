@@ -8,11 +8,7 @@ class RuleTable extends View {
   }
 
   receive(data) {
-    const { delivered, ...content } = data;
-    const text = JSON.stringify(content);
-    // Redrawing would close an open list, so an unchanged table is left alone unless it answers an edit.
-    if (text === this.text && delivered === this.data.delivered) return;
-    Object.assign(this, { data, text });
+    this.data = data;
     const panels = html("div", { class: "panels" }, data.panels.map((panel, index) => this.panel(panel, index)));
     this.replace(panels, data.refused && html("p", { class: "problem", role: "alert" }, data.refused.message));
   }
@@ -31,7 +27,7 @@ class RuleTable extends View {
     const corner = () => down && html("td", { colspan: 2 });
     return html(
       "table",
-      { style: `--columns: ${across.terms.length}` },
+      { class: across.terms.length > 8 && "wide", style: `--columns: ${across.terms.length}` },
       title && html("caption", {}, title),
       down && html("colgroup", {}, html("col", { style: "width: 18px" }), html("col", { style: "width: 52px" })),
       html("tr", {}, corner(), heading(across.name, { class: "variable", colspan: across.terms.length })),

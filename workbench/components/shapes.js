@@ -21,10 +21,10 @@ const slope = (slot, centre) => (p) => ({
   value: (x, least) => 2 / (x - p[centre] || least),
 });
 // A bell is at 0.1 where its distance from the centre, in widths, is 3 to the power 1 / steepness.
-const steepness = ([width, steep, centre]) => ({
+const steepness = (side) => ([width, steep, centre]) => ({
   slot: 1,
   y: 0.1,
-  x: centre - width * 3 ** (1 / steep),
+  x: centre + side * width * 3 ** (1 / steep),
   value: (x) => Math.log(3) / Math.log(Math.max(Math.abs(x - centre) / width, 1.02)),
 });
 
@@ -48,7 +48,7 @@ const SHAPES = {
   },
   bell: {
     at: (x, [width, steep, centre]) => (x === centre ? 1 : 1 / (1 + Math.abs((x - centre) / width) ** (2 * steep))),
-    handles: [steepness, spread(0, 2, -1, 0.5), spread(0, 2, 1, 0.5), position(2, 1)],
+    handles: [steepness(-1), steepness(1), spread(0, 2, -1, 0.5), spread(0, 2, 1, 0.5), position(2, 1)],
   },
   sigmoid: { at: (x, [a, b]) => sigmoid(x, a, b), handles: [slope(0, 1), position(1, 0.5)] },
   sigmoid_difference: { at: (x, [a, b, c, d]) => Math.abs(sigmoid(x, a, b) - sigmoid(x, c, d)), handles: SIGMOIDS },

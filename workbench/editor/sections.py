@@ -7,9 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzy import Controller, Variable
+from fuzzy.shapes import STRAIGHT_SHAPES, SUGENO_SHAPES
 
 Floats = NDArray[np.float64]
 _WORK = 10_000_000  # rule firings for one picture, which keeps the largest controllers live
+_QUICK_SHAPES = (*STRAIGHT_SHAPES, *SUGENO_SHAPES)
+_RESOLUTION = 200  # curved output terms are sampled: integrating them costs more than a picture can show
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,10 @@ class Section:
         outputs = [variable.name for variable in controller.outputs]
         output = outputs.index(self.output.name) if self.output.name in outputs else 0
         rows = np.stack(columns, axis=-1).reshape(-1, len(columns))
-        return controller.infer(rows)[:, output].reshape(places[0].shape)
+        curved = any(
+            term.shape not in _QUICK_SHAPES for variable in controller.outputs for term in variable.terms
+        )
+        return controller.infer(rows, _RESOLUTION if curved else None)[:, output].reshape(places[0].shape)
 
     def visits(self, controller: Controller, asked: Floats, bins: int = 20) -> tuple[list[Floats], Floats]:
         """The mean place and the share of the questions in each cell that has any, over all other inputs."""

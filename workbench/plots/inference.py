@@ -15,6 +15,7 @@ from workbench.plots.theme import BLUE, GREY, ORANGE, RED, new_figure, transluce
 from workbench.text import plot_text
 
 MOST_RULES = 8
+_MOST_WITH_RANGES = 6
 _BOX_WIDTH, _BOX_HEIGHT = 0.9, 0.62  # of a cell; the rest holds its label
 _LOOKS: dict[str, dict[str, Any]] = {
     "floor": {"line": {"color": translucent(GREY, 0.5), "width": 1}},
@@ -54,16 +55,19 @@ def inference_figure(explanation: Explanation, output: int = 0) -> go.Figure:
     """Each condition filled to its membership, each conclusion to its rule's firing, and then their sum."""
     controller, variable = explanation.controller, explanation.controller.outputs[output]
     fired = [at for at in explanation.fired if controller.rules[at].conclusion(variable.name)]
-    shown, sheet = fired[:MOST_RULES], _Sheet((*controller.inputs, variable))
+    shown = fired[:MOST_RULES]
+    asked = {clause.variable for at in shown for clause in controller.rules[at].conditions}
+    inputs = [each for each in controller.inputs if each.name in asked]
+    sheet = _Sheet((*inputs, variable))
     for row, rule in enumerate(shown):
         _conditions(sheet, explanation, row, rule)
         _conclusions(sheet, explanation, row, output, [rule])
         clause = controller.rules[rule].conclusion(variable.name)
-        sheet.label(row, len(controller.inputs), clause_words(clause) if clause else "")
+        sheet.label(row, len(inputs), clause_words(clause) if clause else "")
     last, answer = len(shown), explanation.outputs[variable.name]
     _conclusions(sheet, explanation, last, output, fired)
-    sheet.draw("value", last, len(controller.inputs), [answer] * 2, [0, 1])
-    sheet.label(last, len(controller.inputs), f"{answer:.4g}")
+    sheet.draw("value", last, len(inputs), [answer] * 2, [0, 1])
+    sheet.label(last, len(inputs), f"{answer:.4g}")
 
     figure = new_figure("", "", 48 + min(390 // (last + 1), 72) * (last + 1))
     for look, style in _LOOKS.items():
@@ -75,7 +79,7 @@ def inference_figure(explanation: Explanation, output: int = 0) -> go.Figure:
     bare = {"showgrid": False, "zeroline": False, "fixedrange": True}
     columns = {
         "tickvals": np.arange(len(sheet.variables)) + _BOX_WIDTH / 2,
-        "ticktext": [f"<b>{plot_text(v.name[:24])}</b><br>{v.low:g} to {v.high:g}" for v in sheet.variables],
+        "ticktext": [_heading(each, with_range=len(inputs) < _MOST_WITH_RANGES) for each in sheet.variables],
         "range": [-0.03, len(sheet.variables) - 0.05],
         "side": "top",
     }
@@ -87,9 +91,14 @@ def inference_figure(explanation: Explanation, output: int = 0) -> go.Figure:
     return figure.update_layout(xaxis=bare | columns, yaxis=bare | rows, showlegend=False)
 
 
+def _heading(variable: Variable, with_range: bool) -> str:
+    extent = f"<br>{variable.low:.4g} to {variable.high:.4g}" if with_range else ""
+    return f"<b>{plot_text(variable.name[:24])}</b>{extent}"
+
+
 def _conditions(sheet: _Sheet, explanation: Explanation, row: int, rule: int) -> None:
     controller = explanation.controller
-    for column, variable in enumerate(controller.inputs):
+    for column, variable in enumerate(sheet.variables[:-1]):
         value, words = explanation.inputs[variable.name], []
         for clause in (c for c in controller.rules[rule].conditions if c.variable == variable.name):
             term = variable.term(str(clause.term))
@@ -104,7 +113,7 @@ def _conditions(sheet: _Sheet, explanation: Explanation, row: int, rule: int) ->
 
 def _conclusions(sheet: _Sheet, explanation: Explanation, row: int, output: int, rules: list[int]) -> None:
     controller = explanation.controller
-    column, variable = len(controller.inputs), controller.outputs[output]
+    column, variable = len(sheet.variables) - 1, controller.outputs[output]
     if controller.kind == "sugeno":
         values = explanation.rule_values(output)
         for rule in rules[:200]:

@@ -17,9 +17,7 @@ def sensitivity_figure(controller: Controller, effects: Sequence[RuleEffect], he
     by_size = sorted(effects, key=lambda effect: (not effect.clear, -abs(effect.difference.percent)))
     rules = sorted(list(dict.fromkeys(effect.rule for effect in by_size))[:MOST_RULES])
     column = {rule: at for at, rule in enumerate(rules)}
-    figure = new_figure(
-        "rule (▲ conclusion a step up, ▼ a step down)", "change in cost, % (lower is better)", height
-    )
+    figure = new_figure("rule (▲ conclusion a step up, ▼ a step down)", "change in cost (%)", height)
     for name, ink in (("better", BLUE), ("worse", ORANGE), ("within the noise", GREY)):
         group = [
             e

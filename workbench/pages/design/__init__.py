@@ -37,12 +37,7 @@ def render() -> None:
         view = current_view()
         st.caption(_what_to_try(view))
         editor, results = st.columns([13, 11], gap="medium")
-    with editor:
-        tabs = st.tabs(list(TABS), **state.kept_tabs(TAB, TABS))
-        for tab, show in zip(tabs, TABS.values(), strict=True):
-            if tab.open:
-                with tab, st.container(gap="xsmall"), guard():
-                    show(view)
+    # The results go first, since an edit is already on the screen by the time that it gets here.
     with results, st.container(gap="xsmall"):
         with st.container(), guard():
             surface.show(view)
@@ -51,6 +46,12 @@ def render() -> None:
                 mapping.show(view)
             else:
                 quality.show(view)
+    with editor:
+        tabs = st.tabs(list(TABS), **state.kept_tabs(TAB, TABS))
+        for tab, show in zip(tabs, TABS.values(), strict=True):
+            if tab.open:
+                with tab, st.container(gap="xsmall"), guard():
+                    show(view)
 
 
 def _what_to_try(view: View) -> str:

@@ -1,7 +1,7 @@
 """The inference at one point, rule by rule, with a second opinion."""
 
 import math
-from functools import partial
+from functools import lru_cache, partial
 
 import streamlit as st
 
@@ -21,7 +21,7 @@ _SECOND_OPINION = {
 
 def show(view: View) -> None:
     controller, section = view.controller, view.section
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         for at, variable in enumerate(controller.inputs):
             held = state.controlled(
                 f"design.point.{at}", section.value(variable), partial(move_point, SECTION, variable)
@@ -45,7 +45,7 @@ def show(view: View) -> None:
         chart(inference_figure(explanation, output), "design-inference", "The rules that fire at this point")
     if len(explanation.fired) > MOST_RULES:
         st.caption(f"These are the {MOST_RULES} strongest of the {len(explanation.fired):,} rules that fire.")
-    ours, theirs = explanation.outputs[section.output.name], _second_opinion(controller, row)[output]
+    ours, theirs = explanation.outputs[section.output.name], _second_opinion(controller, tuple(row))[output]
     answer.markdown(
         f"{markdown_text(section.output.name)} is **{_number(ours)}** here. "
         f"scikit-fuzzy gives **{_number(theirs)}**.",
@@ -53,7 +53,8 @@ def show(view: View) -> None:
     )
 
 
-def _second_opinion(controller: Controller, row: list[float]) -> list[float]:
+@lru_cache(maxsize=8)
+def _second_opinion(controller: Controller, row: tuple[float, ...]) -> list[float]:
     from fuzzy.scikit import second_opinion  # slow to import, so it comes after all else is on the page
 
     return second_opinion(controller, row)

@@ -59,8 +59,9 @@ def _listing(view: View, matching: list[int], chosen: int) -> None:
         st.caption("No rule matches." if view.controller.rules else "There are no rules yet.")
         return
     page, findings = matching.index(chosen) // _PAGE if chosen in matching else 0, view.rule_findings()
+    pages = [matching[start : start + _PAGE] for start in range(0, len(matching), _PAGE)]
     rows = []
-    for at in matching[page * _PAGE : (page + 1) * _PAGE]:
+    for at in pages[page]:
         conditions, outcome = rule_parts(view.controller.rules[at])
         share = None if view.shares is None else float(view.shares[at])
         rows.append(
@@ -75,10 +76,11 @@ def _listing(view: View, matching: list[int], chosen: int) -> None:
     data = {"rules": rows, "chosen": chosen}
     mount(("rule_list",), "design-rule-list", data, lambda event: state.remember(CHOSEN, int(event["index"])))
     if len(matching) > _PAGE:
-        turn = state.controlled(
-            "design.page", page + 1, lambda to: state.remember(CHOSEN, matching[(to - 1) * _PAGE])
+        starts = {f"Rules {part[0] + 1:,} to {part[-1] + 1:,}": part[0] for part in pages}
+        turned = state.controlled(
+            "design.page", list(starts)[page], lambda to: state.remember(CHOSEN, starts[to])
         )
-        st.pagination(-(-len(matching) // _PAGE), **turn)
+        st.selectbox("Page of rules", list(starts), label_visibility="collapsed", width=220, **turned)
 
 
 def _builder(controller: Controller, index: int) -> None:

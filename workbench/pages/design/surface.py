@@ -39,6 +39,11 @@ def show(view: View) -> None:
         pick_axes(SECTION, controller)
         pick_the_rest(SECTION, controller)
         visits = view.live and st.toggle("Visits", help=_VISITS_HELP, **state.kept("design.visits", True))
+        if any(
+            finding.region is not None and finding.variable == section.output.name
+            for finding in view.findings
+        ):
+            st.caption(":orange[:material/warning:] No rule fires in some places; see Checks.")
     with picture:
         figure = surface_figure(
             controller,
@@ -49,8 +54,3 @@ def show(view: View) -> None:
             height=HEIGHT,
         )
         chart(figure, "design-surface", f"Rule surface of {section.output.name}", pick)
-        if any(
-            finding.region is not None and finding.variable == section.output.name
-            for finding in view.findings
-        ):
-            st.caption(":orange[:material/warning:] No rule fires in some places; see Checks.")

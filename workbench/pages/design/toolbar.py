@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from data.presets import preset_names
+from workbench.components.mount import Event, mount
 from workbench.editor.quality import fitting_socket
 from workbench.pages.design import files
 from workbench.pages.design.view import findings
@@ -24,8 +25,8 @@ def show() -> None:
         with st.container(key="design-title"):
             st.markdown(f"### {markdown_text(current.controller.name)} {_badges()}", anchors=False)
         files.open_menu()
-        _step("Undo", "undo", current.undo_label)
-        _step("Redo", "redo", current.redo_label)
+        _step("Undo", "undo", current.undo_label, "Ctrl+Z")
+        _step("Redo", "redo", current.redo_label, "Ctrl+Y")
         st.button(
             "Reset",
             icon=":material/restart_alt:",
@@ -38,6 +39,14 @@ def show() -> None:
     if current.trouble:
         st.warning(markdown_text(sentence(current.trouble)), icon=":material/warning:")
     files.show_import_notes()
+    mount(("keys",), "design-keys", {}, _key_pressed)
+
+
+def _key_pressed(event: Event) -> None:
+    if event["action"] == "undo":
+        draft().undo()
+    elif event["action"] == "redo":
+        draft().redo()
 
 
 def _badges() -> str:
@@ -51,12 +60,12 @@ def _badges() -> str:
     return " ".join(badges)
 
 
-def _step(label: str, action: str, what: str | None) -> None:
+def _step(label: str, action: str, what: str | None, keys: str) -> None:
     st.button(
         label,
         key=f"design.{action}",
         icon=f":material/{action}:",
-        help=markdown_text(f"{label}: {what}") if what else f"Nothing to {action}",
+        help=markdown_text(f"{label}: {what} ({keys})") if what else f"Nothing to {action}",
         disabled=what is None,
         on_click=guarded_callback(getattr(draft(), action)),
     )

@@ -29,7 +29,7 @@ class _Found:
 
 def show(subject: Subject) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kept = state.kept(f"{_KEY}.runs.{subject.socket.method}", 24 if subject.iterations is None else 8)
+        kept = state.kept(f"{_KEY}.runs.{subject.socket.method}", 60 if subject.iterations is None else 8)
         runs = st.number_input("Runs per step", 2, 1000, help=_RUNS_HELP, width=130, **kept)
 
         def work(job: jobs.Job[Any]) -> _Found | None:

@@ -1,0 +1,252 @@
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from benchmarks.browser import choose, hold_and_move, measured, settle
+from data.presets import load_preset
+from fuzzy import Term, Variable, editing, load_controller
+from fuzzy.reshaping import through_corners
+from fuzzy.shapes import MEMBERSHIP_SHAPES
+from workbench import components
+from workbench.workspace import Workspace
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+SURFACE = ".st-key-design-surface .chart"
+CELL = "if degree is medium and saturation is medium and enrolment is medium"
+
+
+def press(page, name):
+    page.get_by_role("button", name=re.compile(rf"(^| ){re.escape(name)}($| )")).first.click()
+    settle(page)
+
+
+def show(page, tab):
+    page.get_by_role("tab", name=tab, exact=True).click()
+    settle(page)
+
+
+def open_preset(page, name):
+    press(page, "Open")
+    show(page, "Preset")
+    page.get_by_role("button", name=name, exact=True).click()
+    expect(page.locator(".st-key-design-title")).to_contain_text(name)
+    settle(page)
+
+
+def upload(page, path):
+    press(page, "Open")
+    show(page, "Upload")
+    page.locator("input[type=file]").set_input_files(path)
+
+
+def drag(page, handle, pixels):
+    hold_and_move(page, handle, pixels)
+    page.mouse.up()
+
+
+def heights(page):
+    page.wait_for_selector(f"{SURFACE}[data-drawn]")
+    return page.locator(SURFACE).evaluate("chart => chart._fullData[0].z.map((row) => Array.from(row))")
+
+
+@pytest.fixture
+def page(visit):
+    page = visit()
+    open_preset(page, "asmuni")
+    show(page, "Terms")
+    measured(page)
+    return page
+
+
+def test_a_drag_changes_the_surface_and_the_cost_and_undo_brings_both_back(page):
+    for part in (SURFACE, ".st-key-design-terms", ".st-key-design-quality"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    surface, cost = heights(page), measured(page)
+    drag(page, "saturation cp handle", -100)
+    expect(page.locator(".st-key-design-cost")).not_to_contain_text(cost)
+    assert measured(page) != cost
+
+    cp = float(page.get_by_label("saturation cp", exact=True).input_value())
+    edited, grid = load_preset("asmuni").with_parameters({"saturation.cp": cp}), np.linspace(0, 1, 51)
+    assert 0.15 < cp < 0.3
+    assert heights(page)[10] == pytest.approx(edited.infer([[x, grid[10], 0.5] for x in grid])[:, 0])
+
+    press(page, "Undo")
+    expect(page.locator(".st-key-design-cost")).to_contain_text(cost)
+    settle(page)
+    assert heights(page) == surface
+
+
+def test_a_rule_is_edited_in_the_table_and_undone_by_key(page):
+    surface = heights(page)
+    show(page, "Rule table")
+    expect(page.locator("td.cell").filter(has=page.get_by_label(CELL))).to_contain_text("%")
+    page.get_by_label(CELL).select_option("very_high")
+    page.wait_for_function(f"document.querySelector('{SURFACE}')._fullData[0].z[25][25] > 0.9")
+    assert surface[25][25] == pytest.approx(0.5)
+    page.keyboard.press("Control+z")
+    expect(page.get_by_label(CELL)).to_have_value("medium")
+
+
+def test_the_keyboard_loses_no_step_and_a_half_made_term_can_be_finished(page):
+    page.get_by_role("slider", name="degree cp handle").focus()
+    for _ in range(8):
+        page.keyboard.press("ArrowRight")
+    settle(page)
+    expect(page.get_by_label("degree cp", exact=True)).to_have_value("0.58")
+
+    press(page, "Free terms")
+    left, peak = (page.get_by_label(f"degree medium {field}", exact=True) for field in ("left", "peak"))
+    left.fill("0.7")
+    left.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("left (0.7) must not exceed peak (0.58)")
+    peak.fill("0.8")
+    peak.press("Enter")
+    expect(page.get_by_role("slider", name="degree medium left handle")).to_have_attribute(
+        "aria-valuenow", "0.7"
+    )
+    expect(page.get_by_role("alert")).to_have_count(0)
+
+
+def test_a_save_and_a_later_edit_outlive_a_refresh_and_reach_a_second_tab(page, visit, server):
+    drag(page, "degree cp handle", 60)
+    press(page, "Save")
+    page.get_by_role("textbox", name="Name", exact=True).fill("kept one")
+    press(page, "Save controller")
+    expect(page.get_by_text("as the last saved in every run")).to_be_visible()
+    saved = Workspace(server.home).load_controller("kept one").variable("degree").cp
+    drag(page, "enrolment cp handle", -60)
+    expect(page.locator(".st-key-design-title")).to_contain_text("Edited")
+    unsaved = page.get_by_label("enrolment cp", exact=True).input_value()
+
+    page.reload()
+    second = visit()
+    for tab in (page, second):
+        expect(tab.get_by_label("enrolment cp", exact=True)).to_have_value(unsaved)
+    open_preset(second, "asmuni-ld-le")
+    press(second, "Open")
+    show(second, "Saved")
+    choose(second, "Saved controller", "kept one")
+    press(second, "Open saved")
+    expect(second.get_by_label("degree cp", exact=True)).to_have_value(str(saved))
+    expect(second.get_by_label("enrolment cp", exact=True)).to_have_value("0.5")
+
+
+def test_a_click_on_the_surface_explains_that_point_and_3d_keeps_its_camera(page):
+    page.locator(f"{SURFACE} .nsewdrag").click(position={"x": 220, "y": 220})
+    answer = page.locator(".st-key-design-answer")
+    expect(answer).to_contain_text("scikit-fuzzy gives")
+    row = [float(page.get_by_role("spinbutton", name=v).input_value()) for v in ("degree", "saturation")]
+    assert row[0] > 0.6 > 0.4 > row[1]
+    answers = [float(number) for number in re.findall(r"0\.\d+", answer.inner_text())]
+    assert answers == pytest.approx([load_preset("asmuni").infer([*row, 0.5])[0, 0]] * 2, abs=1e-4)
+
+    show(page, "Terms")
+    page.get_by_text("3D", exact=True).click()
+    page.wait_for_selector(f"{SURFACE} canvas")
+    settle(page)
+    eye = f"document.querySelector('{SURFACE}')._fullLayout.scene._scene.getCamera().eye"
+    before, box = page.evaluate(eye), page.locator(SURFACE).bounding_box()
+    page.mouse.move(box["x"] + 150, box["y"] + 170)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 250, box["y"] + 170, steps=2)
+    page.mouse.up()
+    page.wait_for_function(f"Math.abs({eye}.x - {before['x']}) > 0.3")
+    page.wait_for_timeout(500)
+    turned, drawn = page.evaluate(eye), page.locator(SURFACE).get_attribute("data-drawn")
+    drag(page, "degree cp handle", 80)
+    expect(page.locator(SURFACE)).not_to_have_attribute("data-drawn", drawn)
+    assert page.evaluate(eye) == pytest.approx(turned, abs=0.02)
+    page.get_by_text("Map", exact=True).click()
+    settle(page)
+
+
+def test_a_slow_run_hides_the_old_cost_outlives_a_refresh_and_can_be_stopped(page):
+    open_preset(page, "pais")
+    measured(page)
+    press(page, "runs")
+    iterations = page.get_by_role("spinbutton", name="Iterations of tabu")
+    usual = iterations.input_value()
+    iterations.fill(str(10**11))
+    iterations.press("Enter")
+    expect(page.locator(".st-key-design-cost")).to_contain_text("…")
+    page.reload()
+    press(page, "Stop")
+    expect(page.get_by_role("button", name="Run again")).to_be_visible()
+    expect(page.locator(".st-key-design-cost")).to_contain_text("…")
+    press(page, "runs")
+    iterations.fill(usual)
+    iterations.press("Enter")
+    assert float(measured(page)) > 0
+
+
+def test_an_upload_keeps_its_names_as_text_and_is_mapped_and_downloaded(page, tmp_path):
+    (tmp_path / "bad.fis").write_text("[System]\nNumInputs=two\n")
+    upload(page, tmp_path / "bad.fis")
+    expect(page.get_by_role("alert")).to_contain_text("bad.fis")
+
+    name, signal = "../<i>x</i> **y** :smile: a--b www.example.invalid", "<b>=1+1</b> $z$ :red[w] %{x}"
+    foreign = editing.rename_variables(load_preset("asmuni-ld-le"), {"degree": signal, "difficulty": "tip"})
+    foreign = editing.with_variable(foreign, replace(foreign.inputs[0], low=-20, high=60))
+    (tmp_path / "own.toml").write_text(replace(foreign, name=name).to_toml())
+    page.locator("input[type=file]").set_input_files(tmp_path / "own.toml")
+    expect(page.locator(f"{SURFACE} .xtitle")).to_have_text(signal)
+    expect(page.locator(".st-key-design-terms")).to_contain_text(signal)
+    text = page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+    assert name in text
+    assert f"{signal} reads" in text
+    expect(page.get_by_test_id("stMain").locator("a:visible")).to_have_count(0)
+
+    press(page, "Map to these signals")
+    assert float(measured(page)) > 0
+    press(page, "Download")
+    expect(page.get_by_text("cannot carry the description")).to_be_visible()
+    with page.expect_download() as download:
+        press(page, "(.fll)")
+    assert not re.search(r"[/<>]|^\.", download.value.suggested_filename)
+    download.value.save_as(tmp_path / "back.fll")
+    back = load_controller(tmp_path / "back.fll", lambda note: None)
+    assert back.infer([0.3, 0.8]) == pytest.approx(load_preset("asmuni-ld-le").infer([0.3, 0.8]))
+
+
+def test_a_landscape_cell_is_clicked_and_adopted(page):
+    page.get_by_role("link", name="Explore").click()
+    choose(page, "Controller", "The draft in the editor")
+    show(page, "Landscape")
+    press(page, "Map the cost")
+    expect(page.get_by_role("button", name="Stop")).to_have_count(0)
+    settle(page)
+    plot = page.locator(".st-key-explore-landscape .nsewdrag")
+    box = plot.bounding_box()
+    plot.click(position={"x": box["width"] * 2.5 / 11, "y": box["height"] * 3.5 / 11})
+    cell = page.locator(".st-key-explore-cell")
+    expect(cell).to_contain_text("degree.cp = 0.2, saturation.cp = 0.7")
+    expect(page.locator(".st-key-explore-cell-surface .chart[data-drawn]")).to_be_visible()
+    press(page, "Adopt in the editor")
+    expect(page.get_by_label("degree cp", exact=True)).to_have_value("0.2")
+    expect(page.get_by_label("saturation cp", exact=True)).to_have_value("0.7")
+
+
+def test_the_editor_draws_the_shapes_that_the_engine_computes(window):
+    page, folder = window.new_page(), Path(components.__file__).parent
+    page.add_script_tag(
+        content="".join((folder / f"{n}.js").read_text("utf-8") for n in ("common", "shapes"))
+    )
+    terms = [through_corners("t", shape, (-1.5, 0.25, 1.0, 4.0)) for shape in MEMBERSHIP_SHAPES]
+    for term in (*terms, Term("edge", "trapezoid", (0, 0, 2, 2)), Term("spike", "triangle", (1, 1, 1))):
+        given = {"shape": term.shape, "parameters": list(term.parameters)}
+        x, y = np.transpose(page.evaluate("(term) => outline(term, -3, 5)", given))
+        assert y == pytest.approx(term.membership(x), abs=1e-9), term
+        # Put back where it stands, a handle must give the parameter that placed it.
+        handles = page.evaluate("(term) => handlesOf(term).map((h) => [h.slot, h.value(h.x, 1e-9)])", given)
+        assert {slot for slot, _ in handles} == set(range(len(term.parameters)))
+        assert [value for _, value in handles] == pytest.approx(
+            [term.parameters[slot] for slot, _ in handles]
+        )
+    triangles = [term.parameters for term in Variable.partition("x", "abcdef", 0.3, -2, 6).terms]
+    assert np.allclose(page.evaluate("partition(6, 0.3, -2, 6)"), triangles)
+    page.close()

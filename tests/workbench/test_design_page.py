@@ -1,0 +1,176 @@
+"""The Design and Explore pages without a browser: their forms, and controllers of every kind."""
+
+from dataclasses import replace
+from itertools import product
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from data.presets import load_preset
+from fuzzy import Clause, Controller, Rule, Term, Variable, editing, load_controller
+from fuzzy.shapes import MEMBERSHIP_SHAPES
+from workbench.pages import design
+from workbench.shell import jobs, state, store
+from workbench.shell.drafts import draft
+
+ASMUNI = load_preset("asmuni")
+
+
+def page(address):
+    from importlib import import_module
+
+    import_module(f"workbench.pages.{address}").render()
+
+
+def shown(tab, address="design"):
+    state.remember(f"{address}.tab", tab)
+    state.remember("design.runs", 2)
+    return AppTest.from_function(page, args=[address], default_timeout=120).run()
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label.replace("\\", "").startswith(label))
+
+
+def problems(app):
+    return [each.value.replace("\\", "") for each in (*app.error, *app.exception, *app.toast)]
+
+
+def every_shape():
+    controller = editing.blank("y", ["x"])
+    for variable, shape in product("xy", MEMBERSHIP_SHAPES):
+        controller = editing.with_shape(editing.add_term(controller, variable, shape), variable, shape, shape)
+    return controller
+
+
+def first_order():
+    inputs = [Variable.partition(f"x{at}", "abc", low=-(10.0**at), high=1e-3) for at in range(16)]
+    terms = (Term("plane", "linear", (1e-9,) * 17), Term("level", "constant", (2,)))
+    conclusions = (Clause("y", "plane"), Clause("z", 3.0))
+    rules = [
+        Rule((Clause(v.name, "b", negated=True), Clause("x0", "a", power=2)), conclusions, "or")
+        for v in inputs
+    ]
+    outputs = (Variable("y", terms, 0, 10), Variable("z", (), -5, 5))
+    return Controller("wide", inputs, outputs, rules, defuzzifier="weighted_sum")
+
+
+UNUSUAL = {
+    "every shape": every_shape,
+    "first order": first_order,
+    "thousands of rules": lambda: editing.blank("y", list("abcdefg")),
+    "no rules": lambda: replace(ASMUNI, rules=()),
+    "no terms": lambda: Controller("bare", (Variable("x"),), (Variable("y"),), ()),
+}
+
+
+@pytest.mark.parametrize("kind", UNUSUAL)
+def test_every_tab_draws_an_unusual_controller_and_leaves_it_as_it_is(kind):
+    draft().open(controller := UNUSUAL[kind]())
+    app = shown("Terms")
+    for tab in design.TABS:
+        state.remember("design.tab", tab)
+        assert problems(app.run()) == [], tab
+    assert draft().controller == controller
+
+
+def test_every_tab_draws_files_as_matlab_and_octave_save_them(reference_data):
+    paths = sorted((reference_data / "fis" / "as-saved").glob("*.fis"))
+    app = shown("Terms")
+    for path, tab in zip(paths * 2, design.TABS, strict=False):
+        state.remember("design.tab", tab)
+        draft().open(load_controller(path, lambda note: None))
+        assert problems(app.run()) == [], (path.name, tab)
+    assert paths
+
+
+def test_lists_and_the_sentence_edit_one_rule():
+    app = shown("Sentences")
+    labelled(app.selectbox, "degree is").select("not high").run()
+    labelled(app.selectbox, "saturation is").select("any").run()
+    labelled(app.selectbox, "joined by").select("or").run()
+    labelled(app.number_input, "weight").set_value(0.5).run()
+    sentence = "if degree is not high or enrolment is small then difficulty is small with 0.5"
+    assert str(draft().controller.rules[0]) == labelled(app.text_input, "Rule 1").value == sentence
+    assert draft().controller.rules[1:] == ASMUNI.rules[1:]
+
+
+def test_a_half_made_sentence_stays_with_its_message_until_it_is_mended():
+    app = shown("Sentences")
+    labelled(app.text_input, "Rule 1").set_value("if degree is very high then").run()
+    assert "the rule ends" in problems(app)[0]
+    assert draft().controller == ASMUNI
+    field = labelled(app.run().text_input, "Rule 1")
+    field.set_value(f"{field.value} difficulty is high").run()
+    assert problems(app) == []
+    assert str(draft().controller.rules[0]) == "if degree is very high then difficulty is high"
+
+
+def test_signals_and_operators_are_chosen_under_set_up():
+    app = shown("Set-up")
+    labelled(app.checkbox, "**weighted_degree").check().run()
+    labelled(app.checkbox, "**enrolment").uncheck().run()
+    labelled(app.selectbox, "Defuzzifier").select("bisector").run()
+    controller = draft().controller
+    assert [variable.name for variable in controller.inputs] == ["degree", "saturation", "weighted_degree"]
+    assert (len(controller.rules), controller.defuzzifier) == (27, "bisector")
+
+
+def test_the_last_input_cannot_be_removed():
+    draft().open(editing.blank("difficulty", ["degree"]))
+    app = shown("Set-up")
+    labelled(app.checkbox, "**degree").uncheck().run()
+    assert "at least one input" in problems(app)[0]
+    assert labelled(app.checkbox, "**degree").value
+
+
+def test_delta_has_a_control_only_where_the_search_uses_it():
+    assert not shown("Terms").select_slider
+    draft().open(load_preset("pais"))
+    state.remember("design.iterations.tabu", 20)
+    app = shown("Terms")
+    labelled(app.number_input, "Exact δ").set_value(4.25).run()
+    assert draft().controller.delta == app.select_slider[0].value == 4.25
+
+
+def test_an_earlier_version_is_compared_and_opened():
+    first = replace(ASMUNI, name="mine")
+    for controller in (first, first.with_parameters({"degree.cp": 0.2})):
+        store.workspace().save_controller(controller)
+        draft().open(controller)
+    app = shown("History")
+    versions = labelled(app.selectbox, "Compare")
+    versions.select(next(option for option in versions.options if option.startswith("Version 1"))).run()
+    assert app.table[0].value.to_numpy().tolist() == [[r"degree\.cp", r"0\.5", r"**0\.2**"]]
+    labelled(app.button, "Open that one").click().run()
+    assert draft().controller == first
+
+
+def test_a_finding_leads_to_its_rule():
+    draft().open(replace(ASMUNI, rules=(*ASMUNI.rules, ASMUNI.rules[4])))
+    app = shown("Checks")
+    labelled(app.button, "Show").click().run()
+    assert labelled(app.text_input, "Rule 28").value == str(ASMUNI.rules[4])
+
+
+@pytest.mark.parametrize("parameters", [("degree.cp", "(none)"), ("rule[14].then", "rule[2].weight")])
+def test_a_landscape_runs_over_any_one_or_two_parameters(parameters):
+    for name, value in {"first": parameters[0], "second": parameters[1], "steps": 3}.items():
+        state.remember(f"explore.landscape.{name}", value)
+    app = shown("Landscape", "explore")
+    job = jobs.current("explore.landscape")
+    assert job.wait(120)
+    assert problems(app.run()) == []
+    assert job.result.parameters == tuple(name for name in parameters if name != "(none)")
+    assert not app.warning
+    draft().edit("", lambda controller: controller.with_parameters({"saturation.cp": 0.1}))
+    assert "earlier run" in app.run().warning[0].value
+
+
+@pytest.mark.parametrize(("tab", "slot"), [("Rule sensitivity", "sensitivity"), ("Side by side", "pair")])
+def test_explore_draws_its_other_results(tab, slot):
+    state.remember("explore.sensitivity.runs.construct", 2)
+    app = shown(tab, "explore")
+    assert jobs.current(f"explore.{slot}").wait(120)
+    assert problems(app.run()) == []
+    assert any("%" in each.value for each in app.markdown)
