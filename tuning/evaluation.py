@@ -62,6 +62,11 @@ class Evaluation:
         return sum(outcome.seconds for outcome in self.outcomes)
 
     @property
+    def typical_seconds(self) -> float:
+        """The median, which leaves out the first run's loading of the kernels."""
+        return float(np.median([outcome.seconds for outcome in self.outcomes]))
+
+    @property
     def asked(self) -> NDArray[np.float64] | None:
         return self.outcomes[0].asked
 

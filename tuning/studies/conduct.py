@@ -62,14 +62,18 @@ def interim_findings(study: Study) -> Findings:
     recipe, trials = study.recipe, study.trials()
     space = recipe.space
     if not trials:
-        return Findings(0, space.named(space.start), None, None, None, False, [], 0, None)
+        return Findings(0, space.named(space.start), None)
     best = min(trials, key=ranking)
     if recipe.goal == "fit":
         values, feasible = space.named(best.values), not best.failures
-        return Findings(len(trials), values, best.number, best.cost, trials[0].cost, feasible, [], 0, None)
+        return Findings(len(trials), values, best.number, best.cost, trials[0].cost, feasible)
     centres = space.decode(recipe.new_sampler(space).centres(trials))
     values, number = (centres[0], None) if centres else (best.values, best.number)
-    return Findings(len(trials), space.named(values), number, None, None, False, [], 0, None)
+    return Findings(len(trials), space.named(values), number)
+
+
+def _mean(outcomes: Sequence[Outcome]) -> float:
+    return statistics.fmean(outcome.cost for outcome in outcomes)
 
 
 class _Sitting:
@@ -113,10 +117,11 @@ class _Sitting:
             trials,
             winner.values,
             winner.trial,
-            statistics.fmean(outcome.cost for outcome in tuned),
-            statistics.fmean(outcome.cost for outcome in untuned),
+            _mean(tuned),
+            _mean(untuned),
             all(outcome.feasible for outcome in tuned),
             self._keep_timetables(tuned),
+            _mean(self._as_solved(sides["non_fuzzy"])) if "non_fuzzy" in sides else None,
             plain_trials,
             verdict,
         )
@@ -149,7 +154,7 @@ class _Sitting:
         tasks = [Task(contender, Case(each, recipe.seed), recipe.iterations, True) for each in recipe.train]
         return run_tasks(tasks, self.arena.executor, self.arena.stop)
 
-    def _keep_timetables(self, outcomes: Sequence[Outcome]) -> list[str]:
+    def _keep_timetables(self, outcomes: Sequence[Outcome]) -> tuple[str, ...]:
         names = []
         for place, (problem, outcome) in enumerate(zip(self.recipe.train, outcomes, strict=True), 1):
             if outcome.timetable is not None:
@@ -157,4 +162,4 @@ class _Sitting:
                 save_timetable(
                     Instance(problem.name, problem), outcome.timetable, self.study.folder / names[-1]
                 )
-        return names
+        return tuple(names)

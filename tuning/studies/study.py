@@ -37,12 +37,14 @@ class Findings:
     trials: int
     values: dict[str, float]  # the winner's parameters
     trial: int | None  # the winning trial; None for the mean of a population
-    best_cost: float | None  # None while the study is unfinished, unless its goal is to fit
-    baseline_cost: float | None  # of the untuned controller
-    feasible: bool  # whether the winner found a timetable for every training instance
-    timetables: list[str]  # file names in the study's folder
-    non_fuzzy_trials: int
-    verdict: Verdict | None  # None while the study is unfinished
+    # The rest is known once the study is finished; an unfinished fit has the first three.
+    best_cost: float | None = None
+    baseline_cost: float | None = None  # of the untuned controller
+    feasible: bool = False  # whether the winner found a timetable for every training instance
+    timetables: tuple[str, ...] = ()  # file names in the study's folder
+    non_fuzzy_cost: float | None = None
+    non_fuzzy_trials: int = 0
+    verdict: Verdict | None = None
 
 
 class Study:

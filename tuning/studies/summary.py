@@ -3,6 +3,7 @@
 from data.names import counted
 from tuning.studies.recipe import Recipe
 from tuning.studies.study import Findings
+from tuning.studies.verdict import Verdict
 from tuning.tables import figure
 
 
@@ -14,17 +15,30 @@ def headline(recipe: Recipe, findings: Findings) -> str | None:
         return f"No trial found a feasible timetable for {trained}."
     change = f" ({findings.best_cost / findings.baseline_cost - 1:+.1%})" if findings.baseline_cost else ""
     costs = f"{figure(findings.baseline_cost)} untuned, {figure(findings.best_cost)} tuned{change}"
-    return f"Cost on {trained}: {costs}."
+    plain = "" if findings.non_fuzzy_cost is None else f", {figure(findings.non_fuzzy_cost)} non-fuzzy"
+    return f"Cost on {trained}: {costs}{plain}."
 
 
-def verdict_lines(recipe: Recipe, findings: Findings) -> list[str]:
-    verdict = findings.verdict
+def conclusions(verdict: Verdict) -> list[tuple[str, str]]:
+    """Each comparison as its finding and a sentence."""
+    rivals = {
+        f"the untuned {verdict.untuned.name}": verdict.untuned,
+        "the best non-fuzzy rule": verdict.non_fuzzy,
+    }
+    return [
+        (side.difference.finding, f"Against {name}: {side.difference}.")
+        for name, side in rivals.items()
+        if side and side.difference
+    ]
+
+
+def caveats(recipe: Recipe, findings: Findings) -> list[str]:
+    verdict, lines = findings.verdict, []
     if verdict is None:
         return []
-    lines = [f"Against the untuned {verdict.untuned.name}: {verdict.untuned.difference}."]
     if plain := verdict.non_fuzzy:
         budget = f", after {counted(findings.non_fuzzy_trials, 'trial')}" if findings.non_fuzzy_trials else ""
-        lines.append(f"Against the best non-fuzzy rule ({plain.name}{budget}): {plain.difference}.")
+        lines.append(f"That rule is {plain.name.replace(',', ', ')}{budget}.")
     if failed := {label: side.failures for label, side in verdict.sides().items() if side.failures}:
         counts = ", ".join(f"{count} {label}" for label, count in failed.items())
         lines.append(f"Runs that found no timetable ({counts}) count at a penalty above any usual cost.")

@@ -37,7 +37,6 @@ class Arena:
     scales: dict[str, float]  # by fingerprint; all 1 when the goal is to fit
     executor: Executor
     stop: threading.Event
-    engine_seconds: float = 0.0
 
     def cases(self, *purpose: int | str, times: int = 1) -> list[Case]:
         recipe = self.recipe
@@ -50,9 +49,7 @@ class Arena:
         tasks = [Task(contender, case, self.recipe.iterations) for contender in contenders for case in cases]
         with closing(self.executor.map(tasks, self.stop)) as outcomes:
             for _ in contenders:
-                own = list(itertools.islice(outcomes, len(cases)))
-                self.engine_seconds += sum(outcome.seconds for outcome in own)
-                yield own
+                yield list(itertools.islice(outcomes, len(cases)))
 
     def race(self, contenders: Sequence[Contender], cases: Sequence[Case]) -> Iterator[list[Outcome]]:
         """As `play`, but the worse half on the first third of the draws is dropped there."""

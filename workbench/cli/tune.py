@@ -17,7 +17,7 @@ from tuning import Findings, Settings, Study, open_executor, open_study
 from tuning import tune as run_study
 from tuning.studies.recipe import GOALS, SAMPLERS, check_trials
 from tuning.studies.study import study_folder, unused_folder
-from tuning.studies.summary import headline, verdict_lines
+from tuning.studies.summary import caveats, conclusions, headline
 from tuning.tables import verdict_table
 from workbench.cli.arguments import (
     AsJson,
@@ -148,6 +148,7 @@ def _record(study: Study, findings: Findings, saved: str | None) -> dict[str, An
         "parameters": findings.values,
         "controller": saved,
         "timetables": [str(study.folder / name) for name in findings.timetables],
+        "non_fuzzy_cost": findings.non_fuzzy_cost,
         "non_fuzzy_trials": findings.non_fuzzy_trials,
         "verdict": verdict and asdict(verdict),
     }
@@ -164,7 +165,7 @@ def _describe(study: Study, findings: Findings, saved: str | None) -> None:
     table = verdict_table(verdict)
     say(f"\nVerdict. {table.caption}")
     print_table(table.header, table.rows)
-    say("\n" + "\n".join(verdict_lines(recipe, findings)) + "\n")
+    say("\n".join(["", *(sentence for _, sentence in conclusions(verdict)), *caveats(recipe, findings), ""]))
     winner = study.contender(findings.values)
     if winner.controller is None:
         say(f"Best options: {winner.describe_options()}")

@@ -10,7 +10,7 @@ from tuning import Comparison, Contender, compare, read_contender
 from tuning.contenders import PLAIN_RULES, single_orderings
 from tuning.tables import EXPORTS, cost_table, significance_table
 from workbench.pages.text_tables import show_table
-from workbench.pages.workers import pick_calendar, pick_executor, under_calendar
+from workbench.pages.workers import pick_executor
 from workbench.plots.comparison_boxes import boxes_figure
 from workbench.shell import charts, jobs, progress, state
 from workbench.shell.guard import guard
@@ -19,6 +19,7 @@ from workbench.text import markdown_text
 
 _FORMATS = {".csv": "CSV", ".md": "Markdown", ".tex": "LaTeX"}
 _BUDGETS = ("usual", "seconds", "iterations")
+_TABS = ["Costs", "Box plots", "Significance"]
 
 
 def render() -> None:
@@ -55,20 +56,18 @@ def _set_up() -> None:
             help="Each run after the first keeps a random 85% of the students, as another term's data might.",
             **state.kept("compare.resample", False),
         )
-        with st.popover("More"):
-            calendar = pick_calendar("compare.calendar")
+        with st.popover("Where to run"):
             open_chosen = pick_executor("compare")
         ready = bool(instances and (controllers or rivals))
         if not st.button("Compare", type="primary", icon=":material/play_arrow:", disabled=not ready):
             return
     contenders = [*map(Contender.of, controllers), *map(read_contender, rivals)]
-    chosen = under_calendar("compare.instances", instances, calendar)
 
     def work(job: jobs.Job[Comparison | None]) -> Comparison | None:
         with open_chosen() as executor:
             return compare(
                 contenders,
-                chosen,
+                instances,
                 seeds=seeds,
                 budget=budget,
                 resample=resample,
@@ -107,7 +106,7 @@ def _pick_budget() -> Budget | None:
 
 def _show(comparison: Comparison) -> None:
     tests = significance_table(comparison)
-    costs_tab, boxes_tab, tests_tab = st.tabs(["Costs", "Box plots", "Significance"])
+    costs_tab, boxes_tab, tests_tab = st.tabs(_TABS, **state.kept_tabs("compare.tab", _TABS))
     with costs_tab:
         show_table(cost_table(comparison))
         _findings(tests.rows)

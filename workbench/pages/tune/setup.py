@@ -8,7 +8,7 @@ from tuning import Contender, Settings, Study, open_study, tunable
 from tuning.studies.recipe import GOALS, MAX_TRIALS, SAMPLERS, USUAL_GROUPS, make_recipe
 from tuning.studies.study import study_folder, unused_folder
 from workbench.pages.tune import running
-from workbench.pages.workers import pick_calendar, pick_executor, under_calendar
+from workbench.pages.workers import pick_executor
 from workbench.shell import state, store
 from workbench.shell.pickers import pick_controller, pick_instances, pick_options
 from workbench.text import markdown_text
@@ -65,14 +65,10 @@ def show() -> None:
             if method.name != "construct":
                 kept = state.kept(f"tune.iterations.{method.name}", method.trial_iterations)
                 iterations = st.number_input("Iterations of each run", 1, 10**15, width=200, **kept)
-            calendar = pick_calendar("tune.calendar")
         options = pick_options("tune.options", method)
         open_chosen = pick_executor("tune")
 
-    training, validation = (
-        [instance.problem for instance in under_calendar(key, instances, calendar)]
-        for key, instances in (("tune.train", train), ("tune.validate", validate))
-    )
+    training, validation = ([instance.problem for instance in each] for each in (train, validate))
     settings = Settings(parameters, monotone, goal, sampler, iterations, seed, step)
     subject = Contender.of(controller, options)
     recipe = make_recipe(subject, training, validation, settings)

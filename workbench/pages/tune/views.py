@@ -11,7 +11,7 @@ from tuning import Findings, Study
 from tuning.studies import insight
 from tuning.studies.conduct import interim_findings
 from tuning.studies.journal import Trial
-from tuning.studies.summary import headline, verdict_lines
+from tuning.studies.summary import caveats, conclusions, headline
 from tuning.tables import figure, verdict_table
 from workbench.editor.sections import Section
 from workbench.pages.text_tables import show_table
@@ -69,16 +69,14 @@ def show(study: Study, is_running: bool) -> None:
 
 def _verdict(study: Study, _: Sequence[Trial]) -> None:
     findings = _findings(study)
-    if findings.verdict is None or findings.verdict.untuned.difference is None:
+    if findings.verdict is None:
         return
     left, right = st.columns([3, 2])
     with left:
-        first, *others = map(markdown_text, verdict_lines(study.recipe, findings))
-        tone = {"better": st.success, "worse": st.warning}.get(
-            findings.verdict.untuned.difference.finding, st.info
-        )
-        tone(f"**{first}**")
-        st.markdown("  \n".join([markdown_text(headline(study.recipe, findings)), *others]))
+        for finding, sentence in conclusions(findings.verdict):
+            {"better": st.success, "worse": st.warning}.get(finding, st.info)(markdown_text(sentence))
+        st.caption(markdown_text(" ".join(caveats(study.recipe, findings))))
+        st.markdown(markdown_text(headline(study.recipe, findings)))
         _take_away(study, findings)
     with right:
         charts.show(verdict_figure(findings.verdict), "tune.verdict")
