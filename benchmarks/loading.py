@@ -89,9 +89,9 @@ def section() -> str:
     ]
     return (
         "## Loading enrolments\n\n"
-        f"`python -m benchmarks.loading`: synthetic data with {EXAMS:,} exams and {STUDENTS:,} students (seed "
-        f"{SEED}), generated in {ledger.rows['generate']['seconds']:.2f} s. Each time runs from the file's "
-        f"bytes to checked enrolments, on one core, and is the median of {REPEATS}. The workbook holds only "
+        f"`python -m benchmarks.loading`: synthetic data with {EXAMS:,} exams and {STUDENTS:,} students "
+        f"(seed {SEED}), generated in {ledger.rows['generate']['seconds']:.2f} s. Each time runs from the "
+        f"bytes to checked enrolments, on one core, and is the median of {REPEATS}. The workbook holds "
         f"the first {SHEET_ROWS:,} rows, because a million are past the limit of 50 MB unpacked.\n\n"
         + table(("File", "Enrolments", "MB", "Seconds"), rows)
     )

@@ -67,7 +67,7 @@ def section() -> str:
     ]
     return (
         "## Start-up and compilation\n\n"
-        "`python -m benchmarks.startup`: seconds from starting the process, on one core, with seed 0. Cold is "
+        "`python -m benchmarks.startup`: seconds from starting the process, on one core, seed 0. Cold is "
         "one whole run with an empty numba cache, so it is nearly all compilation. The warm figures are "
         f"medians of {REPEATS} runs.\n\n"
         + table(("Command", "Cold, whole", "Warm, whole", "Warm, until searching"), rows)

@@ -9,6 +9,7 @@ from data.headings import BARE, NOUN, classify, find_header, tick
 from data.names import name_key, quoted, some
 from data.options import AmbiguousInput, ReadOptions
 from data.tables import Row, Table, cell, is_blank, is_footer
+from search.limits import MAX_PERIODS
 
 LIST_SEPARATORS = r"[;,|\n]"
 _SAMPLE_ROWS, _SAMPLE_CELLS = 3000, 300_000
@@ -41,7 +42,7 @@ class ColumnFinder:
             [text for row in self.sample if (text := cell(row, column))] for column in range(self.width)
         ]
         self._counted: dict[int, Counter[str]] = {}
-        self.used = [column for column in range(self.width) if self._is_used(column, size)]
+        self.used = self._used_columns(self.body[size:])
 
     def label(self, column: int) -> str:
         return cell(self.titles, column) or f"column {column + 1}"
@@ -55,18 +56,32 @@ class ColumnFinder:
         if student in chosen:
             raise self.table.error("one column cannot hold both the students and the exams")
         exams = chosen or self._exams(student)
+        if (
+            given is None
+            and student is not None
+            and self.headings[student].plural
+            and self._is_key(exams[0], 1)
+            and self._is_listed(student)
+        ):
+            raise self.table.error(
+                "this has a row per exam; give a row per student, or per student and exam", self.header
+            )
         if len(exams) > 1:
             return Columns(self.header, student, exams, ticks=self._are_ticks((exams[0], exams[-1])))
         return Columns(
-            self.header, student, exams, lists=self._has_lists(exams[0]) and self._is_key(student, 0.95)
+            self.header,
+            student,
+            exams,
+            lists=(self.headings[exams[0]].plural or self._is_listed(exams[0]))
+            and self._is_key(student, 0.95),
         )
 
-    def _is_used(self, column: int, sampled: int) -> bool:
-        if self.values[column] or cell(self.titles, column):
-            return True
-        return len(self.body) > sampled and any(
-            len(row) > column and row[column].strip() for row in self.body
-        )
+    def _used_columns(self, unsampled: Sequence[Row]) -> list[int]:
+        used = {column for column in range(self.width) if self.values[column] or cell(self.titles, column)}
+        if (start := min(set(range(self.width)) - used, default=None)) is not None:
+            longer = (row for row in unsampled if any(row[start:]))
+            used.update(column for row in longer for column, text in enumerate(row) if text.strip())
+        return sorted(used)
 
     def _column(self, name: str) -> int:
         if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= self.width:
@@ -113,7 +128,8 @@ class ColumnFinder:
             return self._series(named) or self._with_overflow(self._best(named, "exams"), student)
         if len(others) == 1:
             return (others[0],)
-        if others and self.header is None and self._is_key(student) and self._overlap(others[0], others[1:]):
+        full = [column for column in others[:MAX_PERIODS] if len(self.values[column]) > len(self.sample) / 2]
+        if full and self._is_key(student) and all(self._overlap(column, others) for column in full):
             return tuple(others)
         raise self._ambiguous("it is not clear which column holds the exams")
 
@@ -182,22 +198,24 @@ class ColumnFinder:
         return rival.rank > winner.rank and (rival.noun in (winner.noun, "id") or rival.rank > BARE)
 
     def _overlap(self, first: int, others: Sequence[int]) -> bool:
-        """Whether the next column repeats values of the first, as exams written across do."""
-        return bool(others) and not set(self.values[first]).isdisjoint(self.values[others[0]])
+        """Whether other columns repeat values of the first, as exams written across do."""
+        values = set(self.values[first])
+        return any(not values.isdisjoint(self.values[other]) for other in others if other != first)
 
-    def _has_lists(self, column: int) -> bool:
-        whole = set(self.values[column])
-        parts = [part.strip() for value in whole for part in re.split(LIST_SEPARATORS, value)]
-        return self.headings[column].plural or len(set(parts)) < len(parts)
+    def _is_listed(self, column: int) -> bool:
+        """Whether different cells share parts, as lists do."""
+        parts = [
+            part.strip() for value in set(self.values[column]) for part in re.split(LIST_SEPARATORS, value)
+        ]
+        return len(set(parts)) < len(parts)
 
     def _is_ticked(self, column: int) -> bool:
         values = self.values[column]
         if name_key(self.label(column)) in ("total", "sum", "count"):
             return False
-        return (
-            bool(cell(self.titles, column))
-            and sum(tick(value) is not None for value in values) >= len(values) / 2
-        )
+        share = 1 if self.headings[column].role else 0.5  # under `exam 2`, a 1 is more likely an exam's code
+        marks = sum(tick(value) is not None for value in values)
+        return bool(cell(self.titles, column)) and marks >= share * len(values)
 
     def _are_ticks(self, columns: Sequence[int]) -> bool:
         return len(columns) > 1 and all(map(self._is_ticked, columns))

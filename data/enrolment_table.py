@@ -138,7 +138,8 @@ def _is_lone_name(row: Row, student: int) -> bool:
 def _describe(finder: ColumnFinder, columns: Columns, notes: list[str]) -> None:
     """Say how the table was read, wherever there was a choice."""
     unused = sorted(set(finder.used) - {columns.student, *columns.exams})
-    if not (unused or columns.ticks or columns.lists or columns.header is None or finder.table.sheet):
+    headed = finder.headings[columns.exams[0]].role == "exam"
+    if headed and not (unused or columns.ticks or columns.lists or finder.table.sheet):
         return
     students = "the row numbers" if columns.student is None else quoted(finder.label(columns.student))
     how = "ticked under" if columns.ticks else "listed in" if columns.lists else "in"

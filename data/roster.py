@@ -17,6 +17,8 @@ def number_names(
     """Each cell's index among the distinct names, or -1 if it is blank. Exams are sorted by name."""
     counts = Counter(cells)
     limit = MAX_EXAMS if what == "exam" else MAX_STUDENTS
+    if len(counts) > 2 * limit:  # more than other spellings can explain: refuse before the slow part
+        refuse_above(len(counts), limit, f"{what}s", source)
     spellings = {text: tidy(text) for text in counts}
     keys = {text: name_key(name) for text, name in spellings.items()}
     usual: dict[str, str] = {}

@@ -53,14 +53,16 @@ def is_blank(row: Row) -> bool:
 def is_caption(row: Row) -> bool:
     """A comment, a rule of dashes, or a row of bracketed units."""
     filled = [text.strip() for text in row if text.strip()]
-    return all(re.fullmatch(r"[-=+:| ]{3,}|\(.*\)|\[.*\]|#.* .*", text) for text in filled)
+    return all(re.fullmatch(r"[-=+:| ]{3,}|\(.*\)|\[.*\]|# .*", text) for text in filled)
 
 
 def is_footer(row: Row) -> bool:
     """A line of totals, or a sentence on its own, such as reports print below their rows."""
     filled = [name_key(text) for text in map(tidy, row) if text]
     totals = r"((grand |sub)?totals?|sum|count)( [a-z ]+)?:?|\(?[\d,]+ (rows?|records?)\b.*"
-    return bool(filled) and (bool(re.fullmatch(totals, filled[0])) or (len(filled) == 1 and " " in filled[0]))
+    if not filled or re.fullmatch(totals, filled[0]):
+        return bool(filled) and not any(re.search(r"[^\W\d]", text) for text in filled[1:])
+    return len(filled) == 1 and " " in filled[0]
 
 
 def heading_words(heading: str) -> list[str]:
@@ -75,11 +77,11 @@ def read_tables(file: File, encoding: str | None, notes: list[str]) -> list[Tabl
         tables = _sheets(file)
     else:
         tables = [Table(file.name, _split(file.text(encoding, notes), file.name))]
+    if any(max(map(len, table.rows), default=0) > MAX_COLUMNS for table in tables):
+        raise InputError(f"the table has more than the limit of {MAX_COLUMNS:,} columns", file.name)
     tables = [table for table in tables if not all(map(is_blank, table.rows))]
     if not tables:
         raise InputError("the file is empty", file.name)
-    if any(max(map(len, table.rows)) > MAX_COLUMNS for table in tables):
-        raise InputError(f"the table has more than the limit of {MAX_COLUMNS:,} columns", file.name)
     return tables
 
 
@@ -147,6 +149,9 @@ def _find_separator(text: str) -> str:
 def _split_at(separator: str, text: str, source: str) -> list[Row]:
     if separator == " ":
         text = text.replace("\t", " ").replace("\xa0", " ")
+        top = [line.strip() for line in text[:20_000].split("\n")[:-1] if line.strip()]
+        if top and all("  " in line for line in top):  # aligned columns, whose cells may hold single spaces
+            separator, text = "\t", re.sub(r"(?<=\S) {2,}(?=\S)", "\t", text)
 
     def parse(text: str, quoting: int = csv.QUOTE_MINIMAL) -> list[Row]:
         # Strict, because a lenient reader lets one stray quote swallow the rows after it.

@@ -18,7 +18,7 @@ from fuzzy.version import VERSION
 
 FORMATS = (".sol", ".csv", ".xlsx", ".ics")
 BY_EXAM, BY_PERIOD, BY_STUDENT, AS_EXPORTED = "By exam", "By period", "By student", "As exported"
-_SHEET_ROWS = 1_048_576
+_MOST_SITTING_ROWS = 200_000  # many more would put the workbook past the size that can be read back
 
 Cells = tuple[Any, ...]
 
@@ -93,6 +93,12 @@ def _student_rows(instance: Instance, timetable: np.ndarray) -> list[Cells]:
     headings, whens = _whens(instance)
     student = np.repeat(np.arange(len(enrolments.students)), np.diff(enrolments.offsets))
     exam = enrolments.taken[np.lexsort((timetable[enrolments.taken], student))]
+    if len(exam) > _MOST_SITTING_ROWS:
+        texts = [f"{name} ({instance.period_name(timetable[n])})" for n, name in enumerate(enrolments.exams)]
+        lines = (
+            "; ".join(texts[n] for n in own.tolist()) for own in np.split(exam, enrolments.offsets[1:-1])
+        )
+        return [("student", "timetable"), *zip(enrolments.students, lines, strict=True)]
     sittings = zip(student.tolist(), exam.tolist(), timetable[exam].tolist(), strict=True)
     rows = ((enrolments.students[who], enrolments.exams[what], *whens[when]) for who, what, when in sittings)
     return [("student", "exam", *headings), *rows]
@@ -104,12 +110,7 @@ def _workbook(instance: Instance, timetable: np.ndarray) -> bytes:
     by_exam = list(exam_rows(instance, timetable, range(len(timetable))))
     in_order = exam_rows(instance, timetable, np.argsort(timetable, kind="stable").tolist())
     sheets = {BY_EXAM: by_exam, BY_PERIOD: [(*row[1:-1], row[0], row[-1]) for row in in_order]}
-    header, *rows = _student_rows(instance, timetable)
-    for part, start in enumerate(range(0, len(rows), _SHEET_ROWS - 1), 1):
-        sheets[BY_STUDENT if part == 1 else f"{BY_STUDENT} {part}"] = [
-            header,
-            *rows[start : start + _SHEET_ROWS - 1],
-        ]
+    sheets[BY_STUDENT] = _student_rows(instance, timetable)
     sheets[AS_EXPORTED] = by_exam  # lets the reader tell which of the other sheets was edited
 
     content = io.BytesIO()
@@ -126,7 +127,7 @@ def _workbook(instance: Instance, timetable: np.ndarray) -> bytes:
                 style = styles.get(title)
                 sheet.set_column(column, column, 20 if title in ("exam", "student", "date") else 11, style)
                 # `write` would turn a name that starts with = into a formula.
-                write = sheet.write_string if title in ("exam", "student") else sheet.write
+                write = sheet.write_string if title in ("exam", "student", "timetable") else sheet.write
                 for number, row in enumerate(body, 1):
                     write(number, column, row[column], style)
             sheet.freeze_panes(1, 0)

@@ -6,6 +6,7 @@ import re
 import secrets
 import stat
 from contextlib import suppress
+from itertools import filterfalse, islice
 from pathlib import Path
 
 from fuzzy.errors import InputError
@@ -85,7 +86,7 @@ def detect_encoding(raw: bytes) -> str:
 
 
 def _guess_code_page(raw: bytes) -> str:
-    lines = dict.fromkeys(line for line in raw.splitlines() if not line.isascii())
+    lines = dict.fromkeys(islice(filterfalse(bytes.isascii, raw.splitlines()), 20_000))
     sample = b"\n".join(line[:10_000] for line in list(lines)[:500])
     runs = re.findall(rb"[\x80-\xff]+", sample) or [b""]
     if sum(_is_utf8(run) for run in runs) > len(runs) / 2:

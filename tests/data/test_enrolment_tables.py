@@ -23,6 +23,7 @@ UNTIDY = {
     "tabs": CLEAN.replace(",", "\t"),
     "bars": CLEAN.replace(",", " | "),
     "spaces": CLEAN.replace(",", "   "),
+    "aligned": listing("student id  exam code", "{s:12}{e}"),
     "markdown": listing("| student | exam |\n|---|---|", "| {s} | {e} |"),
     "fenced": f"```csv\n{CLEAN}```\n",
     "declared separator": "sep=;\n" + CLEAN.replace(",", ";"),
@@ -47,6 +48,7 @@ UNTIDY = {
     "headerless with title": CLEAN.replace("student,exam", "January enrolments"),
     "across": "student,exam 1,exam 2\n007,0012,1E5\nZoë,Café,0012\ns3,,1E5\n",
     "across with dashes": "Name,Student,Module1,Module2\nA,007,0012,1E5\nB,Zoë,Café,0012\nC,s3,1E5,-\n",
+    "across, other headings": "student,first,second\n007,0012,1E5\nZoë,Café,0012\ns3,1E5,\n",
     "across, ragged": "student,exams\n007,0012,1E5\nZoë,0012,Café\ns3,1E5\n",
     "across, one heading": "student,exam,\n007,0012,1E5\nZoë,0012,Café\ns3,1E5,\n",
     "across, headerless": "007,0012,1E5\nZoë,0012,Café\ns3,1E5\n",
@@ -110,7 +112,17 @@ def test_what_was_merged_or_left_out_is_reported():
         assert part in notes
 
 
-def test_names_that_look_like_missing_values_stay_text(sittings):
+def test_small_numbers_across_are_codes_and_not_ticks(sittings):
+    assert sittings("student,exam1,exam2\na,0,1\nb,1,2\n") == {"a": {"0", "1"}, "b": {"1", "2"}}
+
+
+def test_a_late_row_may_be_the_widest(sittings):
+    rows = "".join(f"s{n},A,,\n" for n in range(4000))
+    assert sittings(f"student,exams,,\n{rows}last,A,,B\n")["last"] == {"A", "B"}
+
+
+def test_names_that_look_like_missing_values_or_totals_stay_text(sittings):
+    assert sittings("student,exam\n#1 a,#2 b\nSum,A1\n") == {"#1 a": {"#2 b"}, "Sum": {"A1"}}
     assert sittings("student,exam\nNA,null\nnan,TRUE\n") == {"NA": {"null"}, "nan": {"TRUE"}}
 
 
@@ -180,6 +192,7 @@ def test_a_previews_guess_reads_the_file(sittings):
         ("student,A,B\na,x,\nb,x,maybe\nc,,x\n", "row 3: 'maybe' under 'B'"),
         ("student,A,B,C,D\na,x,?,x,\nb,x,?,,x\n", r"row 2: '\?' under 'B'"),
         ("student,exam\na,A\nb,B\0\n", "line 3: there is a NUL byte"),
+        ("exam,students\nA,s1;s2\nB,s2;s3\n", "a row per exam"),
         ("<html><table><tr><td>a</td></tr></table>", "web page"),
         ("PK\3\4 cut short", "damaged"),
     ],

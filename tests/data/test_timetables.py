@@ -79,6 +79,14 @@ def test_the_workbook_has_three_views_with_real_dates(term, week):
     assert [row[:2] for row in book["By student"].values][1:3] == [("ann", "1E5"), ("ann", "0012")]
 
 
+def test_a_large_workbook_has_a_line_per_student_and_still_reads_back(hostile, monkeypatch):
+    monkeypatch.setattr("data.timetable_writing._MOST_SITTING_ROWS", 5)
+    raw = write_timetable(hostile, np.zeros(10, int), ".xlsx")
+    line = openpyxl.load_workbook(io.BytesIO(raw))["By student"]["B2"]
+    assert (line.value, line.data_type) == ("=1+1 (Thu 7 Jan 2027 09:00)", "s")
+    assert read(hostile, raw) == [0] * 10
+
+
 def test_one_students_calendar(term, week):
     feed = icalendar.Calendar.from_ical(write_timetable(term(calendar=week), TIMETABLE, ".ics", "BOB"))
     assert [(str(event["summary"]), event.start, event.end) for event in feed.events] == [

@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -151,6 +152,20 @@ def test_a_workspace_that_cannot_be_written_costs_no_timetable(fwb, monkeypatch)
     monkeypatch.setenv("FWB_HOME", "list.csv")
     code, solved, err = fwb("solve", "sample-small", *QUICK, "--out", "t.sol", "--json")
     assert (code, solved["run"], Path("t.sol").exists()) == (0, None, True) and "not stored" in err
+
+
+def test_the_manual_names_every_flag_and_its_calendar_solves(fwb):
+    manual = (ROOT / "docs" / "cli.md").read_text("utf-8")
+    commands = re.findall(r"(?m)^  (\w+)  ", fwb("--help")[1].partition("Commands:")[2])
+    assert len(commands) > 10
+    for command in [*commands, "data list", "data generate"]:
+        flags = re.findall(r"(?m)^  (--[\w-]+)", fwb(*command.split(), "--help")[1])
+        assert [word for word in (f"fwb {command}", *flags) if word not in manual] == []
+    example = re.search(r"(?s)```toml\n(.*?)```", (ROOT / "docs" / "formats.md").read_text("utf-8"))[1]
+    Path("cal.toml").write_text(example)
+    code, solved, _ = fwb("solve", "sample-small", "--calendar", "cal.toml", *QUICK, "--json")
+    assert (code, solved["periods"]) == (0, 28)
+    assert [key for key in solved if f"`{key}`" not in manual] == []
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
