@@ -10,7 +10,7 @@ from data.presets import default_preset, load_preset
 from fuzzy import Controller
 from fuzzy.version import VERSION
 from search import Budget, Progress, Result, socket_of, solve
-from search.solver import choose_method as choose_method
+from search.solver import choose_method
 from tuning.contenders import Contender
 
 ControllerChoice = Controller | Literal["default"] | None

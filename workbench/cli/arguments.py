@@ -21,6 +21,8 @@ Periods = Annotated[int | None, typer.Option(metavar="N", help="The number of pe
 CalendarFile = Annotated[
     str | None, typer.Option(metavar="FILE", help="Dates, seats, objective and constraints, as TOML.")
 ]
+Seconds = Annotated[float | None, typer.Option(metavar="S", help="A time limit for each run.")]
+Iterations = Annotated[int | None, typer.Option(metavar="N", help="A limit that repeats exactly.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 

@@ -1,13 +1,14 @@
 """What every command shares on the terminal: results on stdout; notes and progress on stderr; Ctrl-C."""
 
 import json
+import os
 import re
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 _LOG_SECONDS = 5  # between progress lines, where stderr is not a terminal
@@ -74,6 +75,8 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
     def interrupt(*_: Any) -> None:
         stop.set()
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+        with suppress(OSError):  # not print, which the signal may have interrupted
+            os.write(2, b"\nStopping. Ctrl-C again aborts.\n")
 
     before = signal.signal(signal.SIGINT, interrupt)
     try:
