@@ -94,6 +94,12 @@ def hold_and_move(page: Any, handle: str, pixels: float) -> None:
     page.mouse.move(x + pixels, y, steps=3)
 
 
+def press(page: Any, name: str, role: str = "button") -> None:
+    """Click by whole words of the name, which also holds the names of its icons."""
+    page.get_by_role(role, name=re.compile(rf"(^| ){re.escape(name)}($| )")).first.click()
+    settle(page)
+
+
 def choose(page: Any, label: str, option: str) -> None:
     """Pick an option of a select box."""
     box = page.get_by_role("combobox", name=label).first

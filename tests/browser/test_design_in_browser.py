@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.browser import choose, hold_and_move, measured, settle
+from benchmarks.browser import choose, hold_and_move, measured, press, settle
 from data.presets import load_preset
 from fuzzy import Term, Variable, editing, load_controller
 from fuzzy.reshaping import through_corners
@@ -19,19 +19,9 @@ SURFACE = ".st-key-design-surface .chart"
 CELL = "if degree is medium and saturation is medium and enrolment is medium"
 
 
-def press(page, name):
-    page.get_by_role("button", name=re.compile(rf"(^| ){re.escape(name)}($| )")).first.click()
-    settle(page)
-
-
-def show(page, tab):
-    page.get_by_role("tab", name=tab, exact=True).click()
-    settle(page)
-
-
 def open_preset(page, name):
     press(page, "Open")
-    show(page, "Preset")
+    press(page, "Preset", "tab")
     page.get_by_role("button", name=name, exact=True).click()
     expect(page.locator(".st-key-design-title")).to_contain_text(name)
     settle(page)
@@ -39,7 +29,7 @@ def open_preset(page, name):
 
 def upload(page, path):
     press(page, "Open")
-    show(page, "Upload")
+    press(page, "Upload", "tab")
     page.locator("input[type=file]").set_input_files(path)
 
 
@@ -57,7 +47,7 @@ def heights(page):
 def page(visit):
     page = visit()
     open_preset(page, "asmuni")
-    show(page, "Terms")
+    press(page, "Terms", "tab")
     measured(page)
     return page
 
@@ -83,7 +73,7 @@ def test_a_drag_changes_the_surface_and_the_cost_and_undo_brings_both_back(page)
 
 def test_a_rule_is_edited_in_the_table_and_undone_by_key(page):
     surface = heights(page)
-    show(page, "Rule table")
+    press(page, "Rule table", "tab")
     expect(page.locator("td.cell").filter(has=page.get_by_label(CELL))).to_contain_text("%")
     page.get_by_label(CELL).select_option("very_high")
     page.wait_for_function(f"document.querySelector('{SURFACE}')._fullData[0].z[25][25] > 0.9")
@@ -129,7 +119,7 @@ def test_a_save_and_a_later_edit_outlive_a_refresh_and_reach_a_second_tab(page, 
         expect(tab.get_by_label("enrolment cp", exact=True)).to_have_value(unsaved)
     open_preset(second, "asmuni-ld-le")
     press(second, "Open")
-    show(second, "Saved")
+    press(second, "Saved", "tab")
     choose(second, "Saved controller", "kept one")
     press(second, "Open saved")
     expect(second.get_by_label("degree cp", exact=True)).to_have_value(str(saved))
@@ -145,7 +135,7 @@ def test_a_click_on_the_surface_explains_that_point_and_3d_keeps_its_camera(page
     answers = [float(number) for number in re.findall(r"0\.\d+", answer.inner_text())]
     assert answers == pytest.approx([load_preset("asmuni").infer([*row, 0.5])[0, 0]] * 2, abs=1e-4)
 
-    show(page, "Terms")
+    press(page, "Terms", "tab")
     page.get_by_text("3D", exact=True).click()
     page.wait_for_selector(f"{SURFACE} canvas")
     settle(page)
@@ -216,7 +206,7 @@ def test_an_upload_keeps_its_names_as_text_and_is_mapped_and_downloaded(page, tm
 def test_a_landscape_cell_is_clicked_and_adopted(page):
     page.get_by_role("link", name="Explore").click()
     choose(page, "Controller", "The draft in the editor")
-    show(page, "Landscape")
+    press(page, "Landscape", "tab")
     press(page, "Map the cost")
     expect(page.get_by_role("button", name="Stop")).to_have_count(0)
     settle(page)
