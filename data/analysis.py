@@ -43,7 +43,8 @@ def exams_by_period(problem: Problem, timetable: np.ndarray) -> list[np.ndarray]
 def exams_of(instance: Instance, timetable: np.ndarray, student: str) -> list[int]:
     """One student's exams, in the order in which they are sat."""
     enrolments = instance.problem.enrolments
-    index = NameIndex(enrolments.students).find(student)
+    names = enrolments.students  # an index of half a million takes a second, which an exact name can spare
+    index = names.index(student) if student in names else NameIndex(names).find(student)
     if index is None:
         raise InputError(f"there is no student {quoted(student)}", instance.name)
     exams = enrolments.taken[enrolments.offsets[index] : enrolments.offsets[index + 1]]

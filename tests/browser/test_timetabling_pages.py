@@ -293,3 +293,5 @@ def test_the_benchmark_is_imported_in_part_and_fetched_in_full(
     press(tab, "Browse", "tab")
     choose(tab, "Instance", "hec-s-92")
     expect(figure(tab, "Students")).to_have_text("2,823")
+    press(tab, "Published costs", "tab")
+    expect(tab.get_by_role("row", name="Pais and Amaral")).to_be_visible()

@@ -46,7 +46,7 @@ def conflict_figure(matrix: ConflictMatrix, exams: Sequence[str], height: int = 
         "showgrid": False,
         "constrain": "domain",
     }
-    figure.update_xaxes(axis, constraintoward="right")
+    figure.update_xaxes(axis, constraintoward="right").update_layout(margin_t=26)  # room for the toolbar
     return figure.update_yaxes(axis, autorange="reversed", scaleanchor="x")
 
 

@@ -36,7 +36,7 @@ def series_figure(name: str, seconds: np.ndarray, values: np.ndarray) -> go.Figu
     )
     known = values[np.isfinite(values)]
     if len(known) and 0 < 100 * known.min() < known.max():
-        return figure.update_yaxes(type="log", dtick=1, exponentformat="power")
+        return figure.update_yaxes(type="log", dtick=1, tickformat=",~g")
     return figure.update_yaxes(rangemode="tozero")
 
 

@@ -50,4 +50,7 @@ def day_ticks(calendar: Calendar) -> dict[str, object]:
     for period, (start, _) in enumerate(calendar.schedule):
         firsts.setdefault(day_name(start.date()), period)
     days = list(firsts)[:: -(-len(firsts) // _MOST_TICKS)]
-    return {"tickvals": [firsts[day] for day in days], "ticktext": [day.rsplit(" ", 1)[0] for day in days]}
+    return {
+        "tickvals": [firsts[day] for day in days],
+        "ticktext": [" ".join(day.split()[1:3]) for day in days],
+    }

@@ -77,8 +77,9 @@ def _show_verdict(draft: CalendarDraft, instance: Instance) -> bool:
             icon=":material/edit:",
         )
         return False
-    if causes := _obstacles(draft.calendar, instance):
-        show_causes("No timetable can exist for this set-up.", causes)
+    headline, causes = _obstacles(draft.calendar, instance)
+    if causes:
+        show_causes(headline, causes)
     else:
         st.success("The checks find nothing that rules out a timetable.", icon=":material/check_circle:")
     show_notes(draft.calendar.idle_rules())
@@ -86,11 +87,13 @@ def _show_verdict(draft: CalendarDraft, instance: Instance) -> bool:
 
 
 @lru_cache(maxsize=8)
-def _obstacles(calendar: Calendar, instance: Instance) -> list[str]:
+def _obstacles(calendar: Calendar, instance: Instance) -> tuple[str, list[str]]:
     try:
-        return diagnose(calendar.problem(instance.problem.enrolments))
+        problem = calendar.problem(instance.problem.enrolments)
     except InputError as error:
-        return [f"{error.cause} ({error.place})" if error.place else error.cause]
+        cause = f"{error.cause} ({error.place})" if error.place else error.cause
+        return "This calendar does not fit these exams.", [cause]
+    return "No timetable can exist for this set-up.", diagnose(problem)
 
 
 def _show_calendar(calendar: Calendar) -> None:

@@ -96,7 +96,7 @@ def _edit_days_off(draft: CalendarDraft) -> None:
     st.multiselect(
         "Days and periods off",
         list(names),
-        format_func=names.get,
+        format_func=names.__getitem__,
         placeholder="Holidays, or single periods",
         select_all=False,
         **state.controlled(

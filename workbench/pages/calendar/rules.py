@@ -132,8 +132,8 @@ def edit_preferences(draft: CalendarDraft, exams: Sequence[str]) -> None:
     def add() -> None:
         _require(chosen, "Choose the exams")
         _require(whens, "Choose the days or periods")
-        periods = (whens, ()) if kind == "prefer" else ((), whens)
-        wishes = (*draft.value("preferences"), *(Preference(exam, *periods, cost) for exam in chosen))
+        prefer, avoid = (whens, ()) if kind == "prefer" else ((), whens)
+        wishes = (*draft.value("preferences"), *(Preference(exam, prefer, avoid, cost) for exam in chosen))
         draft.edit(preferences=tuple(dict.fromkeys(wishes)))
 
     def remove(wish: Preference) -> None:
@@ -159,7 +159,7 @@ def _choose_whens(key: str, label: str, choices: list[When]) -> tuple[When, ...]
     chosen = st.multiselect(
         label,
         list(names),
-        format_func=names.get,
+        format_func=names.__getitem__,
         placeholder="Type to find a day",
         filter_mode="contains",
         **state.kept(key, [], names),

@@ -9,7 +9,7 @@ from data import Instance, published
 from data.conflicts import ORDERS, conflict_matrix
 from data.enrolment_files import enrolments_csv
 from workbench.pages.instances import toronto
-from workbench.pages.instances.listing import instance_rows
+from workbench.pages.instances.listing import instance_rows, published_rows
 from workbench.plots.conflicts import conflict_figure, histogram_figure
 from workbench.shell import charts, state, store
 from workbench.shell.guard import guard, guarded_callback
@@ -48,7 +48,7 @@ def render() -> None:
             column_config=_COLUMNS,
             placeholder="",
             row_height=29,
-            height=37 + 29 * min(len(rows), 18),
+            height=32 + 29 * min(len(rows), 18),
             key="instances.list",
             selection_mode="single-cell",
             on_select=guarded_callback(partial(_choose_clicked, names)),
@@ -114,7 +114,7 @@ def _show_conflicts(instance: Instance) -> None:
     order = st.segmented_control(
         "Order of exams",
         list(ORDERS),
-        format_func=ORDERS.get,
+        format_func=ORDERS.__getitem__,
         required=True,
         label_visibility="collapsed",
         **state.kept("instances.order", "file"),
@@ -123,7 +123,7 @@ def _show_conflicts(instance: Instance) -> None:
         st.markdown("No two exams have a student in common.")
         return
     matrix = _matrix(enrolments, order)
-    charts.show(conflict_figure(matrix, enrolments.exams, 370), "instances.conflicts")
+    charts.show(conflict_figure(matrix, enrolments.exams, 350), "instances.conflicts")
     if matrix.pooled:
         st.caption(f"Each row and column stands for up to {len(matrix.groups[0])} exams.")
 
@@ -136,7 +136,7 @@ def _show_sizes(instance: Instance) -> None:
         (np.diff(enrolments.offsets), "Exams that a student sits", "Students"),
     ):
         summary = f"{what}: {values.mean():,.1f} on average, at most {values.max():,}"
-        charts.show(histogram_figure(values, summary, of, 125), f"instances.{what}")
+        charts.show(histogram_figure(values, summary, of, 120), f"instances.{what}")
     offer_download(
         "Enrolments (.csv)", instance.name, ".csv", lambda: enrolments_csv(enrolments).encode("utf-8-sig")
     )
@@ -147,5 +147,4 @@ def _show_published(instance: Instance) -> None:
         f"Costs per student, as the papers print them. The best known is {instance.best_known:.4f}; "
         "a lower figure comes without a timetable that could be verified."
     )
-    costs = sorted(published(instance).items(), key=lambda entry: entry[1])
-    show_table([{"paper and method": column.replace("_", " "), "cost": cost} for column, cost in costs])
+    show_table(published_rows(instance))

@@ -3,10 +3,34 @@
 from functools import lru_cache
 from typing import Any
 
-from data import benchmarks, samples
+from data import Instance, benchmarks, published, samples
 from data.catalogue import Benchmark
 from fuzzy.errors import InputError
 from workbench.shell import store
+
+_PUBLISHED = {
+    "pais_fuzzy_tenure": ("Pais and Amaral", "Tabu search, fuzzy tenure"),
+    "asmuni_ld": ("Asmuni et al.", "Largest degree"),
+    "asmuni_sd": ("Asmuni et al.", "Saturation degree"),
+    "asmuni_le": ("Asmuni et al.", "Largest enrolment"),
+    "asmuni_linear_3": ("Asmuni et al.", "Linear, all three"),
+    "asmuni_fuzzy_ld_le": ("Asmuni et al.", "Fuzzy degree and enrolment"),
+    "asmuni_fuzzy_sd_le": ("Asmuni et al.", "Fuzzy saturation and enrolment"),
+    "asmuni_fuzzy_ld_sd": ("Asmuni et al.", "Fuzzy degree and saturation"),
+    "asmuni_fuzzy_3": ("Asmuni et al.", "Fuzzy, all three"),
+    "asmuni_best": ("Asmuni et al.", "Their best ordering"),
+    "di_gaspero_best": ("Di Gaspero and Schaerf", "Tabu search, best run"),
+    "kendall_10min": ("Kendall and Hussin", "Hyper-heuristic, 10 minutes"),
+    "kendall_4h": ("Kendall and Hussin", "Hyper-heuristic, 4 hours"),
+    "abdullah": ("Abdullah et al.", "Tabu-based memetic"),
+}
+
+
+def published_rows(instance: Instance) -> list[dict[str, Any]]:
+    """The papers' costs, lowest first."""
+    costs = sorted(published(instance).items(), key=lambda entry: entry[1])
+    named = ((*_PUBLISHED.get(column, (column, "")), cost) for column, cost in costs)
+    return [{"paper": paper, "method": method, "cost": f"{cost:.2f}"} for paper, method, cost in named]
 
 
 def instance_rows() -> list[dict[str, Any]]:

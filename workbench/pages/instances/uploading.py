@@ -157,14 +157,14 @@ def _choose_columns(upload: _Upload, table: Preview, field_for: Callable[..., di
         "Student column",
         list(labels),
         index=None,
-        format_func=labels.get,
+        format_func=labels.__getitem__,
         placeholder="Choose a column",
         **field_for("student_column", student if student in labels else None),
     )
     right.multiselect(
         "Exam columns",
         list(labels),
-        format_func=labels.get,
+        format_func=labels.__getitem__,
         placeholder="Choose one or more",
         **field_for("exam_columns", exams, lambda chosen: upload.choose(exam_columns=tuple(chosen))),
     )

@@ -18,7 +18,7 @@ def render() -> None:
         view = st.segmented_control(
             "View",
             list(views),
-            format_func=views.get,
+            format_func=views.__getitem__,
             required=True,
             label_visibility="collapsed",
             **state.kept("solve.view", "run"),

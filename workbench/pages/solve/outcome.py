@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import plotly.graph_objects as go
 import streamlit as st
 
 from data import Instance
@@ -33,7 +34,7 @@ def render(instance: Instance | None) -> None:
             st.subheader(markdown_text(job.recipe), anchor=False)
             if progress.watch(job, "solve", live=_show_live):
                 st.rerun()  # it ended just now
-    elif progress.watch(job, "solve"):
+    elif progress.watch(job, "solve") and job.result is not None:
         with st.container(key="solve.result"):
             _show_finished(job.result)
 
@@ -110,20 +111,26 @@ def _show_search(run: Run) -> None:
     show_notes(run.instance.notes)
 
 
+def _show_in_pairs(key: str, figures: list[go.Figure]) -> None:
+    for first in range(0, len(figures), 2):
+        for index, column in enumerate(st.columns(min(2, len(figures))), first):
+            if index < len(figures):
+                with column:
+                    charts.show(figures[index], f"{key}.{index}")
+
+
 def _show_diagnostics(result: Result) -> None:
     diagnostics = result.diagnostics
     series = drawable_series(diagnostics.series)
-    columns = st.columns(min(len(series), 2)) if series else []
-    for index, (name, values) in enumerate(series.items()):
-        with columns[index % 2]:
-            charts.show(series_figure(name, result.trace.seconds, values), f"solve.series.{name}")
+    _show_in_pairs(
+        "solve.series", [series_figure(name, result.trace.seconds, series[name]) for name in series]
+    )
     for name, rows in diagnostics.tables.items():
         if rows:
             st.markdown(f"**{markdown_text(heading(name))}**")
-            for index, column in enumerate(number_columns(rows)):
-                columns = columns if index % 2 else st.columns(2)
-                with columns[index % 2]:
-                    charts.show(table_figure(rows, column), f"solve.table.{name}.{column}")
+            _show_in_pairs(
+                f"solve.table.{name}", [table_figure(rows, column) for column in number_columns(rows)]
+            )
             show_table([{heading(column): value for column, value in row.items()} for row in rows])
     left, right = st.columns(2)
     with left:

@@ -10,7 +10,7 @@ import streamlit as st
 
 from data import Instance
 from data.presets import default_preset
-from fuzzy import Controller
+from fuzzy import Controller, InputError
 from search import SOCKETS, Problem, Progress, diagnose
 from search.limits import MAX_PERIODS
 from search.method import Method
@@ -35,7 +35,7 @@ def choose_instance() -> Instance | None:
     with wide:
         calendar = pickers.pick_calendar("solve.instance.calendar")
     with guard():
-        usual = store.instance(name, calendar=calendar)
+        usual = _with_calendar(name, calendar)
         key = f"solve.periods.{name}.{calendar}.{usual.problem.periods}"
         periods = narrow.number_input(
             "Periods",
@@ -47,6 +47,14 @@ def choose_instance() -> Instance | None:
         )
         return usual if periods == usual.problem.periods else store.instance(name, periods)
     return None
+
+
+def _with_calendar(name: str, calendar: str | None) -> Instance:
+    plain = store.instance(name)
+    try:
+        return plain if calendar is None else store.instance(name, calendar=calendar)
+    except InputError as error:
+        raise InputError(f"This calendar does not fit this instance: {error.cause}") from None
 
 
 def choose_search(instance: Instance | None) -> None:
@@ -82,7 +90,12 @@ def choose_search(instance: Instance | None) -> None:
         return run(*recipe, options=options, ordering=ordering, jobs=cores, on_progress=report, stop=stop)
 
     blocked = instance is None or running.is_running() or bool(obstacles(instance.problem))
-    look = {"type": "primary", "icon": ":material/play_arrow:", "width": "stretch", "disabled": blocked}
+    look: dict[str, Any] = {
+        "type": "primary",
+        "icon": ":material/play_arrow:",
+        "width": "stretch",
+        "disabled": blocked,
+    }
     if second.button("Solve", key="solve.start", **look) and instance is not None and not blocked:
         running.start_search(search, f"{instance.name} by {method.name}", instance.best_known)
         st.rerun()

@@ -27,6 +27,7 @@ _FORMATS = {
     ".ics": ("iCalendar", "Every exam as an event, for calendar apps."),
     ".sol": ("Solution file", "An exam and its period on each line, for other solvers and scorers."),
 }
+_MOST_EXAMS = 80
 _NEEDS_DATES = "This needs dates: make a calendar on the Calendar page, and solve with it."
 
 
@@ -66,7 +67,16 @@ def _show_periods(instance: Instance, timetable: np.ndarray) -> None:
         rows = [row for row in rows if row["exams"]]
         if not rows:
             st.caption("No exam has that in its name.")
-    show_table(rows)
+    if any(len(row["exams"]) > _MOST_EXAMS for row in rows):
+        st.caption(
+            f"Each period shows its {_MOST_EXAMS} largest exams. Find the others above, or download them."
+        )
+    show_table([{**row, "exams": _shortened(row["exams"])} for row in rows])
+
+
+def _shortened(exams: list[str]) -> list[str]:
+    rest = len(exams) - _MOST_EXAMS
+    return [*exams[:_MOST_EXAMS], f"and {rest:,} more"] if rest > 0 else exams
 
 
 def _show_students(instance: Instance, timetable: np.ndarray) -> None:
