@@ -8,6 +8,7 @@ function loadPlotly(address) {
 }
 
 const CLICK_SLACK_PX = 4;
+const SMALL_SCREEN_PX = 760;
 
 class Chart extends View {
   constructor(parent) {
@@ -22,11 +23,13 @@ class Chart extends View {
   }
 
   receive(data) {
-    const changed = data.figure !== this.data?.figure;
+    const [figure, height] = [this.data?.figure, this.height];
     this.data = data;
-    this.root.style.height = `${data.height}px`;
+    const spare = data.grows ? clamp(innerHeight - SMALL_SCREEN_PX, 0, 260) : 0;
+    this.height = data.height + spare;
+    this.root.style.height = `${this.height}px`;
     build(this.root, { role: "img", "aria-label": data.description }, []);
-    if (changed) this.draw();
+    if (data.figure !== figure || this.height !== height) this.draw();
   }
 
   async draw() {
@@ -39,7 +42,7 @@ class Chart extends View {
     this.camera = camera ?? this.camera;
     if (layout.scene && this.camera) layout.scene.camera = this.camera;
     this.inScene = Boolean(layout.scene);
-    const themed = { ...layout, width: this.width, template: this.template(layout.template) };
+    const themed = { ...layout, width: this.width, height: this.height, template: this.template(layout.template) };
     await Plotly.react(this.root, data, themed, this.data.toolbar);
     this.root.dataset.drawn = Number(this.root.dataset.drawn ?? 0) + 1;
     if (this.listening) return;

@@ -18,16 +18,21 @@ def chart(
     description: str,
     on_click: Callable[[Any, Any], object] | None = None,
     toolbar: bool = False,
+    grows: bool = False,
 ) -> None:
-    """`description` is read out in place of the picture; `on_click` gets the x and y of a clicked point."""
+    """`description` is read out in place of the picture; `on_click` gets the x and y of a clicked point.
+
+    A figure that `grows` takes up some of the height that a large screen has to spare.
+    """
     # Declaring a folder makes Streamlit serve it, so the browser fetches Plotly's own script once, from us.
     folder = declare_component("plotly", path=Path(plotly.__file__).parent / "package_data")
     data = {
         "figure": figure.to_json(validate=False),
         "height": figure.layout.height,
+        "grows": grows,
         "description": description,
         "library": f"component/{folder.name}/plotly.min.js",
         "toolbar": {**TOOLBAR, "displayModeBar": "hover" if toolbar else False},
         "clickable": on_click is not None,
     }
-    mount(("chart",), key, data, on_click and (lambda event: on_click(event["x"], event["y"])))
+    mount(("chart",), key, data, lambda event: on_click(event["x"], event["y"]) if on_click else None)

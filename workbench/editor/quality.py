@@ -84,7 +84,7 @@ def measure(
             key = (behaviour(subject), trial.key)
             progress(0, 1)
             evaluation = _evaluations.get(key) or evaluate(
-                subject,
+                subject,  # type: ignore[arg-type]  # it takes a contender too
                 trial.problem,
                 runs=trial.runs,
                 iterations=trial.iterations,

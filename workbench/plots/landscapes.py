@@ -68,7 +68,7 @@ def landscape_figure(
         np.interp(p.value, axis, np.arange(len(axis)), np.nan, np.nan)
         for p, axis in zip(parameters, landscape.axes, strict=True)
     ]
-    marked = [np.argwhere(landscape.failures > 0), [own], [lowest_cell(landscape)], [chosen]]
+    marked: list[Any] = [np.argwhere(landscape.failures > 0), [own], [lowest_cell(landscape)], [chosen]]
     for (name, marker), cells in zip(_MARKS.items(), marked, strict=True):
         places = np.array([cell for cell in cells if cell is not None], float).reshape(-1, len(parameters))
         if len(places):

@@ -133,7 +133,7 @@ def _clause_choice(
             lambda old, x: with_clause(old, None if x is None else Clause(variable.name, x)),
         )
         st.number_input(
-            label, value=None, step=(variable.high - variable.low) / 100, format="%g", width=110, **number
+            label, value=None, step=(variable.high - variable.low) / 100, format="%g", width=165, **number
         )
         return
     negations = (False, True) if is_input or controller.kind == "mamdani" else (False,)

@@ -58,7 +58,13 @@ def show(view: View) -> None:
 
 def _described(view: View, cell: Cell, entry: Entry | None, findings: dict[int, list[str]]) -> dict[str, Any]:
     when = " and ".join(f"{v.name} is {term}" for v, term in zip(view.controller.inputs, cell, strict=True))
-    described = {"when": cell, "label": f"if {when}", "value": None, "share": None, "findings": []}
+    described: dict[str, Any] = {
+        "when": cell,
+        "label": f"if {when}",
+        "value": None,
+        "share": None,
+        "findings": [],
+    }
     if entry is None:
         return {**described, "note": f"No rule for: {when}"}
     colour, ink = shade(entry.level)

@@ -53,4 +53,4 @@ def show(view: View) -> None:
             marked=state.recall(TAB, "") == "Inference",
             height=HEIGHT,
         )
-        chart(figure, "design-surface", f"Rule surface of {section.output.name}", pick)
+        chart(figure, "design-surface", f"Rule surface of {section.output.name}", pick, grows=True)

@@ -46,7 +46,7 @@ def show(view: View) -> None:
 
 
 def _apply(event: Event) -> None:
-    gesture = {name: event.get(name) for name in ("variable", "term", "value")}
+    gesture: dict[str, Any] = {name: event.get(name) for name in ("variable", "term", "value")}
     label = _LABELS[event["action"]].format(**gesture)
     edit(_KEY, event, label, lambda controller: term_edit(controller, event["action"], **gesture))
 

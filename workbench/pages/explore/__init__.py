@@ -18,7 +18,7 @@ def render() -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             controller = pick_controller("explore.controller", width=240)
             instance = pick_instance("explore.instance", width=200)
-            socket = controller and fitting_socket(controller)
+            socket = fitting_socket(controller) if controller else None
             if controller and socket:
                 iterations, scheduler = pick_effort(socket)
         if controller is None or socket is None:

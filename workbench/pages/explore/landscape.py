@@ -73,7 +73,10 @@ def show(subject: Subject) -> None:
         return
     with st.container():
         note_if_stale(job, subject, settings)
-    if watch(job, _KEY, live=lambda running: running.partial and _results(running.partial)):
+    if (
+        watch(job, _KEY, live=lambda running: _results(running.partial) if running.partial else None)
+        and job.result
+    ):
         _results(job.result)
 
 
@@ -110,7 +113,13 @@ def _results(found: Landscape) -> None:
 
     picture, details = st.columns([11, 10], gap="medium")
     with picture, st.container(gap="xsmall"):
-        chart(landscape_figure(found, cell), "explore-landscape", "Cost over the chosen parameters", pick)
+        chart(
+            landscape_figure(found, cell),
+            "explore-landscape",
+            "Cost over the chosen parameters",
+            pick,
+            grows=True,
+        )
         stopped = f"{found.done:,} of {found.total:,} cells are run; the others copy their nearest. "
         st.caption(f"{stopped if found.done < found.total else ''}Click a cell to see its controller.")
     with details, st.container(border=True, gap="xsmall"):
@@ -138,4 +147,4 @@ def _cell(found: Landscape, cell: tuple[int, ...]) -> None:
         pick_the_rest(_SECTION, controller)
     with picture:
         figure = surface_figure(controller, chosen_section(_SECTION, controller), height=315)
-        chart(figure, "explore-cell-surface", "Rule surface of the chosen cell's controller")
+        chart(figure, "explore-cell-surface", "Rule surface of the chosen cell's controller", grows=True)

@@ -55,7 +55,7 @@ def show(subject: Subject) -> None:
         return
     with st.container():
         note_if_stale(job, subject, runs)
-    if watch(job, _KEY):
+    if watch(job, _KEY) and job.result:
         _results(job.result)
     elif not job.running and job.cancelled:
         st.caption("It was stopped before all steps were tried.")
