@@ -2,12 +2,12 @@
 
 import datetime as dt
 import threading
-import time
 from pathlib import Path
 from typing import Any
 
 from data import Calendar, load_calendar, save_calendar
 from fuzzy.errors import InputError
+from workbench.recovery import set_aside
 
 _MOST_STEPS = 200
 
@@ -86,11 +86,5 @@ class CalendarDraft:
             if self.path.exists():
                 return load_calendar(self.path).edit(source=None)
         except InputError as error:
-            self.trouble = f"The last draft could not be opened: {error}"
-            aside = self.path.with_stem(f"{self.path.stem}-{time.strftime('%Y%m%d-%H%M%S')}")
-            try:
-                self.path.rename(aside)
-                self.trouble += f". It is kept as {aside.name}"
-            except OSError:
-                self.path = aside  # the new draft must not overwrite it
+            self.path, self.trouble = set_aside(self.path, error)
         return fresh_calendar()
