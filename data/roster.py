@@ -1,7 +1,8 @@
 """Turns a student's name and an exam's name per enrolment into `Enrolments`, whatever file they came from."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 
@@ -15,19 +16,21 @@ def number_names(
     cells: Sequence[str], what: str, source: str, notes: list[str]
 ) -> tuple[np.ndarray, list[str]]:
     """Each cell's index among the distinct names, or -1 if it is blank. Exams are sorted by name."""
-    counts = Counter(cells)
+    written: defaultdict[str, int] = defaultdict(count().__next__)  # numbers each new spelling, in one pass
+    spelling = np.fromiter(map(written.__getitem__, cells), np.int64, len(cells))
     limit = MAX_EXAMS if what == "exam" else MAX_STUDENTS
-    if len(counts) > 2 * limit:  # more than other spellings can explain: refuse before the slow part
-        refuse_above(len(counts), limit, f"{what}s", source)
-    spellings = {text: tidy(text) for text in counts}
-    keys = {text: name_key(name) for text, name in spellings.items()}
-    usual: dict[str, str] = {}
+    if len(written) > 2 * limit:  # more than other spellings can explain: refuse before the slow part
+        refuse_above(len(written), limit, f"{what}s", source)
+    names = [tidy(text) for text in written]
+    keys = [name_key(name) for name in names]
+    uses = np.bincount(spelling).tolist()
+    usual: dict[str, int] = {}  # each name's commonest spelling
     respelt = []
-    for text, key in keys.items():
-        rival = usual.setdefault(key, text)
-        if rival is not text and spellings[rival] != spellings[text]:
-            respelt.append(spellings[text])
-            usual[key] = max(rival, text, key=counts.__getitem__)
+    for index, key in enumerate(keys):
+        rival = usual.setdefault(key, index)
+        if rival != index and names[rival] != names[index]:
+            respelt.append(names[index])
+            usual[key] = max(rival, index, key=uses.__getitem__)
     usual.pop("", None)
     refuse_above(len(usual), limit, f"{what}s", source)
     if respelt:
@@ -35,14 +38,14 @@ def number_names(
             f"{what.title()} names that differ only in case or spacing count as one: {some(respelt)}."
         )
     _note_lost_zeros(usual, what, notes)
-    order = sorted(usual, key=natural_order) if what == "exam" else list(usual)
-    position = {key: index for index, key in enumerate(order)}
-    index_of = {text: position.get(key, -1) for text, key in keys.items()}
-    indices = np.fromiter(map(index_of.__getitem__, cells), np.int64, len(cells))
-    return indices, [spellings[usual[key]] for key in order]
+    if what == "exam":
+        usual = {key: usual[key] for key in sorted(usual, key=natural_order)}
+    position = dict(zip(usual, count(), strict=False))
+    index_of = np.array([position.get(key, -1) for key in keys], np.int64)
+    return index_of[spelling], [names[index] for index in usual.values()]
 
 
-def _note_lost_zeros(names: dict[str, str], what: str, notes: list[str]) -> None:
+def _note_lost_zeros(names: dict[str, int], what: str, notes: list[str]) -> None:
     padded = (key for key in names if key.startswith("0") and key.isdecimal())
     if twin := next((key for key in padded if key.lstrip("0") in names), None):
         notes.append(

@@ -10,6 +10,7 @@ import typer
 from data import Instance, ReadOptions
 from data.names import quoted
 from fuzzy.errors import InputError
+from search import Budget
 from workbench.cli.console import note
 from workbench.workspace import Workspace
 
@@ -73,6 +74,12 @@ def open_instance(
     for text in instance.notes:
         note(f"{instance.name}: {text}")
     return instance
+
+
+def parse_budget(seconds: float | None, iterations: int | None) -> Budget | None:
+    if seconds is not None and iterations is not None:
+        raise InputError("give --seconds or --iterations, not both")
+    return None if seconds is None and iterations is None else Budget(seconds, iterations)
 
 
 def parse_settings(pairs: Sequence[str] | None) -> dict[str, str]:

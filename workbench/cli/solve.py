@@ -13,7 +13,7 @@ from data.names import counted
 from data.timetable_writing import check_writable
 from fuzzy.errors import InputError
 from fuzzy.files import write_atomic
-from search import METHODS, Budget, Progress
+from search import METHODS, Progress
 from tuning.runs import ControllerChoice, Run, run
 from workbench.cli.arguments import (
     AsJson,
@@ -23,6 +23,7 @@ from workbench.cli.arguments import (
     Periods,
     Seconds,
     open_instance,
+    parse_budget,
     parse_settings,
     reads_enrolments,
 )
@@ -61,9 +62,7 @@ def solve(
     reading: ReadOptions | None = None,
 ) -> None:
     """Search for a timetable. Ctrl-C stops early and keeps the best so far."""
-    if seconds is not None and iterations is not None:
-        raise InputError("give --seconds or --iterations, not both")
-    budget = None if seconds is None and iterations is None else Budget(seconds, iterations)
+    budget = parse_budget(seconds, iterations)
     steering, start, options = _controller(controller), _controller(ordering), parse_settings(settings)
     loaded = open_instance(instance, periods, calendar, reading)
 
