@@ -23,18 +23,13 @@ def launch(port: int | None = None) -> None:
     """Serve the app until Ctrl-C, on `port` or else on the first free one from 8501."""
     from streamlit.web import bootstrap
 
-    from workbench.shell import jobs
-
     port = _free_port(port)
     # As flags, these outrank any Streamlit settings of the user's that would open the server to others.
     flags = {**settings(), "server.port": port, "global.developmentMode": False}
     bootstrap.load_config_options(flags)
     if has_display():
         threading.Thread(target=_open_when_ready, args=(port,), daemon=True).start()
-    try:
-        bootstrap.run(str(SCRIPT), False, [], flags)
-    finally:
-        jobs.stop_all()
+    bootstrap.run(str(SCRIPT), False, [], flags)
 
 
 def settings() -> dict[str, Any]:

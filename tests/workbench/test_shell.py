@@ -24,6 +24,7 @@ def test_a_checkout_and_the_launcher_have_the_same_safe_settings():
         "server.maxUploadSize": 50,
         "browser.gatherUsageStats": False,
         "client.showErrorDetails": "none",
+        "client.disableDataExport": True,
     }
     assert {name: settings[name] for name in safe} == safe
 

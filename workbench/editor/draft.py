@@ -2,7 +2,6 @@
 
 import json
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,6 +11,7 @@ from data.sources import File
 from data.stored import opened_json
 from fuzzy import Controller, InputError
 from fuzzy.files import read_bytes, write_atomic
+from workbench.recovery import set_aside
 
 FORMAT = 1
 MOST_STEPS = 200
@@ -133,13 +133,7 @@ class Draft:
             self._steps = _read_steps(self.path)
             self._at = len(self._steps) - 1
         except InputError as error:
-            self.trouble = f"The last draft could not be opened: {error}"
-            aside = self.path.with_stem(f"{self.path.stem}-{time.strftime('%Y%m%d-%H%M%S')}")
-            try:
-                self.path.rename(aside)
-                self.trouble += f". It is kept as {aside.name}"
-            except OSError:
-                self.path = aside  # the new draft must not overwrite it
+            self.path, self.trouble = set_aside(self.path, error)
 
 
 def _read_steps(path: Path) -> list[Step]:

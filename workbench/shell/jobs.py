@@ -4,6 +4,8 @@ Each job has a slot, such as "solve". Starting a job stops the slot's older one,
 any more: a stale result is never shown as current.
 """
 
+import atexit
+import concurrent.futures.thread  # noqa: F401  # see the exit hook below
 import threading
 import time
 from collections.abc import Callable
@@ -110,7 +112,7 @@ def forget(slot: str) -> None:
         job.cancel()
 
 
-def stop_all(patience: float = 5.0) -> None:
+def _stop_all(patience: float = 5.0) -> None:
     """On the way out, give every job a moment to store what it has."""
     deadline = time.monotonic() + patience
     unfinished = list(_unfinished)
@@ -127,3 +129,5 @@ class _Board:
 
 
 _unfinished: set[Job[Any]] = set()
+# Thread pools close in a hook of this kind, before `atexit`. Ours is added later, so it runs first.
+getattr(threading, "_register_atexit", atexit.register)(_stop_all)

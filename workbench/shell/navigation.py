@@ -1,5 +1,6 @@
 """The pages, their addresses and the frame around them."""
 
+import threading
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ ICONS = {
     "calendar": "calendar_month",
 }
 _HERE = Path(__file__).parent
+_warm = threading.Event()
 
 
 def navigate() -> None:
@@ -39,6 +41,11 @@ def page(address: str) -> Any:
 
     def render() -> None:
         with guard():
+            if not _warm.is_set():
+                with st.spinner(
+                    "Starting. The first start after installing compiles the engine, and takes longer."
+                ):
+                    _warm_up()
             import_module(f"workbench.pages.{address}").render()
 
     return st.Page(
@@ -48,6 +55,16 @@ def page(address: str) -> Any:
         url_path=address,
         default=address == "design",
     )
+
+
+def _warm_up() -> None:
+    """Load inference before a job takes the compiler, so that no surface waits for a search to compile."""
+    from data.presets import FROM_PAPERS, load_preset
+    from fuzzy import explain
+
+    controller = load_preset(FROM_PAPERS[0])
+    explain(controller, [variable.low for variable in controller.inputs])
+    _warm.set()
 
 
 def go_to(address: str) -> None:

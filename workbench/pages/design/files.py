@@ -15,9 +15,9 @@ from workbench.shell.drafts import draft
 from workbench.shell.guard import describe, guarded_callback
 from workbench.shell.pickers import controller_named
 from workbench.text import markdown_text, sentence
-from workbench.workspace.shelf import folder_name
+from workbench.widgets.files import Files, ask_for_files, file_name
 
-_OPEN, _UPLOAD = "design.open", "design.upload"
+_OPEN = "design.open"
 _MOST_NOTES = 12
 _FORMATS = {
     ".toml": "Fuzzy Workbench",
@@ -29,9 +29,6 @@ _FORMATS = {
 
 @dataclass
 class _Upload:
-    """`attempt` renews the upload field, so that the same file can be given twice."""
-
-    attempt: int = 0
     error: str | None = None
     controller: Controller | None = None
     notes: list[str] = field(default_factory=list)
@@ -87,20 +84,16 @@ def _blank() -> None:
 
 
 def _upload() -> None:
-    upload = state.session(_Upload)
-    st.file_uploader("A .toml, .fis or .fll file", key=f"{_UPLOAD}.{upload.attempt}", on_change=_receive)
-    if upload.error:
-        st.error(markdown_text(upload.error), icon=":material/error:")
+    ask_for_files("design.upload", "A .toml, .fis or .fll file", _receive)
+    if error := state.session(_Upload).error:
+        st.error(markdown_text(error), icon=":material/error:")
 
 
-def _receive() -> None:
-    upload = state.session(_Upload)
-    file = state.widget_value(f"{_UPLOAD}.{upload.attempt}")
-    if file is None:
-        return
-    upload.attempt, upload.error, notes = upload.attempt + 1, None, list[str]()
+def _receive(files: Files) -> None:
+    upload, (name, raw) = state.session(_Upload), files[0]
+    upload.error, notes = None, list[str]()
     try:
-        controller = read_controller(file.getvalue(), file.name, notes.append)
+        controller = read_controller(raw, name, notes.append)
     except Exception as error:
         upload.error = describe(error)
     else:
@@ -127,7 +120,7 @@ def download_menu(controller: Controller) -> None:
                 text = write_controller(controller, suffix, notes.append)
             except InputError as error:
                 text, notes = "", [f"This format cannot hold the controller: {error}"]
-            name = folder_name(controller.name[:60]) + suffix
+            name = file_name(controller.name, suffix)
             st.download_button(
                 f"{tool} ({suffix})",
                 text,
