@@ -130,7 +130,10 @@ def test_a_click_on_the_surface_explains_that_point_and_3d_keeps_its_camera(page
     page.locator(f"{SURFACE} .nsewdrag").click(position={"x": 220, "y": 220})
     answer = page.locator(".st-key-design-answer")
     expect(answer).to_contain_text("scikit-fuzzy gives")
-    row = [float(page.get_by_role("spinbutton", name=v).input_value()) for v in ("degree", "saturation")]
+    fields = [page.get_by_role("spinbutton", name=name, exact=True) for name in ("degree", "saturation")]
+    for field in fields:
+        expect(field).to_have_value(re.compile(r"0\.\d+"))
+    row = [float(field.input_value()) for field in fields]
     assert row[0] > 0.6 > 0.4 > row[1]
     answers = [float(number) for number in re.findall(r"0\.\d+", answer.inner_text())]
     assert answers == pytest.approx([load_preset("asmuni").infer([*row, 0.5])[0, 0]] * 2, abs=1e-4)
