@@ -1,17 +1,21 @@
 """The studies that made the tuned presets, and what they are worth on instances that they never saw."""
 
+import statistics
 from dataclasses import asdict, dataclass, replace
 
-from benchmarks.harness import Ledger, Row
-from benchmarks.studies import ROOT, flags, fwb_tune, study_named
+from benchmarks.harness import Ledger, Row, table
+from benchmarks.studies import ROOT, flags, fwb_tune, worded
 from data import load_instance
+from data.presets import load_preset, preset_names
 from fuzzy import Controller, load_controller
 from search import Budget
-from tuning import compare, open_executor, read_contender
+from tuning import Difference, compare, open_executor, read_contender
 from tuning.differences import paired_difference
+from tuning.tables import figure
 
 FIVE = ("hec-s-92", "sta-f-83", "tre-s-92", "ute-s-92", "yor-f-83")
 SEVEN = ("car-f-92", "car-s-91", "ear-f-83", "kfu-s-93", "lse-f-91", "rye-s-93", "uta-s-92")
+LONGER_SEEDS = 3
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,13 @@ class Experiment:
     reference: str
     seeds: int
     iterations: int | None = None
+    longer: int | None = None  # a second budget, to see whether the gain lasts
+
+    def controller(self, found: dict[str, float]) -> Controller:
+        start = (
+            load_preset(self.start) if self.start in preset_names() else load_controller(ROOT / self.start)
+        )
+        return start.with_parameters(found)
 
     @property
     def arguments(self) -> str:
@@ -47,6 +58,7 @@ EXPERIMENTS = {
         "pais",
         seeds=4,
         iterations=50_000,
+        longer=500_000,
     ),
     "asmuni-generalised": Experiment("asmuni", FIVE, SEVEN, "--goal generalise", "asmuni", seeds=30),
     "asmuni-fitted": Experiment("asmuni", FIVE, SEVEN, "--goal fit", "asmuni", seeds=30),
@@ -60,42 +72,118 @@ PURPOSES = {
 def run(*names: str) -> None:
     ledger = Ledger("tuned_presets")
     for name in names or EXPERIMENTS:
-        ledger.measure(name, _measure, name, EXPERIMENTS[name])
+        experiment = EXPERIMENTS[name]
+        found = ledger.measure(name, _measure, name, experiment)["parameters"]
+        if experiment.longer:
+            longer = replace(experiment, iterations=experiment.longer, seeds=LONGER_SEEDS)
+            ledger.measure(f"{name}, longer", _against_reference, longer, found)
 
 
 def _measure(name: str, experiment: Experiment) -> Row:
     record = fwb_tune(name, experiment.arguments)
-    study = study_named(name)
-    tuned = study.contender(record["parameters"])
-    reference = replace(read_contender(experiment.reference), ordering=tuned.ordering)
-    budget = Budget(iterations=experiment.iterations) if experiment.iterations else None
-    instances = [load_instance(each) for each in experiment.unseen]
-    with open_executor() as executor:
-        sides = [tuned, reference]
-        comparison = compare(sides, instances, seeds=experiment.seeds, budget=budget, executor=executor)
-    assert comparison is not None
-    new, old = ([cell.runs for cell in comparison.cells[side::2]] for side in (0, 1))
     verdict = record["verdict"]
     return {
         "trials": record["trials"],
         "parameters": record["parameters"],
         "training": [record["baseline_cost"], record["best_cost"]],
-        "costs": [[each.mean, other.mean] for each, other in zip(new, old, strict=True)],
-        "by_instance": [asdict(each.versus(other)) for each, other in zip(new, old, strict=True)],
-        "overall": asdict(paired_difference([each.costs for each in new], [each.costs for each in old])),
-        "failures": sum(each.failures for each in (*new, *old)),
+        **_against_reference(experiment, record["parameters"]),
         "against_start": verdict["untuned"]["difference"],
         "against_plain": verdict["non_fuzzy"]["difference"],
         "plain": verdict["non_fuzzy"]["name"],
     }
 
 
+def _against_reference(experiment: Experiment, found: dict[str, float]) -> Row:
+    sides = [experiment.controller(found), read_contender(experiment.reference)]
+    budget = Budget(iterations=experiment.iterations) if experiment.iterations else None
+    instances = [load_instance(each) for each in experiment.unseen]
+    with open_executor() as executor:
+        comparison = compare(sides, instances, seeds=experiment.seeds, budget=budget, executor=executor)
+    assert comparison is not None
+    new, old = ([cell.runs for cell in comparison.cells[side::2]] for side in (0, 1))
+    return {
+        "costs": [[each.mean, other.mean] for each, other in zip(new, old, strict=True)],
+        "by_instance": [asdict(each.versus(other)) for each, other in zip(new, old, strict=True)],
+        "overall": asdict(paired_difference([each.costs for each in new], [each.costs for each in old])),
+        "failures": sum(each.failures for each in (*new, *old)),
+    }
+
+
 def preset(name: str) -> Controller:
     """The controller that an experiment found, as it is shipped."""
     experiment, found = EXPERIMENTS[name], Ledger("tuned_presets").rows[name]["parameters"]
-    tuned = load_controller(ROOT / experiment.start).with_parameters(found)
+    tuned = experiment.controller(found)
     origin = f"Tuned on {', '.join(experiment.train)}, by: fwb tune {experiment.arguments}"
     return replace(tuned, name=name, description=f"{PURPOSES[name]} {origin}")
+
+
+def _judged(name: str, recorded: dict[str, Row]) -> str:
+    experiment, row = EXPERIMENTS[name], recorded[name]
+    reference = f"`{experiment.reference}`"
+    rows = [
+        (instance, *map(figure, costs), Difference(**difference).interval)
+        for instance, costs, difference in zip(
+            experiment.unseen, row["costs"], row["by_instance"], strict=True
+        )
+    ]
+    budget = f" of {experiment.iterations:,} iterations" if experiment.iterations else ""
+    median = statistics.median(difference["percent"] for difference in row["by_instance"])
+    lasting = ""
+    if experiment.longer:
+        longer = recorded[f"{name}, longer"]
+        percents = [difference["percent"] for difference in longer["by_instance"]]
+        lasting = (
+            f"\nWith {LONGER_SEEDS} runs of {experiment.longer:,} iterations: {worded(longer['overall'])}; "
+            f"{min(percents):+.1f}% to {max(percents):+.1f}% on single instances."
+        )
+    return f"""```text
+fwb tune {experiment.arguments}
+```
+
+{table(["Unseen instance", f"`{name}`", reference, "Difference"], rows)}
+
+Means of {experiment.seeds} runs{budget}, of which {row["failures"]} failed. Against {reference} over all:
+{worded(row["overall"])}. On the median instance: {median:+.1f}%.{lasting}
+
+The study's own verdict, on these instances and resamples of them:
+
+- Against the controller that it started from: {worded(row["against_start"])}.
+- Against the best non-fuzzy rule after as many trials (`{row["plain"]}`): {worded(row["against_plain"])}."""
+
+
+def section() -> str:
+    rows = Ledger("tuned_presets").rows
+    transfer = table(
+        ["`fwb tune asmuni`, on the five", "On the five", "On the seven unseen"],
+        (
+            (
+                f"`{EXPERIMENTS[name].settings}`, {rows[name]['trials']:,} trials",
+                f"{rows[name]['training'][1] / rows[name]['training'][0] - 1:+.1%}",
+                worded(rows[name]["overall"]),
+            )
+            for name in ("asmuni-fitted", "asmuni-generalised")
+        ),
+    )
+    return f"""## The tuned presets
+
+`python -m benchmarks.tuned_presets`, with seeds from 0. Each preset is judged on instances that its tuner
+never saw. Differences are paired, with 95% intervals. The starting controllers, in `benchmarks/starts/`, were
+chosen from a few tries on the training instances, and the non-fuzzy rivals had no such head start. Each
+study's verdict says how much the tuner itself added.
+
+### `ordering-tuned`, and fuzzy against linear ordering
+
+{_judged("ordering-tuned", rows)}
+
+Tuning the paper's own controller on the same instances, with either goal, changes its cost as follows. On the
+five this is the mean cost with seed 0, and on the seven it is measured as above.
+
+{transfer}
+
+### `tenure-tuned`, and fuzzy against fixed tenure
+
+{_judged("tenure-tuned", rows)}
+"""
 
 
 if __name__ == "__main__":

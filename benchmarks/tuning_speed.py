@@ -127,14 +127,15 @@ def section() -> str:
     long = ledger.rows["long"]
     return f"""## The speed of a study
 
-`python -m benchmarks.tuning_speed`, seed 0, the median of {REPEATS} runs. Each time is for a whole study, with its
-journal, its non-fuzzy rival and a verdict of 6 runs. The engine's share is the time inside `solve`.
+`python -m benchmarks.tuning_speed`, seed 0, the median of {REPEATS} runs. Each time is for a whole study,
+with its journal, its non-fuzzy rival and a verdict of 6 runs. The engine's share is the time inside `solve`.
 
 {table(["Study", "One core", "In the engine", "Two cores", "Speed-up"], rows)}
 
 A study of {LONG_STUDY:,} trials over 31 parameters ({long["megabytes"]} MB) shows its history in the app
-{long["history"]:.1f} s after it is first picked. Its importances then take {long["parameters"]:.1f} s and its gallery
-{long["gallery"]:.1f} s. Meanwhile the server keeps no other request waiting for more than {long["longest_wait"]:.2f} s.
+{long["history"]:.1f} s after it is first picked. Its importances then take {long["parameters"]:.1f} s, and
+its gallery {long["gallery"]:.1f} s. Meanwhile the server keeps no other request waiting for more than
+{long["longest_wait"]:.2f} s.
 """
 
 

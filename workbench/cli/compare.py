@@ -11,11 +11,19 @@ from data import ReadOptions
 from fuzzy.errors import InputError
 from fuzzy.files import write_atomic
 from fuzzy.jit import on_compile
-from search import Budget
 from tuning import Contender, open_executor, read_contender
 from tuning import compare as run_comparison
 from tuning.tables import EXPORTS, comparison_record, comparison_tables
-from workbench.cli.arguments import AsJson, CalendarFile, Periods, open_instance, reads_enrolments
+from workbench.cli.arguments import (
+    AsJson,
+    CalendarFile,
+    Iterations,
+    Periods,
+    Seconds,
+    open_instance,
+    parse_budget,
+    reads_enrolments,
+)
 from workbench.cli.console import note, print_json, print_table, progress_bar, say, stop_on_interrupt
 from workbench.workspace import Workspace
 
@@ -38,8 +46,8 @@ def compare(
     resample: Annotated[
         bool, typer.Option("--resample", help="Vary the instance too, not only the seed.")
     ] = False,
-    seconds: Annotated[float | None, typer.Option(metavar="S", help="A time limit for each run.")] = None,
-    iterations: Annotated[int | None, typer.Option(metavar="N", help="A limit that repeats exactly.")] = None,
+    seconds: Seconds = None,
+    iterations: Iterations = None,
     periods: Periods = None,
     calendar: CalendarFile = None,
     jobs: Jobs = None,
@@ -51,9 +59,7 @@ def compare(
     reading: ReadOptions | None = None,
 ) -> None:
     """Compare controllers and methods over instances and seeds, with significance tests."""
-    if seconds is not None and iterations is not None:
-        raise InputError("give --seconds or --iterations, not both")
-    budget = None if seconds is None and iterations is None else Budget(seconds, iterations)
+    budget = parse_budget(seconds, iterations)
     for path in out or ():
         if path.suffix.lower() not in EXPORTS:
             raise InputError(
