@@ -81,6 +81,7 @@ def section() -> str:
         ),
     )
     stuck = sum(grid["stuck"] for grid in grids) / sum(grid["trials"] for grid in grids)
+    either = sum(min(grid["fuzzy"], fit["fuzzy"]) <= paper["asmuni_best"] for _, paper, grid, fit in rows)
     misses = f", not on {', '.join(above)}" if above else ""
     return f"""## Construction tuned on each instance
 
@@ -93,13 +94,14 @@ trials.
 
 The cp grid is {fmean(gaps):+.1f}% from the paper's three-input column on average, and {min(gaps):+.1f}% to
 {max(gaps):+.1f}% on single instances. {stuck:.1%} of its constructions got stuck. The fitted cost is at or
-below the paper's best on {len(rows) - len(above)} of {len(rows)} instances{misses}.
+below the paper's best on {len(rows) - len(above)} of {len(rows)} instances{misses}. That column is the
+best of the paper's several grids; the better of our two is at or below it on {either} of {len(rows)}.
 
 ### Does fuzzy ordering beat a linear one on the instance it was tuned on?
 
 The linear side is the best of the single orderings and of the three weights, tuned by the same sampler for as
-many trials. Fresh costs are means over 60 resamples that neither tuner saw. The test is Wilcoxon's, over the
-{len(rows)} instances, with no correction across the cells.
+many trials (so its grid is finer than the paper's). Fresh costs are means over 60 resamples that neither
+tuner saw. The test is Wilcoxon's, over the {len(rows)} instances, with no correction across cells.
 
 {questions}
 """

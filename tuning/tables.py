@@ -83,7 +83,7 @@ def cost_table(comparison: Comparison) -> Table:
         "Published": ["" if cell.published is None else f"{cell.published:.2f}" for cell in cells],
         "Failed": [str(cell.runs.failures) for cell in cells],
         "Repaired": [str(cell.runs.repairs or "") for cell in cells],
-        "Seconds": [f"{cell.runs.typical_seconds:.3f}" for cell in cells],
+        "Seconds": [f"{cell.runs.typical_seconds:.4f}" for cell in cells],
     }
     columns = {name: column for name, column in columns.items() if any(column)}
     runs = "runs on the instance and its resamples" if comparison.resampled else "seeds"

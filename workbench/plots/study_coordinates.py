@@ -48,7 +48,7 @@ def coordinates_figure(
         for name, (low, high) in zip([*names, "score"], ranges, strict=True)
     ]
     figure.update_xaxes(
-        tickvals=list(range(len(labels))), ticktext=labels, range=[-0.2, len(labels) - 0.8], showgrid=True
+        tickvals=list(range(len(labels))), ticktext=labels, range=[-0.45, len(labels) - 0.55], showgrid=True
     )
     figure.update_yaxes(tickvals=[0, 1], ticktext=["low", "high"], range=[-0.03, 1.03], zeroline=False)
     return figure.update_xaxes(zeroline=False)

@@ -32,7 +32,7 @@ def history_figure(trials: Sequence[Trial], score_title: str, height: int = 380)
                 y=[each.score for each in members],
                 mode="markers",
                 name=name,
-                marker={"color": translucent(colour, 0.6), "symbol": symbol, "size": 5},
+                marker={"color": translucent(colour, 0.85), "symbol": symbol, "size": 5},
                 hovertemplate="trial %{x}<br>%{y:.4f}<extra></extra>",
             )
     best, last = records(trials), trials[-1].number

@@ -115,7 +115,7 @@ def _download(label: str, content: bytes | Callable[[], str], name: str) -> None
 def _history(study: Study, trials: Sequence[Trial]) -> None:
     fits = study.recipe.goal == "fit"
     charts.show(
-        history_figure(trials, "mean cost" if fits else "cost, with the untuned at 1"), "tune.history"
+        history_figure(trials, "mean cost" if fits else "mean cost, scaled per instance"), "tune.history"
     )
     remarks = {
         f"The points are a sample of the {len(trials):,} trials.": len(trials) > MOST_POINTS,
@@ -186,6 +186,11 @@ def _before_and_after(study: Study, trials: Sequence[Trial]) -> None:
         with column:
             st.markdown(f"**{title}**")
             charts.show(picture, f"tune.surface.{title}")
+
+    if after.delta != before.delta:
+        st.caption(
+            f"δ, which multiplies the whole surface, went from {before.delta:.3g} to {after.delta:.3g}."
+        )
 
     pairs = [(new, old) for new, old in zip(after.variables, before.variables, strict=True) if new.terms]
     st.markdown("**Terms** (dotted: before)")
