@@ -168,8 +168,9 @@ def section() -> str:
 
 `python -m benchmarks.tuned_presets`, with seeds from 0. Each preset is judged on instances that its tuner
 never saw. Differences are paired, with 95% intervals. The starting controllers, in `benchmarks/starts/`, were
-chosen from a few tries on the training instances, and the non-fuzzy rivals had no such head start. Each
-study's verdict says how much the tuner itself added.
+chosen from a few tries on the training instances and the samples, and the non-fuzzy rivals had no such head
+start. Each study's verdict says how much the tuner itself added. The engine, and its `effect` signal, were
+developed on the Toronto set as a whole.
 
 ### `ordering-tuned`, and fuzzy against linear ordering
 
