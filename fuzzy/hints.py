@@ -19,5 +19,6 @@ def _hint(*attributes: str) -> Any:
 # numba optimises a function afresh in every kernel that links to it. Rarer paths stay small and out of
 # line, which makes linking to inference several times quicker.
 keep_compact = _hint("noinline", "optsize")
+keep_out_of_line = _hint("noinline")
 # For a kernel that compiled code calls too: passing it tuples of arrays would cost a fifth of an inference.
 paste_into_callers = _hint("alwaysinline")

@@ -132,7 +132,7 @@ def _find_chains(model: Model, state: State, table: ChainTable, period: int) -> 
     for index in range(size):
         exam = table.roster[index]
         partners = np.uint64(0)
-        for edge in range(model.offsets[exam], model.offsets[exam + 1]):
+        for edge in range(model.offsets[exam], model.ends[exam]):
             other = table.partners[partners] = model.neighbours[edge]
             partners += table.affected[np.uint32(state.period[other])]
         for partner in range(partners):

@@ -27,26 +27,34 @@ def member_price(model: Model, state: State, exam: int, origin: int, target: int
 
 
 @inline
-def find_chain(model: Model, state: State, chain: Chain, exam: int, target: int) -> int:
-    """List the chain that takes `exam` to `target`, and return its length."""
-    both = state.period[exam] + target
+def find_chain(
+    model: Model, state: State, chain: Chain, exam: int, target: int, give_up: int
+) -> tuple[int, int]:
+    """List the chain that takes `exam` to `target`; return its length and its price.
+
+    The search ends early, with a partial chain, once the price so far is above `give_up`.
+    """
+    origin = np.int64(state.period[exam])
     chain.exams[0] = exam
     chain.seen[exam >> 6] = np.uint64(1) << np.uint64(exam & 63)
-    length, visited = 1, 0
-    while visited < length:
-        member = chain.exams[visited]
+    length, visited, price = 1, 0, member_price(model, state, exam, origin, target)
+    while visited < length and price <= give_up:
+        member = chain.exams[np.uint64(visited)]
         visited += 1
-        opposite = both - state.period[member]
+        here = np.uint32(state.period[member])
+        opposite = np.uint32(origin + target - here)
         for word in range(len(chain.seen)):
             found = model.adjacent[member, word] & state.members[opposite, word] & ~chain.seen[word]
-            chain.seen[word] |= found
             while found:
-                chain.exams[length] = word * 64 + lowest_bit(found)
+                chain.seen[word] |= found
+                other = np.uint32(word * 64 + lowest_bit(found))
+                chain.exams[np.uint64(length)] = other
+                price += member_price(model, state, other, opposite, here)
                 length += 1
                 found &= found - np.uint64(1)
     for word in range(len(chain.seen)):
         chain.seen[word] = 0
-    return length
+    return length, price
 
 
 @inline

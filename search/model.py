@@ -14,9 +14,11 @@ UNPLACED = -1
 class Model(NamedTuple):
     """Rows over periods are padded with zeros to a whole number of vectors."""
 
-    offsets: np.ndarray
+    offsets: np.ndarray  # an exam's edges run from here
+    ends: np.ndarray  # to here
     neighbours: np.ndarray
     students: np.ndarray  # on each edge
+    charges: np.ndarray  # what each edge adds to `State.shared`: its students, except in a soft search
     adjacent: np.ndarray  # a bitset per exam
     size: np.ndarray
     weights: np.ndarray
@@ -54,10 +56,13 @@ def _build(problem: Problem) -> Model:
         # Closing a fixed exam's period to its neighbours spares every search from trying to evict it.
         for exam in np.flatnonzero(allowed.sum(axis=1) == 1):
             allowed[graph.around(exam)] &= ~allowed[exam]
+    students = graph.shared.astype(cost_type, copy=False)
     return Model(
-        offsets=graph.offsets.astype(np.uint32),
+        offsets=graph.offsets[:-1].astype(np.uint32),
+        ends=graph.offsets[1:].astype(np.uint32),
         neighbours=graph.neighbours,
-        students=graph.shared.astype(cost_type, copy=False),
+        students=students,
+        charges=students,
         adjacent=graph.adjacency_bits,
         size=sizes,
         weights=weights,

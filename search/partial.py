@@ -78,7 +78,7 @@ def toggle(model: Model, partial: Partial, exam: int, period: int) -> None:
     partial.members[period, exam >> 6] ^= np.uint64(1) << np.uint64(exam & 63)
     partial.load[period] += change * model.size[exam]
     row = np.uint32(period)
-    for edge in range(model.offsets[exam], model.offsets[exam + 1]):
+    for edge in range(model.offsets[exam], model.ends[exam]):
         other = model.neighbours[edge]
         _block(partial, row, other, change)
         partial.placed_neighbours[other] += change
@@ -100,7 +100,7 @@ def price_periods(model: Model, partial: Partial, exam: int) -> None:
     for period in range(width):
         partial.prices[period] = model.preference[exam, period]
     # Slot 0 collects the unplaced neighbours, which spares the loop a branch.
-    for edge in range(model.offsets[exam], model.offsets[exam + 1]):
+    for edge in range(model.offsets[exam], model.ends[exam]):
         partial.shared[np.uint32(partial.period[model.neighbours[edge]] + 1)] += model.students[edge]
     partial.shared[0] = 0
     for period in range(model.periods):

@@ -29,9 +29,7 @@ def repair(run: Run, partial: Partial) -> None:
     model = run.model
     # Evicting a large exam spoils what the construction got right, so those start heavier.
     head_start = 1 + (20 * model.size // max(1, model.size.max()))
-    memory = _Memory(
-        head_start, np.zeros(model.allowed.shape, np.int64), new_rng(run.seed, 1)
-    )
+    memory = _Memory(head_start, np.zeros(model.allowed.shape, np.int64), new_rng(run.seed, 1))
     steps = 0
     while partial.waiting_count[0] and not run.stopped:
         _repair(model, partial, memory, steps, steps + _STEPS_PER_SLICE)

@@ -15,6 +15,7 @@ class Progress:
     seconds: float
     iterations: int
     cost: float | None
+    current: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

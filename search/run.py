@@ -4,7 +4,8 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import chain
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from search.control import Control
 from search.model import model_of
 from search.problem import Problem
 from search.result import Diagnostics, Progress, Trace
-from search.state import NO_PENALTY, new_best
-from search.stopwatch import search_time
+from search.state import NO_PENALTY, Best, new_best
+from search.stopwatch import on_next_compile, search_time
 
 _SLICE_SECONDS = 0.02
 _REPORT_SECONDS = 0.1
@@ -81,6 +82,18 @@ class Run:
         penalty = int(self.best.penalty[0])
         return None if penalty == NO_PENALTY else penalty / self.problem.student_count
 
+    def pace(self) -> tuple[float, float]:
+        """For a kernel with a schedule: in iteration i the share spent is `first + i * second`."""
+        if self.budget.iterations and not self.budget.seconds:
+            return 0.0, 1 / self.budget.iterations
+        return self.fraction, 0.0
+
+    def offer(self, timetable: np.ndarray, penalty: int) -> None:
+        """Keep a feasible timetable if it is the best so far."""
+        if penalty < self.best.penalty[0]:
+            # One assignment, so that Ctrl-C cannot part the timetable from its penalty.
+            self.best = Best(timetable.copy(), np.array([penalty], np.int64))
+
     def slices(self) -> Iterator[int]:
         """Iteration counts of a few milliseconds each, until the budget is spent.
 
@@ -118,19 +131,24 @@ class Run:
     def report(self) -> None:
         if self.on_progress and self.seconds - self._reported >= _REPORT_SECONDS:
             self._reported = self.seconds
-            self.on_progress(
-                Progress("searching", self.fraction, self.seconds, self.iterations, self.best_cost)
-            )
+            self._tell("searching")
+            on_next_compile(self.announce_compilation)
 
     def announce_compilation(self) -> None:
+        self._reported = -math.inf
+        self._tell("compiling")
+
+    def _tell(self, phase: Literal["compiling", "searching"]) -> None:
         if self.on_progress:
+            current = self._points[-1]["current"] if self._points else math.nan
+            spent = (self.fraction, self.seconds, self.iterations)
             self.on_progress(
-                Progress("compiling", self.fraction, self.seconds, self.iterations, self.best_cost)
+                Progress(phase, *spent, self.best_cost, None if math.isnan(current) else current)
             )
 
     def close_trace(self) -> Trace:
         """The trace; a method's own series go to the diagnostics."""
-        names = dict.fromkeys(("seconds", "iterations", "best", "current", *(self._points or [{}])[-1]))
+        names = dict.fromkeys(chain(("seconds", "iterations", "best", "current"), *self._points))
         columns = {name: np.array([point.get(name, math.nan) for point in self._points]) for name in names}
         trace = Trace(*(columns.pop(name) for name in ("seconds", "iterations", "best", "current")))
         self.diagnostics.series.update(columns)

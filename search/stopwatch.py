@@ -27,6 +27,7 @@ class _CompilerBusy(event.Listener):
         _thread.depth = max(0, _thread.depth - 1)
         if _thread.depth == 0 and _thread.since:
             _thread.paused += time.perf_counter() - _thread.since
+            _thread.since = 0.0
 
 
 class _Compiling(event.Listener):
@@ -44,7 +45,7 @@ event.register("numba:compile", _Compiling())
 
 
 def search_time() -> float:
-    return time.perf_counter() - _thread.paused
+    return (_thread.since or time.perf_counter()) - _thread.paused
 
 
 def on_next_compile(announce: Callable[[], None] | None) -> None:

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 LANES = 8
+_VECTORS_PER_PASS = 5
 
 
 def padded(count: int) -> int:
@@ -39,6 +41,11 @@ def _splat(builder: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)([0] * LANES))
 
 
+def _compare(builder: Any, operator: str, lanes: Any, value: Any) -> Any:
+    truths = builder.icmp_signed(operator, lanes, _splat(builder, value))
+    return builder.zext(builder.bitcast(truths, ir.IntType(LANES)), ir.IntType(64))
+
+
 @intrinsic
 def add_scaled(_: Any, target: Any, at: Any, source: Any, start: Any, scale: Any) -> Any:
     """target.flat[at : at + LANES] += scale * source.flat[start : start + LANES]"""
@@ -50,6 +57,49 @@ def add_scaled(_: Any, target: Any, at: Any, source: Any, start: Any, scale: Any
         builder.store(builder.add(builder.load(pointer, align=4), scaled), pointer, align=4)
 
     return types.void(target, types.int64, source, types.int64, target.dtype), generate
+
+
+@intrinsic
+def add_to_rows(
+    _: Any, table: Any, rows: Any, scales: Any, start: Any, end: Any, change: Any, mask: Any
+) -> Any:
+    """table[rows[i]] += scales[i] * change for i from start to end, in the vectors that `mask` names.
+
+    It serves a few of them, which it keeps in registers, and returns the mask of the others.
+    """
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        whole = ir.IntType(64)
+        parts = [
+            context.make_array(kind)(context, builder, values[at])
+            for at, kind in enumerate((table, rows, scales))
+        ]
+        width, left = builder.extract_value(parts[0].shape, 1), values[6]
+        done, rest, vectors = builder.append_basic_block(), cgutils.alloca_once(builder, whole), []
+        for count in range(1, _VECTORS_PER_PASS + 1):
+            lane = builder.mul(builder.cttz(left, ir.IntType(1)(1)), whole(LANES))
+            vectors.append(
+                (lane, builder.load(_lanes_at(context, builder, change, values[5], lane), align=4))
+            )
+            left = builder.and_(left, builder.sub(left, whole(1)))
+            last = (
+                builder.icmp_unsigned("==", left, whole(0)) if count < _VECTORS_PER_PASS else cgutils.true_bit
+            )
+            with builder.if_then(last):
+                with cgutils.for_range_slice(builder, values[3], values[4], whole(1)) as (index, _):
+                    row, scale = (builder.load(builder.gep(part.data, [index])) for part in parts[1:])
+                    first, scale = builder.mul(builder.zext(row, whole), width), _splat(builder, scale)
+                    for offset, lanes in vectors:
+                        pointer = _lanes_at(context, builder, table, values[0], builder.add(first, offset))
+                        total = builder.add(builder.load(pointer, align=4), builder.mul(lanes, scale))
+                        builder.store(total, pointer, align=4)
+                builder.store(left, rest)
+                builder.branch(done)
+        builder.unreachable()
+        builder.position_at_end(done)
+        return builder.load(rest)
+
+    return types.uint64(table, rows, scales, types.int64, types.int64, change, types.uint64), generate
 
 
 @intrinsic
@@ -81,10 +131,50 @@ def equal_lanes(_: Any, source: Any, at: Any, value: Any) -> Any:
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         lanes = builder.load(_lanes_at(context, builder, source, *values[:2]), align=4)
-        equal = builder.icmp_signed("==", lanes, _splat(builder, values[2]))
-        return builder.zext(builder.bitcast(equal, ir.IntType(LANES)), ir.IntType(64))
+        return _compare(builder, "==", lanes, values[2])
 
     return types.uint64(source, types.int64, source.dtype), generate
+
+
+@intrinsic
+def lanes_at_most(_: Any, source: Any, at: Any, limit: Any) -> Any:
+    """A bit for each of the LANES elements from `at` on that is at most `limit`."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        lanes = builder.load(_lanes_at(context, builder, source, *values[:2]), align=4)
+        return _compare(builder, "<=", lanes, values[2])
+
+    return types.uint64(source, types.int64, source.dtype), generate
+
+
+@intrinsic
+def promising_lanes(
+    _: Any, penalty: Any, shared: Any, setback: Any, at: Any, weights: Any, row: Any, limit: Any
+) -> Any:
+    """As `lanes_at_most` for `penalty + shared * weights + setback`, where `setback` counts only beside
+    shared students. Each setback that is read fades by an eighth."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        tables = zip((penalty, shared, setback), values, strict=False)
+        pointers = [_lanes_at(context, builder, kind, table, values[3]) for kind, table in tables]
+        pointers.append(_lanes_at(context, builder, weights, *values[4:6]))
+        cost, students, extra, weight = (builder.load(pointer, align=4) for pointer in pointers)
+        zero, three = cost.type([0] * LANES), cost.type([3] * LANES)
+        builder.store(builder.add(extra, builder.ashr(builder.neg(extra), three)), pointers[2], align=4)
+        extra = builder.select(builder.icmp_signed("==", students, zero), zero, extra)
+        estimate = builder.add(builder.add(cost, extra), builder.mul(students, weight))
+        return _compare(builder, "<=", estimate, values[6])
+
+    index = types.int64
+    return types.uint64(penalty, shared, setback, index, weights, index, penalty.dtype), generate
+
+
+@intrinsic
+def count_bits(_: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.ctpop(values[0])
+
+    return types.int64(types.uint64), generate
 
 
 @intrinsic

@@ -9,7 +9,7 @@ from data import Instance
 from data.presets import default_preset, load_preset
 from fuzzy import Controller
 from fuzzy.version import VERSION
-from search import Budget, Progress, Result, socket_of, solve
+from search import SOCKETS, Budget, Progress, Result, socket_of, solve
 from search.solver import choose_method
 from tuning.contenders import Contender
 
@@ -94,6 +94,8 @@ def run(
     elif orders and ordering == "default":
         controller, ordering = "default", controller
     unplugged = Contender(chosen.name, chosen.name).with_options(options or {}).ignores_controller
+    # A socket's default is tuned for its home method; another that accepts it keeps its paper's rule.
+    unplugged |= chosen.socket is not None and SOCKETS[chosen.socket].method != chosen.name
     steering = _default(None if unplugged else chosen.socket) if controller == "default" else controller
     start = _default("difficulty") if ordering == "default" else ordering
     budget = budget or chosen.default_budget

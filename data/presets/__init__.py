@@ -7,7 +7,7 @@ from fuzzy import Controller, InputError
 
 __all__ = ["default_preset", "load_preset", "preset_names"]
 
-DEFAULTS = {"difficulty": "ordering-tuned", "tenure": "tenure-tuned"}  # by socket
+DEFAULTS = {"difficulty": "ordering-tuned", "tenure": "tenure-tuned", "attention": "attention"}  # by socket
 FROM_PAPERS = ("asmuni", "asmuni-ld-le", "asmuni-sd-le", "asmuni-ld-sd", "pais")
 _FOLDER = Path(__file__).parent
 

@@ -2,14 +2,21 @@
 
 from fuzzy import Controller
 from fuzzy.errors import InputError
+from search.annealing.proposals import ATTENTION
 from search.method import Method, Socket
+from search.methods.anneal import ANNEAL
 from search.methods.construct import CONSTRUCT, DIFFICULTY
+from search.methods.hyper import HYPER
+from search.methods.memetic import MEMETIC
 from search.methods.tabu import TABU
+from search.methods.tandem import TANDEM
 from search.tenure import TENURE
 
-METHODS: dict[str, Method] = {method.name: method for method in (CONSTRUCT, TABU)}
-SOCKETS: dict[str, Socket] = {socket.name: socket for socket in (DIFFICULTY, TENURE)}
-DEFAULT_METHOD = TABU.name
+METHODS: dict[str, Method] = {
+    method.name: method for method in (CONSTRUCT, TABU, TANDEM, HYPER, MEMETIC, ANNEAL)
+}
+SOCKETS: dict[str, Socket] = {socket.name: socket for socket in (DIFFICULTY, TENURE, ATTENTION)}
+DEFAULT_METHOD = ANNEAL.name
 
 
 def socket_of(controller: Controller) -> Socket:

@@ -90,9 +90,7 @@ def _build(run: Run, ordering: _Ordering, may_repair: bool) -> tuple[np.ndarray 
     if partial.waiting_count[0]:
         run.nearest_miss = partial.period
         return None, False
-    penalty = _total_penalty(model, partial.period)
-    if penalty < run.best.penalty[0]:
-        run.best.period[:], run.best.penalty[0] = partial.period, penalty
+    run.offer(partial.period, _total_penalty(model, partial.period))
     return partial.period, left_over > 0
 
 
@@ -209,7 +207,7 @@ def _least_disruptive_period(model: Model, partial: Partial, exam: int, turn: in
     """The period whose evicted exams can most nearly all move elsewhere."""
     bumped = partial.shared
     if not model.constrained:
-        for edge in range(model.offsets[exam], model.offsets[exam + 1]):
+        for edge in range(model.offsets[exam], model.ends[exam]):
             other = model.neighbours[edge]
             bumped[np.uint32(partial.period[other] + 1)] += partial.free[other] == 1
     chosen, fewest, ties = UNPLACED, model.exams, 0
@@ -275,7 +273,7 @@ def _total_penalty(model: Model, period: np.ndarray) -> int:
     for exam in range(model.exams):
         here = np.uint32(period[exam])
         doubled += 2 * model.preference[exam, here]
-        for edge in range(model.offsets[exam], model.offsets[exam + 1]):
+        for edge in range(model.offsets[exam], model.ends[exam]):
             doubled += model.students[edge] * model.weights[here, np.uint32(period[model.neighbours[edge]])]
     return doubled // 2
 

@@ -16,7 +16,7 @@ from search.model import Model
 from search.options import Option
 from search.rng import below, new_rng
 from search.run import Run
-from search.state import Best, State, fits, keep_if_best, move, new_state
+from search.state import NO_PENALTY, Best, State, fits, keep_if_best, move, new_state
 from search.tenure import (
     IMPROVED_AT,
     TENURE,
@@ -100,8 +100,8 @@ def _kempe_steps(
         )
         if head < 0:
             continue
-        first, second, price = np.int64(state.period[head // width]), head % width, table.price[head]
-        length, moving = find_chain(model, state, memory.chain, head // width, second), memory.chain.exams
+        first, second, moving = np.int64(state.period[head // width]), head % width, memory.chain.exams
+        length, price = find_chain(model, state, memory.chain, head // width, second, np.int64(NO_PENALTY))
         for index in range(length):
             exam = np.int64(moving[index])
             origin = np.int64(state.period[exam])

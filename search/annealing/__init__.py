@@ -1,0 +1,1 @@
+"""The parts of the annealer, which search/methods/anneal.py puts together."""

@@ -1,0 +1,104 @@
+"""The `attention` socket, and the tables that turn one random word into a proposal."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzy.jit import inline, kernel
+from search.control import Control, ask
+from search.method import Socket
+from search.run import Run
+from search.tenure import impact_of
+
+ATTENTION = Socket(
+    "attention",
+    "How often an exam is proposed for a move, against the other exams.",
+    "anneal",
+    {
+        "acceptance": "How often its recent proposals were accepted, on a log scale: 0 is one in a thousand "
+        "or fewer (frozen), and 1 is all.",
+        "impact": "The exam's rank by the students it shares with others: 0 is lightest, 1 heaviest.",
+        "progress": "How far the cooling has come, from 0 to 1.",
+    },
+)
+_ACCEPTANCE, _IMPACT, _PROGRESS = range(3)
+_LEAST_ATTENTION = 0.002  # of the most; no exam is ever ignored
+_LOG_STEPS = 2048
+_EXPONENTIALS = -np.log((np.arange(_LOG_STEPS) + 0.5) / _LOG_STEPS)
+BLOCK = 64  # periods priced at once
+
+
+class Proposals(NamedTuple):
+    exams: np.ndarray  # each exam, as often as it deserves; the length is a power of two
+    tolerances: np.ndarray  # Metropolis thresholds at the current temperature
+    open_periods: np.ndarray  # [exam, block]: a bit for each period that it is allowed in
+
+
+class Attention:
+    """Follows each exam's acceptance rate, and asks the controller once per temperature step."""
+
+    def __init__(self, run: Run, random: np.random.Generator) -> None:
+        model, problem = run.model, run.problem
+        self._control, self._random, self._impact = run.control, random, impact_of(run)
+        indifferent = (problem.enrolments.graph.degree == 0) & ~model.preference.any(axis=1)
+        self._worth_moving = model.movable & ~(indifferent & (problem.seats is None))
+        self._rate = np.full(model.exams, 0.5)
+        self._share = np.zeros(model.exams)
+        self._slots = max(4096, 1 << (8 * model.exams).bit_length())
+        allowed = np.pad(model.allowed, ((0, 0), (0, -model.allowed.shape[1] % BLOCK)))
+        self._open_periods = np.packbits(allowed, axis=1, bitorder="little").view("<u8")
+
+    def proposals(self, progress: float, heat: float, present: np.ndarray) -> Proposals:
+        weight = np.ones(len(self._rate))
+        if self._control.connected:
+            acceptance = 1 + np.log10(np.clip(self._rate, 1e-3, 1)) / 3
+            _ask_about_each(self._control, acceptance, self._impact, progress, weight)
+            weight = (
+                np.maximum(weight, _LEAST_ATTENTION * weight.max()) if weight.max() > 0 else weight * 0 + 1
+            )
+        if (wanted := self._worth_moving & present).any():
+            weight *= wanted
+        # Systematic sampling: an exam owed half a slot gets one in half of the steps.
+        ends = np.minimum(
+            np.cumsum(weight) * (self._slots / weight.sum()) + self._random.random(), self._slots
+        )
+        ends[-1] = self._slots
+        counts = np.diff(ends.astype(np.int64), prepend=0)
+        self._share = counts / self._slots
+        exams = np.repeat(np.arange(len(counts), dtype=np.uint16), counts)
+        return Proposals(exams, (heat * _EXPONENTIALS).astype(np.int64), self._open_periods)
+
+    def learn(self, accepted: np.ndarray, proposed: int) -> None:
+        tries = self._share * proposed
+        self._rate += 0.7 * (accepted - self._rate * tries) / (tries + 100)
+
+
+@kernel
+def _ask_about_each(
+    control: Control, acceptance: np.ndarray, impact: np.ndarray, progress: float, weight: np.ndarray
+) -> None:
+    control.signals[_PROGRESS] = progress
+    for exam in range(len(weight)):
+        control.signals[_ACCEPTANCE], control.signals[_IMPACT] = acceptance[exam], impact[exam]
+        weight[exam] = ask(control)
+
+
+@inline
+def read_proposal(proposals: Proposals, bits: np.uint64) -> tuple[int, int, int]:
+    """An exam, the rise in penalty to accept, and a block of periods. The top 24 bits stay unused."""
+    exam = proposals.exams[bits & np.uint64(len(proposals.exams) - 1)]
+    rise = proposals.tolerances[(bits >> np.uint64(18)) & np.uint64(_LOG_STEPS - 1)]
+    block = ((bits >> np.uint64(29)) & np.uint64(2047)) * np.uint64(proposals.open_periods.shape[1])
+    return int(np.int64(exam)), int(rise), int(np.int64(block >> np.uint64(11)))
+
+
+@inline
+def other_open_periods(proposals: Proposals, exam: int, block: int, here: int) -> np.uint64:
+    own = np.uint64(here >> 6 == block) << np.uint64(here & 63)
+    return np.uint64(proposals.open_periods[exam, block] & ~own)
+
+
+@inline
+def spare_draw(bits: np.uint64, bound: int) -> int:
+    """A number below `bound`, from the bits that `read_proposal` left."""
+    return int(np.int64(((bits >> np.uint64(40)) * np.uint64(bound)) >> np.uint64(24)))

@@ -1,0 +1,53 @@
+"""Population annealing, with a controller that decides which exams get attention."""
+
+import math
+
+from search.annealing.population import Cooling
+from search.annealing.proposals import ATTENTION
+from search.budget import Budget
+from search.method import Method
+from search.methods.construct import starting_timetable
+from search.options import Option
+from search.run import Run
+from search.state import NO_PENALTY
+
+_HEAT_SHARE = 0.04
+
+
+def _search(run: Run) -> None:
+    if (start := starting_timetable(run)) is None:
+        return
+    run.record(0, run.best.penalty[0])
+    soft = run.options["moves"] == "soft"
+    if run.options["moves"] == "race":
+        # Kempe chains win on small or tight problems and soft moves on large ones; a short race tells which.
+        penalties = []
+        for stream, rival in enumerate((False, True), 1):
+            heat = Cooling(run, start, rival, run.fraction + _HEAT_SHARE * (1 - run.fraction), stream)
+            heat.cool()
+            penalties.append(heat.best_penalty)
+        # A race this short is noisy, and the larger the problem, the more soft moves gain from a long run.
+        allowance = min(max(0.015 * math.log2(run.model.exams / 300), -0.03), 0.03)
+        soft = penalties[1] < penalties[0] * (1 + allowance) and penalties[1] < NO_PENALTY
+    run.diagnostics.figures["soft_moves"] = int(soft)
+    Cooling(run, start, soft, 1.0, 3).cool()
+
+
+ANNEAL = Method(
+    "anneal",
+    "Cools a population of timetables. The strongest method here; it needs nothing but a budget.",
+    _search,
+    (
+        Option(
+            "moves",
+            "race",
+            "Kempe chains, single moves that may clash at a price, or whichever wins a short race.",
+            ("race", "kempe", "soft"),
+        ),
+        Option("population", 0, "Timetables at the start; 0 sizes it from the budget.", low=0, high=999),
+    ),
+    default_budget=Budget(seconds=10),
+    trial_iterations=1_000_000,
+    socket=ATTENTION.name,
+    shares_work=True,
+)
