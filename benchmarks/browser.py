@@ -87,7 +87,9 @@ def measured(page: Any) -> str:
 
 def hold_and_move(page: Any, handle: str, pixels: float) -> None:
     """Drag one of the Design page's handles sideways. `page.mouse.up()` lets go."""
-    box = page.get_by_role("slider", name=handle, exact=True).first.bounding_box()
+    box = None
+    while box is None:  # a redraw can replace the handle between finding and measuring it
+        box = page.get_by_role("slider", name=handle, exact=True).first.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
