@@ -190,3 +190,11 @@ def carry_out(model: Model, state: State, domain: Domain, heuristic: int) -> Non
     relocate(model, state, exam, target)
     if partner >= 0:
         relocate(model, state, partner, here)
+
+
+@kernel
+def randomise(model: Model, state: State, domain: Domain) -> None:
+    """The paper's way to make runs differ: as many random moves as there are exams."""
+    for _ in range(model.exams):
+        if propose(model, state, domain, np.int64(_RANDOM)) != NOTHING:
+            carry_out(model, state, domain, np.int64(_RANDOM))

@@ -1,4 +1,4 @@
-"""Abdullah, Turabieh and McCollum's nine neighbourhoods and their crossover. All keep a timetable feasible."""
+"""Abdullah, Turabieh and McCollum's nine neighbourhoods and crossover. All keep a timetable feasible."""
 
 from typing import NamedTuple
 
@@ -130,7 +130,7 @@ def apply_neighbourhood(model: Model, state: State, tools: Tools, which: int) ->
 def exchange_periods(model: Model, state: State, other_parent: np.ndarray, given: int, into: int) -> None:
     """The crossover: the exams of the other parent's period `given` join this timetable's period `into`.
 
-    The repair is part of it: an exam that would clash stays where it was, and the others leave their old place.
+    The repair is part of it: an exam that would clash stays put, and the others leave their old place.
     """
     for exam in range(model.exams):
         if other_parent[exam] == given and state.period[exam] != into and fits(model, state, exam, into):

@@ -1,4 +1,4 @@
-"""One cooling of a population. After each temperature step, copies of the better timetables replace the worst.
+"""One cooling of a population. After each step, copies of the better timetables replace the worst.
 
 Which arrangement of the heavy exams a run ends in is settled while it is hot, and is largely luck. A
 population tries many, and spends the cold part of the run on those that turned out well.
@@ -17,7 +17,7 @@ from search.run import Run
 from search.schedule import QUENCH, schedule_for, temperature
 from search.state import NO_PENALTY
 
-_NOMINAL_RATE = 10_000_000  # proposals a second; it only sizes the population for a time budget
+_NOMINAL_RATE = 10_000_000  # proposals a second; it only turns a time budget into an effort
 _STEPS = 150
 _LONGEST_TURN = 400_000  # proposals; it bounds how long Stop takes
 _SHORTEST_TURN_SWEEPS = 15
@@ -27,6 +27,12 @@ _CORE_STAKE = 2  # an exam joins a soft search when its stake is this many tempe
 _SETTLE_FROM = 0.92  # here a soft search becomes feasible, and goes on with Kempe chains
 # Clash prices, in the schedule's units. A clash that never ends gains _PRICE_RISE times (heat + _COLD_RISE).
 _PRICE_PER_STUDENT, _PRICE_RISE, _COLD_RISE, _PRICE_FADE = 32, 500, 45, 3.5
+
+
+def effort(run: Run) -> float:
+    """The budget against the problem's size. Under an iteration budget it does not depend on the cores."""
+    by_time = (run.budget.seconds or math.inf) * _NOMINAL_RATE * run.jobs
+    return float(min(run.budget.iterations or math.inf, by_time) / run.model.exams**1.5)
 
 
 class Cooling:
@@ -49,11 +55,11 @@ class Cooling:
     def cool(self) -> None:
         run, last = self._run, 0.0
         with ThreadPoolExecutor(len(self._benches)) as pool:
-            if len(self._benches) > 1:
-                self._benches[0].load_kernels(self._replicas[0], self._plan(0.0, 0.0))
             while not run.over and run.fraction < self._until:
                 progress = (run.fraction - self._from) / (self._until - self._from)
                 step, began = self._plan(progress, progress - last), run.seconds
+                if len(self._benches) > 1 and not last:
+                    self._benches[0].load_kernels(self._replicas[0], step)
                 turns = self._take_turns(pool, step)
                 self._rate = (self._rate + turns * step.count / max(run.seconds - began, 1e-6)) / 2
                 self._take_stock(step, turns)
@@ -61,15 +67,10 @@ class Cooling:
                 last = progress
 
     def _population_size(self) -> int:
-        """Large where a sweep is cheap. Under an iteration budget it must not depend on the cores."""
+        """Large where a sweep is cheap. Soft moves gain more from a slow cooling than from company."""
         run, budget = self._run, self._run.budget
-        proposals = min(
-            budget.iterations or math.inf, (budget.seconds or math.inf) * _NOMINAL_RATE * run.jobs
-        )
-        effort = proposals * (self._until - self._from) / run.model.exams**1.5
-        size = run.options["population"] or min(
-            256, max(1, round((effort / (2500 if self._soft else 300)) ** 0.6))
-        )
+        own_effort = effort(run) * (self._until - self._from) / (2500 if self._soft else 300)
+        size = run.options["population"] or min(256, max(1, round(own_effort**0.6)))
         return int(size) if budget.iterations else -(-size // run.jobs) * run.jobs
 
     def _plan(self, progress: float, advance: float) -> Step:

@@ -2,7 +2,9 @@
 
 import math
 
-from search.annealing.population import Cooling
+import numpy as np
+
+from search.annealing.population import Cooling, effort
 from search.annealing.proposals import ATTENTION
 from search.budget import Budget
 from search.method import Method
@@ -12,25 +14,34 @@ from search.run import Run
 from search.state import NO_PENALTY
 
 _HEAT_SHARE = 0.04
+_LEAST_EFFORT_FOR_SOFT = 30  # below it, clash prices have no time to find their level
+_LEAST_EFFORT_FOR_RACE = 8000  # below it, the heats are too short to say anything, and size decides
+_LARGE = 500
 
 
 def _search(run: Run) -> None:
     if (start := starting_timetable(run)) is None:
         return
     run.record(0, run.best.penalty[0])
-    soft = run.options["moves"] == "soft"
-    if run.options["moves"] == "race":
-        # Kempe chains win on small or tight problems and soft moves on large ones; a short race tells which.
-        penalties = []
-        for stream, rival in enumerate((False, True), 1):
-            heat = Cooling(run, start, rival, run.fraction + _HEAT_SHARE * (1 - run.fraction), stream)
-            heat.cool()
-            penalties.append(heat.best_penalty)
-        # A race this short is noisy, and the larger the problem, the more soft moves gain from a long run.
-        allowance = min(max(0.015 * math.log2(run.model.exams / 300), -0.03), 0.03)
-        soft = penalties[1] < penalties[0] * (1 + allowance) and penalties[1] < NO_PENALTY
+    soft = _soft_moves_win(run, start) if run.options["moves"] == "race" else run.options["moves"] == "soft"
     run.diagnostics.figures["soft_moves"] = int(soft)
     Cooling(run, start, soft, 1.0, 3).cool()
+
+
+def _soft_moves_win(run: Run, start: np.ndarray) -> bool:
+    """Kempe chains win on small or tight problems, and soft moves on large ones. A short race tells which."""
+    if effort(run) < _LEAST_EFFORT_FOR_SOFT:
+        return False
+    if effort(run) < _LEAST_EFFORT_FOR_RACE and not run.model.constrained:
+        return run.model.exams > _LARGE
+    penalties = []
+    for stream, soft in enumerate((False, True), 1):
+        heat = Cooling(run, start, soft, run.fraction + _HEAT_SHARE * (1 - run.fraction), stream)
+        heat.cool()
+        penalties.append(heat.best_penalty)
+    # A race this short is noisy, and the larger the problem, the more soft moves gain from a long run.
+    allowance = min(max(0.015 * math.log2(run.model.exams / 300), -0.03), 0.03)
+    return penalties[1] < min(penalties[0] * (1 + allowance), NO_PENALTY)
 
 
 ANNEAL = Method(

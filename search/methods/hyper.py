@@ -6,7 +6,7 @@ import numpy as np
 
 from fuzzy.jit import inline, kernel
 from search.budget import Budget
-from search.heuristics import NAMES, NOTHING, Domain, carry_out, new_domain, propose
+from search.heuristics import NAMES, NOTHING, Domain, carry_out, new_domain, propose, randomise
 from search.method import Method
 from search.methods.construct import starting_timetable
 from search.model import Model
@@ -35,6 +35,8 @@ def _search(run: Run) -> None:
     state, domain = new_state(model, start), new_domain(run.problem, options["sample_size"], rng)
     selector = _Selector(options["tabu_duration"], *np.zeros((4, len(NAMES)), np.int64), rng)  # type: ignore[call-arg]
     schedule, annealed = schedule_for(run.problem), options["acceptance"] == "annealed"
+    if not run.ordering.connected:
+        randomise(model, state, domain)
     run.record(0, state.total[0])
     for count in run.slices():
         span = (run.iterations, run.iterations + count)

@@ -164,7 +164,7 @@ MEMETIC = Method(
         Option(
             "refinement_sweeps",
             0,
-            "Annealed Kempe chains tried on each child, per exam and period. The paper has none; try 10.",
+            "Annealed Kempe chains tried on each child, per exam and period. The paper has none; try 2.",
             low=0,
             high=100,
         ),

@@ -191,7 +191,7 @@ TANDEM = Method(
         Option(
             "start",
             "auto",
-            "Greedy independent sets, or an ordered construction; auto orders when there is an ordering controller.",
+            "Greedy independent sets, or a construction; auto constructs if there is an ordering controller.",
             ("auto", "independent_sets", "ordering"),
         ),
         _count("long_tenure_min", 20, "The first runner's shortest tenure, without a controller.", low=0),
@@ -201,7 +201,7 @@ TANDEM = Method(
         ),
         _count("short_tenure_max", 10, "Their longest.", low=0),
         _count("sample_size", 20, "Exams that the sampling solver examines in an iteration."),
-        _count("idle_iterations", 20_000, "Iterations without improvement that end a runner's turn."),
+        _count("idle_iterations", 1000, "Iterations without improvement that end a runner's turn."),
         _count("shrink_after", 10, "Satisfied iterations in a row that lower a weight (the paper's K)."),
         _count("grow_after", 10, "Violated iterations in a row that raise a weight (the paper's H)."),
     ),

@@ -78,9 +78,7 @@ def _reporter(job: jobs.Job[Finished], best_known: float | None) -> Callable[[Pr
         if progress.phase == "compiling":
             job.report(progress.fraction, jobs.COMPILING)
             return
-        best, current = (
-            math.nan if cost is None else cost for cost in (progress.cost, getattr(progress, "current", None))
-        )
+        best, current = (math.nan if cost is None else cost for cost in (progress.cost, progress.current))
         point = (progress.seconds, best, current)
         # Points grow sparser as the run grows longer, so that an hour's plot is as quick as a minute's.
         if not points or progress.seconds - points[-1][0] >= progress.seconds / _MOST_POINTS:

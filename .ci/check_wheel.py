@@ -1,0 +1,74 @@
+"""Install the product in a clean environment, make that read-only, and use it from another folder.
+
+With no argument it builds and installs the wheel; an argument is anything else that pip installs, such as
+a git URL.
+"""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+FIRST_PAGE = """
+from streamlit.testing.v1 import AppTest
+page = AppTest.from_string("from workbench.shell.navigation import navigate; navigate()", default_timeout=180).run()
+assert not page.exception and not page.error, (page.exception, page.error)
+assert page.tabs, "the editor was not drawn"
+"""
+
+
+def check_server(fwb: Path, folder: Path, environment: dict[str, str]) -> None:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with subprocess.Popen([fwb, "app", "--port", str(port)], cwd=folder, env=environment) as server:
+        try:
+            for _ in range(120):
+                try:
+                    direct.open(f"http://127.0.0.1:{port}/_stcore/health", timeout=5).close()
+                    return
+                except OSError:
+                    time.sleep(0.5)
+            sys.exit("the app did not start")
+        finally:
+            server.terminate()
+
+
+def main(folder: Path, source: str | Path | None) -> None:
+    scripts = folder / "environment" / "bin"
+    environment = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "DISPLAY")}
+    environment |= {name: str(folder / name) for name in ("FWB_HOME", "FWB_DATA", "XDG_CACHE_HOME")}
+
+    def call(*command: str | Path) -> bytes:
+        return subprocess.run(command, cwd=folder, env=environment, check=True, stdout=subprocess.PIPE).stdout
+
+    if source is None:
+        call(sys.executable, "-m", "build", "--wheel", "--outdir", folder, ROOT)
+        source = next(folder.glob("*.whl"))
+    call(sys.executable, "-m", "venv", scripts.parent)
+    call(scripts / "pip", "install", "-q", "--no-compile", "-c", ROOT / "requirements.txt", source)
+    call("chmod", "-R", "a-w", scripts.parent)
+    try:
+        study = json.loads(
+            call(scripts / "fwb", "tune", "asmuni", "--train", "sample-small", "--trials", "20", "--json")
+        )
+        assert study["trials"] == 20, study
+        solved = json.loads(call(scripts / "fwb", "solve", "sample-large", "--method", "construct", "--json"))
+        assert solved["feasible"], solved
+        call(scripts / "python", "-c", FIRST_PAGE)
+        check_server(scripts / "fwb", folder, environment)
+    finally:
+        call("chmod", "-R", "u+w", scripts.parent)
+    print("The installed product works.")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(Path(temporary), sys.argv[1] if len(sys.argv) > 1 else None)

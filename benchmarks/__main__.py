@@ -1,0 +1,45 @@
+"""Measure whatever the ledgers lack, then rewrite docs/results.md. Stop it at any time, and run it again."""
+
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.harness import RESULTS, Ledger
+
+BENCHMARKS = (
+    "anneal",
+    "anneal_rivals",
+    "ordering",
+    "tabu",
+    "papers",
+    "tuned_presets",
+    "inference",
+    "search_speed",
+    "tuning_speed",
+    "latency",
+    "startup",
+    "loading",
+)
+PAGE = Path(__file__).parent.parent / "docs" / "results.md"
+
+
+def main() -> None:
+    modules = [import_module(f"benchmarks.{name}") for name in BENCHMARKS]
+    for module in modules:
+        module.run()
+    machines = {
+        row["hardware"] for path in RESULTS.glob("*.jsonl") for row in Ledger(path.stem).rows.values()
+    }
+    introduction = f"""# Results
+
+`make results` writes this page from the measurements in `benchmarks/results/`, and first takes any that are
+missing. Delete a file there to measure it again. It needs the Toronto set (`fwb data fetch`), and about three
+hours for everything. Costs are Carter's, per student; a gap is the distance above the best known cost.
+
+Hardware: {"; ".join(sorted(machines))}."""
+    PAGE.write_text(
+        "\n\n".join([introduction, *(module.section().strip() for module in modules)]) + "\n", "utf-8"
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+"""The annealer against the best known timetables."""
+
+from statistics import mean, median
+
+from benchmarks.harness import Ledger, Row, table
+from benchmarks.solving import TORONTO, gap, instance, mean_cost, timed_run
+
+SECONDS, SHORT_SECONDS, SEEDS = 60, 20 / 3, (0, 1, 2)
+DEVELOPED_ON = ("car-s-91", "ear-f-83", "hec-s-92", "kfu-s-93", "lse-f-91", "pur-s-93", "tre-s-92")
+
+
+def anneal(name: str, seconds: float, seed: int, controller: str | None = "attention") -> Row:
+    return timed_run(instance(name).problem, "anneal", seconds, seed, controller, "ordering-tuned")
+
+
+def run() -> None:
+    ledger = Ledger("anneal")
+    for seed in SEEDS:
+        for name in TORONTO:
+            ledger.measure(f"long {name} {seed}", anneal, name, SECONDS, seed)
+    for name in TORONTO:
+        ledger.measure(f"short {name}", anneal, name, SHORT_SECONDS, 0)
+        ledger.measure(f"uniform {name}", anneal, name, SHORT_SECONDS, 0, None)
+
+
+def section() -> str:
+    from scipy.stats import wilcoxon
+
+    ledger, rows = Ledger("anneal"), []
+    gaps: dict[str, list[float]] = {"long": [], "short": [], "uniform": []}
+    for name in TORONTO:
+        for kind, values in gaps.items():
+            values.append(gap(name, mean_cost(ledger.under(f"{kind} {name}"))))
+        runs = ledger.under(f"long {name}")
+        costs = (instance(name).best_known, mean_cost(runs), min(row["cost"] for row in runs))
+        rate = mean(row["iterations"] for row in runs) / SECONDS / 1e6
+        label = name + " *" * (name in DEVELOPED_ON)
+        rows.append(
+            [
+                label,
+                *(f"{cost:.4f}" for cost in costs),
+                *(f"{g[-1]:.2f}%" for g in gaps.values()),
+                f"{rate:.0f}",
+            ]
+        )
+    for label, summary in (("Mean", mean), ("Median", median), ("Worst", max)):
+        rows.append([f"**{label}**", "", "", "", *(f"**{summary(g):.2f}%**" for g in gaps.values()), ""])
+    unseen = mean(g for name, g in zip(TORONTO, gaps["long"], strict=True) if name not in DEVELOPED_ON)
+    wins = sum(fuzzy < uniform for fuzzy, uniform in zip(gaps["short"], gaps["uniform"], strict=True))
+    header = [
+        "Instance",
+        "Best known",
+        "Mean",
+        "Best",
+        "Gap, 60 s",
+        "Gap, 6.7 s",
+        "Uniform, 6.7 s",
+        "M proposals/s",
+    ]
+    return f"""## The annealer
+
+`python -m benchmarks.anneal`: one core, the `attention` preset, every timetable recounted. The 60 s columns
+are over seeds 0 to 2, and the 6.7 s columns are seed 0. The method was developed on the instances marked *;
+the mean gap on the other six is {unseen:.2f}%.
+
+{table(header, rows)}
+
+At equal time, `attention` beats uniform attention on {wins} of {len(TORONTO)} instances (Wilcoxon signed-rank
+p = {wilcoxon(gaps["short"], gaps["uniform"]).pvalue:.3f})."""
+
+
+if __name__ == "__main__":
+    run()

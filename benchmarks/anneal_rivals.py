@@ -1,0 +1,124 @@
+"""The annealer beside a plain one and CP-SAT, and on instances far larger than the benchmark's."""
+
+import multiprocessing
+import resource
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from benchmarks.anneal import SECONDS, anneal
+from benchmarks.cp_sat import cp_sat
+from benchmarks.harness import Ledger, Row, table
+from benchmarks.plain_annealer import plain_anneal
+from benchmarks.solving import TORONTO, gap, instance, mean_cost, timed_run
+from data import generate
+from search import Problem, check, solve
+
+SOONER = 20
+SMALL = ("hec-s-92", "sta-f-83", "ute-s-92")
+SIZES = ((700, 17_000), (7_000, 170_000))
+SCALE_SECONDS = 10
+
+
+def _rival(search: Callable[[Problem, float, int], np.ndarray | None], name: str) -> Row:
+    problem, began = instance(name).problem, (time.perf_counter(), time.process_time())
+    timetable = search(problem, SECONDS, 0)
+    share = (time.process_time() - began[1]) / (time.perf_counter() - began[0])
+    report = None if timetable is None else check(problem, timetable)
+    return {"cost": report.cost if report and report.feasible else None, "core_share": round(share, 2)}
+
+
+def _at_scale(exams: int, students: int) -> Row:
+    problem = Problem(generate(exams, students, 35).enrolments, 35)
+    solve(instance("hec-s-92").problem, "construct")
+    began = time.perf_counter()
+    start = solve(problem, "construct")
+    first = {"feasible_after": time.perf_counter() - began, "first_cost": start.cost}
+    # The same effort per exam, so that the time per move is taken over the same stretch of cooling.
+    row = timed_run(problem, "anneal", SCALE_SECONDS * exams / SIZES[-1][0], 0, "attention", moves="soft")
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return {**row, **first, "degree": float(problem.enrolments.graph.degree.mean()), "megabytes": peak}
+
+
+def _in_a_fresh_process(exams: int, students: int) -> Row:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(_at_scale, (exams, students))
+
+
+def run() -> None:
+    ledger = Ledger("anneal_rivals")
+    for exams, students in SIZES:
+        ledger.measure(f"scale {exams}", _in_a_fresh_process, exams, students)
+    for name in SMALL:
+        ledger.measure(f"cp-sat {name}", _rival, cp_sat, name)
+    for name in TORONTO:
+        ledger.measure(f"ours {name}", anneal, name, SECONDS / SOONER, 0)
+        ledger.measure(f"plain {name}", _rival, plain_anneal, name)
+
+
+def section() -> str:
+    ledger, ours = Ledger("anneal_rivals"), Ledger("anneal")
+
+    def shown(name: str, key: str) -> str:
+        if key not in ledger.rows:
+            return ""
+        cost = ledger.rows[key]["cost"]
+        return "none found" if cost is None else f"{gap(name, cost):.2f}%"
+
+    rivals = [
+        [
+            name,
+            *(shown(name, f"{who} {name}") for who in ("cp-sat", "plain", "ours")),
+            f"{gap(name, mean_cost(ours.under(f'long {name}'))):.2f}%",
+        ]
+        for name in TORONTO
+    ]
+    ahead = sum(
+        ledger.rows[f"ours {name}"]["cost"] <= ledger.rows[f"plain {name}"]["cost"] for name in TORONTO
+    )
+    means = {
+        who: np.mean([gap(n, ledger.rows[f"{who} {n}"]["cost"]) for n in TORONTO])
+        for who in ("plain", "ours")
+    }
+    scale = []
+    for exams, students in SIZES:
+        row = ledger.rows[f"scale {exams}"]
+        nanoseconds = 1e9 * SCALE_SECONDS * exams / SIZES[-1][0] / row["iterations"]
+        measured = (
+            f"{row['degree']:.0f}",
+            f"{row['feasible_after']:.2f}",
+            f"{nanoseconds:.0f}",
+            f"{row['megabytes']:.0f}",
+        )
+        scale.append(
+            [f"{exams:,}", f"{students:,}", *measured, f"{row['first_cost']:.2f}", f"{row['cost']:.2f}"]
+        )
+    header = [
+        "Exams",
+        "Students",
+        "Mean degree",
+        "Feasible after, s",
+        "ns a proposal",
+        "Peak MB",
+        "First cost",
+        "Annealed",
+    ]
+    return f"""## The annealer's rivals, and scale
+
+`python -m benchmarks.anneal_rivals`: gaps to the best known cost, one core, seed 0. The plain annealer is
+`benchmarks/plain_annealer.py`, and the CP-SAT model is `benchmarks/cp_sat.py`.
+
+{table(["Instance", "CP-SAT, 60 s", "Plain, 60 s", "Ours, 3 s", "Ours, 60 s"], rivals)}
+
+In a twentieth of the time, ours is at or below the plain annealer on {ahead} of {len(TORONTO)} instances, with a
+mean gap of {means["ours"]:.2f}% against {means["plain"]:.2f}%.
+
+Synthetic instances in 35 periods, annealed with soft moves for 1 s and 10 s. The time to a feasible timetable
+includes building the conflict graph.
+
+{table(header, scale)}"""
+
+
+if __name__ == "__main__":
+    run()
