@@ -17,7 +17,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 FIRST_PAGE = """
 from streamlit.testing.v1 import AppTest
-page = AppTest.from_string("from workbench.shell.navigation import navigate; navigate()", default_timeout=180).run()
+script = "from workbench.shell.navigation import navigate; navigate()"
+page = AppTest.from_string(script, default_timeout=180).run()
 assert not page.exception and not page.error, (page.exception, page.error)
 assert page.tabs, "the editor was not drawn"
 """

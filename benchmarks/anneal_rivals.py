@@ -111,8 +111,8 @@ def section() -> str:
 
 {table(["Instance", "CP-SAT, 60 s", "Plain, 60 s", "Ours, 3 s", "Ours, 60 s"], rivals)}
 
-In a twentieth of the time, ours is at or below the plain annealer on {ahead} of {len(TORONTO)} instances, with a
-mean gap of {means["ours"]:.2f}% against {means["plain"]:.2f}%.
+In a twentieth of the time, ours is at or below the plain annealer on {ahead} of {len(TORONTO)} instances,
+with a mean gap of {means["ours"]:.2f}% against {means["plain"]:.2f}%.
 
 Synthetic instances in 35 periods, annealed with soft moves for 1 s and 10 s. The time to a feasible timetable
 includes building the conflict graph.

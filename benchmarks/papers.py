@@ -97,6 +97,7 @@ def section() -> str:
         ]
         for label, (_, figure) in NOTTINGHAM.items()
     ]
+    header = ["Objective", "Di Gaspero and Schaerf", *(f"`{method}`" for method in NOTTINGHAM_METHODS)]
     return f"""## The three other papers
 
 `python -m benchmarks.papers`: {SECONDS} s on one core, seed 0, no controllers. The memetic paper's figure for
@@ -106,14 +107,14 @@ sta-f-83 lies below every verified timetable.
 
 ### Nottingham
 
-Total penalties of feasible timetables: 800 exams, 1,550 seats, and 23 periods from a Monday, three on weekdays
-and one on Saturday. `FWB_REFERENCE_DATA` names the folder that holds `nottingham/enrolments.csv`.
+Total penalties of feasible timetables: 800 exams, 1,550 seats, and 23 periods from a Monday, three on
+weekdays and one on Saturday. `FWB_REFERENCE_DATA` names the folder that holds `nottingham/enrolments.csv`.
 
-{table(["Objective", "Di Gaspero and Schaerf", *(f"`{method}`" for method in NOTTINGHAM_METHODS)], nottingham)}
+{table(header, nottingham)}
 
 The set-ups differ. The paper states neither its calendar nor its weights, so it is not known whether its 123
-counts adjacent periods overnight; both readings are given. For II we weigh 3 within a day and 1 overnight, and
-nothing across Sunday. We use the enrolments and the seats alone: no exam lengths, rooms or tied exams."""
+counts adjacent periods overnight; both readings are given. For II we weigh 3 within a day and 1 overnight,
+and nothing across Sunday. We use the enrolments and the seats alone: no exam lengths, rooms or tied exams."""
 
 
 if __name__ == "__main__":

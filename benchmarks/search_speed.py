@@ -38,8 +38,9 @@ def section() -> str:
         rows.append([name, f"{built['milliseconds']:.2f}", f"{built['failed']:.0%}", f"{scans:,.0f}"])
     return f"""## Construction and tabu speed
 
-`python -m benchmarks.search_speed`, one core. Construction is the mean of a whole `solve` call over `asmuni`'s
-625-point cp grid, failures and the recount included. Scans are iterations of `tabu` with `pais` over {SCAN_SECONDS} s.
+`python -m benchmarks.search_speed`, one core. Construction is the mean of a whole `solve` call over
+`asmuni`'s 625-point cp grid, failures and the recount included. Scans are iterations of `tabu`
+with `pais` over {SCAN_SECONDS} s.
 
 {table(["Instance", "ms a construction", "Stuck without repair", "Whole Kempe scans a second"], rows)}"""
 

@@ -13,7 +13,17 @@ import numpy as np
 from fuzzy.jit import inline, kernel, step
 from search.model import Model
 from search.state import State
-from search.vectors import LANES, add_product, add_scaled, aligned_zeros, equal_lanes, fill_lanes, lowest_bit
+from search.vectors import (
+    LANES,
+    add_product,
+    add_scaled,
+    aligned_zeros,
+    as_index,
+    as_int,
+    equal_lanes,
+    fill_lanes,
+    lowest_bit,
+)
 
 NEVER = 2**62
 
@@ -53,13 +63,13 @@ def new_chain_table(model: Model, state: State) -> ChainTable:
 
 @inline
 def _reprice_exam(model: Model, state: State, table: ChainTable, exam: int) -> None:
-    width, here = len(state.change), np.uint32(state.period[exam])
+    width, here = len(state.change), as_index(state.period[exam])
     first, own = exam * width, state.penalty[exam, here]
     for lane in range(0, width, LANES):
         fill_lanes(state.change, lane, -own)
         add_scaled(state.change, lane, state.penalty, first + lane, 1)
         add_product(
-            state.change, lane, model.weights, np.int64(here) * width + lane, state.shared, first + lane
+            state.change, lane, model.weights, as_int(here) * width + lane, state.shared, first + lane
         )
     for period in range(model.periods):
         entry = np.uint64(first + period)
@@ -68,12 +78,12 @@ def _reprice_exam(model: Model, state: State, table: ChainTable, exam: int) -> N
 
 
 @inline
-def _root(head: np.ndarray, entry: np.uint64) -> np.uint32:
+def _root(head: np.ndarray, entry: np.uint64) -> int:
     # Two hops nearly always arrive, and taking them untested leaves the loop's branch predictable.
     root = head[head[entry]]
     while head[root] != root:
         root = head[root]
-    return np.uint32(root)
+    return as_index(root)
 
 
 @inline
@@ -90,19 +100,19 @@ def _reset_entries(model: Model, state: State, table: ChainTable, period: int) -
     count = partners = np.uint64(0)
     for exam in range(model.exams):
         table.entries[count] = exam * width + period
-        count += table.affected[np.uint32(state.period[exam])]
+        count += table.affected[as_index(state.period[exam])]
     for other in range(model.periods):
         table.partners[partners] = other
         partners += table.affected[other]
     for index in range(size):
-        first = np.uint64(np.int64(table.roster[index]) * width)
+        first = np.uint64(as_int(table.roster[index]) * width)
         for partner in range(partners):
             table.entries[count + partner] = first + table.partners[partner]
         count += partners
     for index in range(count):
         entry = table.entries[index]
         table.head[entry], table.price[entry], table.opens[entry] = entry, 0, 0
-    return size, np.int64(count)
+    return size, as_int(count)
 
 
 @inline
@@ -134,11 +144,11 @@ def _find_chains(model: Model, state: State, table: ChainTable, period: int) -> 
         partners = np.uint64(0)
         for edge in range(model.offsets[exam], model.ends[exam]):
             other = table.partners[partners] = model.neighbours[edge]
-            partners += table.affected[np.uint32(state.period[other])]
+            partners += table.affected[as_index(state.period[other])]
         for partner in range(partners):
             other = table.partners[partner]
             leaving, entering = (
-                exam * width + np.uint32(state.period[other]),
+                exam * width + as_index(state.period[other]),
                 other * width + np.uint64(period),
             )
             first, second = _root(head, leaving), _root(head, entering)
@@ -170,7 +180,7 @@ def update_table(
 ) -> None:
     """Catch up with a chain that has just traded the two periods."""
     for index in range(length):
-        exam = np.int64(moved[index])
+        exam = as_int(moved[index])
         table.touched[exam >> 6] |= np.uint64(1) << np.uint64(exam & 63)
         for word in range(len(table.touched)):
             table.touched[word] |= model.adjacent[exam, word]

@@ -10,6 +10,7 @@ from fuzzy.errors import InputError
 from fuzzy.jit import inline
 from fuzzy.kernel import Packed, Scratch, infer_one, new_scratch, pack
 from search.rng import GOLDEN_STEP, scramble
+from search.vectors import as_int
 
 if TYPE_CHECKING:
     from search.method import Socket
@@ -82,7 +83,7 @@ def ask(control: Control) -> float:
         # Reservoir sampling on a hash of the count: observing must not use up the search's random numbers.
         row = asked
         if asked >= len(control.sample):
-            row = np.int64(scramble(np.uint64(asked) * GOLDEN_STEP) % np.uint64(asked + 1))
+            row = as_int(scramble(np.uint64(asked) * GOLDEN_STEP) % np.uint64(asked + 1))
         if row < len(control.sample):
             for index in range(len(control.inputs)):
                 control.sample[row, index] = control.inputs[index]

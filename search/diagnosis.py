@@ -66,7 +66,7 @@ def _fixed_exams(problem: Problem) -> Iterator[str]:
     enrolments = problem.enrolments
     home = np.where(problem.allowed.sum(axis=1) == 1, problem.allowed.argmax(axis=1), -1)
     open_periods = problem.allowed.copy()
-    for exam in np.flatnonzero(home >= 0):
+    for exam in np.flatnonzero(home >= 0).tolist():
         around = enrolments.graph.around(exam)
         open_periods[around, home[exam]] = False
         for other in around[(home[around] == home[exam]) & (around > exam)]:

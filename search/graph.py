@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fuzzy.jit import kernel
+from search.vectors import as_int
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,5 +87,5 @@ def _list_edges(
 def _set_bits(offsets: np.ndarray, neighbours: np.ndarray, bits: np.ndarray) -> None:
     for exam in range(len(bits)):
         for edge in range(offsets[exam], offsets[exam + 1]):
-            other = np.int64(neighbours[edge])
+            other = as_int(neighbours[edge])
             bits[exam, other >> 6] |= np.uint64(1) << np.uint64(other & 63)

@@ -13,6 +13,7 @@ from search.model import UNPLACED, Model
 from search.problem import Problem
 from search.rng import below
 from search.state import State, can_trade, fits, free_period, relocate
+from search.vectors import as_index, as_int
 
 NAMES = (
     "schedule: largest enrolment",
@@ -55,15 +56,15 @@ def new_domain(problem: Problem, sample_size: int, rng: np.ndarray) -> Domain:
 
 @inline
 def _cost(state: State, domain: Domain, exam: int, period: int) -> int:
-    return int(domain.absence[exam] if period == UNPLACED else state.penalty[exam, np.uint32(period)])
+    return int(domain.absence[exam] if period == UNPLACED else state.penalty[exam, as_index(period)])
 
 
 @inline
 def _conflict(model: Model, state: State, exam: int, period: int, apart: int) -> int:
     """Students that the exam would share with the periods `apart` before and after `period`."""
-    before = state.shared[exam, np.uint32(period - apart)] if period >= apart else 0
+    before = state.shared[exam, as_index(period - apart)] if period >= apart else 0
     return int(
-        before + (state.shared[exam, np.uint32(period + apart)] if period + apart < model.periods else 0)
+        before + (state.shared[exam, as_index(period + apart)] if period + apart < model.periods else 0)
     )
 
 
@@ -86,7 +87,7 @@ def _hardest_unscheduled(model: Model, state: State, domain: Domain, measure: in
         placed = 0
         for edge in range(model.offsets[exam], model.ends[exam]):
             placed += state.period[model.neighbours[edge]] != UNPLACED
-        degree = np.int64(model.ends[exam]) - np.int64(model.offsets[exam])
+        degree = as_int(model.ends[exam]) - as_int(model.offsets[exam])
         hardness = (model.size[exam], degree, domain.weighted_degree[exam], placed, -free)[measure]
         if hardness > highest:
             chosen, highest = exam, hardness
@@ -99,7 +100,7 @@ def _worst_movable(model: Model, state: State, domain: Domain, draws: int, apart
     chosen, highest = -1, -1 if apart == 0 else 0
     for _ in range(draws * _ATTEMPTS):
         exam = below(domain.rng, model.exams)
-        here = np.int64(state.period[exam])
+        here = as_int(state.period[exam])
         if here != UNPLACED:
             measure = (
                 _conflict(model, state, exam, here, apart) if apart else _cost(state, domain, exam, here)
@@ -118,7 +119,7 @@ def _calmest_period(model: Model, state: State, exam: int, apart: int) -> int:
     chosen, lowest = UNPLACED, (NOTHING, NOTHING)
     for period in range(model.periods):
         if period != state.period[exam] and fits(model, state, exam, period):
-            measure = (_conflict(model, state, exam, period, apart), np.int64(state.penalty[exam, period]))
+            measure = (_conflict(model, state, exam, period, apart), as_int(state.penalty[exam, period]))
             if measure < lowest:
                 chosen, lowest = period, measure
     return chosen
@@ -174,7 +175,7 @@ def propose(model: Model, state: State, domain: Domain, heuristic: int) -> int:
         return NOTHING
     for field, value in enumerate((exam, target, partner)):
         domain.proposals[heuristic, field] = value
-    here = np.int64(state.period[exam])
+    here = as_int(state.period[exam])
     change = _cost(state, domain, exam, target) - _cost(state, domain, exam, here)
     if partner >= 0:
         change += state.penalty[partner, here] - state.penalty[partner, target]
@@ -185,8 +186,8 @@ def propose(model: Model, state: State, domain: Domain, heuristic: int) -> int:
 @kernel
 def carry_out(model: Model, state: State, domain: Domain, heuristic: int) -> None:
     exam, target, partner = domain.proposals[heuristic]
-    here = np.int64(state.period[exam])
-    domain.unscheduled[0] += np.int64(target == UNPLACED) - np.int64(here == UNPLACED)
+    here = as_int(state.period[exam])
+    domain.unscheduled[0] += as_int(target == UNPLACED) - as_int(here == UNPLACED)
     relocate(model, state, exam, target)
     if partner >= 0:
         relocate(model, state, partner, here)
@@ -196,5 +197,5 @@ def carry_out(model: Model, state: State, domain: Domain, heuristic: int) -> Non
 def randomise(model: Model, state: State, domain: Domain) -> None:
     """The paper's way to make runs differ: as many random moves as there are exams."""
     for _ in range(model.exams):
-        if propose(model, state, domain, np.int64(_RANDOM)) != NOTHING:
-            carry_out(model, state, domain, np.int64(_RANDOM))
+        if propose(model, state, domain, as_int(_RANDOM)) != NOTHING:
+            carry_out(model, state, domain, as_int(_RANDOM))

@@ -7,7 +7,7 @@ import numpy as np
 from fuzzy.jit import inline
 from search.model import Model
 from search.state import State, move
-from search.vectors import lowest_bit
+from search.vectors import as_index, as_int, lowest_bit
 
 
 class Chain(NamedTuple):
@@ -34,20 +34,20 @@ def find_chain(
 
     The search ends early, with a partial chain, once the price so far is above `give_up`.
     """
-    origin = np.int64(state.period[exam])
+    origin = as_int(state.period[exam])
     chain.exams[0] = exam
     chain.seen[exam >> 6] = np.uint64(1) << np.uint64(exam & 63)
     length, visited, price = 1, 0, member_price(model, state, exam, origin, target)
     while visited < length and price <= give_up:
         member = chain.exams[np.uint64(visited)]
         visited += 1
-        here = np.uint32(state.period[member])
-        opposite = np.uint32(origin + target - here)
+        here = as_index(state.period[member])
+        opposite = as_index(origin + target - here)
         for word in range(len(chain.seen)):
             found = model.adjacent[member, word] & state.members[opposite, word] & ~chain.seen[word]
             while found:
                 chain.seen[word] |= found
-                other = np.uint32(word * 64 + lowest_bit(found))
+                other = as_index(word * 64 + lowest_bit(found))
                 chain.exams[np.uint64(length)] = other
                 price += member_price(model, state, other, opposite, here)
                 length += 1
@@ -77,5 +77,5 @@ def chain_fits(model: Model, state: State, exams: np.ndarray, length: int, first
 @inline
 def apply_chain(model: Model, state: State, exams: np.ndarray, length: int, first: int, second: int) -> None:
     for index in range(length):
-        exam = np.int64(exams[index])
+        exam = as_int(exams[index])
         move(model, state, exam, first + second - state.period[exam])

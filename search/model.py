@@ -54,7 +54,7 @@ def _build(problem: Problem) -> Model:
     if problem.allowed is not None:
         allowed[:, :periods] &= problem.allowed
         # Closing a fixed exam's period to its neighbours spares every search from trying to evict it.
-        for exam in np.flatnonzero(allowed.sum(axis=1) == 1):
+        for exam in np.flatnonzero(allowed.sum(axis=1) == 1).tolist():
             allowed[graph.around(exam)] &= ~allowed[exam]
     students = graph.shared.astype(cost_type, copy=False)
     return Model(

@@ -10,6 +10,7 @@ from search.model import UNPLACED, Model
 from search.rng import below, uniform
 from search.schedule import tolerance
 from search.state import NO_PENALTY, State, can_trade, fits, free_period, relocate
+from search.vectors import as_int
 
 NAMES = (
     "swap two exams",
@@ -41,8 +42,8 @@ def _swap_exams(model: Model, state: State, rng: np.ndarray) -> None:
     for _ in range(_ATTEMPTS):
         first, second = below(rng, model.exams), below(rng, model.exams)
         if can_trade(model, state, first, second):
-            here = np.int64(state.period[first])
-            relocate(model, state, first, np.int64(state.period[second]))
+            here = as_int(state.period[first])
+            relocate(model, state, first, as_int(state.period[second]))
             relocate(model, state, second, here)
             return
 
@@ -94,11 +95,11 @@ def _busy_period(state: State, rng: np.ndarray) -> int:
 def _try_chain(
     model: Model, state: State, chain: Chain, exam: int, target: int, rise: int, give_up: int
 ) -> None:
-    here = np.int64(state.period[exam])
+    here = as_int(state.period[exam])
     length, price = find_chain(model, state, chain, exam, target, give_up)
     if price <= rise and chain_fits(model, state, chain.exams, length, here, target):
         for index in range(length):
-            member = np.int64(chain.exams[index])
+            member = as_int(chain.exams[index])
             relocate(model, state, member, here + target - state.period[member])
 
 
@@ -109,7 +110,7 @@ def _chain_between_busy_periods(model: Model, state: State, tools: Tools) -> Non
         if state.period[exam] == first != second and state.shared[exam, second] > most:
             chosen, most = exam, state.shared[exam, second]
     if chosen >= 0:
-        _try_chain(model, state, tools.chain, chosen, second, np.int64(NO_PENALTY), np.int64(NO_PENALTY))
+        _try_chain(model, state, tools.chain, chosen, second, as_int(NO_PENALTY), as_int(NO_PENALTY))
 
 
 @kernel

@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzy.jit import inline
 from search.model import UNPLACED, Model
-from search.vectors import LANES, add_scaled, aligned_zeros, lowest_bit
+from search.vectors import LANES, add_scaled, aligned_zeros, as_index, as_int, lowest_bit
 
 
 class Partial(NamedTuple):
@@ -58,7 +58,7 @@ def new_partial(model: Model) -> Partial:
 def _block(partial: Partial, period: int, exam: int, change: int) -> None:
     before = partial.blockers[period, exam]
     partial.blockers[period, exam] = before + change
-    partial.free[exam] += np.int64(before + change == 0) - np.int64(before == 0)
+    partial.free[exam] += as_int(before + change == 0) - as_int(before == 0)
 
 
 @inline
@@ -77,7 +77,7 @@ def toggle(model: Model, partial: Partial, exam: int, period: int) -> None:
     partial.waiting_count[0] -= change
     partial.members[period, exam >> 6] ^= np.uint64(1) << np.uint64(exam & 63)
     partial.load[period] += change * model.size[exam]
-    row = np.uint32(period)
+    row = as_index(period)
     for edge in range(model.offsets[exam], model.ends[exam]):
         other = model.neighbours[edge]
         _block(partial, row, other, change)
@@ -101,7 +101,7 @@ def price_periods(model: Model, partial: Partial, exam: int) -> None:
         partial.prices[period] = model.preference[exam, period]
     # Slot 0 collects the unplaced neighbours, which spares the loop a branch.
     for edge in range(model.offsets[exam], model.ends[exam]):
-        partial.shared[np.uint32(partial.period[model.neighbours[edge]] + 1)] += model.students[edge]
+        partial.shared[as_index(partial.period[model.neighbours[edge]] + 1)] += model.students[edge]
     partial.shared[0] = 0
     for period in range(model.periods):
         students, partial.shared[period + 1] = partial.shared[period + 1], 0

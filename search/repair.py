@@ -14,6 +14,7 @@ from search.model import Model
 from search.partial import Partial, list_evictions, price_periods, toggle
 from search.rng import below, new_rng
 from search.run import Run
+from search.vectors import as_int
 
 _STEPS_PER_SLICE = 1000
 _STEPS_WITHOUT_A_CLOCK = 1_000_000
@@ -45,7 +46,7 @@ def _repair(model: Model, partial: Partial, memory: _Memory, first_step: int, la
         waiting = partial.waiting_count[0]
         if waiting == 0:
             return
-        exam = np.int64(partial.waiting[below(memory.rng, waiting)])
+        exam = as_int(partial.waiting[below(memory.rng, waiting)])
         memory.weight[exam] += 1
         turn, chosen, lightest = below(memory.rng, model.exams), -1, 2**62
         price_periods(model, partial, exam)
@@ -63,6 +64,6 @@ def _repair(model: Model, partial: Partial, memory: _Memory, first_step: int, la
             continue
         count = list_evictions(model, partial, exam, chosen, turn)
         for index in range(count + 1):
-            other = np.int64(partial.evicted[index]) if index < count else exam
+            other = as_int(partial.evicted[index]) if index < count else exam
             toggle(model, partial, other, chosen)
             memory.barred_until[other, chosen] = now + waiting + below(memory.rng, 10)

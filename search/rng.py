@@ -3,6 +3,7 @@
 import numpy as np
 
 from fuzzy.jit import inline
+from search.vectors import as_int
 
 GOLDEN_STEP = np.uint64(0x9E3779B97F4A7C15)
 
@@ -27,9 +28,9 @@ def random_bits(rng: np.ndarray) -> np.uint64:
 @inline
 def below(rng: np.ndarray, bound: int) -> int:
     """A whole number from 0 to `bound` - 1, for bounds under 2**32."""
-    return int(np.int64(((random_bits(rng) >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32)))
+    return as_int(((random_bits(rng) >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32))
 
 
 @inline
 def uniform(rng: np.ndarray) -> float:
-    return float(np.int64(random_bits(rng) >> np.uint64(11))) / 2.0**53
+    return float(as_int(random_bits(rng) >> np.uint64(11))) / 2.0**53

@@ -8,7 +8,16 @@ from fuzzy.hints import keep_out_of_line
 from fuzzy.jit import inline, kernel, step
 from search.model import UNPLACED, Model
 from search.rng import below
-from search.vectors import LANES, add_scaled, add_to_rows, aligned_zeros, equal_lanes, fill_lanes
+from search.vectors import (
+    LANES,
+    add_scaled,
+    add_to_rows,
+    aligned_zeros,
+    as_index,
+    as_int,
+    equal_lanes,
+    fill_lanes,
+)
 
 
 class State(NamedTuple):
@@ -56,7 +65,7 @@ def move(model: Model, state: State, exam: int, target: int) -> None:
     origin, width = state.period[exam], len(state.change)
     for lane in range(0, width, LANES):
         fill_lanes(state.change, lane, 0)
-    for period, sign in ((np.int64(origin), -1), (np.int64(target), 1)):
+    for period, sign in ((as_int(origin), -1), (as_int(target), 1)):
         if period >= 0:
             state.total[0] += sign * state.penalty[exam, period]
             state.load[period] += sign * model.size[exam]
@@ -74,8 +83,8 @@ def move(model: Model, state: State, exam: int, target: int) -> None:
     if origin >= 0 and target >= 0:
         for edge in range(start, end):
             other, charge = model.neighbours[edge], model.charges[edge]
-            state.shared[other, np.uint32(origin)] -= charge
-            state.shared[other, np.uint32(target)] += charge
+            state.shared[other, as_index(origin)] -= charge
+            state.shared[other, as_index(target)] += charge
     else:
         for edge in range(start, end):
             state.shared[model.neighbours[edge], max(origin, target)] += model.charges[edge] * (
@@ -106,7 +115,7 @@ def rebuild(model: Model, state: State, timetable: np.ndarray) -> None:
             state.change[period] = state.shared[exam, period] = 0
             state.penalty[exam, period] = model.preference[exam, period]
         for edge in range(model.offsets[exam], model.ends[exam]):
-            there = np.uint32(timetable[model.neighbours[edge]])
+            there = as_index(timetable[model.neighbours[edge]])
             state.change[there] += model.students[edge]
             state.shared[exam, there] += model.charges[edge]
         for period in range(model.periods):
@@ -122,7 +131,7 @@ def adopt(model: Model, state: State, timetable: np.ndarray) -> None:
     """Bring the state to `timetable`, moving only the exams that differ."""
     for exam in range(model.exams):
         if state.period[exam] != timetable[exam]:
-            relocate(model, state, exam, np.int64(timetable[exam]))
+            relocate(model, state, exam, as_int(timetable[exam]))
 
 
 @inline

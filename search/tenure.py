@@ -10,6 +10,7 @@ from search.control import Control, ask
 from search.method import Socket
 from search.rng import below
 from search.run import Run
+from search.vectors import as_int
 
 TENURE = Socket(
     "tenure",
@@ -95,7 +96,7 @@ def draw_tenure(
         control.signals[_STAGNATION] = (now - counters[IMPROVED_AT]) / (now + 1.0)
         counters[_LARGEST_EFFECT] = max(counters[_LARGEST_EFFECT], abs(price), 1.0)
         control.signals[_EFFECT] = math.log(1.0 + abs(price)) / math.log(1.0 + counters[_LARGEST_EFFECT])
-        length = np.int64(min(max(ask(control) * tenure.scale, 0.0), _LONGEST) + 0.5)
+        length = as_int(min(max(ask(control) * tenure.scale, 0.0), _LONGEST) + 0.5)
         tenure.frequency[exam, target] += 1
         counters[_MOST_FREQUENT] = max(counters[_MOST_FREQUENT], tenure.frequency[exam, target])
         tenure.arrived[exam] = now

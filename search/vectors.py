@@ -4,7 +4,8 @@ Rows are short, so an automatically vectorised loop spends longer on its checks 
 work. Every table's rows are padded to a multiple of LANES instead.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 from llvmlite import ir
@@ -14,6 +15,11 @@ from numba.extending import intrinsic
 
 LANES = 8
 _VECTORS_PER_PASS = 5
+
+# Casts for kernels, where they give plain machine integers. An unsigned index spares numba its check for a
+# negative one; a signed 64-bit argument spares it a second copy of the callee for a literal or a narrow type.
+as_index = cast(Callable[[Any], int], np.uint32)
+as_int = cast(Callable[[Any], int], np.int64)
 
 
 def padded(count: int) -> int:

@@ -9,6 +9,7 @@ from search.model import UNPLACED, Model
 from search.problem import Problem
 from search.rng import below, uniform
 from search.state import State
+from search.vectors import as_index, as_int
 
 CLASHES, SEATS, SOFT = range(3)
 
@@ -48,7 +49,7 @@ def new_violations(problem: Problem) -> Violations:
 def count_hard_violations(model: Model, state: State, violations: Violations) -> None:
     doubled = unseated = 0
     for exam in range(model.exams):
-        doubled += state.shared[exam, np.uint32(state.period[exam])]
+        doubled += state.shared[exam, as_index(state.period[exam])]
     for period in range(model.periods):
         unseated += max(state.load[period] - model.seats[period], 0)
     violations.amount[CLASHES], violations.amount[SEATS] = doubled // 2, unseated
@@ -80,14 +81,14 @@ def list_violators(model: Model, state: State, violations: Violations, hard_only
     """List the movable exams that take part in a violation: a hard one, or any. Returns how many."""
     count, total, weight = np.uint64(0), 0.0, violations.weight
     for exam in range(model.exams):
-        here = np.uint32(state.period[exam])
+        here = as_index(state.period[exam])
         unseated = min(max(state.load[here] - model.seats[here], 0), model.size[exam])
         hard = state.shared[exam, here] * weight[CLASHES] + unseated * weight[SEATS]
         cost = (hard if hard_only else hard + state.penalty[exam, here] * weight[SOFT]) * model.movable[exam]
         total += cost
         violations.listed[count], violations.influence[count] = exam, total
         count += np.uint64(cost > 0)
-    return int(np.int64(count))
+    return as_int(count)
 
 
 @inline
@@ -98,7 +99,7 @@ def best_recolouring(
 
     Also gives that change at the current weights, and at the full ones.
     """
-    here, size, weight = np.uint32(state.period[exam]), model.size[exam], violations.weight
+    here, size, weight = as_index(state.period[exam]), model.size[exam], violations.weight
     freed = min(max(state.load[here] - model.seats[here], 0), size)
     chosen, full_change, ties = UNPLACED, 0.0, 0
     for period in range(model.periods):

@@ -13,7 +13,7 @@ from search.kempe import Chain, apply_chain, chain_fits, find_chain, member_pric
 from search.model import Model
 from search.rng import GOLDEN_STEP, scramble
 from search.state import Best, State, keep_if_best
-from search.vectors import LANES, lowest_bit, promising_lanes
+from search.vectors import LANES, as_index, as_int, lowest_bit, promising_lanes
 
 _CHAINS_PER_PROPOSAL = 4
 _PATIENCE = 8.0  # a chain is dropped once it is this many temperatures over the threshold
@@ -48,14 +48,14 @@ def kempe_sweep(
     best: Best,
 ) -> float:
     """Make `count` proposals, and return the mean penalty over them."""
-    counter, slack, summed = rng[0], np.int64(_PATIENCE * heat), 0.0
+    counter, slack, summed = rng[0], as_int(_PATIENCE * heat), 0.0
     largest = np.iinfo(state.change.dtype).max
     for _ in range(count):
         summed += state.total[0]
         counter += GOLDEN_STEP
         bits = scramble(counter)
         exam, rise, block = read_proposal(proposals, bits)
-        here = np.int64(np.uint32(state.period[exam]))
+        here = as_int(as_index(state.period[exam]))
         limit = min(state.penalty[exam, here] + rise, largest)
         periods = _promising_periods(model, state, setback, exam, block, limit)
         periods &= other_open_periods(proposals, exam, block, here)

@@ -8,6 +8,7 @@ from fuzzy.jit import inline, kernel
 from search.model import Model
 from search.rng import below
 from search.schedule import tolerance
+from search.vectors import as_index
 
 _FORBIDDEN = 2**44
 
@@ -34,10 +35,10 @@ def _describe_groups(model: Model, groups: Groups, timetable: np.ndarray) -> Non
         for other in range(model.periods):
             groups.shared[group, other] = groups.alone[group, other] = 0
     for exam in range(model.exams):
-        group = np.uint32(timetable[exam])
+        group = as_index(timetable[exam])
         groups.load[group] += model.size[exam]
         for edge in range(model.offsets[exam], model.ends[exam]):
-            groups.shared[group, np.uint32(timetable[model.neighbours[edge]])] += model.students[edge]
+            groups.shared[group, as_index(timetable[model.neighbours[edge]])] += model.students[edge]
         for period in range(model.periods):
             groups.alone[group, period] += (
                 model.preference[exam, period] if model.allowed[exam, period] else _FORBIDDEN

@@ -9,6 +9,7 @@ from search.control import Control, ask
 from search.method import Socket
 from search.run import Run
 from search.tenure import impact_of
+from search.vectors import as_int
 
 ATTENTION = Socket(
     "attention",
@@ -89,7 +90,7 @@ def read_proposal(proposals: Proposals, bits: np.uint64) -> tuple[int, int, int]
     exam = proposals.exams[bits & np.uint64(len(proposals.exams) - 1)]
     rise = proposals.tolerances[(bits >> np.uint64(18)) & np.uint64(_LOG_STEPS - 1)]
     block = ((bits >> np.uint64(29)) & np.uint64(2047)) * np.uint64(proposals.open_periods.shape[1])
-    return int(np.int64(exam)), int(rise), int(np.int64(block >> np.uint64(11)))
+    return as_int(exam), int(rise), as_int(block >> np.uint64(11))
 
 
 @inline
@@ -101,4 +102,4 @@ def other_open_periods(proposals: Proposals, exam: int, block: int, here: int) -
 @inline
 def spare_draw(bits: np.uint64, bound: int) -> int:
     """A number below `bound`, from the bits that `read_proposal` left."""
-    return int(np.int64(((bits >> np.uint64(40)) * np.uint64(bound)) >> np.uint64(24)))
+    return as_int(((bits >> np.uint64(40)) * np.uint64(bound)) >> np.uint64(24))

@@ -17,7 +17,7 @@ from search.annealing.proposals import BLOCK, Proposals, other_open_periods, rea
 from search.model import Model
 from search.rng import GOLDEN_STEP, scramble
 from search.state import Best, State, keep_if_best, move
-from search.vectors import LANES, count_bits, lanes_at_most, lowest_bit
+from search.vectors import LANES, as_index, as_int, count_bits, lanes_at_most, lowest_bit
 
 _SWEEPS_BETWEEN_RISES = 5
 _MOVED, _STILL_CLASHING = 1, 2
@@ -49,7 +49,7 @@ def set_prices(model: Model, prices: Prices, base: float, per_student: float, fa
 def _affordable_periods(
     model: Model, state: State, prices: Prices, exam: int, block: int, rise: int
 ) -> np.uint64:
-    width, here, periods = len(state.change), np.uint32(state.period[exam]), np.uint64(0)
+    width, here, periods = len(state.change), as_index(state.period[exam]), np.uint64(0)
     lanes, largest = min(BLOCK, width - block * BLOCK), np.iinfo(state.change.dtype).max
     if not prices.seated:
         limit = min(state.penalty[exam, here] + rise, largest)
@@ -61,7 +61,7 @@ def _affordable_periods(
     size = model.size[exam]
     for period in range(model.periods):
         unseated = min(max(state.load[period] + size * (period != here) - model.seats[period], 0), size)
-        prices.row[period] = state.penalty[exam, period] + np.int64(unseated * prices.seat_price[period])
+        prices.row[period] = state.penalty[exam, period] + as_int(unseated * prices.seat_price[period])
     for lane in range(0, lanes, LANES):
         periods |= lanes_at_most(prices.row, block * BLOCK + lane, prices.row[here] + rise) << np.uint64(lane)
     return periods
@@ -80,7 +80,7 @@ def _raise_clash_prices(model: Model, state: State, prices: Prices, rise: float,
             if state.period[other] == here and (exam < other or not suspect[other] & _MOVED):
                 before = prices.surcharge[edge]
                 after = min(before + rise + growth * before, prices.ceiling)
-                extra = min(np.int64(after) - np.int64(before), prices.ceiling - model.charges[edge])
+                extra = min(as_int(after) - as_int(before), prices.ceiling - model.charges[edge])
                 prices.surcharge[edge] = prices.surcharge[prices.twin[edge]] = after
                 model.charges[edge] = model.charges[prices.twin[edge]] = model.charges[edge] + extra
                 state.penalty[exam, here] += extra
@@ -135,7 +135,7 @@ def soft_sweep(
             bits = scramble(counter)
             exam, rise, block = read_proposal(proposals, bits)
             periods = _affordable_periods(model, state, prices, exam, block, rise)
-            periods &= other_open_periods(proposals, exam, block, np.int64(state.period[exam]))
+            periods &= other_open_periods(proposals, exam, block, as_int(state.period[exam]))
             if periods:
                 for _ in range(spare_draw(bits, count_bits(periods))):
                     periods &= periods - np.uint64(1)

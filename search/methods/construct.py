@@ -17,6 +17,7 @@ from search.problem import Problem
 from search.repair import repair
 from search.rng import below, new_rng
 from search.run import Run
+from search.vectors import as_index, as_int
 
 DIFFICULTY = Socket(
     "difficulty",
@@ -190,7 +191,7 @@ def _last_cheapest_period(model: Model, partial: Partial, exam: int) -> int:
     price_periods(model, partial, exam)
     chosen, cheapest = UNPLACED, 2**62
     for period in range(model.periods):
-        price = np.int64(partial.prices[period]) if partial.blockers[period, exam] == 0 else 2**62 + 1
+        price = as_int(partial.prices[period]) if partial.blockers[period, exam] == 0 else 2**62 + 1
         if price <= cheapest:
             chosen, cheapest = period, price
     return chosen
@@ -209,10 +210,10 @@ def _least_disruptive_period(model: Model, partial: Partial, exam: int, turn: in
     if not model.constrained:
         for edge in range(model.offsets[exam], model.ends[exam]):
             other = model.neighbours[edge]
-            bumped[np.uint32(partial.period[other] + 1)] += partial.free[other] == 1
+            bumped[as_index(partial.period[other] + 1)] += partial.free[other] == 1
     chosen, fewest, ties = UNPLACED, model.exams, 0
     for period in range(model.periods):
-        count, bumped[period + 1] = np.int64(bumped[period + 1]), 0
+        count, bumped[period + 1] = as_int(bumped[period + 1]), 0
         if model.constrained:
             evicted = (
                 list_evictions(model, partial, exam, period, turn) if model.allowed[exam, period] else -1
@@ -238,7 +239,7 @@ def _reshuffle(model: Model, partial: Partial, ordering: _Ordering, exam: int) -
         return 0
     count = list_evictions(model, partial, exam, period, turn)
     for index in range(count + 1):
-        toggle(model, partial, np.int64(partial.evicted[index]) if index < count else exam, period)
+        toggle(model, partial, as_int(partial.evicted[index]) if index < count else exam, period)
     return count
 
 
@@ -254,14 +255,14 @@ def _insert(model: Model, partial: Partial, ordering: _Ordering, control: Contro
             return False
         if counters[_BATCH_NEXT] == counters[_BATCH_SIZE]:
             counters[_BATCH_SIZE], counters[_BATCH_NEXT] = _pick_hardest(model, partial, ordering, control), 0
-        exam = np.int64(ordering.batch[counters[_BATCH_NEXT]])
+        exam = as_int(ordering.batch[counters[_BATCH_NEXT]])
         counters[_BATCH_NEXT] += 1
         counters[_INSERTED] += 1
         partial.evicted[0] = exam
         homeless = 1 if partial.free[exam] else _reshuffle(model, partial, ordering, exam)
         # Either the exam itself or those it evicted; any without a free period go back to waiting.
         for index in range(homeless):
-            exam = np.int64(partial.evicted[index])
+            exam = as_int(partial.evicted[index])
             if partial.free[exam]:
                 toggle(model, partial, exam, _last_cheapest_period(model, partial, exam))
     return True
@@ -271,10 +272,10 @@ def _insert(model: Model, partial: Partial, ordering: _Ordering, control: Contro
 def _total_penalty(model: Model, period: np.ndarray) -> int:
     doubled = 0
     for exam in range(model.exams):
-        here = np.uint32(period[exam])
+        here = as_index(period[exam])
         doubled += 2 * model.preference[exam, here]
         for edge in range(model.offsets[exam], model.ends[exam]):
-            doubled += model.students[edge] * model.weights[here, np.uint32(period[model.neighbours[edge]])]
+            doubled += model.students[edge] * model.weights[here, as_index(period[model.neighbours[edge]])]
     return doubled // 2
 
 

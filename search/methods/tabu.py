@@ -26,6 +26,7 @@ from search.tenure import (
     new_tenure,
     size_formula,
 )
+from search.vectors import as_int
 
 _MOVES, _IDLE_MOVES = range(2)
 
@@ -100,11 +101,11 @@ def _kempe_steps(
         )
         if head < 0:
             continue
-        first, second, moving = np.int64(state.period[head // width]), head % width, memory.chain.exams
-        length, price = find_chain(model, state, memory.chain, head // width, second, np.int64(NO_PENALTY))
+        first, second, moving = as_int(state.period[head // width]), head % width, memory.chain.exams
+        length, price = find_chain(model, state, memory.chain, head // width, second, as_int(NO_PENALTY))
         for index in range(length):
-            exam = np.int64(moving[index])
-            origin = np.int64(state.period[exam])
+            exam = as_int(moving[index])
+            origin = as_int(state.period[exam])
             barred_for = draw_tenure(
                 tenure, control, memory.rng, exam, origin, first + second - origin, float(price), now
             )
@@ -147,7 +148,7 @@ def _single_steps(
     for now in range(start, end):
         exam, target = _best_single_move(model, state, memory, best.penalty[0] - state.total[0], now)
         if exam >= 0:
-            price, column = state.penalty[exam, target] - state.penalty[exam, state.period[exam]], np.int64(0)
+            price, column = state.penalty[exam, target] - state.penalty[exam, state.period[exam]], as_int(0)
             barred_for = draw_tenure(tenure, control, memory.rng, exam, column, column, float(price), now)
             memory.exam_tabu_until[exam] = now + 1 + barred_for
             move(model, state, exam, target)

@@ -23,6 +23,7 @@ from search.tenure import (
     new_tenure,
     size_formula,
 )
+from search.vectors import as_int
 from search.violations import (
     CLASHES,
     SEATS,
@@ -125,7 +126,7 @@ def _choose_move(
         if not settings.tandem:
             influence = uniform(memory.rng) * violations.influence[listed - 1]
             index = min(np.searchsorted(violations.influence[:listed], influence), listed - 1)
-        exam = np.int64(violations.listed[index])
+        exam = as_int(violations.listed[index])
         period, change, full_change = best_recolouring(model, state, violations, memory.rng, exam, cheapest)
         aspires = weighted_cost(violations) + full_change < memory.elite_cost[0]
         if period >= 0 and (memory.tabu_until[exam] <= now or aspires):
@@ -149,7 +150,7 @@ def _steps(
     start: int,
     end: int,
 ) -> None:
-    counters, column = memory.counters, np.int64(0)
+    counters, column = memory.counters, as_int(0)
     for now in range(start, end):
         if counters[_IDLE] == 0:
             _hand_over(model, state, violations, settings, memory)

@@ -149,8 +149,8 @@ def reading(socket, signals, rule):
     inputs = "".join(
         f'inputs.{s} = {{ range = [0, 1], cp = 0.5, terms = ["low", "mid", "high"] }}\n' for s in signals
     )
-    text = f'format = 1\nname = "probe"\nkind = "sugeno"\nrules = ["{rule}"]\n{inputs}outputs.{socket}.range = [0, 1]'
-    return Controller.from_toml(text, "probe")
+    head = f'format = 1\nname = "probe"\nkind = "sugeno"\nrules = ["{rule}"]\n'
+    return Controller.from_toml(f"{head}{inputs}outputs.{socket}.range = [0, 1]", "probe")
 
 
 @pytest.mark.parametrize("socket", SOCKETS.values(), ids=SOCKETS)
