@@ -60,6 +60,15 @@ EXPERIMENTS = {
         iterations=50_000,
         longer=500_000,
     ),
+    "attention-tuned": Experiment(
+        "attention",
+        ("hec-s-92", "lse-f-91", "tre-s-92", "ute-s-92", "yor-f-83"),
+        ("car-f-92", "car-s-91", "ear-f-83", "kfu-s-93", "rye-s-93", "sta-f-83", "uta-s-92"),
+        "--goal generalise --iterations 2000000 --draws 1 --trials 61 --verdict-runs 28",
+        "attention",
+        seeds=4,
+        iterations=2_000_000,
+    ),
     "asmuni-generalised": Experiment("asmuni", FIVE, SEVEN, "--goal generalise", "asmuni", seeds=30),
     "asmuni-fitted": Experiment("asmuni", FIVE, SEVEN, "--goal fit", "asmuni", seeds=30),
 }
@@ -145,10 +154,11 @@ fwb tune {experiment.arguments}
 Means of {experiment.seeds} runs{budget}, of which {row["failures"]} failed. Against {reference} over all:
 {worded(row["overall"])}. On the median instance: {median:+.1f}%.{lasting}
 
-The study's own verdict, on these instances and resamples of them:
+The study's own verdict, on these instances and resamples of them. A non-fuzzy rule with options had as many
+trials to tune them.
 
 - Against the controller that it started from: {worded(row["against_start"])}.
-- Against the best non-fuzzy rule after as many trials (`{row["plain"]}`): {worded(row["against_plain"])}."""
+- Against the best non-fuzzy rule (`{row["plain"]}`): {worded(row["against_plain"])}."""
 
 
 def section() -> str:
@@ -184,6 +194,13 @@ five this is the mean cost with seed 0, and on the seven it is measured as above
 ### `tenure-tuned`, and fuzzy against fixed tenure
 
 {_judged("tenure-tuned", rows)}
+
+### Tuned attention
+
+A preset is shipped only after a clear gain, and no tuned one is shipped for this socket.
+The study is small, and its runs are very short for the largest instances.
+
+{_judged("attention-tuned", rows)}
 """
 
 

@@ -5,13 +5,14 @@ construction does. Here a trial is one line, appended once it has finished: noth
 crash, there is no lock to go stale, and whatever had not finished is simply proposed again.
 """
 
+import itertools
 import json
 import os
 import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,7 +22,7 @@ from tuning.space import Dimension
 _CREATE_STUDY, _CREATE_TRIAL = 0, 4
 _MINIMISE = 1
 _COMPLETE, _PRUNED = 1, 2
-_SYNC_SECONDS = 1.0
+_WRITE_SECONDS, _SYNC_SECONDS = 0.1, 1.0
 # What only Optuna needs comes last on a line, from this key on, so that our reader can skip it.
 _OPTUNA_ONLY = b',"worker_id":'
 _encode = json.JSONEncoder(separators=(",", ":")).encode
@@ -93,21 +94,31 @@ class JournalWriter:
         self.trials = reader.refresh()
         self._names = [dimension.name for dimension in dimensions]
         self._distributions = _encode({each.name: _encode(_distribution(each)) for each in dimensions})
-        self._synced = time.monotonic()
+        self._unwritten: list[tuple[Trial, float, float]] = []
+        self._written = self._synced = time.monotonic()
         self._file = path.open("ab", buffering=0)
         self._file.truncate(reader.intact_bytes)
         if reader.intact_bytes == 0:
             study = {"worker_id": "fwb", "study_name": study_name, "directions": [_MINIMISE]}
             self._write(_encode({"op_code": _CREATE_STUDY, **study}) + "\n")
 
-    def append(self, trials: Sequence[Trial], seconds_each: float) -> None:
-        now = datetime.now(UTC)
-        ending = (
-            f',"worker_id":"fwb","study_id":0,"datetime_start":"{now - timedelta(seconds=seconds_each)}",'
-            f'"datetime_complete":"{now}","distributions":{self._distributions}}}\n'
+    def append(self, trial: Trial, seconds: float) -> None:
+        """Quick trials are written a few at a time: each write would take the GIL from the workers."""
+        self.trials.append(trial)
+        self._unwritten.append((trial, time.time(), seconds))
+        if time.monotonic() - self._written > _WRITE_SECONDS:
+            self.flush()
+
+    def flush(self) -> None:
+        waiting, self._unwritten, self._written = self._unwritten, [], time.monotonic()
+        self._write("".join(itertools.starmap(self._line, waiting)))
+
+    def _line(self, trial: Trial, ended: float, seconds: float) -> str:
+        start, end = (datetime.fromtimestamp(moment, UTC) for moment in (ended - seconds, ended))
+        return (
+            f'{_encode(self._record(trial))[:-1]},"worker_id":"fwb","study_id":0,"datetime_start":"{start}",'
+            f'"datetime_complete":"{end}","distributions":{self._distributions}}}\n'
         )
-        self._write("".join(_encode(self._record(trial))[:-1] + ending for trial in trials))
-        self.trials.extend(trials)
 
     def _record(self, trial: Trial) -> dict[str, Any]:
         record = {
@@ -128,7 +139,8 @@ class JournalWriter:
             self._synced = time.monotonic()
 
     def close(self) -> None:
-        with self._file, suppress(OSError):
+        with self._file:
+            self.flush()
             os.fsync(self._file.fileno())
 
 

@@ -101,8 +101,9 @@ def run_trials(
                 dropped=len(outcomes) < len(cases),
                 point=tuple(points[place].tolist()) if sampler.generational and points is not None else None,
             )
-            journal.append([trial], sum(outcome.seconds for outcome in outcomes))
+            journal.append(trial, sum(outcome.seconds for outcome in outcomes))
             on_trial(trial)
+        journal.flush()
 
 
 def choose_winner(
