@@ -131,26 +131,21 @@ def fill_lanes(_: Any, target: Any, at: Any, value: Any) -> Any:
     return types.void(target, types.int64, target.dtype), generate
 
 
-@intrinsic
-def equal_lanes(_: Any, source: Any, at: Any, value: Any) -> Any:
-    """A bit for each of the LANES elements from `at` on that equals `value`."""
+def _comparison(operator: str) -> Any:
+    @intrinsic
+    def compare_lanes(_: Any, source: Any, at: Any, value: Any) -> Any:
+        """A bit for each of the LANES elements from `at` on that compares so with `value`."""
 
-    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        lanes = builder.load(_lanes_at(context, builder, source, *values[:2]), align=4)
-        return _compare(builder, "==", lanes, values[2])
+        def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            lanes = builder.load(_lanes_at(context, builder, source, *values[:2]), align=4)
+            return _compare(builder, operator, lanes, values[2])
 
-    return types.uint64(source, types.int64, source.dtype), generate
+        return types.uint64(source, types.int64, source.dtype), generate
+
+    return compare_lanes
 
 
-@intrinsic
-def lanes_at_most(_: Any, source: Any, at: Any, limit: Any) -> Any:
-    """A bit for each of the LANES elements from `at` on that is at most `limit`."""
-
-    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        lanes = builder.load(_lanes_at(context, builder, source, *values[:2]), align=4)
-        return _compare(builder, "<=", lanes, values[2])
-
-    return types.uint64(source, types.int64, source.dtype), generate
+equal_lanes, lanes_at_most = _comparison("=="), _comparison("<=")
 
 
 @intrinsic

@@ -5,11 +5,12 @@ from fuzzy.errors import InputError
 from search.annealing.proposals import ATTENTION
 from search.method import Method, Socket
 from search.methods.anneal import ANNEAL
-from search.methods.construct import CONSTRUCT, DIFFICULTY
+from search.methods.construct import CONSTRUCT
 from search.methods.hyper import HYPER
 from search.methods.memetic import MEMETIC
 from search.methods.tabu import TABU
 from search.methods.tandem import TANDEM
+from search.ordering import DIFFICULTY
 from search.tenure import TENURE
 
 METHODS: dict[str, Method] = {

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from data import generate
 from data.presets import load_preset
-from search import Budget, check, heuristics, neighbourhoods, solve
+from search import Budget, Problem, check, heuristics, neighbourhoods, solve
 from search.methods.memetic import spin_wheel
 from search.model import model_of
 from search.rng import new_rng
@@ -17,10 +18,8 @@ def test_construction_takes_the_last_of_the_cheapest_periods(problem_of):
     assert solve(problem, "construct", options={"ordering": "enrolment"}).timetable.tolist() == [8, 2]
 
 
-def test_a_stuck_construction_is_graded_or_repaired(random_problem):
-    problems = (
-        random_problem(seed, exams=80, periods=5, students=110, constrained=False) for seed in range(30)
-    )
+def test_a_stuck_construction_is_graded_or_repaired():
+    problems = (Problem(generate(120, 2500, 12, seed).enrolments, 12) for seed in range(30))
     stuck = {"ordering": "enrolment", "repair": False}
     problem = next(problem for problem in problems if not solve(problem, "construct", options=stuck).feasible)
     repaired = solve(problem, "construct", options={"ordering": "enrolment"})
