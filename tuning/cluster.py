@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 
@@ -40,7 +40,7 @@ class _Shipment(WorkerPlugin):
 def _perform_batch(batch: bytes) -> list[Outcome]:
     outcomes = []
     for name, task in pickle.loads(batch):
-        shipment = get_worker().plugins[name]
+        shipment = cast(_Shipment, get_worker().plugins[name])
         if shipment.version != VERSION:
             raise InputError(f"a worker runs version {VERSION}, but this is version {shipment.version}")
         case = task.case._replace(problem=shipment.problem)

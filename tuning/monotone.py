@@ -40,9 +40,9 @@ class MonotoneTable:
             table[self._free] = row[self._columns]
             directions = np.where(self._directions == 0, self._trends(table), self._directions)
             ranks = self._cells * np.where(directions == 0, 1, directions)
-            below = (ranks[None, :] <= ranks[:, None]).all(axis=2)  # below[a, b]: b may not exceed a
+            below = np.asarray((ranks[None, :] <= ranks[:, None]).all(axis=2))  # [a, b]: b may not exceed a
             # Both envelopes are monotone, so their mean is, and so is its clipping by the fixed rules.
-            middle = (_highest(table, below) - _highest(-table, below.T)) / 2
+            middle = np.mean([_highest(table, below), -_highest(-table, below.T)], axis=0)
             fixed = ~self._free
             table = np.clip(middle, _highest(table, below & fixed), -_highest(-table, below.T & fixed))
             row[self._columns] = table[self._free]

@@ -19,7 +19,7 @@ def fwb(capsys):
     return run
 
 
-@pytest.mark.parametrize(("preset", "budget"), [("asmuni", ""), ("pais", "--iterations 500")])
+@pytest.mark.parametrize(("preset", "budget"), [("asmuni", ""), ("pais", "--iterations 3000")])
 def test_tuning_improves_a_preset_and_solve_repeats_the_cost(fwb, tmp_path, preset, budget):
     out = tmp_path / "tuned.toml"
     code, printed, _ = fwb(f"tune {preset} {QUICK} {budget} --trials 30 --out {out} --json")

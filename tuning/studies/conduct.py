@@ -68,8 +68,8 @@ def interim_findings(study: Study) -> Findings:
         values, feasible = space.named(best.values), not best.failures
         return Findings(len(trials), values, best.number, best.cost, trials[0].cost, feasible)
     centres = space.decode(recipe.new_sampler(space).centres(trials))
-    values, number = (centres[0], None) if centres else (best.values, best.number)
-    return Findings(len(trials), space.named(values), number)
+    leader, number = (centres[0], None) if centres else (best.values, best.number)
+    return Findings(len(trials), space.named(leader), number)
 
 
 def _mean(outcomes: Sequence[Outcome]) -> float:

@@ -85,7 +85,7 @@ def _watch(study: Study) -> None:
             job, status = jobs.current(_slot(study)), study.progress()
             words = (job and job.running and job.message) or str(status or "Starting")
             st.progress(status.fraction if status else 0.0, markdown_text(words))
-            st.button("Stop", icon=":material/stop:", on_click=guarded_callback(lambda: _stop(study)))
+            st.button("Stop", icon=":material/stop:", on_click=guarded_callback(_stop), args=(study,))
 
     with st.container(key="tune.running"):
         refresh()

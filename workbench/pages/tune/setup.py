@@ -47,7 +47,7 @@ def show() -> None:
         sampler = st.segmented_control(
             "Sampler",
             SAMPLERS,
-            format_func=_SAMPLERS.get,
+            format_func=_SAMPLERS.__getitem__,
             required=True,
             help="CMA-ES suits most studies, and TPE a few parameters with slow runs. The papers use grids.",
             **state.kept("tune.sampler", SAMPLERS[0]),
@@ -100,7 +100,9 @@ def _pick_parameters(controller: Controller) -> tuple[list[str], bool]:
     groups = [group for group in _GROUPS if any(each.group == group for each in offered.values())]
     usual = [group for group in groups if group in USUAL_GROUPS] or groups
     kept = state.kept(f"tune.groups.{'.'.join(groups)}", usual, groups)
-    chosen = list(st.pills("What to tune", groups, format_func=_GROUPS.get, selection_mode="multi", **kept))
+    chosen = list(
+        st.pills("What to tune", groups, format_func=_GROUPS.__getitem__, selection_mode="multi", **kept)
+    )
     singles = st.multiselect(
         "Single parameters",
         list(offered),
