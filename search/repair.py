@@ -5,13 +5,14 @@ cheapest. An exam gains weight for as long as it waits, so the hard ones end up 
 make way.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from fuzzy.jit import kernel
 from search.model import Model
-from search.partial import Partial, list_evictions, price_periods, toggle
+from search.partial import Partial, list_evictions, new_partial, price_periods, toggle
 from search.rng import below, new_rng
 from search.run import Run
 from search.vectors import as_int
@@ -26,18 +27,34 @@ class _Memory(NamedTuple):
     rng: np.ndarray
 
 
-def repair(run: Run, partial: Partial) -> None:
+def repair(run: Run, partial: Partial, most_steps: int | None = None) -> None:
+    """Place the waiting exams, within `most_steps` or else the run's time."""
     model = run.model
     # Evicting a large exam spoils what the construction got right, so those start heavier.
     head_start = 1 + (20 * model.size // max(1, model.size.max()))
     memory = _Memory(head_start, np.zeros(model.allowed.shape, np.int64), new_rng(run.seed, 1))
-    steps = 0
+    steps, limit = 0, most_steps or (math.inf if run.budget.seconds else _STEPS_WITHOUT_A_CLOCK)
     while partial.waiting_count[0] and not run.stopped:
         _repair(model, partial, memory, steps, steps + _STEPS_PER_SLICE)
         steps += _STEPS_PER_SLICE
         run.report()
-        if run.out_of_time or (run.budget.seconds is None and steps >= _STEPS_WITHOUT_A_CLOCK):
+        if run.out_of_time or steps >= limit:
             break
+
+
+def make_feasible(run: Run, timetable: np.ndarray) -> np.ndarray | None:
+    """A feasible timetable close to one that breaks a few constraints, if a short repair finds one."""
+    partial = new_partial(run.model)
+    _keep_what_fits(run.model, partial, timetable, np.argsort(-run.model.size, kind="stable"))
+    repair(run, partial, 10 * run.model.exams)
+    return None if partial.waiting_count[0] else partial.period
+
+
+@kernel
+def _keep_what_fits(model: Model, partial: Partial, timetable: np.ndarray, order: np.ndarray) -> None:
+    for exam in order:
+        if partial.blockers[timetable[exam], exam] == 0:
+            toggle(model, partial, exam, as_int(timetable[exam]))
 
 
 @kernel

@@ -12,6 +12,7 @@ import numpy as np
 from search.annealing.core import Core
 from search.annealing.proposals import Attention
 from search.annealing.replica import Bench, Replica, Step
+from search.repair import make_feasible
 from search.rng import new_rng
 from search.run import Run
 from search.schedule import QUENCH, schedule_for, temperature
@@ -25,6 +26,7 @@ _SELECT_FROM, _REPLACEMENTS = 0.2, 3  # each replica is replaced about this ofte
 _SURVIVORS = 0.3  # the share of the population that is left at the end
 _CORE_STAKE = 2  # an exam joins a soft search when its stake is this many temperatures
 _SETTLE_FROM = 0.92  # here a soft search becomes feasible, and goes on with Kempe chains
+_REPAIR_FROM = 0.93  # a very short run may not have managed that by prices alone
 # Clash prices, in the schedule's units. A clash that never ends gains _PRICE_RISE times (heat + _COLD_RISE).
 _PRICE_PER_STUDENT, _PRICE_RISE, _COLD_RISE, _PRICE_FADE = 32, 500, 45, 3.5
 
@@ -63,6 +65,8 @@ class Cooling:
                 turns = self._take_turns(pool, step)
                 self._rate = (self._rate + turns * step.count / max(run.seconds - began, 1e-6)) / 2
                 self._take_stock(step, turns)
+                if progress >= _REPAIR_FROM > last:
+                    self._repair_leader()
                 self._select(progress, progress - last)
                 last = progress
 
@@ -135,6 +139,11 @@ class Cooling:
             share = float(accepted.sum() / proposed)
             series = {"temperature": step.heat, "acceptance": share, "population": len(self._replicas)}
             run.record(proposed, self._replicas[0].energy, **series)
+
+    def _repair_leader(self) -> None:
+        leader = self._replicas[0]
+        if not leader.feasible and (timetable := make_feasible(self._run, leader.timetable)) is not None:
+            leader.timetable[:], leader.feasible = timetable, True
 
     def _select(self, progress: float, advance: float) -> None:
         if progress < _SELECT_FROM:

@@ -14,7 +14,7 @@ from search.run import Run
 from search.state import NO_PENALTY
 
 _HEAT_SHARE = 0.04
-_LEAST_EFFORT_FOR_SOFT = 30  # below it, clash prices have no time to find their level
+_LEAST_EFFORT_FOR_SOFT = 250  # below it, clash prices have no time to find their level
 _LEAST_EFFORT_FOR_RACE = 8000  # below it, the heats are too short to say anything, and size decides
 _LARGE = 500
 

@@ -178,3 +178,11 @@ def test_every_signal_varies_within_the_unit_range(random_problem, socket):
 def test_bad_requests_are_refused(random_problem, arguments, cause):
     with pytest.raises(InputError, match=cause):
         solve(random_problem(0), **arguments)
+
+
+@pytest.mark.parametrize("iterations", [500_000, 5_000_000])
+def test_a_short_anneal_of_a_large_problem_improves_on_its_start(toronto, iterations):
+    result = solve(
+        load_instance("car-s-91").problem, "anneal", load_preset("attention"), Budget(iterations=iterations)
+    )
+    assert result.cost < 0.9 * result.trace.best[0]
