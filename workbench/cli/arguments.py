@@ -2,7 +2,9 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -88,3 +90,10 @@ def parse_settings(pairs: Sequence[str] | None) -> dict[str, str]:
         if "=" not in pair:
             raise InputError(f"expected KEY=VALUE, not {quoted(pair)}", "--set")
     return dict(pair.split("=", 1) for pair in pairs or ())
+
+
+def check_destination(path: Path) -> None:
+    """Before the work, so that a slip in the name costs no time."""
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError("cannot be written there", path)

@@ -1,6 +1,5 @@
 """`fwb compare`, and the options that it shares with `fwb tune`."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
@@ -20,6 +19,7 @@ from workbench.cli.arguments import (
     Iterations,
     Periods,
     Seconds,
+    check_destination,
     open_instance,
     parse_budget,
     reads_enrolments,
@@ -108,10 +108,3 @@ def compare(
 
 def open_contender(text: str, options: Mapping[str, str] | None = None) -> Contender:
     return read_contender(text, lambda name: Workspace().resolve_controller(name, note), options)
-
-
-def check_destination(path: Path) -> None:
-    """Before the work, so that a slip in the name costs no time."""
-    folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise InputError("cannot be written there", path)

@@ -1,6 +1,5 @@
 """`fwb solve`."""
 
-import os
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -22,6 +21,7 @@ from workbench.cli.arguments import (
     Iterations,
     Periods,
     Seconds,
+    check_destination,
     open_instance,
     parse_budget,
     parse_settings,
@@ -144,9 +144,7 @@ def _check_output(instance: Instance, path: Path) -> None:
     """Before the search, so that a slip in the name costs no time."""
     if path.suffix.lower() != ".html":
         check_writable(instance, path)
-    folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise InputError("cannot be written there", path)
+    check_destination(path)
 
 
 def _store(finished: Run) -> str | None:

@@ -23,11 +23,12 @@ from workbench.cli.arguments import (
     AsJson,
     CalendarFile,
     Periods,
+    check_destination,
     open_instance,
     parse_settings,
     reads_enrolments,
 )
-from workbench.cli.compare import COMPILING, Jobs, Scheduler, check_destination, open_contender
+from workbench.cli.compare import COMPILING, Jobs, Scheduler, open_contender
 from workbench.cli.console import note, print_json, print_table, progress_bar, say, stop_on_interrupt
 from workbench.workspace import Workspace
 
