@@ -72,7 +72,7 @@ def _fixed_exams(problem: Problem) -> Iterator[str]:
         for other in around[(home[around] == home[exam]) & (around > exam)]:
             pair = f"{enrolments.exams[exam]} and {enrolments.exams[other]}"
             yield f"exams {pair} share students, and both are fixed to {problem.period_names[home[exam]]}"
-    for exam in np.flatnonzero((home < 0) & problem.allowed.any(axis=1) & ~open_periods.any(axis=1)):
+    for exam in np.flatnonzero((home < 0) & problem.allowed.any(axis=1) & ~open_periods.any(axis=1)).tolist():
         yield f"every period open to exam {enrolments.exams[exam]} holds a fixed exam that clashes with it"
     if problem.seats is not None:
         for period, seats in enumerate(problem.seats):
