@@ -2,6 +2,7 @@
 
 import pickle
 import threading
+import time
 import uuid
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
@@ -13,7 +14,7 @@ from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 from fuzzy.errors import InputError
 from fuzzy.version import VERSION
 from search import Problem
-from tuning.executors import Pool
+from tuning.executors import POLL_SECONDS, Pool
 from tuning.tasks import Outcome, Task, perform
 
 CONNECT_SECONDS = 10
@@ -93,8 +94,18 @@ class Cluster(Pool):
         return self._shipped[problem.fingerprint]
 
     def collect(self, future: Any) -> list[Outcome] | None:
+        # Dask's own timeout would also cut off the transfer of a result, which on a slow link never ends.
+        give_up = time.monotonic() + POLL_SECONDS
+        while not future.done() and self._client.status == "running":
+            if time.monotonic() > give_up:
+                return None
+            time.sleep(0.001)
         try:
-            return super().collect(future)
+            if future.cancelled() or self._client.status != "running":
+                raise self._lost()
+            return future.result(CONNECT_SECONDS)
+        except (TimeoutError, UnboundLocalError):  # Dask raises the second when a transfer is cancelled
+            return None
         except KilledWorker as error:
             raise InputError("several workers in a row died on the same runs", self.address) from error
         except (CancelledError, OSError) as error:
