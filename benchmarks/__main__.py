@@ -1,5 +1,9 @@
-"""Measure whatever the ledgers lack, then rewrite docs/results.md. Stop it at any time, and run it again."""
+"""Measure whatever the ledgers lack, then rewrite docs/results.md. Stop it at any time, and run it again.
 
+`--page-only` measures nothing, and leaves out the benchmarks that have no ledger.
+"""
+
+import sys
 from importlib import import_module
 from pathlib import Path
 
@@ -7,6 +11,7 @@ from benchmarks.harness import RESULTS, Ledger
 
 BENCHMARKS = (
     "anneal",
+    "records",
     "anneal_rivals",
     "ordering",
     "tabu",
@@ -23,9 +28,10 @@ PAGE = Path(__file__).parent.parent / "docs" / "results.md"
 
 
 def main() -> None:
-    modules = [import_module(f"benchmarks.{name}") for name in BENCHMARKS]
-    for module in modules:
-        module.run()
+    if "--page-only" not in sys.argv:
+        for name in BENCHMARKS:
+            import_module(f"benchmarks.{name}").run()
+    modules = [import_module(f"benchmarks.{name}") for name in BENCHMARKS if Ledger(name).rows]
     machines = {
         row["hardware"] for path in RESULTS.glob("*.jsonl") for row in Ledger(path.stem).rows.values()
     }

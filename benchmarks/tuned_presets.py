@@ -198,9 +198,8 @@ five this is the mean cost with seed 0, and on the seven it is measured as above
 ### Tuned attention
 
 A preset is shipped only after a clear gain, and no tuned one is shipped for this socket.
-The study is small, and its runs are very short for the largest instances.
 
-{_judged("attention-tuned", rows)}
+{_judged("attention-tuned", rows) if "attention-tuned" in rows else "Its study has not been measured."}
 """
 
 
