@@ -24,15 +24,18 @@ def run() -> None:
 def section() -> str:
     rows = []
     for name, row in Ledger("records").rows.items():
-        kept = f"[{name}.sol](../benchmarks/records/{name}.sol)" if kept_cost(name) else ""
+        cost = kept_cost(name)
+        kept = f"[{cost:.6f}](../benchmarks/records/{name}.sol)" if cost else ""
         rows.append([name, f"{instance(name).best_known:.6f}", f"{row['cost']:.6f}", row["penalty"], kept])
     return f"""## Long runs
 
 `python -m benchmarks.records`, which is `fwb solve INSTANCE --iterations {ITERATIONS}` once for each.
-A timetable below the best known cost is kept. Best known costs are those of the survey by Ceschia,
+Timetables below the best known cost are in `benchmarks/records/`; that of car-f-92 is from a 60 s run.
+The annealer's table has lower costs still, from runs whose timetables are not kept, and those are no records.
+Best known costs are those of the survey by Ceschia,
 Di Gaspero and Schaerf (arXiv:2201.07525); lower ones may have been published since.
 
-{table(["Instance", "Best known", "Ours", "Penalty", "Timetable"], rows)}"""
+{table(["Instance", "Best known", "Long run", "Its penalty", "Kept timetable"], rows)}"""
 
 
 if __name__ == "__main__":
