@@ -31,9 +31,9 @@ def section() -> str:
 
 `python -m benchmarks.records`, which is `fwb solve INSTANCE --iterations {ITERATIONS}` once for each.
 Timetables below the best known cost are in `benchmarks/records/`; that of car-f-92 is from a 60 s run.
-The annealer's table has lower costs still, from runs whose timetables are not kept, and those are no records.
-Best known costs are those of the survey by Ceschia,
-Di Gaspero and Schaerf (arXiv:2201.07525); lower ones may have been published since.
+The annealer's table has lower costs still, but without their timetables we claim no record for them.
+Best known costs are those of the survey by Ceschia, Di Gaspero and Schaerf (arXiv:2201.07525);
+lower ones may have been published since.
 
 {table(["Instance", "Best known", "Long run", "Its penalty", "Kept timetable"], rows)}"""
 
