@@ -43,11 +43,31 @@ def heights(page):
     return page.locator(SURFACE).evaluate("chart => chart._fullData[0].z.map((row) => Array.from(row))")
 
 
+def turn_scene(page, eye):
+    before, box = at_rest(page, eye), page.locator(SURFACE).bounding_box()
+    page.mouse.move(box["x"] + 150, box["y"] + 170)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 190, box["y"] + 170, steps=4)
+    page.mouse.up()
+    # Any one coordinate can come out of a turn much as it went in.
+    page.wait_for_function(f"Math.hypot({eye}.x - {before['x']}, {eye}.y - {before['y']}) > 0.3")
+    return at_rest(page, eye)
+
+
+def at_rest(page, eye):
+    earlier, now = None, page.evaluate(eye)
+    while now != earlier:
+        page.evaluate("new Promise((done) => setTimeout(() => requestAnimationFrame(done), 200))")
+        earlier, now = now, page.evaluate(eye)
+    return now
+
+
 @pytest.fixture
 def page(visit):
     page = visit()
     open_preset(page, "asmuni")
     press(page, "Terms", "tab")
+    press(page, "Map", "radio")  # the server remembers the last test's choice
     measured(page)
     return page
 
@@ -143,19 +163,11 @@ def test_a_click_on_the_surface_explains_that_point_and_3d_keeps_its_camera(page
     page.wait_for_selector(f"{SURFACE} canvas")
     settle(page)
     eye = f"document.querySelector('{SURFACE}')._fullLayout.scene._scene.getCamera().eye"
-    before, box = page.evaluate(eye), page.locator(SURFACE).bounding_box()
-    page.mouse.move(box["x"] + 150, box["y"] + 170)
-    page.mouse.down()
-    page.mouse.move(box["x"] + 250, box["y"] + 170, steps=2)
-    page.mouse.up()
-    page.wait_for_function(f"Math.abs({eye}.x - {before['x']}) > 0.3")
-    page.wait_for_timeout(500)
-    turned, drawn = page.evaluate(eye), page.locator(SURFACE).get_attribute("data-drawn")
+    turned = turn_scene(page, eye)
+    drawn = page.locator(SURFACE).get_attribute("data-drawn")
     drag(page, "degree cp handle", 80)
     expect(page.locator(SURFACE)).not_to_have_attribute("data-drawn", drawn)
     assert page.evaluate(eye) == pytest.approx(turned, abs=0.02)
-    page.get_by_text("Map", exact=True).click()
-    settle(page)
 
 
 def test_a_slow_run_hides_the_old_cost_outlives_a_refresh_and_can_be_stopped(page):
