@@ -284,4 +284,7 @@ class Rule:
         return self.connective, frozenset(self.conditions)
 
     def conclusion(self, output: str) -> Clause | None:
-        return next((clause for clause in self.conclusions if clause.variable == output), None)
+        for clause in self.conclusions:
+            if clause.variable == output:
+                return clause
+        return None

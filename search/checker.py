@@ -41,7 +41,7 @@ def check(problem: Problem, timetable: ArrayLike) -> Report:
         raise InputError(f"a timetable needs one whole period number for each of {problem.exam_count} exams")
     period = np.where((given >= 0) & (given < problem.periods), given.astype(np.int64), -1)
     enrolments = problem.enrolments
-    penalty, clashes = _count(enrolments.offsets, period[enrolments.taken], problem.weights.copy())
+    penalty, clashes = _count(enrolments.offsets, enrolments.taken, period, problem.weights.copy())
     placed = np.flatnonzero(period >= 0)
     if problem.preference is not None:
         penalty += int(problem.preference[placed, period[placed]].sum())
@@ -55,14 +55,19 @@ def check(problem: Problem, timetable: ArrayLike) -> Report:
 
 
 @kernel
-def _count(offsets: np.ndarray, sittings: np.ndarray, weights: np.ndarray) -> tuple[int, int]:
+def _count(
+    offsets: np.ndarray, taken: np.ndarray, period: np.ndarray, weights: np.ndarray
+) -> tuple[int, int]:
     penalty = clashes = 0
     for student in range(len(offsets) - 1):
-        for first in range(offsets[student], offsets[student + 1]):
-            for second in range(offsets[student], first):
-                if sittings[first] >= 0 and sittings[second] >= 0:
-                    penalty += weights[sittings[first], sittings[second]]
-                    clashes += sittings[first] == sittings[second]
+        start = np.uint64(offsets[student])
+        for first in range(start, np.uint64(offsets[student + 1])):
+            here = period[np.uint64(taken[first])]
+            for second in range(start, first):
+                there = period[np.uint64(taken[second])]
+                if here >= 0 and there >= 0:
+                    penalty += weights[np.uint64(here), np.uint64(there)]
+                    clashes += here == there
     return penalty, clashes
 
 

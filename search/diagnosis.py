@@ -1,12 +1,11 @@
 """Why no timetable can exist, where a cause can be named."""
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 from itertools import islice
 
 import numpy as np
 
-from search.problem import Problem
+from search.problem import Problem, once_per_problem
 
 _CLIQUE_STEPS = 150_000
 _MOST_OF_A_KIND = 10
@@ -14,16 +13,17 @@ _MOST_OF_A_KIND = 10
 
 def diagnose(problem: Problem) -> list[str]:
     """Reasons why the problem is impossible. An empty list does not prove that it is possible."""
-    return plain_causes(problem) or list(clique_causes(problem))
+    return list(plain_causes(problem) or clique_causes(problem))
 
 
-def plain_causes(problem: Problem) -> list[str]:
+@once_per_problem
+def plain_causes(problem: Problem) -> tuple[str, ...]:
     """The causes that take no search to find."""
     finders = (_homeless_exams, _too_few_seats, _fixed_exams, _overloaded_student)
-    return [cause for find in finders for cause in islice(find(problem), _MOST_OF_A_KIND)]
+    return tuple(cause for find in finders for cause in islice(find(problem), _MOST_OF_A_KIND))
 
 
-@lru_cache(maxsize=4)
+@once_per_problem
 def clique_causes(problem: Problem) -> tuple[str, ...]:
     clique = _clique_larger_than(problem, problem.periods)
     if not clique:

@@ -1,11 +1,10 @@
 """A problem as flat arrays, for the kernels."""
 
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from search.problem import Problem
+from search.problem import Problem, once_per_problem
 from search.vectors import aligned_zeros, padded
 
 UNPLACED = -1
@@ -31,16 +30,8 @@ class Model(NamedTuple):
     constrained: bool  # whether seats or allowed periods can forbid a move
 
 
-_models: WeakKeyDictionary[Problem, Model] = WeakKeyDictionary()
-
-
+@once_per_problem
 def model_of(problem: Problem) -> Model:
-    if problem not in _models:
-        _models[problem] = _build(problem)
-    return _models[problem]
-
-
-def _build(problem: Problem) -> Model:
     graph, sizes = problem.enrolments.graph, problem.enrolments.sizes
     exams, periods, width = problem.exam_count, problem.periods, padded(problem.periods)
     cost_type = np.int32 if _worst_penalty(problem) < 2**30 else np.int64

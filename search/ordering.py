@@ -1,7 +1,7 @@
 """The `difficulty` socket: which of the waiting exams a construction places next."""
 
+from functools import lru_cache
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from search.control import Control, ask
 from search.method import Socket
 from search.model import Model
 from search.partial import Partial
-from search.problem import Problem
+from search.problem import Problem, once_per_problem
 from search.run import Run
 
 DIFFICULTY = Socket(
@@ -42,17 +42,18 @@ class Ordering(NamedTuple):
     batch_difficulty: np.ndarray
 
 
-_static_signals: WeakKeyDictionary[Problem, np.ndarray] = WeakKeyDictionary()
-
-
+@once_per_problem
 def _signals_of(problem: Problem) -> np.ndarray:
-    if problem not in _static_signals:
-        graph, signals = problem.enrolments.graph, np.zeros((problem.exam_count, len(DIFFICULTY.signals)))
-        measures = {DEGREE: graph.degree, ENROLMENT: problem.enrolments.sizes}
-        for signal, values in {**measures, WEIGHTED_DEGREE: graph.weighted_degree}.items():
-            signals[:, signal] = (values - values.min()) / np.ptp(values) if np.ptp(values) else 0.5
-        _static_signals[problem] = signals
-    return _static_signals[problem]
+    graph, signals = problem.enrolments.graph, np.zeros((problem.exam_count, len(DIFFICULTY.signals)))
+    measures = {DEGREE: graph.degree, ENROLMENT: problem.enrolments.sizes}
+    for signal, values in {**measures, WEIGHTED_DEGREE: graph.weighted_degree}.items():
+        signals[:, signal] = (values - values.min()) / np.ptp(values) if np.ptp(values) else 0.5
+    return signals
+
+
+@lru_cache(maxsize=64)
+def _tie_breaks(seed: int, exams: int) -> np.ndarray:
+    return np.random.default_rng(seed).random(exams)
 
 
 def new_ordering(run: Run, fuzzy: bool, linear: dict[int, float], resort_every: int) -> Ordering:
@@ -67,7 +68,7 @@ def new_ordering(run: Run, fuzzy: bool, linear: dict[int, float], resort_every: 
         largest_degree=max(1, int(run.problem.enrolments.graph.degree.max())),
         known=np.full(table, np.nan),
         known_at=np.zeros(table if follows_neighbours else (0, 0), np.int16),
-        tie_break=np.random.default_rng(run.seed).random(model.exams),
+        tie_break=_tie_breaks(run.seed, model.exams),
         batch=np.zeros(resort_every, np.uint16),
         batch_difficulty=np.zeros(resort_every),
     )

@@ -1,8 +1,10 @@
 """The one cost model that every method honours."""
 
 import hashlib
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +12,8 @@ from numpy.typing import ArrayLike
 from fuzzy.errors import InputError
 from search.enrolments import Enrolments
 from search.limits import MAX_PERIODS, MAX_PREFERENCE, MAX_WEIGHT, refuse_above
+
+Derived = TypeVar("Derived")
 
 
 def proximity_weights(periods: int) -> np.ndarray:
@@ -121,3 +125,16 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"Problem({self.name!r}, {self.exam_count} exams, {self.periods} periods)"
+
+
+def once_per_problem(derive: Callable[[Problem], Derived]) -> Callable[[Problem], Derived]:
+    """Keep what `derive` gives for as long as its problem lives."""
+    kept: WeakKeyDictionary[Problem, Derived] = WeakKeyDictionary()
+
+    @wraps(derive)
+    def derived(problem: Problem) -> Derived:
+        if problem not in kept:
+            kept[problem] = derive(problem)
+        return kept[problem]
+
+    return derived

@@ -7,7 +7,7 @@ import numpy as np
 from fuzzy.hints import keep_out_of_line
 from fuzzy.jit import inline, kernel, step
 from search.model import UNPLACED, Model
-from search.rng import below
+from search.rng import break_tie
 from search.vectors import (
     LANES,
     add_scaled,
@@ -174,9 +174,9 @@ def free_period(model: Model, state: State, rng: np.ndarray, exam: int, cheapest
     for period in range(model.periods):
         price = state.penalty[exam, period] if cheapest else 0
         if fits(model, state, exam, period) and period != state.period[exam] and price <= lowest:
-            ties = 1 if price < lowest else ties + 1
+            ties, wins = break_tie(rng, ties, price < lowest)
             lowest = price
-            if below(rng, ties) == 0:
+            if wins:
                 chosen = period
     return chosen
 

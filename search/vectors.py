@@ -4,6 +4,7 @@ Rows are short, so an automatically vectorised loop spends longer on its checks 
 work. Every table's rows are padded to a multiple of LANES instead.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any, cast
 
@@ -28,7 +29,7 @@ def padded(count: int) -> int:
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
     """Zeros that start on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
     return raw[start : start + size].view(dtype).reshape(shape)

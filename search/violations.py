@@ -7,7 +7,7 @@ import numpy as np
 from fuzzy.jit import inline, kernel
 from search.model import UNPLACED, Model
 from search.problem import Problem
-from search.rng import below, uniform
+from search.rng import below, break_tie, uniform
 from search.state import State
 from search.vectors import as_index, as_int
 
@@ -110,9 +110,9 @@ def best_recolouring(
             unseated = min(max(state.load[period] + size - model.seats[period], 0), size) - freed
         change = clashes * weight[CLASHES] + unseated * weight[SEATS] + soft * weight[SOFT]
         if change <= to_beat and period != here and model.allowed[exam, period]:
-            ties = 1 if change < to_beat else ties + 1
+            ties, wins = break_tie(rng, ties, change < to_beat)
             to_beat = change
-            if below(rng, ties) == 0:
+            if wins:
                 chosen, full_change = period, (clashes + unseated) * violations.full_weight[CLASHES] + soft
     return chosen, to_beat, full_change
 

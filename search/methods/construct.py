@@ -21,7 +21,7 @@ from search.ordering import (
 )
 from search.partial import Partial, list_evictions, new_partial, price_periods, toggle
 from search.repair import repair
-from search.rng import below, new_rng
+from search.rng import below, break_tie, new_rng
 from search.run import Run
 from search.vectors import as_index, as_int
 
@@ -122,9 +122,9 @@ def _least_disruptive_period(model: Model, partial: Partial, exam: int, turn: in
             for index in range(evicted):
                 count += _is_stuck(partial, partial.evicted[index], period)
         if 0 <= count <= fewest:
-            ties = 1 if count < fewest else ties + 1
+            ties, wins = break_tie(rng, ties, count < fewest)
             fewest = count
-            if below(rng, ties) == 0:
+            if wins:
                 chosen = period
     return chosen
 

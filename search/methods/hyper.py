@@ -11,7 +11,7 @@ from search.method import Method
 from search.methods.construct import starting_timetable
 from search.model import Model
 from search.options import Option
-from search.rng import below, new_rng
+from search.rng import break_tie, new_rng
 from search.run import Run
 from search.schedule import Schedule, schedule_for, temperature, tolerance
 from search.state import Best, State, keep_if_best, new_state
@@ -54,9 +54,9 @@ def _select(selector: _Selector) -> int:
     chosen, lowest, ties = -1, NOTHING - 1, 0
     for heuristic, change in enumerate(selector.change):
         if change <= lowest:
-            ties = 1 if change < lowest else ties + 1
+            ties, wins = break_tie(selector.rng, ties, change < lowest)
             lowest = change
-            if below(selector.rng, ties) == 0:
+            if wins:
                 chosen = heuristic
     return chosen
 

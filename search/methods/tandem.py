@@ -11,7 +11,7 @@ from search.method import Method
 from search.methods.construct import starting_timetable
 from search.model import Model
 from search.options import Option
-from search.rng import below, new_rng, uniform
+from search.rng import break_tie, new_rng, uniform
 from search.run import Run
 from search.state import Best, State, adopt, keep_if_best, new_state, relocate
 from search.tenure import (
@@ -27,7 +27,6 @@ from search.vectors import as_int
 from search.violations import (
     CLASHES,
     SEATS,
-    SOFT,
     Violations,
     best_recolouring,
     count_hard_violations,
@@ -84,7 +83,7 @@ def _search(run: Run) -> None:
         series = {"tenure": mean_tenure_since_last_call(tenure), "clash_weight": violations.weight[CLASHES]}
         if run.problem.seats is not None:
             series["seat_weight"] = violations.weight[SEATS]
-        run.record(count, state.total[0], **series, soft_weight=violations.weight[SOFT])
+        run.record(count, state.total[0], **series)
     if run.best_cost is None and not run.stopped and starting_timetable(run) is not None:
         run.notes.append("The search met no feasible timetable in its budget; this one is from construction.")
         run.record(0, run.best.penalty[0])
@@ -130,9 +129,9 @@ def _choose_move(
         period, change, full_change = best_recolouring(model, state, violations, memory.rng, exam, cheapest)
         aspires = weighted_cost(violations) + full_change < memory.elite_cost[0]
         if period >= 0 and (memory.tabu_until[exam] <= now or aspires):
-            ties = 1 if change < cheapest else ties + 1
+            ties, wins = break_tie(memory.rng, ties, change < cheapest)
             cheapest = change
-            if below(memory.rng, ties) == 0:
+            if wins:
                 chosen, target = exam, period
     return chosen, target
 
