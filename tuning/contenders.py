@@ -8,7 +8,7 @@ from typing import Any
 from data.presets import default_preset, load_preset
 from fuzzy import Controller
 from fuzzy.errors import InputError
-from search import METHODS, socket_of
+from search import METHODS, SOCKETS, socket_of
 from search.control import connect
 from search.options import read_options
 
@@ -115,17 +115,18 @@ def read_contender(
     if name.lower() in PLAIN_RULES:
         return contender.with_options({**METHODS[method].baseline, **options})
     contender = contender.with_options(options)
-    preset = default_preset(METHODS[method].socket or "")
-    return (
-        replace(contender, base=load_preset(preset))
-        if preset and not contender.ignores_controller
-        else contender
-    )
+    return contender if contender.ignores_controller else replace(contender, base=default_controller(method))
+
+
+def default_controller(method: str) -> Controller | None:
+    """A socket's default is tuned for its home method. Another that accepts it keeps its paper's rule."""
+    socket = METHODS[method].socket
+    preset = default_preset(socket) if socket and SOCKETS[socket].method == method else None
+    return load_preset(preset) if preset else None
 
 
 def _default_ordering(method: str) -> Controller | None:
-    preset = default_preset("difficulty")
-    return load_preset(preset) if preset and METHODS[method].socket != "difficulty" else None
+    return None if METHODS[method].socket == "difficulty" else default_controller("construct")
 
 
 def _method_name(given: object) -> str:

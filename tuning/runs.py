@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from data import Instance
-from data.presets import default_preset, load_preset
 from fuzzy import Controller
 from fuzzy.version import VERSION
-from search import SOCKETS, Budget, Progress, Result, socket_of, solve
+from search import Budget, Progress, Result, socket_of, solve
 from search.solver import choose_method
-from tuning.contenders import Contender
+from tuning.contenders import Contender, default_controller
 
 ControllerChoice = Controller | Literal["default"] | None
 
@@ -94,10 +93,9 @@ def run(
     elif orders and ordering == "default":
         controller, ordering = "default", controller
     unplugged = Contender(chosen.name, chosen.name).with_options(options or {}).ignores_controller
-    # A socket's default is tuned for its home method; another that accepts it keeps its paper's rule.
-    unplugged |= chosen.socket is not None and SOCKETS[chosen.socket].method != chosen.name
-    steering = _default(None if unplugged else chosen.socket) if controller == "default" else controller
-    start = _default("difficulty") if ordering == "default" else ordering
+    usual = None if unplugged else default_controller(chosen.name)
+    steering = usual if controller == "default" else controller
+    start = default_controller("construct") if ordering == "default" else ordering
     budget = budget or chosen.default_budget
     result = solve(
         instance.problem,
@@ -134,8 +132,3 @@ def repeat(
         on_progress=on_progress,
         stop=stop,
     )
-
-
-def _default(socket: str | None) -> Controller | None:
-    name = None if socket is None else default_preset(socket)
-    return None if name is None else load_preset(name)

@@ -7,7 +7,8 @@ import pytest
 from data import Calendar, load_instance
 from data.presets import default_preset, load_preset
 from fuzzy.errors import InputError
-from search import Budget
+from search import METHODS, Budget
+from tuning import read_contender
 from tuning.run_files import load_run, run_summary, save_run
 from tuning.runs import repeat, run
 
@@ -28,6 +29,7 @@ def sample():
         ("construct", {"options": {"ordering": "degree"}}, (None, None)),
         ("construct", {"ordering": load_preset("asmuni-ld-le")}, ("asmuni-ld-le", None)),
         ("tabu", {}, (TENURE, ORDERING)),
+        ("tandem", {}, (None, ORDERING)),
         ("tabu", {"options": {"tenure": "fixed"}}, (None, ORDERING)),
         ("tabu", {"controller": None, "ordering": None}, (None, None)),
         ("tabu", {"controller": load_preset("asmuni-sd-le")}, (TENURE, "asmuni-sd-le")),
@@ -36,6 +38,11 @@ def sample():
 def test_default_presets_fill_only_what_is_left_open(method, given, expected, sample):
     summary = run(sample, method, budget=SHORT, **given).summary()
     assert (summary["controller"], summary["ordering"]) == expected
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_comparison_gives_a_method_the_controller_that_a_run_does(method, sample):
+    assert read_contender(method).controller == run(sample, method, budget=SHORT).controller
 
 
 @pytest.mark.parametrize("budget", [SHORT, Budget(seconds=0.05)])

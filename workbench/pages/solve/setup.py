@@ -9,12 +9,11 @@ from typing import Any
 import streamlit as st
 
 from data import Instance
-from data.presets import default_preset
 from fuzzy import Controller, InputError
-from search import SOCKETS, Problem, Progress, diagnose
+from search import METHODS, SOCKETS, Problem, Progress, diagnose
 from search.limits import MAX_PERIODS
 from search.method import Method
-from tuning.contenders import Contender
+from tuning.contenders import Contender, default_controller
 from tuning.runs import Run, run
 from workbench.pages.solve import running
 from workbench.shell import pickers, state, store
@@ -113,14 +112,15 @@ def _choose_controllers(
     controller = ordering = None
     if method.socket is not None:
         unused = Contender(method.name, method.name).with_options(options).ignores_controller
-        controller = _choose("solve.controller", "Controller", method.socket, unused)
+        controller = _choose("solve.controller", "Controller", method, unused)
     if method.socket != "difficulty":
-        ordering = _choose("solve.ordering", "Starting order", "difficulty")
+        ordering = _choose("solve.ordering", "Starting order", METHODS["construct"])
     return controller, ordering
 
 
-def _choose(key: str, label: str, socket: str, unused: bool = False) -> Controller | None:
-    default = default_preset(socket) or pickers.NO_CONTROLLER
+def _choose(key: str, label: str, method: Method, unused: bool = False) -> Controller | None:
+    socket, usual = str(method.socket), default_controller(method.name)
+    default = usual.name if usual else pickers.NO_CONTROLLER
     about = (
         "The options choose a rule without a controller." if unused else markdown_text(SOCKETS[socket].help)
     )
