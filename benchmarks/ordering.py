@@ -86,8 +86,8 @@ def section() -> str:
     return f"""## Construction tuned on each instance
 
 `python -m benchmarks.ordering`, seed 0. The grid is `fwb tune asmuni --train INSTANCE --sampler grid`, at
-the paper's steps: 14,641 points up to {SMALL_EXAMS} exams and 625 above. "Fitted" tunes cp and the rules with
-CMA-ES: `fwb tune asmuni --train INSTANCE --trials N`, with {FIT_TRIALS[True]:,} and {FIT_TRIALS[False]:,}
+the paper's steps: 14,641 points up to {SMALL_EXAMS} exams and 625 above. "Fitted" tunes cp and the rules by
+climbing: `fwb tune asmuni --train INSTANCE --trials N`, with {FIT_TRIALS[True]:,} and {FIT_TRIALS[False]:,}
 trials.
 
 {costs}

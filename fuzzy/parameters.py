@@ -39,7 +39,7 @@ class ParameterSpace:
     """A controller's parameters, and where each one lives in it."""
 
     def __init__(self, controller: Controller) -> None:
-        self._fields = controller.__getstate__() | {"_conditions": controller._conditions}
+        self._fields: dict[str, Any] = {**controller.__getstate__(), "_conditions": controller._conditions}
         # Each parameter has a slot: its place among a term's parameters, or among a rule's conclusions.
         self._slots = {parameter.name: (parameter, slot) for parameter, slot in _listed(controller)}
         self.parameters = tuple(parameter for parameter, _ in self._slots.values())

@@ -16,6 +16,7 @@ from search import METHODS, SOCKETS, Budget, Problem, check, solve
 from tuning import Study, open_executor, read_contender, tune
 from tuning.executors import Executor
 from tuning.studies import insight
+from tuning.studies.recipe import GOALS, SAMPLERS
 from tuning.studies.study import study_folder
 
 STORED = Path(__file__).parent / "stored_study"
@@ -40,7 +41,7 @@ def in_optuna(study):
     return optuna.load_study(study_name=None, storage=storage)
 
 
-@pytest.mark.parametrize("sampler", ["cmaes", "tpe", "random", "grid"])
+@pytest.mark.parametrize("sampler", SAMPLERS)
 def test_fit_starts_from_the_controller_and_keeps_a_timetable_that_repeats(
     new_study, asmuni, problem, sampler
 ):
@@ -135,7 +136,8 @@ def test_generalising_mends_a_controller_that_orders_backwards(new_study, asmuni
 
 
 @pytest.mark.parametrize(
-    ("sampler", "goal"), [("cmaes", "fit"), ("cmaes", "generalise"), ("tpe", "fit"), ("grid", "generalise")]
+    ("sampler", "goal"),
+    [*itertools.product(["cmaes", "climb"], GOALS), ("tpe", "fit"), ("grid", "generalise")],
 )
 def test_neither_threads_nor_a_stop_change_a_study(new_study, sampler, goal):
     settings = {"sampler": sampler, "goal": goal, "parameters": ["cp"], "population": 6, "draws": 3}
@@ -147,6 +149,17 @@ def test_neither_threads_nor_a_stop_change_a_study(new_study, sampler, goal):
     with open_executor(3) as threads:
         assert tune(Study(pieced.folder), executor=threads) == expected
     assert pieced.trials() == whole.trials()
+
+
+def test_climbing_changes_a_few_parameters_of_a_leading_trial(new_study):
+    study = new_study(parameters=["cp,rules"], population=10)
+    tune(study, 61)
+    trials = study.trials()
+    assert study.recipe.sampler == "climb"
+    bar = sorted({trial.score for trial in trials[:51]})[:8][-1]
+    leaders = np.array([trial.values for trial in trials[:51] if trial.score <= bar])
+    distances = [(leaders != trial.values).sum(axis=1).min() for trial in trials[51:]]
+    assert 1 <= np.mean(distances) <= 4
 
 
 def test_trials_is_a_total_and_extending_repeats_no_suggestion(new_study):

@@ -82,7 +82,7 @@ def test_compare_prints_json_and_writes_each_format(fwb, tmp_path):
         ("tune --study none", "name a controller"),
         (f"tune asmuni {QUICK} --trials 0", "trials must be between"),
         (f"tune asmuni {QUICK} --goal best", "fit, generalise"),
-        (f"tune asmuni {QUICK} --sampler gp", "cmaes, tpe"),
+        (f"tune asmuni {QUICK} --sampler gp", "cmaes, climb, tpe"),
         (f"tune asmuni {QUICK} --seed -1", "seed must be between"),
         (f"tune asmuni {QUICK} --set ordering=degree", "plays no part"),
         (f"tune asmuni {QUICK} --out tuned.docx", ".toml"),

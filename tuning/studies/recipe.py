@@ -11,10 +11,10 @@ from tuning.cases import refuse_repeats
 from tuning.contenders import Contender, non_fuzzy
 from tuning.evaluation import MAX_RUNS, check_count
 from tuning.space import Space, choose_space
-from tuning.studies.samplers import CmaSampler, GridSampler, RandomSampler, TpeSampler
+from tuning.studies.samplers import ClimbSampler, CmaSampler, GridSampler, RandomSampler, TpeSampler
 
 GOALS = ("fit", "generalise")
-SAMPLERS = ("cmaes", "tpe", "random", "grid")
+SAMPLERS = ("cmaes", "climb", "tpe", "random", "grid")
 USUAL_GROUPS = ("cp", "delta", "rules")
 MAX_TRIALS = 2_000_000
 _SPELLINGS = {"generalize": "generalise", "cma": "cmaes", "cma-es": "cmaes"}
@@ -85,7 +85,8 @@ class Recipe:
             finer = math.ceil(self.space.grid_size(self.grid_levels) ** (1 / max(len(space), 1)) - 1e-9)
             levels = self.grid_levels if space is self.space else max(finer, 2)
             return GridSampler(space, self.seed, self.population, levels)
-        return (TpeSampler if self.sampler == "tpe" else RandomSampler)(space, self.seed, self.population)
+        kind = {"climb": ClimbSampler, "tpe": TpeSampler, "random": RandomSampler}[self.sampler]
+        return kind(space, self.seed, self.population)
 
 
 def make_recipe(
@@ -95,7 +96,7 @@ def make_recipe(
     if subject.controller is not None and subject.ignores_controller:
         raise InputError(f"plays no part with {subject.describe_options()}", subject.name)
     goal = _choice("goal", wish.goal, GOALS) or ("fit" if len(train) == 1 else "generalise")
-    sampler = _choice("sampler", wish.sampler, SAMPLERS) or "cmaes"
+    sampler = _choice("sampler", wish.sampler, SAMPLERS) or default_sampler(subject.method, goal)
     usual = ("cp", "delta") if sampler == "grid" else USUAL_GROUPS
     space = choose_space(subject, wish.parameters, usual=usual, monotone=bool(wish.monotone))
     if not len(space):
@@ -105,6 +106,10 @@ def make_recipe(
     recipe = Recipe(space, tuple(train), tuple(validate), **asdict(settled))
     check_numbers(recipe)
     return recipe
+
+
+def default_sampler(method: str, goal: str) -> str:
+    return "climb" if (method, goal) == ("construct", "fit") else "cmaes"
 
 
 def default_settings(subject: Contender, train: Sequence[Problem], goal: str, sampler: str) -> Settings:

@@ -74,6 +74,36 @@ class TpeSampler(RandomSampler):
         return np.array([[trial.params[name] for name in distributions] for trial in asked])
 
 
+class ClimbSampler(RandomSampler):
+    """Changes a few parameters of one of the best trials so far.
+
+    One construction's cost is too rough for a distribution to settle on, but a lucky trial's near
+    neighbours share most of its order of exams, and so most of its luck.
+    """
+
+    ELITE = 8
+    STEPS = (0.05, 0.5)  # the spread of a change, as a share of the range, is log-uniform between these
+
+    def __init__(self, space: Space, seed: int, batch: int) -> None:
+        super().__init__(space, seed, batch)
+        self._least_step = np.array([each.integer / (each.high - each.low + 1) for each in space.dimensions])
+        self._elite: list[Trial] = []
+        self._told = 0
+
+    def propose(self, index: int, earlier: Sequence[Trial]) -> Points:
+        known = 1 + index * self.batch
+        # Of equal scores the latest stays, so that the elite is diverse and drifts across a plateau.
+        distinct = {ranking(trial): trial for trial in (*self._elite, *earlier[self._told : known])}
+        self._elite, self._told = sorted(distinct.values(), key=ranking)[: self.ELITE], known
+        rng = np.random.default_rng(self._seed_of(index))
+        parents = rng.choice(self.space.encode([trial.values for trial in self._elite]), self.batch)
+        changed = rng.random(parents.shape) < 1 / len(self.space)
+        changed[np.arange(self.batch), rng.integers(len(self.space), size=self.batch)] = True
+        low, high = np.log(self.STEPS)
+        steps = rng.normal(0, np.exp(rng.uniform(low, high, parents.shape)))
+        return parents + changed * (steps + np.sign(steps) * self._least_step)
+
+
 class CmaSampler(RandomSampler):
     """CMA-ES from the `cmaes` package, rebuilt from the trials on a resume.
 
