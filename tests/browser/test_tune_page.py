@@ -41,7 +41,7 @@ def test_a_study_from_set_up_to_a_trial_in_the_editor(visit, settle, server):
 
     fill(tab, settle, "Trials in all", "60")
     tab.get_by_role("button", name="Extend").click()
-    expect(tab.get_by_text("cmaes, 60 trials")).to_be_visible()
+    expect(tab.get_by_text("climb, 60 trials")).to_be_visible()
     with tab.expect_download() as download:
         tab.get_by_role("button", name="Controller").click()
     assert download.value.path().read_text() == study.controller(study.findings()).to_toml()
@@ -61,6 +61,21 @@ def test_a_study_from_set_up_to_a_trial_in_the_editor(visit, settle, server):
     expect(tab).to_have_title(re.compile("Design"))
     settle(tab)
     assert f"cp = {best.values[0]}" in (server.home / "drafts" / "draft.json").read_text()
+
+
+def test_a_verdict_leads_to_a_comparison_with_the_untuned_controller(visit, settle):
+    tab = visit("tune")
+    choose(tab, settle, "Study", "New study")
+    choose(tab, settle, "Controller", "asmuni")
+    fill(tab, settle, "Trials", "45")
+    fill(tab, settle, "Name", "to-compare")
+    tab.get_by_role("button", name="Start").click()
+    expect(tab.get_by_text("to-compare", exact=True).first).to_be_visible()
+    view(tab, settle, "Verdict")
+    tab.get_by_role("button", name="Compare").click()
+    expect(tab).to_have_title(re.compile("Compare"))
+    chosen = tab.get_by_test_id("stMultiSelect").first
+    expect(chosen).to_contain_text(re.compile("asmuni.*to-compare"))
 
 
 def test_a_study_from_the_command_line_is_watched_stopped_and_resumed(visit, settle, server):

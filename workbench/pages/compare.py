@@ -10,10 +10,11 @@ from tuning import Comparison, Contender, compare, read_contender
 from tuning.contenders import PLAIN_RULES, single_orderings
 from tuning.tables import EXPORTS, cost_table, significance_table
 from workbench.pages.text_tables import show_table
-from workbench.pages.workers import pick_executor
+from workbench.pages.workers import pick_workers
 from workbench.plots.comparison_boxes import boxes_figure
 from workbench.shell import charts, jobs, progress, state
 from workbench.shell.guard import guard
+from workbench.shell.navigation import go_to
 from workbench.shell.pickers import pick_controllers, pick_instances
 from workbench.text import markdown_text
 
@@ -34,10 +35,18 @@ def render() -> None:
         st.info("Stopped. A part of the runs would not be a fair comparison, so none is shown.")
 
 
+def open_comparison(controllers: Sequence[str], instances: Sequence[str]) -> None:
+    """Switch to this page, set up for these. Resampling keeps a fitted controller's luck out of it."""
+    for name, value in {"controllers": list(controllers), "instances": list(instances)}.items():
+        state.remember(f"compare.{name}", value)
+    state.remember("compare.resample", True)
+    go_to("compare")
+
+
 def _set_up() -> None:
     left, middle, right = st.columns(3)
     with left:
-        controllers = pick_controllers("compare.controllers", default=FROM_PAPERS[:1])
+        controllers = pick_controllers("compare.controllers", default=[FROM_PAPERS[0], "ordering-tuned"])
     with middle:
         names = _methods_and_rules()
         rivals = st.multiselect(
@@ -57,14 +66,14 @@ def _set_up() -> None:
             **state.kept("compare.resample", False),
         )
         with st.popover("Where to run"):
-            open_chosen = pick_executor("compare")
+            workers = pick_workers("compare")
         ready = bool(instances and (controllers or rivals))
         if not st.button("Compare", type="primary", icon=":material/play_arrow:", disabled=not ready):
             return
     contenders = [*map(Contender.of, controllers), *map(read_contender, rivals)]
 
     def work(job: jobs.Job[Comparison | None]) -> Comparison | None:
-        with open_chosen() as executor:
+        with workers.open() as executor:
             return compare(
                 contenders,
                 instances,

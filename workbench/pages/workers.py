@@ -1,7 +1,6 @@
-"""Where the runs of a study or a comparison happen."""
+"""Where the runs of a study, a comparison or a landscape happen."""
 
-from collections.abc import Callable
-from functools import partial
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -10,8 +9,16 @@ from tuning.executors import Executor, available_cores
 from workbench.shell import state
 
 
-def pick_executor(key: str) -> Callable[[], Executor]:
-    """The job opens it, since reaching a scheduler can take seconds."""
+class Workers(NamedTuple):
+    cores: int
+    scheduler: str | None
+
+    def open(self) -> Executor:
+        """Call it in the job, since reaching a scheduler can take seconds."""
+        return open_executor(None if self.scheduler else self.cores, self.scheduler)
+
+
+def pick_workers(key: str) -> Workers:
     cores = available_cores()
     with st.container(horizontal=True):
         jobs = st.number_input("Cores", 1, cores, width=140, **state.kept(f"{key}.jobs", cores))
@@ -22,4 +29,4 @@ def pick_executor(key: str) -> Callable[[], Executor]:
             width=280,
             **state.kept(f"{key}.scheduler", ""),
         ).strip()
-    return partial(open_executor, None if scheduler else jobs, scheduler or None)
+    return Workers(jobs, scheduler or None)

@@ -37,5 +37,7 @@ def rules_figure(controller: Controller, height: int = 220) -> go.Figure | None:
         ygap=2,
         showscale=False,
     )
+    if layout.panelled:  # Plotly leaves no room for the second row of labels
+        figure.update_xaxes(title_standoff=26)
     figure.update_xaxes(showgrid=False, type="multicategory" if layout.panelled else "category")
     return figure.update_yaxes(showgrid=False, type="category", autorange="reversed")

@@ -10,14 +10,17 @@ from workbench.text import plot_text
 _MOST_BARS = 14
 
 
-def importance_figure(importances: Mapping[str, float], height: int = 380) -> go.Figure:
+def importance_figure(
+    importances: Mapping[str, float], labels: Mapping[str, str], height: int = 380
+) -> go.Figure:
     names = list(importances)[:_MOST_BARS]
-    figure = new_figure("share of the importance", "parameter", height)
+    figure = new_figure("share of the importance", "", height)
     figure.add_bar(
         x=[importances[name] for name in names],
         y=[plot_text(name) for name in names],
         orientation="h",
         marker_color=BLUE,
-        hovertemplate="%{y}: %{x:.1%}<extra></extra>",
+        hovertext=[plot_text(labels.get(name, name)) for name in names],
+        hovertemplate="%{hovertext}: %{x:.1%}<extra></extra>",
     )
     return figure.update_xaxes(tickformat=".0%").update_yaxes(autorange="reversed", type="category")

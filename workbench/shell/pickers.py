@@ -123,6 +123,13 @@ def controller_named(name: str) -> Controller:
     return saved_controller(store.workspace().controllers.version(name).path)
 
 
+def name_of(controller: Controller) -> str | None:
+    """The name under which the pickers offer this very controller, if they still do."""
+    offered = controller_names(controller.outputs[0].name.lower())
+    names = (name for name in (controller.name, DRAFT) if name in offered)
+    return next((name for name in names if controller_named(name) == controller), None)
+
+
 def saved_controller(path: Path) -> Controller:
     return _read(path, path.stat().st_mtime_ns)
 

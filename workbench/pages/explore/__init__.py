@@ -4,11 +4,12 @@ import streamlit as st
 
 from workbench.editor.quality import fitting_socket
 from workbench.pages.explore import landscape, sensitivity, side_by_side
-from workbench.pages.explore.subject import Subject, pick_effort
+from workbench.pages.explore.subject import Subject
+from workbench.pages.workers import pick_workers
 from workbench.shell import state
 from workbench.shell.guard import guard
 from workbench.shell.navigation import page
-from workbench.shell.pickers import pick_controller, pick_instance
+from workbench.shell.pickers import pick_controller, pick_instance, pick_iterations
 
 TABS = {"Landscape": landscape.show, "Rule sensitivity": sensitivity.show, "Side by side": side_by_side.show}
 
@@ -20,12 +21,14 @@ def render() -> None:
             instance = pick_instance("explore.instance", width=200)
             socket = fitting_socket(controller) if controller else None
             if controller and socket:
-                iterations, scheduler = pick_effort(socket)
+                iterations = pick_iterations("explore", socket, width=220)
+                with st.popover("Where to run"):
+                    workers = pick_workers("explore")
         if controller is None or socket is None:
             st.info("This controller cannot steer a search yet. Give its inputs signals on the Design page.")
             st.page_link(page("design"), label="Go to Design")
             return
-        subject = Subject(controller, socket, instance, iterations, scheduler)
+        subject = Subject(controller, socket, instance, iterations, workers)
         tabs = st.tabs(list(TABS), **state.kept_tabs("explore.tab", TABS))
     for tab, show in zip(tabs, TABS.values(), strict=True):
         if tab.open:

@@ -7,9 +7,10 @@ import numpy as np
 import streamlit as st
 
 from fuzzy import Parameter
-from tuning import Landscape, landscape, open_executor, tunable
+from tuning import Landscape, landscape, tunable
 from tuning.landscapes import MAX_RUNS, MAX_STEPS
 from workbench.components.chart import chart
+from workbench.editor.labels import parameter_labels
 from workbench.pages.explore.subject import Subject, note_if_stale, run_button
 from workbench.plots.landscapes import landscape_figure, lowest_cell, value_label
 from workbench.plots.surfaces import surface_figure
@@ -40,7 +41,7 @@ def show(subject: Subject) -> None:
         st.info("This controller has nothing to vary yet. Give it terms and rules on the Design page.")
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        names = _pick_parameters(list(parameters))
+        names = _pick_parameters(list(parameters), parameter_labels(subject.controller))
         steps = st.number_input("Steps", 2, MAX_STEPS, width=110, **state.kept(f"{_KEY}.steps", 11))
         usual_runs = 4 if subject.iterations is None else 1
         kept = state.kept(f"{_KEY}.runs.{subject.socket.method}", usual_runs)
@@ -51,7 +52,7 @@ def show(subject: Subject) -> None:
                 st.caption("A rule's conclusion runs through all of the output's terms.")
 
         def work(job: jobs.Job[Any]) -> Landscape:
-            with open_executor(scheduler=subject.scheduler) as executor:
+            with subject.workers.open() as executor:
                 return landscape(
                     subject.controller,
                     subject.instance.problem,
@@ -80,11 +81,12 @@ def show(subject: Subject) -> None:
         _results(job.result)
 
 
-def _pick_parameters(names: list[str]) -> tuple[str, ...]:
-    first = st.selectbox("Parameter across", names, width=240, **state.kept(f"{_KEY}.first", names[0], names))
+def _pick_parameters(names: list[str], labels: dict[str, str]) -> tuple[str, ...]:
+    look: dict[str, Any] = {"format_func": lambda name: labels.get(name, name), "width": 330}
+    first = st.selectbox("Parameter across", names, **look, **state.kept(f"{_KEY}.first", names[0], names))
     others = [_NONE, *(name for name in names if name != first)]
     second = st.selectbox(
-        "Parameter up", others, width=240, **state.kept(f"{_KEY}.second", others[:2][-1], others)
+        "Parameter up", others, **look, **state.kept(f"{_KEY}.second", others[:2][-1], others)
     )
     return (first,) if second == _NONE else (first, second)
 

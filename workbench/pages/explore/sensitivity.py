@@ -7,7 +7,7 @@ import streamlit as st
 
 from fuzzy import Controller
 from fuzzy.sentences import rule_parts
-from tuning import RuleEffect, open_executor, sensitivity
+from tuning import RuleEffect, sensitivity
 from workbench.components.chart import chart
 from workbench.pages.explore.subject import Subject, note_if_stale, run_button
 from workbench.plots.sensitivity import MOST_RULES, interval_words, sensitivity_figure
@@ -33,7 +33,7 @@ def show(subject: Subject) -> None:
         runs = st.number_input("Runs per step", 2, 1000, help=_RUNS_HELP, width=130, **kept)
 
         def work(job: jobs.Job[Any]) -> _Found | None:
-            with open_executor(scheduler=subject.scheduler) as executor:
+            with subject.workers.open() as executor:
                 effects = sensitivity(
                     subject.controller,
                     subject.instance.problem,

@@ -1,16 +1,14 @@
 """Starting, watching and stopping a study, whichever process runs it."""
 
-from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 
 import streamlit as st
 
 from tuning import Findings, Study, tune
-from tuning.executors import Executor
 from tuning.studies.recipe import MAX_TRIALS
 from tuning.studies.storage import RECIPE_FILE
-from workbench.pages.workers import pick_executor
+from workbench.pages.workers import Workers, pick_workers
 from workbench.shell import jobs, progress, state, store
 from workbench.shell.guard import guard, guarded_callback
 from workbench.text import markdown_text
@@ -40,9 +38,9 @@ def loaded(study: Study) -> bool:
     return ready
 
 
-def start(study: Study, trials: int, open_chosen: Callable[[], Executor]) -> None:
+def start(study: Study, trials: int, workers: Workers) -> None:
     def work(job: jobs.Job[Findings]) -> Findings:
-        with open_chosen() as executor:
+        with workers.open() as executor:
             return tune(study, trials, executor=executor, stop=job.stop, on_progress=lambda _: job.report(0))
 
     jobs.start(_slot(study), work, "Tuning")
@@ -66,9 +64,9 @@ def controls(study: Study) -> bool:
             "Trials in all", done + 1 if findings else max(done, 1), most, width=160, **kept
         )
         with st.popover("Where to run"):
-            open_chosen = pick_executor("tune")
+            workers = pick_workers("tune")
         if st.button("Extend" if findings else "Resume", icon=":material/play_arrow:"):
-            start(study, total, open_chosen)
+            start(study, total, workers)
             st.rerun()
     job = jobs.current(_slot(study))
     if job and job.error:

@@ -5,17 +5,22 @@ import streamlit as st
 from fuzzy import Controller, InputError
 from search import METHODS, socket_of
 from tuning import Contender, Settings, Study, open_study, tunable
-from tuning.studies.recipe import GOALS, MAX_TRIALS, SAMPLERS, USUAL_GROUPS, make_recipe
+from tuning.studies.recipe import GOALS, MAX_TRIALS, SAMPLERS, USUAL_GROUPS, default_sampler, make_recipe
 from tuning.studies.study import study_folder, unused_folder
+from workbench.editor.labels import parameter_labels
 from workbench.pages.tune import running
-from workbench.pages.workers import pick_executor
+from workbench.pages.workers import pick_workers
 from workbench.shell import state, store
 from workbench.shell.pickers import pick_controller, pick_instances, pick_options
 from workbench.text import markdown_text
 
 STUDY_KEY = "tune.study"
 _GROUPS = {"cp": "cp", "delta": "δ", "terms": "Terms", "rules": "Rules", "weights": "Rule weights"}
-_SAMPLERS = {"cmaes": "CMA-ES", "tpe": "TPE", "random": "Random", "grid": "Grid"}
+_SAMPLERS = {"cmaes": "CMA-ES", "climb": "Climb", "tpe": "TPE", "random": "Random", "grid": "Grid"}
+_SAMPLER_HELP = (
+    "CMA-ES suits most studies, climbing the fit of a construction, and TPE a few parameters with slow runs. "
+    "The papers use grids."
+)
 _GOALS = {
     "fit": "The best timetable for these very instances, as in the papers.",
     "generalise": "A controller for next term's data, trained on resamples.",
@@ -37,6 +42,7 @@ def show() -> None:
         st.info("Choose a controller and at least one instance to tune on.")
         return
 
+    method = METHODS[socket_of(controller).method]
     left, middle, right = st.columns(3)
     with left:
         kept = state.kept(f"tune.goal.{len(train) > 1}", GOALS[len(train) > 1])
@@ -44,20 +50,20 @@ def show() -> None:
     with middle:
         parameters, monotone = _pick_parameters(controller)
     with right:
+        usual = default_sampler(method.name, goal)
         sampler = st.segmented_control(
             "Sampler",
             SAMPLERS,
             format_func=_SAMPLERS.__getitem__,
             required=True,
-            help="CMA-ES suits most studies, and TPE a few parameters with slow runs. The papers use grids.",
-            **state.kept("tune.sampler", SAMPLERS[0]),
+            help=_SAMPLER_HELP,
+            **state.kept(f"tune.sampler.{usual}", usual),
         )
         step = None
         if sampler == "grid":
             kept = state.kept("tune.step", None)
             step = st.number_input("Grid step", 0.001, 1.0, placeholder="As in the paper", width=200, **kept)
 
-    method = METHODS[socket_of(controller).method]
     with st.expander("More settings"):
         with st.container(horizontal=True):
             seed = st.number_input("Seed", 0, 2**31, width=140, **state.kept("tune.seed", 0))
@@ -66,7 +72,7 @@ def show() -> None:
                 kept = state.kept(f"tune.iterations.{method.name}", method.trial_iterations)
                 iterations = st.number_input("Iterations of each run", 1, 10**15, width=200, **kept)
         options = pick_options("tune.options", method)
-        open_chosen = pick_executor("tune")
+        workers = pick_workers("tune")
 
     training, validation = ([instance.problem for instance in each] for each in (train, validate))
     settings = Settings(parameters, monotone, goal, sampler, iterations, seed, step)
@@ -89,7 +95,7 @@ def show() -> None:
         if Study(folder).exists:
             raise InputError(f"There is already a study {name!r}; open it above, or choose another name")
         open_study(folder, subject, training, validation, settings)
-        running.start(running.find(folder.name), trials, open_chosen)
+        running.start(running.find(folder.name), trials, workers)
         state.remember(STUDY_KEY, folder.name)
         state.remember("tune.name", "")
         st.rerun()
@@ -106,6 +112,7 @@ def _pick_parameters(controller: Controller) -> tuple[list[str], bool]:
     singles = st.multiselect(
         "Single parameters",
         list(offered),
+        format_func=parameter_labels(controller).__getitem__,
         help="Add a parameter from a group that is switched off, or narrow its range.",
         placeholder="Optional",
         **state.kept("tune.singles", [], offered),

@@ -13,7 +13,9 @@ from tuning.studies.conduct import interim_findings
 from tuning.studies.journal import Trial
 from tuning.studies.summary import caveats, conclusions, headline
 from tuning.tables import figure, verdict_table
+from workbench.editor.labels import parameter_labels
 from workbench.editor.sections import Section
+from workbench.pages.compare import open_comparison
 from workbench.pages.text_tables import show_table
 from workbench.plots.rules import rules_figure
 from workbench.plots.study_coordinates import coordinates_figure
@@ -27,6 +29,7 @@ from workbench.shell import charts, sections, state, store
 from workbench.shell.changes import show_changes
 from workbench.shell.drafts import open_in_editor
 from workbench.shell.guard import guard
+from workbench.shell.pickers import name_of
 from workbench.text import markdown_text
 
 _GALLERY_COLUMNS, _GALLERY_SIZE = 5, 10
@@ -73,10 +76,11 @@ def _verdict(study: Study, _: Sequence[Trial]) -> None:
         return
     left, right = st.columns([3, 2])
     with left:
+        st.markdown("**On runs that the tuner never saw**")
         for finding, sentence in conclusions(findings.verdict):
             {"better": st.success, "worse": st.warning}.get(finding, st.info)(markdown_text(sentence))
         st.caption(markdown_text(" ".join(caveats(study.recipe, findings))))
-        st.markdown(markdown_text(headline(study.recipe, findings)))
+        st.markdown(f"**On the data it was tuned on**  \n{markdown_text(headline(study.recipe, findings))}")
         _take_away(study, findings)
     with right:
         charts.show(verdict_figure(findings.verdict), "tune.verdict")
@@ -100,12 +104,22 @@ def _take_away(study: Study, findings: Findings) -> None:
             ):
                 saved = store.workspace().save_controller(controller)
                 st.toast(markdown_text(f"Saved as {saved.name}, version {saved.number}."))
+            if st.button("Compare", icon=":material/balance:", help="Save it, and set it beside others."):
+                _compare(study, controller)
             _download("Controller", controller.to_toml().encode(), f"{study.name}.toml")
         _download("Report", lambda: study_report(study), f"{study.name}.html")
         if findings.timetables:
             with st.popover("Timetables", icon=":material/download:"):
                 for name in findings.timetables:
                     _download(name, study.timetable(name), name)
+
+
+def _compare(study: Study, tuned: Controller) -> None:
+    recipe = study.recipe
+    untuned = recipe.subject.controller and name_of(recipe.subject.controller)
+    saved = store.workspace().save_controller(tuned)
+    instances = [problem.name for problem in recipe.validate or recipe.train]
+    open_comparison([*([untuned] if untuned else []), saved.name], instances)
 
 
 def _download(label: str, content: bytes | Callable[[], str], name: str) -> None:
@@ -127,11 +141,15 @@ def _history(study: Study, trials: Sequence[Trial]) -> None:
 
 def _parameters(study: Study, trials: Sequence[Trial]) -> None:
     space, importances = study.recipe.space, _importances(study, len(trials))
+    labels = parameter_labels(space.subject.controller) if space.subject.controller else {}
     left, right = st.columns([1, 2])
     with left:
         if importances:
-            charts.show(importance_figure(importances), "tune.importance")
-            st.caption("How strongly the best tenth of the trials agree on each parameter (PED-ANOVA).")
+            charts.show(importance_figure(importances, labels), "tune.importance")
+            st.caption(
+                "How strongly the best tenth of the trials agree on each parameter (PED-ANOVA). "
+                "Point at a bar to read its rule."
+            )
         else:
             st.caption(f"Importance needs {insight.FEWEST_FOR_IMPORTANCE} trials, and costs that differ.")
     with right:
