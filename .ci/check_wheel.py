@@ -6,6 +6,7 @@ a git URL.
 
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -24,12 +25,19 @@ assert page.tabs, "the editor was not drawn"
 """
 
 
-def check_server(fwb: Path, folder: Path, environment: dict[str, str]) -> None:
+def bound_by_permissions() -> list[str]:
+    """The prefix that makes a command obey chmod, which root otherwise ignores."""
+    prefix = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
+    usable = os.geteuid() == 0 and shutil.which("setpriv") and not subprocess.call([*prefix, "true"])
+    return prefix if usable else []
+
+
+def check_server(fwb: list[str], folder: Path, environment: dict[str, str]) -> None:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with subprocess.Popen([fwb, "app", "--port", str(port)], cwd=folder, env=environment) as server:
+    with subprocess.Popen([*fwb, "app", "--port", str(port)], cwd=folder, env=environment) as server:
         try:
             for _ in range(120):
                 try:
@@ -56,18 +64,21 @@ def main(folder: Path, source: str | Path | None) -> None:
     call(sys.executable, "-m", "venv", scripts.parent)
     call(scripts / "pip", "install", "-q", "--no-compile", "-c", ROOT / "requirements.txt", source)
     call("chmod", "-R", "a-w", scripts.parent)
+    user = bound_by_permissions()
+    fwb = [*user, str(scripts / "fwb")]
     try:
+        writable = not subprocess.call([*user, "touch", scripts / "probe"], stderr=subprocess.DEVNULL)
         study = json.loads(
-            call(scripts / "fwb", "tune", "asmuni", "--train", "sample-small", "--trials", "20", "--json")
+            call(*fwb, "tune", "asmuni", "--train", "sample-small", "--trials", "20", "--json")
         )
         assert study["trials"] == 20, study
-        solved = json.loads(call(scripts / "fwb", "solve", "sample-large", "--method", "construct", "--json"))
+        solved = json.loads(call(*fwb, "solve", "sample-large", "--method", "construct", "--json"))
         assert solved["feasible"], solved
-        call(scripts / "python", "-c", FIRST_PAGE)
-        check_server(scripts / "fwb", folder, environment)
+        call(*user, scripts / "python", "-c", FIRST_PAGE)
+        check_server(fwb, folder, environment)
     finally:
         call("chmod", "-R", "u+w", scripts.parent)
-    print("The installed product works.")
+    print("The installed product works,", "but its folder stayed writable." if writable else "read-only.")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import numpy as np
 
 from data.columns import LIST_SEPARATORS, ColumnFinder, Columns
 from data.headings import known_header, tick
-from data.names import counted, quoted, some
+from data.names import quoted, some
 from data.options import AmbiguousInput, Preview, ReadOptions
 from data.roster import enrol, number_names
 from data.tables import Row, Table, cell, is_blank, is_caption, is_footer, sheet_named
@@ -120,7 +120,7 @@ def _data_rows(table: Table, columns: Columns, notes: list[str]) -> tuple[Sequen
     outside = [*range(start), *range(end, len(rows))]
     if skipped := [index + 1 for index in outside if index != columns.header and not is_blank(rows[index])]:
         listed = ", ".join(map(str, skipped[:10])) + ("…" if len(skipped) > 10 else "")
-        notes.append(f"{counted(len(skipped), 'row')} left out as title or footer: {listed}.")
+        notes.append(f"Left out as title or footer: row{'s' * (len(skipped) > 1)} {listed}.")
     if columns.header is None or rows[columns.header] not in rows[start:end]:
         return range(start, end), rows[start:end]
     numbers = [index for index in range(start, end) if rows[index] != rows[columns.header]]

@@ -103,7 +103,7 @@ def test_what_was_merged_or_left_out_is_reported():
     notes = " ".join(read_enrolments([("a.csv", text.encode("cp1252"))]).notes)
     for part in (
         "cp1252",
-        "title or footer: 1",
+        "title or footer: row 1",
         "count as one: 'A'",
         "'012' and '12'",
         "2 repeated",

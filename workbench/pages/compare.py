@@ -40,6 +40,8 @@ def open_comparison(controllers: Sequence[str], instances: Sequence[str]) -> Non
     for name, value in {"controllers": list(controllers), "instances": list(instances)}.items():
         state.remember(f"compare.{name}", value)
     state.remember("compare.resample", True)
+    if not ((job := jobs.current("compare")) and job.running):
+        jobs.forget("compare")  # an earlier result would pass for this one
     go_to("compare")
 
 

@@ -42,7 +42,7 @@ def series_figure(name: str, seconds: np.ndarray, values: np.ndarray) -> go.Figu
 
 def table_figure(rows: Rows, column: str) -> go.Figure:
     label = next(iter(rows[0]))
-    figure = new_figure(heading(column), heading(label), 70 + 20 * len(rows))
+    figure = new_figure(heading(column), "", 70 + 20 * len(rows))
     names = [plot_text(str(row[label]).replace("_", " ")) for row in rows]
     figure.add_bar(
         x=[row.get(column) for row in rows],
