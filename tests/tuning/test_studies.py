@@ -16,7 +16,9 @@ from search import METHODS, SOCKETS, Budget, Problem, check, solve
 from tuning import Study, open_executor, read_contender, tune
 from tuning.executors import Executor
 from tuning.studies import insight
+from tuning.studies.journal import Trial
 from tuning.studies.recipe import GOALS, SAMPLERS
+from tuning.studies.samplers import ClimbSampler
 from tuning.studies.study import study_folder
 
 STORED = Path(__file__).parent / "stored_study"
@@ -160,6 +162,17 @@ def test_climbing_changes_a_few_parameters_of_a_leading_trial(new_study):
     leaders = np.array([trial.values for trial in trials[:51] if trial.score <= bar])
     distances = [(leaders != trial.values).sum(axis=1).min() for trial in trials[51:]]
     assert 1 <= np.mean(distances) <= 4
+
+
+def test_a_stalled_climb_leaps_and_a_new_sampler_proposes_the_same(new_study):
+    space = new_study(parameters=["cp,rules"]).recipe.space
+    sampler, trials, moved = ClimbSampler(space, 0, 10), [Trial(0, space.start, 1.0, 1.0, 0, False)], []
+    for index in range(2 * ClimbSampler.PATIENCE):
+        points = sampler.propose(index, trials)
+        assert np.array_equal(points, ClimbSampler(space, 0, 10).propose(index, trials))
+        moved.append((points != space.encode([space.start])).sum() / 10)
+        trials += [Trial(len(trials) + place, space.start, 2.0, 2.0, 0, False) for place in range(10)]
+    assert np.flatnonzero(np.array(moved) > 5).tolist() == [ClimbSampler.PATIENCE]
 
 
 def test_trials_is_a_total_and_extending_repeats_no_suggestion(new_study):

@@ -83,25 +83,38 @@ class ClimbSampler(RandomSampler):
 
     ELITE = 8
     STEPS = (0.05, 0.5)  # the spread of a change, as a share of the range, is log-uniform between these
+    PATIENCE, GAIN = 15, 0.002  # so many batches without this gain end a climb
+    KICK = 0.3  # the next one starts from the best trial, with this share of its parameters changed
 
     def __init__(self, space: Space, seed: int, batch: int) -> None:
         super().__init__(space, seed, batch)
         self._least_step = np.array([each.integer / (each.high - each.low + 1) for each in space.dimensions])
         self._elite: list[Trial] = []
-        self._told = 0
+        self._told, self._stale, self._bar = 0, 0, math.inf
 
     def propose(self, index: int, earlier: Sequence[Trial]) -> Points:
         known = 1 + index * self.batch
-        # Of equal scores the latest stays, so that the elite is diverse and drifts across a plateau.
-        distinct = {ranking(trial): trial for trial in (*self._elite, *earlier[self._told : known])}
-        self._elite, self._told = sorted(distinct.values(), key=ranking)[: self.ELITE], known
+        for end in range(self._told + self.batch if self._told else 1, known + 1, self.batch):
+            self._learn(earlier[self._told : end])
+            self._told = end
+        leaders = self._elite or [min(earlier[:known], key=ranking)]
         rng = np.random.default_rng(self._seed_of(index))
-        parents = rng.choice(self.space.encode([trial.values for trial in self._elite]), self.batch)
-        changed = rng.random(parents.shape) < 1 / len(self.space)
+        parents = rng.choice(self.space.encode([trial.values for trial in leaders]), self.batch)
+        changed = rng.random(parents.shape) < (1 / len(self.space) if self._elite else self.KICK)
         changed[np.arange(self.batch), rng.integers(len(self.space), size=self.batch)] = True
         low, high = np.log(self.STEPS)
         steps = rng.normal(0, np.exp(rng.uniform(low, high, parents.shape)))
         return parents + changed * (steps + np.sign(steps) * self._least_step)
+
+    def _learn(self, batch: Sequence[Trial]) -> None:
+        # Of equal scores the latest stays, so that the elite is diverse and drifts across a plateau.
+        distinct = {ranking(trial): trial for trial in (*self._elite, *batch)}
+        self._elite = sorted(distinct.values(), key=ranking)[: self.ELITE]
+        self._stale += 1
+        if self._elite[0].score < self._bar:
+            self._stale, self._bar = 0, self._elite[0].score * (1 - self.GAIN)
+        if self._stale == self.PATIENCE:
+            self._elite, self._bar = [], math.inf
 
 
 class CmaSampler(RandomSampler):
