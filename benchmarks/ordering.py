@@ -11,7 +11,7 @@ from tuning.rank_tests import rank_tests
 
 INSTANCES = [name for name, each in benchmarks().items() if "asmuni_best" in dict(each.published)]
 SMALL_EXAMS = 400
-FIT_TRIALS = {True: 10_000, False: 2_500}  # by whether the instance is small
+FIT_TRIALS = {True: 20_000, False: 2_500}  # by whether the instance is small
 
 
 def run() -> None:
@@ -81,7 +81,6 @@ def section() -> str:
         ),
     )
     stuck = sum(grid["stuck"] for grid in grids) / sum(grid["trials"] for grid in grids)
-    either = sum(min(grid["fuzzy"], fit["fuzzy"]) <= paper["asmuni_best"] for _, paper, grid, fit in rows)
     misses = f", not on {', '.join(above)}" if above else ""
     return f"""## Construction tuned on each instance
 
@@ -95,7 +94,7 @@ trials.
 The cp grid is {fmean(gaps):+.1f}% from the paper's three-input column on average, and {min(gaps):+.1f}% to
 {max(gaps):+.1f}% on single instances. {stuck:.1%} of its constructions got stuck. The fitted cost is at or
 below the paper's best on {len(rows) - len(above)} of {len(rows)} instances{misses}. That column is the
-best of the paper's several grids; the better of our two is at or below it on {either} of {len(rows)}.
+best of the paper's several grids.
 
 ### Does fuzzy ordering beat a linear one on the instance it was tuned on?
 

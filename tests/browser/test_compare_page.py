@@ -1,24 +1,39 @@
 import csv
+import re
 
 import pytest
 
+from benchmarks.browser import choose, press
 from data import load_instance
-from tuning import compare, read_contender
+from data.presets import load_preset
+from tuning import Settings, compare, open_study, read_contender, tune
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
 
 def test_a_comparison_shows_costs_boxes_and_tests_and_exports(visit):
-    expected = compare([read_contender("asmuni"), read_contender("linear")], [load_instance("sample-small")])
+    contenders = [read_contender(name) for name in ("asmuni", "ordering-tuned", "linear")]
+    expected = compare(contenders, [load_instance("sample-small")])
     tab = visit("compare")
     tab.get_by_role("button", name="Compare").click()
     for cell in expected.cells:
         expect(tab.get_by_role("cell", name=f"{cell.runs.mean:.3f}").first).to_be_visible()
     tab.get_by_role("tab", name="Box plots").click()
-    expect(tab.locator(".boxlayer .trace")).to_have_count(2)
+    expect(tab.locator(".boxlayer .trace")).to_have_count(3)
     tab.get_by_role("tab", name="Significance").click()
-    expect(tab.get_by_role("cell", name=expected.tests[0].finding)).to_be_visible()
+    expect(tab.get_by_role("cell", name=expected.tests[0].finding).first).to_be_visible()
     with tab.expect_download() as download:
         tab.get_by_role("button", name="CSV").click()
     rows = csv.DictReader(download.value.path().read_text().splitlines())
     assert [float(row["mean"]) for row in rows] == [cell.runs.mean for cell in expected.cells]
+
+
+def test_a_verdict_leads_to_a_comparison_with_the_untuned_controller(visit, server):
+    folder, problem = server.home / "studies" / "to-compare", load_instance("sample-medium").problem
+    tune(open_study(folder, load_preset("asmuni"), [problem], settings=Settings(verdict_runs=6)), 9)
+    tab = visit("tune")
+    choose(tab, "Study", "to-compare")
+    press(tab, "Verdict", "radio")
+    press(tab, "Compare")
+    expect(tab).to_have_title(re.compile("Compare"))
+    expect(tab.get_by_test_id("stMain")).to_contain_text(re.compile("asmuni.*to-compare.*sample-medium"))

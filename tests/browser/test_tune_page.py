@@ -63,21 +63,6 @@ def test_a_study_from_set_up_to_a_trial_in_the_editor(visit, settle, server):
     assert f"cp = {best.values[0]}" in (server.home / "drafts" / "draft.json").read_text()
 
 
-def test_a_verdict_leads_to_a_comparison_with_the_untuned_controller(visit, settle):
-    tab = visit("tune")
-    choose(tab, settle, "Study", "New study")
-    choose(tab, settle, "Controller", "asmuni")
-    fill(tab, settle, "Trials", "45")
-    fill(tab, settle, "Name", "to-compare")
-    tab.get_by_role("button", name="Start").click()
-    expect(tab.get_by_text("to-compare", exact=True).first).to_be_visible()
-    view(tab, settle, "Verdict")
-    tab.get_by_role("button", name="Compare").click()
-    expect(tab).to_have_title(re.compile("Compare"))
-    chosen = tab.get_by_test_id("stMultiSelect").first
-    expect(chosen).to_contain_text(re.compile("asmuni.*to-compare"))
-
-
 def test_a_study_from_the_command_line_is_watched_stopped_and_resumed(visit, settle, server):
     arguments = "tune asmuni --train sample-small --study terminal --trials 1000000 --jobs 1"
     command = [sys.executable, "-m", "workbench.cli", *arguments.split()]
