@@ -12,6 +12,7 @@ from search.model import Model
 from search.partial import Partial
 from search.problem import Problem, once_per_problem
 from search.run import Run
+from search.vectors import as_index, as_int
 
 DIFFICULTY = Socket(
     "difficulty",
@@ -32,11 +33,11 @@ class Ordering(NamedTuple):
     signals: np.ndarray  # [exam, signal], for those that never change
     linear: np.ndarray  # a weight per signal, used when `fuzzy` is false
     fuzzy: bool
-    follows_neighbours: bool  # whether `placed_neighbours` is read
-    follows_saturation: bool
+    followed: int  # the bits of a situation that the ordering reads
     largest_degree: int
-    known: np.ndarray  # [exam, free periods]: difficulties worked out so far, else NaN
-    known_at: np.ndarray  # the count of placed neighbours that each of those holds for
+    known: np.ndarray  # each exam's difficulty when it was last asked about
+    known_at: np.ndarray  # and its situation then
+    changed: np.ndarray  # scratch
     tie_break: np.ndarray
     batch: np.ndarray  # the exams to insert before the next sort, hardest first
     batch_difficulty: np.ndarray
@@ -58,16 +59,15 @@ def _tie_breaks(seed: int, exams: int) -> np.ndarray:
 
 def new_ordering(run: Run, fuzzy: bool, linear: dict[int, float], resort_every: int) -> Ordering:
     model, read = run.model, run.ordering.wiring.tolist() if fuzzy else list(linear)
-    table, follows_neighbours = (model.exams, model.periods + 1), _PLACED_NEIGHBOURS in read
     return Ordering(
         signals=_signals_of(run.problem),
         linear=np.array([linear.get(signal, 0.0) for signal in range(len(DIFFICULTY.signals))]),
         fuzzy=fuzzy,
-        follows_neighbours=follows_neighbours,
-        follows_saturation=SATURATION in read,
+        followed=0xFFFF * (SATURATION in read) | 0xFFFF_0000 * (_PLACED_NEIGHBOURS in read),
         largest_degree=max(1, int(run.problem.enrolments.graph.degree.max())),
-        known=np.full(table, np.nan),
-        known_at=np.zeros(table if follows_neighbours else (0, 0), np.int16),
+        known=np.zeros(model.exams),
+        known_at=np.full(model.exams, -1, np.int32),
+        changed=np.zeros(model.exams, np.uint16),
         tie_break=_tie_breaks(run.seed, model.exams),
         batch=np.zeros(resort_every, np.uint16),
         batch_difficulty=np.zeros(resort_every),
@@ -75,16 +75,17 @@ def new_ordering(run: Run, fuzzy: bool, linear: dict[int, float], resort_every: 
 
 
 @inline
+def _situation(partial: Partial, ordering: Ordering, exam: int) -> int:
+    """What can change an exam's difficulty, as one number."""
+    return as_int((partial.free[exam] | as_int(partial.placed_neighbours[exam]) << 16) & ordering.followed)
+
+
+@inline
 def _difficulty(model: Model, partial: Partial, ordering: Ordering, control: Control, exam: int) -> float:
-    free = partial.free[exam] if ordering.follows_saturation else np.uint16(0)
-    placed = partial.placed_neighbours[exam]
-    value = ordering.known[exam, free]
-    if value == value and not (ordering.follows_neighbours and ordering.known_at[exam, free] != placed):
-        return float(value)
     for signal in range(len(control.signals)):
         control.signals[signal] = ordering.signals[exam, signal]
-    control.signals[SATURATION] = free / model.periods
-    control.signals[_PLACED_NEIGHBOURS] = placed / ordering.largest_degree
+    control.signals[SATURATION] = partial.free[exam] / model.periods
+    control.signals[_PLACED_NEIGHBOURS] = partial.placed_neighbours[exam] / ordering.largest_degree
     if ordering.fuzzy:
         value = ask(control)
     else:
@@ -92,20 +93,32 @@ def _difficulty(model: Model, partial: Partial, ordering: Ordering, control: Con
         for signal in range(len(control.signals)):
             value += ordering.linear[signal] * control.signals[signal]
     # Far below any real difference, and far above rounding noise, so that the seed alone settles ties.
-    value += 1e-10 * ordering.tie_break[exam]
-    ordering.known[exam, free] = value
-    if ordering.follows_neighbours:
-        ordering.known_at[exam, free] = placed
-    return float(value)
+    return float(value + 1e-10 * ordering.tie_break[exam])
+
+
+@inline
+def _refresh(model: Model, partial: Partial, ordering: Ordering, control: Control) -> None:
+    """Ask again about the waiting exams whose situation has changed. Listing them first spares a branch."""
+    count = 0
+    for index in range(partial.waiting_count[0]):
+        exam = partial.waiting[index]
+        situation = _situation(partial, ordering, exam)
+        ordering.changed[as_index(count)] = exam
+        count += situation != ordering.known_at[exam]
+        ordering.known_at[exam] = situation
+    for index in range(count):
+        exam = ordering.changed[index]
+        ordering.known[exam] = _difficulty(model, partial, ordering, control, exam)
 
 
 @inline
 def pick_hardest(model: Model, partial: Partial, ordering: Ordering, control: Control) -> int:
     """Fill the batch with the hardest waiting exams. The rest need no sorting."""
+    _refresh(model, partial, ordering, control)
     count, batch, difficulty = 0, ordering.batch, ordering.batch_difficulty
     for index in range(partial.waiting_count[0]):
         exam = partial.waiting[index]
-        value = _difficulty(model, partial, ordering, control, exam)
+        value = ordering.known[exam]
         if count == len(batch) and value <= difficulty[count - 1]:
             continue
         count = min(count + 1, len(batch))
