@@ -4,6 +4,7 @@ import multiprocessing
 import resource
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -11,14 +12,15 @@ from benchmarks.anneal import SECONDS, anneal
 from benchmarks.cp_sat import cp_sat
 from benchmarks.harness import Ledger, Row, table
 from benchmarks.plain_annealer import plain_anneal
-from benchmarks.solving import TORONTO, gap, instance, mean_cost, timed_run
+from benchmarks.solving import TORONTO, gap, instance, mean_cost
 from data import generate
-from search import Problem, check, solve
+from data.presets import load_preset
+from search import Budget, Problem, check, solve
 
 SOONER = 20
 SMALL = ("hec-s-92", "sta-f-83", "ute-s-92")
 SIZES = ((700, 17_000), (7_000, 170_000))
-SCALE_SECONDS = 10
+PROPOSALS_PER_EXAM = 10_000  # the same at each size, so that the same share of them is accepted
 
 
 def _rival(search: Callable[[Problem, float, int], np.ndarray | None], name: str) -> Row:
@@ -31,12 +33,18 @@ def _rival(search: Callable[[Problem, float, int], np.ndarray | None], name: str
 
 def _at_scale(exams: int, students: int) -> Row:
     problem = Problem(generate(exams, students, 35).enrolments, 35)
-    solve(instance("hec-s-92").problem, "construct")
+    anneal_softly = partial(
+        solve, method="anneal", controller=load_preset("attention"), options={"moves": "soft"}
+    )
+    anneal_softly(instance("hec-s-92").problem, budget=Budget(iterations=100_000))  # loads the kernels
     began = time.perf_counter()
     start = solve(problem, "construct")
     first = {"feasible_after": time.perf_counter() - began, "first_cost": start.cost}
-    # The same effort per exam, so that the time per move is taken over the same stretch of cooling.
-    row = timed_run(problem, "anneal", SCALE_SECONDS * exams / SIZES[-1][0], 0, "attention", moves="soft")
+    runs = [anneal_softly(problem, budget=Budget(iterations=PROPOSALS_PER_EXAM * exams)) for _ in range(3)]
+    row = {
+        "cost": runs[0].cost,
+        "nanoseconds": np.median([1e9 * run.seconds / run.iterations for run in runs]),
+    }
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return {**row, **first, "degree": float(problem.enrolments.graph.degree.mean()), "megabytes": peak}
 
@@ -84,11 +92,10 @@ def section() -> str:
     scale = []
     for exams, students in SIZES:
         row = ledger.rows[f"scale {exams}"]
-        nanoseconds = 1e9 * SCALE_SECONDS * exams / SIZES[-1][0] / row["iterations"]
         measured = (
             f"{row['degree']:.0f}",
             f"{row['feasible_after']:.2f}",
-            f"{nanoseconds:.0f}",
+            f"{row['nanoseconds']:.0f}",
             f"{row['megabytes']:.0f}",
         )
         scale.append(
@@ -114,8 +121,8 @@ def section() -> str:
 In a twentieth of the time, ours is at or below the plain annealer on {ahead} of {len(TORONTO)} instances,
 with a mean gap of {means["ours"]:.2f}% against {means["plain"]:.2f}%.
 
-Synthetic instances in 35 periods, annealed with soft moves for 1 s and 10 s. The time to a feasible timetable
-includes building the conflict graph.
+Synthetic instances in 35 periods, annealed with {PROPOSALS_PER_EXAM:,} soft proposals per exam; the time
+of one is the median of three runs. The time to a feasible timetable includes building the conflict graph.
 
 {table(header, scale)}"""
 

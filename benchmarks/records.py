@@ -1,7 +1,7 @@
 """Long anneals of the instances that come closest to their best known cost. A new record is kept."""
 
 from benchmarks.harness import Ledger, Row, table
-from benchmarks.solving import instance, keep_if_record, kept_cost
+from benchmarks.solving import TORONTO, instance, keep_if_record, kept_cost
 from search import Budget
 from tuning import runs
 
@@ -22,20 +22,26 @@ def run() -> None:
 
 
 def section() -> str:
-    rows = []
-    for name, row in Ledger("records").rows.items():
-        cost = kept_cost(name)
-        kept = f"[{cost:.6f}](../benchmarks/records/{name}.sol)" if cost else ""
-        rows.append([name, f"{instance(name).best_known:.6f}", f"{row['cost']:.6f}", row["penalty"], kept])
-    return f"""## Long runs
+    long_runs = [
+        [name, f"{instance(name).best_known:.6f}", f"{row['cost']:.6f}", row["penalty"]]
+        for name, row in Ledger("records").rows.items()
+    ]
+    kept = [
+        [f"[{name}](../benchmarks/records/{name}.sol)", f"{instance(name).best_known:.6f}", f"{cost:.6f}"]
+        for name in TORONTO
+        if (cost := kept_cost(name))
+    ]
+    return f"""## Long runs, and timetables below the best known
 
 `python -m benchmarks.records`, which is `fwb solve INSTANCE --iterations {ITERATIONS}` once for each.
-Timetables below the best known cost are in `benchmarks/records/`; that of car-f-92 is from a 60 s run.
-The annealer's table has lower costs still, but without their timetables we claim no record for them.
-Best known costs are those of the survey by Ceschia, Di Gaspero and Schaerf (arXiv:2201.07525);
-lower ones may have been published since.
 
-{table(["Instance", "Best known", "Long run", "Its penalty", "Kept timetable"], rows)}"""
+{table(["Instance", "Best known", "Long run", "Its penalty"], long_runs)}
+
+Any benchmark run that beats a best known cost leaves its timetable in `benchmarks/records/`, where
+`fwb check INSTANCE FILE` recounts it. Best known costs are those of the survey by Ceschia, Di Gaspero and
+Schaerf (arXiv:2201.07525); lower ones may have been published since.
+
+{table(["Timetable", "Best known", "Ours"], kept)}"""
 
 
 if __name__ == "__main__":
