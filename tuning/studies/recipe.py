@@ -96,7 +96,7 @@ def make_recipe(
     if subject.controller is not None and subject.ignores_controller:
         raise InputError(f"plays no part with {subject.describe_options()}", subject.name)
     goal = _choice("goal", wish.goal, GOALS) or ("fit" if len(train) == 1 else "generalise")
-    sampler = _choice("sampler", wish.sampler, SAMPLERS) or default_sampler(subject.method, goal)
+    sampler = _choice("sampler", wish.sampler, SAMPLERS) or default_sampler(subject.method, goal, len(train))
     usual = ("cp", "delta") if sampler == "grid" else USUAL_GROUPS
     space = choose_space(subject, wish.parameters, usual=usual, monotone=bool(wish.monotone))
     if not len(space):
@@ -108,8 +108,9 @@ def make_recipe(
     return recipe
 
 
-def default_sampler(method: str, goal: str) -> str:
-    return "climb" if (method, goal) == ("construct", "fit") else "cmaes"
+def default_sampler(method: str, goal: str, instances: int) -> str:
+    """A mean over several runs is smooth enough for CMA-ES."""
+    return "climb" if (method, goal, instances) == ("construct", "fit", 1) else "cmaes"
 
 
 def default_settings(subject: Contender, train: Sequence[Problem], goal: str, sampler: str) -> Settings:

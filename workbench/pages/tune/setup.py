@@ -18,8 +18,8 @@ STUDY_KEY = "tune.study"
 _GROUPS = {"cp": "cp", "delta": "δ", "terms": "Terms", "rules": "Rules", "weights": "Rule weights"}
 _SAMPLERS = {"cmaes": "CMA-ES", "climb": "Climb", "tpe": "TPE", "random": "Random", "grid": "Grid"}
 _SAMPLER_HELP = (
-    "CMA-ES suits most studies, climbing the fit of a construction, and TPE a few parameters with slow runs. "
-    "The papers use grids."
+    "CMA-ES suits most studies, climbing the fit of one construction, and TPE a few parameters with slow "
+    "runs. The papers use grids."
 )
 _GOALS = {
     "fit": "The best timetable for these very instances, as in the papers.",
@@ -50,7 +50,7 @@ def show() -> None:
     with middle:
         parameters, monotone = _pick_parameters(controller)
     with right:
-        usual = default_sampler(method.name, goal)
+        usual = default_sampler(method.name, goal, len(train))
         sampler = st.segmented_control(
             "Sampler",
             SAMPLERS,
