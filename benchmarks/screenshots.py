@@ -44,6 +44,8 @@ def tune(page: Any) -> None:
 
 
 def compare(page: Any) -> None:
+    page.get_by_text("Resample", exact=True).click()
+    settle(page)
     press(page, "Compare")
     press(page, "Box plots", "tab")
 
