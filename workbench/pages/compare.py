@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from data.presets import FROM_PAPERS
+from data.presets import DEFAULTS, FROM_PAPERS
 from search import METHODS, Budget
 from tuning import Comparison, Contender, compare, read_contender
 from tuning.contenders import PLAIN_RULES, single_orderings
@@ -37,8 +37,8 @@ def render() -> None:
 
 def open_comparison(controllers: Sequence[str], instances: Sequence[str]) -> None:
     """Switch to this page, set up for these. Resampling keeps a fitted controller's luck out of it."""
-    for name, value in {"controllers": list(controllers), "instances": list(instances)}.items():
-        state.remember(f"compare.{name}", value)
+    state.remember("compare.controllers", list(controllers))
+    state.remember("compare.instances", list(instances))
     state.remember("compare.resample", True)
     if not ((job := jobs.current("compare")) and job.running):
         jobs.forget("compare")  # an earlier result would pass for this one
@@ -48,7 +48,9 @@ def open_comparison(controllers: Sequence[str], instances: Sequence[str]) -> Non
 def _set_up() -> None:
     left, middle, right = st.columns(3)
     with left:
-        controllers = pick_controllers("compare.controllers", default=[FROM_PAPERS[0], "ordering-tuned"])
+        controllers = pick_controllers(
+            "compare.controllers", default=[FROM_PAPERS[0], DEFAULTS["difficulty"]]
+        )
     with middle:
         names = _methods_and_rules()
         rivals = st.multiselect(
