@@ -41,6 +41,8 @@ def _at_scale(exams: int, students: int) -> Row:
     start = solve(problem, "construct")
     first = {"feasible_after": time.perf_counter() - began, "first_cost": start.cost}
     runs = [anneal_softly(problem, budget=Budget(iterations=PROPOSALS_PER_EXAM * exams)) for _ in range(3)]
+    if not runs[0].feasible:
+        raise RuntimeError(f"anneal found no timetable for {exams:,} exams: {runs[0].notes}")
     row = {
         "cost": runs[0].cost,
         "nanoseconds": np.median([1e9 * run.seconds / run.iterations for run in runs]),
