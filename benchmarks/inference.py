@@ -16,9 +16,9 @@ from benchmarks.harness import Ledger, Row, table
 from data.presets import load_preset
 from fuzzy import Controller
 from fuzzy.formats.common import with_named_constants
-from fuzzy.jit import kernel
-from fuzzy.kernel import Packed, Scratch, infer_one, new_scratch, pack
+from fuzzy.inference.kernel import Packed, Scratch, infer_one, new_scratch, pack
 from fuzzy.scikit import to_scikit
+from fuzzy.support.jit import kernel
 
 SEED = 0
 ROWS = 50_000
@@ -44,7 +44,7 @@ print(peak() - before, outputs.nbytes)
 _COMPILE = """
 import time, numpy
 from data.presets import load_preset
-from fuzzy.kernel import infer_one, new_scratch, pack
+from fuzzy.inference.kernel import infer_one, new_scratch, pack
 packed, start = pack(load_preset("asmuni")), time.process_time()
 infer_one(packed, new_scratch(packed), numpy.zeros(3))
 print(time.process_time() - start)

@@ -7,7 +7,7 @@ from typing import Any
 
 from benchmarks import browser
 from benchmarks.harness import Ledger, Row, table
-from data.catalogue import data_folder
+from data.catalogue.toronto import data_folder
 
 INSTANCES = ("hec-s-92", "car-s-91")
 DRAGS, WARM_UP = 21, 3

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.harness import Ledger, Row, table
 from data import generate, read_enrolments
-from data.enrolment_files import enrolments_csv, write_enrolments
+from data.enrolments.writing import enrolments_csv, write_enrolments
 from search import Enrolments
 
 EXAMS, STUDENTS, PERIODS, SEED = 7000, 240_000, 35, 0

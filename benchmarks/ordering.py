@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.harness import Ledger, Row, table
 from benchmarks.studies import fwb_tune, study_named
 from data import benchmarks
-from tuning.rank_tests import rank_tests
+from tuning.judging.rank_tests import rank_tests
 
 INSTANCES = [name for name, each in benchmarks().items() if "asmuni_best" in dict(each.published)]
 SMALL_EXAMS = 400

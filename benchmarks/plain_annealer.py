@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from search import Problem, solve
-from search.schedule import schedule_for
+from search.engine.schedule import schedule_for
 
 
 @numba.njit(cache=True)

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.harness import Row
-from fuzzy.version import VERSION
+from fuzzy.support.version import VERSION
 from tuning import Difference, Study
 
 ROOT = Path(__file__).parent.parent

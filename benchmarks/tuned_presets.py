@@ -10,8 +10,8 @@ from data.presets import load_preset, preset_names
 from fuzzy import Controller, load_controller
 from search import Budget
 from tuning import Difference, compare, open_executor, read_contender
-from tuning.differences import paired_difference
-from tuning.tables import figure
+from tuning.judging.differences import paired_difference
+from tuning.judging.tables import figure
 
 FIVE = ("hec-s-92", "sta-f-83", "tre-s-92", "ute-s-92", "yor-f-83")
 SEVEN = ("car-f-92", "car-s-91", "ear-f-83", "kfu-s-93", "lse-f-91", "rye-s-93", "uta-s-92")

@@ -15,8 +15,8 @@ from data import generate, load_instance
 from data.presets import load_preset
 from search import Problem
 from tuning import Settings, open_executor, open_study, tune
-from tuning.executors import Executor
-from tuning.tasks import Outcome, Task
+from tuning.running.executors import Executor
+from tuning.targets.target import Outcome, Task
 
 REPEATS = 3
 LONG_STUDY = 100_000

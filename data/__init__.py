@@ -1,15 +1,15 @@
 """Enrolments, calendars and timetables in files; the benchmark catalogue, the samples and the generator."""
 
-from data.calendar_file import calendar_toml, load_calendar, read_calendar, save_calendar
-from data.calendars import Calendar
-from data.catalogue import benchmarks
-from data.download import fetch, import_benchmarks
-from data.generator import generate
+from data.calendars.calendar import Calendar
+from data.calendars.file import calendar_toml, load_calendar, read_calendar, save_calendar
+from data.catalogue.download import fetch, import_benchmarks
+from data.catalogue.toronto import benchmarks
+from data.enrolments.generator import generate
+from data.enrolments.options import AmbiguousInput, ReadOptions
+from data.enrolments.reading import preview, read_enrolments
 from data.instances import Instance, load_instance, make_instance, published, samples
-from data.options import AmbiguousInput, ReadOptions
-from data.reading import preview, read_enrolments
-from data.timetable_reading import load_timetable, read_timetable
-from data.timetable_writing import save_timetable, write_timetable
+from data.timetables.reading import load_timetable, read_timetable
+from data.timetables.writing import save_timetable, write_timetable
 
 __all__ = [
     "AmbiguousInput",

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
-from data.calendar_file import load_calendar
-from data.calendars import Calendar
-from data.catalogue import Benchmark, benchmarks, data_folder, recognise
-from data.options import Reading, ReadOptions
-from data.reading import read_enrolments
-from fuzzy.errors import InputError
+from data.calendars.calendar import Calendar
+from data.calendars.file import load_calendar
+from data.catalogue.toronto import Benchmark, benchmarks, data_folder, recognise
+from data.enrolments.options import Reading, ReadOptions
+from data.enrolments.reading import read_enrolments
+from fuzzy.support.errors import InputError
 from search import Problem
 
 _SAMPLES = Path(__file__).with_name("samples")

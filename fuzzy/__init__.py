@@ -1,13 +1,13 @@
 """Fuzzy controllers: the model, compiled inference, explanation, lint and file formats."""
 
-from fuzzy.changes import diff
+from fuzzy.checks.linting import Finding, lint
 from fuzzy.controller import Controller
-from fuzzy.errors import InputError
-from fuzzy.explanation import Explanation, explain
+from fuzzy.editing.differences import diff
+from fuzzy.editing.parameters import Parameter
 from fuzzy.formats import load_controller, save_controller
-from fuzzy.linting import Finding, lint
+from fuzzy.inference.explanation import Explanation, explain
 from fuzzy.model import Clause, Rule, Term, Variable
-from fuzzy.parameters import Parameter
+from fuzzy.support.errors import InputError
 
 __all__ = [
     "Clause",

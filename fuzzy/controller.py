@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuzzy.errors import InputError
 from fuzzy.model import (
     MAX_INPUTS,
     MAX_OUTPUTS,
@@ -23,11 +22,12 @@ from fuzzy.model import (
     shown,
 )
 from fuzzy.shapes import SUGENO_SHAPES
+from fuzzy.support.errors import InputError
 
 if TYPE_CHECKING:
-    from fuzzy.layout import Packed
-    from fuzzy.packing import Conditions
-    from fuzzy.parameters import Parameter, ParameterSpace
+    from fuzzy.editing.parameters import Parameter, ParameterSpace
+    from fuzzy.inference.layout import Packed
+    from fuzzy.inference.packing import Conditions
 
 T_NORMS = ("min", "product", "einstein_product")
 S_NORMS = ("max", "probor", "sum", "einstein_sum")
@@ -138,13 +138,13 @@ class Controller:
         An output is NaN where an input is NaN, or where no rule fires and it has no default. `resolution`
         samples a Mamdani output at that many midpoints, as other tools do, instead of integrating it.
         """
-        from fuzzy.inference import infer
+        from fuzzy.inference.rows import infer
 
         return infer(self, rows, resolution)
 
     def firing(self, rows: ArrayLike) -> NDArray[np.float64]:
         """How strongly each rule fires, its weight included, as rows × rules."""
-        from fuzzy.inference import firing
+        from fuzzy.inference.rows import firing
 
         return firing(self, rows)
 
@@ -169,19 +169,19 @@ class Controller:
 
     @cached_property
     def _space(self) -> "ParameterSpace":
-        from fuzzy.parameters import ParameterSpace
+        from fuzzy.editing.parameters import ParameterSpace
 
         return ParameterSpace(self)
 
     @cached_property
     def _conditions(self) -> "Conditions":
-        from fuzzy.packing import list_conditions
+        from fuzzy.inference.packing import list_conditions
 
         return list_conditions(self)
 
     @cached_property
     def _packed(self) -> "Packed":
-        from fuzzy.packing import flatten
+        from fuzzy.inference.packing import flatten
 
         return flatten(self)
 

@@ -12,8 +12,8 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuzzy.errors import InputError
 from fuzzy.shapes import SHAPES, SUGENO_SHAPES, role
+from fuzzy.support.errors import InputError
 
 MAX_INPUTS = 16
 MAX_OUTPUTS = 64
@@ -123,7 +123,7 @@ class Term:
 
     def membership(self, points: ArrayLike) -> NDArray[np.float64]:
         """The degree to which each of `points` belongs to the term."""
-        from fuzzy.inference import term_curve
+        from fuzzy.inference.rows import term_curve
 
         return term_curve(self, points)
 

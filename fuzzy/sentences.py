@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from fuzzy.errors import InputError
 from fuzzy.model import Clause, Rule, shown
+from fuzzy.support.errors import InputError
 
 HEDGES = {"somewhat": 0.5, "very": 2.0, "extremely": 3.0}
 _HEDGE_WORDS = {power: word for word, power in HEDGES.items()} | {4.0: "very very"}

@@ -1,11 +1,11 @@
 """The timetabling problem, its cost, and the methods that search it."""
 
-from search.budget import Budget
-from search.checker import Report, Violation, check
-from search.diagnosis import diagnose
-from search.enrolments import Enrolments
+from search.engine.budget import Budget
 from search.methods import DEFAULT_METHOD, METHODS, SOCKETS, socket_of
-from search.problem import Problem, proximity_weights
+from search.problem.checker import Report, Violation, check
+from search.problem.diagnosis import diagnose
+from search.problem.enrolments import Enrolments
+from search.problem.problem import Problem, proximity_weights
 from search.result import Progress, Result
 from search.solver import solve
 

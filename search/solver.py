@@ -1,25 +1,27 @@
 """The front door: one call from a problem to a checked result."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
 from fuzzy import Controller
-from fuzzy.errors import InputError
-from search.budget import Budget
-from search.checker import check
-from search.control import connect, sample_asked, silence_note
-from search.diagnosis import plain_causes
-from search.method import Method
-from search.methods import DEFAULT_METHOD, METHODS, SOCKETS, socket_of
-from search.options import read_options
-from search.problem import Problem
+from fuzzy.support.errors import InputError
+from search.engine.budget import Budget
+from search.engine.control import sample_asked, silence_note
+from search.engine.run import Run
+from search.engine.stopwatch import on_next_compile
+from search.methods import DEFAULT_METHOD, METHODS, socket_of
+from search.methods.method import Method
+from search.methods.options import read_options
+from search.problem.checker import check
+from search.problem.diagnosis import plain_causes
+from search.problem.problem import Problem
 from search.result import Progress, Result
-from search.run import Run
-from search.stopwatch import on_next_compile
+from search.sockets.difficulty import DIFFICULTY
+from search.sockets.socket import connect
 
 _MAX_JOBS = 256
 
@@ -33,6 +35,7 @@ def solve(
     *,
     options: Mapping[str, object] | None = None,
     ordering: Controller | None = None,
+    others: Sequence[Controller] = (),
     jobs: int = 1,
     observe: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
@@ -41,8 +44,9 @@ def solve(
     """Search for a timetable.
 
     A controller implies its method; without one, a method follows its non-fuzzy rule. `ordering` is a
-    `difficulty` controller for the starting timetable. `observe` records what the controller was asked.
-    Setting `stop`, or Ctrl-C, ends the search and keeps the best timetable so far.
+    `difficulty` controller for the starting timetable, and `others` fill any further sockets. `observe`
+    records what `controller` was asked. Setting `stop`, or Ctrl-C, ends the search and keeps the best
+    timetable so far.
     """
     chosen = choose_method(method, controller)
     if seed < 0:
@@ -51,24 +55,21 @@ def solve(
         raise InputError(f"jobs must be from 1 to {_MAX_JOBS}, not {jobs}")
     values = read_options(chosen.options, options or {}, chosen.name)
     limit = budget or chosen.default_budget
-    orders_start = controller is not None and socket_of(controller).name == "difficulty"
-    if orders_start and ordering is not None and ordering != controller:
-        raise InputError("there are two ordering controllers; give one")
+    plugged = plug(chosen, [controller, *others], ordering)
+    observed = socket_of(controller).name if observe and controller else None
 
     def prepare(run_seed: int) -> Run:
-        start = connect(
-            controller if orders_start else ordering, SOCKETS["difficulty"], observe and orders_start
-        )
-        own = start
-        if chosen.socket not in (None, "difficulty"):
-            own = connect(None if orders_start else controller, SOCKETS[str(chosen.socket)], observe)
-        return Run(problem, values, limit, run_seed, own, start, jobs, observe, stop=stop)
+        controls = {
+            socket.name: connect(plugged.get(socket.name), socket, socket.name == observed)
+            for socket in chosen.all_sockets
+        }
+        return Run(problem, values, limit, run_seed, controls, jobs, observe, stop=stop)
 
     run = prepare(seed)
     run.on_progress, run.watched = on_progress, observe or on_progress is not None
     if causes := plain_causes(problem):
         run.notes += [f"No timetable can exist: {cause}." for cause in causes]
-    elif jobs == 1 or chosen.shares_work or chosen.name == "construct":
+    elif jobs == 1 or chosen.shares_work or not chosen.restarts_help:
         _search(chosen, run)
     elif limit.iterations:
         run.notes.append(f"{chosen.name} uses one core under an iteration budget, so that the run repeats.")
@@ -77,20 +78,31 @@ def solve(
         seeds = np.random.SeedSequence(seed).generate_state(jobs - 1).tolist()
         run = _best_of_several(chosen, run, [prepare(other) for other in seeds])
     result = _conclude(chosen, run, seed)
-    if observe and controller is not None:
-        return replace(result, asked=sample_asked(run.ordering if orders_start else run.control))
-    return result
+    return replace(result, asked=sample_asked(run.controls[observed])) if observed else result
 
 
 def choose_method(name: str | None, controller: Controller | None) -> Method:
-    socket = None if controller is None else socket_of(controller)
-    name = name.strip().lower() if name else socket.method if socket else DEFAULT_METHOD
+    """The method of that name, or else the controller's, or else the default."""
+    name = name.strip().lower() if name else socket_of(controller).method if controller else DEFAULT_METHOD
     if name not in METHODS:
         raise InputError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
-    if controller and socket and socket.name not in ("difficulty", METHODS[name].socket):
-        takers = " and ".join(method.name for method in METHODS.values() if method.socket == socket.name)
-        raise InputError(f"its output {socket.name} steers {takers}, not {name}", controller.name)
     return METHODS[name]
+
+
+def plug(
+    method: Method, controllers: Iterable[Controller | None], ordering: Controller | None = None
+) -> dict[str, Controller]:
+    """The controllers by the name of the socket that each fills. The method must offer it."""
+    plugged = {DIFFICULTY.name: ordering} if ordering else {}
+    for controller in filter(None, controllers):
+        socket = socket_of(controller)
+        if socket not in method.all_sockets:
+            takers = " and ".join(each.name for each in METHODS.values() if socket in each.sockets)
+            raise InputError(f"its output {socket.name} steers {takers}, not {method.name}", controller.name)
+        if (earlier := plugged.setdefault(socket.name, controller)) != controller:
+            names = f"{earlier.name} and {controller.name}"
+            raise InputError(f"there are two controllers for {socket.name}, {names}; give one")
+    return plugged
 
 
 def _search(method: Method, run: Run) -> None:
@@ -133,8 +145,7 @@ def _conclude(method: Method, run: Run, seed: int) -> Result:
             raise RuntimeError(f"{method.name} claimed the penalty {run.best.penalty[0]}, against {report}")
     elif run.stopped:
         run.notes.append("The search was stopped before it had a feasible timetable.")
-    controls = [run.control] if run.control is run.ordering else [run.ordering, run.control]
-    run.notes += filter(None, map(silence_note, controls))
+    run.notes += filter(None, map(silence_note, run.controls.values()))
     return Result(
         method=method.name,
         seed=seed,

@@ -1,16 +1,16 @@
 """Evaluating controllers: single runs, landscapes, comparisons and tuning studies."""
 
-from tuning.comparison import Comparison, compare
-from tuning.contenders import Contender, read_contender
-from tuning.differences import Difference
-from tuning.evaluation import Evaluation, evaluate
-from tuning.executors import open_executor
-from tuning.landscapes import Landscape, landscape
-from tuning.sensitivities import RuleEffect, sensitivity
-from tuning.space import tunable
+from tuning.exploring.landscapes import Landscape, landscape
+from tuning.exploring.sensitivities import RuleEffect, sensitivity
+from tuning.judging.comparison import Comparison, compare
+from tuning.judging.differences import Difference
+from tuning.judging.evaluation import Evaluation, evaluate
+from tuning.running.opening import open_executor
 from tuning.studies.conduct import tune
 from tuning.studies.recipe import Settings
 from tuning.studies.study import Findings, Study, open_study
+from tuning.targets.contenders import Contender, read_contender
+from tuning.targets.timetabling.target import tunable
 
 __all__ = [
     "Comparison",

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from data import Instance, ReadOptions, calendar_toml, load_instance, read_calendar
-from data.sources import file_at
-from data.stored import opened_json
+from data.enrolments.stored import opened_json
+from data.tables.sources import file_at
 from fuzzy import Controller
-from fuzzy.errors import InputError
-from fuzzy.files import write_atomic
+from fuzzy.support.errors import InputError
+from fuzzy.support.files import write_atomic
 from search import Budget, Result, check
 from search.result import Diagnostics, Trace
 from tuning.runs import Run

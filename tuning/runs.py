@@ -1,16 +1,16 @@
 """One run, as `fwb solve` and the Solve page make it: defaults filled in, and the whole recipe kept."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from data import Instance
 from fuzzy import Controller
-from fuzzy.version import VERSION
+from fuzzy.support.version import VERSION
 from search import Budget, Progress, Result, socket_of, solve
 from search.solver import choose_method
-from tuning.contenders import Contender, default_controller
+from tuning.targets.contenders import Contender, default_controller
 
 ControllerChoice = Controller | Literal["default"] | None
 
@@ -26,6 +26,7 @@ class Run:
     jobs: int
     result: Result
     version: str = VERSION
+    others: tuple[Controller, ...] = ()  # in the method's remaining sockets
 
     @property
     def gap(self) -> float | None:
@@ -73,6 +74,7 @@ def run(
     *,
     options: Mapping[str, object] | None = None,
     ordering: ControllerChoice = "default",
+    others: Sequence[Controller] = (),
     jobs: int = 1,
     observe: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
@@ -105,12 +107,13 @@ def run(
         seed,
         options=options,
         ordering=start,
+        others=others,
         jobs=jobs,
         observe=observe,
         on_progress=on_progress,
         stop=stop,
     )
-    return Run(instance, steering, start, budget, jobs, result)
+    return Run(instance, steering, start, budget, jobs, result, others=tuple(others))
 
 
 def repeat(
@@ -128,6 +131,7 @@ def repeat(
         result.seed,
         options=result.options,
         ordering=earlier.ordering,
+        others=earlier.others,
         jobs=earlier.jobs,
         on_progress=on_progress,
         stop=stop,

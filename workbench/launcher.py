@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from fuzzy.errors import InputError
+from fuzzy.support.errors import InputError
 
 ADDRESS = "127.0.0.1"
 USUAL_PORTS = range(8501, 8601)

@@ -3,9 +3,9 @@
 from pathlib import Path, PurePath
 
 from fuzzy.controller import Controller
-from fuzzy.errors import InputError
-from fuzzy.files import decode, detect_encoding, read_bytes, write_atomic
 from fuzzy.formats.common import Warn, located, warn_user
+from fuzzy.support.errors import InputError
+from fuzzy.support.files import decode, detect_encoding, read_bytes, write_atomic
 
 __all__ = [
     "READABLE",

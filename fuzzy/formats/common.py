@@ -10,10 +10,10 @@ from dataclasses import replace
 from typing import TypeVar
 
 from fuzzy.controller import Controller
-from fuzzy.editing import rename_terms, rename_variables
-from fuzzy.errors import InputError
+from fuzzy.editing.edits import rename_terms, rename_variables
 from fuzzy.model import MAX_NAME_LENGTH, Clause, Term, Variable, shown
 from fuzzy.shapes import SHAPES, STRAIGHT_SHAPES, role
+from fuzzy.support.errors import InputError
 
 Warn = Callable[[str], None]
 Meaning = TypeVar("Meaning")

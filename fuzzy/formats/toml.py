@@ -7,11 +7,11 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from fuzzy.controller import MAMDANI_DEFUZZIFIERS, OPERATORS, SUGENO_DEFUZZIFIERS, Controller, check_counts
-from fuzzy.errors import InputError
-from fuzzy.files import check_format
 from fuzzy.formats.common import check_line_count, located
 from fuzzy.model import Rule, Term, Variable, check_choice, check_distinct, shown
 from fuzzy.shapes import SHAPES
+from fuzzy.support.errors import InputError
+from fuzzy.support.files import check_format
 
 FORMAT_VERSION = 1
 _KINDS = {"mamdani": MAMDANI_DEFUZZIFIERS, "sugeno": SUGENO_DEFUZZIFIERS}

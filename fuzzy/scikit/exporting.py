@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from fuzzy.controller import Controller
-from fuzzy.errors import InputError
 from fuzzy.formats.common import Warn, warn_of_losses, warn_user
 from fuzzy.model import Clause
 from fuzzy.scikit.plain import plain_variable
 from fuzzy.sentences import clause_words
+from fuzzy.support.errors import InputError
 
 
 def to_scikit(controller: Controller, points: int = 1001, warn: Warn = warn_user) -> Any:

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzy.controller import S_NORMS, T_NORMS, Controller
-from fuzzy.errors import InputError
+from fuzzy.editing.reshaping import corners_of, through_corners
 from fuzzy.formats.common import located
 from fuzzy.model import Clause, Rule, Term, Variable
-from fuzzy.reshaping import corners_of, through_corners
 from fuzzy.shapes import MEMBERSHIP_SHAPES, STRAIGHT_SHAPES, role
+from fuzzy.support.errors import InputError
 
 _TOLERANCE = 1e-6
 Floats = NDArray[np.float64]

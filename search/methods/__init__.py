@@ -1,17 +1,18 @@
 """The methods and their sockets. The command line, the pages and the tuner all read these two tables."""
 
 from fuzzy import Controller
-from fuzzy.errors import InputError
-from search.annealing.proposals import ATTENTION
-from search.method import Method, Socket
-from search.methods.anneal import ANNEAL
-from search.methods.construct import CONSTRUCT
-from search.methods.hyper import HYPER
-from search.methods.memetic import MEMETIC
-from search.methods.tabu import TABU
-from search.methods.tandem import TANDEM
-from search.ordering import DIFFICULTY
-from search.tenure import TENURE
+from fuzzy.support.errors import InputError
+from search.methods.anneal.method import ANNEAL
+from search.methods.construct.method import CONSTRUCT
+from search.methods.hyper.method import HYPER
+from search.methods.memetic.method import MEMETIC
+from search.methods.method import Method
+from search.methods.tabu.method import TABU
+from search.methods.tandem.method import TANDEM
+from search.sockets.attention import ATTENTION
+from search.sockets.difficulty import DIFFICULTY
+from search.sockets.socket import Socket
+from search.sockets.tenure import TENURE
 
 METHODS: dict[str, Method] = {
     method.name: method for method in (CONSTRUCT, TABU, TANDEM, HYPER, MEMETIC, ANNEAL)

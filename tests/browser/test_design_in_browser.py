@@ -8,7 +8,7 @@ import pytest
 from benchmarks.browser import choose, hold_and_move, measured, press, settle
 from data.presets import load_preset
 from fuzzy import Term, Variable, editing, load_controller
-from fuzzy.reshaping import through_corners
+from fuzzy.editing.reshaping import through_corners
 from fuzzy.shapes import MEMBERSHIP_SHAPES
 from workbench import components
 from workbench.workspace import Workspace

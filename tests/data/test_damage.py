@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from data import preview, read_calendar, read_enrolments, read_timetable, write_timetable
-from data.dates import parse_when
-from data.implode import explode
-from data.stored import enrolments_json
-from fuzzy.errors import InputError
-from fuzzy.files import MAX_BYTES
+from data.calendars.dates import parse_when
+from data.enrolments.stored import enrolments_json
+from data.tables.implode import explode
+from fuzzy.support.errors import InputError
+from fuzzy.support.files import MAX_BYTES
 
 CALENDAR = (Path(__file__).parent / "fixtures" / "calendar-1.toml").read_bytes()
 LIST = b"Title\nstudent,exam,room\ns1,A1,x\ns1,B2,x\ns2,A1,y\n"

@@ -6,7 +6,7 @@ import pytest
 
 from fuzzy import Clause, Controller, Rule, Term, Variable
 from fuzzy.controller import MAMDANI_DEFUZZIFIERS, S_NORMS, SUGENO_DEFUZZIFIERS, T_NORMS
-from fuzzy.reshaping import through_corners
+from fuzzy.editing.reshaping import through_corners
 from fuzzy.shapes import MEMBERSHIP_SHAPES
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from data import Calendar, load_instance
 from data.presets import default_preset, load_preset
-from fuzzy.errors import InputError
+from fuzzy.support.errors import InputError
 from search import METHODS, Budget
 from tuning import read_contender
 from tuning.run_files import load_run, run_summary, save_run

@@ -6,7 +6,7 @@ import pytest
 
 from data import Calendar, read_enrolments
 from data.presets import load_preset
-from fuzzy.errors import InputError
+from fuzzy.support.errors import InputError
 from workbench.workspace import Workspace
 
 FIXTURES = Path(__file__).parent / "fixtures"

@@ -8,20 +8,18 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from data import Instance, save_timetable
-from fuzzy.errors import InputError
-from tuning.cases import Case
-from tuning.contenders import Contender, single_orderings
-from tuning.evaluation import run_tasks
-from tuning.executors import Executor
-from tuning.space import Space
+from fuzzy.support.errors import InputError
+from tuning.judging.evaluation import run_tasks
+from tuning.running.executors import Executor
+from tuning.spaces.space import Space
 from tuning.studies.journal import JournalWriter, Trial, ranking
 from tuning.studies.presence import StudyProgress, writing
 from tuning.studies.recipe import check_trials
 from tuning.studies.study import Findings, Study
 from tuning.studies.trials import Arena, Finalist, choose_winner, run_trials
 from tuning.studies.verdict import judge
-from tuning.tasks import Outcome, Stopped, Task
+from tuning.targets.contenders import Contender
+from tuning.targets.target import Draw, Outcome, Stopped, Task
 
 
 def tune(
@@ -83,7 +81,7 @@ class _Sitting:
         self, study: Study, executor: Executor, stop: threading.Event, report: Callable[[StudyProgress], None]
     ) -> None:
         self.study, self.recipe, self.report = study, study.recipe, report
-        scales = {problem.fingerprint: 1.0 for problem in self.recipe.train}
+        scales = {case.fingerprint: 1.0 for case in self.recipe.train}
         self.arena = Arena(self.recipe, scales, executor, stop)
 
     def finish(self, total: int) -> Findings:
@@ -101,7 +99,7 @@ class _Sitting:
         if (plain := recipe.non_fuzzy_space()) is not None:
             rival = plain.subject
             if len(plain):
-                singles = single_orderings(rival)
+                singles = recipe.target.untuned_rivals(rival)
                 best, plain_trials = self._compete(
                     plain, study.non_fuzzy_journal, "non-fuzzy", trials, singles
                 )
@@ -151,15 +149,13 @@ class _Sitting:
     def _as_solved(self, contender: Contender) -> Sequence[Outcome]:
         """What `fwb solve` gives on each training instance, with the study's seed and iterations."""
         recipe = self.recipe
-        tasks = [Task(contender, Case(each, recipe.seed), recipe.iterations, True) for each in recipe.train]
+        tasks = [Task(contender, Draw(each, recipe.seed), recipe.iterations, True) for each in recipe.train]
         return run_tasks(tasks, self.arena.executor, self.arena.stop)
 
     def _keep_timetables(self, outcomes: Sequence[Outcome]) -> tuple[str, ...]:
         names = []
-        for place, (problem, outcome) in enumerate(zip(self.recipe.train, outcomes, strict=True), 1):
-            if outcome.timetable is not None:
-                names.append(f"best-{place}-{re.sub(r'[^A-Za-z0-9]+', '-', problem.name)[:60]}.sol")
-                save_timetable(
-                    Instance(problem.name, problem), outcome.timetable, self.study.folder / names[-1]
-                )
+        for place, (case, outcome) in enumerate(zip(self.recipe.train, outcomes, strict=True), 1):
+            stem = f"best-{place}-{re.sub(r'[^A-Za-z0-9]+', '-', case.name)[:60]}"
+            if path := case.keep_solution(outcome, self.study.folder / stem):
+                names.append(path.name)
         return tuple(names)

@@ -4,7 +4,7 @@ import heapq
 import warnings
 from collections.abc import Sequence
 
-from tuning.space import Space
+from tuning.spaces.space import Space
 from tuning.studies.journal import Trial, ranking
 from tuning.studies.samplers import optuna_study
 

@@ -16,8 +16,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fuzzy.errors import InputError
-from tuning.space import Dimension
+from fuzzy.support.errors import InputError
+from tuning.spaces.space import Dimension
 
 _CREATE_STUDY, _CREATE_TRIAL = 0, 4
 _MINIMISE = 1

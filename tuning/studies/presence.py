@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from fuzzy.errors import InputError
+from fuzzy.support.errors import InputError
 
 _LOCK, _STATUS, _STOP = "writer.lock", "status.json", "stop"
 _BEAT_SECONDS = 0.25

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 
 from fuzzy import diff
-from fuzzy.errors import InputError
-from search import METHODS, Problem, diagnose
-from tuning.cases import refuse_repeats
-from tuning.contenders import Contender, non_fuzzy
-from tuning.evaluation import MAX_RUNS, check_count
-from tuning.space import Space, choose_space
+from fuzzy.support.errors import InputError
+from tuning.judging.evaluation import MAX_RUNS, check_count
+from tuning.spaces.space import Space, choose_space
 from tuning.studies.samplers import ClimbSampler, CmaSampler, GridSampler, RandomSampler, TpeSampler
+from tuning.targets.contenders import Contender
+from tuning.targets.draws import refuse_repeats
+from tuning.targets.kinds import CaseLike, as_case
+from tuning.targets.target import Case, Target
 
 GOALS = ("fit", "generalise")
 SAMPLERS = ("cmaes", "climb", "tpe", "random", "grid")
@@ -40,8 +41,8 @@ class Settings:
 @dataclass(frozen=True)
 class Recipe:
     space: Space
-    train: tuple[Problem, ...]
-    validate: tuple[Problem, ...]
+    train: tuple[Case, ...]
+    validate: tuple[Case, ...]
     parameters: Sequence[str]
     monotone: bool
     goal: str
@@ -58,6 +59,10 @@ class Recipe:
         return self.space.subject
 
     @property
+    def target(self) -> Target:
+        return self.train[0].target
+
+    @property
     def settings(self) -> Settings:
         return Settings(**{name: getattr(self, name) for name in asdict(Settings())})
 
@@ -69,13 +74,14 @@ class Recipe:
     def default_trials(self) -> int:
         if self.sampler == "grid":
             return self.space.grid_size(self.grid_levels) + 1
-        if not _is_quick(self.subject):
+        if not self.target.is_quick(self.subject):
             return 100 if self.goal == "fit" else 200
         return 400 if self.sampler == "tpe" else 2000
 
     def non_fuzzy_space(self) -> Space | None:
         """The method's plain rule, with the options that it gets the same budget to tune."""
-        return None if self.subject.controller is None else choose_space(non_fuzzy(self.subject))
+        plain = self.target.non_fuzzy(self.subject) if self.subject.controller else None
+        return choose_space(plain, target=self.target) if plain else None
 
     def new_sampler(self, space: Space) -> RandomSampler:
         if self.sampler == "cmaes":
@@ -90,15 +96,16 @@ class Recipe:
 
 
 def make_recipe(
-    subject: Contender, train: Sequence[Problem], validate: Sequence[Problem], wish: Settings
+    subject: Contender, training: Sequence[CaseLike], validation: Sequence[CaseLike], wish: Settings
 ) -> Recipe:
+    train, validate = ([as_case(each) for each in given] for given in (training, validation))
     _check_instances(train, validate)
     if subject.controller is not None and subject.ignores_controller:
         raise InputError(f"plays no part with {subject.describe_options()}", subject.name)
     goal = _choice("goal", wish.goal, GOALS) or ("fit" if len(train) == 1 else "generalise")
     sampler = _choice("sampler", wish.sampler, SAMPLERS) or default_sampler(subject.method, goal, len(train))
     usual = ("cp", "delta") if sampler == "grid" else USUAL_GROUPS
-    space = choose_space(subject, wish.parameters, usual=usual, monotone=bool(wish.monotone))
+    space = choose_space(subject, wish.parameters, usual, bool(wish.monotone), train[0].target)
     if not len(space):
         raise InputError("has nothing to tune", subject.name)
     defaults = replace(default_settings(subject, train, goal, sampler), parameters=space.groups)
@@ -113,14 +120,14 @@ def default_sampler(method: str, goal: str, instances: int) -> str:
     return "climb" if (method, goal, instances) == ("construct", "fit", 1) else "cmaes"
 
 
-def default_settings(subject: Contender, train: Sequence[Problem], goal: str, sampler: str) -> Settings:
-    quick = _is_quick(subject)
+def default_settings(subject: Contender, train: Sequence[Case], goal: str, sampler: str) -> Settings:
+    quick = train[0].target.is_quick(subject)
     barrier_free = goal == "fit" and sampler in ("grid", "random")
     return Settings(
         monotone=False,
-        iterations=METHODS[subject.method].trial_iterations,
+        iterations=train[0].target.usual_iterations(subject),
         seed=0,
-        step=0.1 if max(problem.exam_count for problem in train) <= _FINE_GRID_EXAMS else 0.25,
+        step=0.1 if max(case.size for case in train) <= _FINE_GRID_EXAMS else 0.25,
         population=1024 if barrier_free else 8 if sampler == "tpe" else 40 if quick else 12,
         draws=max(3, math.ceil(15 / len(train))) if quick else max(2, math.ceil(6 / len(train))),
         verdict_runs=60 if quick else 20,
@@ -151,11 +158,6 @@ def check_numbers(recipe: Recipe) -> None:
         )
 
 
-def _is_quick(subject: Contender) -> bool:
-    """A construction takes a millisecond, where a search takes hundreds."""
-    return subject.method == "construct"
-
-
 def _choice(what: str, given: str | None, choices: Sequence[str]) -> str | None:
     chosen = given and _SPELLINGS.get(given.lower(), given.lower())
     if chosen is not None and chosen not in choices:
@@ -163,17 +165,17 @@ def _choice(what: str, given: str | None, choices: Sequence[str]) -> str | None:
     return chosen
 
 
-def _check_instances(train: Sequence[Problem], validate: Sequence[Problem]) -> None:
+def _check_instances(train: Sequence[Case], validate: Sequence[Case]) -> None:
     if not train:
         raise InputError("a study needs at least one training instance")
-    trained = {problem.enrolments.fingerprint for problem in train}
-    for problem in validate:
-        if problem.enrolments.fingerprint in trained:
-            raise InputError("is also a training instance, so it cannot validate the study", problem.name)
+    trained = {case.data_fingerprint for case in train}
+    for case in validate:
+        if case.data_fingerprint in trained:
+            raise InputError("is also a training instance, so it cannot validate the study", case.name)
     refuse_repeats([*train, *validate])
-    for problem in (*train, *validate):
-        if causes := diagnose(problem):
-            raise InputError(f"no timetable can exist: {causes[0]}", problem.name)
+    for case in (*train, *validate):
+        if obstacle := case.obstacle():
+            raise InputError(obstacle, case.name)
 
 
 def differences(stored: Recipe, wanted: Recipe) -> list[str]:
@@ -189,7 +191,7 @@ def differences(stored: Recipe, wanted: Recipe) -> list[str]:
         ("validation", stored.validate, wanted.validate),
     ):
         if {each.fingerprint for each in before} != {each.fingerprint for each in now}:
-            names = [", ".join(each.name for each in problems) or "none" for problems in (before, now)]
+            names = [", ".join(each.name for each in cases) or "none" for cases in (before, now)]
             other = (
                 names[1] if names[0] != names[1] else "others whose enrolments, periods or calendar differ"
             )

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tuning.cases import derive_seed
-from tuning.space import Space
+from tuning.spaces.space import Space
 from tuning.studies.journal import Trial, ranking
+from tuning.targets.draws import derive_seed
 
 Points = NDArray[np.float64]
 

@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from fuzzy import Controller
-from fuzzy.errors import InputError
-from fuzzy.files import read_bytes
-from search import Problem, socket_of
-from tuning.contenders import Contender
+from fuzzy.support.errors import InputError
+from fuzzy.support.files import read_bytes
+from search import socket_of
 from tuning.studies import presence, storage
 from tuning.studies.journal import JournalReader, Trial
 from tuning.studies.recipe import (
@@ -26,6 +25,9 @@ from tuning.studies.recipe import (
     subject_difference,
 )
 from tuning.studies.verdict import Verdict
+from tuning.targets.contenders import Contender
+from tuning.targets.kinds import CaseLike, as_case
+from tuning.targets.timetabling.target import TIMETABLING
 
 _NAME = re.compile(r"\w([\w .+-]{0,78}[\w+-])?")
 
@@ -138,14 +140,15 @@ class Study:
 def open_study(
     folder: str | Path,
     subject: Controller | Contender,
-    train: Sequence[Problem],
-    validate: Sequence[Problem] = (),
+    train: Sequence[CaseLike],
+    validate: Sequence[CaseLike] = (),
     settings: Settings | None = None,
     options: Mapping[str, Any] | None = None,
 ) -> Study:
     """Begin a study in `folder`, or make sure that the one there is the same."""
     study, wish = Study(folder), settings or Settings()
-    contender = Contender.of(subject, options)
+    cases = [as_case(each) for each in train] or (study.recipe.train if study.exists else ())
+    contender = (cases[0].target if cases else TIMETABLING).contender(subject, options)
     if not study.exists:
         recipe = make_recipe(contender, train, validate, wish)
         if study.journal.exists():
@@ -178,7 +181,7 @@ def study_folder(studies: Path, name: str) -> Path:
     return studies / name
 
 
-def unused_folder(studies: Path, subject_name: str, train: Sequence[Problem]) -> Path:
+def unused_folder(studies: Path, subject_name: str, train: Sequence[CaseLike]) -> Path:
     """A folder for a study that the user did not name."""
     instances = train[0].name if len(train) == 1 else f"{len(train)}-instances"
     stem = re.sub(r"[\W_]+", "-", f"{subject_name}-{instances}")[:60].strip("-") or "study"

@@ -1,10 +1,10 @@
 """A study's findings in words, the same on the command line and in the app."""
 
-from data.names import counted
+from data.tables.names import counted
+from tuning.judging.tables import Table, figure
 from tuning.studies.recipe import Recipe
 from tuning.studies.study import Findings
 from tuning.studies.verdict import Verdict
-from tuning.tables import figure
 
 
 def headline(recipe: Recipe, findings: Findings) -> str | None:
@@ -49,3 +49,25 @@ def caveats(recipe: Recipe, findings: Findings) -> list[str]:
     elif not verdict.unseen:
         lines.append("Resamples resemble the training instances. Validate on others for a harder test.")
     return lines
+
+
+def verdict_table(verdict: Verdict) -> Table:
+    sides = verdict.sides()
+    others = {label: side for label, side in sides.items() if side.difference}
+    header = ["Instance", *map(str.capitalize, sides), *(f"Tuned against {label}" for label in others)]
+    rows = [
+        [
+            name,
+            *(figure(side.costs[place]) for side in sides.values()),
+            *(side.by_instance[place].interval for side in others.values()),
+        ]
+        for place, name in enumerate(verdict.instances)
+    ]
+    counts = {
+        "failed runs": [side.failures for side in sides.values()],
+        "repaired runs": [side.repairs for side in sides.values()],
+    }
+    for label, numbers in counts.items():
+        if any(numbers) or label == "failed runs":
+            rows.append([label, *map(str, numbers), *[""] * len(others)])
+    return Table(f"Mean costs and 95% intervals from {verdict.basis}.", header, rows, 1)

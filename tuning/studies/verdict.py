@@ -5,12 +5,12 @@ import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tuning.cases import fresh_cases
-from tuning.contenders import Contender
-from tuning.differences import Difference, paired_difference
-from tuning.evaluation import Evaluation, OnProgress, evaluate_each
-from tuning.executors import Executor
+from tuning.judging.differences import Difference, paired_difference
+from tuning.judging.evaluation import Evaluation, OnProgress, evaluate_each
+from tuning.running.executors import Executor
 from tuning.studies.recipe import Recipe
+from tuning.targets.contenders import Contender
+from tuning.targets.draws import fresh_draws
 
 FEWEST_RUNS = 3  # on each instance
 
@@ -56,15 +56,15 @@ def judge(
     stop: threading.Event | None = None,
     on_progress: OnProgress | None = None,
 ) -> Verdict:
-    """Run "tuned", "untuned" and perhaps "non_fuzzy" on the same fresh cases, as a user would run them."""
-    problems = recipe.validate or recipe.train
-    each = max(FEWEST_RUNS, math.ceil(recipe.verdict_runs / len(problems)))
-    cases = fresh_cases(problems, each, recipe.seed, "verdict")
+    """Run "tuned", "untuned" and perhaps "non_fuzzy" on the same fresh draws, as a user would run them."""
+    cases = recipe.validate or recipe.train
+    each = max(FEWEST_RUNS, math.ceil(recipe.verdict_runs / len(cases)))
+    draws = fresh_draws(cases, each, recipe.seed, "verdict")
     if recipe.validate:
-        cases[: len(problems)] = [case._replace(draw=None) for case in cases[: len(problems)]]
-    evaluations = evaluate_each(list(sides.values()), cases, recipe.iterations, executor, stop, on_progress)
+        draws[: len(cases)] = [draw._replace(resample=None) for draw in draws[: len(cases)]]
+    evaluations = evaluate_each(list(sides.values()), draws, recipe.iterations, executor, stop, on_progress)
     runs = {
-        side: [Evaluation(evaluation.outcomes[place :: len(problems)]) for place in range(len(problems))]
+        side: [Evaluation(evaluation.outcomes[place :: len(cases)]) for place in range(len(cases))]
         for side, evaluation in zip(sides, evaluations, strict=True)
     }
 
@@ -81,9 +81,9 @@ def judge(
         )
 
     return Verdict(
-        [problem.name for problem in problems],
+        [case.name for case in cases],
         bool(recipe.validate),
-        len(cases),
+        len(draws),
         standing("tuned"),
         standing("untuned"),
         standing("non_fuzzy") if "non_fuzzy" in sides else None,

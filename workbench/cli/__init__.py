@@ -8,8 +8,8 @@ from importlib import import_module
 
 import typer
 
-from fuzzy.errors import InputError
-from fuzzy.version import VERSION
+from fuzzy.support.errors import InputError
+from fuzzy.support.version import VERSION
 from workbench.cli.console import printable
 
 __all__ = ["main"]

@@ -10,8 +10,8 @@ from typing import Annotated, Any
 import typer
 
 from data import Instance, ReadOptions
-from data.names import quoted
-from fuzzy.errors import InputError
+from data.tables.names import quoted
+from fuzzy.support.errors import InputError
 from search import Budget
 from workbench.cli.console import note
 from workbench.workspace import Workspace

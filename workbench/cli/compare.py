@@ -7,12 +7,12 @@ from typing import Annotated
 import typer
 
 from data import ReadOptions
-from fuzzy.errors import InputError
-from fuzzy.files import write_atomic
-from fuzzy.jit import on_compile
+from fuzzy.support.errors import InputError
+from fuzzy.support.files import write_atomic
+from fuzzy.support.jit import on_compile
 from tuning import Contender, open_executor, read_contender
 from tuning import compare as run_comparison
-from tuning.tables import EXPORTS, comparison_record, comparison_tables
+from tuning.judging.tables import EXPORTS, comparison_record, comparison_tables
 from workbench.cli.arguments import (
     AsJson,
     CalendarFile,

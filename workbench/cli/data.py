@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from data import benchmarks, generate, samples
-from data.catalogue import data_folder
-from data.download import Installed, fetch, import_benchmarks
-from data.enrolment_files import write_enrolments
+from data.catalogue.download import Installed, fetch, import_benchmarks
+from data.catalogue.toronto import data_folder
+from data.enrolments.writing import write_enrolments
 from workbench.cli.arguments import AsJson
 from workbench.cli.console import note, print_json, print_table, progress_bar, say
 from workbench.workspace import Workspace

@@ -7,9 +7,9 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from data.names import counted, name_key, quoted, some, tidy
-from data.sources import file_at
-from data.tables import HEADER_SEARCH, Row, Table, cell, is_blank, is_footer, read_tables
+from data.tables.names import counted, name_key, quoted, some, tidy
+from data.tables.rows import HEADER_SEARCH, Row, Table, cell, is_blank, is_footer, read_tables
+from data.tables.sources import file_at
 
 _MISSING = ("", "na", "n/a", "#n/a", "null", "none")
 _TO_ASCII = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}

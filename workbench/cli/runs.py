@@ -9,10 +9,10 @@ import typer
 
 import tuning.runs
 from data import save_timetable
-from data.names import some
-from fuzzy.errors import InputError
-from fuzzy.files import write_atomic
-from fuzzy.version import VERSION
+from data.tables.names import some
+from fuzzy.support.errors import InputError
+from fuzzy.support.files import write_atomic
+from fuzzy.support.version import VERSION
 from tuning.run_files import load_run, run_summary
 from tuning.studies.study import Study, study_names
 from workbench.cli.arguments import AsJson

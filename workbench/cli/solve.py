@@ -8,10 +8,10 @@ from typing import Annotated
 import typer
 
 from data import Instance, ReadOptions, save_timetable
-from data.names import counted
-from data.timetable_writing import check_writable
-from fuzzy.errors import InputError
-from fuzzy.files import write_atomic
+from data.tables.names import counted
+from data.timetables.writing import check_writable
+from fuzzy.support.errors import InputError
+from fuzzy.support.files import write_atomic
 from search import METHODS, Progress
 from tuning.runs import ControllerChoice, Run, run
 from workbench.cli.arguments import (

@@ -8,9 +8,9 @@ import typer
 
 import search
 from data import Instance, ReadOptions, load_timetable, save_timetable
-from data.names import counted
-from data.timetable_reading import Timetable
-from data.timetable_writing import check_writable
+from data.tables.names import counted
+from data.timetables.reading import Timetable
+from data.timetables.writing import check_writable
 from tuning.runs import score
 from workbench.cli.arguments import (
     AsJson,

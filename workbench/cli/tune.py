@@ -8,17 +8,16 @@ from typing import Annotated, Any
 import typer
 
 from data import ReadOptions
-from data.names import counted
+from data.tables.names import counted
 from fuzzy import save_controller
-from fuzzy.errors import InputError
 from fuzzy.formats import write_controller
-from fuzzy.jit import on_compile
+from fuzzy.support.errors import InputError
+from fuzzy.support.jit import on_compile
 from tuning import Findings, Settings, Study, open_executor, open_study
 from tuning import tune as run_study
 from tuning.studies.recipe import GOALS, SAMPLERS, check_trials
 from tuning.studies.study import study_folder, unused_folder
-from tuning.studies.summary import caveats, conclusions, headline
-from tuning.tables import verdict_table
+from tuning.studies.summary import caveats, conclusions, headline, verdict_table
 from workbench.cli.arguments import (
     AsJson,
     CalendarFile,

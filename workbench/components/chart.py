@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from streamlit.components.v1 import declare_component
 
 from workbench.components.mount import mount
-from workbench.shell.charts import TOOLBAR
+from workbench.widgets.charts import TOOLBAR
 
 
 def chart(

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from data.sources import File
-from data.stored import opened_json
+from data.enrolments.stored import opened_json
+from data.tables.sources import File
 from fuzzy import Controller, InputError
-from fuzzy.files import read_bytes, write_atomic
-from workbench.recovery import set_aside
+from fuzzy.support.files import read_bytes, write_atomic
+from workbench.workspace.recovery import set_aside
 
 FORMAT = 1
 MOST_STEPS = 200

@@ -10,9 +10,9 @@ import numpy as np
 from data.presets import FROM_PAPERS, load_preset
 from fuzzy import Controller, InputError
 from search import Problem, socket_of
-from search.method import Socket
+from search.sockets.socket import Socket
 from tuning import Contender, Evaluation, evaluate, open_executor
-from tuning.contenders import non_fuzzy
+from tuning.targets.timetabling.target import TIMETABLING
 from workbench.editor.sections import Floats
 
 _REMEMBERED = 256
@@ -63,7 +63,7 @@ def rivals(
     elif origin != paper and fitting_socket(origin) == socket:
         found["As opened"] = origin
     if paper is None:
-        return {**found, "No controller": non_fuzzy(Contender.of(draft))}
+        return {**found, "No controller": TIMETABLING.non_fuzzy(Contender.of(draft))}
     return {**found, "Paper's": paper}
 
 
@@ -84,7 +84,7 @@ def measure(
             key = (behaviour(subject), trial.key)
             progress(0, 1)
             evaluation = _evaluations.get(key) or evaluate(
-                subject,  # type: ignore[arg-type]  # it takes a contender too
+                subject,
                 trial.problem,
                 runs=trial.runs,
                 iterations=trial.iterations,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from fuzzy import Controller, Variable
-from fuzzy.editing import Cell, conclusion_value, table_cells
+from fuzzy.editing.edits import Cell, conclusion_value, table_cells
 
 MOST_PANELS = 9
 MOST_CELLS = 900

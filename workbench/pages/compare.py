@@ -7,16 +7,18 @@ import streamlit as st
 from data.presets import DEFAULTS, FROM_PAPERS
 from search import METHODS, Budget
 from tuning import Comparison, Contender, compare, read_contender
-from tuning.contenders import PLAIN_RULES, single_orderings
-from tuning.tables import EXPORTS, cost_table, significance_table
-from workbench.pages.text_tables import show_table
-from workbench.pages.workers import pick_workers
+from tuning.judging.tables import EXPORTS, cost_table, significance_table
+from tuning.targets.contenders import PLAIN_RULES
+from tuning.targets.timetabling.target import TIMETABLING
 from workbench.plots.comparison_boxes import boxes_figure
-from workbench.shell import charts, jobs, progress, state
+from workbench.shell import jobs, state
 from workbench.shell.guard import guard
 from workbench.shell.navigation import go_to
-from workbench.shell.pickers import pick_controllers, pick_instances
 from workbench.text import markdown_text
+from workbench.widgets import charts, progress
+from workbench.widgets.pickers import pick_controllers, pick_instances
+from workbench.widgets.text_tables import show_table
+from workbench.widgets.workers import pick_workers
 
 _FORMATS = {".csv": "CSV", ".md": "Markdown", ".tex": "LaTeX"}
 _BUDGETS = ("usual", "seconds", "iterations")
@@ -95,7 +97,7 @@ def _set_up() -> None:
 def _methods_and_rules() -> list[str]:
     singles = [
         f"construct:ordering={each.options['ordering']}"
-        for each in single_orderings(read_contender("linear"))
+        for each in TIMETABLING.untuned_rivals(read_contender("linear"))
     ]
     return [*METHODS, *(name for name, method in PLAIN_RULES.items() if method in METHODS), *singles]
 

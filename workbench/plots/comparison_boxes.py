@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from tuning.comparison import Cell
+from tuning.judging.comparison import Cell
 from workbench.plots.theme import GREY, colour, new_figure
 from workbench.text import plot_text
 

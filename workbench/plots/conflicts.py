@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import plotly.graph_objects as go
 
-from data.conflicts import ConflictMatrix
+from data.enrolments.conflicts import ConflictMatrix
 from workbench.plots.theme import BLUE, colour_bar, new_figure
 from workbench.text import plot_text
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from fuzzy import Explanation, Variable
-from fuzzy.inference import term_curve
+from fuzzy.inference.rows import term_curve
 from fuzzy.sentences import clause_words
 from workbench.plots.terms import outline
 from workbench.plots.theme import BLUE, GREY, ORANGE, RED, new_figure, translucent

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from tuning.space import Space
+from tuning.spaces.space import Space
 from tuning.studies.insight import leaders, thinned
 from tuning.studies.journal import Trial
 from workbench.plots.theme import BLUE, GREY, ORANGE, new_figure, translucent

@@ -4,8 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from data import Calendar, Instance
-from data.analysis import gap_counts, period_loads, period_seats
-from data.dates import day_name
+from data.calendars.dates import day_name
+from data.timetables.analysis import gap_counts, period_loads, period_seats
 from workbench.plots.theme import BLUE, ORANGE, new_figure
 
 _MOST_TICKS = 12

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import jinja2
 
-from fuzzy.version import VERSION
+from fuzzy.support.version import VERSION
 
 
 def figure(value: object) -> str:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from data import Instance, analysis, calendar_toml
-from data.calendar_fields import OBJECTIVES
+from data import Instance, calendar_toml
+from data.calendars.fields import OBJECTIVES
+from data.timetables import analysis
 from tuning.runs import Run
 from workbench.reports.charts import Chart, Series, chart, terms_chart
 from workbench.reports.render import render

@@ -8,7 +8,7 @@ from typing import ParamSpec
 
 import streamlit as st
 
-from fuzzy.errors import InputError
+from fuzzy.support.errors import InputError
 from workbench.text import markdown_text, sentence
 
 Arguments = ParamSpec("Arguments")

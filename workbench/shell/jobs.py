@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from fuzzy.jit import on_compile
+from fuzzy.support.jit import on_compile
 from workbench.shell import state
 from workbench.shell.guard import describe
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from fuzzy.version import VERSION
+from fuzzy.support.version import VERSION
 from workbench.shell.guard import guard
 
 ICONS = {

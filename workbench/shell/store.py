@@ -4,7 +4,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from data import Instance, benchmarks, samples
-from data.catalogue import data_folder
+from data.catalogue.toronto import data_folder
 from workbench.shell import state
 from workbench.workspace import Workspace
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 
-from data.names import name_key, natural_order, quoted, some
-from fuzzy.errors import InputError
-from fuzzy.files import refuse_oversize, write_atomic
+from data.tables.names import name_key, natural_order, quoted, some
+from fuzzy.support.errors import InputError
+from fuzzy.support.files import refuse_oversize, write_atomic
 
 _LONGEST_FOLDER = 200  # bytes
 

@@ -20,12 +20,12 @@ from data import (
     load_instance,
     samples,
 )
-from data.names import name_key, quoted
-from data.options import Reading
+from data.enrolments.options import Reading
+from data.enrolments.stored import enrolments_json
 from data.presets import load_preset, preset_names
-from data.stored import enrolments_json
+from data.tables.names import name_key, quoted
 from fuzzy import Controller
-from fuzzy.errors import InputError
+from fuzzy.support.errors import InputError
 from tuning.run_files import load_run, save_run
 from tuning.runs import Run
 from workbench.workspace.shelf import Shelf, Version

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fuzzy.controller import SUGENO_DEFUZZIFIERS, Controller, check_counts
-from fuzzy.errors import InputError
 from fuzzy.formats.common import (
     FUZZYLITE_THRESHOLD,
     Namer,
@@ -24,6 +23,7 @@ from fuzzy.formats.common import (
 from fuzzy.formats.fis.words import FUNCTIONS, METHODS
 from fuzzy.model import Clause, Rule, Term, Variable, shown
 from fuzzy.shapes import SHAPES
+from fuzzy.support.errors import InputError
 
 _QUOTED = r"""'(?:[^']|'')*+'|"[^"]*+"|‘[^‘’]*+’|“[^“”]*+”"""
 _COMMENT = re.compile(rf"({_QUOTED})|(?:[#%]|//).*")

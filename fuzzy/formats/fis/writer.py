@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 
 from fuzzy.controller import Controller
-from fuzzy.errors import InputError
 from fuzzy.formats.common import (
     Warn,
     located,
@@ -17,6 +16,7 @@ from fuzzy.formats.common import (
 )
 from fuzzy.formats.fis.words import FUNCTIONS, METHODS
 from fuzzy.model import Clause, Variable
+from fuzzy.support.errors import InputError
 
 
 def write_fis(controller: Controller, warn: Warn) -> str:

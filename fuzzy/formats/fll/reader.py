@@ -8,7 +8,6 @@ from itertools import pairwise
 from typing import Any
 
 from fuzzy.controller import SUGENO_DEFUZZIFIERS, Controller, check_counts
-from fuzzy.errors import InputError
 from fuzzy.formats.common import (
     FUZZYLITE_THRESHOLD,
     Namer,
@@ -26,6 +25,7 @@ from fuzzy.formats.common import (
 from fuzzy.formats.fll.words import HEDGES, OPERATOR_NAMES, ORDERS, OTHER_HEDGES, TERMS
 from fuzzy.model import Clause, Rule, Term, Variable, shown
 from fuzzy.shapes import SHAPES
+from fuzzy.support.errors import InputError
 
 _COMMENT = re.compile(r"()#.*")
 _SETTINGS = {

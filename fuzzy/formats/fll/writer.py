@@ -5,7 +5,6 @@ import re
 import unicodedata
 
 from fuzzy.controller import Controller
-from fuzzy.errors import InputError
 from fuzzy.formats.common import (
     FUZZYLITE_THRESHOLD,
     Warn,
@@ -19,6 +18,7 @@ from fuzzy.formats.common import (
 )
 from fuzzy.formats.fll.words import KEYWORDS, OPERATOR_NAMES, ORDERS, TERMS
 from fuzzy.model import MAX_NAME_LENGTH, Clause, Rule, Variable
+from fuzzy.support.errors import InputError
 
 RESOLUTION = 1000
 # fuzzylite reads a rule as a formula, in which these names are functions.

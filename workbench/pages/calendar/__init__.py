@@ -5,18 +5,19 @@ from functools import lru_cache, partial
 import streamlit as st
 
 from data import Calendar, Instance
-from data.dates import day_name
-from data.names import counted
-from fuzzy.errors import InputError
+from data.calendars.dates import day_name
+from data.tables.names import counted
+from fuzzy.support.errors import InputError
 from search import diagnose
 from workbench.pages.calendar import fields, rules, toolbar
 from workbench.pages.calendar.draft import CalendarDraft
 from workbench.pages.calendar.sheet import sheet_html
 from workbench.plots.calendars import weights_figure
-from workbench.shell import charts, state, store
+from workbench.shell import state, store
 from workbench.shell.guard import guard
 from workbench.shell.navigation import go_to
 from workbench.text import markdown_text, sentence
+from workbench.widgets import charts
 from workbench.widgets.layout import show_causes, show_notes, show_tabs
 from workbench.widgets.markup import capitalised
 

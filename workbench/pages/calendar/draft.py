@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from data import Calendar, load_calendar, save_calendar
-from fuzzy.errors import InputError
-from workbench.recovery import set_aside
+from fuzzy.support.errors import InputError
+from workbench.workspace.recovery import set_aside
 
 _MOST_STEPS = 200
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from data.calendar_fields import OBJECTIVES, Weights
-from data.dates import WEEKDAYS, When, parse_when
-from search.limits import MAX_PERIODS, MAX_WEIGHT
+from data.calendars.dates import WEEKDAYS, When, parse_when
+from data.calendars.fields import OBJECTIVES, Weights
+from search.problem.limits import MAX_PERIODS, MAX_WEIGHT
 from workbench.pages.calendar.draft import CalendarDraft
 from workbench.pages.calendar.whens import day_choices, period_choices, split_times, times_text, when_name
 from workbench.shell import state

@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from data.calendar_fields import PARSERS, Preference
-from data.dates import When, parse_when
-from data.names import name_key
-from fuzzy.errors import InputError
+from data.calendars.dates import When, parse_when
+from data.calendars.fields import PARSERS, Preference
+from data.tables.names import name_key
+from fuzzy.support.errors import InputError
 from workbench.pages.calendar.draft import CalendarDraft
 from workbench.pages.calendar.fields import bound
 from workbench.pages.calendar.whens import (

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 from data import Calendar
-from data.dates import MONTHS, WEEKDAYS
+from data.calendars.dates import MONTHS, WEEKDAYS
 
 _STYLE = Path(__file__).with_name("sheet.css").read_text("utf-8")
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from data import Calendar, calendar_toml, load_calendar, read_calendar
-from fuzzy.errors import InputError
+from fuzzy.support.errors import InputError
 from workbench.pages.calendar.draft import CalendarDraft, fresh_calendar
 from workbench.pages.calendar.fields import bound
 from workbench.shell import state, store

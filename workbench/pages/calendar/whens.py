@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from data import Calendar
-from data.dates import WEEKDAYS, When, day_name
+from data.calendars.dates import WEEKDAYS, When, day_name
 
 
 def when_name(when: When) -> str:

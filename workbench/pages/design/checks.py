@@ -7,8 +7,8 @@ from workbench.pages.design.rule_sentences import CHOSEN
 from workbench.pages.design.view import SECTION, TAB, View
 from workbench.shell import state
 from workbench.shell.guard import guarded_callback
-from workbench.shell.sections import move_point
 from workbench.text import markdown_text, sentence
+from workbench.widgets.sections import move_point
 
 _MOST_SHOWN = 30
 _BADGES = {

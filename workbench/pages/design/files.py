@@ -13,9 +13,9 @@ from search import SOCKETS
 from workbench.shell import state, store
 from workbench.shell.drafts import draft
 from workbench.shell.guard import describe, guarded_callback
-from workbench.shell.pickers import controller_named
 from workbench.text import markdown_text, sentence
 from workbench.widgets.files import Files, ask_for_files, file_name
+from workbench.widgets.pickers import controller_named
 
 _OPEN = "design.open"
 _MOST_NOTES = 12

@@ -7,11 +7,11 @@ import streamlit as st
 from data.presets import load_preset, preset_names
 from workbench.pages.design.view import View
 from workbench.shell import state, store
-from workbench.shell.changes import show_changes
 from workbench.shell.drafts import draft
 from workbench.shell.guard import guarded_callback
-from workbench.shell.pickers import controller_named, saved_controller
 from workbench.text import markdown_text
+from workbench.widgets.changes import show_changes
+from workbench.widgets.pickers import controller_named, saved_controller
 
 _ORIGIN = "The draft as opened or last saved"
 

@@ -10,8 +10,8 @@ from workbench.components.chart import chart
 from workbench.pages.design.view import SECTION, View
 from workbench.plots.inference import MOST_RULES, inference_figure
 from workbench.shell import state
-from workbench.shell.sections import move_point
 from workbench.text import markdown_text, sentence
+from workbench.widgets.sections import move_point
 
 _SECOND_OPINION = {
     "mamdani": "scikit-fuzzy samples the output's range, so its answer may differ in the last digits.",

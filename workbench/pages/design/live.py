@@ -5,13 +5,13 @@ from typing import Any
 
 from data import Instance
 from fuzzy import Controller, InputError
-from search.method import Socket
+from search.sockets.socket import Socket
 from tuning import Contender, Evaluation
 from workbench.editor.quality import Trial, behaviour, firing_shares, measure, rivals
 from workbench.editor.sections import Floats
 from workbench.shell import jobs, state, store
 from workbench.shell.drafts import draft
-from workbench.shell.pickers import chosen_instance, chosen_iterations, saved_controller
+from workbench.widgets.pickers import chosen_instance, chosen_iterations, saved_controller
 
 SLOT = "design.quality"
 INSTANCE, RUNS = "design.instance", "design.runs"

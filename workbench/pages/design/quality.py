@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from search.method import Socket
+from search.sockets.socket import Socket
 from workbench.components.chart import chart
 from workbench.pages.design import live
 from workbench.pages.design.view import View
 from workbench.plots.quality import quality_figure
 from workbench.shell import jobs, state
-from workbench.shell.pickers import pick_calendar, pick_instance, pick_iterations
-from workbench.shell.progress import watch
-from workbench.shell.verdicts import RUNS_HELP, failures, verdict
+from workbench.widgets.pickers import pick_calendar, pick_instance, pick_iterations
+from workbench.widgets.progress import watch
+from workbench.widgets.verdicts import RUNS_HELP, failures, verdict
 
 
 def show(view: View) -> None:

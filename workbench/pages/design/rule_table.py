@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from fuzzy.editing import Cell, table_cells, with_cell
+from fuzzy.editing.edits import Cell, table_cells, with_cell
 from workbench.components.mount import Event, mount
 from workbench.editor.tables import Entry, entries, lay_out
 from workbench.pages.design.view import View, edit, refusal

@@ -7,7 +7,7 @@ import streamlit as st
 
 from fuzzy import Controller, Variable, editing
 from fuzzy.controller import MAMDANI_DEFUZZIFIERS, OPERATORS, SUGENO_DEFUZZIFIERS
-from search.method import Socket
+from search.sockets.socket import Socket
 from workbench.editor.edits import unused_name, with_range
 from workbench.pages.design.view import View, edit, editing_field, show_refusal
 from workbench.shell.guard import guarded_callback

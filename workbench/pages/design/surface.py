@@ -6,7 +6,7 @@ from workbench.components.chart import chart
 from workbench.pages.design.view import SECTION, TAB, View
 from workbench.plots.surfaces import surface_figure
 from workbench.shell import state
-from workbench.shell.sections import move_point, pick_axes, pick_the_rest
+from workbench.widgets.sections import move_point, pick_axes, pick_the_rest
 
 HEIGHT = 345
 _VISITS_HELP = (

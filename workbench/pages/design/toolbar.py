@@ -13,8 +13,8 @@ from workbench.shell import state, store
 from workbench.shell.drafts import draft
 from workbench.shell.guard import guarded_callback
 from workbench.shell.navigation import go_to
-from workbench.shell.pickers import DRAFT
 from workbench.text import markdown_text, sentence
+from workbench.widgets.pickers import DRAFT
 
 _SAVE = "design.save"
 

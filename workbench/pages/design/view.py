@@ -8,14 +8,14 @@ from typing import Any
 import streamlit as st
 
 from fuzzy import Controller, Finding, InputError, lint
-from search.method import Socket
+from search.sockets.socket import Socket
 from workbench.editor.quality import fitting_socket
 from workbench.editor.sections import Floats, Section
 from workbench.pages.design.live import Live, follow
 from workbench.shell import state
 from workbench.shell.drafts import draft
-from workbench.shell.sections import chosen_section
 from workbench.text import markdown_text, sentence
+from workbench.widgets.sections import chosen_section
 
 TAB = "design.tab"
 SECTION = "design.section"

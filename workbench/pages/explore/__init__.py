@@ -5,11 +5,11 @@ import streamlit as st
 from workbench.editor.quality import fitting_socket
 from workbench.pages.explore import landscape, sensitivity, side_by_side
 from workbench.pages.explore.subject import Subject
-from workbench.pages.workers import pick_workers
 from workbench.shell import state
 from workbench.shell.guard import guard
 from workbench.shell.navigation import page
-from workbench.shell.pickers import pick_controller, pick_instance, pick_iterations
+from workbench.widgets.pickers import pick_controller, pick_instance, pick_iterations
+from workbench.widgets.workers import pick_workers
 
 TABS = {"Landscape": landscape.show, "Rule sensitivity": sensitivity.show, "Side by side": side_by_side.show}
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from fuzzy import Parameter
 from tuning import Landscape, landscape, tunable
-from tuning.landscapes import MAX_RUNS, MAX_STEPS
+from tuning.exploring.landscapes import MAX_RUNS, MAX_STEPS
 from workbench.components.chart import chart
 from workbench.editor.labels import parameter_labels
 from workbench.pages.explore.subject import Subject, note_if_stale, run_button
@@ -16,9 +16,9 @@ from workbench.plots.landscapes import landscape_figure, lowest_cell, value_labe
 from workbench.plots.surfaces import surface_figure
 from workbench.shell import jobs, state
 from workbench.shell.drafts import open_in_editor
-from workbench.shell.progress import watch
-from workbench.shell.sections import chosen_section, pick_axes, pick_the_rest
 from workbench.text import markdown_text
+from workbench.widgets.progress import watch
+from workbench.widgets.sections import chosen_section, pick_axes, pick_the_rest
 
 _KEY = "explore.landscape"
 _SECTION = "explore.section"

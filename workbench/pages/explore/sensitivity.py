@@ -13,8 +13,8 @@ from workbench.pages.explore.subject import Subject, note_if_stale, run_button
 from workbench.plots.sensitivity import MOST_RULES, interval_words, sensitivity_figure
 from workbench.shell import jobs, state
 from workbench.shell.drafts import open_in_editor
-from workbench.shell.progress import watch
 from workbench.text import markdown_text
+from workbench.widgets.progress import watch
 
 _KEY = "explore.sensitivity"
 _MOST_LISTED = 5

@@ -13,12 +13,12 @@ from workbench.pages.explore.subject import Subject
 from workbench.plots.quality import quality_figure
 from workbench.plots.surfaces import difference_figure, output_limits, surface_figure
 from workbench.shell import jobs, state
-from workbench.shell.changes import show_changes
-from workbench.shell.pickers import controller_named, controller_names, pick_controller
-from workbench.shell.progress import watch
-from workbench.shell.sections import chosen_section, pick_axes, pick_the_rest
-from workbench.shell.verdicts import RUNS_HELP, failures, verdict
 from workbench.text import markdown_text
+from workbench.widgets.changes import show_changes
+from workbench.widgets.pickers import controller_named, controller_names, pick_controller
+from workbench.widgets.progress import watch
+from workbench.widgets.sections import chosen_section, pick_axes, pick_the_rest
+from workbench.widgets.verdicts import RUNS_HELP, failures, verdict
 
 _KEY = "explore.pair"
 _HEIGHT = 245

@@ -8,10 +8,10 @@ import streamlit as st
 
 from data import Instance
 from fuzzy import Controller
-from search.method import Socket
-from workbench.pages.workers import Workers
+from search.sockets.socket import Socket
 from workbench.shell import jobs
 from workbench.text import markdown_text
+from workbench.widgets.workers import Workers
 
 
 @dataclass(frozen=True)

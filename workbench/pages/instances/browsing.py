@@ -6,15 +6,16 @@ import numpy as np
 import streamlit as st
 
 from data import Instance, published
-from data.conflicts import ORDERS, conflict_matrix
-from data.enrolment_files import enrolments_csv
+from data.enrolments.conflicts import ORDERS, conflict_matrix
+from data.enrolments.writing import enrolments_csv
 from workbench.pages.instances import toronto
 from workbench.pages.instances.listing import instance_rows, published_rows
 from workbench.plots.conflicts import conflict_figure, histogram_figure
-from workbench.shell import charts, state, store
+from workbench.shell import state, store
 from workbench.shell.guard import guard, guarded_callback
 from workbench.shell.navigation import go_to
 from workbench.text import markdown_text
+from workbench.widgets import charts
 from workbench.widgets.files import offer_download
 from workbench.widgets.layout import show_figures, show_notes, show_table, show_tabs
 

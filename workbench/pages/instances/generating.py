@@ -3,10 +3,11 @@
 import streamlit as st
 
 from data import generate
-from data.options import Reading
-from search.limits import MAX_EXAMS, MAX_PERIODS, MAX_STUDENTS
+from data.enrolments.options import Reading
+from search.problem.limits import MAX_EXAMS, MAX_PERIODS, MAX_STUDENTS
 from workbench.pages.instances.browsing import browse
-from workbench.shell import jobs, progress, state, store
+from workbench.shell import jobs, state, store
+from workbench.widgets import progress
 
 _SLOT = "generate"
 

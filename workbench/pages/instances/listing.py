@@ -4,8 +4,8 @@ from functools import lru_cache
 from typing import Any
 
 from data import Instance, benchmarks, published, samples
-from data.catalogue import Benchmark
-from fuzzy.errors import InputError
+from data.catalogue.toronto import Benchmark
+from fuzzy.support.errors import InputError
 from workbench.shell import store
 
 _PUBLISHED = {

@@ -3,12 +3,13 @@
 import streamlit as st
 
 from data import benchmarks, fetch, import_benchmarks
-from data.catalogue import data_folder
-from data.download import Installed
-from data.names import some
-from fuzzy.errors import InputError
-from workbench.shell import jobs, progress
+from data.catalogue.download import Installed
+from data.catalogue.toronto import data_folder
+from data.tables.names import some
+from fuzzy.support.errors import InputError
+from workbench.shell import jobs
 from workbench.text import markdown_text
+from workbench.widgets import progress
 from workbench.widgets.files import Files, ask_for_files
 
 _SLOT = "toronto"

@@ -8,13 +8,14 @@ from typing import Any
 import streamlit as st
 
 from data import AmbiguousInput, ReadOptions
-from data.names import counted
-from data.options import Preview, Reading
-from data.uploads import Inspection, inspect_upload
-from search.limits import MAX_PERIODS
+from data.enrolments.options import Preview, Reading
+from data.enrolments.uploads import Inspection, inspect_upload
+from data.tables.names import counted
+from search.problem.limits import MAX_PERIODS
 from workbench.pages.instances.browsing import browse
-from workbench.shell import jobs, progress, state, store
+from workbench.shell import jobs, state, store
 from workbench.text import markdown_text, one_line, sentence
+from workbench.widgets import progress
 from workbench.widgets.files import Files, ask_for_files
 from workbench.widgets.layout import show_figures, show_notes, show_table
 from workbench.widgets.markup import capitalised

@@ -3,8 +3,9 @@
 import streamlit as st
 
 from workbench.pages.solve import checking, history, outcome, running, setup
-from workbench.shell import jobs, progress, state
+from workbench.shell import jobs, state
 from workbench.shell.guard import guard
+from workbench.widgets import progress
 
 
 def render() -> None:

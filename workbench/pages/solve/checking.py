@@ -5,9 +5,9 @@ from functools import lru_cache, partial
 import streamlit as st
 
 from data import Instance, read_timetable
-from data.names import counted
-from data.tables import csv_text
-from data.timetable_reading import Timetable
+from data.tables.names import counted
+from data.tables.rows import csv_text
+from data.timetables.reading import Timetable
 from search import Report, check
 from workbench.pages.solve import timetable
 from workbench.shell import state

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from fuzzy.errors import InputError
+from fuzzy.support.errors import InputError
 from tuning.run_files import run_summary
 from workbench.pages.solve import running
 from workbench.shell import store

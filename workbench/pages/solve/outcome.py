@@ -8,15 +8,16 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from data import Instance
-from data.names import counted
+from data.tables.names import counted
 from search import Result
 from tuning.runs import Run
 from workbench.pages.solve import running, timetable
 from workbench.pages.solve.setup import obstacles
 from workbench.plots.convergence import convergence_figure
 from workbench.plots.diagnostics import drawable_series, heading, number_columns, series_figure, table_figure
-from workbench.shell import charts, jobs, progress
+from workbench.shell import jobs
 from workbench.text import markdown_text
+from workbench.widgets import charts, progress
 from workbench.widgets.layout import show_causes, show_figures, show_notes, show_table, show_tabs
 from workbench.widgets.markup import number_text
 

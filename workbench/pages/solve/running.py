@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from data.names import counted
-from fuzzy.errors import InputError
+from data.tables.names import counted
+from fuzzy.support.errors import InputError
 from search import Progress
 from tuning.run_files import load_run
 from tuning.runs import Run, repeat

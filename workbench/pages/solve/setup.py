@@ -11,14 +11,15 @@ import streamlit as st
 from data import Instance
 from fuzzy import Controller, InputError
 from search import METHODS, SOCKETS, Problem, Progress, diagnose
-from search.limits import MAX_PERIODS
-from search.method import Method
-from tuning.contenders import Contender, default_controller
+from search.methods.method import Method
+from search.problem.limits import MAX_PERIODS
 from tuning.runs import Run, run
+from tuning.targets.contenders import Contender, default_controller
 from workbench.pages.solve import running
-from workbench.shell import pickers, state, store
+from workbench.shell import state, store
 from workbench.shell.guard import guard
 from workbench.text import markdown_text
+from workbench.widgets import pickers
 
 
 def choose_instance() -> Instance | None:

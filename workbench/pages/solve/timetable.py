@@ -7,13 +7,14 @@ import numpy as np
 import streamlit as st
 
 from data import Instance, write_timetable
-from data.analysis import hardships, pair_rows, student_rows, timetable_rows
-from data.names import name_key
+from data.tables.names import name_key
+from data.timetables.analysis import hardships, pair_rows, student_rows, timetable_rows
 from tuning.runs import Run
 from workbench.plots.timetables import gaps_figure, load_figure
-from workbench.shell import charts, state
+from workbench.shell import state
 from workbench.shell.guard import guard
 from workbench.text import markdown_text
+from workbench.widgets import charts
 from workbench.widgets.files import offer_download
 from workbench.widgets.layout import show_figures, show_table
 

@@ -8,10 +8,11 @@ import streamlit as st
 from tuning import Findings, Study, tune
 from tuning.studies.recipe import MAX_TRIALS
 from tuning.studies.storage import RECIPE_FILE
-from workbench.pages.workers import Workers, pick_workers
-from workbench.shell import jobs, progress, state, store
+from workbench.shell import jobs, state, store
 from workbench.shell.guard import guard, guarded_callback
 from workbench.text import markdown_text
+from workbench.widgets import progress
+from workbench.widgets.workers import Workers, pick_workers
 
 _QUICK_READ_SECONDS = 0.3
 

@@ -9,10 +9,10 @@ from tuning.studies.recipe import GOALS, MAX_TRIALS, SAMPLERS, USUAL_GROUPS, def
 from tuning.studies.study import study_folder, unused_folder
 from workbench.editor.labels import parameter_labels
 from workbench.pages.tune import running
-from workbench.pages.workers import pick_workers
 from workbench.shell import state, store
-from workbench.shell.pickers import pick_controller, pick_instances, pick_options
 from workbench.text import markdown_text
+from workbench.widgets.pickers import pick_controller, pick_instances, pick_options
+from workbench.widgets.workers import pick_workers
 
 STUDY_KEY = "tune.study"
 _GROUPS = {"cp": "cp", "delta": "δ", "terms": "Terms", "rules": "Rules", "weights": "Rule weights"}

@@ -5,18 +5,17 @@ from functools import lru_cache
 
 import streamlit as st
 
-from data.names import counted
+from data.tables.names import counted
 from fuzzy import Controller
 from tuning import Findings, Study
+from tuning.judging.tables import figure
 from tuning.studies import insight
 from tuning.studies.conduct import interim_findings
 from tuning.studies.journal import Trial
-from tuning.studies.summary import caveats, conclusions, headline
-from tuning.tables import figure, verdict_table
+from tuning.studies.summary import caveats, conclusions, headline, verdict_table
 from workbench.editor.labels import parameter_labels
 from workbench.editor.sections import Section
 from workbench.pages.compare import open_comparison
-from workbench.pages.text_tables import show_table
 from workbench.plots.rules import rules_figure
 from workbench.plots.study_coordinates import coordinates_figure
 from workbench.plots.study_history import MOST_POINTS, history_figure
@@ -25,12 +24,14 @@ from workbench.plots.study_verdict import verdict_figure
 from workbench.plots.surfaces import difference_figure, surface_figure
 from workbench.plots.terms import terms_figure
 from workbench.reports import study_report
-from workbench.shell import charts, sections, state, store
-from workbench.shell.changes import show_changes
+from workbench.shell import state, store
 from workbench.shell.drafts import open_in_editor
 from workbench.shell.guard import guard
-from workbench.shell.pickers import name_of
 from workbench.text import markdown_text
+from workbench.widgets import charts, sections
+from workbench.widgets.changes import show_changes
+from workbench.widgets.pickers import name_of
+from workbench.widgets.text_tables import show_table
 
 _GALLERY_COLUMNS, _GALLERY_SIZE = 5, 10
 _MOST_AXES = 6

@@ -1,0 +1,1 @@
+"""An exam office's dates, seats, rules and objective."""

@@ -1,0 +1,120 @@
+"""Dates and times as people write them. A date that can be read two ways is never guessed."""
+
+import datetime as dt
+import re
+from contextlib import suppress
+from typing import NamedTuple
+
+from data.tables.names import name_key, quoted
+from fuzzy.support.errors import InputError
+
+# Spelt out here, because strftime's names follow the machine's language.
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+
+_TIME = re.compile(r"(\d{1,2})(?:(?:[:.]|\s?h\s?)(\d\d)(?::(\d\d))?)?\s?(?:([ap])\.?\s?m\.?|h|uhr)?")
+_TRAILING_TIME = re.compile(
+    r"(?:^|[\s,@]+|(?<=\d)t)(?:at\s)?"
+    r"(\d{1,2}(?::\d\d){1,2}(?:\s?[ap]\.?m\.?)?|\d{1,2}(?:\.\d\d)?\s?[ap]\.?m\.?|\d{1,2}h(?:\d\d)?|\d{1,2}\.\d\d|noon)$"
+)
+
+
+class When(NamedTuple):
+    """Some periods: those on a date or a weekday (Monday is 0), those at a time, or those with both."""
+
+    day: dt.date | int | None = None
+    time: dt.time | None = None
+
+    def covers(self, start: dt.datetime) -> bool:
+        return self.day in (None, start.date(), start.weekday()) and self.time in (None, start.time())
+
+    def __str__(self) -> str:
+        day = WEEKDAYS[self.day] if isinstance(self.day, int) else self.day
+        time = None if self.time is None else f"{self.time:%H:%M}"
+        return " ".join(str(part) for part in (day, time) if part is not None)
+
+
+def day_name(day: dt.date) -> str:
+    return f"{WEEKDAYS[day.weekday()][:3]} {day.day} {MONTHS[day.month - 1][:3]} {day.year}"
+
+
+def parse_time(value: object) -> dt.time:
+    if isinstance(value, dt.time):
+        value = f"{value:%H:%M:%S}"
+    text = name_key(str(value)).replace("noon", "12:00")
+    match = _TIME.fullmatch(re.sub(r"^(\d{1,2})(\d\d)$", r"\1:\2", text))
+    if match and not isinstance(value, float) and not int(match[3] or 0):  # 9.3 may be 09:30 or 09:18
+        hour, minute, half = int(match[1]), int(match[2] or 0), match[4]
+        if minute < 60 and (1 <= hour <= 12 if half else hour < 24):
+            return dt.time(hour % 12 + 12 * (half == "p") if half else hour, minute)
+    raise InputError(f'{quoted(value)} is not a time; write it like "09:00" or "2:30 pm"')
+
+
+def parse_date(value: object) -> dt.date:
+    readings = date_readings(value)
+    if len(readings) > 1:
+        first, second = readings
+        raise InputError(
+            f"{quoted(value)} may be {day_name(first)} or {day_name(second)}; write {first} or {second}"
+        )
+    if not readings:
+        raise InputError(f'{quoted(value)} is not a date; write it like 2027-01-31 or "31 Jan 2027"')
+    return readings[0]
+
+
+def date_readings(value: object) -> list[dt.date]:
+    """Every date that the value can mean: none, one, or the day-first and then the month-first reading."""
+    if isinstance(value, dt.datetime):
+        value = value.date() if value.time() == dt.time() else ""
+    words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", "", name_key(str(value))))
+    weekday = _position(words[0], WEEKDAYS) if words else None
+    words = words[weekday is not None :]
+    if len(words) == 1 and re.fullmatch(r"\d{8}", words[0]):
+        words = [words[0][:4], words[0][4:6], words[0][6:]]
+    if len(words) != 3 or any(word.isdecimal() and len(word) > 4 for word in words):
+        return []
+    numbers = [word for word in words if word.isdecimal()]
+    if len(numbers) == 3:
+        a, b, c = numbers
+        orders = [(a, b, c)] if len(a) == 4 else [(c, b, a), (c, a, b)]
+    elif (
+        len(numbers) == 2
+        and (month := _position(next(w for w in words if w not in numbers), MONTHS)) is not None
+    ):
+        a, b = numbers
+        orders = [(a, str(month + 1), b) if len(a) == 4 else (b, str(month + 1), a)]
+    else:
+        return []
+    readings = []
+    for year, month_number, day in orders:
+        with suppress(ValueError):
+            if len(year) in (2, 4):
+                full_year = int(year) if len(year) == 4 else 1970 + (int(year) - 70) % 100
+                readings.append(dt.date(full_year, int(month_number), int(day)))
+    return [
+        day for day in dict.fromkeys(readings) if weekday in (None, day.weekday()) and 1900 < day.year < 3000
+    ]
+
+
+def split_time(value: object) -> tuple[str, dt.time | None]:
+    """What stands before a closing time, and that time."""
+    text = name_key(str(value))
+    match = _TRAILING_TIME.search(text) if len(text) < 100 else None
+    return (text[: match.start()], parse_time(match[1])) if match else (text, None)
+
+
+def parse_when(value: object) -> When:
+    """A date, a weekday, a time, or a day followed by a time."""
+    day, time = split_time(value)
+    if not day and time is not None:
+        return When(None, time)
+    weekday = _position(day.rstrip(".").removesuffix("s"), WEEKDAYS)
+    return When(parse_date(day) if weekday is None else weekday, time)
+
+
+def _position(word: str, names: tuple[str, ...]) -> int | None:
+    fits = (index for index, name in enumerate(names) if len(word) >= 3 and name.lower().startswith(word))
+    return next(fits, None)

@@ -1,0 +1,1 @@
+"""The public benchmarks: their facts, and how their files get here."""

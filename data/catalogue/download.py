@@ -1,0 +1,167 @@
+"""Puts the Toronto files in the data folder, from the network or from a copy, checked against their sums."""
+
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from data.catalogue.toronto import benchmarks, data_folder
+from data.tables.sources import File, file_at, files_at, unpack
+from fuzzy.support.errors import InputError
+from fuzzy.support.files import decode, write_atomic
+
+_HOST = "https://raw.githubusercontent.com"
+ARCHIVE_URL = (
+    f"{_HOST}/nunocsleite/cMA-ETP-Toronto/a3a601ff7695172f332880ca53a90642fc1b681b"
+    "/ETTP-Benchmarks/Toronto/all_file.zip"
+)
+ARCHIVE_SHA256 = "3d85eabaf97f3d2ce251d61f3482d9c883de17fc7dd6f515a55621b5382d8dd7"
+FILES_URL = (
+    f"{_HOST}/Sajib-006/Eaxam-Scheduler-Using-Graph-Coloring-and-Kempe-Chain"
+    "/942bc6828b413c0bde72158f271635a3e3465a80/Toronto/"
+)
+_TIMEOUT_SECONDS = 15
+
+OnProgress = Callable[[str, float], None]  # what is being fetched, and the share done
+
+
+@dataclass(frozen=True)
+class Installed:
+    """The benchmarks that are now complete, and the files that had a benchmark's name but not its content."""
+
+    folder: Path
+    names: tuple[str, ...]
+    rejected: tuple[str, ...] = ()
+
+
+def fetch(on_progress: OnProgress | None = None) -> Installed:
+    """Download whatever is missing: the archive, or else the single files.
+
+    `FWB_ARCHIVE_URL` and `FWB_FILES_URL` name mirrors in place of the two usual addresses.
+    """
+    report = on_progress or (lambda what, share: None)
+    archive_url = os.environ.get("FWB_ARCHIVE_URL") or ARCHIVE_URL
+    files_url = (os.environ.get("FWB_FILES_URL") or FILES_URL).rstrip("/")
+    if not (missing := _missing()):
+        return _installed()
+    try:
+        archive = _download(archive_url, ARCHIVE_SHA256, lambda share: report("the archive", share))
+    except InputError as first:
+        try:
+            for done, name in enumerate(missing):
+                report(name, done / len(missing))
+                _install([_download(f"{files_url}/{name}", _checksums()[name], lambda share: None)])
+        except InputError as second:
+            raise InputError(
+                f"the Toronto set could not be downloaded. {first}. {second}. "
+                "If this computer is offline, copy the files to it and use `fwb data import`"
+            ) from None
+    else:
+        _install(unpack([archive]))
+    report("the Toronto set", 1.0)
+    return _installed()
+
+
+def import_benchmarks(source: str | Path | Iterable[tuple[str, bytes]]) -> Installed:
+    """Copy the Toronto files from a folder, a zip, or uploaded `(name, content)` pairs. Content decides."""
+    if not isinstance(source, str | Path):
+        files, where = [File(*pair) for pair in source], None
+    elif os.path.isdir(source):  # noqa: PTH112
+        near = sorted(
+            path for pattern in ("*", "*/*") for path in Path(source).glob(pattern) if path.is_file()
+        )
+        loose = [path for path in near if path.suffix.lower() in (".stu", ".crs")]
+        packed = [path for path in near if path.suffix.lower() == ".zip" and path.parent == Path(source)]
+        files, where = [file_at(path) for path in loose or packed], source
+    else:
+        files, where = files_at(source), source
+    accepted, rejected = _install(unpack(files))
+    if not accepted:
+        other = f"; these differ from version I: {', '.join(rejected)}" if rejected else ""
+        advice = "Your own enrolments need no import: give their path to `fwb solve`"
+        raise InputError(f"no file of the Toronto benchmark is here{other}. {advice}", where)
+    return _installed(rejected)
+
+
+def _checksums() -> dict[str, str]:
+    return {
+        f"{name}.{suffix}": digest
+        for name, entry in benchmarks().items()
+        for suffix, digest in entry.sha256.items()
+    }
+
+
+def _digest(raw: bytes) -> str:
+    return hashlib.sha256(raw).hexdigest()
+
+
+def _missing() -> list[str]:
+    def is_sound(name: str, digest: str) -> bool:
+        path = data_folder() / name
+        return path.is_file() and _digest(file_at(path).raw) == digest
+
+    return [name for name, digest in _checksums().items() if not is_sound(name, digest)]
+
+
+def _installed(rejected: Iterable[str] = ()) -> Installed:
+    lacking = _missing()
+    return Installed(
+        data_folder(), tuple(name for name in benchmarks() if f"{name}.stu" not in lacking), tuple(rejected)
+    )
+
+
+def _install(files: Iterable[File]) -> tuple[list[str], list[str]]:
+    by_digest = {digest: name for name, digest in _checksums().items()}
+    missing, accepted, rejected = _missing(), [], []
+    for file in files:
+        raw = file.raw
+        if _digest(raw) not in by_digest:
+            with suppress(InputError):  # a checkout on Windows changes the line ends
+                raw = decode(raw, file.name).encode()
+        if name := by_digest.get(_digest(raw)):
+            accepted.append(name)
+            if name in missing:
+                write_atomic(data_folder() / name, raw)
+        elif (own_name := (file.stem + file.suffix).lower()) in by_digest.values():
+            rejected.append(own_name)
+    return accepted, rejected
+
+
+class _Meter:
+    """The progress bar that pooch expects."""
+
+    def __init__(self, report: Callable[[float], None]) -> None:
+        self.report, self.total, self.done = report, 0, 0
+
+    def update(self, count: int) -> None:
+        self.done += count
+        self.report(min(1.0, self.done / self.total) if self.total else 0.0)
+
+    def reset(self) -> None:
+        self.done = 0
+
+    def close(self) -> None:
+        pass
+
+
+def _download(url: str, sha256: str, report: Callable[[float], None]) -> File:
+    import pooch
+
+    pooch.get_logger().setLevel(logging.ERROR)
+    downloader = pooch.HTTPDownloader(
+        progressbar=_Meter(report), chunk_size=1 << 15, timeout=_TIMEOUT_SECONDS
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            path = pooch.retrieve(url, f"sha256:{sha256}", "download", folder, downloader=downloader)
+        except OSError as error:  # what requests raises
+            response = getattr(error, "response", None)
+            cause = "no connection" if response is None else f"the server answered {response.status_code}"
+            raise InputError(cause, url) from None
+        except ValueError:
+            raise InputError("the content does not match its checksum", url) from None
+        return File(url, Path(path).read_bytes())

@@ -1,0 +1,1 @@
+"""Who sits which exam: read from any usual file, written, or generated."""

@@ -1,0 +1,113 @@
+"""What a column's heading says that it holds, and which row of a table is its header."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from data.enrolments.options import ReadOptions
+from data.tables.names import as_number, name_key, tidy
+from data.tables.rows import HEADER_SEARCH, Row, Table, cell, heading_words, is_blank
+
+_TICKS = {"x", "y", "yes", "true", "✓", "✔"}
+_NO_TICKS = {"", "n", "no", "false", "-"}
+CODE, NOUN, BARE, TITLE, NAME = range(5)  # `exam code`, `exam`, `code`, `exam title`, `name`: best first
+
+_HEADING = re.compile(
+    r"(?:(?P<student>student|stud?|candidate|pupil|learner|matric(?:ulation)?|person)"
+    r"|(?P<exam>exam(?:ination)?|course|module|paper|unit|subject|class|assessment))s?"
+    r"(?:(?P<code>ids?|codes?|no|nr|num|number|ref|reference|key|identifier)|(?P<title>names?|titles?))?"
+    r"(?:taken|enrolled|list)?(?P<position>\d*)"
+)
+
+
+class Heading(NamedTuple):
+    role: str = ""  # student, exam, or neither
+    noun: str = ""
+    rank: int = CODE
+    plural: bool = False
+    numbered: bool = False
+
+
+def classify(heading: str) -> Heading:
+    word = "".join(heading_words(heading))
+    if match := _HEADING.fullmatch(word):
+        role = "student" if match["student"] else "exam"
+        rank = CODE if match["code"] else TITLE if match["title"] else NOUN
+        plural = word != "class" and word.endswith(("s", "list", "taken", "enrolled"))
+        if role == "exam" or not match["position"]:  # `student12` is a value
+            return Heading(role, match[role], rank, plural, bool(match["position"]))
+    if re.fullmatch(r"codes?\d*", word):
+        return Heading("exam", "code", BARE, "s" in word, word[-1].isdigit())
+    if word in ("id", "sid", "idnumber", "rollno", "rollnumber", "regno", "registrationnumber"):
+        return Heading("student", "id", BARE)
+    return Heading("student", "name", NAME) if word in ("name", "fullname") else Heading()
+
+
+@lru_cache(maxsize=1024)
+def tick(text: str) -> bool | None:
+    """Whether a cell says yes or no; None if it says something else."""
+    word = name_key(text)
+    if (number := as_number(word)) in (0, 1):
+        return number == 1
+    return True if word in _TICKS else False if word in _NO_TICKS else None
+
+
+def find_header(table: Table, options: ReadOptions) -> int | None:
+    """The header's index among the rows, or None if the table starts with data."""
+    if options.header_row is not None:
+        if not 0 <= options.header_row <= len(table.rows):
+            raise table.error(f"there is no row {options.header_row} to take as the header")
+        return options.header_row - 1 if options.header_row else None
+    chosen = (options.student_column, *options.exam_columns)
+    if wanted := {name_key(name) for name in chosen if name and not name.isdecimal()}:
+        for index, row in enumerate(table.rows[:HEADER_SEARCH]):
+            if wanted <= {name_key(tidy(text)) for text in row}:
+                return index
+    header, _ = known_header(table)
+    return _unknown_header(table) if header is None else header
+
+
+def known_header(table: Table) -> tuple[int | None, int]:
+    """The fullest row with words that we know, and how many of the two roles it names."""
+    best, best_score = None, (0, 0)
+    for index, row in enumerate(table.rows[:HEADER_SEARCH]):
+        roles = len({classify(text).role for text in row} - {""})
+        if (roles, _filled(row)) > best_score and (roles == 2 or (roles and _heads_table(table, index))):
+            best, best_score = index, (roles, _filled(row))
+    return best, best_score[0]
+
+
+def _heads_table(table: Table, index: int) -> bool:
+    """Tells a header with one known word from a title, and from data such as `s1, exam1`."""
+    row = table.rows[index]
+    if _filled(row) < 2 or any(_filled(above) >= _filled(row) for above in table.rows[:index]):
+        return False
+    named = [column for column, text in enumerate(row) if classify(text).role]
+    if len(named) == 1 and classify(row[named[0]]).numbered:
+        return False
+    return not any(classify(cell(below, column)).role for below in _below(table, index) for column in named)
+
+
+def _unknown_header(table: Table) -> int | None:
+    """A first full row is a header, in any language, if it stands above ticks or its words never recur."""
+    first = next((index for index, row in enumerate(table.rows[:HEADER_SEARCH]) if _filled(row) > 1), None)
+    if first is None or not (below := _below(table, first)):
+        return None
+    row = table.rows[first]
+    words = [tidy(text) for text in row if tidy(text)]
+    if not set(words).isdisjoint(tidy(text) for other in below for text in other):
+        return None
+    if len(row) > 2 and all(tick(text) is not None for other in below for text in other[1:]):
+        return first
+    if re.search(r"\d", words[0]):
+        return None
+    # As data, this would be a student with exams that nobody else sits.
+    return first if all(map(set(row).difference([""]).isdisjoint, table.rows[first + 1 :])) else None
+
+
+def _below(table: Table, index: int) -> list[Row]:
+    return [row for row in table.rows[index + 1 : index + HEADER_SEARCH] if not is_blank(row)]
+
+
+def _filled(row: Row) -> int:
+    return sum(bool(text.strip()) for text in row)

@@ -1,0 +1,61 @@
+"""Our own JSON files: the envelope that they share, and enrolments as the workspace keeps them."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from data.enrolments.options import Reading
+from data.enrolments.roster import enrol
+from data.tables.sources import File
+from fuzzy.support.errors import InputError
+from fuzzy.support.files import check_format, decode
+
+FORMAT = 1
+
+
+@contextmanager
+def opened_json(file: File, kind: str, newest: int) -> Iterator[dict[str, Any]]:
+    """The content of a file of this kind. A missing or ill-typed field met in the block is bad input."""
+    try:
+        content = json.loads(decode(file.raw, file.name))
+        if not isinstance(content, dict) or content.get("kind") != kind:
+            raise InputError(f"this is not a saved {kind} file", file.name)
+        check_format(content.get("format"), newest, kind, file.name)
+        yield content
+    except InputError as error:
+        raise InputError(error.cause, error.source or file.name, error.place) from None
+    except json.JSONDecodeError as error:
+        raise InputError(f"the JSON is damaged: {error.msg}", file.name, f"line {error.lineno}") from None
+    except KeyError as error:
+        raise InputError(f"the {kind} file lacks {error}", file.name) from None
+    except (TypeError, ValueError, OverflowError, RecursionError, AttributeError):
+        raise InputError(f"the {kind} file holds a value of the wrong kind", file.name) from None
+
+
+def enrolments_json(reading: Reading) -> str:
+    enrolments = reading.enrolments
+    content = {
+        "kind": "enrolments",
+        "format": FORMAT,
+        "name": reading.name,
+        "periods": reading.periods,
+        "exams": enrolments.exams,
+        "students": enrolments.students,
+        "loads": np.diff(enrolments.offsets).tolist(),
+        "taken": enrolments.taken.tolist(),
+    }
+    return json.dumps(content, separators=(",", ":"))
+
+
+def read_enrolments_json(file: File) -> Reading:
+    with opened_json(file, "enrolments", FORMAT) as content:
+        students, exams = ([str(name) for name in content[key]] for key in ("students", "exams"))
+        if sum(content["loads"]) != len(content["taken"]) or min(content["loads"]) < 0:
+            raise InputError("the loads do not add up to the enrolments")
+        student = np.repeat(np.arange(len(students)), content["loads"])
+        enrolments = enrol(student, np.array(content["taken"], np.int64), students, exams, file.name, [])
+        periods = None if content["periods"] is None else int(content["periods"])
+        return Reading(str(content["name"]), enrolments, periods)

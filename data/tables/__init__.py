@@ -1,0 +1,1 @@
+"""Files, archives, delimited text and workbooks, as rows of text."""

@@ -1,0 +1,1 @@
+"""Timetables in files, and what one means for periods and students."""

@@ -1,0 +1,135 @@
+"""What a feasible timetable means for periods, students and pairs of exams."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from data.instances import Instance
+from data.tables.names import NameIndex, quoted
+from fuzzy.support.errors import InputError
+from search import Problem
+
+Row = dict[str, Any]
+
+
+class Pair(NamedTuple):
+    """Two exams, the earlier first, with the students that they share and what they add to the penalty."""
+
+    first: int
+    second: int
+    students: int
+    penalty: int
+
+
+def period_loads(problem: Problem, timetable: np.ndarray) -> np.ndarray:
+    """Students seated in each period."""
+    return np.bincount(timetable[problem.enrolments.taken], minlength=problem.periods)
+
+
+def period_seats(instance: Instance) -> list[int | None]:
+    """None for a period without a limit, which the problem holds as room for everybody."""
+    if instance.calendar is not None:
+        return [period.seats for period in instance.calendar.schedule]
+    seats = instance.problem.seats
+    return [None] * instance.problem.periods if seats is None else seats.tolist()
+
+
+def exams_by_period(problem: Problem, timetable: np.ndarray) -> list[np.ndarray]:
+    """Each period's exams, largest first."""
+    order = np.lexsort((-problem.enrolments.sizes, timetable))
+    return np.split(order, np.cumsum(np.bincount(timetable, minlength=problem.periods))[:-1])
+
+
+def exams_of(instance: Instance, timetable: np.ndarray, student: str) -> list[int]:
+    """One student's exams, in the order in which they are sat."""
+    enrolments = instance.problem.enrolments
+    names = enrolments.students  # an index of half a million takes a second, which an exact name can spare
+    index = names.index(student) if student in names else NameIndex(names).find(student)
+    if index is None:
+        raise InputError(f"there is no student {quoted(student)}", instance.name)
+    exams = enrolments.taken[enrolments.offsets[index] : enrolments.offsets[index + 1]]
+    return sorted(exams.tolist(), key=lambda exam: timetable[exam])
+
+
+def gap_counts(problem: Problem, timetable: np.ndarray) -> np.ndarray:
+    """At index g, how often a student's next exam comes g periods after the last."""
+    _, earlier, later = _steps(problem, timetable)
+    return np.bincount(later - earlier, minlength=problem.periods)
+
+
+def hardships(instance: Instance, timetable: np.ndarray) -> dict[str, int]:
+    """How many students meet each hardship at least once. Those about days need a calendar."""
+    student, earlier, later = _steps(instance.problem, timetable)
+    adjacent = later - earlier == 1
+    if instance.calendar is None:
+        third = np.append(adjacent[1:] & (student[1:] == student[:-1]), False)[: len(student)]
+        kinds = {"Two exams in a row": adjacent, "Three in a row": adjacent & third}
+    else:
+        day = np.array([start.toordinal() for start, _ in instance.calendar.schedule])
+        days = day[later] - day[earlier]
+        kinds = {
+            "Back to back": adjacent & (days == 0),
+            "Two on one day": days == 0,
+            "On successive days": days == 1,
+        }
+    return {name: len(np.unique(student[met])) for name, met in kinds.items()}
+
+
+def costliest_pairs(problem: Problem, timetable: np.ndarray, most: int = 20) -> list[Pair]:
+    graph = problem.enrolments.graph
+    first, second = np.repeat(np.arange(problem.exam_count), graph.degree), graph.neighbours
+    start, end = timetable[first], timetable[second]
+    penalty = graph.shared * problem.weights[start, end]
+    edges = np.flatnonzero((start < end) & (penalty > 0))
+    worst = edges[np.argsort(-penalty[edges], kind="stable")[:most]]
+    return [
+        Pair(int(first[edge]), int(second[edge]), int(graph.shared[edge]), int(penalty[edge]))
+        for edge in worst
+    ]
+
+
+def timetable_rows(instance: Instance, timetable: np.ndarray) -> list[Row]:
+    """A row per period, whose `exams` is a list of names. `seats` is there only where some are limited."""
+    problem, seats = instance.problem, period_seats(instance)
+    loads, limited = period_loads(problem, timetable), any(limit is not None for limit in seats)
+    return [
+        {
+            "period": instance.period_name(period),
+            "students": int(loads[period]),
+            **({"seats": seats[period]} if limited else {}),
+            "exams": [problem.enrolments.exams[exam] for exam in exams],
+        }
+        for period, exams in enumerate(exams_by_period(problem, timetable))
+    ]
+
+
+def pair_rows(instance: Instance, timetable: np.ndarray, most: int = 20) -> list[Row]:
+    names = instance.problem.enrolments.exams
+    return [
+        {
+            "exam": names[pair.first],
+            "when": instance.period_name(timetable[pair.first]),
+            "then": names[pair.second],
+            "periods later": int(timetable[pair.second] - timetable[pair.first]),
+            "students": pair.students,
+            "penalty": pair.penalty,
+        }
+        for pair in costliest_pairs(instance.problem, timetable, most)
+    ]
+
+
+def student_rows(instance: Instance, timetable: np.ndarray, student: str) -> list[Row]:
+    names = instance.problem.enrolments.exams
+    return [
+        {"when": instance.period_name(timetable[exam]), "exam": names[exam]}
+        for exam in exams_of(instance, timetable, student)
+    ]
+
+
+def _steps(problem: Problem, timetable: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each step from one exam of a student to their next: the student, and the two periods."""
+    enrolments = problem.enrolments
+    student = np.repeat(np.arange(problem.student_count), np.diff(enrolments.offsets))
+    period = np.sort(student * problem.periods + timetable[enrolments.taken]) % problem.periods
+    same = student[1:] == student[:-1]
+    return student[1:][same], period[:-1][same], period[1:][same]

@@ -1,0 +1,1 @@
+"""Lint: what is valid in a controller, but probably not meant."""

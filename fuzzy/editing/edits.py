@@ -1,0 +1,282 @@
+"""Edits that touch several parts of a controller at once. Each returns a new, valid controller."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise, product
+
+from fuzzy.controller import Controller, check_counts
+from fuzzy.editing.reshaping import as_shape, on_unit_range
+from fuzzy.model import Clause, Rule, Term, Variable, check_choice
+from fuzzy.shapes import SUGENO_SHAPES
+from fuzzy.support.errors import InputError
+
+INPUT_TERMS = ("low", "medium", "high")
+OUTPUT_TERMS = ("very_low", "low", "medium", "high", "very_high")
+Cell = tuple[str, ...]
+
+
+def blank(output: str, inputs: Sequence[str], kind: str = "mamdani", name: str = "untitled") -> Controller:
+    """A full rule table over [0, 1] that answers the middle of the range everywhere."""
+    check_counts(len(inputs), 1, len(INPUT_TERMS) ** len(inputs))
+    rules = tuple(
+        Rule(tuple(map(Clause, inputs, cell)), (Clause(output, "medium"),))
+        for cell in product(INPUT_TERMS, repeat=len(inputs))
+    )
+    variables = tuple(Variable.partition(signal, INPUT_TERMS) for signal in inputs)
+    return with_kind(Controller(name, variables, (Variable.partition(output, OUTPUT_TERMS),), rules), kind)
+
+
+def with_variable(controller: Controller, variable: Variable) -> Controller:
+    """Swap in a variable for the one of the same name."""
+    controller.variable(variable.name)
+    return _rebuilt(controller, {variable.name: variable}, controller.rules)
+
+
+def with_term(controller: Controller, variable: str, term: Term) -> Controller:
+    """Swap in a term for the one of the same name, or add it. A cp partition becomes free terms."""
+    owner = controller.variable(variable)
+    terms = {each.name: each for each in (*owner.terms, term)}
+    return with_variable(controller, replace(owner, cp=None, terms=tuple(terms.values())))
+
+
+def with_shape(controller: Controller, variable: str, term: str, shape: str) -> Controller:
+    """Give a term another shape, in about the same place."""
+    owner = controller.variable(variable)
+    return with_term(controller, variable, as_shape(owner.term(term), shape, owner, len(controller.inputs)))
+
+
+def add_term(controller: Controller, variable: str, name: str) -> Controller:
+    """A partition gains a highest term and spreads out again; a free term fills the widest gap."""
+    owner = controller.variable(variable)
+    places = sorted(
+        {owner.low, owner.high, *(min(max(t.centre, owner.low), owner.high) for t in owner.terms)}
+    )
+    left, right = max(pairwise(places), key=lambda gap: gap[1] - gap[0])
+    term = Term(name, "triangle", (left, (left + right) / 2, right))
+    if controller.kind == "sugeno" and owner in controller.outputs:
+        term = Term(name, "constant", (term.centre,))
+    return with_variable(controller, replace(owner, terms=(*owner.terms, term)))
+
+
+def remove_term(controller: Controller, variable: str, term: str) -> Controller:
+    """Rules that ask for the term go with it, as do conclusions that name it."""
+    owner = controller.variable(variable)
+    terms = tuple(each for each in owner.terms if each is not owner.term(term))
+    changed = replace(owner, terms=terms, cp=owner.cp if len(terms) >= 3 else None)
+
+    def others(clauses: tuple[Clause, ...]) -> tuple[Clause, ...]:
+        return tuple(clause for clause in clauses if (clause.variable, clause.term) != (variable, term))
+
+    rules = []
+    for rule in controller.rules:
+        conditions, conclusions = others(rule.conditions), others(rule.conclusions)
+        still_applies = conditions == rule.conditions or (rule.connective == "or" and conditions)
+        if still_applies and conclusions:
+            rules.append(replace(rule, conditions=conditions, conclusions=conclusions))
+    return _rebuilt(controller, {variable: changed}, rules)
+
+
+def rename_terms(controller: Controller, variable: str, names: Mapping[str, str]) -> Controller:
+    if not names:
+        return controller
+    owner = controller.variable(variable)
+    changed = {old: replace(owner.term(old), name=new) for old, new in names.items()}
+    terms = tuple(changed.get(term.name, term) for term in owner.terms)
+
+    def renamed(clause: Clause) -> Clause:
+        is_affected = clause.variable == variable and clause.term in names
+        return replace(clause, term=names[str(clause.term)]) if is_affected else clause
+
+    return _rebuilt(
+        controller, {variable: replace(owner, terms=terms)}, _each_clause(controller.rules, renamed)
+    )
+
+
+def rename_variables(controller: Controller, names: Mapping[str, str]) -> Controller:
+    """Rename inputs and outputs, all at once, so that two can swap names."""
+    variables = {old: replace(controller.variable(old), name=new) for old, new in names.items()}
+    rules = _each_clause(controller.rules, lambda c: replace(c, variable=names.get(c.variable, c.variable)))
+    return _rebuilt(controller, variables, rules)
+
+
+def add_input(controller: Controller, variable: Variable | str) -> Controller:
+    """A rule table gains a panel for each new term, every one a copy. Other rules ignore the new input."""
+    added = Variable.partition(variable, INPUT_TERMS) if isinstance(variable, str) else variable
+    rules = controller.rules
+    if added.terms and is_table(controller):
+        check_counts(rules=len(rules) * len(added.terms))
+        rules = tuple(
+            replace(rule, conditions=(*rule.conditions, Clause(added.name, term)))
+            for rule in rules
+            for term in added.term_names
+        )
+    outputs = _each_linear(controller, lambda values: (*values[:-1], 0.0, values[-1]))
+    return replace(controller, inputs=(*controller.inputs, added), outputs=outputs, rules=rules)
+
+
+def remove_input(controller: Controller, name: str) -> Controller:
+    """Of rules that differ only in this input, the one for its middle term stays."""
+    check_choice(name, [variable.name for variable in controller.inputs], "input")
+    check_counts(inputs=len(controller.inputs) - 1)
+    removed = controller.variable(name)
+    at, order = controller.inputs.index(removed), removed.ordered_terms
+    off_middle = {term: abs(rank - (len(order) - 1) / 2) for rank, term in enumerate(order)}
+    candidates = []
+    for rule in controller.rules:
+        kept = tuple(clause for clause in rule.conditions if clause.variable != name)
+        distance = sum(off_middle[str(c.term)] for c in rule.conditions if c.variable == name)
+        if kept or not rule.conditions:
+            candidates.append((distance, replace(rule, conditions=kept)))
+    nearest: dict[object, float] = {}
+    for distance, rule in candidates:
+        nearest[rule.premise] = min(distance, nearest.get(rule.premise, math.inf))
+    rules = {
+        (r.premise, frozenset(c.variable for c in r.conclusions)): r
+        for d, r in candidates
+        if d == nearest[r.premise]
+    }
+    middle = (removed.low + removed.high) / 2
+    outputs = _each_linear(controller, lambda v: (*v[:at], *v[at + 1 : -1], v[-1] + v[at] * middle))
+    inputs = tuple(variable for variable in controller.inputs if variable is not removed)
+    return replace(controller, inputs=inputs, outputs=outputs, rules=tuple(rules.values()))
+
+
+def with_kind(controller: Controller, kind: str) -> Controller:
+    """Mamdani conclusions become their terms' peaks; Sugeno ones the nearest of five new terms."""
+    check_choice(kind, ("mamdani", "sugeno"), "kind")
+    if kind == controller.kind:
+        return controller
+    middles = [(variable.low + variable.high) / 2 for variable in controller.inputs]
+    old = {output.name: output for output in controller.outputs}
+
+    def converted(clause: Clause) -> Clause:
+        if clause.variable not in old:
+            return clause
+        if not clause.is_plain:
+            raise InputError("a negated or hedged conclusion has no Sugeno equivalent")
+        output = old[clause.variable]
+        value = conclusion_value(output, clause, middles)
+        if kind == "sugeno":
+            return Clause(output.name, value)
+        rank = round((value - output.low) / (output.high - output.low) * (len(OUTPUT_TERMS) - 1))
+        return Clause(output.name, OUTPUT_TERMS[min(max(rank, 0), len(OUTPUT_TERMS) - 1)])
+
+    shaped = Variable.partition("output", OUTPUT_TERMS) if kind == "mamdani" else Variable("output")
+    return replace(
+        controller,
+        outputs=tuple(replace(output, terms=shaped.terms, cp=shaped.cp) for output in controller.outputs),
+        rules=_each_clause(controller.rules, converted),
+        implication="min",
+        aggregation="max",
+        defuzzifier="centroid" if kind == "mamdani" else "weighted_average",
+    )
+
+
+def conclusion_value(output: Variable, clause: Clause, inputs: Sequence[float]) -> float:
+    """The number that a Sugeno conclusion gives at `inputs`, or where a Mamdani one peaks."""
+    if not isinstance(clause.term, str):
+        return clause.term
+    term = output.term(clause.term)
+    if term.shape in SUGENO_SHAPES:
+        return sum(c * x for c, x in zip(term.parameters[:-1], inputs, strict=False)) + term.parameters[-1]
+    return term.parameters[1] if term.shape == "triangle" else term.centre
+
+
+def table_cells(controller: Controller) -> dict[Cell, int]:
+    """The rules that fit a table, by cell: one plain term of each input, in the inputs' order."""
+    cells: dict[Cell, int] = {}
+    for index, rule in enumerate(controller.rules):
+        terms = {clause.variable: str(clause.term) for clause in rule.conditions if clause.is_plain}
+        if rule.connective == "and" and len(terms) == len(rule.conditions) == len(controller.inputs):
+            cells.setdefault(tuple(terms[variable.name] for variable in controller.inputs), index)
+    return cells
+
+
+def is_table(controller: Controller) -> bool:
+    """Whether every rule has a cell of its own. Cells may be empty."""
+    return len(table_cells(controller)) == len(controller.rules)
+
+
+def with_cell(
+    controller: Controller, cell: Sequence[str], term: str | float | None, output: str | None = None
+) -> Controller:
+    """Set a cell's conclusion on an output (or the first), adding its rule if need be. None clears it."""
+    target, rules = output or controller.outputs[0].name, list(controller.rules)
+    index = table_cells(controller).get(tuple(cell), len(rules))
+    old = rules[index] if index < len(rules) else None
+    conclusions = {clause.variable: clause for clause in old.conclusions} if old else {}
+    if term is None:
+        conclusions.pop(target, None)
+    else:
+        conclusions[target] = Clause(target, term)
+    conditions = tuple(Clause(v.name, name) for v, name in zip(controller.inputs, cell, strict=True))
+    weight = old.weight if old else 1.0
+    rules[index : index + 1] = (
+        [Rule(conditions, tuple(conclusions.values()), weight=weight)] if conclusions else []
+    )
+    return replace(controller, rules=tuple(rules))
+
+
+def map_inputs(
+    controller: Controller, signals: Mapping[str, str], socket: str | None = None, output: str | None = None
+) -> Controller:
+    """Fit a controller made elsewhere to a search: rename inputs to `signals` and stretch all onto [0, 1].
+
+    With a `socket`, one output (`output`, or else the first) is kept, given that name and stretched too.
+    """
+    for name in signals:
+        check_choice(name, [variable.name for variable in controller.inputs], "input")
+    lows = [variable.low for variable in controller.inputs]
+    spans = [variable.high - variable.low for variable in controller.inputs]
+
+    def per_unit(values: tuple[float, ...]) -> tuple[float, ...]:
+        at_lows = values[-1] + sum(c * low for c, low in zip(values, lows, strict=False))
+        return (*(c * span for c, span in zip(values, spans, strict=False)), at_lows)
+
+    inputs = tuple(on_unit_range(variable) for variable in controller.inputs)
+    fitted = replace(controller, inputs=inputs, outputs=_each_linear(controller, per_unit))
+    if socket is None:
+        return rename_variables(fitted, signals)
+    name = output or fitted.outputs[0].name
+    check_choice(name, [variable.name for variable in fitted.outputs], "output")
+    return rename_variables(_only_output(fitted, fitted.variable(name)), {**signals, name: socket})
+
+
+def _only_output(controller: Controller, output: Variable) -> Controller:
+    if controller.defuzzifier == "weighted_sum":  # a sum can be scaled, but not shifted
+        output = replace(output, low=0.0, high=max(abs(output.low), abs(output.high)))
+    rules = []
+    for rule in controller.rules:
+        if clause := rule.conclusion(output.name):
+            if not isinstance(clause.term, str):
+                clause = replace(clause, term=(clause.term - output.low) / (output.high - output.low))
+            rules.append(replace(rule, conclusions=(clause,)))
+    return replace(controller, outputs=(on_unit_range(output),), rules=tuple(rules))
+
+
+def _rebuilt(controller: Controller, variables: Mapping[str, Variable], rules: Iterable[Rule]) -> Controller:
+    inputs, outputs = (
+        tuple(variables.get(v.name, v) for v in side) for side in (controller.inputs, controller.outputs)
+    )
+    return replace(controller, inputs=inputs, outputs=outputs, rules=tuple(rules))
+
+
+def _each_clause(rules: Iterable[Rule], change: Callable[[Clause], Clause]) -> tuple[Rule, ...]:
+    return tuple(
+        replace(
+            rule,
+            conditions=tuple(map(change, rule.conditions)),
+            conclusions=tuple(map(change, rule.conclusions)),
+        )
+        for rule in rules
+    )
+
+
+def _each_linear(
+    controller: Controller, change: Callable[[tuple[float, ...]], tuple[float, ...]]
+) -> tuple[Variable, ...]:
+    def changed(term: Term) -> Term:
+        return replace(term, parameters=change(term.parameters)) if term.shape == "linear" else term
+
+    return tuple(replace(output, terms=tuple(map(changed, output.terms))) for output in controller.outputs)

@@ -1,0 +1,149 @@
+"""Every tunable number of a controller, under a stable and readable name."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fuzzy.controller import Controller
+from fuzzy.model import Clause, Rule, Term, Variable, checked_number, shown, unchecked
+from fuzzy.sentences import quoted
+from fuzzy.shapes import SHAPES, role
+from fuzzy.support.errors import InputError
+
+GROUPS = ("cp", "delta", "terms", "rules", "weights")
+_SMALLEST_DELTA = 1e-9
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`low` and `high` are a sensible range to search, and always hold `value`.
+
+    `variable`, `term` and `rule` (an index, where names count from 1) say what the parameter belongs to.
+    An integer parameter picks from `choices`, the output's terms from the lowest to the highest.
+    """
+
+    name: str
+    group: str
+    value: float
+    low: float
+    high: float
+    log: bool = False
+    integer: bool = False
+    variable: str | None = None
+    term: str | None = None
+    rule: int | None = None
+    choices: tuple[str, ...] = ()
+
+
+class ParameterSpace:
+    """A controller's parameters, and where each one lives in it."""
+
+    def __init__(self, controller: Controller) -> None:
+        self._fields: dict[str, Any] = {**controller.__getstate__(), "_conditions": controller._conditions}
+        # Each parameter has a slot: its place among a term's parameters, or among a rule's conclusions.
+        self._slots = {parameter.name: (parameter, slot) for parameter, slot in _listed(controller)}
+        self.parameters = tuple(parameter for parameter, _ in self._slots.values())
+
+    def applied(self, values: Mapping[str, float]) -> Controller:
+        """Runs once per tuning trial, so it keeps each part valid itself and skips the full check."""
+        state = dict(self._fields)
+        rules = list(state["rules"])
+        cps: dict[str | None, float] = {}
+        reshaped: dict[str | None, dict[str | None, dict[int, float]]] = {}
+        for name, given in values.items():
+            if name not in self._slots:
+                raise InputError(f"controller {state['name']!r} has no parameter {shown(name)}")
+            parameter, slot = self._slots[name]
+            value = checked_number(given, name)
+            if parameter.rule is not None:
+                rules[parameter.rule] = _retuned(rules[parameter.rule], parameter, slot, value)
+            elif parameter.group == "cp":
+                cps[parameter.variable] = value
+            elif parameter.group == "delta":
+                state["delta"] = max(value, _SMALLEST_DELTA)
+            else:
+                reshaped.setdefault(parameter.variable, {}).setdefault(parameter.term, {})[slot] = value
+
+        def changed(variable: Variable) -> Variable:
+            if variable.name in cps:
+                return variable.with_cp(cps[variable.name])
+            if edits := reshaped.get(variable.name):
+                terms = (_reshaped(t, edits[t.name]) if t.name in edits else t for t in variable.terms)
+                return replace(variable, terms=tuple(terms))
+            return variable
+
+        inputs, outputs = (tuple(map(changed, state[side])) for side in ("inputs", "outputs"))
+        return unchecked(Controller, state, inputs=inputs, outputs=outputs, rules=tuple(rules))
+
+
+def _retuned(rule: Rule, parameter: Parameter, slot: int, value: float) -> Rule:
+    if parameter.group == "weights":
+        return unchecked(Rule, vars(rule), weight=min(max(value, 0.0), 1.0))
+    choices = parameter.choices
+    term = choices[min(max(round(value), 0), len(choices) - 1)] if choices else value
+    if term == rule.conclusions[slot].term:
+        return rule
+    conclusions = list(rule.conclusions)
+    conclusions[slot] = unchecked(Clause, vars(conclusions[slot]), term=term)
+    return unchecked(Rule, vars(rule), conclusions=tuple(conclusions))
+
+
+def _reshaped(term: Term, edits: Mapping[int, float]) -> Term:
+    values = [edits.get(slot, value) for slot, value in enumerate(term.parameters)]
+    fields, ascending = SHAPES[term.shape]
+    for slot, value in zip(ascending, sorted(values[slot] for slot in ascending), strict=True):
+        values[slot] = value
+    for slot, field in enumerate(fields):
+        if role(field) == "spread":
+            values[slot] = max(values[slot], 0.0)
+    return Term(term.name, term.shape, tuple(values))
+
+
+def _listed(controller: Controller) -> Iterator[tuple[Parameter, int]]:
+    for variable in controller.variables:
+        if variable.cp is not None:
+            name = f"{quoted(variable.name)}.cp"
+            yield Parameter(name, "cp", variable.cp, 0.0, 1.0, variable=variable.name), 0
+    yield _around("delta", "delta", controller.delta, 0.1, 30.0, log=True), 0
+    for variable in controller.variables:
+        if variable.cp is None:
+            for term in variable.terms:
+                yield from _of_term(controller, variable, term)
+    outputs = {output.name: output for output in controller.outputs}
+    for index, rule in enumerate(controller.rules):
+        for slot, clause in enumerate(rule.conclusions):
+            output = outputs[clause.variable]
+            name = f"rule[{index + 1}].then" + (f".{quoted(output.name)}" if len(outputs) > 1 else "")
+            owner: dict[str, Any] = {"variable": output.name, "rule": index}
+            if isinstance(clause.term, str):
+                choices = output.ordered_terms
+                at, last = choices.index(clause.term), len(choices) - 1
+                yield Parameter(name, "rules", at, 0, last, integer=True, choices=choices, **owner), slot
+            else:
+                yield _around(name, "rules", clause.term, output.low, output.high, **owner), slot
+    for index, rule in enumerate(controller.rules):
+        yield Parameter(f"rule[{index + 1}].weight", "weights", rule.weight, 0.0, 1.0, rule=index), 0
+
+
+def _of_term(controller: Controller, variable: Variable, term: Term) -> Iterator[tuple[Parameter, int]]:
+    span = variable.high - variable.low
+    by_role = {
+        "position": (variable.low, variable.high),
+        "spread": (span / 50, span / 2),
+        "slope": (-50 / span, 50 / span),
+        "steepness": (0.5, 8.0),
+    }
+    ranges = {field: by_role[role(field)] for field in term.fields}
+    if term.shape == "linear":
+        for source in controller.inputs:
+            steepest = span / (source.high - source.low)
+            ranges[f"per.{quoted(source.name)}"] = (-steepest, steepest)
+        ranges["constant"] = by_role["position"]
+    for slot, (field, (low, high)) in enumerate(ranges.items()):
+        name = f"{quoted(variable.name)}.{quoted(term.name)}.{field}"
+        value = term.parameters[slot]
+        yield _around(name, "terms", value, low, high, variable=variable.name, term=term.name), slot
+
+
+def _around(name: str, group: str, value: float, low: float, high: float, **rest: Any) -> Parameter:
+    return Parameter(name, group, value, min(low, value), max(high, value), **rest)

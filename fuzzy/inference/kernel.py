@@ -1,0 +1,150 @@
+"""The one inference kernel, for single calls from a search and for batches."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzy.inference import layout
+from fuzzy.inference.defuzzifiers import defuzzify
+from fuzzy.inference.layout import Packed, Scratch
+from fuzzy.inference.membership import degree, larger, s_norm, smaller, t_norm
+from fuzzy.support.hints import keep_compact, paste_into_callers
+from fuzzy.support.jit import inline, kernel, step
+
+if TYPE_CHECKING:
+    from fuzzy.controller import Controller
+
+__all__ = ["Packed", "Scratch", "infer_one", "new_scratch", "pack"]
+
+
+def pack(controller: "Controller") -> Packed:
+    """The controller as flat arrays, built once and kept with it."""
+    return controller._packed
+
+
+def new_scratch(packed: Packed) -> Scratch:
+    rules = len(packed.rules) // len(packed.outputs)
+    degrees = np.zeros(len(packed.sets) + 2)
+    degrees[-2] = 1.0
+    active, tally = np.zeros(rules, layout.ACTIVATION), np.zeros(1, layout.TALLY)
+    return Scratch(np.zeros(packed.input_count), degrees, np.zeros(rules), active, tally)
+
+
+@kernel
+def infer_one(packed: Packed, scratch: Scratch, inputs: NDArray[np.float64]) -> float:
+    """The first output: NaN if an input is NaN, or if no rule fires and the output has no default."""
+    paste_into_callers()
+    if not fire_rules(packed, scratch, inputs):
+        return np.nan
+    zero: Any = np.int64(0)  # numba would compile a second copy of the defuzzifier for a literal
+    return crisp_output(packed, scratch, zero, zero)
+
+
+@inline
+def fire_rules(packed: Packed, scratch: Scratch, inputs: NDArray[np.float64]) -> bool:
+    """Fill `scratch.firing`, unless an input is NaN."""
+    for at in range(len(scratch.inputs)):
+        x = inputs[at]
+        if x != x:
+            return False
+        scratch.inputs[at] = smaller(larger(x, packed.numbers[2 * at]), packed.numbers[2 * at + 1])
+    degrees = scratch.degrees
+    for at in range(packed.input_sets):
+        fuzzy_set = packed.sets[at]
+        degrees[at] = degree(fuzzy_set, scratch.inputs[fuzzy_set.variable])
+    if not packed.is_small_table:
+        _fire_any_rules(packed, scratch)
+        return True
+    conditions = packed.conditions
+    for at in range(len(scratch.firing)):
+        place = np.uint32(layout.TABLE_WIDTH * at)
+        first, second, third = conditions[place], conditions[place + 1], conditions[place + 2]
+        level = smaller(smaller(degrees[first], degrees[second]), degrees[third]) * packed.rules[at].weight
+        scratch.firing[at] = level if level > packed.threshold else 0.0
+    return True
+
+
+@step
+def _fire_any_rules(packed: Packed, scratch: Scratch) -> None:
+    keep_compact()
+    for at in range(len(scratch.firing)):
+        rule, first = packed.rules[at], at * packed.width
+        level = scratch.degrees[packed.conditions[np.uint64(first)]]
+        for place in range(first + 1, first + packed.width):
+            other = scratch.degrees[packed.conditions[np.uint64(place)]]
+            if rule.is_or:
+                level = s_norm(packed.disjunction, level, other)
+            else:
+                level = t_norm(packed.conjunction, level, other)
+        level *= rule.weight
+        scratch.firing[at] = level if level > packed.threshold else 0.0
+
+
+@inline
+def crisp_output(packed: Packed, scratch: Scratch, index: int, resolution: int) -> float:
+    output = packed.outputs[index]
+    if packed.defuzzifier >= layout.WEIGHTED_AVERAGE:
+        value = _weighted(packed, scratch, index)
+    else:
+        value = (
+            _partition_centroid(packed, scratch, index) if output.is_partition and not resolution else np.nan
+        )
+        if value != value:
+            value = defuzzify(packed, scratch, index, resolution)
+    return value if value == value else output.default
+
+
+@inline
+def _weighted(packed: Packed, scratch: Scratch, index: int) -> float:
+    rules, total, moment = len(scratch.firing), 0.0, 0.0
+    for at in range(rules):
+        rule = packed.rules[np.uint64(index * rules + at)]
+        level = scratch.firing[at] * rule.counts
+        total += level
+        moment += level * rule.constant
+    if packed.outputs[index].is_linear:
+        moment += _linear_parts(packed, scratch, index)
+    if packed.defuzzifier == layout.WEIGHTED_SUM and total > 0.0:
+        return moment
+    return moment / total
+
+
+@step
+def _linear_parts(packed: Packed, scratch: Scratch, index: int) -> float:
+    keep_compact()
+    rules, moment = len(scratch.firing), 0.0
+    for at in range(rules):
+        rule = packed.rules[np.uint64(index * rules + at)]
+        if rule.target:
+            value = 0.0
+            for source in range(len(scratch.inputs)):
+                value += packed.numbers[np.uint64(rule.target + source)] * scratch.inputs[source]
+            moment += scratch.firing[at] * value
+    return moment
+
+
+@inline
+def _partition_centroid(packed: Packed, scratch: Scratch, index: int) -> float:
+    """The min-max centroid of a cp partition in closed form; NaN if there is no area.
+
+    Between two peaks only one falling and one rising edge exist: add both, and take off their overlap.
+    """
+    output, levels, rules = packed.outputs[index], scratch.degrees, len(scratch.firing)
+    for at in range(output.first_set, output.end_set):
+        levels[at] = 0.0
+    for at in range(rules):
+        rule = packed.rules[np.uint64(index * rules + at)]
+        levels[rule.target] = larger(levels[rule.target], scratch.firing[at] * rule.counts)
+    area = moment = 0.0
+    for at in range(output.first_set, output.end_set):
+        triangle, level = packed.sets[at], smaller(levels[at], 1.0)
+        edge_area = level * (1.0 - 0.5 * level)
+        edge_moment = level * (3.0 + level * (level - 3.0)) * (1.0 / 6.0)  # about the peak
+        shared = smaller(smaller(level, levels[np.uint64(at + 1)]), 0.5)
+        overlap = shared * (1.0 - shared)
+        rise, fall = triangle.b - triangle.a, triangle.d - triangle.b
+        own = (rise + fall) * edge_area - fall * overlap
+        area += own
+        moment += own * triangle.b + (fall * fall - rise * rise) * edge_moment - 0.5 * fall * fall * overlap
+    return moment / area if area > 0.0 else np.nan

@@ -1,0 +1,94 @@
+"""Compiled membership functions and norms."""
+
+import math
+from typing import Any
+
+from fuzzy.inference import layout
+from fuzzy.support.hints import keep_compact
+from fuzzy.support.jit import inline, step
+
+
+@inline
+def degree(fuzzy_set: Any, x: float) -> float:
+    """The membership of `x`. The two common shapes are computed in place, the rest behind a call."""
+    if fuzzy_set.shape == layout.TRAPEZOID:
+        # Outside a vertical edge the division gives -inf, which the floor at 0 absorbs.
+        rise = (x - fuzzy_set.a) / (fuzzy_set.b - fuzzy_set.a)
+        fall = (fuzzy_set.d - x) / (fuzzy_set.d - fuzzy_set.c)
+        value = larger(smaller(smaller(fall, smaller(rise, 1.0)), 1.0), 0.0)
+    elif fuzzy_set.shape == layout.GAUSSIAN:
+        distance = (x - fuzzy_set.b) / fuzzy_set.a
+        value = math.exp(-0.5 * distance * distance)
+    else:
+        value = _rarer_shape(fuzzy_set, x)
+    if fuzzy_set.hedged:
+        value = _hedged(fuzzy_set, value)
+    return value
+
+
+@inline
+def smaller(first: float, second: float) -> float:
+    """One machine instruction, unlike `min`. It gives `second` if `first` is NaN, as 0/0 on an edge is."""
+    return first if first < second else second
+
+
+@inline
+def larger(first: float, second: float) -> float:
+    return first if first > second else second
+
+
+@step
+def _hedged(fuzzy_set: Any, value: float) -> float:
+    keep_compact()
+    if fuzzy_set.power != 1.0:
+        value = value**fuzzy_set.power
+    return 1.0 - value if fuzzy_set.negated else value
+
+
+@step
+def _rarer_shape(fuzzy_set: Any, x: float) -> float:
+    keep_compact()
+    shape, a, b, c, d = fuzzy_set.shape, fuzzy_set.a, fuzzy_set.b, fuzzy_set.c, fuzzy_set.d
+    if shape == layout.GAUSSIAN2:
+        left = (x - b) / a if x < b else 0.0
+        right = (x - d) / c if x > d else 0.0
+        return math.exp(-0.5 * (left * left + right * right))
+    if shape == layout.BELL:
+        return 1.0 / (1.0 + abs((x - c) / a) ** (2.0 * b))
+    if shape == layout.S:
+        return _s_curve(x, a, b)
+    if shape == layout.Z:
+        return _s_curve(-x, -b, -a)
+    if shape == layout.PI:
+        return _s_curve(x, a, b) * _s_curve(-x, -d, -c)
+    first = 1.0 / (1.0 + math.exp(-a * (x - b)))
+    if shape == layout.SIGMOID:
+        return first
+    second = 1.0 / (1.0 + math.exp(-c * (x - d)))
+    return abs(first - second) if shape == layout.SIGMOID_DIFFERENCE else first * second
+
+
+@step
+def _s_curve(x: float, foot: float, top: float) -> float:
+    share = larger(smaller((x - foot) / (top - foot), 1.0), 0.0)
+    return 2.0 * share * share if share < 0.5 else 1.0 - 2.0 * (1.0 - share) * (1.0 - share)
+
+
+@inline
+def t_norm(kind: int, first: float, second: float) -> float:
+    if kind == layout.MIN:
+        return smaller(first, second)
+    if kind == layout.PRODUCT:
+        return first * second
+    return first * second / (2.0 - first - second + first * second)
+
+
+@inline
+def s_norm(kind: int, first: float, second: float) -> float:
+    if kind == layout.MAX:
+        return larger(first, second)
+    if kind == layout.PROBOR:
+        return first + second - first * second
+    if kind == layout.SUM:
+        return first + second
+    return (first + second) / (1.0 + first * second)

@@ -1,1 +1,0 @@
-"""The parts of the annealer, which search/methods/anneal.py puts together."""

@@ -1,0 +1,1 @@
+"""Population annealing: `method.py` puts the parts together."""

@@ -1,0 +1,151 @@
+"""Annealing by single moves, in which clashes and overfull periods are allowed at a price.
+
+While it is hot, a heavy exam can then go where it belongs and push light ones aside, where a Kempe chain
+would drag both whole periods along. Each clash that persists grows dearer, so each edge finds the least
+price that keeps it apart, and the timetable is feasible by the time it is cold.
+
+The model's `charges` are those prices, and the state's `shared` is the very same table as its `penalty`,
+so that the ordinary `move` keeps one table of full prices.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzy.support.jit import inline, kernel
+from search.engine.model import Model
+from search.engine.rng import GOLDEN_STEP, scramble
+from search.engine.state import Best, State, keep_if_best, move
+from search.engine.vectors import LANES, as_index, as_int, count_bits, lanes_at_most, lowest_bit
+from search.methods.anneal.proposals import BLOCK, Proposals, other_open_periods, read_proposal, spare_draw
+
+_SWEEPS_BETWEEN_RISES = 5
+_MOVED, _STILL_CLASHING = 1, 2
+
+
+class Prices(NamedTuple):
+    surcharge: np.ndarray  # per edge: what its clashes have added to its price
+    seat_surcharge: np.ndarray  # per period
+    seat_price: np.ndarray  # per period, for each student without a seat
+    twin: np.ndarray  # the same edge, seen from its other end
+    suspect: np.ndarray  # per exam: whether it may be in a clash
+    row: np.ndarray  # scratch: an exam's prices with those of the seats
+    ceiling: int  # on any one price, so that no sum of them overflows
+    seated: bool
+
+
+@kernel
+def set_prices(model: Model, prices: Prices, base: float, per_student: float, fade: float) -> None:
+    for edge in range(len(model.charges)):
+        prices.surcharge[edge] *= fade
+        price = base + per_student * model.students[edge] + prices.surcharge[edge]
+        model.charges[edge] = min(price, prices.ceiling)
+    for period in range(model.periods):
+        prices.seat_surcharge[period] *= fade
+        prices.seat_price[period] = per_student / 32 + prices.seat_surcharge[period]
+
+
+@inline
+def _affordable_periods(
+    model: Model, state: State, prices: Prices, exam: int, block: int, rise: int
+) -> np.uint64:
+    width, here, periods = len(state.change), as_index(state.period[exam]), np.uint64(0)
+    lanes, largest = min(BLOCK, width - block * BLOCK), np.iinfo(state.change.dtype).max
+    if not prices.seated:
+        limit = min(state.penalty[exam, here] + rise, largest)
+        for lane in range(0, lanes, LANES):
+            periods |= lanes_at_most(state.penalty, exam * width + block * BLOCK + lane, limit) << np.uint64(
+                lane
+            )
+        return periods
+    size = model.size[exam]
+    for period in range(model.periods):
+        unseated = min(max(state.load[period] + size * (period != here) - model.seats[period], 0), size)
+        prices.row[period] = state.penalty[exam, period] + as_int(unseated * prices.seat_price[period])
+    for lane in range(0, lanes, LANES):
+        periods |= lanes_at_most(prices.row, block * BLOCK + lane, prices.row[here] + rise) << np.uint64(lane)
+    return periods
+
+
+@inline
+def _raise_clash_prices(model: Model, state: State, prices: Prices, rise: float, growth: float) -> int:
+    """Make every clash dearer, and count them. Only an exam that moved or clashed can be in one."""
+    clashes, suspect = 0, prices.suspect
+    for exam in range(model.exams):
+        if not suspect[exam] & _MOVED:
+            continue
+        here = state.period[exam]
+        for edge in range(model.offsets[exam], model.ends[exam]):
+            other = model.neighbours[edge]
+            if state.period[other] == here and (exam < other or not suspect[other] & _MOVED):
+                before = prices.surcharge[edge]
+                after = min(before + rise + growth * before, prices.ceiling)
+                extra = min(as_int(after) - as_int(before), prices.ceiling - model.charges[edge])
+                prices.surcharge[edge] = prices.surcharge[prices.twin[edge]] = after
+                model.charges[edge] = model.charges[prices.twin[edge]] = model.charges[edge] + extra
+                state.penalty[exam, here] += extra
+                state.penalty[other, here] += extra
+                state.total[0] += extra
+                suspect[exam] |= _STILL_CLASHING
+                clashes += 1
+    for exam in range(model.exams):
+        suspect[exam] >>= 1
+    return clashes
+
+
+@inline
+def _raise_seat_prices(model: Model, state: State, prices: Prices, rise: float, growth: float) -> float:
+    """Make every overfull period dearer, and return what the unseated students cost."""
+    cost = 0.0
+    for period in range(model.periods):
+        if state.load[period] > model.seats[period]:
+            extra = min(rise / 32 + growth * prices.seat_surcharge[period], prices.ceiling)
+            prices.seat_surcharge[period] += extra
+            prices.seat_price[period] += extra
+            cost += (state.load[period] - model.seats[period]) * prices.seat_price[period]
+    return cost
+
+
+@kernel
+def soft_sweep(
+    model: Model,
+    state: State,
+    prices: Prices,
+    proposals: Proposals,
+    total_rise: float,
+    settling: bool,
+    count: int,
+    rng: np.ndarray,
+    accepted: np.ndarray,
+    best: Best,
+) -> tuple[float, bool]:
+    """Make `count` proposals; return the mean priced penalty, and whether the last timetable is feasible.
+
+    A clash that lasts throughout grows dearer by `total_rise`. When `settling`, prices grow geometrically
+    too, and the sweep ends at the first feasible timetable.
+    """
+    rounds = count // (_SWEEPS_BETWEEN_RISES * model.exams) + 1
+    counter, summed, feasible, done = rng[0], 0.0, False, 0
+    growth, price_rise = 0.05 * settling, total_rise / rounds
+    for exam in range(model.exams):
+        prices.suspect[exam] = _MOVED
+    while done < rounds and not (settling and feasible):
+        for _ in range((count + done) // rounds):
+            counter += GOLDEN_STEP
+            bits = scramble(counter)
+            exam, rise, block = read_proposal(proposals, bits)
+            periods = _affordable_periods(model, state, prices, exam, block, rise)
+            periods &= other_open_periods(proposals, exam, block, as_int(state.period[exam]))
+            if periods:
+                for _ in range(spare_draw(bits, count_bits(periods))):
+                    periods &= periods - np.uint64(1)
+                move(model, state, exam, block * BLOCK + lowest_bit(periods))
+                prices.suspect[exam] = _MOVED
+                accepted[exam] += 1
+        clashes = _raise_clash_prices(model, state, prices, price_rise, growth)
+        unseated = _raise_seat_prices(model, state, prices, price_rise, growth)
+        summed, feasible, done = summed + state.total[0] + unseated, clashes == 0 and unseated == 0, done + 1
+        if feasible:
+            keep_if_best(state, best)
+    rng[0] = counter
+    return summed / done, feasible

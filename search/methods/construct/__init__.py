@@ -1,0 +1,1 @@
+"""Sequential construction, and the repair that finishes one that is stuck."""

@@ -1,0 +1,1 @@
+"""Kendall and Hussin's hyper-heuristic, and its thirteen heuristics."""

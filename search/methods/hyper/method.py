@@ -1,0 +1,116 @@
+"""Kendall and Hussin's tabu hyper-heuristic: the heuristics compete, and the winner sits out a while."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzy.support.jit import inline, kernel
+from search.engine.budget import Budget
+from search.engine.model import Model
+from search.engine.rng import break_tie, new_rng
+from search.engine.run import Run
+from search.engine.schedule import Schedule, schedule_for, temperature, tolerance
+from search.engine.state import Best, State, keep_if_best, new_state
+from search.methods.construct.method import START_SOCKETS, start_is_steered, starting_timetable
+from search.methods.hyper.heuristics import NAMES, NOTHING, Domain, carry_out, new_domain, propose, randomise
+from search.methods.method import Method
+from search.methods.options import Option
+
+
+class _Selector(NamedTuple):
+    """All that the selector knows: numbers about heuristics, and nothing about timetables."""
+
+    duration: int
+    change: np.ndarray
+    tabu_until: np.ndarray
+    uses: np.ndarray
+    gain: np.ndarray
+    rng: np.ndarray
+
+
+def _search(run: Run) -> None:
+    if (start := starting_timetable(run)) is None:
+        return
+    model, options, rng = run.model, run.options, new_rng(run.seed, 2)
+    state, domain = new_state(model, start), new_domain(run.problem, options["sample_size"], rng)
+    selector = _Selector(options["tabu_duration"], *np.zeros((4, len(NAMES)), np.int64), rng)  # type: ignore[call-arg]
+    schedule, annealed = schedule_for(run.problem), options["acceptance"] == "annealed"
+    if not start_is_steered(run):
+        randomise(model, state, domain)
+    run.record(0, state.total[0])
+    for count in run.slices():
+        span = (run.iterations, run.iterations + count)
+        _steps(model, state, domain, selector, run.best, annealed, schedule, run.pace(), *span)
+        run.record(count, state.total[0], unscheduled=int(domain.unscheduled[0]))
+        run.diagnostics.tables["heuristics"] = [
+            {"heuristic": name, "uses": int(uses), "gain": float(gain / run.problem.student_count)}
+            for name, uses, gain in zip(NAMES, selector.uses, selector.gain, strict=True)
+        ]
+
+
+@inline
+def _select(selector: _Selector) -> int:
+    """The heuristic with the lowest change, even if that is a rise; -1 if none has a move."""
+    chosen, lowest, ties = -1, NOTHING - 1, 0
+    for heuristic, change in enumerate(selector.change):
+        if change <= lowest:
+            ties, wins = break_tie(selector.rng, ties, change < lowest)
+            lowest = change
+            if wins:
+                chosen = heuristic
+    return chosen
+
+
+@kernel
+def _steps(
+    model: Model,
+    state: State,
+    domain: Domain,
+    selector: _Selector,
+    best: Best,
+    annealed: bool,
+    schedule: Schedule,
+    pace: tuple[float, float],
+    start: int,
+    end: int,
+) -> None:
+    for now in range(start, end):
+        for heuristic in range(len(selector.change)):
+            resting = selector.tabu_until[heuristic] > now
+            selector.change[heuristic] = NOTHING if resting else propose(model, state, domain, heuristic)
+        chosen = _select(selector)
+        if chosen < 0:
+            continue
+        selector.tabu_until[chosen] = now + 1 + selector.duration
+        if annealed and selector.change[chosen] > tolerance(
+            selector.rng, temperature(schedule, pace[0] + now * pace[1])
+        ):
+            continue
+        before = state.total[0]
+        carry_out(model, state, domain, chosen)
+        selector.uses[chosen] += 1
+        selector.gain[chosen] += before - state.total[0]
+        if domain.unscheduled[0] == 0:
+            keep_if_best(state, best)
+
+
+HYPER = Method(
+    "hyper",
+    "Thirteen simple heuristics compete in each iteration (Kendall and Hussin).",
+    _search,
+    (
+        Option("tabu_duration", 2, "Iterations that a heuristic sits out after it wins.", low=0, high=4),
+        Option(
+            "sample_size", 10, "Exams that a heuristic compares to find a costly one.", low=1, high=25_000
+        ),
+        Option(
+            "acceptance",
+            "always",
+            "Apply the winning move always, as the paper does, or by a falling temperature.",
+            ("always", "annealed"),
+        ),
+    ),
+    default_budget=Budget(seconds=10),
+    trial_iterations=50_000,
+    start_sockets=START_SOCKETS,
+)

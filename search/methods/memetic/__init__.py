@@ -1,0 +1,1 @@
+"""Abdullah, Turabieh and McCollum's memetic algorithm, and its nine neighbourhoods."""

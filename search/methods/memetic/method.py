@@ -1,0 +1,182 @@
+"""Abdullah, Turabieh and McCollum's memetic algorithm, with a tabu list of neighbourhoods."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzy.support.jit import inline, kernel
+from search.engine.budget import Budget
+from search.engine.model import Model
+from search.engine.rng import below, new_rng, uniform
+from search.engine.run import Run
+from search.engine.schedule import Schedule, schedule_for, temperature
+from search.engine.state import NO_PENALTY, Best, State, adopt, keep_if_best, new_best, new_state, rebuild
+from search.methods.construct.method import START_SOCKETS, start_is_steered, starting_timetable
+from search.methods.memetic.neighbourhoods import (
+    NAMES,
+    Tools,
+    apply_neighbourhood,
+    exchange_periods,
+    new_tools,
+    wander,
+)
+from search.methods.method import Method
+from search.methods.options import Option
+
+_ANY_RISE = 1e15
+_KINDS = len(NAMES)
+
+
+class _Settings(NamedTuple):
+    crossover_rate: float
+    mutation_rate: float
+    refinement: int  # Kempe chains tried on each child
+    schedule: Schedule
+
+
+class _Population(NamedTuple):
+    timetables: np.ndarray
+    penalties: np.ndarray
+    offspring: Best  # the best of this generation
+    tabu: np.ndarray  # neighbourhoods, newest first; -1 where empty
+    kept: np.ndarray  # one element: the neighbourhood that has just improved the best, or -1
+    uses: np.ndarray
+    gain: np.ndarray
+
+
+def _search(run: Run) -> None:
+    if (start := starting_timetable(run)) is None:
+        return
+    model, options = run.model, run.options
+    state, tools = new_state(model, start), new_tools(model, new_rng(run.seed, 2))
+    population = _first_population(run, state, tools)
+    refinement = options["refinement_sweeps"] * model.exams * model.periods
+    settings = _Settings(
+        options["crossover_rate"], options["mutation_rate"], refinement, schedule_for(run.problem)
+    )
+    run.record(0, population.penalties.mean())
+    for count in run.slices():
+        span = (run.iterations, run.iterations + count)
+        _generations(model, state, tools, settings, population, run.best, run.pace(), *span)
+        run.record(count, population.penalties.mean())
+        run.diagnostics.tables["neighbourhoods"] = [
+            {"neighbourhood": name, "uses": int(uses), "gain": float(gain / run.problem.student_count)}
+            for name, uses, gain in zip(NAMES, population.uses, population.gain, strict=True)
+        ]
+
+
+def _first_population(run: Run, state: State, tools: Tools) -> _Population:
+    """A random walk from the start. It is long, and so blind to cost, unless a controller made the start."""
+    model, size, start = run.model, run.options["population"], state.period.copy()
+    timetables, penalties = np.tile(start, (size, 1)), np.full(size, state.total[0])
+    for member in range(1, size):
+        if run.over:
+            break
+        if start_is_steered(run):
+            rebuild(model, state, start)
+        wander(model, state, tools, 3 if start_is_steered(run) else model.exams // 4 + 1, _ANY_RISE)
+        timetables[member], penalties[member] = state.period, state.total[0]
+        run.offer(state.period, int(state.total[0]))
+    tabu, counts = np.full(run.options["tabu_size"], -1), np.zeros((2, _KINDS), np.int64)
+    return _Population(
+        timetables, penalties, new_best(model.exams), tabu, np.full(1, -1), counts[0], counts[1]
+    )
+
+
+@kernel
+def spin_wheel(penalties: np.ndarray, rng: np.ndarray) -> int:
+    """Roulette selection: a member's chance is in inverse proportion to its penalty."""
+    total = 0.0
+    for penalty in penalties:
+        total += 1 / (penalty + 1)
+    left = uniform(rng) * total
+    for member, penalty in enumerate(penalties):
+        left -= 1 / (penalty + 1)
+        if left < 0:
+            return member
+    return 0
+
+
+@inline
+def _choose_neighbourhood(population: _Population, rng: np.ndarray) -> int:
+    which = population.kept[0]
+    while which < 0:
+        which = below(rng, _KINDS)
+        for barred in population.tabu:
+            which = -1 if which == barred else which
+    return int(which)
+
+
+@kernel
+def _generations(
+    model: Model,
+    state: State,
+    tools: Tools,
+    settings: _Settings,
+    population: _Population,
+    best: Best,
+    pace: tuple[float, float],
+    start: int,
+    end: int,
+) -> None:
+    rng, offspring, tabu = tools.rng, population.offspring, population.tabu
+    for now in range(start, end):
+        parents = (spin_wheel(population.penalties, rng), spin_wheel(population.penalties, rng))
+        periods = (below(rng, model.periods), below(rng, model.periods))
+        crossing, which = uniform(rng) < settings.crossover_rate, _choose_neighbourhood(population, rng)
+        offspring.penalty[0], improved = NO_PENALTY, False
+        for own in range(2):
+            adopt(model, state, population.timetables[parents[own]])
+            if crossing:
+                exchange_periods(
+                    model, state, population.timetables[parents[1 - own]], periods[1 - own], periods[own]
+                )
+            if uniform(rng) < settings.mutation_rate:
+                apply_neighbourhood(model, state, tools, below(rng, _KINDS))
+            wander(
+                model,
+                state,
+                tools,
+                settings.refinement,
+                temperature(settings.schedule, pace[0] + now * pace[1]),
+            )
+            keep_if_best(state, offspring)
+            improved |= keep_if_best(state, best)
+            before = state.total[0]
+            apply_neighbourhood(model, state, tools, which)
+            population.uses[which] += 1
+            population.gain[which] += max(before - state.total[0], 0)
+            keep_if_best(state, offspring)
+            improved |= keep_if_best(state, best)
+        population.kept[0] = which if improved else -1
+        for place in range(len(tabu) - 1 if not improved else -1, -1, -1):
+            tabu[place] = tabu[place - 1] if place else which
+        worst = 0
+        for member, penalty in enumerate(population.penalties):
+            worst = member if penalty > population.penalties[worst] else worst
+        population.penalties[worst] = offspring.penalty[0]
+        for exam in range(model.exams):
+            population.timetables[worst, exam] = offspring.period[exam]
+
+
+MEMETIC = Method(
+    "memetic",
+    "Breeds a population, and improves each child in one of nine ways (Abdullah, Turabieh and McCollum).",
+    _search,
+    (
+        Option("population", 50, "Timetables in the population.", low=2, high=1000),
+        Option("crossover_rate", 0.8, "The chance that two parents exchange a period.", low=0, high=1),
+        Option("mutation_rate", 0.04, "The chance that a child gets one random move.", low=0, high=1),
+        Option("tabu_size", 3, "Neighbourhoods that sit out after failing.", low=0, high=_KINDS - 1),
+        Option(
+            "refinement_sweeps",
+            0,
+            "Annealed Kempe chains tried on each child, per exam and period. The paper has none; try 2.",
+            low=0,
+            high=100,
+        ),
+    ),
+    default_budget=Budget(seconds=10),
+    trial_iterations=5_000,
+    start_sockets=START_SOCKETS,
+)

@@ -1,0 +1,40 @@
+"""How a method describes itself, and the sockets that it offers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from search.engine.budget import Budget
+from search.engine.run import Run
+from search.methods.options import Option
+from search.sockets.socket import Socket
+
+
+@dataclass(frozen=True)
+class Method:
+    """`baseline` holds the options of the non-fuzzy rival, and `baseline_ranges` what to tune for it.
+
+    `trial_iterations` is a budget that suits one evaluation among many.
+    """
+
+    name: str
+    summary: str
+    search: Callable[[Run], None] = field(repr=False)
+    options: tuple[Option, ...]
+    default_budget: Budget
+    trial_iterations: int
+    sockets: tuple[Socket, ...] = ()  # its own decisions, the main one first
+    start_sockets: tuple[Socket, ...] = ()  # those of the construction that it starts from
+    baseline: dict[str, Any] = field(default_factory=dict)
+    baseline_ranges: dict[str, tuple[float, float, bool]] = field(default_factory=dict)
+    shares_work: bool = False  # whether `search` itself spreads over `jobs` threads
+    restarts_help: bool = True  # whether further cores are worth spending on runs with other seeds
+
+    @property
+    def all_sockets(self) -> tuple[Socket, ...]:
+        return self.sockets + self.start_sockets
+
+    @property
+    def socket(self) -> str | None:
+        """The name of the main socket."""
+        return self.sockets[0].name if self.sockets else None

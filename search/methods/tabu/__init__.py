@@ -1,0 +1,1 @@
+"""Pais and Amaral's tabu search, and its table of Kempe chains."""

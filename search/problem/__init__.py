@@ -1,0 +1,1 @@
+"""What is to be timetabled, and the checker that says what a timetable is worth."""

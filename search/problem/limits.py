@@ -1,0 +1,14 @@
+"""The sizes past which input is refused."""
+
+from fuzzy.support.errors import InputError
+
+MAX_EXAMS = 25_000
+MAX_STUDENTS = 500_000
+MAX_PERIODS = 500
+MAX_WEIGHT = 10_000
+MAX_PREFERENCE = 1_000_000_000
+
+
+def refuse_above(count: int, limit: int, what: str, source: object = None) -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what} is past the limit of {limit:,}", source)

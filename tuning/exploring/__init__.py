@@ -1,0 +1,1 @@
+"""How the cost moves when a controller changes."""

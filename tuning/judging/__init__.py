@@ -1,0 +1,1 @@
+"""What runs show: evaluations, comparisons, their statistics and their tables."""

@@ -1,0 +1,1 @@
+"""Where runs happen: in batches, on threads or on a Dask cluster."""

@@ -1,0 +1,1 @@
+"""The parameters that a landscape or a study varies, with their ranges."""

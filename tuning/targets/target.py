@@ -1,0 +1,123 @@
+"""The seam between judging a controller and running one.
+
+Evaluations, comparisons, landscapes and studies know only what is in this file. Lower costs are better.
+"""
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzy import Controller, Parameter
+from tuning.targets.contenders import Contender
+
+
+class Stopped(Exception):
+    """The work was stopped before it was done."""
+
+
+class Case(ABC):
+    """One named thing to run a controller on, such as an instance. It is pickled to reach a cluster."""
+
+    name: str
+    target: "Target"
+    fingerprint: str  # a digest of all that decides its costs
+    size = 0  # how many things a run has to decide, where that is known
+    best_known: float | None = None
+
+    @property
+    def data_fingerprint(self) -> str:
+        """Equal for two cases that share their data, so that one cannot validate a study of the other."""
+        return self.fingerprint
+
+    def published(self, contender: Contender) -> float | None:
+        """The cost that a paper prints for this contender."""
+        return None
+
+    def obstacle(self) -> str | None:
+        """Why no run on it can succeed, if that is plain."""
+        return None
+
+    def keep_solution(self, outcome: "Outcome", stem: Path) -> Path | None:
+        """Write what a detailed run found, to `stem` with a suitable extension."""
+        return None
+
+    @abstractmethod
+    def store(self, folder: Path) -> dict[str, Any]:
+        """A record for a study's file, with whatever else restores the case written into `folder`."""
+
+
+class Draw(NamedTuple):
+    """What one run is given. Contenders that compete get the same draws."""
+
+    case: Case
+    seed: int
+    resample: int | None = None  # the seed of a look-alike of the case; None is the case as it is
+
+
+class Task(NamedTuple):
+    """One run of one contender: the unit of work that executors share out."""
+
+    contender: Contender
+    draw: Draw
+    iterations: int | None = None  # None is the target's usual budget
+    detailed: bool = False  # bring back the timetable and what the controller was asked
+    seconds: float | None = None  # a time limit, which no longer repeats exactly
+
+
+class Outcome(NamedTuple):
+    cost: float  # a failed run is graded above any that succeeds
+    feasible: bool
+    repaired: bool
+    seconds: float
+    timetable: NDArray[np.integer] | None = None
+    asked: NDArray[np.float64] | None = None
+
+
+class Target(ABC):
+    """What a controller is judged on: a cost for a controller, a case and a seed."""
+
+    case_noun = "case"
+    cost_label = "Cost"
+
+    @abstractmethod
+    def contender(
+        self, subject: Controller | Contender, options: Mapping[str, Any] | None = None
+    ) -> Contender:
+        """The subject, ready to run. A controller that does not fit is refused."""
+
+    @abstractmethod
+    def perform(self, tasks: Sequence[Task], stop: threading.Event | None) -> list[Outcome]:
+        """Run a batch, and give its outcomes in order. Raises `Stopped` once `stop` is set."""
+
+    def tunable(self, contender: Contender) -> list[Parameter]:
+        """The parameters that make a difference: the controller's, or without one a plain rule's."""
+        listed = contender.controller.parameters() if contender.controller else ()
+        return [each for each in listed if each.low < each.high and each.group != "delta"]
+
+    def for_tuning(self, contender: Contender) -> Contender:
+        """The contender without any safety net that would hide its failures from a tuner."""
+        return contender
+
+    def non_fuzzy(self, contender: Contender) -> Contender | None:
+        """The plain rule that a controller has to beat."""
+        return None
+
+    def untuned_rivals(self, plain: Contender) -> list[Contender]:
+        """Further plain rules, which have nothing to tune."""
+        return []
+
+    def usual_iterations(self, contender: Contender) -> int:
+        return 1
+
+    def is_quick(self, contender: Contender) -> bool:
+        """Whether a run takes about a millisecond, so that thousands are affordable."""
+        return False
+
+    def describe_budget(self, contenders: Sequence[Contender]) -> str:
+        """What each run gets when the user names no budget."""
+        return "one call"

@@ -1,0 +1,1 @@
+"""The default target: a search for a timetable, on an instance or a resample of it."""

@@ -1,0 +1,117 @@
+"""Timetabling as a target, and an instance as its case."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, cast
+
+from data import Instance, published, save_timetable
+from fuzzy import Controller, Parameter
+from search import METHODS, Problem, diagnose, socket_of
+from tuning.targets.contenders import Contender
+from tuning.targets.target import Case, Outcome, Target, Task
+from tuning.targets.timetabling.copies import write_problem
+from tuning.targets.timetabling.papers import published_column
+from tuning.targets.timetabling.performing import perform
+
+
+def tunable(controller: Controller) -> list[Parameter]:
+    """The parameters that make a difference in the controller's socket."""
+    uses_delta = socket_of(controller).uses_delta
+    return [
+        parameter
+        for parameter in controller.parameters()
+        if parameter.low < parameter.high and (uses_delta or parameter.group != "delta")
+    ]
+
+
+class Timetabling(Target):
+    case_noun = "instance"
+    cost_label = "Cost per student"
+
+    def contender(
+        self, subject: Controller | Contender, options: Mapping[str, Any] | None = None
+    ) -> Contender:
+        return Contender.of(subject, options)
+
+    def perform(self, tasks: Sequence[Task], stop: threading.Event | None) -> list[Outcome]:
+        return perform(tasks, [cast(InstanceCase, task.draw.case).problem for task in tasks], stop)
+
+    def tunable(self, contender: Contender) -> list[Parameter]:
+        if contender.controller is not None:
+            return tunable(contender.controller)
+        method = METHODS[contender.method]
+        values: dict[str, Any] = {**{each.name: each.default for each in method.options}, **contender.options}
+        if any(values[key] != value for key, value in method.baseline.items()):
+            return []
+        return [
+            Parameter(name, "options", start, min(low, start), max(high, start), log, isinstance(start, int))
+            for name, (low, high, log) in method.baseline_ranges.items()
+            for start in [values[name]]
+        ]
+
+    def for_tuning(self, contender: Contender) -> Contender:
+        return contender.unrepaired()
+
+    def non_fuzzy(self, contender: Contender) -> Contender:
+        options = {**contender.options, **METHODS[contender.method].baseline}
+        return replace(contender, name=contender.method, base=None, options=options, changes={})
+
+    def untuned_rivals(self, plain: Contender) -> list[Contender]:
+        """The orderings by a single measure, beside the linear one."""
+        if plain.options.get("ordering") != "linear":
+            return []
+        choices = next(each.choices for each in METHODS[plain.method].options if each.name == "ordering")
+        single = (each for each in choices or () if each not in ("controller", "linear"))
+        return [plain.with_options({"ordering": each}) for each in single]
+
+    def usual_iterations(self, contender: Contender) -> int:
+        return METHODS[contender.method].trial_iterations
+
+    def is_quick(self, contender: Contender) -> bool:
+        return self.usual_iterations(contender) == 1
+
+    def describe_budget(self, contenders: Sequence[Contender]) -> str:
+        budgets = {each.method: self.usual_iterations(each) for each in contenders if not self.is_quick(each)}
+        described = [f"{iterations:,} iterations of {method}" for method, iterations in budgets.items()]
+        return ", ".join(described) or "one construction"
+
+
+TIMETABLING = Timetabling()
+
+
+class InstanceCase(Case):
+    target = TIMETABLING
+
+    def __init__(self, given: Instance | Problem) -> None:
+        self.instance = given if isinstance(given, Instance) else Instance(given.name, given)
+        self.name, self.problem = self.instance.name, self.instance.problem
+        self.fingerprint, self.size = self.problem.fingerprint, self.problem.exam_count
+        self.best_known = self.instance.best_known
+
+    def __getattr__(self, name: str) -> Any:
+        """A study's `recipe.train` held problems in 1.0.0, so a case still passes for its problem."""
+        if name.startswith("_") or name == "problem":
+            raise AttributeError(name)
+        return getattr(self.problem, name)
+
+    @property
+    def data_fingerprint(self) -> str:
+        return self.problem.enrolments.fingerprint
+
+    def published(self, contender: Contender) -> float | None:
+        return published(self.instance).get(published_column(contender))
+
+    def obstacle(self) -> str | None:
+        return next((f"no timetable can exist: {cause}" for cause in diagnose(self.problem)), None)
+
+    def keep_solution(self, outcome: Outcome, stem: Path) -> Path | None:
+        if outcome.timetable is None:
+            return None
+        save_timetable(Instance(self.name, self.problem), outcome.timetable, stem.with_suffix(".sol"))
+        return stem.with_suffix(".sol")
+
+    def store(self, folder: Path) -> dict[str, Any]:
+        write_problem(folder, self.problem)
+        return {"name": self.name, "fingerprint": self.fingerprint}

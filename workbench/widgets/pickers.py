@@ -1,0 +1,219 @@
+"""The choices that several pages ask for. Each is remembered under its `key`, by name."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from data import Instance
+from data.presets import load_preset, preset_names
+from fuzzy import Controller, InputError, load_controller
+from search import DEFAULT_METHOD, METHODS, Budget
+from search.methods.method import Method
+from search.methods.options import Option
+from search.sockets.socket import Socket
+from workbench.shell import state, store
+from workbench.shell.drafts import draft
+from workbench.text import markdown_text
+
+# No saved name can be either of these, since saving strips a name's spaces.
+DRAFT = " draft"
+NO_CONTROLLER = " none"
+_LABELS = {DRAFT: "The draft in the editor", NO_CONTROLLER: "None (the method's plain rule)"}
+_INSTANCE_HELP = "The samples are synthetic. The Instances page adds benchmarks and your own enrolments."
+_NO_CALENDAR = ""
+_CALENDAR_HELP = "Dates, seats and constraints, as saved on the Calendar page."
+_LARGEST_EXACT = 2**53 - 1  # the browser's numbers are doubles
+
+
+def pick_instance(key: str, label: str = "Instance", with_calendar: bool = True, **look: Any) -> Instance:
+    """Once a calendar is saved, its picker follows, under the key `<key>.calendar`."""
+    names = store.instance_names()
+    st.selectbox(label, names, **{"help": _INSTANCE_HELP, **look}, **state.kept(key, names[0], names))
+    if with_calendar:
+        _calendar_beside(key, look)
+    return chosen_instance(key)
+
+
+def chosen_instance(key: str) -> Instance:
+    """What `pick_instance` will give, for a page that needs it before the picker is drawn."""
+    names = store.instance_names()
+    name = state.recall(key, names[0])
+    return store.instance(name if name in names else names[0], calendar=_chosen_calendar(f"{key}.calendar"))
+
+
+def pick_instances(
+    key: str, label: str = "Instances", default: Sequence[str] | None = None, **look: Any
+) -> list[Instance]:
+    names = store.instance_names()
+    kept = state.kept(key, names[:1] if default is None else list(default), names)
+    chosen = st.multiselect(label, names, **{"help": _INSTANCE_HELP, **look}, **kept)
+    calendar = _calendar_beside(key, look)
+    return [store.instance(name, calendar=calendar) for name in chosen]
+
+
+def pick_calendar(key: str, label: str = "Calendar", **look: Any) -> str | None:
+    """A saved calendar's name, or None for the instance's own periods."""
+    held = state.controlled(
+        key, _chosen_calendar(key) or _NO_CALENDAR, lambda name: state.remember(key, name or None)
+    )
+    names = [_NO_CALENDAR, *store.workspace().calendars.names()]
+    st.selectbox(
+        label,
+        names,
+        format_func=lambda name: name or "No calendar",
+        **{"help": _CALENDAR_HELP, **look},
+        **held,
+    )
+    return _chosen_calendar(key)
+
+
+def _chosen_calendar(key: str) -> str | None:
+    name = state.recall(key, _NO_CALENDAR)
+    return name if name in store.workspace().calendars.names() else None
+
+
+def _calendar_beside(key: str, look: dict[str, Any]) -> str | None:
+    if not store.workspace().calendars.names():
+        return None
+    shared = {name: look[name] for name in ("width", "disabled") if name in look}
+    return pick_calendar(f"{key}.calendar", **shared)
+
+
+def pick_controller(
+    key: str,
+    label: str = "Controller",
+    socket: str | None = None,
+    optional: bool = False,
+    default: str | None = None,
+    **look: Any,
+) -> Controller | None:
+    """With a `socket`, only controllers whose output fits it are offered. None if there are none."""
+    names = [*controller_names(socket), *([NO_CONTROLLER] if optional else [])] or [NO_CONTROLLER]
+    kept = state.kept(key, default if default in names else names[0], names)
+    name = st.selectbox(label, names, format_func=controller_label, **kept, **look)
+    return None if name == NO_CONTROLLER else controller_named(name)
+
+
+def pick_controllers(
+    key: str, label: str = "Controllers", socket: str | None = None, default: Sequence[str] = (), **look: Any
+) -> list[Controller]:
+    names = controller_names(socket)
+    kept = state.kept(key, list(default), names)
+    chosen = st.multiselect(label, names, format_func=controller_label, **kept, **look)
+    return [controller_named(name) for name in chosen]
+
+
+def controller_names(socket: str | None = None) -> list[str]:
+    """The draft, the presets and the saved controllers."""
+    names = [DRAFT, *preset_names(), *store.workspace().controllers.names()]
+    return names if socket is None else [name for name in names if _fits(name, socket)]
+
+
+def controller_label(name: str) -> str:
+    return _LABELS.get(name, name)
+
+
+def controller_named(name: str) -> Controller:
+    if name == DRAFT:
+        return draft().controller
+    if name in preset_names():
+        return load_preset(name)
+    return saved_controller(store.workspace().controllers.version(name).path)
+
+
+def name_of(controller: Controller) -> str | None:
+    """The name under which the pickers offer this very controller, if they still do."""
+    offered = controller_names(controller.outputs[0].name.lower())
+    names = (name for name in (controller.name, DRAFT) if name in offered)
+    return next((name for name in names if controller_named(name) == controller), None)
+
+
+def saved_controller(path: Path) -> Controller:
+    return _read(path, path.stat().st_mtime_ns)
+
+
+def pick_method(key: str, label: str = "Method", default: str = DEFAULT_METHOD, **look: Any) -> Method:
+    summaries = "\n".join(
+        f"- **{name}**: {markdown_text(method.summary)}" for name, method in METHODS.items()
+    )
+    return METHODS[
+        st.selectbox(label, list(METHODS), help=summaries, **state.kept(key, default, METHODS), **look)
+    ]
+
+
+def pick_options(key: str, method: Method) -> dict[str, Any]:
+    """A field for each of the method's options. Returns those that differ from their defaults."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        values = {option: _option(f"{key}.{method.name}.{option.name}", option) for option in method.options}
+    return {option.name: value for option, value in values.items() if value != option.default}
+
+
+def pick_budget(key: str, method: Method) -> Budget | None:
+    """None for `construct`, which ends by itself."""
+    if method.name == "construct":
+        return None
+    usual = method.default_budget
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        unit = st.segmented_control(
+            "Budget",
+            ["seconds", "iterations"],
+            required=True,
+            help="The same seed and number of iterations always give the same timetable.",
+            **state.kept(f"{key}.unit", "seconds"),
+        )
+        if unit == "seconds":
+            kept = state.kept(f"{key}.{method.name}.seconds", float(usual.seconds or 10))
+            return Budget(seconds=st.number_input("Seconds", 0.1, 1e6, step=5.0, format="%g", **kept))
+        kept = state.kept(f"{key}.{method.name}.iterations", usual.iterations or 10 * method.trial_iterations)
+        step = method.trial_iterations
+        return Budget(iterations=st.number_input("Iterations", 1, _LARGEST_EXACT, step=step, **kept))
+
+
+def pick_iterations(key: str, socket: Socket, **look: Any) -> int | None:
+    """The length of each of many short runs. None for `construct`, which ends by itself."""
+    method = METHODS[socket.method]
+    if chosen_iterations(key, socket) is None:
+        return None
+    return st.number_input(
+        f"Iterations of {method.name} per run",
+        1,
+        _LARGEST_EXACT,
+        step=method.trial_iterations,
+        help="Short runs answer sooner. Long runs are closer to real use.",
+        **state.kept(f"{key}.iterations.{method.name}", method.trial_iterations),
+        **look,
+    )
+
+
+def chosen_iterations(key: str, socket: Socket) -> int | None:
+    if socket.method == "construct":
+        return None
+    return state.recall(f"{key}.iterations.{socket.method}", METHODS[socket.method].trial_iterations)
+
+
+def _option(key: str, option: Option) -> Any:
+    label = option.name.replace("_", " ").capitalize()
+    common = {"help": markdown_text(option.help), "width": 170, **state.kept(key, option.default)}
+    if option.choices:
+        return st.selectbox(label, option.choices, **common)
+    if isinstance(option.default, bool):
+        return st.toggle(label, **common)
+    low, high = option.low or 0, min(_LARGEST_EXACT if option.high is None else option.high, _LARGEST_EXACT)
+    if isinstance(option.default, int):
+        return st.number_input(label, int(low), int(high), step=1, **common)
+    return st.number_input(label, float(low), float(high), format="%g", **common)
+
+
+def _fits(name: str, socket: str) -> bool:
+    try:
+        return controller_named(name).outputs[0].name.lower() == socket
+    except InputError:  # one damaged file must not take every picker with it
+        return False
+
+
+@lru_cache(maxsize=256)
+def _read(path: Path, _modified: int) -> Controller:
+    return load_controller(path)
