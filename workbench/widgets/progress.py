@@ -5,8 +5,9 @@ from typing import Any
 
 import streamlit as st
 
+from workbench.shell import warmup
 from workbench.shell.guard import guard
-from workbench.shell.jobs import Job
+from workbench.shell.jobs import COMPILING, Job
 from workbench.text import markdown_text
 
 
@@ -48,3 +49,16 @@ def watch(
     with st.container(key=f"{key}.running"):
         refresh()
     return False
+
+
+def await_engine(key: str, height: int | None = None) -> None:
+    """Stand in for what needs `warmup.ready()`, and redraw the page once that holds."""
+
+    @st.fragment(run_every=0.25)
+    def refresh() -> None:
+        if warmup.ready():
+            st.rerun()
+        st.caption(f":material/hourglass_top: {COMPILING}. You can edit meanwhile.", text_alignment="center")
+
+    with st.container(key=f"{key}.running", height=height or "content", vertical_alignment="center"):
+        refresh()
