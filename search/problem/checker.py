@@ -41,7 +41,8 @@ def check(problem: Problem, timetable: ArrayLike) -> Report:
         raise InputError(f"a timetable needs one whole period number for each of {problem.exam_count} exams")
     period = np.where((given >= 0) & (given < problem.periods), given.astype(np.int64), -1)
     enrolments = problem.enrolments
-    penalty, clashes = _count(enrolments.offsets, enrolments.taken, period, problem.weights.copy())
+    everyone, weights = np.arange(problem.student_count, dtype=np.uint32), problem.weights.copy()
+    penalty, clashes = count_pairs(enrolments.offsets, enrolments.taken, everyone, period, weights)
     placed = np.flatnonzero(period >= 0)
     if problem.preference is not None:
         penalty += int(problem.preference[placed, period[placed]].sum())
@@ -55,11 +56,12 @@ def check(problem: Problem, timetable: ArrayLike) -> Report:
 
 
 @kernel
-def _count(
-    offsets: np.ndarray, taken: np.ndarray, period: np.ndarray, weights: np.ndarray
+def count_pairs(
+    offsets: np.ndarray, taken: np.ndarray, students: np.ndarray, period: np.ndarray, weights: np.ndarray
 ) -> tuple[int, int]:
+    """The penalty of these students' pairs of exams, and how many of the pairs clash."""
     penalty = clashes = 0
-    for student in range(len(offsets) - 1):
+    for student in students:
         start = np.uint64(offsets[student])
         for first in range(start, np.uint64(offsets[student + 1])):
             here = period[np.uint64(taken[first])]

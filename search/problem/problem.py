@@ -14,6 +14,7 @@ from search.problem.enrolments import Enrolments
 from search.problem.limits import MAX_PERIODS, MAX_PREFERENCE, MAX_WEIGHT, refuse_above
 
 Derived = TypeVar("Derived")
+USUAL_KEEP = 0.85
 
 
 def proximity_weights(periods: int) -> np.ndarray:
@@ -92,13 +93,18 @@ class Problem:
             digest.update(b"-" if array is None else b"+" + array.astype("<i8").tobytes())
         return digest.hexdigest()
 
-    def resample(self, seed: int, keep: float = 0.85) -> "Problem":
-        """A look-alike problem: a random share `keep` of the students, and the exams in a new order."""
+    def choose_resample(self, seed: int, keep: float = USUAL_KEEP) -> tuple[np.ndarray, np.ndarray]:
+        """The students that a resample keeps, and the old number of each of its exams."""
         if not 0 < keep <= 1:
             raise InputError(f"the share of students to keep must be above 0 and at most 1, not {keep}")
-        random, old = np.random.default_rng(seed), self.enrolments
-        kept = np.sort(random.permutation(self.student_count)[: max(1, round(keep * self.student_count))])
-        order = random.permutation(self.exam_count)
+        random = np.random.default_rng(seed)
+        kept = random.permutation(self.student_count)[: max(1, round(keep * self.student_count))]
+        return kept, random.permutation(self.exam_count)
+
+    def resample(self, seed: int, keep: float = USUAL_KEEP) -> "Problem":
+        """A look-alike problem: a random share `keep` of the students, and the exams in a new order."""
+        chosen, order = self.choose_resample(seed, keep)
+        kept, old = np.sort(chosen), self.enrolments
         new_student = np.full(self.student_count, -1)
         new_student[kept] = np.arange(len(kept))
         student = np.repeat(new_student, np.diff(old.offsets))
