@@ -16,14 +16,21 @@ def derive_seed(*purpose: int | str) -> int:
 def fresh_draws(cases: Sequence[Case], each: int, *purpose: int | str, skip: int = 0) -> list[Draw]:
     """`each` resamples of every case, after the first `skip`. Any prefix spreads over the cases."""
     return [
-        Draw(case, derive_seed("seed", *purpose, place, run), derive_seed("draw", *purpose, place, run))
+        Draw(
+            case,
+            derive_seed("seed", *purpose, place, run),
+            derive_seed("draw", *purpose, place, run),
+            case.parts and (derive_seed("part", *purpose) + run) % case.parts,
+        )
         for run in range(skip, skip + each)
         for place, case in enumerate(cases)
     ]
 
 
 def repeated_draws(case: Case, runs: int, seed: int, resample: bool) -> list[Draw]:
-    """The case as it is, then either resamples of it or the following seeds."""
+    """The case as it is, then either resamples of it or the following seeds. Or else its parts."""
+    if case.parts:
+        return [Draw(case, seed, part=run % case.parts) for run in range(runs)]
     if resample:
         return [Draw(case, seed), *fresh_draws([case], runs - 1, "repeat", seed)]
     return [Draw(case, seed + run) for run in range(runs)]

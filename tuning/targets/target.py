@@ -7,12 +7,13 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzy import Controller, Parameter
+from data.tables.names import NameIndex, quoted, some
+from fuzzy import Controller, InputError, Parameter
 from tuning.targets.contenders import Contender
 
 
@@ -28,6 +29,7 @@ class Case(ABC):
     fingerprint: str  # a digest of all that decides its costs
     size = 0  # how many things a run has to decide, where that is known
     best_known: float | None = None
+    parts: int | None = None  # if set, its runs are this many disjoint parts of it, and more only repeat them
 
     @property
     def data_fingerprint(self) -> str:
@@ -57,6 +59,7 @@ class Draw(NamedTuple):
     case: Case
     seed: int
     resample: int | None = None  # the seed of a look-alike of the case; None is the case as it is
+    part: int | None = None  # of a case that has parts; None is all of it
 
 
 class Task(NamedTuple):
@@ -69,6 +72,13 @@ class Task(NamedTuple):
     seconds: float | None = None  # a time limit, which no longer repeats exactly
 
 
+class Failure(NamedTuple):
+    """Why a run gave no cost at all."""
+
+    summary: str
+    traceback: str = ""
+
+
 class Outcome(NamedTuple):
     cost: float  # a failed run is graded above any that succeeds
     feasible: bool
@@ -76,6 +86,17 @@ class Outcome(NamedTuple):
     seconds: float
     timetable: NDArray[np.integer] | None = None
     asked: NDArray[np.float64] | None = None
+    failure: Failure | None = None  # its cost then only ranks last; `graded_costs` puts it on a scale
+    printed: str = ""  # the end of what a user's function printed, in a detailed or a failed run
+
+
+class Observations(NamedTuple):
+    """The rows of one case of a table, in the order of a controller's inputs and outputs."""
+
+    case: str
+    inputs: NDArray[np.float64]
+    wanted: NDArray[np.float64]
+    given: NDArray[np.float64]  # by the controller; NaN where no rule fires
 
 
 class Target(ABC):
@@ -83,6 +104,60 @@ class Target(ABC):
 
     case_noun = "case"
     cost_label = "Cost"
+    name = "timetabling"
+    fingerprint = "timetabling"  # changes when a user's file does
+    is_own = False  # a user's function or table, which has no methods, sockets, iterations or timetables
+    usual_groups: tuple[str, ...] = ("cp", "delta", "rules")  # what a study tunes unless told otherwise
+    cases: Sequence[Case] = ()  # timetabling lists none: its instances are in the workspace
+
+    @property
+    def usual_training(self) -> Sequence[Case]:
+        """What to tune, explore and choose on, when no case is named."""
+        return self.cases
+
+    @property
+    def usual_validation(self) -> Sequence[Case]:
+        return ()
+
+    @property
+    def usual_judged(self) -> Sequence[Case]:
+        """What a verdict or a comparison runs on, when no case is named."""
+        return self.usual_validation or self.usual_training
+
+    @property
+    def command_words(self) -> list[str]:
+        """The options that choose this target on the command line."""
+        return []
+
+    def case(self, name: str) -> Case:
+        names = [case.name for case in self.cases]
+        if (place := NameIndex(names).find(name)) is None:
+            raise InputError(f"has no case {quoted(name)}; it has {some(names, 20) or 'none'}", self.name)
+        return self.cases[place]
+
+    def refreshed(self) -> Self:
+        """The target as its file now stands: itself, unless that was edited."""
+        return self
+
+    def starter(self) -> Controller | None:
+        """A first controller, for a user who has none yet."""
+        return None
+
+    def misfit(self, controller: Controller) -> str | None:
+        """Why the controller cannot be judged here, if it cannot."""
+        try:
+            self.contender(controller)
+        except InputError as error:
+            return error.cause
+        return None
+
+    def settled(self, contender: Contender) -> Contender:
+        """With what needs no search solved directly. A study passes every candidate through this."""
+        return contender
+
+    def observations(self, controller: Controller) -> list[Observations]:
+        """The wanted outputs, if the target has any."""
+        return []
 
     @abstractmethod
     def contender(

@@ -1,0 +1,56 @@
+"""What to make of runs that broke, or that only repeat one another, before any statistics see them."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tuning.targets.target import Case, Failure, Outcome
+
+FAILED_COST = 1e100  # finite, so that it survives sums, squares and JSON
+IGNORED_SEED = (
+    "The cost is the same for every seed, so each case counts as one run. "
+    "If the function makes random choices, draw them from its seed."
+)
+
+
+def failed(failure: Failure, seconds: float = 0.0, printed: str = "") -> Outcome:
+    return Outcome(FAILED_COST, False, False, seconds, failure=failure, printed=printed)
+
+
+def graded_costs(*sides: Sequence[Outcome]) -> list[NDArray[np.float64]]:
+    """Each side's costs on one case. A broken run counts well above the worst whole run of any side.
+
+    If no run is whole there is no scale, and all are NaN.
+    """
+    whole = [outcome.cost for side in sides for outcome in side if outcome.failure is None]
+    penalty = max(whole) + (max(max(whole) - min(whole), abs(max(whole))) or 1.0) if whole else np.nan
+    return [np.array([penalty if each.failure else each.cost for each in side], float) for side in sides]
+
+
+def cost_scale(outcome: Outcome) -> float:
+    """What to divide a case's costs by, so that cases weigh alike. Costs may be zero or negative."""
+    return 1.0 if outcome.failure else abs(outcome.cost) or 1.0
+
+
+def ignores_seed(case: Case, *sides: Sequence[Outcome]) -> bool:
+    """Whether a user's function gave each side one cost, whatever the seed."""
+    if not case.target.is_own or case.parts:
+        return False
+    costs = [[each.cost for each in side if each.failure is None] for side in sides]
+    return any(len(own) > 1 for own in costs) and all(len(set(own)) <= 1 for own in costs)
+
+
+def independent_runs(case: Case, *sides: Sequence[Outcome]) -> int:
+    """How many of the first runs on a case are evidence. The others would only narrow an interval falsely."""
+    runs = min(map(len, sides))
+    return 1 if ignores_seed(case, *sides) else min(runs, case.parts or runs)
+
+
+def count_failures(outcomes: Iterable[Outcome]) -> list[tuple[Failure, int]]:
+    """Each distinct failure with its count, the commonest first."""
+    failures = [outcome.failure for outcome in outcomes if outcome.failure]
+    examples = {failure.summary: failure for failure in reversed(failures)}
+    counts = Counter(failure.summary for failure in failures)
+    return [(examples[summary], count) for summary, count in counts.most_common()]
