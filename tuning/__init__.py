@@ -2,9 +2,12 @@
 
 from tuning.exploring.landscapes import Landscape, landscape
 from tuning.exploring.sensitivities import RuleEffect, sensitivity
+from tuning.exploring.suggestions import Advice, Suggestion, suggest
 from tuning.judging.comparison import Comparison, compare
 from tuning.judging.differences import Difference
 from tuning.judging.evaluation import Evaluation, evaluate
+from tuning.judging.sequences import Estimate
+from tuning.judging.sharpening import Judgement, judge, sharpen
 from tuning.running.opening import open_executor
 from tuning.studies.conduct import tune
 from tuning.studies.recipe import Settings
@@ -13,22 +16,29 @@ from tuning.targets.contenders import Contender, read_contender
 from tuning.targets.timetabling.target import tunable
 
 __all__ = [
+    "Advice",
     "Comparison",
     "Contender",
     "Difference",
+    "Estimate",
     "Evaluation",
     "Findings",
+    "Judgement",
     "Landscape",
     "RuleEffect",
     "Settings",
     "Study",
+    "Suggestion",
     "compare",
     "evaluate",
+    "judge",
     "landscape",
     "open_executor",
     "open_study",
     "read_contender",
     "sensitivity",
+    "sharpen",
+    "suggest",
     "tunable",
     "tune",
 ]

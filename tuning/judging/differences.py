@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 LEVEL = 0.05
+BETTER, WORSE = "better", "worse"
 UNCLEAR = "no clear difference"
+TOO_FEW = "too few runs to tell"
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Difference:
 def finding(change: float, p_value: float) -> str:
     if p_value >= LEVEL or change == 0:
         return UNCLEAR
-    return "better" if change < 0 else "worse"
+    return BETTER if change < 0 else WORSE
 
 
 def paired_difference(costs: ArrayLike, reference: ArrayLike) -> Difference:
@@ -59,9 +61,13 @@ def paired_difference(costs: ArrayLike, reference: ArrayLike) -> Difference:
 def percent_changes(costs: ArrayLike, reference: ArrayLike) -> NDArray[np.float64]:
     """Each run's change, in percent of the reference's mean cost on the same instance."""
     new, old = np.atleast_2d(np.asarray(costs, float)), np.atleast_2d(np.asarray(reference, float))
-    scale = old.mean(axis=1, keepdims=True)
-    scale = np.where(scale > 0, scale, new.mean(axis=1, keepdims=True))  # a perfect reference costs 0
-    return 100 * (new - old) / np.where(scale > 0, scale, 1.0)
+    scales = [[percent_scale(*means)] for means in zip(new.mean(axis=1), old.mean(axis=1), strict=True)]
+    return 100 * (new - old) / np.array(scales)
+
+
+def percent_scale(mean: float, reference: float) -> float:
+    """What counts as 100%. A perfect reference costs 0, and a user's cost may be negative."""
+    return float(abs(reference) or abs(mean) or 1.0)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

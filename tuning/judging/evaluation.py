@@ -13,9 +13,9 @@ from fuzzy.support.errors import InputError
 from tuning.judging.differences import Difference, paired_difference
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
-from tuning.targets.draws import repeated_draws
+from tuning.targets.draws import refuse_repeats, repeated_draws
 from tuning.targets.kinds import CaseLike, as_case
-from tuning.targets.target import Draw, Outcome, Stopped, Task
+from tuning.targets.target import Case, Draw, Outcome, Stopped, Task
 
 OnProgress = Callable[[int, int], None]
 MAX_RUNS = 10_000
@@ -135,3 +135,14 @@ def run_tasks(
 def check_count(name: str, count: int, most: int, least: int = 1) -> None:
     if not least <= count <= most:
         raise InputError(f"{name} must be between {least} and {most:,}, not {count}")
+
+
+def checked_cases(given: CaseLike | Sequence[CaseLike]) -> list[Case]:
+    """One case or several, all different and all of one kind of target."""
+    cases = [as_case(each) for each in (given if isinstance(given, Sequence) else [given])]
+    if not cases:
+        raise InputError("at least one instance or case is needed")
+    if len({type(case.target) for case in cases}) > 1:
+        raise InputError("the cases belong to different targets")
+    refuse_repeats(cases)
+    return cases

@@ -1,0 +1,109 @@
+"""The small edits that can be made to a controller, each with the words for it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from fuzzy import Controller, Parameter
+from fuzzy.sentences import rule_parts
+from fuzzy.shapes import role
+
+_TERM_STEPS = (1, -1, 2, -2)
+_SHARES = (0.1, -0.1, 0.25, -0.25)  # of a parameter's range
+_FACTORS = (1.4, 1 / 1.4, 2.0, 0.5)
+
+
+@dataclass(frozen=True)
+class Nudge:
+    """`values` go to `Controller.with_parameters`. Nudges of one `part` are alternatives to each other."""
+
+    words: str
+    values: Mapping[str, float]
+    part: str
+    rule: int | None = None  # an index into the controller's rules
+    variable: str | None = None
+
+
+def nudges(controller: Controller, parameters: Sequence[Parameter]) -> list[Nudge]:
+    """Steps up and down for these parameters, the small steps of each part before its large ones."""
+    found: list[Nudge] = []
+    for parameter in parameters:
+        if parameter.group == "rules":
+            found += _of_conclusion(controller, parameter)
+        elif parameter.group in ("cp", "delta"):
+            found += _of_number(parameter)
+    shaping = (each for each in parameters if each.group == "terms")
+    for _, own in groupby(shaping, lambda each: (each.variable, each.term)):
+        found += _of_term(controller, list(own))
+    return found
+
+
+def _steps(parameter: Parameter) -> list[float]:
+    value, low, high = parameter.value, parameter.low, parameter.high
+    if parameter.integer:
+        moved = [value + step for step in _TERM_STEPS]
+    elif parameter.log or (low >= 0 and 0 < value < high / 20 and parameter.group != "cp"):
+        moved = [value * factor for factor in _FACTORS]  # a tenth of the range would dwarf the value
+    else:
+        moved = [value + share * (high - low) for share in _SHARES]
+    clipped = (min(max(_rounded(each, high - low), low), high) for each in moved)
+    return [each for each in dict.fromkeys(clipped) if each != value]
+
+
+def _rounded(value: float, span: float) -> float:
+    """Short enough to read, where that does not swallow the step."""
+    short = float(f"{value:.3g}")
+    return short if abs(short - value) < span / 100 else value
+
+
+def _of_conclusion(controller: Controller, parameter: Parameter) -> Iterator[Nudge]:
+    assert parameter.rule is not None
+    conditions = rule_parts(controller.rules[parameter.rule])[0]
+    output = f"{parameter.variable} " if len(controller.outputs) > 1 else ""
+
+    def said(value: float) -> str:
+        return parameter.choices[round(value)] if parameter.choices else f"{value:.3g}"
+
+    for value in _steps(parameter):
+        change = f"conclude {output}{said(value)} instead of {said(parameter.value)}"
+        words = f"when {conditions}, {change} (rule {parameter.rule + 1})"
+        yield Nudge(words, {parameter.name: value}, parameter.name, parameter.rule, parameter.variable)
+
+
+def _of_number(parameter: Parameter) -> Iterator[Nudge]:
+    name = "δ" if parameter.group == "delta" else f"the cp of {parameter.variable}"
+    for value in _steps(parameter):
+        words = f"{'raise' if value > parameter.value else 'lower'} {name} from {parameter.value:.3g}"
+        yield Nudge(
+            f"{words} to {value:.3g}", {parameter.name: value}, parameter.name, None, parameter.variable
+        )
+
+
+def _of_term(controller: Controller, parameters: Sequence[Parameter]) -> Iterator[Nudge]:
+    """A term moves or widens as a whole. A linear one has no outline, so its coefficients move one by one."""
+    variable = controller.variable(str(parameters[0].variable))
+    term = variable.term(str(parameters[0].term))
+    called = f"the term {term.name} of {variable.name}"
+    if term.shape in ("constant", "linear"):
+        for each in parameters:
+            for value in _steps(each):
+                words = f"change {each.name} from {each.value:.3g} to {value:.3g}"
+                yield Nudge(words, {each.name: value}, each.name, None, variable.name)
+        return
+    roles = [(each, role(each.name.rpartition(".")[2])) for each in parameters]
+    # A corner on or beyond an end of the range stays, so that no gap opens there.
+    inner = [each for each, kind in roles if kind == "position" and variable.low < each.value < variable.high]
+    places = inner or [each for each, kind in roles if kind == "position" and len(term.positions) == 1]
+    for share in _SHARES:
+        shift = share * (variable.high - variable.low) / 2
+        if places:
+            words = f"move {called} {'up' if shift > 0 else 'down'} by {abs(shift):.3g}"
+            yield Nudge(
+                words, {each.name: each.value + shift for each in places}, called, None, variable.name
+            )
+    for factor in _FACTORS[:2]:
+        values = {each.name: term.centre + (each.value - term.centre) * factor for each in inner}
+        values |= {each.name: each.value * factor for each, kind in roles if kind == "spread"}
+        if any(values.get(each.name, each.value) != each.value for each in parameters):
+            words = f"{'widen' if factor > 1 else 'narrow'} {called} by {abs(factor - 1):.0%}"
+            yield Nudge(words, values, called, None, variable.name)

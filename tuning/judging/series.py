@@ -1,0 +1,95 @@
+"""Runs that grow on demand and are remembered, so that an edit pays only for its own."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Hashable, Sequence
+from contextlib import closing
+from dataclasses import fields
+
+import numpy as np
+
+from fuzzy import Controller
+from tuning.judging.sequences import Costs
+from tuning.running.executors import Executor
+from tuning.targets.contenders import Contender
+from tuning.targets.draws import fresh_draws
+from tuning.targets.target import Case, Outcome, Task
+
+_REMEMBERED_RUNS = 250_000  # about 50 MB
+
+_remembered: OrderedDict[Hashable, list[Outcome]] = OrderedDict()
+_remembering = threading.Lock()
+
+
+def behaviour(subject: Controller | Contender | None) -> Hashable:
+    """Equal for two that search alike, whatever they are called."""
+    if isinstance(subject, Contender):
+        controllers = tuple(map(behaviour, (subject.controller, *subject.held)))
+        return subject.method, repr(sorted(subject.options.items())), controllers
+    if subject is None:
+        return None
+    acting = (each.name for each in fields(subject) if each.compare)
+    return tuple(getattr(subject, name) for name in acting if name not in ("name", "description"))
+
+
+def forget_runs() -> None:
+    with _remembering:
+        _remembered.clear()
+
+
+class Series:
+    """Contenders' runs on the same draws of each case. `purpose` chooses the draws."""
+
+    def __init__(
+        self,
+        contenders: Sequence[Contender],
+        cases: Sequence[Case],
+        iterations: int | None,
+        *purpose: int | str,
+        remember: bool = False,
+    ) -> None:
+        self.contenders, self.cases, self.iterations, self.purpose = contenders, cases, iterations, purpose
+        self.performed = 0
+        self._runs: list[list[list[Outcome]]] = [
+            [_recall((acts, case.fingerprint, iterations, purpose)) for case in cases]
+            for acts in map(behaviour, contenders if remember else ())
+        ] or [[[] for _ in cases] for _ in contenders]
+
+    def outcomes(self, side: int, each: int | None = None) -> list[list[Outcome]]:
+        """A contender's first `each` runs, by case."""
+        return [runs[:each] for runs in self._runs[side]]
+
+    def costs(self, side: int, each: int | None = None) -> list[Costs]:
+        return [np.array([outcome.cost for outcome in runs]) for runs in self.outcomes(side, each)]
+
+    def known(self, sides: Sequence[int]) -> int:
+        """How many runs all of these have on every case."""
+        return min(len(runs) for side in sides for runs in self._runs[side])
+
+    def extend(
+        self, sides: Sequence[int], each: int, executor: Executor, stop: threading.Event | None
+    ) -> None:
+        """Bring these contenders up to `each` runs on every case. Raises `Stopped`, keeping what was run."""
+        tasks, places = [], []
+        for at, case in enumerate(self.cases):
+            # Contenders that behave alike share one list, which is filled once.
+            lists = {id(self._runs[side][at]): (side, self._runs[side][at]) for side in sides}.values()
+            first = min(len(runs) for _, runs in lists)
+            draws = fresh_draws([case], each - first, *self.purpose, case.fingerprint, skip=first)
+            for side, runs in lists:
+                for run in range(len(runs), each):
+                    tasks.append(Task(self.contenders[side], draws[run - first], self.iterations))
+                    places.append((runs, run))
+        with closing(executor.map(tasks, stop)) as outcomes:
+            for (runs, run), outcome in zip(places, outcomes, strict=True):
+                runs[run : run + 1] = [outcome]  # another thread may have made the same run meanwhile
+        self.performed += len(tasks)
+
+
+def _recall(key: Hashable) -> list[Outcome]:
+    with _remembering:
+        runs = _remembered[key] = _remembered.pop(key, [])
+        held = sum(len(each) + 100 for each in _remembered.values())  # a key weighs something too
+        while held > _REMEMBERED_RUNS and len(_remembered) > 1:
+            held -= len(_remembered.popitem(last=False)[1]) + 100
+        return runs

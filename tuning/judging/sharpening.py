@@ -1,0 +1,158 @@
+"""A verdict on an edit that comes at once and sharpens until it is better, worse or the same."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fuzzy import Controller
+from tuning.judging.evaluation import Evaluation, check_count, checked_cases
+from tuning.judging.sequences import MARGIN, Estimate, estimate
+from tuning.judging.series import Series, behaviour
+from tuning.running.executors import Executor
+from tuning.targets.contenders import Contender
+from tuning.targets.kinds import CaseLike
+from tuning.targets.target import Stopped
+
+MAX_PAIRS = 100_000
+USUAL_SECONDS = 20.0
+_FIRST_QUICK_PAIRS = 8
+_QUICK_RUNS_EACH = 96  # cheap enough to run on after the finding is clear, to show where it comes from
+_GROWTH = 0.4
+_LOOK_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """A subject against one reference, on paired runs. The tuples follow the order of `cases`."""
+
+    cases: tuple[str, ...]
+    overall: Estimate
+    by_case: tuple[Estimate, ...]
+    runs: tuple[Evaluation, ...]
+    reference_runs: tuple[Evaluation, ...]
+    trail: tuple[Estimate, ...]  # the overall estimate at each look so far
+
+    @property
+    def finding(self) -> str:
+        return self.overall.finding
+
+    @property
+    def settled(self) -> bool:
+        return self.overall.settled
+
+    @property
+    def pairs(self) -> int:
+        return self.overall.pairs
+
+    @property
+    def mean(self) -> float:
+        return float(np.mean([each.mean for each in self.runs]))
+
+    @property
+    def reference_mean(self) -> float:
+        return float(np.mean([each.mean for each in self.reference_runs]))
+
+    @property
+    def progress(self) -> float:
+        """Roughly what share of the runs that a finding needs has been made, if the estimate holds."""
+        overall = self.overall
+        if self.settled or not overall.has_interval:
+            return float(self.settled)
+        needed = max(abs(overall.percent), MARGIN - abs(overall.percent))
+        return min((2 * needed / (overall.high - overall.low)) ** 2, 0.99)
+
+    def __str__(self) -> str:
+        return f"{self.overall}, after {self.pairs:,} paired runs"
+
+
+def sharpen(
+    subject: Controller | Contender,
+    references: Mapping[str, Controller | Contender],
+    cases: Sequence[CaseLike],
+    *,
+    seconds: float | None = USUAL_SECONDS,
+    least_pairs: int = 0,
+    most_pairs: int = MAX_PAIRS,
+    iterations: int | None = None,
+    seed: int = 0,
+    options: Mapping[str, Any] | None = None,
+    executor: Executor | None = None,
+    stop: threading.Event | None = None,
+) -> Iterator[dict[str, Judgement]]:
+    """The judgement against each reference, look after look, until all are settled or `seconds` are spent.
+
+    It ends quietly once `stop` is set. Runs are remembered, so the same call again goes on where this one
+    ended, and `least_pairs` takes it past a finding.
+    """
+    check_count("most_pairs", most_pairs, MAX_PAIRS)
+    checked = checked_cases(cases)
+    target, executor = checked[0].target, executor or Executor()
+    sides = [target.contender(each, options) for each in (subject, *references.values())]
+    series = Series(sides, checked, iterations, "verdict", seed, remember=True)
+    quick, most = target.is_quick(sides[0]), max(most_pairs // len(checked), 1)
+    least = max(math.ceil(least_pairs / len(checked)), _QUICK_RUNS_EACH if quick else 1)
+    each = min(math.ceil(_FIRST_QUICK_PAIRS / len(checked)) if quick else 1, most)
+    unsettled = dict(enumerate(references, 1))
+    copies = {side for side in unsettled if behaviour(sides[side]) == behaviour(sides[0])}
+    found: dict[str, Judgement] = {}
+    deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+    with suppress(Stopped):
+        while unsettled:
+            series.extend([0, *unsettled], each, executor, stop)
+            for side, label in list(unsettled.items()):
+                found[label] = _look(series, side, each, side in copies, found.get(label))
+                latest = found[label].overall
+                is_final = (latest.exact and side not in copies) or math.isnan(latest.percent)
+                if is_final or (latest.settled and each >= least):
+                    del unsettled[side]
+            yield dict(found)
+            if each >= most or time.monotonic() >= deadline:
+                return
+            each = min(_next_look(series, [0, *unsettled], each, quick, executor.workers), most)
+
+
+def judge(
+    subject: Controller | Contender,
+    reference: Controller | Contender,
+    cases: Sequence[CaseLike],
+    *,
+    on_look: Callable[[Judgement], object] | None = None,
+    **settings: Any,
+) -> Judgement | None:
+    """The last look of `sharpen`, whose settings it takes; None if stopped before the first."""
+    last = None
+    for look in sharpen(subject, {"": reference}, cases, **settings):
+        last = look[""]
+        if on_look:
+            on_look(last)
+    return last
+
+
+def _next_look(series: Series, sides: Sequence[int], each: int, quick: bool, workers: int) -> int:
+    """Looks grow further apart, but slow runs are looked at often, as far as they are not remembered."""
+    wanted = each + math.ceil(each * _GROWTH)
+    if quick:
+        return wanted
+    round_seconds = sum(runs[-1].seconds for side in sides for runs in series.outcomes(side, each))
+    step = max(int(_LOOK_SECONDS * workers / max(round_seconds, 1e-6)), workers // len(series.cases), 1)
+    return min(wanted, max(each + step, series.known(sides)))
+
+
+def _look(series: Series, side: int, each: int, is_copy: bool, last: Judgement | None) -> Judgement:
+    new, old = ([Evaluation(tuple(runs)) for runs in series.outcomes(at, each)] for at in (0, side))
+    costs, reference = ([runs.costs for runs in own] for own in (new, old))
+
+    def over(part: slice) -> Estimate:
+        if is_copy:
+            return Estimate(0.0, -math.inf, math.inf, sum(map(len, costs[part])), exact=True)
+        return estimate(costs[part], reference[part])
+
+    overall, by_case = over(slice(None)), tuple(over(slice(at, at + 1)) for at in range(len(costs)))
+    names, trail = tuple(case.name for case in series.cases), (*(last.trail if last else ()), overall)
+    return Judgement(names, overall, by_case, tuple(new), tuple(old), trail)
