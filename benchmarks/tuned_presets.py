@@ -73,8 +73,8 @@ EXPERIMENTS = {
     "asmuni-fitted": Experiment("asmuni", FIVE, SEVEN, "--goal fit", "asmuni", seeds=30),
 }
 PURPOSES = {
-    "ordering-tuned": "Orders exams by a sum of five signals, each with a curve of its own.",
-    "tenure-tuned": "Sets tabu tenure from the search's stagnation, a move's effect and its exam's impact.",
+    "ordering-tuned": "Orders exams by a sum of five signals, each with a tuned curve of its own.",
+    "tenure-tuned": "Forbids a move by its effect, its exam's weight and how stuck the search is.",
 }
 
 
@@ -122,8 +122,7 @@ def preset(name: str) -> Controller:
     """The controller that an experiment found, as it is shipped."""
     experiment, found = EXPERIMENTS[name], Ledger("tuned_presets").rows[name]["parameters"]
     tuned = experiment.controller(found)
-    origin = f"Tuned on {', '.join(experiment.train)}, by: fwb tune {experiment.arguments}"
-    return replace(tuned, name=name, description=f"{PURPOSES[name]} {origin}")
+    return replace(tuned, name=name, description=PURPOSES[name])
 
 
 def _judged(name: str, recorded: dict[str, Row]) -> str:

@@ -9,6 +9,10 @@ __all__ = ["default_preset", "load_preset", "preset_names"]
 
 DEFAULTS = {"difficulty": "ordering-tuned", "tenure": "tenure-tuned", "attention": "attention"}  # by socket
 FROM_PAPERS = ("asmuni", "asmuni-ld-le", "asmuni-sd-le", "asmuni-ld-sd", "pais")
+TUNED_ON = {  # docs/results.md has the commands
+    "ordering-tuned": ("hec-s-92", "sta-f-83", "tre-s-92", "ute-s-92", "yor-f-83"),
+    "tenure-tuned": ("hec-s-92", "lse-f-91", "tre-s-92", "ute-s-92", "yor-f-83"),
+}
 _FOLDER = Path(__file__).parent
 
 
