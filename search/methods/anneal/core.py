@@ -10,6 +10,8 @@ from search.engine.model import Model, model_of
 from search.engine.schedule import stakes_of
 from search.problem.problem import Problem
 
+_JOINING_STAKE = 2  # in temperatures
+
 
 class Core:
     def __init__(self, problem: Problem) -> None:
@@ -27,15 +29,13 @@ class Core:
         self._students_before = np.concatenate(([0], np.cumsum(students, dtype=np.int64)))
         self._mean_weight = model.weights.mean(axis=0)
 
-    def above(self, stake: float) -> tuple[Model, np.ndarray]:
-        """The model with only the exams of at least this stake, and which those are."""
-        model, present = self._model, self._stakes >= stake
+    def at(self, heat: float) -> tuple[Model, np.ndarray]:
+        """The model with only the exams that matter at this temperature, and which those are."""
+        model, present = self._model, self._stakes >= _JOINING_STAKE * heat
         if present.all():
             return model, present
         ends = np.where(present, np.searchsorted(self._keys, self._bases + present.sum()), model.offsets)
         absent_students = (self._students_before[model.ends] - self._students_before[ends]) * present
         pull = np.outer(absent_students, self._mean_weight).astype(model.preference.dtype)
-        core = model._replace(
-            ends=ends.astype(np.uint32), preference=model.preference + pull, size=model.size * present
-        )
-        return core, present
+        core = model._replace(ends=ends.astype(np.uint32), size=model.size * present)
+        return core._replace(preference=model.preference + pull), present

@@ -1,8 +1,8 @@
 """Annealing over feasible timetables, by single moves and Kempe chains.
 
 One proposal prices the exam in every period at once. A period survives if the exam's own part of the price,
-plus what the rest of its chain cost when last tried, is under the threshold. That memory fades, so a hopeless
-chain is looked at rarely rather than never.
+plus its setback, is within the rise that Metropolis's rule accepts. The setback is what the rest of the chain
+cost when last tried. It fades, so a hopeless chain is looked at rarely rather than never.
 """
 
 import numpy as np
@@ -25,11 +25,10 @@ def _promising_periods(
     model: Model, state: State, setback: np.ndarray, exam: int, block: int, limit: int
 ) -> np.uint64:
     width, periods = len(state.change), np.uint64(0)
-    row, weights = exam * width + block * BLOCK, state.period[exam] * width + block * BLOCK
+    row, origin = exam * width + block * BLOCK, state.period[exam] * width + block * BLOCK
     for lane in range(0, min(BLOCK, width - block * BLOCK), LANES):
-        lanes = promising_lanes(
-            state.penalty, state.shared, setback, row + lane, model.weights, weights + lane, limit
-        )
+        at = row + lane
+        lanes = promising_lanes(state.penalty, state.shared, setback, at, model.weights, origin + lane, limit)
         periods |= lanes << np.uint64(lane)
     return periods
 

@@ -40,9 +40,8 @@ def _describe_groups(model: Model, groups: Groups, timetable: np.ndarray) -> Non
         for edge in range(model.offsets[exam], model.ends[exam]):
             groups.shared[group, as_index(timetable[model.neighbours[edge]])] += model.students[edge]
         for period in range(model.periods):
-            groups.alone[group, period] += (
-                model.preference[exam, period] if model.allowed[exam, period] else _FORBIDDEN
-            )
+            allowed = model.allowed[exam, period]
+            groups.alone[group, period] += model.preference[exam, period] if allowed else _FORBIDDEN
     for group in range(model.periods):
         for period in range(model.periods):
             if groups.load[group] > model.seats[period] and model.seats[period] < model.seats[group]:

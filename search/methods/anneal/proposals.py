@@ -41,15 +41,12 @@ class Attention:
         if self._control.connected:
             acceptance = 1 + np.log10(np.clip(self._rate, 1e-3, 1)) / 3
             ask_about_each(self._control, acceptance, self._impact, progress, weight)
-            weight = (
-                np.maximum(weight, _LEAST_ATTENTION * weight.max()) if weight.max() > 0 else weight * 0 + 1
-            )
+            weight = np.maximum(weight, _LEAST_ATTENTION * weight.max() if weight.max() > 0 else 1)
         if (wanted := self._worth_moving & present).any():
             weight *= wanted
         # Systematic sampling: an exam owed half a slot gets one in half of the steps.
-        ends = np.minimum(
-            np.cumsum(weight) * (self._slots / weight.sum()) + self._random.random(), self._slots
-        )
+        owed = np.cumsum(weight) * (self._slots / weight.sum())
+        ends = np.minimum(owed + self._random.random(), self._slots)
         ends[-1] = self._slots
         counts = np.diff(ends.astype(np.int64), prepend=0)
         self._share = counts / self._slots

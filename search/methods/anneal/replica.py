@@ -13,25 +13,17 @@ from search.engine.vectors import aligned_zeros
 from search.methods.anneal.kempe_sweep import kempe_sweep
 from search.methods.anneal.period_moves import new_groups, reorder_periods
 from search.methods.anneal.proposals import Proposals
-from search.methods.anneal.soft_sweep import Prices, set_prices, soft_sweep
+from search.methods.anneal.soft_sweep import Prices, Tariff, set_prices, soft_sweep
 
 _PERIOD_MOVES = 100
 
 
-@dataclass
 class Replica:
-    timetable: np.ndarray
-    surcharge: np.ndarray  # empty unless the search is soft
-    seat_surcharge: np.ndarray
-    rng: np.ndarray
-    best: Best
-    feasible: bool = True
-    energy: float = 0.0  # the mean penalty over its last turn, which is steadier than the last value
-
-    @classmethod
-    def starting_from(cls, run: Run, timetable: np.ndarray, soft: bool, rng: np.ndarray) -> "Replica":
-        surcharge = np.zeros(len(run.model.students) if soft else 0, np.float32)
-        return cls(timetable.copy(), surcharge, np.zeros(run.model.periods), rng, new_best(run.model.exams))
+    def __init__(self, run: Run, timetable: np.ndarray, soft: bool, rng: np.ndarray) -> None:
+        self.timetable, self.feasible, self.rng = timetable.copy(), True, rng
+        self.surcharge = np.zeros(len(run.model.students) if soft else 0, np.float32)
+        self.seat_surcharge, self.best = np.zeros(run.model.periods), new_best(run.model.exams)
+        self.energy = 0.0  # the mean penalty over its last turn, which is steadier than the last value
 
     def become(self, other: "Replica") -> None:
         self.timetable[:], self.surcharge[:] = other.timetable, other.surcharge
@@ -43,14 +35,12 @@ class Step:
     """What every replica is to do at one temperature."""
 
     model: Model  # while it is hot, a soft search sees only the core of the problem
-    whole: bool
     proposals: Proposals
+    tariff: Tariff
     count: int
     heat: float
-    soft: bool  # when false, a replica that is still infeasible first settles
-    price_per_student: float
-    price_rise: float
-    price_fade: float
+    soft: bool  # whether clashes are allowed; if not, a replica that has some first gets rid of them
+    whole: bool  # whether `model` has all the exams
 
 
 class Bench:
@@ -74,21 +64,20 @@ class Bench:
             ceiling=(2**30 if model.weights.dtype == np.int32 else 2**44) // (degree + 1),
             seated=run.problem.seats is not None,
         )
-        self._unbeatable = Best(
-            timetable, np.zeros(1, np.int64)
-        )  # a timetable of the core alone is no record
+        # While light exams are left out, the penalty is too low to count, so it competes with a best of 0.
+        self._unbeatable = Best(timetable, penalty=np.zeros(1, np.int64))
         self.accepted = np.zeros(model.exams, np.int64)
 
-    def take_turn(self, replica: Replica, step: Step) -> None:
+    def take_turn(self, replica: Replica, step: Step) -> int:
         reorder_periods(step.model, self._groups, replica.timetable, step.heat, _PERIOD_MOVES, replica.rng)
         outcome = (step.count, replica.rng, self.accepted, replica.best if step.whole else self._unbeatable)
         if step.soft or not replica.feasible:
             model, state = step.model._replace(charges=self._charges), self._soft_state
             prices = self._prices._replace(surcharge=replica.surcharge, seat_surcharge=replica.seat_surcharge)
-            set_prices(model, prices, step.heat, step.price_per_student, step.price_fade)
+            set_prices(model, prices, step.tariff)
             rebuild(model, state, replica.timetable)
             replica.energy, replica.feasible = soft_sweep(
-                model, state, prices, step.proposals, step.price_rise, not step.soft, *outcome
+                model, state, prices, step.proposals, step.tariff.rise, not step.soft, *outcome
             )
             replica.feasible &= step.whole
         else:
@@ -98,6 +87,7 @@ class Bench:
                 self._model, self._state, self._chain, self._setback, step.proposals, step.heat, *outcome
             )
         replica.timetable[:] = self._state.period
+        return step.count
 
     def load_kernels(self, replica: Replica, step: Step) -> None:
         """Compile on the calling thread, whose clock stops for it, before other threads need the kernels."""

@@ -8,6 +8,7 @@ The model's `charges` are those prices, and the state's `shared` is the very sam
 so that the ordinary `move` keeps one table of full prices.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,21 @@ _SWEEPS_BETWEEN_RISES = 5
 _MOVED, _STILL_CLASHING = 1, 2
 
 
+class Tariff(NamedTuple):
+    """A clash costs `base`, plus `per_student` for each student in it, plus its edge's surcharge."""
+
+    base: float
+    per_student: float
+    rise: float  # in the surcharge of a clash that lasts a whole turn
+    fade: float  # the share of a surcharge that is left from the turn before
+
+
+def tariff_at(heat: float, unit: float, advance: float, settling: bool) -> Tariff:
+    """For a turn that takes the share `advance` of the cooling. `unit` is the schedule's."""
+    rise = 500 * advance * (heat + 45 * unit) * (10 if settling else 1)
+    return Tariff(base=heat, per_student=32 * unit, rise=rise, fade=math.exp(-3.5 * advance))
+
+
 class Prices(NamedTuple):
     surcharge: np.ndarray  # per edge: what its clashes have added to its price
     seat_surcharge: np.ndarray  # per period
@@ -35,14 +51,14 @@ class Prices(NamedTuple):
 
 
 @kernel
-def set_prices(model: Model, prices: Prices, base: float, per_student: float, fade: float) -> None:
+def set_prices(model: Model, prices: Prices, tariff: Tariff) -> None:
     for edge in range(len(model.charges)):
-        prices.surcharge[edge] *= fade
-        price = base + per_student * model.students[edge] + prices.surcharge[edge]
+        prices.surcharge[edge] *= tariff.fade
+        price = tariff.base + tariff.per_student * model.students[edge] + prices.surcharge[edge]
         model.charges[edge] = min(price, prices.ceiling)
     for period in range(model.periods):
-        prices.seat_surcharge[period] *= fade
-        prices.seat_price[period] = per_student / 32 + prices.seat_surcharge[period]
+        prices.seat_surcharge[period] *= tariff.fade
+        prices.seat_price[period] = tariff.per_student / 32 + prices.seat_surcharge[period]
 
 
 @inline
@@ -52,11 +68,9 @@ def _affordable_periods(
     width, here, periods = len(state.change), as_index(state.period[exam]), np.uint64(0)
     lanes, largest = min(BLOCK, width - block * BLOCK), np.iinfo(state.change.dtype).max
     if not prices.seated:
-        limit = min(state.penalty[exam, here] + rise, largest)
+        limit, first = min(state.penalty[exam, here] + rise, largest), exam * width + block * BLOCK
         for lane in range(0, lanes, LANES):
-            periods |= lanes_at_most(state.penalty, exam * width + block * BLOCK + lane, limit) << np.uint64(
-                lane
-            )
+            periods |= lanes_at_most(state.penalty, first + lane, limit) << np.uint64(lane)
         return periods
     size = model.size[exam]
     for period in range(model.periods):
