@@ -3,6 +3,7 @@
 from tuning.exploring.landscapes import Landscape, landscape
 from tuning.exploring.sensitivities import RuleEffect, sensitivity
 from tuning.exploring.suggestions import Advice, Suggestion, suggest
+from tuning.exploring.surveys import Survey, survey
 from tuning.judging.comparison import Comparison, compare
 from tuning.judging.differences import Difference
 from tuning.judging.evaluation import Evaluation, evaluate
@@ -29,6 +30,7 @@ __all__ = [
     "Settings",
     "Study",
     "Suggestion",
+    "Survey",
     "compare",
     "evaluate",
     "judge",
@@ -39,6 +41,7 @@ __all__ = [
     "sensitivity",
     "sharpen",
     "suggest",
+    "survey",
     "tunable",
     "tune",
 ]

@@ -4,22 +4,26 @@ import math
 import threading
 import time
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-import numpy as np
-
-from tuning.judging.differences import LEVEL, percent_changes
-from tuning.judging.evaluation import OnProgress
-from tuning.judging.sequences import Estimate, estimate
+from fuzzy import InputError
+from tuning.judging.differences import LEVEL
+from tuning.judging.evaluation import OnProgress, check_count
+from tuning.judging.sequences import Estimate, estimate_runs, mean_change
 from tuning.judging.series import Series, behaviour
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
 from tuning.targets.draws import derive_seed
-from tuning.targets.target import Case
+from tuning.targets.outcomes import graded_costs
+from tuning.targets.target import Case, Outcome
 
+MAX_PLANNED_RUNS = 1_000_000
 _FEWEST_CONFIRMING_PAIRS = 12
 _MOST_CONFIRMING_PAIRS = 1_200  # each needs a new resample, which costs more than a quick run
 _REPORTS = 40
+_QUICK_SECONDS, _SLOW_SECONDS = 3.0, 25.0
+_MOST_QUICK_RUNS, _MOST_SLOW_RUNS = 40_000, 6_000
+_CHOOSING_PARTS, _CONFIRMING_PARTS = slice(0, None, 2), slice(1, None, 2)
 
 
 @dataclass
@@ -34,28 +38,43 @@ class Effort:
     on_progress: OnProgress | None
     total: int = 0
     done: int = 0
+    broken: list[Outcome] = field(default_factory=list)
 
     def series(self, contenders: Sequence[Contender], *purpose: int | str) -> Series:
-        return Series(contenders, self.cases, self.iterations, *purpose, self.seed)
+        parts = _CONFIRMING_PARTS if purpose[0] == "confirm" else _CHOOSING_PARTS
+        return Series(contenders, self.cases, self.iterations, *purpose, self.seed, parts=parts)
 
     def extend(self, series: Series, sides: Sequence[int], each: int) -> None:
-        step = max(self.total // (_REPORTS * len(sides) * len(self.cases)), 1)
+        """`Series.extend`, in steps that are reported."""
+        step = max(
+            self.total // (_REPORTS * len(sides) * len(self.cases)), self.executor.workers // len(sides), 1
+        )
         for reach in [*range(series.known(sides) + step, each, step), each]:
-            before = series.performed
-            series.extend(sides, reach, self.executor, self.stop)
-            self.done += series.performed - before
-            if self.on_progress:
-                self.on_progress(self.done, max(self.total, self.done))
+            self.count(series.extend(sides, reach, self.executor, self.stop))
 
-    def runs_in(self, seconds: float, contender: Contender) -> int:
-        """How many runs fit in that time, by a short trial on draws that are ready."""
-        each = 8 if self.cases[0].target.is_quick(contender) else 1
-        for _ in range(2 if each > 1 else 1):
-            series, began = self.series([contender], "race"), time.perf_counter()
-            series.extend([0], each, Executor() if each > 1 else self.executor, self.stop)
-        took = time.perf_counter() - began
-        side_by_side = 1 if each > 1 else min(self.executor.workers, len(self.cases))
-        return max(int(seconds * series.performed / took * self.executor.workers / side_by_side), 1)
+    def count(self, outcomes: Sequence[Outcome]) -> None:
+        self.done += len(outcomes)
+        self.broken += [each for each in outcomes if each.failure]
+        if self.on_progress:
+            self.on_progress(self.done, max(self.total, self.done))
+
+    def plan(self, contender: Contender, runs: int | None, seconds: float | None) -> bool:
+        """Set `total` to `runs`, or by a short trial to what fits in `seconds`. False if no run is whole."""
+        if runs is not None:
+            check_count("runs", runs, MAX_PLANNED_RUNS)
+        if seconds is not None and not 0 < seconds < math.inf:
+            raise InputError(f"seconds must be above 0, not {seconds}")
+        quick = self.cases[0].target.is_quick(contender)
+        each = math.ceil((32 if quick else max(self.executor.workers, 2)) / len(self.cases))
+        for _ in range(1 + quick):  # the first round of quick runs is mostly drawing them
+            began = time.perf_counter()
+            outcomes = self.series([contender], "race").extend([0], each, self.executor, self.stop)
+        rate = len(outcomes) / (time.perf_counter() - began)
+        usual = min(rate * _QUICK_SECONDS, _MOST_QUICK_RUNS)
+        usual = usual if quick else max(usual, min(rate * _SLOW_SECONDS, _MOST_SLOW_RUNS))
+        self.total = runs or min(math.ceil(rate * seconds if seconds else usual), MAX_PLANNED_RUNS)
+        self.count(outcomes)
+        return len(self.broken) < len(outcomes)
 
 
 def race(
@@ -74,13 +93,16 @@ def race(
     for _ in range(rounds):
         each += max(runs // (rounds * (len(alive) + 1) * len(effort.cases)), 1)
         effort.extend(series, [*alive, len(entrants)], each)
-        reference = series.costs(len(entrants))
-        with np.errstate(invalid="ignore"):
-            changes = {at: float(percent_changes(series.costs(at), reference).mean()) for at in alive}
+        changes = {at: _change(series, at, len(entrants)) for at in alive}
         ranked = sorted((at for at in alive if math.isfinite(changes[at])), key=changes.__getitem__)
         alive = ranked[: max(math.ceil(len(alive) / 2), 2 * places)]
     best = {parts[at]: at for at in reversed(alive) if changes[at] < 0}
     return sorted(best.values(), key=changes.__getitem__)[:places]
+
+
+def _change(series: Series, side: int, reference: int) -> float:
+    costs = map(graded_costs, series.outcomes(side), series.outcomes(reference))
+    return mean_change(*zip(*costs, strict=True))
 
 
 def confirm(
@@ -92,16 +114,17 @@ def confirm(
     # The draws depend on the base, so an edit that was accepted on some is never followed up on the same.
     series = effort.series([*finalists, base], "confirm", derive_seed(repr(behaviour(base))))
     pairs = max(min(runs // (len(finalists) + 1), _MOST_CONFIRMING_PAIRS), _FEWEST_CONFIRMING_PAIRS)
+    pairs = max(pairs, *((case.parts or 0) * len(effort.cases) for case in effort.cases))
     effort.total = effort.done + pairs * (len(finalists) + 1)
     effort.extend(series, range(len(finalists) + 1), max(math.ceil(pairs / len(effort.cases)), 3))
-    reference = series.costs(len(finalists))
+    cases, reference = effort.cases, series.outcomes(len(finalists))
     return [
         (
-            estimate(costs, reference, LEVEL / len(finalists), only_look=True),
+            estimate_runs(cases, own, reference, LEVEL / len(finalists), only_look=True),
             {
-                case.name: estimate([new], [old], only_look=True)
-                for case, new, old in zip(effort.cases, costs, reference, strict=True)
+                case.name: estimate_runs([case], [new], [old], only_look=True)
+                for case, new, old in zip(cases, own, reference, strict=True)
             },
         )
-        for costs in map(series.costs, range(len(finalists)))
+        for own in map(series.outcomes, range(len(finalists)))
     ]

@@ -9,9 +9,11 @@ from fuzzy import Controller
 from tuning.judging.differences import LEVEL, Difference, holm
 from tuning.judging.evaluation import MAX_RUNS, OnProgress, check_count, evaluate_each
 from tuning.running.executors import Executor
+from tuning.targets.contenders import Contender
 from tuning.targets.draws import repeated_draws
 from tuning.targets.kinds import CaseLike, as_case
-from tuning.targets.target import Stopped
+from tuning.targets.outcomes import count_failures
+from tuning.targets.target import Failure, Stopped
 
 SUGENO_STEP = 0.1  # of the output's range
 
@@ -24,10 +26,11 @@ class RuleEffect:
     value: float
     difference: Difference
     clear: bool  # still significant after Holm's correction over all the steps tried
+    failures: tuple[tuple[Failure, int], ...] = ()  # of a user's function, with their counts
 
 
 def sensitivity(
-    controller: Controller,
+    controller: Controller | Contender,
     problem: CaseLike,
     *,
     runs: int = 12,
@@ -51,8 +54,11 @@ def sensitivity(
                 value = min(max(parameter.value + step * size, parameter.low), parameter.high)
                 if value != parameter.value:
                     steps.append((parameter.name, parameter.rule, step, value))
-    contenders = [contender, *(contender.changed({name: value}) for name, _, _, value in steps)]
-    draws = repeated_draws(case, runs, seed, resample)
+    contenders = [
+        contender,
+        *(contender.changed({**contender.changes, name: value}) for name, _, _, value in steps),
+    ]
+    draws = repeated_draws(case, case.parts or runs, seed, resample)
     try:
         unchanged, *changed = evaluate_each(contenders, draws, iterations, executor, stop, on_progress)
     except Stopped:
@@ -60,6 +66,6 @@ def sensitivity(
     differences = [evaluation.versus(unchanged) for evaluation in changed]
     adjusted = holm([difference.p_value for difference in differences])
     return [
-        RuleEffect(*step, difference, p_value < LEVEL)
-        for step, difference, p_value in zip(steps, differences, adjusted, strict=True)
+        RuleEffect(*step, difference, p_value < LEVEL, tuple(count_failures(own.outcomes)))
+        for step, difference, p_value, own in zip(steps, differences, adjusted, changed, strict=True)
     ]

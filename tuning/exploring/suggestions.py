@@ -9,22 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from fuzzy import Controller
+from fuzzy import Controller, InputError
 from tuning.exploring.nudges import Nudge, nudges
 from tuning.exploring.racing import Effort, confirm, race
-from tuning.judging.differences import BETTER
 from tuning.judging.evaluation import OnProgress, check_count, checked_cases, run_tasks
 from tuning.judging.sequences import Estimate
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
-from tuning.targets.draws import fresh_draws
 from tuning.targets.kinds import CaseLike
-from tuning.targets.target import Outcome, Stopped, Task
+from tuning.targets.outcomes import count_failures
+from tuning.targets.target import Draw, Failure, Outcome, Stopped, Task
 
 MAX_SUGGESTIONS = 10
-MAX_RACE_RUNS = 10_000_000
-_QUICK_SECONDS, _SLOW_SECONDS = 4.0, 30.0
-_MOST_USUAL_RUNS = 40_000
 _RACE_SHARE = 0.7
 _RUNS_PER_ENTRANT = 24
 _FEWEST_ENTRANTS = 8
@@ -54,6 +50,7 @@ class Advice:
     unconfirmed: tuple[Suggestion, ...]  # led the race, but fresh runs did not show a gain
     tried: int
     runs: int
+    failures: tuple[tuple[Failure, int], ...] = ()  # of a user's function, with their counts
 
 
 def suggest(
@@ -75,21 +72,18 @@ def suggest(
     It makes about `runs` runs, which repeats exactly, or else as many as fit in about `seconds`.
     """
     check_count("count", count, MAX_SUGGESTIONS)
-    if runs is not None:
-        check_count("runs", runs, MAX_RACE_RUNS)
     checked = checked_cases(cases)
     target, executor = checked[0].target, executor or Executor()
     base = target.contender(controller, options)
     draft = base.controller
-    assert draft is not None
+    if draft is None:
+        raise InputError("has no controller to edit", base.name)
     effort = Effort(checked, iterations, seed, executor, stop, on_progress)
     try:
-        watched = [Task(base, draw, iterations, True) for draw in fresh_draws(checked, 1, "watch", seed)]
+        watched = [Task(base, Draw(case, seed), iterations, detailed=True) for case in checked]
         edits = _by_promise(nudges(draft, target.tunable(base)), draft, run_tasks(watched, executor, stop))
-        usual = _QUICK_SECONDS if target.is_quick(base) else _SLOW_SECONDS
-        effort.total = runs or min(
-            effort.runs_in(seconds or usual, base), _MOST_USUAL_RUNS * (1 + bool(seconds))
-        )
+        if not effort.plan(base, runs, seconds):
+            return Advice(draft, (), (), 0, effort.done, tuple(count_failures(effort.broken)))
         for_race = int(effort.total * _RACE_SHARE)
         edits = edits[: max(for_race // _RUNS_PER_ENTRANT, _FEWEST_ENTRANTS)]
         entrants = [base.changed({**base.changes, **edit.values}) for edit in edits]
@@ -105,9 +99,10 @@ def suggest(
         for edit, proof in zip((edits[at] for at in leaders), proofs, strict=True)
     ]
     found.sort(key=lambda each: each.estimate.percent)
-    confirmed = [each for each in found if each.estimate.finding == BETTER]
-    doubtful = [each for each in found if each.estimate.finding != BETTER]
-    return Advice(draft, tuple(confirmed[:count]), tuple(doubtful), len(edits), effort.done)
+    confirmed = [each for each in found if each.estimate.is_gain]
+    doubtful = [each for each in found if not each.estimate.is_gain]
+    failures = tuple(count_failures(effort.broken))
+    return Advice(draft, tuple(confirmed[:count]), tuple(doubtful), len(edits), effort.done, failures)
 
 
 def _by_promise(edits: Sequence[Nudge], draft: Controller, watched: Sequence[Outcome]) -> list[Nudge]:

@@ -29,11 +29,25 @@ class Difference:
 
     @property
     def interval(self) -> str:
-        bounds = f"({self.low:+.1f}% to {self.high:+.1f}%)" if self.pairs > 1 else "in a single run"
-        return f"{self.percent:+.1f}% {bounds}"
+        if math.isnan(self.percent):
+            return "no figure"
+        if self.has_interval:
+            return f"{self.percent:+.1f}% {bracketed(self.low, self.high)}"
+        return (
+            f"{self.percent:+.1f}% {'with failed runs at a penalty' if self.pairs > 1 else 'in a single run'}"
+        )
+
+    @property
+    def has_interval(self) -> bool:
+        return math.isfinite(self.high - self.low)
 
     def __str__(self) -> str:
         return f"{self.interval}: {self.finding}"
+
+
+def bracketed(low: float, high: float) -> str:
+    """With a second decimal where one would hide on which side of zero an end lies."""
+    return "({} to {})".format(*(f"{end:+.{1 + (0 < abs(end) < 0.05)}f}%" for end in (low, high)))
 
 
 def finding(change: float, p_value: float) -> str:
@@ -44,9 +58,12 @@ def finding(change: float, p_value: float) -> str:
 
 def paired_difference(costs: ArrayLike, reference: ArrayLike) -> Difference:
     """Student's paired test. Rows are instances and columns are runs; a flat array is one instance."""
+    return mean_difference(percent_changes(costs, reference).ravel())
+
+
+def mean_difference(changes: NDArray[np.float64]) -> Difference:
     from scipy.special import stdtr, stdtrit  # a fraction of the import time of scipy.stats
 
-    changes = percent_changes(costs, reference).ravel()
     mean, pairs = float(changes.mean()), len(changes)
     if pairs < 2:
         return Difference(mean, -math.inf, math.inf, 1.0, pairs)

@@ -1,8 +1,9 @@
 """How good one controller is on one case, over enough runs to see the noise."""
 
+import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
 from tuning.targets.draws import refuse_repeats, repeated_draws
 from tuning.targets.kinds import CaseLike, as_case
+from tuning.targets.outcomes import graded_costs
 from tuning.targets.target import Case, Draw, Outcome, Stopped, Task
 
 OnProgress = Callable[[int, int], None]
@@ -23,13 +25,14 @@ MAX_RUNS = 10_000
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Runs on one instance. One that found no timetable counts at its graded cost."""
+    """Runs on one instance. One that found no timetable, or broke, counts at a penalty."""
 
     outcomes: tuple[Outcome, ...]
 
     @property
     def costs(self) -> NDArray[np.float64]:
-        return np.array([outcome.cost for outcome in self.outcomes])
+        """All NaN if every run broke."""
+        return graded_costs(self.outcomes)[0]
 
     @property
     def cost(self) -> float | None:
@@ -72,7 +75,12 @@ class Evaluation:
 
     def versus(self, reference: "Evaluation") -> Difference:
         """The paired difference from an evaluation with the same instance, runs and seed."""
-        return paired_difference(self.costs, reference.costs)
+        new, old = graded_costs(self.outcomes, reference.outcomes)
+        runs = len(new) if np.ptp(new) or np.ptp(old) else 1  # what no seed changes is one observation
+        found = paired_difference(new[:runs], old[:runs])
+        if any(outcome.failure for outcome in (*self.outcomes, *reference.outcomes)):
+            return replace(found, low=-math.inf, high=math.inf, p_value=1.0, pairs=len(new))
+        return found
 
 
 def evaluate(
@@ -96,7 +104,7 @@ def evaluate(
     check_count("runs", runs, MAX_RUNS)
     case = as_case(problem)
     contender = case.target.contender(controller, options)
-    draws = repeated_draws(case, runs, seed, resample)
+    draws = repeated_draws(case, min(runs, case.parts or runs), seed, resample)
     tasks = [Task(contender, draw, iterations, observe and run == 0) for run, draw in enumerate(draws)]
     try:
         return Evaluation(run_tasks(tasks, executor, stop, on_progress))

@@ -6,13 +6,15 @@ t is, and for skew and heavy tails by the room that two more extreme runs would 
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tuning.judging.differences import BETTER, LEVEL, TOO_FEW, WORSE, percent_scale
+from tuning.judging.differences import BETTER, LEVEL, TOO_FEW, WORSE, bracketed, percent_scale
+from tuning.targets.outcomes import graded_costs
+from tuning.targets.target import Case, Outcome
 
 MARGIN = 0.5  # percent
 SAME = f"the same within {MARGIN}%"
@@ -21,6 +23,7 @@ _PRIOR_PAIRS = 8  # the boundary is tightest at about ten times this many, and h
 _FEWEST_DEGREES = 5
 _UNSEEN_RUNS = 2
 _SMALLEST_EXTREME = 25.0  # percent: a run this far off may yet come, however alike the first ones were
+_REPEATS, _REPEATS_OF_A_COUNT = 3, 24  # before equal costs are no coincidence; whole numbers tie by chance
 
 Costs = NDArray[np.float64]
 
@@ -30,6 +33,7 @@ class Estimate:
     """A difference in percent of the reference's cost. The bounds are infinite until there is an interval.
 
     An `exact` one comes from runs that no seed changes: it holds for these cases, and has no interval.
+    Nor has one with `broken` runs, whose size depends on the penalty that they count at.
     """
 
     percent: float
@@ -37,6 +41,7 @@ class Estimate:
     high: float
     pairs: int
     exact: bool = False
+    broken: int = 0
 
     @property
     def finding(self) -> str:
@@ -50,54 +55,94 @@ class Estimate:
         return self.finding != TOO_FEW
 
     @property
+    def is_gain(self) -> bool:
+        """Surely lower, however little."""
+        return self.percent < 0 if self.exact else self.high < 0
+
+    @property
     def has_interval(self) -> bool:
-        return math.isfinite(self.high - self.low)
+        return math.isfinite(self.high - self.low) and not self.broken
 
     @property
     def interval(self) -> str:
         if math.isnan(self.percent):
             return "no figure"
         if self.has_interval:
-            return f"{self.percent:+.1f}% ({self.low:+.1f}% to {self.high:+.1f}%)"
-        return f"{self.percent:+.1f}% {'in every run' if self.exact else 'so far'}"
+            return f"{self.percent:+.1f}% {bracketed(self.low, self.high)}"
+        basis = "with failed runs at a penalty" if self.broken else "in every run" if self.exact else "so far"
+        return f"{self.percent:+.1f}% {basis}"
 
     def __str__(self) -> str:
         return f"{self.interval}: {self.finding}"
 
 
+def estimate_runs(
+    cases: Sequence[Case],
+    runs: Sequence[Sequence[Outcome]],
+    reference: Sequence[Sequence[Outcome]],
+    level: float = LEVEL,
+    only_look: bool = False,
+) -> Estimate:
+    """`estimate` for outcomes by case, some of which may have broken, or be the parts of a table."""
+    graded = [graded_costs(new, old) for new, old in zip(runs, reference, strict=True)]
+    broken = [[each.failure is not None for each in own] for own in (*runs, *reference)]
+    whole = all(case.parts for case in cases)  # no further run exists, so there is one look and none unseen
+    costs, old = zip(*graded, strict=True)
+    found = estimate(costs, old, level, only_look or whole, 0 if whole else _UNSEEN_RUNS)
+    if any(map(all, broken)):
+        found = Estimate(math.nan, -math.inf, math.inf, found.pairs)
+    return replace(found, broken=sum(map(sum, broken)))
+
+
 def estimate(
-    costs: Sequence[Costs], reference: Sequence[Costs], level: float = LEVEL, only_look: bool = False
+    costs: Sequence[Costs],
+    reference: Sequence[Costs],
+    level: float = LEVEL,
+    only_look: bool = False,
+    unseen: int = _UNSEEN_RUNS,
 ) -> Estimate:
     """The mean over the cases of each one's difference, from an array of paired runs for each case.
 
     `only_look` promises that the number of runs was fixed beforehand, which allows a tighter interval.
     """
-    percents, variances, degrees, extremes, exact = [], [], [], [], True
     pairs = sum(map(len, costs))
-    for new, old in zip(costs, reference, strict=True):
-        if not len(new) or not np.isfinite(new - old).all():
-            return Estimate(math.nan, -math.inf, math.inf, pairs)
-        scale = percent_scale(new.mean(), old.mean())
-        percents.append(100 * float(new.mean() - old.mean()) / scale)
-        # The reference's mean is itself an estimate, so each run's error includes its share in that.
-        errors = 100 * (new - new.mean()) / scale
-        errors -= (100 + percents[-1] * float(old.mean()) / scale) * (old - old.mean()) / scale
-        degrees.append(len(new) - 1)
-        variances.append(float(errors @ errors) / max(degrees[-1], 1) / len(new))
-        extremes.append(max(float(np.abs(errors).max()), _SMALLEST_EXTREME) / len(new))
-        exact = exact and len(new) > 2 and not np.ptp(new) and not np.ptp(old)
-    percent, variance = float(np.mean(percents)), sum(variances)
-    if exact or min(degrees) < 1 or sum(degrees) < _FEWEST_DEGREES:
-        return Estimate(percent, -math.inf, math.inf, pairs, exact)
-    shares = sum(
-        (each / variance) ** 2 / count for each, count in zip(variances, degrees, strict=True) if each
-    )
-    freedom = 1 / shares if shares else sum(degrees)  # Welch's, as one noisy case may carry all the variance
+    both = list(zip(costs, reference, strict=True))
+    if not all(len(new) and np.isfinite(new - old).all() for new, old in both):
+        return Estimate(math.nan, -math.inf, math.inf, pairs)
+    percent = mean_change(costs, reference)
+    if not any(np.ptp(new) or np.ptp(old) for new, old in both):
+        return Estimate(percent, -math.inf, math.inf, pairs, all(_surely_repeats(*each) for each in both))
+    errors = [_errors(new, old) for new, old in both]
+    degrees = np.array([len(each) - 1 for each in errors])
+    if degrees.min() < 1 or degrees.sum() < _FEWEST_DEGREES:
+        return Estimate(percent, -math.inf, math.inf, pairs)
+    variances = np.array([each.var(ddof=1) / len(each) for each in errors])
+    variance = float(variances.sum())
+    # Welch's degrees of freedom, as one noisy case may carry all the variance.
+    freedom = float(1 / ((variances / variance) ** 2 / degrees).sum() if variance else degrees.sum())
     normal = NormalDist().inv_cdf(level / 2) ** 2 if only_look else _squared_boundary(pairs, level)
     student = freedom * math.expm1(normal / (freedom - 0.5))  # close to Student's quantile, squared
-    radius = (math.sqrt(student * variance) + _UNSEEN_RUNS * max(extremes)) / len(percents)
+    extreme = max(max(float(np.abs(each).max()), _SMALLEST_EXTREME) / len(each) for each in errors)
+    radius = (math.sqrt(student * variance) + unseen * extreme) / len(both)
     radius = radius if radius < max(abs(percent), 100) else math.inf  # so wide an interval says nothing
     return Estimate(percent, percent - radius, percent + radius, pairs)
+
+
+def mean_change(costs: Sequence[Costs], reference: Sequence[Costs]) -> float:
+    """In percent, with every case weighing the same."""
+    means = [(float(new.mean()), float(old.mean())) for new, old in zip(costs, reference, strict=True)]
+    return sum(100 * (new - old) / percent_scale(new, old) for new, old in means) / len(means)
+
+
+def _errors(new: Costs, old: Costs) -> Costs:
+    """Each run's pull on the percentage, which includes its share in the reference's mean."""
+    scale = percent_scale(new.mean(), old.mean())
+    ratio = new.mean() / old.mean() if old.mean() else 1.0
+    return 100 * ((new - new.mean()) - ratio * (old - old.mean())) / scale
+
+
+def _surely_repeats(new: Costs, old: Costs) -> bool:
+    return len(new) >= (_REPEATS if new[0] % 1 or old[0] % 1 else _REPEATS_OF_A_COUNT)
 
 
 def _squared_boundary(pairs: int, level: float) -> float:

@@ -6,16 +6,14 @@ from collections.abc import Hashable, Sequence
 from contextlib import closing
 from dataclasses import fields
 
-import numpy as np
-
 from fuzzy import Controller
-from tuning.judging.sequences import Costs
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
 from tuning.targets.draws import fresh_draws
-from tuning.targets.target import Case, Outcome, Task
+from tuning.targets.target import Case, Draw, Outcome, Task
 
 _REMEMBERED_RUNS = 250_000  # about 50 MB
+ALL_PARTS = slice(None)
 
 _remembered: OrderedDict[Hashable, list[Outcome]] = OrderedDict()
 _remembering = threading.Lock()
@@ -38,7 +36,10 @@ def forget_runs() -> None:
 
 
 class Series:
-    """Contenders' runs on the same draws of each case. `purpose` chooses the draws."""
+    """Contenders' runs on the same draws of each case. `purpose` chooses the draws.
+
+    A case that has parts has no more runs than those; `parts` picks some, to keep the others fresh.
+    """
 
     def __init__(
         self,
@@ -47,9 +48,10 @@ class Series:
         iterations: int | None,
         *purpose: int | str,
         remember: bool = False,
+        parts: slice = ALL_PARTS,
     ) -> None:
         self.contenders, self.cases, self.iterations, self.purpose = contenders, cases, iterations, purpose
-        self.performed = 0
+        self._parts = parts
         self._runs: list[list[list[Outcome]]] = [
             [_recall((acts, case.fingerprint, iterations, purpose)) for case in cases]
             for acts in map(behaviour, contenders if remember else ())
@@ -59,8 +61,11 @@ class Series:
         """A contender's first `each` runs, by case."""
         return [runs[:each] for runs in self._runs[side]]
 
-    def costs(self, side: int, each: int | None = None) -> list[Costs]:
-        return [np.array([outcome.cost for outcome in runs]) for runs in self.outcomes(side, each)]
+    def draws(self, case: Case, start: int, end: int) -> list[Draw]:
+        if case.parts:
+            parts = range(case.parts)[self._parts] or range(case.parts)
+            return [Draw(case, 0, part=part) for part in parts[start:end]]
+        return fresh_draws([case], end - start, *self.purpose, case.fingerprint, skip=start)
 
     def known(self, sides: Sequence[int]) -> int:
         """How many runs all of these have on every case."""
@@ -68,22 +73,22 @@ class Series:
 
     def extend(
         self, sides: Sequence[int], each: int, executor: Executor, stop: threading.Event | None
-    ) -> None:
-        """Bring these contenders up to `each` runs on every case. Raises `Stopped`, keeping what was run."""
+    ) -> list[Outcome]:
+        """The new runs that bring these up to `each` on every case. `Stopped` keeps those that were made."""
         tasks, places = [], []
         for at, case in enumerate(self.cases):
             # Contenders that behave alike share one list, which is filled once.
             lists = {id(self._runs[side][at]): (side, self._runs[side][at]) for side in sides}.values()
             first = min(len(runs) for _, runs in lists)
-            draws = fresh_draws([case], each - first, *self.purpose, case.fingerprint, skip=first)
+            draws = self.draws(case, first, each)
             for side, runs in lists:
-                for run in range(len(runs), each):
+                for run in range(len(runs), first + len(draws)):
                     tasks.append(Task(self.contenders[side], draws[run - first], self.iterations))
                     places.append((runs, run))
         with closing(executor.map(tasks, stop)) as outcomes:
             for (runs, run), outcome in zip(places, outcomes, strict=True):
                 runs[run : run + 1] = [outcome]  # another thread may have made the same run meanwhile
-        self.performed += len(tasks)
+        return [runs[run] for runs, run in places]
 
 
 def _recall(key: Hashable) -> list[Outcome]:

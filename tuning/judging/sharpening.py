@@ -12,17 +12,18 @@ import numpy as np
 
 from fuzzy import Controller
 from tuning.judging.evaluation import Evaluation, check_count, checked_cases
-from tuning.judging.sequences import MARGIN, Estimate, estimate
+from tuning.judging.sequences import MARGIN, Estimate, estimate_runs
 from tuning.judging.series import Series, behaviour
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
 from tuning.targets.kinds import CaseLike
-from tuning.targets.target import Stopped
+from tuning.targets.target import Outcome, Stopped
 
 MAX_PAIRS = 100_000
 USUAL_SECONDS = 20.0
 _FIRST_QUICK_PAIRS = 8
 _QUICK_RUNS_EACH = 96  # cheap enough to run on after the finding is clear, to show where it comes from
+_BROKEN_RUNS_EACH = 3  # before a side that always fails is given up
 _GROWTH = 0.4
 _LOOK_SECONDS = 0.25
 
@@ -37,6 +38,7 @@ class Judgement:
     runs: tuple[Evaluation, ...]
     reference_runs: tuple[Evaluation, ...]
     trail: tuple[Estimate, ...]  # the overall estimate at each look so far
+    exhausted: bool = False  # more runs would add nothing
 
     @property
     def finding(self) -> str:
@@ -59,11 +61,16 @@ class Judgement:
         return float(np.mean([each.mean for each in self.reference_runs]))
 
     @property
+    def outcomes(self) -> list[Outcome]:
+        """Of both sides, for counting failures."""
+        return [outcome for each in (*self.runs, *self.reference_runs) for outcome in each.outcomes]
+
+    @property
     def progress(self) -> float:
         """Roughly what share of the runs that a finding needs has been made, if the estimate holds."""
         overall = self.overall
-        if self.settled or not overall.has_interval:
-            return float(self.settled)
+        if self.settled or self.exhausted or not overall.has_interval:
+            return float(self.settled or self.exhausted)
         needed = max(abs(overall.percent), MARGIN - abs(overall.percent))
         return min((2 * needed / (overall.high - overall.low)) ** 2, 0.99)
 
@@ -98,6 +105,7 @@ def sharpen(
     quick, most = target.is_quick(sides[0]), max(most_pairs // len(checked), 1)
     least = max(math.ceil(least_pairs / len(checked)), _QUICK_RUNS_EACH if quick else 1)
     each = min(math.ceil(_FIRST_QUICK_PAIRS / len(checked)) if quick else 1, most)
+    each = max(each, *(case.parts or 0 for case in checked))
     unsettled = dict(enumerate(references, 1))
     copies = {side for side in unsettled if behaviour(sides[side]) == behaviour(sides[0])}
     found: dict[str, Judgement] = {}
@@ -108,8 +116,8 @@ def sharpen(
             for side, label in list(unsettled.items()):
                 found[label] = _look(series, side, each, side in copies, found.get(label))
                 latest = found[label].overall
-                is_final = (latest.exact and side not in copies) or math.isnan(latest.percent)
-                if is_final or (latest.settled and each >= least):
+                hopeless = math.isnan(latest.percent) and each >= max(least, _BROKEN_RUNS_EACH)
+                if found[label].exhausted or hopeless or (latest.settled and each >= least):
                     del unsettled[side]
             yield dict(found)
             if each >= most or time.monotonic() >= deadline:
@@ -145,14 +153,16 @@ def _next_look(series: Series, sides: Sequence[int], each: int, quick: bool, wor
 
 
 def _look(series: Series, side: int, each: int, is_copy: bool, last: Judgement | None) -> Judgement:
-    new, old = ([Evaluation(tuple(runs)) for runs in series.outcomes(at, each)] for at in (0, side))
-    costs, reference = ([runs.costs for runs in own] for own in (new, old))
+    new, old = series.outcomes(0, each), series.outcomes(side, each)
 
-    def over(part: slice) -> Estimate:
-        if is_copy:
-            return Estimate(0.0, -math.inf, math.inf, sum(map(len, costs[part])), exact=True)
-        return estimate(costs[part], reference[part])
+    def over(some: slice) -> Estimate:
+        found = estimate_runs(series.cases[some], new[some], old[some])
+        if is_copy and not found.broken:
+            return Estimate(0.0, -math.inf, math.inf, found.pairs, exact=True)
+        return found
 
-    overall, by_case = over(slice(None)), tuple(over(slice(at, at + 1)) for at in range(len(costs)))
+    overall, by_case = over(slice(None)), tuple(over(slice(at, at + 1)) for at in range(len(new)))
     names, trail = tuple(case.name for case in series.cases), (*(last.trail if last else ()), overall)
-    return Judgement(names, overall, by_case, tuple(new), tuple(old), trail)
+    runs, reference_runs = (tuple(Evaluation(tuple(runs)) for runs in own) for own in (new, old))
+    exhausted = all(case.parts for case in series.cases) or (overall.exact and not is_copy)
+    return Judgement(names, overall, by_case, runs, reference_runs, trail, exhausted)

@@ -54,7 +54,9 @@ def test_stop_ends_a_run_that_would_never_finish(pais, problem, jobs):
 
 def test_separate_purposes_share_no_draws(problems):
     draws = [
-        draw.resample for purpose in ("train", "verdict") for draw in fresh_draws(problems, 20, 0, purpose)
+        draw.resample
+        for purpose in ("train", "verdict")
+        for draw in fresh_draws(list(map(as_case, problems)), 20, 0, purpose)
     ]
     assert len(set(draws)) == 120
 

@@ -8,7 +8,8 @@ import streamlit as st
 
 from fuzzy import Parameter
 from tuning import Landscape, landscape, tunable
-from tuning.exploring.landscapes import MAX_RUNS, MAX_STEPS
+from tuning.exploring.grids import MAX_STEPS
+from tuning.exploring.landscapes import MAX_RUNS
 from workbench.components.chart import chart
 from workbench.editor.labels import parameter_labels
 from workbench.pages.explore.subject import Subject, note_if_stale, run_button

@@ -1,0 +1,215 @@
+"""A landscape that spends its runs where they matter, and whose best cell is confirmed on fresh ones."""
+
+import math
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzy import Controller
+from tuning.exploring.grids import Grid, coarse_to_fine, lay_grid
+from tuning.exploring.racing import Effort, confirm
+from tuning.exploring.trends import Floats, Trend, fit_trend
+from tuning.judging.differences import percent_scale
+from tuning.judging.evaluation import OnProgress, run_tasks
+from tuning.judging.sequences import Estimate
+from tuning.running.executors import Executor
+from tuning.targets.contenders import Contender
+from tuning.targets.kinds import CaseLike, as_case
+from tuning.targets.outcomes import count_failures, ignores_seed
+from tuning.targets.target import Failure, Outcome, Stopped, Task
+
+# Shares of all the runs. The rest confirm the best cell.
+_OWN_SHARE, _EVEN_SHARE, _AIMED_SHARE = 0.15, 0.3, 0.4
+_AIMED_ROUNDS = 5
+_FEWEST_RUNS = 40
+_MOST_SITES = 441  # the trend costs the cube of this; a finer grid is run at fewer cells than it has
+_BACKGROUND_INTEREST = 0.05
+_POOLED_RUNS = 8  # how many runs' worth of the pooled variance steady each cell's own
+_SHARED_NOISE = 0.5  # two cells on one draw have the controller's own run in common
+
+Cell = tuple[int, ...]
+
+
+@dataclass(eq=False)
+class Survey(Grid):
+    """The change in cost from the controller as it is, in percent. Arrays have a dimension per parameter."""
+
+    change: Floats  # the trend; NaN until a run has given a cost
+    low: Floats  # with `high`, a 95% interval for each cell by itself
+    high: Floats
+    runs: NDArray[np.int64]
+    failures: NDArray[np.int64]
+    own_cost: float = math.nan
+    exact: bool = False  # no seed changes a cost, so the cells that were run have no error
+    lowest: Cell | None = None  # the cell that the trend favours, if any is below the controller
+    proof: Estimate | None = None  # of `lowest`, on fresh runs
+    broken: list[tuple[Failure, int]] = field(default_factory=list)
+
+    @property
+    def best(self) -> Cell | None:
+        """The lowest cell, once fresh runs have confirmed its gain."""
+        return self.lowest if self.proof and self.proof.is_gain else None
+
+
+def survey(
+    controller: Controller | Contender,
+    case: CaseLike,
+    parameters: str | Sequence[str],
+    *,
+    steps: int = 11,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    seconds: float | None = None,
+    runs: int | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    options: Mapping[str, Any] | None = None,
+    executor: Executor | None = None,
+    stop: threading.Event | None = None,
+    on_look: Callable[[Survey], object] | None = None,
+    on_progress: OnProgress | None = None,
+) -> Survey:
+    """It makes about `runs` runs in all, or else as many as fit in `seconds`. If stopped, what it has."""
+    effort = Effort([as_case(case)], iterations, seed, executor or Executor(), stop, on_progress)
+    target = effort.cases[0].target
+    base = target.contender(controller, options)
+    cells = _Cells(lay_grid(base, target, parameters, steps, ranges), base, effort)
+    found = cells.look()
+
+    def run(wanted: Mapping[Cell, int]) -> Survey:
+        cells.run(wanted)
+        latest = cells.look()
+        if on_look:
+            on_look(latest)
+        return latest
+
+    with suppress(Stopped):
+        if not effort.plan(base, runs, seconds):
+            return cells.look()
+        total = effort.total = max(effort.total, _FEWEST_RUNS)
+        even = cells.sites[: int(total * _EVEN_SHARE) // 2]
+        each = int(total * _EVEN_SHARE) // len(even)
+        for some in (even[: len(even) // 4], even[len(even) // 4 :]):
+            found = run(dict.fromkeys(some, each))
+        for _ in range(_AIMED_ROUNDS):
+            found = run(_aimed(found, cells.sites, int(total * _AIMED_SHARE / _AIMED_ROUNDS)))
+        if found.lowest is not None:
+            left = int(total * (1 - _OWN_SHARE - _EVEN_SHARE - _AIMED_SHARE))
+            ((proof, _),) = confirm(base, [cells.variant(found.lowest)], left, effort)
+            found = replace(found, proof=proof)
+    return found
+
+
+def _aimed(found: Survey, sites: Sequence[Cell], runs: int) -> dict[Cell, int]:
+    """Most runs go where the lowest cell may yet be, and a few wherever the trend is unsure."""
+    at = tuple(np.transpose(sites))
+    if found.exact or np.isnan(found.change).all():
+        return dict.fromkeys([cell for cell in sites if not found.runs[cell]][:runs], 1)
+    change, width = found.change[at], np.maximum(found.high[at] - found.low[at], 1e-12)
+    behind = (change - change.min()) / (width / 2)
+    interest = np.minimum(width, np.median(width) * 2) * (np.exp(-(behind**2)) + _BACKGROUND_INTEREST)
+    counts = np.diff(np.round(np.cumsum(interest) / interest.sum() * runs), prepend=0)
+    return dict(zip(sites, counts.astype(int).tolist(), strict=True))
+
+
+class _Cells:
+    """The runs so far. Cells take turns through a pool of draws, so that neighbours share little luck."""
+
+    def __init__(self, grid: Grid, base: Contender, effort: Effort) -> None:
+        self.grid, self.base, self.effort = grid, base, effort
+        self.own = effort.series([base], "survey")
+        side = int(_MOST_SITES ** (1 / len(grid.shape)))
+        kept = [set(np.linspace(0, length - 1, min(length, side)).round()) for length in grid.shape]
+        self.sites = [
+            cell
+            for cell in coarse_to_fine(grid.shape)
+            if all(at in own for at, own in zip(cell, kept, strict=True))
+        ]
+        self._outcomes: dict[Cell, dict[int, Outcome]] = {}  # by the draw's place in the pool
+        self._variants: dict[Cell, Contender] = {}
+        self._turn = 0
+
+    def variant(self, cell: Cell) -> Contender:
+        if cell not in self._variants:
+            self._variants[cell] = self.base.changed({**self.base.changes, **self.grid.values_at(*cell)})
+        return self._variants[cell]
+
+    def run(self, wanted: Mapping[Cell, int]) -> None:
+        effort = self.effort
+        pool = self.own.draws(effort.cases[0], 0, int(effort.total * _OWN_SHARE))
+        places = []
+        for cell, count in wanted.items():
+            turns = ((self._turn + step) % len(pool) for step in range(len(pool)))
+            unused = (turn for turn in turns if turn not in self._outcomes.get(cell, ()))
+            places += [(cell, turn) for _, turn in zip(range(count), unused, strict=False)]
+            self._turn += count
+        effort.extend(self.own, [0], max((turn + 1 for _, turn in places), default=0))
+        step = max(effort.total // 40, 2 * effort.executor.workers)
+        for some in (places[start : start + step] for start in range(0, len(places), step)):
+            tasks = [Task(self.variant(cell), pool[turn], effort.iterations) for cell, turn in some]
+            outcomes = run_tasks(tasks, effort.executor, effort.stop)
+            for (cell, turn), outcome in zip(some, outcomes, strict=True):
+                self._outcomes.setdefault(cell, {})[turn] = outcome
+            effort.count(outcomes)
+
+    def look(self) -> Survey:
+        shape, (own,) = self.grid.shape, self.own.outcomes(0)
+        runs, failures = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+        paired: dict[Cell, dict[int, float]] = {}
+        for cell, outcomes in self._outcomes.items():
+            runs[cell], failures[cell] = len(outcomes), sum(not each.feasible for each in outcomes.values())
+            whole = (turn for turn, each in outcomes.items() if not (each.failure or own[turn].failure))
+            if differences := {turn: outcomes[turn].cost - own[turn].cost for turn in whole}:
+                paired[cell] = differences
+        broken = count_failures(self.effort.broken)
+        if not paired:
+            unknown = Trend(*np.full((3, *shape), np.nan))
+            return Survey(**vars(self.grid), **unknown._asdict(), runs=runs, failures=failures, broken=broken)
+
+        cost = float(np.mean([each.cost for each in own if not each.failure]))
+        trend = self._trend(paired, 100 / percent_scale(cost, cost), len(own))
+        # A cell in which a user's function broke looks better than it is, as those runs are left out.
+        sound = (cell for cell in paired if not any(each.failure for each in self._outcomes[cell].values()))
+        lowest = min(sound, key=lambda cell: trend.change[cell] + trend.high[cell], default=None)
+        sides = [list(each.values()) for each in self._outcomes.values()]
+        return Survey(
+            **vars(self.grid),
+            **trend._asdict(),
+            runs=runs,
+            failures=failures,
+            own_cost=cost,
+            exact=ignores_seed(self.effort.cases[0], own, *sides),
+            lowest=lowest if lowest is not None and trend.change[lowest] < -1e-6 else None,
+            broken=broken,
+        )
+
+    def _trend(self, paired: Mapping[Cell, Mapping[int, float]], to_percent: float, pool: int) -> Trend:
+        from scipy.sparse import csr_array
+
+        changes = [to_percent * np.array(list(each.values())) for each in paired.values()]
+        counts = np.array(list(map(len, changes)))
+        squares = np.array([each.var() * len(each) for each in changes])
+        varying = squares > 0
+        # Capped, so that one ruinous cell does not blur all the others.
+        own = squares[varying] / (counts[varying] - 1)
+        pooled = float(np.minimum(own, 10 * np.median(own)).mean()) if varying.any() else 0.0
+        deviations = np.sqrt((squares + _POOLED_RUNS * pooled) / (counts - 1 + _POOLED_RUNS))
+        rows, turns = (
+            np.repeat(np.arange(len(counts)), counts),
+            [turn for each in paired.values() for turn in each],
+        )
+        shares = csr_array(((deviations / counts)[rows], (rows, turns)), shape=(len(counts), pool))
+        noise = (shares @ shares.T).toarray()
+        noise = _SHARED_NOISE * noise + (1 - _SHARED_NOISE) * np.diag(np.diag(noise))
+
+        shape = self.grid.shape
+        sides = np.maximum(np.array(shape) - 1, 1)
+        seen, origin, wanted = (
+            np.array(each) / sides for each in (list(paired), self.grid.own_place, list(np.ndindex(shape)))
+        )
+        trend = fit_trend(seen, np.array([each.mean() for each in changes]), noise, origin, wanted)
+        return Trend(*(each.reshape(shape) for each in trend))
