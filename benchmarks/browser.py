@@ -22,7 +22,7 @@ OFFLINE = [
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-IDLE = '[data-testid="stApp"][data-test-script-state="notRunning"][data-test-connection-state="CONNECTED"]'
+WATCHING = '[data-testid="stMain"] [class*="st-key-"][class*="-running"]'
 
 
 def find_chromium() -> str | None:
@@ -30,14 +30,29 @@ def find_chromium() -> str | None:
     return next(filter(None, map(shutil.which, names)), None)
 
 
+class Browser:
+    """Playwright's browser, with `settle` made to work in each of its pages."""
+
+    def __init__(self, browser: Any) -> None:
+        self._browser = browser
+
+    def new_context(self, **options: Any) -> Any:
+        context = self._browser.new_context(**options)
+        context.add_init_script(path=Path(__file__).with_name("settle.js"))
+        return context
+
+    def new_page(self, **options: Any) -> Any:
+        return self.new_context(**options).new_page()
+
+
 @contextmanager
-def chromium() -> Iterator[Any]:
+def chromium() -> Iterator[Browser]:
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=OFFLINE)
         try:
-            yield browser
+            yield Browser(browser)
         finally:
             browser.close()
 
@@ -50,7 +65,7 @@ def serve(home: Path, data: Path) -> Iterator[str]:
     environment = {**os.environ, "FWB_HOME": str(home), "FWB_DATA": str(data)}
     # These keep the launcher from opening the user's own browser.
     environment |= {"DISPLAY": "", "WAYLAND_DISPLAY": "", "SSH_CONNECTION": "headless"}
-    command = [sys.executable, "-c", f"from workbench.launcher import launch; launch({port})"]
+    command = [sys.executable, "-m", "benchmarks.served", str(port)]
     home.mkdir(parents=True, exist_ok=True)
     log = home / "server.log"
     with log.open("wb") as output:
@@ -73,14 +88,21 @@ def serve(home: Path, data: Path) -> Iterator[str]:
 
 
 def settle(page: Any) -> None:
-    """Wait until the page has answered the last thing done to it."""
-    page.wait_for_timeout(150)
-    page.wait_for_selector(IDLE, state="attached")
+    """Wait until the server has answered all that was done to the page, and the answer is drawn."""
+    page.wait_for_function("window.settle()")
+
+
+def finish(page: Any) -> None:
+    """Wait until the page watches no job, after which it is redrawn only when something is done to it."""
+    settle(page)
+    while (watching := page.locator(WATCHING)).count():
+        watching.first.wait_for(state="detached")
+        settle(page)
 
 
 def measured(page: Any) -> str:
     """Wait for the Design page's cost of the draft as it stands, and return it."""
-    settle(page)
+    finish(page)
     headline = page.locator(".st-key-design-cost").filter(has_text=re.compile(r"cost: \d"))
     return headline.inner_text().partition(":")[2].strip()
 
@@ -108,6 +130,33 @@ def choose(page: Any, label: str, option: str) -> None:
     box.click()
     box.fill(option)
     page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def enter(page: Any, label: str, text: object) -> None:
+    """Type into a field, and press Enter."""
+    field = page.locator("input").and_(page.get_by_label(label, exact=True))
+    field.fill(str(text))
+    field.press("Enter")
+    settle(page)
+
+
+def upload(page: Any, name: str, content: bytes) -> None:
+    """Give a file to the page's one upload field."""
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    page.locator("input[type=file]").set_input_files(file)
+    settle(page)
+
+
+def download(page: Any, name: str) -> tuple[str, bytes]:
+    """Press a button, and return the name and the content of the file that it gives."""
+    with page.expect_download() as started:
+        press(page, name)
+    return started.value.suggested_filename, started.value.path().read_bytes()
+
+
+def refresh(page: Any) -> None:
+    page.reload()
     settle(page)
 
 

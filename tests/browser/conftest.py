@@ -1,4 +1,9 @@
-"""One server and one Chromium for all browser tests. They share a workspace, as a user's tabs do."""
+"""One server and one Chromium for all browser tests. They share a workspace, as a user's tabs do.
+
+While a page is redrawn it holds old and new elements side by side. So a test acts through the helpers of
+benchmarks/browser.py, which return once the answer is drawn, or follows its own action with `settle`. The end
+of a job redraws a page unasked: `finish` waits for that.
+"""
 
 import os
 from importlib.util import find_spec
@@ -68,7 +73,6 @@ def visit(server, window):
         tab.on("pageerror", lambda error: faults.append(str(error)))
         tab.on("request", check_host)
         tab.goto(f"{server.url}/{address}")
-        tab.wait_for_selector('[data-testid="stMain"] [data-testid="stElementContainer"]:visible')
         headless.settle(tab)
         return tab
 
@@ -78,8 +82,3 @@ def visit(server, window):
     logged = log.read_bytes()[logged_before:].decode(errors="replace")
     assert "Traceback" not in logged, logged
     assert not faults
-
-
-@pytest.fixture
-def settle():
-    return headless.settle

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from benchmarks.browser import choose, press
+from benchmarks.browser import choose, download, finish, press
 from data import load_instance
 from data.presets import load_preset
 from tuning import Settings, compare, open_study, read_contender, tune
@@ -15,16 +15,15 @@ def test_a_comparison_shows_costs_boxes_and_tests_and_exports(visit):
     contenders = [read_contender(name) for name in ("asmuni", "ordering-tuned", "linear")]
     expected = compare(contenders, [load_instance("sample-small")])
     tab = visit("compare")
-    tab.get_by_role("button", name="Compare").click()
+    press(tab, "Compare")
+    finish(tab)
     for cell in expected.cells:
         expect(tab.get_by_role("cell", name=f"{cell.runs.mean:.3f}").first).to_be_visible()
-    tab.get_by_role("tab", name="Box plots").click()
+    press(tab, "Box plots", "tab")
     expect(tab.locator(".boxlayer .trace")).to_have_count(3)
-    tab.get_by_role("tab", name="Significance").click()
+    press(tab, "Significance", "tab")
     expect(tab.get_by_role("cell", name=expected.tests[0].finding).first).to_be_visible()
-    with tab.expect_download() as download:
-        tab.get_by_role("button", name="CSV").click()
-    rows = csv.DictReader(download.value.path().read_text().splitlines())
+    rows = csv.DictReader(download(tab, "CSV")[1].decode().splitlines())
     assert [float(row["mean"]) for row in rows] == [cell.runs.mean for cell in expected.cells]
 
 

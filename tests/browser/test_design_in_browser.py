@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.browser import choose, hold_and_move, measured, press, settle
+from benchmarks.browser import choose, enter, finish, hold_and_move, measured, press, refresh, settle, upload
 from data.presets import load_preset
 from fuzzy import Term, Variable, editing, load_controller
 from fuzzy.editing.reshaping import through_corners
@@ -23,19 +23,14 @@ def open_preset(page, name):
     press(page, "Open")
     press(page, "Preset", "tab")
     page.get_by_role("button", name=name, exact=True).click()
+    finish(page)
     expect(page.locator(".st-key-design-title")).to_contain_text(name)
-    settle(page)
-
-
-def upload(page, path):
-    press(page, "Open")
-    press(page, "Upload", "tab")
-    page.locator("input[type=file]").set_input_files(path)
 
 
 def drag(page, handle, pixels):
     hold_and_move(page, handle, pixels)
     page.mouse.up()
+    finish(page)
 
 
 def heights(page):
@@ -77,7 +72,6 @@ def test_a_drag_changes_the_surface_and_the_cost_and_undo_brings_both_back(page)
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
     surface, cost = heights(page), measured(page)
     drag(page, "saturation cp handle", -100)
-    expect(page.locator(".st-key-design-cost")).not_to_contain_text(cost)
     assert measured(page) != cost
 
     cp = float(page.get_by_label("saturation cp", exact=True).input_value())
@@ -86,8 +80,7 @@ def test_a_drag_changes_the_surface_and_the_cost_and_undo_brings_both_back(page)
     assert heights(page)[10] == pytest.approx(edited.infer([[x, grid[10], 0.5] for x in grid])[:, 0])
 
     press(page, "Undo")
-    expect(page.locator(".st-key-design-cost")).to_contain_text(cost)
-    settle(page)
+    assert measured(page) == cost
     assert heights(page) == surface
 
 
@@ -96,9 +89,11 @@ def test_a_rule_is_edited_in_the_table_and_undone_by_key(page):
     press(page, "Rule table", "tab")
     expect(page.locator("td.cell").filter(has=page.get_by_label(CELL))).to_contain_text("%")
     page.get_by_label(CELL).select_option("very_high")
+    finish(page)
     page.wait_for_function(f"document.querySelector('{SURFACE}')._fullData[0].z[25][25] > 0.9")
     assert surface[25][25] == pytest.approx(0.5)
     page.keyboard.press("Control+z")
+    finish(page)
     expect(page.get_by_label(CELL)).to_have_value("medium")
 
 
@@ -106,16 +101,15 @@ def test_the_keyboard_loses_no_step_and_a_half_made_term_can_be_finished(page):
     page.get_by_role("slider", name="degree cp handle").focus()
     for _ in range(8):
         page.keyboard.press("ArrowRight")
-    settle(page)
+    finish(page)
     expect(page.get_by_label("degree cp", exact=True)).to_have_value("0.58")
 
     press(page, "Free terms")
-    left, peak = (page.get_by_label(f"degree medium {field}", exact=True) for field in ("left", "peak"))
-    left.fill("0.7")
-    left.press("Enter")
+    finish(page)
+    enter(page, "degree medium left", 0.7)
     expect(page.get_by_role("alert")).to_contain_text("left (0.7) must not exceed peak (0.58)")
-    peak.fill("0.8")
-    peak.press("Enter")
+    enter(page, "degree medium peak", 0.8)
+    finish(page)
     expect(page.get_by_role("slider", name="degree medium left handle")).to_have_attribute(
         "aria-valuenow", "0.7"
     )
@@ -127,13 +121,14 @@ def test_a_save_and_a_later_edit_outlive_a_refresh_and_reach_a_second_tab(page, 
     press(page, "Save")
     page.get_by_role("textbox", name="Name", exact=True).fill("kept one")
     press(page, "Save controller")
+    finish(page)
     expect(page.get_by_text("as the last saved in every run")).to_be_visible()
     saved = Workspace(server.home).load_controller("kept one").variable("degree").cp
     drag(page, "enrolment cp handle", -60)
     expect(page.locator(".st-key-design-title")).to_contain_text("Edited")
     unsaved = page.get_by_label("enrolment cp", exact=True).input_value()
 
-    page.reload()
+    refresh(page)
     second = visit()
     for tab in (page, second):
         expect(tab.get_by_label("enrolment cp", exact=True)).to_have_value(unsaved)
@@ -142,12 +137,14 @@ def test_a_save_and_a_later_edit_outlive_a_refresh_and_reach_a_second_tab(page, 
     press(second, "Saved", "tab")
     choose(second, "Saved controller", "kept one")
     press(second, "Open saved")
+    finish(second)
     expect(second.get_by_label("degree cp", exact=True)).to_have_value(str(saved))
     expect(second.get_by_label("enrolment cp", exact=True)).to_have_value("0.5")
 
 
 def test_a_click_on_the_surface_explains_that_point_and_3d_keeps_its_camera(page):
     page.locator(f"{SURFACE} .nsewdrag").click(position={"x": 220, "y": 220})
+    settle(page)
     answer = page.locator(".st-key-design-answer")
     expect(answer).to_contain_text("scikit-fuzzy gives")
     fields = [page.get_by_role("spinbutton", name=name, exact=True) for name in ("degree", "saturation")]
@@ -160,8 +157,8 @@ def test_a_click_on_the_surface_explains_that_point_and_3d_keeps_its_camera(page
 
     press(page, "Terms", "tab")
     page.get_by_text("3D", exact=True).click()
-    page.wait_for_selector(f"{SURFACE} canvas")
     settle(page)
+    page.wait_for_selector(f"{SURFACE} canvas")
     eye = f"document.querySelector('{SURFACE}')._fullLayout.scene._scene.getCamera().eye"
     turned = turn_scene(page, eye)
     drawn = page.locator(SURFACE).get_attribute("data-drawn")
@@ -174,31 +171,29 @@ def test_a_slow_run_hides_the_old_cost_outlives_a_refresh_and_can_be_stopped(pag
     open_preset(page, "pais")
     measured(page)
     press(page, "runs")
-    iterations = page.get_by_role("spinbutton", name="Iterations of tabu")
-    usual = iterations.input_value()
-    iterations.fill(str(10**11))
-    iterations.press("Enter")
+    usual = page.get_by_role("spinbutton", name="Iterations of tabu per run").input_value()
+    enter(page, "Iterations of tabu per run", 10**11)
     expect(page.locator(".st-key-design-cost")).to_contain_text("…")
-    page.reload()
+    refresh(page)
     press(page, "Stop")
+    finish(page)
     expect(page.get_by_role("button", name="Run again")).to_be_visible()
     expect(page.locator(".st-key-design-cost")).to_contain_text("…")
     press(page, "runs")
-    iterations.fill(usual)
-    iterations.press("Enter")
+    enter(page, "Iterations of tabu per run", usual)
     assert float(measured(page)) > 0
 
 
 def test_an_upload_keeps_its_names_as_text_and_is_mapped_and_downloaded(page, tmp_path):
-    (tmp_path / "bad.fis").write_text("[System]\nNumInputs=two\n")
-    upload(page, tmp_path / "bad.fis")
+    press(page, "Open")
+    press(page, "Upload", "tab")
+    upload(page, "bad.fis", b"[System]\nNumInputs=two\n")
     expect(page.get_by_role("alert")).to_contain_text("bad.fis")
 
     name, signal = "../<i>x</i> **y** :smile: a--b www.example.invalid", "<b>=1+1</b> $z$ :red[w] %{x}"
     foreign = editing.rename_variables(load_preset("asmuni-ld-le"), {"degree": signal, "difficulty": "tip"})
     foreign = editing.with_variable(foreign, replace(foreign.inputs[0], low=-20, high=60))
-    (tmp_path / "own.toml").write_text(replace(foreign, name=name).to_toml())
-    page.locator("input[type=file]").set_input_files(tmp_path / "own.toml")
+    upload(page, "own.toml", replace(foreign, name=name).to_toml().encode())
     expect(page.locator(f"{SURFACE} .xtitle")).to_have_text(signal)
     expect(page.locator(".st-key-design-terms")).to_contain_text(signal)
     text = page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
@@ -219,19 +214,20 @@ def test_an_upload_keeps_its_names_as_text_and_is_mapped_and_downloaded(page, tm
 
 
 def test_a_landscape_cell_is_clicked_and_adopted(page):
-    page.get_by_role("link", name="Explore").click()
+    press(page, "Explore", "link")
     choose(page, "Controller", "The draft in the editor")
     press(page, "Landscape", "tab")
     press(page, "Map the cost")
-    expect(page.get_by_role("button", name="Stop")).to_have_count(0)
-    settle(page)
+    finish(page)
     plot = page.locator(".st-key-explore-landscape .nsewdrag")
     box = plot.bounding_box()
     plot.click(position={"x": box["width"] * 2.5 / 11, "y": box["height"] * 3.5 / 11})
+    finish(page)
     cell = page.locator(".st-key-explore-cell")
     expect(cell).to_contain_text("degree.cp = 0.2, saturation.cp = 0.7")
     expect(page.locator(".st-key-explore-cell-surface .chart[data-drawn]")).to_be_visible()
     press(page, "Adopt in the editor")
+    finish(page)
     expect(page.get_by_label("degree cp", exact=True)).to_have_value("0.2")
     expect(page.get_by_label("saturation cp", exact=True)).to_have_value("0.7")
 

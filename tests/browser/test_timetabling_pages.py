@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from benchmarks.browser import choose, serve, settle
+from benchmarks.browser import choose, enter, finish, refresh, serve, settle, upload
 from data import load_instance, read_calendar, read_timetable
 from search import check
 
@@ -58,17 +58,11 @@ def press(tab, name, role="button"):
     settle(tab)
 
 
-def enter(tab, label, text):
-    field = tab.locator(f'input[aria-label="{label}"]')
-    field.fill(str(text))
-    field.press("Enter")
-    settle(tab)
-
-
 def add(tab, label, option):
     """Choose an option of a multiple select, and close its list."""
     choose(tab, label, option)
     tab.get_by_test_id("stHeader").click(position={"x": 1000, "y": 20})
+    settle(tab)
 
 
 def enter_date(tab, position, date):
@@ -76,10 +70,6 @@ def enter_date(tab, position, date):
     tab.keyboard.type(date.replace("-", ""))
     tab.get_by_test_id("stHeader").click(position={"x": 1000, "y": 20})
     settle(tab)
-
-
-def upload(tab, name, raw):
-    tab.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": raw})
 
 
 def download(tab, name):
@@ -133,11 +123,12 @@ def test_a_run_outlives_a_refresh_and_stop_keeps_the_best_so_far(visit):
     tab = set_up(visit, "tabu")
     enter(tab, "Seconds", 600)
     press(tab, "Solve")
-    expect(tab.locator(".js-plotly-plot")).to_contain_text("Best so far")
-    tab.reload()
+    expect(tab.locator(".js-plotly-plot").first).to_contain_text("Best so far")
+    refresh(tab)
     expect(figure(tab, "Best so far")).to_have_text(re.compile(r"\d"))
     seen = float(figure(tab, "Best so far").inner_text())
     press(tab, "Stop")
+    finish(tab)
     expect(tab.get_by_text("stopped early")).to_be_visible()
     cost = figure(tab, "Cost").inner_text()
     assert float(cost) <= seen
@@ -170,6 +161,7 @@ def test_a_failed_search_shows_no_cost_and_offers_no_timetable(visit):
     press(tab, "Solve")
     choose(tab, "Method", "construct")
     press(tab, "Solve")
+    finish(tab)
     expect(alert(tab, "No feasible timetable was found")).to_be_visible()
     expect(figure(tab, "Cost")).to_have_count(0)
     expect(tab.get_by_role("tab")).to_have_count(0)
@@ -202,6 +194,7 @@ def test_a_spreadsheet_of_hostile_names_gets_dates_a_timetable_and_exports(visit
 
     choose(tab, "Method", "construct")
     press(tab, "Solve")
+    finish(tab)
     press(tab, "Timetable", "tab")
     expect(tab.get_by_role("row", name="Tue 8 Jun 2027 13:00")).to_contain_text("<b>x</b>")
     assert sorted(tab.locator("td.tags span").all_text_contents()) == sorted(HOSTILE)
@@ -238,7 +231,7 @@ def test_a_calendar_edit_that_is_half_made_or_impossible_loses_nothing(visit):
     choose(tab, "For the exams of", "sample-small")
     new_calendar(tab)
     enter(tab, "Times of day", "9, 25:00")
-    tab.reload()
+    refresh(tab)
     expect(alert(tab, "This change is waiting")).to_contain_text("is not a time")
     expect(tab.locator('input[aria-label="Times of day"]')).to_have_value("9, 25:00")
     enter(tab, "Times of day", "9, 2 pm")
@@ -265,6 +258,7 @@ def test_a_generated_instance_is_listed_drawn_and_deleted(visit, server):
     press(tab, "Generate", "tab")
     enter(tab, "Exams", 700)
     press(tab, "Generate and save")
+    finish(tab)
     expect(figure(tab, "Exams")).to_have_text("700")
     expect(tab.locator(".js-plotly-plot")).to_contain_text("Pairs in conflict")
     press(tab, "Delete")
@@ -277,6 +271,7 @@ def test_a_fetch_without_a_network_says_what_to_do(visit):
     tab = visit("instances")
     press(tab, "Toronto set", "tab")
     press(tab, "Fetch the Toronto set")
+    finish(tab)
     expect(alert(tab, "could not be fetched")).to_contain_text("offline")
 
 
@@ -289,6 +284,7 @@ def test_the_benchmark_is_imported_in_part_and_fetched_in_full(
     expect(alert(tab, "1 of 13 instances are ready")).to_be_visible()
     monkeypatch.setattr(mirror, "archive", (reference_data / "toronto-all_file.zip").read_bytes())
     press(tab, "Fetch the Toronto set")
+    finish(tab)
     expect(alert(tab, "13 of 13 instances are ready")).to_be_visible()
     press(tab, "Browse", "tab")
     choose(tab, "Instance", "hec-s-92")
