@@ -5,20 +5,26 @@ from search.methods import DEFAULT_METHOD, METHODS, SOCKETS, socket_of
 from search.problem.checker import Report, Violation, check
 from search.problem.diagnosis import diagnose
 from search.problem.enrolments import Enrolments
-from search.problem.problem import Problem, proximity_weights
+from search.problem.links import LINK_KINDS, Link
+from search.problem.problem import FrontLoad, Problem, proximity_weights
+from search.problem.rooms import Rooms
 from search.result import Progress, Result
 from search.solver import solve
 
 __all__ = [
     "DEFAULT_METHOD",
+    "LINK_KINDS",
     "METHODS",
     "SOCKETS",
     "Budget",
     "Enrolments",
+    "FrontLoad",
+    "Link",
     "Problem",
     "Progress",
     "Report",
     "Result",
+    "Rooms",
     "Violation",
     "check",
     "diagnose",

@@ -43,7 +43,8 @@ class Result:
 
     `graded_cost` is for tuners: the cost where there is one, and otherwise a figure above that of a random
     timetable, which grows with the number of exams left unplaced. `asked` is a sample of the controller's
-    inputs, one row per question, if the run was observed.
+    inputs, one row per question, if the run was observed. Where the problem has rooms, `rooms` has a row of
+    exam, room and students for each room that an exam uses. The `components` add up to the penalty.
     """
 
     method: str
@@ -61,6 +62,8 @@ class Result:
     asked: np.ndarray | None
     notes: tuple[str, ...]
     diagnostics: Diagnostics
+    rooms: np.ndarray | None = None
+    components: dict[str, int] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         outcome = f"cost {self.cost:.4f}" if self.feasible else "no feasible timetable"

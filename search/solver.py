@@ -13,6 +13,7 @@ from search.engine.budget import Budget
 from search.engine.control import sample_asked, silence_note
 from search.engine.run import Run
 from search.engine.stopwatch import on_next_compile
+from search.engine.units import beyond, units_of
 from search.methods import DEFAULT_METHOD, METHODS, socket_of
 from search.methods.method import Method
 from search.methods.options import read_options
@@ -58,16 +59,20 @@ def solve(
     plugged = plug(chosen, [controller, *others], ordering)
     observed = socket_of(controller).name if observe and controller else None
 
+    if unmet := beyond(problem):
+        raise InputError(f"{chosen.name} cannot honour {' or '.join(unmet)}", problem.name or None)
+    searched = problem if problem.is_simple else units_of(problem).problem
+
     def prepare(run_seed: int) -> Run:
         controls = {
             socket.name: connect(plugged.get(socket.name), socket, socket.name == observed)
             for socket in chosen.all_sockets
         }
-        return Run(problem, values, limit, run_seed, controls, jobs, observe, stop=stop)
+        return Run(searched, values, limit, run_seed, controls, jobs, observe, stop=stop)
 
     run = prepare(seed)
     run.on_progress, run.watched = on_progress, observe or on_progress is not None
-    if causes := plain_causes(problem):
+    if causes := plain_causes(problem) or plain_causes(searched):
         run.notes += [f"No timetable can exist: {cause}." for cause in causes]
     elif jobs == 1 or chosen.shares_work or not chosen.restarts_help:
         _search(chosen, run)
@@ -77,7 +82,7 @@ def solve(
     else:
         seeds = np.random.SeedSequence(seed).generate_state(jobs - 1).tolist()
         run = _best_of_several(chosen, run, [prepare(other) for other in seeds])
-    result = _conclude(chosen, run, seed)
+    result = _conclude(problem, chosen, run, seed)
     return replace(result, asked=sample_asked(run.controls[observed])) if observed else result
 
 
@@ -137,10 +142,11 @@ def _search_from_now(method: Method, run: Run) -> float:
     return run.seconds
 
 
-def _conclude(method: Method, run: Run, seed: int) -> Result:
-    seconds, report = run.seconds, None
+def _conclude(problem: Problem, method: Method, run: Run, seed: int) -> Result:
+    seconds, report, timetable = run.seconds, None, None
     if run.best_cost is not None:
-        report = check(run.problem, run.best.period)
+        timetable = run.best.period if problem.is_simple else run.best.period[units_of(problem).of_exam]
+        report = check(problem, timetable)
         if not report.feasible or report.penalty != run.best.penalty[0]:
             raise RuntimeError(f"{method.name} claimed the penalty {run.best.penalty[0]}, against {report}")
     elif run.stopped:
@@ -151,7 +157,7 @@ def _conclude(method: Method, run: Run, seed: int) -> Result:
         seed=seed,
         options=run.options,
         feasible=report is not None,
-        timetable=run.best.period if report else None,
+        timetable=timetable,
         penalty=report.penalty if report else None,
         cost=report.cost if report else None,
         graded_cost=report.cost if report else _grade_failure(run),
@@ -162,6 +168,7 @@ def _conclude(method: Method, run: Run, seed: int) -> Result:
         asked=None,
         notes=tuple(run.notes),
         diagnostics=run.diagnostics,
+        components=report.components if report else {},
     )
 
 

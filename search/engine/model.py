@@ -32,6 +32,8 @@ class Model(NamedTuple):
 
 @once_per_problem
 def model_of(problem: Problem) -> Model:
+    if not problem.is_simple:
+        raise TypeError("a model would leave out some of this problem's constraints; give it the units")
     graph, sizes = problem.enrolments.graph, problem.enrolments.sizes
     exams, periods, width = problem.exam_count, problem.periods, padded(problem.periods)
     cost_type = np.int32 if _worst_penalty(problem) < 2**30 else np.int64

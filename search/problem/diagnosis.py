@@ -5,6 +5,8 @@ from itertools import islice
 
 import numpy as np
 
+from search.problem.enrolments import Enrolments
+from search.problem.link_causes import link_causes
 from search.problem.problem import Problem, once_per_problem
 
 _CLIQUE_STEPS = 150_000
@@ -19,13 +21,20 @@ def diagnose(problem: Problem) -> list[str]:
 @once_per_problem
 def plain_causes(problem: Problem) -> tuple[str, ...]:
     """The causes that take no search to find."""
-    finders = (_homeless_exams, _too_few_seats, _fixed_exams, _overloaded_student)
+    finders = (
+        _homeless_exams,
+        _too_few_seats,
+        _too_few_rooms,
+        _fixed_exams,
+        _overloaded_student,
+        link_causes,
+    )
     return tuple(cause for find in finders for cause in islice(find(problem), _MOST_OF_A_KIND))
 
 
 @once_per_problem
 def clique_causes(problem: Problem) -> tuple[str, ...]:
-    clique = _clique_larger_than(problem, problem.periods)
+    clique = _clique_larger_than(problem.enrolments, problem.periods)
     if not clique:
         return ()
     return (
@@ -34,48 +43,85 @@ def clique_causes(problem: Problem) -> tuple[str, ...]:
     )
 
 
+def largest_clique(enrolments: Enrolments) -> list[int]:
+    """Exams that all clash with each other, as many as a bounded search finds. Each needs its own period."""
+    student = int(np.diff(enrolments.offsets).argmax())
+    clique = enrolments.taken[enrolments.offsets[student] : enrolments.offsets[student + 1]].tolist() or [0]
+    while larger := _clique_larger_than(enrolments, len(clique)):
+        clique = larger
+    return sorted(clique)
+
+
 def _names(problem: Problem, exams: Iterable[int]) -> str:
     return ", ".join(problem.enrolments.exams[exam] for exam in exams)
 
 
 def _homeless_exams(problem: Problem) -> Iterator[str]:
-    if problem.allowed is None and problem.seats is None:
+    if problem.allowed is None and problem.seats is None and problem.is_simple:
         return
-    allowed = np.ones((1, problem.periods), bool) if problem.allowed is None else problem.allowed
-    sizes, names = problem.enrolments.sizes, problem.enrolments.exams
-    for exam in np.flatnonzero(~allowed.any(axis=1)):
-        yield f"exam {names[exam]} is barred from every period"
+    allowed, sizes, names = problem.open_periods, problem.enrolments.sizes, problem.enrolments.exams
+    for exam in np.flatnonzero(~allowed.any(axis=1)).tolist():
+        yield f"exam {names[exam]} {_why_homeless(problem, exam)}"
     if problem.seats is not None:
-        largest = np.broadcast_to(np.where(allowed, problem.seats, -1).max(axis=1), sizes.shape)
-        for exam in np.flatnonzero((sizes > largest) & (largest >= 0)):
+        largest = np.where(allowed, problem.seats, -1).max(axis=1)
+        for exam in np.flatnonzero((sizes > largest) & (largest >= 0)).tolist():
             yield (
                 f"exam {names[exam]} has {sizes[exam]:,} students, "
                 f"and the largest period open to it has {largest[exam]:,} seats"
             )
 
 
+def _why_homeless(problem: Problem, exam: int) -> str:
+    periods = np.ones(problem.periods, bool) if problem.allowed is None else problem.allowed[exam].copy()
+    if not periods.any():
+        return "is barred from every period"
+    if problem.exam_minutes is not None and problem.period_minutes is not None:
+        minutes, longest = problem.exam_minutes[exam], problem.period_minutes[periods].max()
+        if minutes > longest:
+            return f"takes {minutes} minutes, and the longest period open to it has {longest}"
+        periods &= problem.period_minutes >= minutes
+    rooms = problem.rooms
+    assert rooms is not None  # nothing else closes a period
+    usable = rooms.allowed[exam, :, None] & ~rooms.closed[:, periods]
+    if not usable.any():
+        return "has no room that is open in any of its periods"
+    seats, has = usable * rooms.seats[:, None], f"has {problem.enrolments.sizes[exam]:,} students"
+    if rooms.split:
+        return f"{has}, and the rooms open to it have {seats.sum(axis=0).max():,} seats together"
+    return f"{has}, and the largest room open to it has {seats.max():,} seats; exams may not be split"
+
+
 def _too_few_seats(problem: Problem) -> Iterator[str]:
-    needed = len(problem.enrolments.taken)
-    if problem.seats is not None and problem.seats.sum() < needed:
-        yield f"the exams need {needed:,} seats in all, and the periods have {problem.seats.sum():,}"
+    needed, seats = len(problem.enrolments.taken), problem.capacity
+    if seats is not None and seats.sum() < needed:
+        yield f"the exams need {needed:,} seats in all, and the periods have {seats.sum():,}"
+
+
+def _too_few_rooms(problem: Problem) -> Iterator[str]:
+    if (rooms := problem.rooms) is None:
+        return
+    unshared = rooms.alone | ~(rooms.allowed & ~rooms.exclusive).any(axis=1)
+    if (needed := problem.fewest_rooms[unshared].sum()) > (sittings := (~rooms.closed).sum()):
+        yield f"the exams that share no room need {needed:,} rooms in all, and the periods have {sittings:,}"
 
 
 def _fixed_exams(problem: Problem) -> Iterator[str]:
-    if problem.allowed is None:
+    if problem.allowed is None and problem.is_simple:
         return
+    allowed = problem.open_periods
     enrolments = problem.enrolments
-    home = np.where(problem.allowed.sum(axis=1) == 1, problem.allowed.argmax(axis=1), -1)
-    open_periods = problem.allowed.copy()
+    home = np.where(allowed.sum(axis=1) == 1, allowed.argmax(axis=1), -1)
+    open_periods = allowed.copy()
     for exam in np.flatnonzero(home >= 0).tolist():
         around = enrolments.graph.around(exam)
         open_periods[around, home[exam]] = False
         for other in around[(home[around] == home[exam]) & (around > exam)]:
             pair = f"{enrolments.exams[exam]} and {enrolments.exams[other]}"
             yield f"exams {pair} share students, and both are fixed to {problem.period_names[home[exam]]}"
-    for exam in np.flatnonzero((home < 0) & problem.allowed.any(axis=1) & ~open_periods.any(axis=1)).tolist():
+    for exam in np.flatnonzero((home < 0) & allowed.any(axis=1) & ~open_periods.any(axis=1)).tolist():
         yield f"every period open to exam {enrolments.exams[exam]} holds a fixed exam that clashes with it"
-    if problem.seats is not None:
-        for period, seats in enumerate(problem.seats):
+    if problem.capacity is not None:
+        for period, seats in enumerate(problem.capacity):
             fixed = np.flatnonzero(home == period)
             if len(fixed) > 1 and (load := enrolments.sizes[fixed].sum()) > seats:
                 yield (
@@ -93,11 +139,18 @@ def _overloaded_student(problem: Problem) -> Iterator[str]:
             f"student {enrolments.students[student]} sits {len(exams)} exams, which all clash with each "
             f"other, and there are only {problem.periods} periods: {_names(problem, exams)}"
         )
+    elif problem.daily_limit is not None and problem.days is not None:
+        most = np.minimum(np.unique(problem.days, return_counts=True)[1], problem.daily_limit).sum()
+        if len(exams) > most:
+            yield (
+                f"student {enrolments.students[student]} sits {len(exams)} exams, and with at most "
+                f"{problem.daily_limit} a day there is time for {most}: {_names(problem, exams)}"
+            )
 
 
-def _clique_larger_than(problem: Problem, size: int) -> list[int]:
+def _clique_larger_than(enrolments: Enrolments, size: int) -> list[int]:
     """Branch and bound over bitsets, cut short after a fixed number of steps."""
-    graph = problem.enrolments.graph
+    graph = enrolments.graph
     # Bit i stands for order[i], so that the highest bit is always the best-connected candidate.
     order = np.argsort(graph.degree, kind="stable")
     order = order[graph.degree[order] >= size]

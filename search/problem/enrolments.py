@@ -72,6 +72,10 @@ class Enrolments:
         """Students per exam."""
         return np.bincount(self.taken, minlength=len(self.exams))
 
+    def sitters(self, exam: int) -> np.ndarray:
+        """The students who sit an exam."""
+        return np.searchsorted(self.offsets, np.flatnonzero(self.taken == exam), "right") - 1
+
     @cached_property
     def graph(self) -> ConflictGraph:
         return build_graph(self.offsets, self.taken, len(self.exams))

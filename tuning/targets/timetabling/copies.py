@@ -3,14 +3,13 @@
 import io
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
 from search import Enrolments, Problem
-
-_PROBLEM_ARRAYS = ("weights", "seats", "allowed", "preference")
 
 
 def _problem_path(folder: Path, fingerprint: str) -> Path:
@@ -19,8 +18,7 @@ def _problem_path(folder: Path, fingerprint: str) -> Path:
 
 def write_problem(folder: Path, problem: Problem) -> None:
     """Students' names play no part in tuning, and are left out."""
-    enrolments = problem.enrolments
-    arrays = {key: getattr(problem, key) for key in _PROBLEM_ARRAYS if getattr(problem, key) is not None}
+    enrolments, arrays = problem.enrolments, dict[str, Any](problem.arrays())
     packed = io.BytesIO()
     np.savez_compressed(
         packed, exams=np.array(enrolments.exams), offsets=enrolments.offsets, taken=enrolments.taken, **arrays
@@ -39,8 +37,7 @@ def read_problem(folder: Path, name: str, fingerprint: str) -> Problem:
                 students=[str(number) for number in range(1, len(loads) + 1)],
                 exams=stored["exams"].tolist(),
             )
-            arrays = {key: stored[key] for key in _PROBLEM_ARRAYS if key in stored}
-        problem = Problem(enrolments, len(arrays["weights"]), **arrays, name=name)
+            problem = Problem.from_arrays(enrolments, stored, name)
     except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile) as error:
         raise InputError(f"the study's copy of {name} is missing or damaged", path) from error
     if problem.fingerprint != fingerprint:

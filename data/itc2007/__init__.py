@@ -1,0 +1,1 @@
+"""The files of the examination track of the second International Timetabling Competition."""
