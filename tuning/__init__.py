@@ -14,6 +14,8 @@ from tuning.studies.conduct import tune
 from tuning.studies.recipe import Settings
 from tuning.studies.study import Findings, Study, open_study
 from tuning.targets.contenders import Contender, read_contender
+from tuning.targets.function.target import load_target
+from tuning.targets.table.target import load_data
 from tuning.targets.timetabling.target import tunable
 
 __all__ = [
@@ -35,6 +37,8 @@ __all__ = [
     "evaluate",
     "judge",
     "landscape",
+    "load_data",
+    "load_target",
     "open_executor",
     "open_study",
     "read_contender",

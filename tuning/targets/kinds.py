@@ -7,6 +7,9 @@ from typing import Any
 from data import Instance
 from fuzzy import InputError
 from search import Problem
+from tuning.targets.function.target import FunctionTarget, NamedFunction, load_target, restore_function_case
+from tuning.targets.own import OwnTarget
+from tuning.targets.table.target import load_data, restore_rows
 from tuning.targets.target import Case, Target
 from tuning.targets.timetabling.copies import read_problem
 from tuning.targets.timetabling.target import TIMETABLING, InstanceCase
@@ -19,19 +22,39 @@ def as_case(given: CaseLike) -> Case:
 
 
 def restore_case(folder: Path, record: Mapping[str, Any]) -> Case:
-    """The reverse of `Case.store`."""
-    return InstanceCase(read_problem(folder, record["name"], record["fingerprint"]))
+    """The reverse of `Case.store`. A function's case can be shown, but runs only once it is `revived`."""
+    match record.get("kind", "instance"):
+        case "instance":
+            return InstanceCase(read_problem(folder, record["name"], record["fingerprint"]))
+        case "function":
+            return restore_function_case(record)
+        case "table":
+            return restore_rows(folder, record)
+    raise InputError(f"has a kind of target that this release does not know: {record['kind']!r}", folder)
 
 
 def revived(cases: Sequence[Case], target: Target | None) -> tuple[Case, ...]:
     """A study's restored cases, able to run. `target` is the one that the user has named, if any."""
-    return tuple(cases)
+    if not cases:
+        return ()
+    earlier = cases[0].target
+    if not isinstance(target, OwnTarget):
+        if isinstance(earlier, NamedFunction) and not isinstance(earlier, FunctionTarget):
+            raise earlier.not_loaded()
+        return tuple(cases)
+    if target.fingerprint != earlier.fingerprint:
+        raise InputError(f"{target.difference(earlier)}. Go back to what it had, or begin a new study")
+    return tuple(target.case(case.name) for case in cases)
 
 
 def open_target(
     function: str | Path | None = None, data: str | Path | None = None, time_limit: float | None = None
 ) -> Target:
     """A file with a cost function, a table of wanted outputs, or else timetabling."""
-    if function or data:
-        raise InputError("only timetabling can be a target")
-    return TIMETABLING
+    if function is not None and data is not None:
+        raise InputError("give --target or --data, not both")
+    if function is not None:
+        return load_target(function, time_limit)
+    if time_limit is not None:
+        raise InputError("--time-limit is for the function of a --target")
+    return TIMETABLING if data is None else load_data(data)

@@ -7,7 +7,7 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -108,6 +108,9 @@ class Target(ABC):
     fingerprint = "timetabling"  # changes when a user's file does
     is_own = False  # a user's function or table, which has no methods, sockets, iterations or timetables
     usual_groups: tuple[str, ...] = ("cp", "delta", "rules")  # what a study tunes unless told otherwise
+    identity = ""  # stays the same when the file is edited, so that a draft can belong to it
+    notes: Sequence[str] = ()  # what the user should know about how their file was taken
+    trouble: Failure | None = None  # why an edited file does not load; every run then fails with it
     cases: Sequence[Case] = ()  # timetabling lists none: its instances are in the workspace
 
     @property
@@ -135,8 +138,12 @@ class Target(ABC):
             raise InputError(f"has no case {quoted(name)}; it has {some(names, 20) or 'none'}", self.name)
         return self.cases[place]
 
-    def refreshed(self) -> Self:
-        """The target as its file now stands: itself, unless that was edited."""
+    def is_stale(self) -> bool:
+        """Whether its file has been edited since it was read."""
+        return False
+
+    def refreshed(self) -> "Target":
+        """The target as its file now stands."""
         return self
 
     def starter(self) -> Controller | None:

@@ -29,7 +29,10 @@ _RIVALS = ("linear", "constant")
 
 
 def open_target(function: Path | None, data: Path | None, time_limit: float | None = None) -> Target:
-    return kinds.open_target(function, data, time_limit)
+    target = kinds.open_target(function, data, time_limit)
+    for text in target.notes:
+        note(f"{target.name}: {text}")
+    return target
 
 
 def open_cases(

@@ -1,15 +1,24 @@
-"""The one draft that every tab and page shares."""
+"""The draft that every tab and page shares: one for each target."""
+
+import hashlib
+import threading
 
 from data.presets import FROM_PAPERS, load_preset
 from fuzzy import Controller
+from tuning.targets.target import Target
 from workbench.editor.draft import Draft
 from workbench.shell import state
 from workbench.shell.navigation import go_to
 from workbench.shell.store import workspace
+from workbench.shell.targets import current_target
 
 
 def draft() -> Draft:
-    return state.shared(_last_draft)
+    drafts, target = state.shared(_Drafts), current_target()
+    with drafts.lock:
+        if target.identity not in drafts.by_target:
+            drafts.by_target[target.identity] = _last_draft(target)
+        return drafts.by_target[target.identity]
 
 
 def open_in_editor(controller: Controller, adopted_from: Controller | None = None) -> None:
@@ -26,5 +35,15 @@ def open_in_editor(controller: Controller, adopted_from: Controller | None = Non
     go_to("design")
 
 
-def _last_draft() -> Draft:
-    return Draft(workspace().drafts_folder / "draft.json", load_preset(FROM_PAPERS[0]))
+def _last_draft(target: Target) -> Draft:
+    folder = workspace().drafts_folder
+    if not target.is_own:
+        return Draft(folder / "draft.json", load_preset(FROM_PAPERS[0]))
+    digest = hashlib.sha256(target.identity.encode(errors="replace")).hexdigest()[:16]
+    return Draft(folder / f"draft-{digest}.json", target.starter() or load_preset(FROM_PAPERS[0]))
+
+
+class _Drafts:
+    def __init__(self) -> None:
+        self.by_target: dict[str, Draft] = {}
+        self.lock = threading.Lock()

@@ -1,0 +1,95 @@
+"""What a user's own function and a user's own table have in common."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from fuzzy import Clause, Controller, InputError, Parameter, Rule, Term, Variable
+from tuning.targets.contenders import Contender
+from tuning.targets.target import Target
+
+Ranges = Mapping[str, tuple[float, float]]
+TERM_NAMES = {3: ("low", "medium", "high"), 5: ("very_low", "low", "medium", "high", "very_high")}
+_MOST_TABLE_INPUTS = 3
+
+
+class OwnTarget(Target):
+    is_own = True
+    usual_groups = ("cp", "delta", "terms", "rules")
+
+    def contender(
+        self, subject: Controller | Contender, options: Mapping[str, Any] | None = None
+    ) -> Contender:
+        if isinstance(subject, Controller):
+            subject = Contender(subject.name, "", subject)
+        if subject.controller is None:
+            raise InputError(f"is a timetabling method, and {self.name} needs a controller", subject.name)
+        if options or subject.options:
+            raise InputError(f"options are for timetabling methods, and {self.name} has none", subject.name)
+        self.check(subject.controller)
+        return Contender(subject.name, "", subject.controller) if subject.method else subject
+
+    def check(self, controller: Controller) -> None:
+        """Refuse a controller whose inputs and outputs are not this target's."""
+
+    def difference(self, earlier: Target) -> str:
+        """What makes this another target than the one that a study was begun with."""
+        if self.name == earlier.name:
+            return f"{self.name} has changed since the study was begun"
+        return f"the study was begun with {earlier.name}, and {self.name} is not the same"
+
+    def tunable(self, contender: Contender) -> list[Parameter]:
+        controller, listed = contender.controller, super().tunable(contender)
+        if controller is not None and len(controller.rules) == 1:  # a lone rule has nothing to outweigh
+            return [each for each in listed if each.group != "weights"]
+        return listed
+
+
+def rising_controller(name: str, inputs: Ranges, outputs: Ranges, terms: int = 3) -> Controller:
+    """Sugeno rules under which every output rises with every input, so that no first edit is without effect.
+
+    A few inputs get a full table. More get rules on one input each, since a table would have hundreds.
+    """
+    names = TERM_NAMES[terms]
+    groups = [list(inputs)] if len(inputs) <= _MOST_TABLE_INPUTS else [[each] for each in inputs]
+    rules = []
+    for group in groups:
+        for cell in product(range(terms), repeat=len(group)):
+            share = sum(cell) / (len(cell) * (terms - 1))
+            conditions = [Clause(variable, names[at]) for variable, at in zip(group, cell, strict=True)]
+            conclusions = [
+                Clause(output, float(f"{low + share * (high - low):.6g}"))
+                for output, (low, high) in outputs.items()
+            ]
+            rules.append(Rule(tuple(conditions), tuple(conclusions)))
+    return Controller(
+        name,
+        tuple(Variable.partition(each, names, 0.5, *ends) for each, ends in inputs.items()),
+        tuple(Variable(each, (), *ends) for each, ends in outputs.items()),
+        tuple(rules),
+        conjunction="product",
+        defuzzifier="weighted_average",
+    )
+
+
+def plain_rival(name: str, like: Controller, conclusions: Sequence[float | Term]) -> Contender:
+    """A constant or a linear function for each output, as a controller of one rule that always fires."""
+    outputs, clauses = [], []
+    for output, conclusion in zip(like.outputs, conclusions, strict=True):
+        terms = (conclusion,) if isinstance(conclusion, Term) else ()
+        outputs.append(Variable(output.name, terms, output.low, output.high))
+        clauses.append(Clause(output.name, conclusion.name if isinstance(conclusion, Term) else conclusion))
+    inputs = tuple(replace(each, terms=(), cp=None, clamp=False) for each in like.inputs)
+    rules = (Rule((), tuple(clauses)),)
+    controller = Controller(name, inputs, tuple(outputs), rules, defuzzifier="weighted_average")
+    return Contender(name, "", controller)
+
+
+def round_range(low: float, high: float) -> tuple[float, float]:
+    """A range that holds both, with ends that are short to write."""
+    span = high - low or abs(low) or 1.0
+    step = 10.0 ** (math.floor(math.log10(span)) - 1)
+    first, last = math.floor(low / step), math.ceil(high / step)
+    return float(f"{first * step:.15g}"), float(f"{max(last, first + 1) * step:.15g}")

@@ -1,0 +1,1 @@
+"""A table of inputs and wanted outputs as a target."""

@@ -1,0 +1,23 @@
+"""What stands around every page: the user's own target, in front of which timetabling steps aside."""
+
+from importlib import import_module
+
+import streamlit as st
+
+from workbench.shell.guard import guard
+from workbench.shell.navigation import page
+from workbench.shell.targets import current_target, steps_aside
+from workbench.text import markdown_text
+from workbench.widgets.target_bar import show_target_bar
+
+
+def render(address: str) -> None:
+    if current_target().is_own:
+        with guard():
+            show_target_bar(editing=address == "design")
+    if steps_aside(address):
+        name = markdown_text(current_target().name)
+        st.info(f"This page is about exam timetables, and controllers are now judged on {name}.")
+        st.page_link(page("target"), label="Choose the target")
+    else:
+        import_module(f"workbench.pages.{address}").render()
