@@ -2,6 +2,7 @@
 
 import os
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -36,7 +37,8 @@ class Sample:
 class Instance:
     """`benchmark` is set only where the content, the period count and the objective are a benchmark's.
 
-    `source` and `options` load it again; `source` is None for one made in memory.
+    `source` and `options` load it again; `source` is None for one made in memory. `titles` and `account`
+    are those of the `Reading`.
     """
 
     name: str
@@ -46,10 +48,17 @@ class Instance:
     notes: tuple[str, ...] = ()
     source: str | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
+    titles: Mapping[str, str] = field(default_factory=dict)
+    account: tuple[str, ...] = ()
 
     @property
     def best_known(self) -> float | None:
         return None if self.benchmark is None else self.benchmark.best_known
+
+    def exam_label(self, exam: int) -> str:
+        """The exam's name, followed by its title if it has one."""
+        name = self.problem.enrolments.exams[exam]
+        return f"{name} {self.titles[name]}" if name in self.titles else name
 
     def period_name(self, period: int) -> str:
         return f"period {period}" if self.calendar is None else str(self.calendar.schedule[period])
@@ -77,12 +86,14 @@ def load_instance(
     if isinstance(calendar, str | Path):
         calendar = load_calendar(calendar)
     path, known = _locate(name_or_path)
+    options = options or ReadOptions()
+    options = replace(options, more_files=tuple(str(Path(each).absolute()) for each in options.more_files))
     reading = read_enrolments(path, options)
     if isinstance(known, Sample):
-        reading = replace(reading, periods=known.periods)
+        reading = replace(reading, periods=known.periods, account=())
     instance = make_instance(reading, periods, calendar, str(path))
     source = str(path.absolute()) if known is None else known.name
-    return replace(instance, source=source, options=options or ReadOptions())
+    return replace(instance, source=source, options=options)
 
 
 def make_instance(
@@ -106,7 +117,9 @@ def make_instance(
     if benchmark is not None and not (problem.is_plain and problem.periods == benchmark.periods):
         benchmark = None
     notes = (*reading.notes, *(calendar.idle_rules() if calendar else ()))
-    return Instance(reading.name, problem, calendar, benchmark, notes)
+    return Instance(
+        reading.name, problem, calendar, benchmark, notes, titles=reading.titles, account=reading.account
+    )
 
 
 def _locate(name_or_path: str | Path) -> tuple[Path, Sample | Benchmark | None]:

@@ -1,137 +1,241 @@
 """Which columns of an enrolment table hold the students and the exams. In doubt, it asks."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
-from data.enrolments.headings import BARE, NOUN, classify, find_header, tick
-from data.enrolments.options import AmbiguousInput, ReadOptions
-from data.tables.names import name_key, quoted, some
-from data.tables.rows import Row, Table, cell, is_blank, is_footer
+from data.enrolments.headings import BARE, NOUN, TITLE
+from data.enrolments.lookalikes import refuse_other_table
+from data.enrolments.options import Columns, ReadOptions
+from data.enrolments.statuses import find_status
+from data.enrolments.survey import Survey
+from data.tables.names import some
+from data.tables.rows import Table, cell
 from search.problem.limits import MAX_PERIODS
 
-LIST_SEPARATORS = r"[;,|\n]"
-_SAMPLE_ROWS, _SAMPLE_CELLS = 3000, 300_000
+_SUBJECT = r"(course|exam)?(subj|subject|dept|department|prefix|discipline)(code|area|id|prefix)?"
+_NUMBER = r"(course|crse?|cat|catalog|catalogue|module|unit|paper)?(no|nr|nbr|num|numb|number)|catalog(ue)?"
+_COURSE_NUMBER = r"[A-Za-z]?\d{1,5}[A-Za-z]{0,2}"
+_EMAIL = r"[^@\s]+@[^@\s]+\.\w+"
 
 
-@dataclass(frozen=True)
-class Columns:
-    header: int | None  # its index among the rows
-    student: int | None  # None where each row is a student without a name
-    exams: tuple[int, ...]
-    lists: bool = False  # a cell may hold several exams
-    ticks: bool = False  # the header names the exams, and cells tick them
-
-
-class ColumnFinder:
-    """Judges one table by its headings and a sample of its rows."""
+class ColumnFinder(Survey):
+    """Judges one table by its headings and its content."""
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
-        self.table, self.options = table, options
-        self.header = find_header(table, options)
-        self.titles: Row = () if self.header is None else table.rows[self.header]
-        self.body = table.rows[0 if self.header is None else self.header + 1 :]
-        self.width = max(len(self.titles), max(map(len, self.body), default=0), 1)
-        self.headings = [classify(cell(self.titles, column)) for column in range(self.width)]
-        size = max(20, min(_SAMPLE_ROWS, _SAMPLE_CELLS // self.width))
-        self.sample = [row for row in self.body[:size] if not is_blank(row)]
-        if len(self.sample) > 1 and is_footer(self.sample[-1]):
-            self.sample.pop()
-        self.values = [
-            [text for row in self.sample if (text := cell(row, column))] for column in range(self.width)
-        ]
-        self._counted: dict[int, Counter[str]] = {}
-        self.used = self._used_columns(self.body[size:])
-
-    def label(self, column: int) -> str:
-        return cell(self.titles, column) or f"column {column + 1}"
+        super().__init__(table, options)
+        self.status = find_status(self)
+        self.title = None if options.title_column is None else self.column(options.title_column)
+        self.candidates = [column for column in self.used if column not in (self.status, self.title)]
 
     def find(self) -> Columns:
         if not self.sample:
             raise self.table.error("there are no enrolments below the header", self.header)
-        chosen = tuple(dict.fromkeys(map(self._column, self.options.exam_columns)))
-        given = self.options.student_column
-        student = self._student(chosen) if given is None else self._column(given)
+        options = self.options
+        chosen = tuple(dict.fromkeys(map(self.column, options.exam_columns)))
+        student = None if options.student_column is None else self.column(options.student_column)
         if student in chosen:
             raise self.table.error("one column cannot hold both the students and the exams")
-        exams = chosen or self._exams(student)
-        if (
-            given is None
-            and student is not None
-            and self.headings[student].plural
-            and self._is_key(exams[0], 1)
-            and self._is_listed(student)
-        ):
-            raise self.table.error(
-                "this has a row per exam; give a row per student, or per student and exam", self.header
+        if student is None and options.layout in (None, "table"):
+            refuse_other_table(self)
+        if options.layout == "exam-rows" or (options.layout is None and self._has_exam_rows(student, chosen)):
+            found = self._exam_rows(student, chosen)
+        elif options.layout == "lists" or (student is None and not chosen and self._has_no_students()):
+            found = self._spread(
+                None, chosen or self._series(self._named("exam")) or self.candidates or self.used
             )
-        if len(exams) > 1:
-            return Columns(self.header, student, exams, ticks=self._are_ticks((exams[0], exams[-1])))
-        return Columns(
-            self.header,
-            student,
-            exams,
-            lists=(self.headings[exams[0]].plural or self._is_listed(exams[0]))
-            and self._is_key(student, 0.95),
+        else:
+            student = self._student(chosen) if student is None else student
+            found = self._student_rows(student, chosen)
+        return replace(found, status=self.status, title=self._titles(found))
+
+    def _named(self, role: str) -> list[int]:
+        return [column for column in self.named(role) if column not in (self.status, self.title)]
+
+    def _student_rows(self, student: int | None, chosen: tuple[int, ...]) -> Columns:
+        if parts := self._name_parts(student, chosen):
+            return Columns(self.header, student, parts, joined=True)
+        if self.options.layout == "joined":
+            raise self.question("it is not clear which columns together name an exam")
+        return self._spread(student, chosen or self._exams(student))
+
+    def _spread(self, key: int | None, columns: Sequence[int]) -> Columns:
+        """What belongs to the `key` of each row stands in `columns`: across, ticked or listed."""
+        first, last = columns[0], columns[-1]
+        if len(columns) > 1:
+            return Columns(self.header, key, tuple(columns), ticks=self.are_ticks((first, last)))
+        lists = (self.headings[first].plural or self.is_listed(first)) and self.is_key(key, 0.95)
+        return Columns(self.header, key, (first,), lists=lists)
+
+    def _has_no_students(self) -> bool:
+        """Whether the first column holds exams like the others, so that a row is a student with no name."""
+        if self._named("student") or not self.candidates:
+            return False
+        first, *rest = self.candidates
+        if not rest:
+            return self.is_listed(first)
+        if self.are_ticks(self.candidates):
+            return True
+        if not self.overlap(first, rest) or self.are_ticks(rest[-2:]):
+            return False
+        if not self.holds(first, r"\d+"):
+            return True
+        # Numbered students overlap with numbered exams, so it takes more.
+        ragged = not all(map(self.is_full, rest))
+        return not self.is_key(first, 1) and (self.rows_rise() or (ragged and self.header is None))
+
+    def _has_exam_rows(self, student: int | None, chosen: Sequence[int]) -> bool:
+        exams = chosen or self._named("exam")
+        if not exams or self.headings[exams[0]].plural or not self.is_key(exams[0], 1):
+            return False
+        if students := self._named("student") if student is None else [student]:
+            spills = len(self._with_overflow(students[-1], exams[0])) > 1
+            listed = self.is_listed(students[-1]) or self.holds(students[-1], r"\S+(\s*[;|]\s*\S+)+", 0.5)
+            return self.headings[students[-1]].plural and (spills or listed)
+        rest = [column for column in self.candidates if column not in exams]
+        if len(rest) < 2 or exams[0] > rest[0] or self.overlap(exams[0], rest):
+            return False
+        return self.are_ticks(rest) or all(self.headed(column, r"(student|candidate)\d+|") for column in rest)
+
+    def _exam_rows(self, student: int | None, chosen: Sequence[int]) -> Columns:
+        if len(chosen) > 1 or len(self.candidates) < 2:
+            raise self.question("with a row per exam, one column names the exam and others hold its students")
+        named = self._named("exam")
+        exam = chosen[0] if chosen else self._best(named, "exams") if named else self.candidates[0]
+        rest = [column for column in self.candidates if column != exam]
+        rest = [column for column in rest if column not in named] or rest
+        first = next((column for column in self._named("student") if column != exam), None)
+        first = first if student is None else student
+        students = rest if first is None else self._with_overflow(first, exam)
+        return replace(self._spread(exam, students), by_exam=True)
+
+    def _name_parts(self, student: int | None, chosen: tuple[int, ...]) -> tuple[int, ...]:
+        """Columns that name an exam only together, as a subject and a number do."""
+        if student is None:
+            return ()
+        if chosen:
+            apart = all(self.is_full(column) and not self.overlap(column, chosen) for column in chosen)
+            implied = len(chosen) > 1 and apart and not self.is_key(student) and self.options.layout is None
+            return chosen if implied or self.options.layout == "joined" else ()
+        others = [column for column in self.candidates if column != student]
+        subjects = [each for each in others if self.headed(each, _SUBJECT) and self.holds(each, r"\D+", 0.9)]
+        numbers = [
+            column
+            for column in others
+            if (self.headings[column].role == "exam" or self.headed(column, _NUMBER))
+            and not self.headings[column].numbered
+            and self.holds(column, _COURSE_NUMBER, 0.9)
+        ]
+        pairs = [(subject, number) for subject in subjects for number in numbers]
+        for subject, number in sorted(pairs, key=lambda pair: (abs(pair[1] - pair[0]), pair[1] < pair[0])):
+            if self._belong_together(student, subject, number):
+                return subject, number
+        return ()
+
+    def _belong_together(self, student: int, subject: int, number: int) -> bool:
+        def describes_student(column: int) -> bool:
+            """As their own department does, or their place in the list."""
+            return self.headings[column].role != "exam" and self.determines([student], column)
+
+        counts_rows = self.headings[number].role != "exam" and number < subject and self.is_key(number, 1)
+        if counts_rows or describes_student(subject) or describes_student(number):
+            return False
+        alone = self.headings[number].role == "exam" and self.distinct(number, subject) == self.distinct(
+            number
         )
+        wholes = (column for column in self._named("exam") if column not in (subject, number))
+        coded = any(
+            self.headings[each].rank < TITLE and self._names_both(each, subject, number) for each in wholes
+        )
+        return not alone and not coded
 
-    def _used_columns(self, unsampled: Sequence[Row]) -> list[int]:
-        used = {column for column in range(self.width) if self.values[column] or cell(self.titles, column)}
-        if (start := min(set(range(self.width)) - used, default=None)) is not None:
-            longer = (row for row in unsampled if any(row[start:]))
-            used.update(column for row in longer for column, text in enumerate(row) if text.strip())
-        return sorted(used)
-
-    def _column(self, name: str) -> int:
-        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= self.width:
-            return int(name) - 1
-        titled = [column for column in range(self.width) if name_key(self.label(column)) == name_key(name)]
-        if len(titled) != 1:
-            raise self._ambiguous(
-                f"{'several columns are' if titled else 'no column is'} called {quoted(name)}"
-            )
-        return titled[0]
+    def _names_both(self, column: int, subject: int, number: int) -> bool:
+        """Whether one column has the whole code already."""
+        same = (
+            self.distinct(column) == self.distinct(subject, number) == self.distinct(column, subject, number)
+        )
+        return same and self.holds(column, r".*\d.*", 0.9)
 
     def _student(self, exams: Sequence[int]) -> int | None:
         if named := [column for column in self._named("student") if column not in exams]:
             return self._best(named, "students")
         exams = exams or self._named("exam")
-        others = [column for column in self.used if column not in exams]
+        others = [column for column in self.candidates if column not in exams]
         if len(exams) > 1 and not others:
             return None
         if exams and len(others) == 1:
             return others[0]
+        if mail := [column for column in others if self.holds(column, _EMAIL, 0.9)]:
+            same = next(column for column in others if self.one_to_one(column, mail[0]))
+            if len(mail) == 1 and not (exams and self.determines(exams, same)):  # else it is the teacher's
+                return same
         if not exams and len(others) > 1:
             first, *rest = others
-            if self._are_ticks(rest) and self._is_key(first):
-                return first
-            if self.header is None and len(rest) == 1 and self._distinct(first) >= self._distinct(rest[0]):
+            if self._tick_columns(rest) and self.is_key(first):
                 return first
             if (
                 self.header is None
-                and len(rest) > 1
-                and self._is_key(first)
-                and not self._overlap(first, rest)
+                and len(rest) == 1
+                and len(self.counts(first)) >= len(self.counts(rest[0]))
             ):
                 return first
-        raise self._ambiguous("it is not clear which column holds the students")
+            if self.header is None and len(rest) > 1 and self.is_key(first) and not self.overlap(first, rest):
+                return first
+        lists = ", or use --layout lists if each row is just one student's exams"
+        could_be = len(others) > 1 and self.overlap(others[0], others)
+        raise self.question("it is not clear which column holds the students", lists * could_be)
+
+    def _tick_columns(self, columns: Sequence[int]) -> tuple[int, ...]:
+        ticked = [column for column in columns if self.is_ticked(column)]
+        marked = [column for column in ticked if self.values[column]]
+        if len(ticked) < 2 or not marked or not set(self._named("exam")) <= set(ticked):
+            return ()
+        # A few columns may describe the student. Ticks that are the lesser part must end the row.
+        if len(ticked) <= len(columns) / 2 and (len(marked) < 3 or ticked != list(columns[-len(ticked) :])):
+            return ()
+        return tuple(column for column in columns if ticked[0] <= column <= ticked[-1])
 
     def _exams(self, student: int | None) -> tuple[int, ...]:
-        others = [column for column in self.used if column != student]
+        others = [column for column in self.candidates if column != student]
         named = [column for column in self._named("exam") if column != student]
-        ticked = [column for column in others if self._is_ticked(column)]
-        mostly_ticks = len(ticked) > max(1, len(others) / 2) and set(named) <= set(ticked)
-        if mostly_ticks and self._is_key(student):
-            return tuple(column for column in others if ticked[0] <= column <= ticked[-1])
+        if (ticked := self._tick_columns(others)) and self.is_key(student):
+            return ticked
         if named:
             return self._series(named) or self._with_overflow(self._best(named, "exams"), student)
         if len(others) == 1:
             return (others[0],)
         full = [column for column in others[:MAX_PERIODS] if len(self.values[column]) > len(self.sample) / 2]
-        if full and self._is_key(student) and all(self._overlap(column, others) for column in full):
+        if full and self.is_key(student) and all(self.overlap(column, others) for column in full):
             return tuple(others)
-        raise self._ambiguous("it is not clear which column holds the exams")
+        if student is not None and not self.is_key(student):
+            varying = [column for column in full if not self.determines([student], column)]
+            same = varying and all(self.one_to_one(varying[0], column) for column in varying[1:])
+            if same and not self.is_key(varying[0], 1):
+                return (min(varying, key=lambda column: sum(map(len, self.values[column]))),)
+        raise self.question("it is not clear which column holds the exams")
+
+    def _titles(self, found: Columns) -> int | None:
+        """A column that is headed as titles, and gives each exam one."""
+        exam = (found.student,) if found.by_exam and found.student is not None else found.exams
+        if not (found.by_exam or found.joined or (len(exam) == 1 and not found.lists)):
+            return None
+        if self.title is not None:
+            return self.title
+        for column in self.candidates:
+            heading = self.headings[column]
+            headed = heading.role == "exam" or self.headed(
+                column, r"(course|long)?(title|descr?|description)"
+            )
+            if (
+                headed
+                and column not in (found.student, *found.exams)
+                and self.holds(column, r".*[^\W\d]{3}.*", 0.5)
+            ):
+                exams = self.distinct(*exam)
+                worded = heading.rank == TITLE or not heading.role or not self.holds(column, r"\S*\d\S*")
+                if worded and self.distinct(*exam, column) <= 1.2 * exams < 2.4 * len(self.counts(column)):
+                    return column
+        return None
 
     def _series(self, named: list[int]) -> tuple[int, ...]:
         """Columns such as `exam 1`, `exam 2`, or `exam`, `exam`."""
@@ -141,15 +245,15 @@ class ColumnFinder:
 
         repeated = sorted(key for key, count in Counter(map(kind, named)).items() if count > 1)
         if len(repeated) > 1 and repeated[1][0] <= BARE and repeated[0][1] != repeated[1][1]:
-            raise self._ambiguous("several sets of columns could hold the exams")
+            raise self.question("several sets of columns could hold the exams")
         return tuple(column for column in named if kind(column) in repeated[:1])
 
     def _with_overflow(self, first: int, student: int | None) -> tuple[int, ...]:
         """One heading may stand over several columns of exams."""
         titled = (column for column in range(first + 1, self.width) if cell(self.titles, column))
         untitled = [column for column in range(first + 1, next(titled, self.width)) if column in self.used]
-        across = self.headings[first].plural or self._overlap(first, untitled)
-        return (first, *untitled) if across and self._is_key(student) else (first,)
+        across = self.headings[first].plural or self.overlap(first, untitled)
+        return (first, *untitled) if across and self.is_key(student) else (first,)
 
     def _best(self, named: list[int], what: str) -> int:
         """The best heading, provided that its rivals are lesser or only describe the same things."""
@@ -157,70 +261,19 @@ class ColumnFinder:
             named, key=lambda column: (self.headings[column].noun == "class", self.headings[column].rank)
         )
         for rival in rivals:
-            if self.values[rival] and not self._is_lesser(rival, best) and not self._one_to_one(best, rival):
+            if self.values[rival] and not self._is_lesser(rival, best) and not self.one_to_one(best, rival):
                 both = some([self.label(best), self.label(rival)])
-                raise self._ambiguous(f"more than one column could hold the {what} ({both})")
+                raise self.question(f"more than one column could hold the {what} ({both})")
         # Beside a column `code`, one called `course` holds titles.
         codes = (rival for rival in rivals if self.headings[rival].noun == "code" and self.values[rival])
         return next(codes, best) if self.headings[best].rank == NOUN else best
-
-    def _named(self, role: str) -> list[int]:
-        return [column for column, heading in enumerate(self.headings) if heading.role == role]
-
-    def _counts(self, column: int) -> Counter[str]:
-        """Over the whole table: the top of one that is sorted by exam repeats no student."""
-        if column not in self._counted:
-            self._counted[column] = Counter(
-                row[column] for row in self.body if len(row) > column and row[column]
-            )
-        return self._counted[column]
-
-    def _distinct(self, column: int) -> int:
-        return len(self._counts(column))
-
-    def _is_key(self, column: int | None, share: float = 0.75) -> bool:
-        """Whether nearly every row has another value."""
-        return column is None or self._distinct(column) >= share * self._counts(column).total()
-
-    def _one_to_one(self, first: int, second: int) -> bool:
-        written = {(row[first], row[second]) for row in self.body if len(row) > max(first, second)}
-        pairs = {(name_key(left), name_key(right)) for left, right in written if left and right}
-        return len(pairs) == len(dict(pairs)) == len({right for _, right in pairs})
 
     def _is_lesser(self, column: int, best: int) -> bool:
         rival, winner = self.headings[column], self.headings[best]
         if (
             rival.noun == "id" and winner.rank == NOUN
         ):  # beside names it tells namesakes apart, or counts rows
-            return self._is_key(column, 1) and not self._is_key(best)
+            return self.is_key(column, 1) and not self.is_key(best)
         if rival.noun == "class" or (rival.noun == "unit" and rival.plural):  # a group; credits
             return rival.noun != winner.noun
         return rival.rank > winner.rank and (rival.noun in (winner.noun, "id") or rival.rank > BARE)
-
-    def _overlap(self, first: int, others: Sequence[int]) -> bool:
-        """Whether other columns repeat values of the first, as exams written across do."""
-        values = set(self.values[first])
-        return any(not values.isdisjoint(self.values[other]) for other in others if other != first)
-
-    def _is_listed(self, column: int) -> bool:
-        """Whether different cells share parts, as lists do."""
-        parts = [
-            part.strip() for value in set(self.values[column]) for part in re.split(LIST_SEPARATORS, value)
-        ]
-        return len(set(parts)) < len(parts)
-
-    def _is_ticked(self, column: int) -> bool:
-        values = self.values[column]
-        if name_key(self.label(column)) in ("total", "sum", "count"):
-            return False
-        share = 1 if self.headings[column].role else 0.5  # under `exam 2`, a 1 is more likely an exam's code
-        marks = sum(tick(value) is not None for value in values)
-        return bool(cell(self.titles, column)) and marks >= share * len(values)
-
-    def _are_ticks(self, columns: Sequence[int]) -> bool:
-        return len(columns) > 1 and all(map(self._is_ticked, columns))
-
-    def _ambiguous(self, cause: str) -> AmbiguousInput:
-        listed = some(map(self.label, self.used), most=12)
-        advice = f"{cause}. The columns are {listed}; choose with --student-column and --exam-column"
-        return AmbiguousInput(advice, self.table.source, self.table.place(self.header or 0))

@@ -13,9 +13,9 @@ _NO_TICKS = {"", "n", "no", "false", "-"}
 CODE, NOUN, BARE, TITLE, NAME = range(5)  # `exam code`, `exam`, `code`, `exam title`, `name`: best first
 
 _HEADING = re.compile(
-    r"(?:(?P<student>student|stud?|candidate|pupil|learner|matric(?:ulation)?|person)"
-    r"|(?P<exam>exam(?:ination)?|course|module|paper|unit|subject|class|assessment))s?"
-    r"(?:(?P<code>ids?|codes?|no|nr|num|number|ref|reference|key|identifier)|(?P<title>names?|titles?))?"
+    r"(?:(?P<student>student|stud?|candidate|pupil|learner|matric(?:ulation)?|person|admission|roll)"
+    r"|(?P<exam>exam(?:ination)?|course|module|paper|unit|subj(?:ect)?|sub|crse?|class|assessment))s?"
+    r"(?:(?P<code>ids?|codes?|no|nr|nbr|num|number|ref|reference|key|identifier)|(?P<title>names?|titles?))?"
     r"(?:taken|enrolled|list)?(?P<position>\d*)"
 )
 
@@ -34,11 +34,13 @@ def classify(heading: str) -> Heading:
         role = "student" if match["student"] else "exam"
         rank = CODE if match["code"] else TITLE if match["title"] else NOUN
         plural = word != "class" and word.endswith(("s", "list", "taken", "enrolled"))
+        if word in ("sub", "subs", "admission", "admissions"):  # these say little without `code` or `no`
+            return Heading()
         if role == "exam" or not match["position"]:  # `student12` is a value
             return Heading(role, match[role], rank, plural, bool(match["position"]))
     if re.fullmatch(r"codes?\d*", word):
         return Heading("exam", "code", BARE, "s" in word, word[-1].isdigit())
-    if word in ("id", "sid", "idnumber", "rollno", "rollnumber", "regno", "registrationnumber"):
+    if word in ("id", "sid", "emplid", "idnumber", "regno", "registrationnumber"):
         return Heading("student", "id", BARE)
     return Heading("student", "name", NAME) if word in ("name", "fullname") else Heading()
 
@@ -80,6 +82,8 @@ def known_header(table: Table) -> tuple[int | None, int]:
 def _heads_table(table: Table, index: int) -> bool:
     """Tells a header with one known word from a title, and from data such as `s1, exam1`."""
     row = table.rows[index]
+    if index == 0 and _filled(row) == 1 and (alone := classify(cell(row, 0))).role == "exam" and alone.plural:
+        return True  # `exams`, above a list on each row
     if _filled(row) < 2 or any(_filled(above) >= _filled(row) for above in table.rows[:index]):
         return False
     named = [column for column, text in enumerate(row) if classify(text).role]
@@ -95,14 +99,32 @@ def _unknown_header(table: Table) -> int | None:
         return None
     row = table.rows[first]
     words = [tidy(text) for text in row if tidy(text)]
+    if _heads_ticks(row, below) or _heads_numbers(row, below):
+        return first
     if not set(words).isdisjoint(tidy(text) for other in below for text in other):
         return None
-    if len(row) > 2 and all(tick(text) is not None for other in below for text in other[1:]):
-        return first
     if re.search(r"\d", words[0]):
         return None
     # As data, this would be a student with exams that nobody else sits.
     return first if all(map(set(row).difference([""]).isdisjoint, table.rows[first + 1 :])) else None
+
+
+def _heads_ticks(row: Row, below: list[Row]) -> bool:
+    """Several columns of nothing but ticks, under different names. The names may be numbers."""
+    ticked = [
+        column
+        for column in range(len(row))
+        if cell(row, column) and all(tick(cell(other, column)) is not None for other in below)
+    ]
+    names = [cell(row, column) for column in ticked]
+    marked = any(tick(cell(other, column)) for other in below for column in ticked)
+    return marked and len(set(names)) == len(names) > 1 and any(tick(name) is None for name in names)
+
+
+def _heads_numbers(row: Row, below: list[Row]) -> bool:
+    """A word above a first column of numbers, whatever the other headings look like."""
+    numbers = len(below) > 2 and all(cell(other, 0).isdecimal() for other in below)
+    return numbers and bool(re.fullmatch(r"\D+", cell(row, 0)))
 
 
 def _below(table: Table, index: int) -> list[Row]:

@@ -1,11 +1,12 @@
 """What a user can say about an enrolment file, what reading gives, and how the reader asks for a choice."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from fuzzy.support.errors import InputError
 from search import Enrolments
 
-LAYOUTS = ("toronto", "pairs", "table")
+LAYOUTS = ("toronto", "pairs", "table", "joined", "lists", "exam-rows")
 
 
 @dataclass(frozen=True)
@@ -18,16 +19,42 @@ class ReadOptions:
     sheet: str | None = None
     layout: str | None = None
     encoding: str | None = None
+    title_column: str | None = None
+    status_column: str | None = None
+    dropped: tuple[str, ...] | None = None  # the statuses whose rows are left out; () keeps every row
+    more_sheets: tuple[str, ...] = ()  # read together with `sheet`
+    more_files: tuple[str, ...] = ()  # paths, read together with the source
+    together: bool = False  # read every sheet that fits, and every file of an archive
+
+
+@dataclass(frozen=True)
+class Columns:
+    """How one table is read. With `by_exam`, `student` is the exams' column and `exams` hold students."""
+
+    header: int | None  # its index among the rows
+    student: int | None  # None where each row is a student without a name
+    exams: tuple[int, ...]
+    lists: bool = False  # a cell may hold several exams
+    ticks: bool = False  # the header names the exams, and cells tick them
+    joined: bool = False  # the columns together name one exam
+    by_exam: bool = False
+    title: int | None = None
+    status: int | None = None
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`periods` is the count that the files state, if they do. `notes` says what was merged or left out."""
+    """`periods` is the count that the files state, if they do. `notes` says what was merged or left out.
+
+    `titles` are by exam name. `account` tells how a table was read, for the user to check at a glance.
+    """
 
     name: str
     enrolments: Enrolments
     periods: int | None = None
     notes: tuple[str, ...] = ()
+    titles: Mapping[str, str] = field(default_factory=dict)
+    account: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -38,12 +65,18 @@ class Preview:
     rows: tuple[tuple[str, ...], ...]
     guess: ReadOptions
     sheets: tuple[str, ...] = ()
+    statuses: tuple[str, ...] = ()
+
+
+class NotEnrolments(InputError):
+    """The file is something else, which the message names."""
 
 
 class AmbiguousInput(InputError):
     """The file can be read in several ways.
 
-    `option` is what settles it: `columns`, or the `ReadOptions` field `sheet` or `layout` with its `choices`.
+    `option` is what settles it: `columns`, or the `ReadOptions` field `sheet`, `layout` or
+    `together`, with its `choices`.
     """
 
     def __init__(

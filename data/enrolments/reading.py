@@ -3,46 +3,52 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from data.enrolments.options import LAYOUTS, Preview, Reading, ReadOptions
+from data.enrolments.lookalikes import refuse_other_file
+from data.enrolments.options import LAYOUTS, AmbiguousInput, Preview, Reading, ReadOptions
+from data.enrolments.sheets import choose_sheets, preview_table, read_together
 from data.enrolments.stored import read_enrolments_json
 from data.enrolments.stu import read_stu
-from data.enrolments.table import choose_sheet, preview_table, read_enrolment_table
 from data.tables.names import quoted, some
 from data.tables.rows import read_tables
-from data.tables.sources import COMPANIONS, File, files_at, unpack
+from data.tables.sources import COMPANIONS, File, file_at, files_at, unpack
 from fuzzy.support.errors import InputError
 
 Source = str | Path | Iterable[tuple[str, bytes]]
 
 
 def read_enrolments(source: Source, options: ReadOptions | None = None) -> Reading:
-    """Read a path, or uploaded `(name, content)` pairs: one enrolment file, and any that belong with it.
+    """Read a path, or uploaded `(name, content)` pairs: tables to read together, or one other enrolment file.
 
     Raises `AmbiguousInput` where `options` must settle how to read it.
     """
     options = options or ReadOptions()
     if options.layout not in (None, *LAYOUTS):
         raise InputError(f"the layout is one of {', '.join(LAYOUTS)}, not {quoted(options.layout)}")
-    file, companions = _gather(source)
+    files, companions = _gather(source, options)
+    file = files[0]
     if file.suffix == ".json":
         return read_enrolments_json(file)
     if options.layout in ("toronto", "pairs") or (file.suffix == ".stu" and options.layout is None):
         return read_stu(file, companions, options)
     notes: list[str] = []
-    table = choose_sheet(read_tables(file, options.encoding, notes), options)
-    enrolments = read_enrolment_table(table, options, notes)
-    return Reading(file.stem, enrolments, None, tuple(notes))
+    tables = [
+        table
+        for each in files
+        for table in choose_sheets(read_tables(each, options.encoding, notes), options, notes)
+    ]
+    return read_together(file.stem, tables, options, notes)
 
 
 def preview(source: Source, options: ReadOptions | None = None, rows: int = 12) -> Preview:
     """The first rows of a table and a guess at its columns, for a user to choose from."""
     options = options or ReadOptions()
-    file, _ = _gather(source)
-    return preview_table(read_tables(file, options.encoding, []), options, rows)
+    files, _ = _gather(source, options)
+    return preview_table(read_tables(files[0], options.encoding, []), options, rows)
 
 
-def _gather(source: Source) -> tuple[File, dict[str, File]]:
+def _gather(source: Source, options: ReadOptions) -> tuple[list[File], dict[str, File]]:
     given = files_at(source) if isinstance(source, str | Path) else [File(*pair) for pair in source]
+    given += map(file_at, options.more_files)
     files = unpack(given)
     main = [file for file in files if file.suffix not in COMPANIONS]
     main = [file for file in main if file.suffix == ".stu"] or main
@@ -50,7 +56,15 @@ def _gather(source: Source) -> tuple[File, dict[str, File]]:
     if not main:
         raise InputError("there is no enrolment file here; a .crs, .exm or .slo needs its .stu", where)
     if len(main) > 1:
-        names = some(file.stem + file.suffix for file in main)
-        raise InputError(f"there are several enrolment files ({names}); give one at a time", where)
+        names = tuple(file.stem + file.suffix for file in main)
+        several = f"there are several enrolment files ({some(names)})"
+        if options.layout in ("toronto", "pairs") or any(file.suffix in (".stu", ".json") for file in main):
+            raise InputError(f"{several}; give one at a time, since only tables can be read together", where)
+        if len(main) > len(given) and not options.together:  # an archive may as well hold several terms
+            cause = f"{several}; give one at a time, or read them all with --together"
+            raise AmbiguousInput(cause, where, option="together", choices=names)
+    for file in main:
+        if file.suffix != ".json":
+            refuse_other_file(file)
     companions = [file for file in files if file.suffix in COMPANIONS]
-    return main[0], {file.suffix: file for file in companions if file.stem.lower() == main[0].stem.lower()}
+    return main, {file.suffix: file for file in companions if file.stem.lower() == main[0].stem.lower()}

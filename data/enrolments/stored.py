@@ -13,7 +13,7 @@ from data.tables.sources import File
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import check_format, decode
 
-FORMAT = 1
+FORMAT = 2  # adds titles; enrolments without any are still written as 1
 
 
 @contextmanager
@@ -39,13 +39,14 @@ def enrolments_json(reading: Reading) -> str:
     enrolments = reading.enrolments
     content = {
         "kind": "enrolments",
-        "format": FORMAT,
+        "format": FORMAT if reading.titles else 1,
         "name": reading.name,
         "periods": reading.periods,
         "exams": enrolments.exams,
         "students": enrolments.students,
         "loads": np.diff(enrolments.offsets).tolist(),
         "taken": enrolments.taken.tolist(),
+        **({"titles": dict(reading.titles)} if reading.titles else {}),
     }
     return json.dumps(content, separators=(",", ":"))
 
@@ -58,4 +59,5 @@ def read_enrolments_json(file: File) -> Reading:
         student = np.repeat(np.arange(len(students)), content["loads"])
         enrolments = enrol(student, np.array(content["taken"], np.int64), students, exams, file.name, [])
         periods = None if content["periods"] is None else int(content["periods"])
-        return Reading(str(content["name"]), enrolments, periods)
+        titles = {exam: str(title) for exam, title in content.get("titles", {}).items()}
+        return Reading(str(content["name"]), enrolments, periods, titles=titles)

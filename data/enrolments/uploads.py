@@ -39,7 +39,9 @@ def inspect_upload(files: Sequence[tuple[str, bytes]], options: ReadOptions) -> 
     try:
         suffixes = {file.suffix for file in unpack([File(*pair) for pair in files])}
         found = replace(found, is_stu=".stu" in suffixes)
-        if options.layout == "table" or not (options.layout or suffixes & {".stu", ".json"}):
+        if options.layout not in ("toronto", "pairs") and (
+            options.layout or not suffixes & {".stu", ".json"}
+        ):
             with suppress(InputError):  # reading says the same
                 found = replace(found, preview=preview(files, options, _PREVIEW_ROWS))
         reading = read_enrolments(files, options)

@@ -14,17 +14,19 @@ from data.tables import sheet_worker
 from data.tables.names import guard_formula, name_key, quoted, some, tidy
 from data.tables.sources import File, is_workbook, members
 from fuzzy.support.errors import InputError
+from fuzzy.support.files import MAX_BYTES
 
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 30_000
 HEADER_SEARCH = 50  # how far down a header may stand
 _SEPARATORS = "\t;|,"  # the likelier a character is to occur inside a name, the later it is tried
 _WORKBOOK_SECONDS = 60
+_TOO_MANY_CELLS = rb"memory allocation|Cell limit exceeded"  # python-calamine aborts up to 0.10, then raises
 
 Row = Sequence[str]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """Rows as they stand in the file, blank ones too, so that messages can name them. They may be ragged."""
 
@@ -71,10 +73,12 @@ def heading_words(heading: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", name_key(re.sub(r"\(.*?\)|\[.*?\]", " ", spaced.replace("(s)", "s"))))
 
 
-def read_tables(file: File, encoding: str | None, notes: list[str]) -> list[Table]:
+def read_tables(
+    file: File, encoding: str | None, notes: list[str], most_unpacked: int = MAX_BYTES
+) -> list[Table]:
     """One table for a text file; one for each sheet of a workbook that holds anything."""
     if is_workbook(file):
-        tables = _sheets(file)
+        tables = _sheets(file, most_unpacked)
     else:
         tables = [Table(file.name, _split(file.text(encoding, notes), file.name))]
     if any(max(map(len, table.rows), default=0) > MAX_COLUMNS for table in tables):
@@ -106,15 +110,15 @@ def refuse_too_many_lines(text: str, source: str) -> None:
         raise InputError(f"the file has more than the limit of {MAX_ROWS:,} rows", source)
 
 
-def _sheets(file: File) -> list[Table]:
+def _sheets(file: File, most_unpacked: int) -> list[Table]:
     if file.raw.startswith(b"PK"):
-        members(file)  # holds the limit on the unpacked size
+        members(file, most_unpacked)  # holds the limit on the unpacked size
     command = [sys.executable, "-P", sheet_worker.__file__]
     try:
         done = subprocess.run(command, input=file.raw, capture_output=True, timeout=_WORKBOOK_SECONDS)
     except subprocess.TimeoutExpired:
         raise InputError("the workbook takes too long to open; save the sheet as CSV", file.name) from None
-    if done.returncode == sheet_worker.TOO_LARGE or b"memory allocation" in done.stderr:
+    if done.returncode == sheet_worker.TOO_LARGE or re.search(_TOO_MANY_CELLS, done.stderr):
         cause = f"a sheet spans more than the limit of {sheet_worker.MAX_CELLS:,} cells, or is damaged"
         raise InputError(cause, file.name)
     if done.returncode:

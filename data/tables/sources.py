@@ -3,6 +3,7 @@
 import copy
 import gzip
 import io
+import os
 import re
 import zipfile
 import zlib
@@ -56,17 +57,25 @@ def file_at(path: str | Path) -> File:
 
 
 def files_at(path: str | Path) -> list[File]:
-    """The file, and for a `.stu` set the others of the same name beside it."""
-    path = Path(path)
-    files = [file_at(path)]
+    return [file_at(each) for each in (Path(path), *companions_of(Path(path)))]
+
+
+def companions_of(path: Path) -> list[Path]:
+    """For a file of a `.stu` set, the others of the same name beside it."""
     family = {".stu", *COMPANIONS}
     if path.suffix.lower() in family:
         wanted = {(path.stem + suffix).lower() for suffix in family - {path.suffix.lower()}}
         with suppress(OSError):
-            files += [
-                file_at(other) for other in sorted(path.parent.iterdir()) if other.name.lower() in wanted
-            ]
-    return files
+            return [other for other in sorted(path.parent.iterdir()) if other.name.lower() in wanted]
+    return []
+
+
+def same_file(first: str | Path, second: str | Path) -> bool:
+    """By identity, which sees through hard links, and through letter case where the disk ignores it."""
+    try:
+        return os.path.samefile(first, second)  # noqa: PTH121
+    except (OSError, ValueError):
+        return False
 
 
 def is_workbook(file: File) -> bool:
@@ -96,11 +105,13 @@ def unpack(files: Sequence[File]) -> list[File]:
     return unpacked
 
 
-def members(file: File) -> list[File]:
+def members(file: File, most_bytes: int = MAX_BYTES) -> list[File]:
     """An archive's files, without the hidden ones that archivers add. The size limit is on their sum."""
     with _archive(file) as archive:
         entries = archive.infolist()
-        refuse_oversize(sum(entry.file_size for entry in entries), f"{file.name} (unpacked)")
+        if sum(entry.file_size for entry in entries) > most_bytes:
+            cause = f"the content is larger than the limit of {most_bytes >> 20} MB a file"
+            raise InputError(cause, f"{file.name} (unpacked)")
         if len(entries) > _MAX_MEMBERS:
             raise InputError(f"the archive holds more than the limit of {_MAX_MEMBERS:,} files", file.name)
         shown = (entry for entry in entries if not PurePosixPath(entry.filename).name.startswith("."))

@@ -29,6 +29,7 @@ from data.timetables.writing import AS_EXPORTED, BY_EXAM, BY_PERIOD
 from fuzzy.support.errors import InputError
 
 UNPLACED = -1
+_MOST_UNPACKED = 500 * 2**20  # our own workbook spells out every student's timetable
 _HEADINGS = {
     "period": r"(exam)?(period|slot|timeslot|session)(number|no|index|id)?",
     "date": r"(exam|start)?(date|datetime|dateandtime)",
@@ -67,7 +68,7 @@ def read_timetable(instance: Instance, name: str, raw: bytes) -> Timetable:
     if file.suffix == ".sol" and not is_workbook(file):
         tables = [_sol_table(file, index, notes)]
     else:
-        tables = read_tables(file, None, notes)
+        tables = read_tables(file, None, notes, _MOST_UNPACKED)
     laid_out = [(table, layout) for table in tables if (layout := _find_layout(table, index))]
     if not laid_out:
         raise InputError("expected a column `exam`, and either `period` or `date` and `time`", name, "row 1")

@@ -11,6 +11,7 @@ import numpy as np
 
 from data.instances import Instance
 from data.tables.rows import csv_text
+from data.tables.sources import companions_of, same_file
 from data.timetables.analysis import exams_of
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
@@ -32,9 +33,18 @@ def save_timetable(
 
 def check_writable(instance: Instance, path: str | Path) -> None:
     """Refuse a path that cannot take this instance's timetable. It is cheap, so ask before a search."""
-    if instance.source and Path(path).resolve() == Path(instance.source).resolve():
-        raise InputError("this is the enrolment file; choose another name for the timetable", path)
+    refuse_overwriting(instance, path)
     _check_format(instance, Path(path).suffix.lower(), path)
+
+
+def refuse_overwriting(instance: Instance, path: str | Path) -> None:
+    """Refuse any file that the instance was read from, under whatever name."""
+    if instance.source:
+        sources = (instance.source, *companions_of(Path(instance.source)), *instance.options.more_files)
+        if any(same_file(source, path) for source in sources):
+            raise InputError("this is the enrolment file; choose another name", path)
+    if instance.calendar and instance.calendar.source and same_file(instance.calendar.source, path):
+        raise InputError("this is the calendar's file; choose another name", path)
 
 
 def _check_format(instance: Instance, suffix: str, path: object = None) -> None:

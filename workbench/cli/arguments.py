@@ -10,7 +10,9 @@ from typing import Annotated, Any
 import typer
 
 from data import Instance, ReadOptions
+from data.enrolments.options import LAYOUTS
 from data.tables.names import quoted
+from data.timetables.writing import check_writable, refuse_overwriting
 from fuzzy.support.errors import InputError
 from search import Budget
 from workbench.cli.console import note
@@ -36,14 +38,45 @@ def _read_options(
     ] = None,
     exam_column: Annotated[
         list[str] | None,
-        typer.Option(metavar="COLUMN", help="The exams' column; repeat it for exams across."),
+        typer.Option(metavar="COLUMN", help="The exams' column; repeat it for several."),
     ] = None,
+    title_column: Annotated[str | None, typer.Option(metavar="COLUMN", help="The exams' titles.")] = None,
+    status_column: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Says whether an enrolment stands.")
+    ] = None,
+    drop_status: Annotated[
+        list[str] | None, typer.Option(metavar="WORD", help="Leave out rows of this status; may repeat.")
+    ] = None,
+    keep_dropped: Annotated[bool, typer.Option("--keep-dropped", help="Count rows of any status.")] = False,
     header_row: Annotated[int | None, typer.Option(metavar="N", help="The header's row; 0 for none.")] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet with the enrolments.")] = None,
-    layout: Annotated[str | None, typer.Option(metavar="KIND", help="toronto, pairs or table.")] = None,
+    sheet: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A sheet with enrolments; may repeat.")
+    ] = None,
+    add: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="A further table of enrolments; may repeat.")
+    ] = None,
+    together: Annotated[
+        bool, typer.Option("--together", help="Read all sheets that fit, and all files of an archive.")
+    ] = False,
+    layout: Annotated[str | None, typer.Option(metavar="KIND", help=f"{', '.join(LAYOUTS)}.")] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The enrolments' encoding.")] = None,
 ) -> ReadOptions:
-    return ReadOptions(student_column, tuple(exam_column or ()), header_row, sheet, layout, encoding)
+    if keep_dropped and drop_status:
+        raise InputError("give --drop-status or --keep-dropped, not both")
+    return ReadOptions(
+        student_column,
+        tuple(exam_column or ()),
+        header_row,
+        sheet[0] if sheet else None,
+        layout,
+        encoding,
+        title_column,
+        status_column,
+        dropped=tuple(drop_status) if drop_status else () if keep_dropped else None,
+        more_sheets=tuple(sheet or ())[1:],
+        more_files=tuple(add or ()),
+        together=together,
+    )
 
 
 def reads_enrolments(command: Callable[..., None]) -> Callable[..., None]:
@@ -70,12 +103,24 @@ def open_instance(
     periods: int | None = None,
     calendar: str | None = None,
     reading: ReadOptions | None = None,
+    outputs: Sequence[Path] = (),
 ) -> Instance:
-    """Load an INSTANCE argument, and tell the user what reading it merged or left out."""
+    """Load an INSTANCE argument, and tell the user how it was read, and what was merged or left out."""
     instance = Workspace().resolve_instance(reference, periods, calendar, reading)
-    for text in instance.notes:
+    check_outputs(instance, outputs)
+    for text in dict.fromkeys((*instance.account, *instance.notes)):
         note(f"{instance.name}: {text}")
     return instance
+
+
+def check_outputs(instance: Instance, paths: Sequence[Path]) -> None:
+    """Timetables and reports, before the search."""
+    for path in paths:
+        if path.suffix.lower() == ".html":
+            refuse_overwriting(instance, path)
+        else:
+            check_writable(instance, path)
+        check_destination(path)
 
 
 def parse_budget(seconds: float | None, iterations: int | None) -> Budget | None:

@@ -79,13 +79,14 @@ def generate_instance(
     seed: Annotated[int, typer.Option(metavar="N")] = 0,
     across: Annotated[bool, typer.Option("--across", help="In a .csv, one row per student.")] = False,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The same as FILE.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write synthetic enrolments that are known to be feasible."""
     path = path or out
     if path is None:
         raise typer.BadParameter("name the .csv or .stu file to write")
     enrolments = generate(exams, 20 * exams if students is None else students, periods, seed).enrolments
-    write_enrolments(enrolments, path, across)
+    write_enrolments(enrolments, path, across, replace=force)
     sizes = f"{exams:,} exams, {len(enrolments.students):,} students, {len(enrolments.taken):,} enrolments"
     say(f"Wrote {path}: synthetic, {sizes}. Solve it with --periods {periods}.")
 

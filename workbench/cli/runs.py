@@ -15,7 +15,7 @@ from fuzzy.support.files import write_atomic
 from fuzzy.support.version import VERSION
 from tuning.run_files import load_run, run_summary
 from tuning.studies.study import Study, study_names
-from workbench.cli.arguments import AsJson
+from workbench.cli.arguments import AsJson, check_outputs
 from workbench.cli.console import note, print_json, print_table, say
 from workbench.cli.solve import Outputs, carry_out
 from workbench.workspace import Workspace
@@ -56,7 +56,8 @@ def repeat(
 ) -> None:
     """Run a stored run again from its recipe."""
     earlier = Workspace().resolve_run(run)
-    again = carry_out(partial(tuning.runs.repeat, earlier), earlier.instance, out or (), as_json)
+    check_outputs(earlier.instance, out or ())
+    again = carry_out(partial(tuning.runs.repeat, earlier), out or (), as_json)
     if not again.result.feasible:
         raise typer.Exit(1)
     if earlier.result.feasible and np.array_equal(again.result.timetable, earlier.result.timetable):  # type: ignore[arg-type]

@@ -9,7 +9,6 @@ import typer
 
 from data import Instance, ReadOptions, save_timetable
 from data.tables.names import counted
-from data.timetables.writing import check_writable
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
 from search import METHODS, Progress
@@ -21,7 +20,6 @@ from workbench.cli.arguments import (
     Iterations,
     Periods,
     Seconds,
-    check_destination,
     open_instance,
     parse_budget,
     parse_settings,
@@ -64,7 +62,7 @@ def solve(
     """Search for a timetable. Ctrl-C stops early and keeps the best so far."""
     budget = parse_budget(seconds, iterations)
     steering, start, options = _controller(controller), _controller(ordering), parse_settings(settings)
-    loaded = open_instance(instance, periods, calendar, reading)
+    loaded = open_instance(instance, periods, calendar, reading, out or ())
 
     def search(on_progress: Callable[[Progress], None], stop: threading.Event) -> Run:
         return run(
@@ -80,19 +78,16 @@ def solve(
             stop=stop,
         )
 
-    if not carry_out(search, loaded, out or (), as_json).result.feasible:
+    if not carry_out(search, out or (), as_json).result.feasible:
         raise typer.Exit(1)
 
 
 def carry_out(
     search: Callable[[Callable[[Progress], None], threading.Event], Run],
-    instance: Instance,
     outputs: Sequence[Path],
     as_json: bool,
 ) -> Run:
     """Search with progress, store the run, write the files and print the outcome."""
-    for path in outputs:
-        _check_output(instance, path)
     announced = set()
     with progress_bar() as show, stop_on_interrupt() as stop:
 
@@ -138,13 +133,6 @@ def _controller(reference: str | None) -> ControllerChoice:
     if reference is None:
         return "default"
     return None if reference.lower() == "none" else Workspace().resolve_controller(reference, note)
-
-
-def _check_output(instance: Instance, path: Path) -> None:
-    """Before the search, so that a slip in the name costs no time."""
-    if path.suffix.lower() != ".html":
-        check_writable(instance, path)
-    check_destination(path)
 
 
 def _store(finished: Run) -> str | None:

@@ -9,8 +9,10 @@ import typer
 import search
 from data import Instance, ReadOptions, load_timetable, save_timetable
 from data.tables.names import counted
+from data.tables.sources import same_file
 from data.timetables.reading import Timetable
 from data.timetables.writing import check_writable
+from fuzzy.support.errors import InputError
 from tuning.runs import score
 from workbench.cli.arguments import (
     AsJson,
@@ -64,8 +66,10 @@ def export(
     reading: ReadOptions | None = None,
 ) -> None:
     """Write a feasible timetable in another format, or for one student."""
-    loaded = open_instance(instance, periods, calendar, reading)
+    loaded = open_instance(instance, periods, calendar, reading, [out])
     check_writable(loaded, out)
+    if same_file(timetable, out):
+        raise InputError("this is the timetable that is being read; choose another name", out)
     given = _open_timetable(loaded, timetable)
     if violations := search.check(loaded.problem, given.periods).violations:
         note(f"{timetable} is infeasible, so it was not exported: {violations[0].message}. See `fwb check`.")

@@ -192,7 +192,6 @@ def test_a_previews_guess_reads_the_file(sittings):
         ("student,A,B\na,x,\nb,x,maybe\nc,,x\n", "row 3: 'maybe' under 'B'"),
         ("student,A,B,C,D\na,x,?,x,\nb,x,?,,x\n", r"row 2: '\?' under 'B'"),
         ("student,exam\na,A\nb,B\0\n", "line 3: there is a NUL byte"),
-        ("exam,students\nA,s1;s2\nB,s2;s3\n", "a row per exam"),
         ("<html><table><tr><td>a</td></tr></table>", "web page"),
         ("PK\3\4 cut short", "damaged"),
     ],

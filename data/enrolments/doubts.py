@@ -1,0 +1,76 @@
+"""Tests a reading of a table against the table's content. Headings alone have misled too often."""
+
+from collections.abc import Sequence
+
+from data.enrolments.lookalikes import holds_counts
+from data.enrolments.options import AmbiguousInput, Columns
+from data.enrolments.survey import Survey
+from data.tables.names import counted, quoted, some
+
+_MANY_REPEATS = 0.02  # of the rows; resits and corrections stay below it
+_MOST_USUAL_EXAMS = 30  # for the average student
+_MOST_COLUMNS_TRIED = 40
+_EXAM_ROWS = "If each row is an exam followed by its students, use --layout exam-rows"
+
+
+def doubts(survey: Survey, columns: Columns) -> list[str]:
+    """Notes on what is odd. Where it is too odd, and the user has not chosen so, a question is raised."""
+    if columns.student is None or columns.by_exam:
+        return []
+    if survey.options.student_column is None:
+        _doubt_students(survey, columns, columns.student)
+    if len(columns.exams) > 1 and not columns.joined:
+        return _doubt_direction(survey, columns)
+    return [] if columns.lists else _doubt_repeats(survey, columns, (columns.student, *columns.exams))
+
+
+def _doubt_students(survey: Survey, columns: Columns, student: int) -> None:
+    label = quoted(survey.label(student))
+    if survey.headings[student].role == "student":
+        return
+    if holds_counts(survey, student):
+        raise survey.question(f"{label} seems to hold counts, not students")
+    if len(columns.exams) > 1 and not columns.joined and not survey.is_key(student):
+        raise survey.question(
+            f"{label} repeats too often to name the student of each row",
+            ", or use --layout lists if no column does",
+        )
+
+
+def _doubt_direction(survey: Survey, columns: Columns) -> list[str]:
+    """Without a heading that says so, a row of students looks just like a row of exams."""
+    options = survey.options
+    if any(heading.role for heading in survey.headings) or options.student_column or options.layout:
+        return []
+    cells = sum(len(survey.values[column]) for column in columns.exams) / len(survey.sample)
+    if cells > _MOST_USUAL_EXAMS and not columns.ticks:
+        cause = (
+            f"as students, the rows would sit {cells:.0f} exams each. {_EXAM_ROWS}; if not, --layout table"
+        )
+        raise AmbiguousInput(cause, survey.table.source, option="layout", choices=("exam-rows", "table"))
+    return [f"Each row was read as a student followed by their exams. {_EXAM_ROWS}."]
+
+
+def _doubt_repeats(survey: Survey, columns: Columns, read: Sequence[int]) -> list[str]:
+    """Rows that count as one enrolment, though another column tells them apart."""
+    left_out = [column for column in survey.used if column not in (*read, columns.status)]
+    if not left_out:
+        return []
+    rows, kept = survey.counts(read[0]).total(), survey.distinct(*read)
+    if kept == rows:
+        return []
+    tried = left_out[:_MOST_COLUMNS_TRIED]
+    # A row number or a time stamp tells any two rows apart, so it is a sign only when repeats abound.
+    telling = [column for column in tried if kept <= rows / 2 or not survey.is_key(column, 1)]
+    gains = {column: survey.distinct(*read, column) - kept for column in telling}
+    if not any(gains.values()):
+        return []
+    most = max(gains.values())
+    apart = some(survey.label(column) for column, gain in gains.items() if gain > most / 2)
+    finding = f"{counted(most, 'row')} would repeat an enrolment in {some(map(survey.label, read))}"
+    if most > _MANY_REPEATS * rows and not survey.options.exam_columns:
+        raise survey.question(
+            f"{finding}, and differ in {apart}",
+            ", and use --layout joined if several columns together name an exam",
+        )
+    return [f"{counted(most, 'repeated row')} counted once, though they differ in {apart}."]
