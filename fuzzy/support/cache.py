@@ -7,11 +7,9 @@ can make one source's name lead to another's code, and a file that is not whole 
 import hashlib
 import os
 import pickle
-import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -23,25 +21,27 @@ from platformdirs import user_cache_path
 
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
+from fuzzy.support.sources import source_digest
 
-_ROOT = Path(__file__).parents[2]
-_IMPORT = re.compile(r"^from ((?:fuzzy|search)\.[\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 _CHECKSUM_BYTES = 32
 _MOST_FILES = 24  # of one kernel; those that were used longest ago make way
+_SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
 
 
 class KernelCache(caching.NullCache):
     """Takes the place of numba's cache, which watches a kernel's own file but none that it calls."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
+        if function.__closure__:
+            raise TypeError(f"{function.__name__} is a closure, whose values no digest of its source covers")
         self._name = f"{function.__module__}.{function.__name__}"
         # Read as the module is imported: by the first call, the files may no longer be what is running.
-        self._sources = _source_digest(Path(function.__code__.co_filename))
+        self._sources = source_digest(Path(function.__code__.co_filename))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        path = self._path(signature, context.codegen())
-        with suppress(OSError):
+        path = self.path(signature, context.codegen())
+        with suppress(Exception):  # whatever keeps the code from loading, compiling it again is right
             stored = path.read_bytes()
             checksum, code = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
             if checksum == _checksum(path, code):
@@ -53,15 +53,16 @@ class KernelCache(caching.NullCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:  # addresses, which another process cannot use
             return
-        path, code = self._path(signature, compiled.codegen), serialize.dumps(compiled._reduce())
+        path, code = self.path(signature, compiled.codegen), serialize.dumps(compiled._reduce())
         with suppress(InputError, OSError):  # a full disk must not stop a search
             write_atomic(path, _checksum(path, code) + code)
-            for old in sorted(path.parent.glob(f"{self._name}-*"), key=os.path.getmtime)[:-_MOST_FILES]:
+            for old in sorted(path.parent.glob(f"{self._name}-*.code"), key=os.path.getmtime)[:-_MOST_FILES]:
                 old.unlink()
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
+    def path(self, signature: Any, codegen: Any) -> Path:
         tools = (sys.version, numba.__version__, llvmlite.__version__, np.__version__, codegen.magic_tuple())
-        key = repr((self._sources, _spelt_out(tuple(signature)), tools, numba.config.BOUNDSCHECK))
+        settings = [getattr(numba.config, name) for name in _SETTINGS]
+        key = repr((self._sources, _spelt_out(tuple(signature)), tools, settings))
         return cache_folder() / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.code"
 
 
@@ -84,25 +85,3 @@ def _spelt_out(kind: Any) -> Any:
     if isinstance(kind, tuple | numba.types.BaseTuple):
         return getattr(kind, "fields", None), [_spelt_out(member) for member in kind]
     return str(kind)
-
-
-def _source_digest(source: Path) -> str:
-    """A digest of a file and of every file of ours that it imports, directly or not."""
-    reached, waiting = set(), [source]
-    while waiting:
-        if (path := waiting.pop()) not in reached and path != Path(__file__):
-            reached.add(path)
-            waiting += _read_source(path)[1]
-    return hashlib.sha256(b"".join(sorted(_read_source(path)[0] for path in reached))).hexdigest()
-
-
-@cache
-def _read_source(path: Path) -> tuple[bytes, list[Path]]:
-    """A file's digest, and the files that it imports. A package's front door offers nothing compiled."""
-    text = path.read_bytes()
-    imported = []
-    for module, names in _IMPORT.findall(text.decode()):
-        base = _ROOT.joinpath(*module.split("."))
-        places = [base / f"{name}.py" for name in re.findall(r"\w+", names)] if base.is_dir() else []
-        imported += [each for each in (base.with_suffix(".py"), *places) if each.is_file()]
-    return hashlib.sha256(text).digest(), imported

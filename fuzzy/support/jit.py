@@ -12,28 +12,31 @@ import numba
 from numba.core import event
 
 from fuzzy.support.cache import KernelCache
+from fuzzy.support.linking import LinkOnly
+from fuzzy.support.misses import share_compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_STEP_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnly}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     dispatcher = numba.njit(**_OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
+    share_compiling(dispatcher)
     return cast(Function, dispatcher)
 
 
 def step(function: Function) -> Function:
     """Compile a function that only compiled code calls; calling it from Python is an error."""
-    return cast(Function, _Internal(numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function)))
+    return cast(Function, _Internal(numba.njit(**_STEP_OPTIONS)(function)))
 
 
 def inline(function: Function) -> Function:
     """As `step`, for a small function whose body is pasted into each caller."""
-    options = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
-    return cast(Function, _Internal(numba.njit(**options)(function)))
+    return cast(Function, _Internal(numba.njit(**_STEP_OPTIONS, forceinline=True)(function)))
 
 
 class _Internal:
