@@ -1,0 +1,3 @@
+"""The app and the `fwb` command."""
+
+import fuzzy.support.packages  # noqa: F401

@@ -20,6 +20,7 @@ _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]{3})*(?:[.,][0-9]*)?|[.,][0-9]+
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none")
 _TO_ASCII = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
 _UNIT = re.compile(r"[-–%]|\[.*\]|\([^0-9].*\)")
+_LAST_BRACKET = re.compile(r"\([^()]*\)$|\[[^][]*\]$")
 _GROUPED = r"[1-9][0-9]{0,2}(?:%s[0-9]{3})+"
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}%?")
 
@@ -65,6 +66,8 @@ def read_numbers(file: File) -> NumberTable:
     for name, count in Counter(name_key(headed[at]) for at in columns).items():
         if count > 1:
             raise table.error(f"two columns are headed {quoted(name)}", header)
+    if others := [name for at, name in headed.items() if at not in columns]:
+        notes.append(f"left out for holding no numbers: {some(others)}")
     kept, _ = _data_rows(table, header, columns, notes)
     places = {headed[at]: at for at in columns}
     return NumberTable(tuple(places), _read_columns(table, kept, places), notes)
@@ -137,8 +140,12 @@ def _find_header(tables: Sequence[Table], names: Sequence[str]) -> tuple[Table, 
 
 
 def columns_named(row: Row, name: str) -> list[int]:
-    """The exact name if it is there; else ignoring case; else also ignoring all but letters and digits."""
-    keys: list[Callable[[str], str]] = [str, name_key, lambda text: re.sub(r"[\W_]", "", name_key(text))]
+    """The exact name if it is there; else ignoring case; then punctuation too; then a bracketed unit."""
+
+    def bare(text: str) -> str:
+        return re.sub(r"[\W_]", "", name_key(text))
+
+    keys: list[Callable[[str], str]] = [str, name_key, bare, lambda text: bare(_LAST_BRACKET.sub("", text))]
     for key in keys:
         if key(name) and (columns := [at for at, text in enumerate(row) if key(tidy(text)) == key(name)]):
             return columns

@@ -17,7 +17,7 @@ _MOST_TABLE_INPUTS = 3
 
 class OwnTarget(Target):
     is_own = True
-    usual_groups = ("cp", "delta", "terms", "rules")
+    usual_groups: tuple[str, ...] = ("cp", "delta", "terms", "rules")
 
     def contender(
         self, subject: Controller | Contender, options: Mapping[str, Any] | None = None

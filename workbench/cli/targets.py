@@ -78,7 +78,7 @@ def note_failures(failures: Sequence[tuple[Failure, int]]) -> None:
 
 def _rival(target: Target, text: str, others: Sequence[Contender]) -> Contender:
     model = others[0] if others else target.starter()
-    rival = model and target.non_fuzzy(target.contender(model))
+    rival = None if model is None else target.non_fuzzy(target.contender(model))
     if rival is None or not rival.name.startswith(text.lower()):
         raise InputError(f"{text} is not its non-fuzzy rival", target.name)
     return rival

@@ -122,7 +122,7 @@ def test_a_table_that_cannot_be_fitted_is_refused_with_the_cause(given, cause):
 
 
 def test_columns_are_found_by_name():
-    target = load_data(table("Wind Speed,b,Y"))
+    target = load_data(table("Wind Speed,b [m],Y"))
     assert (
         target.misfit(rising_controller("fits", {"b": (0, 1), "wind_speed": (0, 1)}, {"y": (0, 1)})) is None
     )

@@ -15,8 +15,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from fuzzy.support.packages import PACKAGES, ROOT
 from tuning.targets.function import worker
-from tuning.targets.function.program import OUR_PACKAGES, Program
+from tuning.targets.function.program import Program
 from tuning.targets.target import Failure, Stopped
 
 LOADING_SECONDS = 60.0  # or the time limit, if that is longer
@@ -59,10 +60,11 @@ class Process:
         self._send(
             "load",
             path=[os.path.abspath(entry) for entry in sys.path],  # noqa: PTH100
+            root=str(ROOT),
             folder=program.folder,
             file=program.main,
             sources=program.sources,
-            reserved=OUR_PACKAGES if program.uses_ours else (),
+            reserved=PACKAGES if program.uses_ours else (),
             limit=max(limit, LOADING_SECONDS),
         )
 

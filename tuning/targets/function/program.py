@@ -14,10 +14,9 @@ from pathlib import Path
 
 from fuzzy import InputError
 from fuzzy.support.files import read_bytes
+from fuzzy.support.packages import PACKAGES, ROOT
 
 MAX_FILES = 2000
-OUR_PACKAGES = ("fuzzy", "search", "data", "tuning", "workbench")
-_OUR_ROOT = Path(__file__).resolve().parents[3]
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ class Program:
 
 def read_program(path: Path) -> Program:
     """Nothing is run: the neighbours are found by reading the imports."""
-    sources, outside, waiting = {}, set(), [path]
+    sources, outside, waiting = dict[str, bytes](), set[str](), [path]
     while waiting:
         file = waiting.pop()
         if (name := file.relative_to(path.parent).as_posix()) in sources:
@@ -59,13 +58,13 @@ def read_program(path: Path) -> Program:
                 waiting += files
             else:
                 outside.add(module.partition(".")[0])
-    return Program(str(path.parent), path.name, sources, not outside.isdisjoint(OUR_PACKAGES[1:]))
+    return Program(str(path.parent), path.name, sources, not outside.isdisjoint(PACKAGES[1:]))
 
 
 def _neighbour(folder: Path, module: str) -> list[Path]:
     """The files that importing `module` may reach: one, or all of a package."""
     top, *below = module.split(".")
-    if not top.isidentifier() or (top in OUR_PACKAGES and folder.resolve() == _OUR_ROOT):
+    if not top.isidentifier() or (top in PACKAGES and folder.resolve() == ROOT.resolve()):
         return []
     package, file = folder / top, folder / f"{top}.py"
     if not (package / "__init__.py").is_file():

@@ -41,7 +41,7 @@ class Unusable(Exception):
     """The file loads or the function returns, but with nothing that can be used."""
 
 
-class Neighbours(MetaPathFinder, SourceLoader):
+class Neighbours(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     """Imports the user's files from their copies. One whose name is taken gets another, unseen by them."""
 
     def __init__(self, folder: str, sources: dict[str, bytes], reserved: Sequence[str]) -> None:
@@ -284,9 +284,12 @@ def main() -> None:
     threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
     functions: list[Function] = []
 
-    def load(path: list[str], folder: str, file: str, limit: float, **copies: Any) -> dict[str, Any]:
-        sys.path[:], sys.argv[:] = path, [str(Path(folder, file))]
+    def load(
+        path: list[str], root: str, folder: str, file: str, limit: float, **copies: Any
+    ) -> dict[str, Any]:
+        sys.path.insert(0, root)
         importlib.import_module("fuzzy")
+        sys.path[:], sys.argv[:] = path, [str(Path(folder, file))]
         neighbours = Neighbours(folder, **copies)
         sys.meta_path.insert(0, neighbours)
         sys.path.append(folder)  # for compiled neighbours, and those whose names are worked out as it runs

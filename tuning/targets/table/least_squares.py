@@ -52,7 +52,7 @@ def _solved_output(controller: Controller, output: Variable, inputs: Floats, wan
     clamped = np.array([each.clamp for each in controller.inputs])
     middle, half = (low + high) / 2, (high - low) / 2
     averaged = controller.defuzzifier == "weighted_average"
-    base = wanted.mean() if averaged else 0.0  # what a conclusion that no row bears on comes to
+    base = float(wanted.mean()) if averaged else 0.0  # what a conclusion that no row bears on comes to
 
     def equations(rows: slice) -> tuple[Floats, Floats]:
         shares = np.add.reduceat(controller.firing(inputs[rows])[:, order], starts, axis=1)
@@ -84,7 +84,7 @@ def _ridge(blocks: Iterable[tuple[Floats, Floats]], unknowns: int) -> Floats:
     for left, right in blocks:
         gram += left.T @ left
         moments += left.T @ right
-        total, count = total + right @ right, count + len(right)
+        total, count = total + float(right @ right), count + len(right)
     sizes, directions = np.linalg.eigh(gram)
     real = sizes > 1e-13 * max(sizes[-1], 1e-100)
     sizes, directions = sizes[real], directions[:, real]

@@ -277,6 +277,6 @@ def _copy_path(folder: Path, digest: str) -> Path:
 
 def _stamp(path: Path | None) -> tuple[int, int] | None:
     try:
-        return path and (path.stat().st_mtime_ns, path.stat().st_size)
+        return (path.stat().st_mtime_ns, path.stat().st_size) if path else None
     except OSError:
         return None
