@@ -16,6 +16,7 @@ from workbench.workspace import Workspace
 expect = pytest.importorskip("playwright.sync_api").expect
 
 SURFACE = ".st-key-design-surface .chart"
+ASMUNI_INPUTS = ("degree", "saturation", "enrolment")
 CELL = "if degree is medium and saturation is medium and enrolment is medium"
 
 
@@ -62,7 +63,9 @@ def page(visit):
     page = visit()
     open_preset(page, "asmuni")
     press(page, "Terms", "tab")
-    press(page, "Map", "radio")  # the server remembers the last test's choice
+    press(page, "Map", "radio")  # the server remembers the last test's choices
+    if page.get_by_role("button", name="Usual cut").count():
+        press(page, "Usual cut")
     measured(page)
     return page
 
@@ -77,7 +80,9 @@ def test_a_drag_changes_the_surface_and_the_cost_and_undo_brings_both_back(page)
     cp = float(page.get_by_label("saturation cp", exact=True).input_value())
     edited, grid = load_preset("asmuni").with_parameters({"saturation.cp": cp}), np.linspace(0, 1, 51)
     assert 0.15 < cp < 0.3
-    assert heights(page)[10] == pytest.approx(edited.infer([[x, grid[10], 0.5] for x in grid])[:, 0])
+    held = float(re.search(r"enrolment (0\.\d+)", page.locator(".st-key-design-where").inner_text())[1])
+    assert heights(page)[10] == pytest.approx(edited.infer([[x, grid[10], held] for x in grid])[:, 0])
+    expect(page.locator(".st-key-design-verdict")).to_contain_text(re.compile(r"\(.+% to .+%\)"))
 
     press(page, "Undo")
     assert measured(page) == cost
@@ -90,8 +95,9 @@ def test_a_rule_is_edited_in_the_table_and_undone_by_key(page):
     expect(page.locator("td.cell").filter(has=page.get_by_label(CELL))).to_contain_text("%")
     page.get_by_label(CELL).select_option("very_high")
     finish(page)
-    page.wait_for_function(f"document.querySelector('{SURFACE}')._fullData[0].z[25][25] > 0.9")
-    assert surface[25][25] == pytest.approx(0.5)
+    page.wait_for_function(f"document.querySelector('{SURFACE}')._fullData[0].z[25][25] > 0.7")
+    assert surface[25][25] < 0.5
+    expect(page.locator(SURFACE)).to_contain_text("rule 14")
     page.keyboard.press("Control+z")
     finish(page)
     expect(page.get_by_label(CELL)).to_have_value("medium")
@@ -122,7 +128,7 @@ def test_a_save_and_a_later_edit_outlive_a_refresh_and_reach_a_second_tab(page, 
     page.get_by_role("textbox", name="Name", exact=True).fill("kept one")
     press(page, "Save controller")
     finish(page)
-    expect(page.get_by_text("as the last saved in every run")).to_be_visible()
+    expect(page.get_by_text("This is the saved version")).to_be_visible()
     saved = Workspace(server.home).load_controller("kept one").variable("degree").cp
     drag(page, "enrolment cp handle", -60)
     expect(page.locator(".st-key-design-title")).to_contain_text("Edited")
@@ -142,18 +148,31 @@ def test_a_save_and_a_later_edit_outlive_a_refresh_and_reach_a_second_tab(page, 
     expect(second.get_by_label("enrolment cp", exact=True)).to_have_value("0.5")
 
 
+def test_a_drag_in_a_tab_whose_draft_was_replaced_says_so(page, visit):
+    hold_and_move(page, "saturation cp handle", -100)
+    open_preset(visit(), "asmuni-ld-le")
+    page.evaluate("dispatchEvent(new Event('focus'))")
+    page.mouse.up()
+    finish(page)
+    expect(page.get_by_role("alert")).to_contain_text("Not applied: move the cp of saturation. Another tab")
+    expect(page.locator(".st-key-design-title")).to_contain_text("asmuni-ld-le")
+
+
 def test_a_click_on_the_surface_explains_that_point_and_3d_keeps_its_camera(page):
     page.locator(f"{SURFACE} .nsewdrag").click(position={"x": 220, "y": 220})
     settle(page)
     answer = page.locator(".st-key-design-answer")
     expect(answer).to_contain_text("scikit-fuzzy gives")
-    fields = [page.get_by_role("spinbutton", name=name, exact=True) for name in ("degree", "saturation")]
-    for field in fields:
+    fields = [page.get_by_role("spinbutton", name=name, exact=True) for name in ASMUNI_INPUTS]
+    for field in fields[:2]:
         expect(field).to_have_value(re.compile(r"0\.\d+"))
     row = [float(field.input_value()) for field in fields]
     assert row[0] > 0.6 > 0.4 > row[1]
     answers = [float(number) for number in re.findall(r"0\.\d+", answer.inner_text())]
-    assert answers == pytest.approx([load_preset("asmuni").infer([*row, 0.5])[0, 0]] * 2, abs=1e-4)
+    assert answers == pytest.approx([load_preset("asmuni").infer(row)[0, 0]] * 2, abs=1e-4)
+    page.wait_for_selector(".chart-handle")
+    drag(page, "degree line", -300)
+    expect(fields[0]).to_have_value("0")
 
     press(page, "Terms", "tab")
     page.get_by_text("3D", exact=True).click()
@@ -170,16 +189,16 @@ def test_a_click_on_the_surface_explains_that_point_and_3d_keeps_its_camera(page
 def test_a_slow_run_hides_the_old_cost_outlives_a_refresh_and_can_be_stopped(page):
     open_preset(page, "pais")
     measured(page)
-    press(page, "runs")
+    press(page, "instances")
     usual = page.get_by_role("spinbutton", name="Iterations of tabu per run").input_value()
     enter(page, "Iterations of tabu per run", 10**11)
     expect(page.locator(".st-key-design-cost")).to_contain_text("…")
     refresh(page)
     press(page, "Stop")
     finish(page)
-    expect(page.get_by_role("button", name="Run again")).to_be_visible()
+    expect(page.get_by_role("button", name="Go on")).to_be_visible()
     expect(page.locator(".st-key-design-cost")).to_contain_text("…")
-    press(page, "runs")
+    press(page, "instances")
     enter(page, "Iterations of tabu per run", usual)
     assert float(measured(page)) > 0
 

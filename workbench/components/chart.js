@@ -44,6 +44,7 @@ class Chart extends View {
     this.inScene = Boolean(layout.scene);
     const themed = { ...layout, width: this.width, height: this.height, template: this.template(layout.template) };
     await Plotly.react(this.root, data, themed, this.data.toolbar);
+    (this.handles ??= new Handles(this)).place(layout.meta?.handles);
     this.root.dataset.drawn = Number(this.root.dataset.drawn ?? 0) + 1;
     if (this.listening) return;
     this.listening = true;

@@ -22,6 +22,8 @@ def chart(
 ) -> None:
     """`description` is read out in place of the picture; `on_click` gets the x and y of a clicked point.
 
+    If the figure has handles to drag, `on_click` also gets a moved one's value and name.
+
     A figure that `grows` takes up some of the height that a large screen has to spare.
     """
     # Declaring a folder makes Streamlit serve it, so the browser fetches Plotly's own script once, from us.
@@ -35,4 +37,9 @@ def chart(
         "toolbar": {**TOOLBAR, "displayModeBar": "hover" if toolbar else False},
         "clickable": on_click is not None,
     }
-    mount(("chart",), key, data, lambda event: on_click(event["x"], event["y"]) if on_click else None)
+    mount(
+        ("chart_handles", "chart"),
+        key,
+        data,
+        lambda event: on_click(event["x"], event["y"]) if on_click else None,
+    )

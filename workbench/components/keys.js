@@ -1,5 +1,7 @@
 // Draws nothing. It gives the page the usual keys for undo and redo, and a redraw on coming back from another tab.
 
+const PRESS_AFTER_FOCUS_MS = 100;
+
 class Keys extends View {
   constructor(parent) {
     super(parent, "keys");
@@ -8,7 +10,17 @@ class Keys extends View {
   receive() {}
 
   listen(signal) {
-    addEventListener("focus", () => this.send({ action: "return" }), { signal });
+    // A press may be what brings the tab back. Its edit must then reach the server before the redraw does,
+    // so that the server can tell that it was meant for the draft that this tab was showing.
+    const redraw = () => {
+      if (!this.returned || this.pressed) return;
+      this.returned = false;
+      this.send({ action: "return" });
+    };
+    const soon = (change) => () => (Object.assign(this, change), setTimeout(redraw, PRESS_AFTER_FOCUS_MS));
+    addEventListener("focus", soon({ returned: true }), { signal });
+    addEventListener("pointerdown", () => (this.pressed = true), { signal, capture: true });
+    for (const end of ["pointerup", "pointercancel"]) addEventListener(end, soon({ pressed: false }), { signal, capture: true });
     addEventListener("keydown", (event) => this.press(event), { signal });
   }
 

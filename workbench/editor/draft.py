@@ -58,6 +58,12 @@ class Draft:
             return self._steps[self._at].start.controller
 
     @property
+    def previous(self) -> Controller | None:
+        """What Undo would bring back."""
+        with self._lock:
+            return self._steps[self._at - 1].controller if self._at else None
+
+    @property
     def edited(self) -> bool:
         return self.controller != self.origin
 

@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any
 
 from fuzzy import Clause, Controller, InputError, Rule, Variable, editing
+from workbench.editor.tables import Cell, rules_by_cell
 
 
 def term_edit(controller: Controller, action: str, variable: str, term: str, value: Any) -> Controller:
@@ -30,6 +31,23 @@ def with_rule(controller: Controller, index: int, rule: Rule | None) -> Controll
     """Replace a rule, or remove it. The index after the last one adds a rule."""
     rules = controller.rules
     return replace(controller, rules=(*rules[:index], *([rule] if rule else []), *rules[index + 1 :]))
+
+
+def with_conclusion(controller: Controller, cell: Cell, output: str, value: str | float | None) -> Controller:
+    """Set what a cell's rule concludes about an output, adding the rule if need be. None clears it."""
+    index = rules_by_cell(controller, controller.variable(output)).get(cell)
+    new = () if value is None else (Clause(output, value),)
+    if index is None:
+        conditions = sorted((Clause(*pair) for pair in cell), key=lambda c: _place(controller, c))
+        return with_rule(controller, len(controller.rules), Rule(tuple(conditions), new) if new else None)
+    rule = controller.rules[index]
+    kept = (clause for clause in rule.conclusions if clause.variable != output)
+    conclusions = tuple(sorted((*kept, *new), key=lambda clause: _place(controller, clause)))
+    return with_rule(controller, index, replace(rule, conclusions=conclusions) if conclusions else None)
+
+
+def _place(controller: Controller, clause: Clause) -> int:
+    return controller.variables.index(controller.variable(clause.variable))
 
 
 def first_rule(controller: Controller) -> Rule:

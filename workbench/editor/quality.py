@@ -5,18 +5,12 @@ from collections import OrderedDict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 
-import numpy as np
-
-from data.presets import FROM_PAPERS, load_preset
 from fuzzy import Controller, InputError
 from search import Problem, socket_of
 from search.sockets.socket import Socket
 from tuning import Contender, Evaluation, evaluate, open_executor
-from tuning.targets.timetabling.target import TIMETABLING
-from workbench.editor.sections import Floats
 
 _REMEMBERED = 256
-_FIRINGS_AT_ONCE = 2_000_000
 _evaluations: OrderedDict[object, Evaluation] = OrderedDict()
 _remembering = threading.Lock()
 
@@ -50,23 +44,6 @@ def behaviour(subject: Controller | Contender) -> tuple[object, ...]:
     return tuple(getattr(subject, f.name) for f in fields(subject) if f.name not in ("name", "description"))
 
 
-def rivals(
-    draft: Controller, origin: Controller, saved: Controller | None
-) -> dict[str, Controller | Contender]:
-    """By label: the last saved version (or else the draft as it was opened), and the paper's controller."""
-    socket = socket_of(draft)
-    papers = [paper for paper in map(load_preset, FROM_PAPERS) if socket_of(paper) == socket]
-    paper = origin if origin in papers else next(iter(papers), None)
-    found: dict[str, Controller | Contender] = {}
-    if saved is not None and fitting_socket(saved) == socket:
-        found["Last saved"] = saved
-    elif origin != paper and fitting_socket(origin) == socket:
-        found["As opened"] = origin
-    if paper is None:
-        return {**found, "No controller": TIMETABLING.non_fuzzy(Contender.of(draft))}
-    return {**found, "Paper's": paper}
-
-
 def measure(
     subjects: Mapping[str, Controller | Contender],
     trial: Trial,
@@ -97,15 +74,6 @@ def measure(
                 return None
             found[label] = _remembered(key, evaluation)
     return found
-
-
-def firing_shares(controller: Controller, asked: Floats) -> Floats:
-    """Each rule's part of all the firing, over the questions that a search asked."""
-    totals = np.zeros(len(controller.rules))
-    rows = max(_FIRINGS_AT_ONCE // max(len(totals), 1), 1)
-    for start in range(0, len(asked), rows):
-        totals += np.nansum(controller.firing(asked[start : start + rows]), axis=0)
-    return totals / (totals.sum() or 1.0)
 
 
 def _remembered(key: object, evaluation: Evaluation) -> Evaluation:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fuzzy import Controller, Variable
 from fuzzy.shapes import STRAIGHT_SHAPES, SUGENO_SHAPES
+from workbench.editor.scales import gain
 
 Floats = NDArray[np.float64]
 _WORK = 10_000_000  # rule firings for one picture, which keeps the largest controllers live
@@ -46,7 +47,10 @@ class Section:
         return [np.linspace(variable.low, variable.high, steps) for variable in self.axes]
 
     def heights(self, controller: Controller, grid: list[Floats]) -> Floats:
-        """The output over the grid, a row for each value of `up`. The controller need not have both axes."""
+        """The output as the search uses it, δ included, with a row for each value of `up`.
+
+        The controller need not have both axes.
+        """
         return self.heights_at(controller, *np.meshgrid(*grid))
 
     def heights_at(self, controller: Controller, *places: Floats) -> Floats:
@@ -60,14 +64,16 @@ class Section:
         curved = any(
             term.shape not in _QUICK_SHAPES for variable in controller.outputs for term in variable.terms
         )
-        return controller.infer(rows, _RESOLUTION if curved else None)[:, output].reshape(places[0].shape)
+        answers = controller.infer(rows, _RESOLUTION if curved else None)[:, output]
+        return gain(controller) * answers.reshape(places[0].shape)
 
     def visits(self, controller: Controller, asked: Floats, bins: int = 20) -> tuple[list[Floats], Floats]:
         """The mean place and the share of the questions in each cell that has any, over all other inputs."""
         names = [variable.name for variable in controller.inputs]
         seen = asked[:, [names.index(variable.name) for variable in self.axes]]
         low, high = np.array([(variable.low, variable.high) for variable in self.axes]).T
-        seen = seen.clip(low, high)
+        seen = np.nan_to_num(seen).clip(low, high)
         cells = np.minimum(((seen - low) / (high - low) * bins).astype(int), bins - 1)
-        _, cell, counts = np.unique(cells, axis=0, return_inverse=True, return_counts=True)
-        return [np.bincount(cell.ravel(), column) / counts for column in seen.T], counts / len(asked)
+        numbers = np.ravel_multi_index(tuple(cells.T), [bins] * len(self.axes))
+        _, cell, counts = np.unique(numbers, return_inverse=True, return_counts=True)
+        return [np.bincount(cell, column) / counts for column in seen.T], counts / len(asked)

@@ -1,82 +1,116 @@
-"""Rules laid out as the papers do: one input down, one across, and a panel for each term of the others."""
+"""Rules laid out by their own structure: a strip for those on one input, and tables for those on more."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product
 
-from fuzzy import Controller, Variable
-from fuzzy.editing.edits import Cell, conclusion_value, table_cells
+from fuzzy import Controller, Rule, Variable
+from fuzzy.editing.edits import conclusion_value
+from workbench.editor.scales import scale_of
 
 MOST_PANELS = 9
 MOST_CELLS = 900
+MOST_BLOCKS = 40
+
+Cell = frozenset[tuple[str, str]]  # a term for each input of a block, as (input, term)
 
 
 @dataclass(frozen=True)
-class Layout:
-    """`paged` inputs would make too many panels, so the table shows one term of each at a time."""
+class Block:
+    """The rules that ask about the same inputs: one down, one across, and a panel for each term of the rest.
 
-    controller: Controller
-    down: Variable | None
-    across: Variable
-    panelled: tuple[Variable, ...]
-    paged: tuple[Variable, ...]
+    `paged` inputs would make too many panels, so the block shows one term of each at a time. Rules that ask
+    nothing have a block of one cell, with no `across`.
+    """
+
+    across: Variable | None
+    down: Variable | None = None
+    panelled: tuple[Variable, ...] = ()
+    paged: tuple[Variable, ...] = ()
 
     @property
-    def panel_size(self) -> int:
-        return len(self.across.terms) * (len(self.down.terms) if self.down else 1)
+    def inputs(self) -> tuple[Variable, ...]:
+        return tuple(filter(None, (*self.paged, *self.panelled, self.down, self.across)))
 
     def panels(self, page: Mapping[str, str] | None = None) -> dict[str, list[list[Cell]]]:
         """Each panel's cells in rows, by its title. `page` names a term for each paged input."""
-        fixed = {v.name: (page or {}).get(v.name) or v.ordered_terms[0] for v in self.paged}
-        rows = [{self.down.name: term} for term in self.down.ordered_terms] if self.down else [{}]
-        panels = {}
-        for terms in product(*(variable.ordered_terms for variable in self.panelled)):
-            held = {variable.name: term for variable, term in zip(self.panelled, terms, strict=True)}
-            title = ", ".join(f"{name} is {term}" for name, term in held.items())
-            panels[title] = [
-                [
-                    self._cell(fixed | held | row | {self.across.name: term})
-                    for term in self.across.ordered_terms
-                ]
-                for row in rows
+        fixed = [(v.name, (page or {}).get(v.name) or v.ordered_terms[0]) for v in self.paged]
+        rows, columns = (_choices([side] if side else []) for side in (self.down, self.across))
+        return {
+            ", ".join(f"{name} is {term}" for name, term in held): [
+                [frozenset((*fixed, *held, *row, *column)) for column in columns] for row in rows
             ]
-        return panels
-
-    def _cell(self, terms: dict[str, str]) -> Cell:
-        return tuple(terms[variable.name] for variable in self.controller.inputs)
+            for held in _choices(self.panelled)
+        }
 
 
-def lay_out(controller: Controller) -> Layout | None:
-    """None if an input has no terms, or two inputs alone make too large a table."""
-    *outer, across = controller.inputs
-    down = outer.pop() if outer else None
-    size = len(across.terms) * (len(down.terms) if down else 1)
-    if size > MOST_CELLS or not all(variable.terms for variable in controller.inputs):
+def _choices(variables: Iterable[Variable]) -> list[tuple[tuple[str, str], ...]]:
+    return list(product(*([(v.name, term) for term in v.ordered_terms] for v in variables)))
+
+
+def cell_of(rule: Rule) -> Cell | None:
+    """None for a rule with OR, NOT, a hedge, or two conditions on one input."""
+    terms = {clause.variable: str(clause.term) for clause in rule.conditions if clause.is_plain}
+    return (
+        frozenset(terms.items()) if rule.connective == "and" and len(terms) == len(rule.conditions) else None
+    )
+
+
+def rules_by_cell(controller: Controller, output: Variable) -> dict[Cell, int]:
+    """The first rule of each cell, or its first that concludes about `output`."""
+    found: dict[Cell, int] = {}
+    for index, rule in sorted(enumerate(controller.rules), key=lambda r: not r[1].conclusion(output.name)):
+        if (cell := cell_of(rule)) is not None:
+            found.setdefault(cell, index)
+    return found
+
+
+def lay_out(controller: Controller, wanted: Iterable[Iterable[str]] = ()) -> list[Block]:
+    """A block for each set of inputs that rules ask about, in the rules' order, then for each `wanted` set.
+
+    An input that no rule asks about gets an empty strip, and a controller with no rules one full table.
+    """
+    cells = (cell for cell in map(cell_of, controller.rules) if cell is not None)
+    usable = {variable.name: variable for variable in controller.inputs if variable.terms}
+    sets = dict.fromkeys(frozenset(name for name, _ in cell) for cell in cells)
+    if not controller.rules and usable:
+        sets[frozenset(usable)] = None
+    sets |= dict.fromkeys(names for names in map(frozenset, wanted) if names and names <= usable.keys())
+    asked = {clause.variable for rule in controller.rules for clause in rule.conditions}.union(*sets)
+    sets |= dict.fromkeys(frozenset([name]) for name in usable if name not in asked)
+    blocks = (_block([v for v in usable.values() if v.name in names]) for names in list(sets)[:MOST_BLOCKS])
+    return [block for block in blocks if block]
+
+
+def _block(inputs: list[Variable]) -> Block | None:
+    """None if two of the inputs alone make too large a table."""
+    across, down = (inputs.pop() if inputs else None for _ in range(2))
+    size = math.prod(len(variable.terms) for variable in (across, down) if variable)
+    if size > MOST_CELLS:
         return None
     panelled: list[Variable] = []
-    while outer:
-        count = math.prod(len(variable.terms) for variable in (outer[-1], *panelled))
+    while inputs:
+        count = math.prod(len(variable.terms) for variable in (inputs[-1], *panelled))
         if count > MOST_PANELS or count * size > MOST_CELLS:
             break
-        panelled.insert(0, outer.pop())
-    return Layout(controller, down, across, tuple(panelled), tuple(outer))
+        panelled.insert(0, inputs.pop())
+    return Block(across, down, tuple(panelled), tuple(inputs))
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A cell's rule, what it concludes, and how far up the output's range that lies."""
+    """A cell's rule, what it concludes, and how far up the output's scale that lies."""
 
     rule: int
     value: str | float
     level: float
 
 
-def entries(controller: Controller, output: Variable, cells: list[Cell]) -> dict[Cell, Entry]:
-    rules, found = table_cells(controller), {}
+def entries(controller: Controller, output: Variable) -> dict[Cell, Entry]:
+    found, scale = {}, scale_of(controller, output)
     middles = [(variable.low + variable.high) / 2 for variable in controller.inputs]
-    for cell in cells:
-        if cell in rules and (clause := controller.rules[rules[cell]].conclusion(output.name)):
-            level = (conclusion_value(output, clause, middles) - output.low) / (output.high - output.low)
-            found[cell] = Entry(rules[cell], clause.term, level)
+    for cell, rule in rules_by_cell(controller, output).items():
+        if clause := controller.rules[rule].conclusion(output.name):
+            found[cell] = Entry(rule, clause.term, scale.level(conclusion_value(output, clause, middles)))
     return found

@@ -52,12 +52,18 @@ class _Sheet:
 
 
 def inference_figure(explanation: Explanation, output: int = 0) -> go.Figure:
-    """Each condition filled to its membership, each conclusion to its rule's firing, and then their sum."""
+    """Each condition filled to its membership, each conclusion to its rule's firing, and then their sum.
+
+    The layout's `meta` says where each input's line runs, so that the chart component can let it be dragged.
+    """
     controller, variable = explanation.controller, explanation.controller.outputs[output]
     fired = [at for at in explanation.fired if controller.rules[at].conclusion(variable.name)]
     shown = fired[:MOST_RULES]
     asked = {clause.variable for at in shown for clause in controller.rules[at].conditions}
-    inputs = [each for each in controller.inputs if each.name in asked]
+    # Columns that came and went would move a line from under the pointer that drags it.
+    inputs = [
+        each for each in controller.inputs if each.name in asked or len(controller.inputs) <= MOST_RULES
+    ]
     sheet = _Sheet((*inputs, variable))
     for row, rule in enumerate(shown):
         _conditions(sheet, explanation, row, rule)
@@ -69,7 +75,7 @@ def inference_figure(explanation: Explanation, output: int = 0) -> go.Figure:
     sheet.draw("value", last, len(inputs), [answer] * 2, [0, 1])
     sheet.label(last, len(inputs), f"{answer:.4g}")
 
-    figure = new_figure("", "", 48 + min(390 // (last + 1), 72) * (last + 1))
+    figure = new_figure("", "", 60 + min(350 // (last + 1), 72) * (last + 1))
     for look, style in _LOOKS.items():
         if sheet.lines[look]:
             x, y = np.concatenate(sheet.lines[look]).T
@@ -86,9 +92,15 @@ def inference_figure(explanation: Explanation, output: int = 0) -> go.Figure:
     rows = {
         "tickvals": _BOX_HEIGHT / 2 - np.arange(last + 1),
         "ticktext": [*(f"rule {at + 1}<br>fires {explanation.firing[at]:.2g}" for at in shown), "all rules"],
-        "range": [-last - 0.05, 1],
+        "range": [-last - 0.05, 1.2],
     }
-    return figure.update_layout(xaxis=bare | columns, yaxis=bare | rows, showlegend=False)
+    handles = [
+        {"name": v.name, "value": explanation.inputs[v.name], "low": v.low, "high": v.high}
+        | {"from": column, "to": column + _BOX_WIDTH}
+        for column, v in enumerate(inputs)
+    ]
+    axes = {"xaxis": bare | columns, "yaxis": bare | rows}
+    return figure.update_layout(axes, showlegend=False, meta={"handles": handles})
 
 
 def _heading(variable: Variable, with_range: bool) -> str:

@@ -1,43 +1,86 @@
-"""A rule table as a picture to look at. The editor draws its own, to edit."""
+"""A rule base as a picture to look at, with each rule's number. The editor draws its own, to edit."""
+
+from typing import Any
 
 import plotly.graph_objects as go
 
 from fuzzy import Controller
-from workbench.editor.tables import entries, lay_out
-from workbench.plots.theme import SEQUENTIAL, new_figure
+from workbench.editor.tables import Block, Cell, Entry, entries, lay_out
+from workbench.plots.theme import new_figure, shade
 from workbench.text import plot_text
 
+_COLUMNS = 15  # the picture's width, in cells
+_MOST_CELLS = 250
+_ROW_PIXELS = 36
+_MARGIN = 1.0  # cells beside a panel, for the terms of its rows
 
-def rules_figure(controller: Controller, height: int = 220) -> go.Figure | None:
-    """The first output's panels side by side; None if the rules do not fit one such picture."""
-    layout = lay_out(controller)
-    if layout is None or layout.paged:
+
+def rules_figure(controller: Controller, height: int | None = None) -> go.Figure | None:
+    """The first output's strips and tables, left to right; None if they do not fit one picture."""
+    found = entries(controller, controller.outputs[0])
+    blocks = lay_out(controller)
+    panels = [(block, title, rows) for block in blocks for title, rows in block.panels().items()]
+    panels = [panel for panel in panels if any(cell in found for row in panel[2] for cell in row)]
+    size = sum(len(rows) * len(rows[0]) for *_, rows in panels)
+    if not panels or size > _MOST_CELLS or any(block.paged for block in blocks):
         return None
-    panels = layout.panels()
-    rows = [[cell for panel in line for cell in panel] for line in zip(*panels.values(), strict=True)]
-    found = entries(controller, controller.outputs[0], [cell for row in rows for cell in row])
-    columns = [plot_text(term) for term in layout.across.ordered_terms]
-    titles = [plot_text(title) for title in panels for _ in columns]
+    sheet, left, top, right, bottom = _Sheet(found), 0.0, 0.0, 0.0, 0.0
+    for block, title, rows in panels:
+        width = len(rows[0]) + (_MARGIN + 0.3 if block.down else 0.3)
+        if left and left + width > _COLUMNS:
+            left, top = 0.0, bottom
+        depth = sheet.panel(block, title, rows, left + (_MARGIN if block.down else 0), top)
+        left += width
+        right, bottom = max(right, left), max(bottom, top + depth + 0.3)
+    figure = new_figure("", "", height or round(_ROW_PIXELS * bottom) + 16)
+    bare = {"visible": False, "fixedrange": True}
+    return figure.update_layout(
+        shapes=sheet.shapes,
+        xaxis={**bare, "range": [-0.1, max(right, _COLUMNS / 2)]},
+        yaxis={**bare, "range": [bottom, 0]},
+        showlegend=False,
+    ).add_traces(sheet.traces())
 
-    def label(value: str | float) -> str:
-        return plot_text(value).replace("_", " ") if isinstance(value, str) else f"{value:.3g}"
 
-    figure = new_figure(layout.across.name, layout.down.name if layout.down else "", height)
-    figure.add_heatmap(
-        x=[titles, columns * len(panels)] if layout.panelled else columns,
-        y=[plot_text(term) for term in layout.down.ordered_terms] if layout.down else [""],
-        z=[[found[cell].level if cell in found else None for cell in row] for row in rows],
-        text=[[label(found[cell].value) if cell in found else "" for cell in row] for row in rows],
-        texttemplate="%{text}",
-        hoverinfo="skip",
-        colorscale=SEQUENTIAL,
-        zmin=0,
-        zmax=1,
-        xgap=2,
-        ygap=2,
-        showscale=False,
-    )
-    if layout.panelled:  # Plotly leaves no room for the second row of labels
-        figure.update_xaxes(title_standoff=26)
-    figure.update_xaxes(showgrid=False, type="multicategory" if layout.panelled else "category")
-    return figure.update_yaxes(showgrid=False, type="category", autorange="reversed")
+class _Sheet:
+    """Cells and their words, on axes whose unit is a cell."""
+
+    def __init__(self, found: dict[Cell, Entry]) -> None:
+        self.found = found
+        self.shapes: list[dict[str, Any]] = []
+        self.headings: list[tuple[float, float, str]] = []
+        self.cells: list[tuple[float, float, str, str]] = []
+
+    def panel(self, block: Block, title: str, rows: list[list[Cell]], left: float, top: float) -> float:
+        """Returns the panel's height."""
+        names = " ↓   ".join(plot_text(v.name) for v in (block.down, block.across) if v)
+        lines = [plot_text(title)] * bool(title) + [f"{names} →" if block.down else names or "always"]
+        for at, line in enumerate(lines):
+            self.headings.append((left + len(rows[0]) / 2, top + 0.25 + at / 2, f"<b>{line}</b>"))
+        first = top + len(lines) / 2 + 0.5
+        for x, term in enumerate(block.across.ordered_terms if block.across else ()):
+            self.headings.append((left + x + 0.5, first - 0.25, plot_text(term[:12])))
+        for y, row in enumerate(rows):
+            if block.down:
+                term = plot_text(block.down.ordered_terms[y][:12])
+                self.headings.append((left - _MARGIN / 2, first + y + 0.5, term))
+            for x, cell in enumerate(row):
+                self._cell(self.found.get(cell), left + x, first + y)
+        return first + len(rows) - top
+
+    def _cell(self, entry: Entry | None, x: float, y: float) -> None:
+        fill, ink = shade(entry.level) if entry else ("rgba(128,136,150,0.15)", "")
+        box = {"x0": x + 0.02, "x1": x + 0.98, "y0": y + 0.03, "y1": y + 0.97}
+        self.shapes.append({"type": "rect", "fillcolor": fill, "line": {"width": 0}, "layer": "below", **box})
+        if entry:
+            value = entry.value
+            words = plot_text(value).replace("_", " ") if isinstance(value, str) else f"{value:.3g}"
+            self.cells.append((x + 0.5, y + 0.5, f"<b>{words}</b><br>rule {entry.rule + 1}", ink))
+
+    def traces(self) -> list[go.Scatter]:
+        look = {"mode": "text", "hoverinfo": "skip"}
+        x, y, words = zip(*self.headings, strict=True)
+        headings = go.Scatter(x=x, y=y, text=words, textfont={"size": 12}, name="headings", **look)
+        x, y, words, inks = zip(*self.cells, strict=True)
+        font = {"size": 11, "color": inks}
+        return [headings, go.Scatter(x=x, y=y, text=words, textfont=font, name="rules", **look)]

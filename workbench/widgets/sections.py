@@ -1,6 +1,6 @@
 """The controls that choose which cut through a controller's inputs a surface shows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -11,7 +11,7 @@ from workbench.editor.sections import Section
 from workbench.shell import state
 from workbench.text import markdown_text
 
-_SLIDERS_IN_VIEW = 2
+_SLIDERS_IN_VIEW = 1
 
 
 @dataclass
@@ -20,6 +20,7 @@ class _Choice:
     up: str = ""
     output: str = ""
     point: dict[tuple[str, float, float], float] = field(default_factory=dict)  # by name and range
+    usual: Mapping[str, float] = field(default_factory=dict)  # for inputs that the user has not moved
 
 
 def chosen_section(key: str, *controllers: Controller) -> Section:
@@ -30,11 +31,34 @@ def chosen_section(key: str, *controllers: Controller) -> Section:
     outputs = controllers[0].outputs
     output = next((variable for variable in outputs if variable.name == choice.output), outputs[0])
     known = ((name, choice.point.get((name, v.low, v.high))) for name, v in _inputs(controllers).items())
-    return Section(across, up, output, {name: value for name, value in known if value is not None})
+    moved = {name: value for name, value in known if value is not None}
+    return Section(across, up, output, {**choice.usual, **moved})
 
 
 def move_point(key: str, variable: Variable, value: float) -> None:
     _choice(key).point[variable.name, variable.low, variable.high] = float(value)
+
+
+def rest_at(key: str, point: Mapping[str, float]) -> None:
+    """Say where the inputs stand until the user moves them."""
+    _choice(key).usual = point
+
+
+def is_moved(key: str, variable: Variable) -> bool:
+    return (variable.name, variable.low, variable.high) in _choice(key).point
+
+
+def release_point(key: str) -> None:
+    _choice(key).point.clear()
+
+
+def bring_into_view(key: str, controller: Controller, names: Sequence[str]) -> None:
+    """Put two inputs on the axes, or one on an axis unless it has one. More than two change nothing."""
+    choice, axes = _choice(key), [variable.name for variable in chosen_section(key, controller).axes]
+    if len(names) == len(axes) == 2:
+        choice.across, choice.up = names
+    elif len(names) == 1 and len(axes) == 2:
+        choice.across, choice.up = axes if names[0] in axes else (axes[0], names[0])
 
 
 def pick_axes(key: str, *controllers: Controller) -> None:
@@ -61,7 +85,7 @@ def pick_the_rest(key: str, *controllers: Controller, in_a_row: bool = False) ->
     rest = [variable for variable in _inputs(controllers).values() if variable not in section.axes]
     if not rest:
         return
-    few = len(rest) <= _SLIDERS_IN_VIEW - (len(controllers[0].outputs) > 1)
+    few = len(rest) <= _SLIDERS_IN_VIEW + in_a_row - (len(controllers[0].outputs) > 1)
     with (
         st.container(horizontal=in_a_row, gap="small" if in_a_row else "xsmall")
         if few

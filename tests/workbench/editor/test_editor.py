@@ -1,5 +1,4 @@
 import threading
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,9 +8,8 @@ from data.presets import load_preset
 from fuzzy import InputError, editing
 from tuning import evaluate
 from workbench.editor.edits import mapped, term_edit
-from workbench.editor.quality import Trial, firing_shares, fitting_socket, measure, rivals
+from workbench.editor.quality import Trial, fitting_socket, measure
 from workbench.editor.sections import Section
-from workbench.editor.tables import entries, lay_out
 
 ASMUNI, PAIS = load_preset("asmuni"), load_preset("pais")
 
@@ -28,24 +26,6 @@ def test_visits_are_counted_where_they_fall_on_the_chosen_axes():
     asked = np.array([[0.0, 0.1, 1.0], [0.02, 0.9, 0.98], [0.04, 0.5, 0.96], [1.0, 0.5, 0.5]])
     (across, up), shares = section.visits(ASMUNI, asked)
     assert np.allclose([across, up, shares], [[0.5, 0.98], [1.0, 0.02], [0.25, 0.75]])
-
-
-def test_firing_shares_follow_the_questions():
-    shares = firing_shares(ASMUNI, np.array([[0.0, 0.0, 0.0]] * 3 + [[1.0, 1.0, 1.0]]))
-    assert (shares[0], shares[-1], shares.sum()) == (0.75, 0.25, 1.0)
-
-
-@pytest.mark.parametrize(
-    ("inputs", "panels", "paged"), [(1, 1, 0), (2, 1, 0), (3, 3, 0), (4, 9, 0), (5, 9, 1)]
-)
-def test_every_rule_has_one_cell_in_the_panels(inputs, panels, paged):
-    controller = editing.blank("y", [f"x{at}" for at in range(inputs)])
-    layout = lay_out(controller)
-    assert (len(layout.panels()), len(layout.paged)) == (panels, paged)
-    pages = [{"x0": term} for term in editing.INPUT_TERMS] if paged else [{}]
-    cells = [cell for page in pages for rows in layout.panels(page).values() for row in rows for cell in row]
-    found = entries(controller, controller.outputs[0], cells)
-    assert sorted(found[cell].rule for cell in cells) == list(range(3**inputs))
 
 
 def test_freed_terms_go_back_to_the_same_partition():
@@ -78,16 +58,6 @@ def test_mapping_needs_a_signal_of_its_own_for_each_input_that_stays():
         "tenure",
         ["impact"],
     )
-
-
-def test_a_draft_is_set_against_its_last_save_and_the_right_paper(monkeypatch):
-    saved, two_inputs = replace(ASMUNI, name="mine"), load_preset("asmuni-sd-le")
-    assert rivals(saved, ASMUNI, saved) == {"Last saved": saved, "Paper's": ASMUNI}
-    assert rivals(two_inputs, two_inputs, None) == {"Paper's": two_inputs}
-    assert rivals(PAIS, PAIS, saved) == {"Paper's": PAIS}
-    monkeypatch.setattr("workbench.editor.quality.FROM_PAPERS", ("asmuni",))
-    blank = editing.blank("tenure", ["impact"])
-    assert list(rivals(blank, blank, None)) == ["As opened", "No controller"]
 
 
 def test_remembered_costs_are_those_of_the_controller_and_the_runs_asked_for():

@@ -1,19 +1,29 @@
 """The Design and Explore pages without a browser: their forms, and controllers of every kind."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from data import load_instance
 from data.presets import load_preset
 from fuzzy import Clause, Controller, Rule, Term, Variable, editing, load_controller
 from fuzzy.shapes import MEMBERSHIP_SHAPES
+from search import solve
 from workbench.pages import design
-from workbench.shell import jobs, state, store
+from workbench.pages.design import live, suggestions
+from workbench.shell import jobs, state, store, warmup
 from workbench.shell.drafts import draft
 
 ASMUNI = load_preset("asmuni")
+
+
+@pytest.fixture(autouse=True)
+def no_verdict_runs_on():
+    yield
+    jobs.forget(live.SLOT)
 
 
 def page(address):
@@ -24,12 +34,23 @@ def page(address):
 
 def shown(tab, address="design"):
     state.remember(f"{address}.tab", tab)
-    state.remember("design.runs", 2)
+    state.remember("design.instances", ["sample-small"])
     return AppTest.from_function(page, args=[address], default_timeout=120).run()
 
 
 def labelled(widgets, label):
     return next(widget for widget in widgets if widget.label.replace("\\", "").startswith(label))
+
+
+def finished(app, slot=live.SLOT):
+    assert jobs.current(slot).wait(120)
+    return app.run()
+
+
+def words(app):
+    return " ".join(
+        each.value.replace("\\", "").replace("\u2060", "") for each in (*app.markdown, *app.caption)
+    )
 
 
 def problems(app):
@@ -151,6 +172,92 @@ def test_a_finding_leads_to_its_rule():
     app = shown("Checks")
     labelled(app.button, "Show").click().run()
     assert labelled(app.text_input, "Rule 28").value == str(ASMUNI.rules[4])
+
+
+def test_the_default_the_clamp_and_the_threshold_are_set_under_set_up():
+    app = shown("Set-up")
+    labelled(app.number_input, "Default").set_value(0.25).run()
+    labelled(app.checkbox, "Clamp").uncheck().run()
+    labelled(app.number_input, "Threshold").set_value(0.1).run()
+    controller = draft().controller
+    assert (controller.outputs[0].default, controller.inputs[0].clamp, controller.threshold) == (
+        0.25,
+        False,
+        0.1,
+    )
+    labelled(app.number_input, "Threshold").set_value(1.0).run()
+    assert "below 1" in problems(app)[0]
+    labelled(app.number_input, "Default").set_value(None).run()
+    assert draft().controller.outputs[0].default is None
+
+
+def test_a_bad_edit_is_called_worse_and_a_suggestion_takes_it_back_in_one_click(monkeypatch):
+    monkeypatch.setattr(suggestions, "suggest", partial(suggestions.suggest, runs=800))
+    draft().edit("", lambda old: old.with_parameters({"rule[4].then": 4, "rule[7].then": 4}))
+    app = finished(shown("Terms"))
+    assert "Worse] than the paper's controller" in words(app)
+    assert "where the search usually asks" in words(app)
+    pairs = state.shared(live._Latest).progress.judgement.pairs
+    finished(labelled(app.button, "Go on").click().run())
+    assert state.shared(live._Latest).progress.judgement.pairs >= 2 * pairs
+
+    finished(labelled(app.button, "Suggest an edit").click().run(), suggestions.SLOT)
+    best = jobs.current(suggestions.SLOT).result.suggestions[0]
+    labelled(app.button, "Apply").click().run()
+    assert draft().controller == best.controller
+    assert not [button for button in app.button if button.label == "Apply"]
+
+
+def test_the_cut_follows_the_edited_rule_and_goes_back_to_where_the_search_asks():
+    app = finished(shown("Rule table"))
+    usual = labelled(app.slider, "enrolment").value
+    assert usual < 0.2
+    draft().edit("", lambda old: old.with_parameters({"rule[21].then": 0}))
+    assert labelled(app.run().slider, "enrolment").value > 0.8
+    assert "where rule 21 fires" in words(app)
+    labelled(app.button, "Usual cut").click().run()
+    assert labelled(app.slider, "enrolment").value == usual
+
+
+def test_the_timetable_on_show_is_the_drafts():
+    app = finished(shown("Timetable"))
+    cost = solve(load_instance("sample-small").problem, controller=ASMUNI).cost
+    assert f"costs **{cost:.2f}**" in words(app)
+
+
+def test_an_edit_in_a_tab_whose_draft_was_replaced_is_refused_in_words():
+    app = shown("Set-up")
+    draft().open(other := load_preset("asmuni-ld-le"))
+    labelled(app.selectbox, "Defuzzifier").select("bisector").run()
+    assert "Another tab had replaced the draft" in app.warning[0].value
+    assert draft().controller == other
+    labelled(app.selectbox, "Defuzzifier").select("bisector").run()
+    assert (draft().controller.defuzzifier, len(app.warning)) == ("bisector", 0)
+
+
+def test_the_editor_works_without_inference_while_that_compiles(monkeypatch):
+    monkeypatch.setattr(warmup, "ready", lambda: False)
+    monkeypatch.setattr(live, "_judge", lambda job, progress, *_: progress.first_look.set())
+    for name in ("infer", "firing"):
+        monkeypatch.setattr(Controller, name, lambda *_: 1 / 0)
+    app = shown("Set-up")
+    labelled(app.selectbox, "Defuzzifier").select("bisector").run()
+    assert draft().controller.defuzzifier == "bisector"
+    for tab in design.TABS:
+        state.remember("design.tab", tab)
+        assert problems(app.run()) == [], tab
+
+
+def test_the_other_sockets_controllers_are_named_and_chosen():
+    draft().open(load_preset("pais"))
+    state.remember("design.iterations.tabu", 20)
+    state.remember("design.held.tenure.difficulty", "asmuni-ld-le")
+    app = finished(shown("Timetable"))
+    assert "asmuni-ld-le for difficulty" in words(app)
+    held = jobs.current(live.SLOT).recipe[-1]
+    state.remember("design.held.tenure.difficulty", "asmuni")
+    assert "asmuni for difficulty" in words(app.run())
+    assert jobs.current(live.SLOT).recipe[-1] != held
 
 
 @pytest.mark.parametrize("parameters", [("degree.cp", "(none)"), ("rule[14].then", "rule[2].weight")])

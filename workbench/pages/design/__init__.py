@@ -1,4 +1,6 @@
-"""Design: edit a controller, and see at once what the edit does to real timetables."""
+"""Design: edit a controller, and see at once what the edit does to the cost."""
+
+from collections.abc import Callable
 
 import streamlit as st
 
@@ -6,24 +8,31 @@ from workbench.pages.design import (
     checks,
     history,
     inference,
+    intro,
     mapping,
-    quality,
     rule_sentences,
     rule_table,
     setup,
+    suggestions,
     surface,
     terms,
+    timetable,
     toolbar,
+    verdict,
 )
 from workbench.pages.design.view import TAB, View, current_view
 from workbench.shell import state
 from workbench.shell.guard import guard
+from workbench.widgets.fits import show_fit
 
-TABS = {
+TABS: dict[str, Callable[[View], None]] = {
     "Terms": terms.show,
     "Rule table": rule_table.show,
     "Sentences": rule_sentences.show,
     "Inference": inference.show,
+    "Suggestions": suggestions.show,
+    "Timetable": timetable.show,
+    "Residuals": lambda view: show_fit(view.controller, "design-residuals"),
     "Set-up": setup.show,
     "Checks": checks.show,
     "History": history.show,
@@ -31,35 +40,32 @@ TABS = {
 
 
 def render() -> None:
+    view = current_view()
+    suggestions.forget_stale(view)
     with st.container(gap="xsmall"):
-        with st.container(), guard():
-            toolbar.show()
-        view = current_view()
-        st.caption(_what_to_try(view))
+        top = st.container(gap="xsmall")
         editor, results = st.columns([13, 11], gap="medium")
-    # The results go first, since an edit is already on the screen by the time that it gets here.
     with results, st.container(gap="xsmall"):
-        with st.container(), guard():
-            surface.show(view)
-        with st.container(border=True, gap="xxsmall"), guard():
-            if view.socket is None:
-                mapping.show(view)
-            else:
-                quality.show(view)
+        picture = st.container()
+        # The verdict goes first, since an edit is already on the screen by the time that it gets here.
+        with st.container(border=True, gap="xsmall", key="design-card"), guard():
+            (verdict if view.fits else mapping).show(view)
+    with picture, guard():
+        surface.show(view)
+    with top:
+        with st.container(gap="xxsmall"), guard():
+            toolbar.show(view)
+        intro.show(view)
     with editor:
-        tabs = st.tabs(list(TABS), **state.kept_tabs(TAB, TABS))
-        for tab, show in zip(tabs, TABS.values(), strict=True):
-            if tab.open:
-                with tab, st.container(gap="xsmall"), guard():
-                    show(view)
+        _tabs(view)
+    if view.live:
+        view.live.progress.drawn.set()
 
 
-def _what_to_try(view: View) -> str:
-    if view.socket is None:
-        return (
-            "You can edit and inspect this controller as it is. To see timetables, give its inputs signals."
-        )
-    return (
-        "**Try it:** drag a round handle or change a rule, and watch the surface and the cost follow. "
-        "Click the surface to see why the controller answers as it does there."
-    )
+def _tabs(view: View) -> None:
+    absent = {"Timetable": view.target.is_own, "Residuals": not view.observations}
+    names = [name for name in TABS if not absent.get(name)]
+    for tab, name in zip(st.tabs(names, **state.kept_tabs(TAB, names)), names, strict=True):
+        if tab.open:
+            with tab, st.container(gap="xsmall"), guard():
+                TABS[name](view)

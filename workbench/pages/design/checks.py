@@ -3,11 +3,13 @@
 import streamlit as st
 
 from fuzzy import Controller, Finding
+from workbench.pages.design.following import SECTION
 from workbench.pages.design.rule_sentences import CHOSEN
-from workbench.pages.design.view import SECTION, TAB, View
+from workbench.pages.design.view import TAB, View
 from workbench.shell import state
 from workbench.shell.guard import guarded_callback
 from workbench.text import markdown_text, sentence
+from workbench.widgets.progress import await_engine
 from workbench.widgets.sections import move_point
 
 _MOST_SHOWN = 30
@@ -18,7 +20,9 @@ _BADGES = {
 
 
 def show(view: View) -> None:
-    if not view.findings:
+    if not view.ready:
+        await_engine("design.checks")
+    elif not view.findings:
         st.success(
             "Nothing to report. Some rule fires everywhere, every rule can fire, no two repeat or contradict "
             "each other, and every term is used.",

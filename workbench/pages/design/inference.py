@@ -7,10 +7,12 @@ import streamlit as st
 
 from fuzzy import Controller, explain
 from workbench.components.chart import chart
-from workbench.pages.design.view import SECTION, View
+from workbench.pages.design.following import SECTION
+from workbench.pages.design.view import View
 from workbench.plots.inference import MOST_RULES, inference_figure
 from workbench.shell import state
 from workbench.text import markdown_text, sentence
+from workbench.widgets.progress import await_engine
 from workbench.widgets.sections import move_point
 
 _SECOND_OPINION = {
@@ -21,6 +23,14 @@ _SECOND_OPINION = {
 
 def show(view: View) -> None:
     controller, section = view.controller, view.section
+    if not view.ready:
+        await_engine("design.inference")
+        return
+
+    def drag(value: float, name: str) -> None:
+        if isinstance(name, str):  # a click on a curve has a number here
+            move_point(SECTION, controller.variable(name), value)
+
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         for at, variable in enumerate(controller.inputs):
             held = state.controlled(
@@ -41,8 +51,8 @@ def show(view: View) -> None:
     answer = st.container(key="design-answer")
     for note in explanation.notes:
         st.warning(markdown_text(sentence(note)), icon=":material/warning:")
-    if explanation.fired:
-        chart(inference_figure(explanation, output), "design-inference", "The rules that fire at this point")
+    chart(inference_figure(explanation, output), "design-inference", "The rules that fire here", drag)
+    st.caption("Drag a red line to move its input.")
     if len(explanation.fired) > MOST_RULES:
         st.caption(f"These are the {MOST_RULES} strongest of the {len(explanation.fired):,} rules that fire.")
     ours, theirs = explanation.outputs[section.output.name], _second_opinion(controller, tuple(row))[output]

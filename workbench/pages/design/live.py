@@ -1,86 +1,99 @@
-"""The background job that keeps the cost in step with the draft."""
+"""The background job that keeps the verdict in step with the draft."""
 
-from dataclasses import dataclass
-from typing import Any
+import threading
+from contextlib import suppress
+from dataclasses import dataclass, field
 
-from data import Instance
-from fuzzy import Controller, InputError
-from search.sockets.socket import Socket
-from tuning import Contender, Evaluation
-from workbench.editor.quality import Trial, behaviour, firing_shares, measure, rivals
-from workbench.editor.sections import Floats
-from workbench.shell import jobs, state, store
-from workbench.shell.drafts import draft
-from workbench.widgets.pickers import chosen_instance, chosen_iterations, saved_controller
+from fuzzy import Controller
+from tuning import open_executor, sharpen
+from tuning.judging.series import behaviour
+from tuning.judging.sharpening import Judgement
+from tuning.targets.target import Stopped
+from workbench.editor.bench import Bench, Watched, watch_runs
+from workbench.shell import jobs, state
 
 SLOT = "design.quality"
-INSTANCE, RUNS = "design.instance", "design.runs"
-DRAFT = "Draft"
-USUAL_RUNS = 8
-_WORTH_WAITING = 0.2  # seconds; a quick result then arrives with its edit, not in a second redraw
+_WORTH_WAITING = 0.15  # seconds; a quick first estimate then arrives with its edit, not in a second redraw
+_LONGEST_REDRAW = 0.25
 
 
-@dataclass(frozen=True)
-class Measured:
-    evaluations: dict[str, Evaluation]
-    shares: Floats | None
+@dataclass
+class Progress:
+    """Written by the job, and read by the page whenever it draws."""
+
+    watched: Watched | None = None
+    judgement: Judgement | None = None
+    least_pairs: int = 0
+    first_look: threading.Event = field(default_factory=threading.Event)
+    drawn: threading.Event = field(default_factory=threading.Event)
 
 
 @dataclass(frozen=True)
 class Live:
-    """`measured` is fixed when the page starts to draw, so that all of its parts agree."""
+    """`watched` is fixed when the page starts to draw, so that all of its parts agree."""
 
-    job: jobs.Job[Measured | None]
-    instance: Instance
-    labels: tuple[str, ...]
-    measured: Measured | None
-
-    @property
-    def shares(self) -> Floats | None:
-        return self.measured.shares if self.measured else None
-
-    @property
-    def asked(self) -> Floats | None:
-        return self.measured.evaluations[DRAFT].asked if self.measured else None
+    job: jobs.Job[None]
+    progress: Progress
+    watched: Watched | None
+    against: str
+    is_unchanged: bool
 
 
-def follow(controller: Controller, socket: Socket | None) -> Live | None:
-    """Measure the draft unless that is done or under way. A job for an older draft is stopped."""
-    if socket is None:
-        jobs.forget(SLOT)
-        return None
-    subjects = {**rivals(controller, draft().origin, _last_saved(controller.name)), DRAFT: controller}
-    labels = (DRAFT, *list(subjects)[:-1])
+@dataclass
+class _Latest:
+    recipe: object = None
+    progress: Progress = field(default_factory=Progress)
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+
+def follow(controller: Controller, bench: Bench, against: str, rival: Controller | None) -> Live:
+    """Judge the draft unless that is done or under way. A job for an older draft is stopped.
+
+    With no `rival`, the draft is set against the target's plain rule.
+    """
+    recipe, latest = (behaviour(controller), behaviour(rival), bench.key), state.shared(_Latest)
+    with latest.lock:
+        if latest.recipe != recipe:
+            latest.recipe, latest.progress = recipe, Progress()
+            jobs.forget(SLOT)
+        progress = latest.progress
+        job = jobs.ensure(
+            SLOT, lambda job: _judge(job, progress, controller, rival, bench), "Judging the draft", recipe
+        )
+    progress.first_look.wait(max(_WORTH_WAITING - job.seconds, 0))
+    return Live(job, progress, progress.watched, against, recipe[0] == recipe[1])
+
+
+def go_on() -> None:
+    """The next redraw takes up the runs where they ended, and makes at least as many again."""
+    progress = state.shared(_Latest).progress
+    progress.least_pairs = 2 * progress.judgement.pairs if progress.judgement else 0
+    jobs.forget(SLOT)
+
+
+def _judge(
+    job: jobs.Job[None], progress: Progress, controller: Controller, rival: Controller | None, bench: Bench
+) -> None:
     try:
-        instance = chosen_instance(INSTANCE)
-    except InputError:  # the editor still works, and the instance's picker gives the message
-        jobs.forget(SLOT)
-        return None
-    iterations = chosen_iterations("design", socket)
-    trial = Trial(instance.problem, state.recall(RUNS, USUAL_RUNS), iterations)
-    recipe = ([(label, behaviour(subject)) for label, subject in subjects.items()], trial.key)
-    job = jobs.ensure(
-        SLOT, lambda job: _measure(job, subjects, controller, trial), "Running the draft", recipe
-    )
-    job.wait(max(_WORTH_WAITING - job.seconds, 0))
-    return Live(job, instance, labels, None if job.running else job.result)
-
-
-def _measure(
-    job: jobs.Job[Any], subjects: dict[str, Controller | Contender], controller: Controller, trial: Trial
-) -> Measured | None:
-    evaluations = measure(subjects, trial, job.stop, lambda done, so_far: job.report(done, partial=so_far))
-    if evaluations is None:
-        return None
-    asked = evaluations[DRAFT].asked
-    return Measured(
-        evaluations, firing_shares(controller, asked) if asked is not None and len(asked) else None
-    )
-
-
-def _last_saved(name: str) -> Controller | None:
-    versions = store.workspace().controllers.versions(name)
-    try:
-        return saved_controller(versions[-1].path) if versions else None
-    except InputError:  # History says what is wrong with the file
-        return None
+        with open_executor() as executor, suppress(Stopped):
+            progress.watched = progress.watched or watch_runs(controller, bench, executor, job.stop)
+            subject = bench.contender(controller)
+            reference = bench.contender(rival) if rival else bench.target.non_fuzzy(subject) or subject
+            for look in sharpen(
+                subject,
+                {"": reference},
+                bench.cases,
+                least_pairs=progress.least_pairs,
+                iterations=bench.iterations,
+                executor=executor,
+                stop=job.stop,
+            ):
+                # Going on starts with the looks that were already shown.
+                if progress.judgement is None or look[""].pairs >= progress.judgement.pairs:
+                    progress.judgement = look[""]
+                    job.report(look[""].progress)
+                progress.first_look.set()
+                progress.drawn.wait(_LONGEST_REDRAW)  # the page needs the interpreter more, for a moment
+                progress.drawn.set()
+    finally:
+        progress.first_look.set()

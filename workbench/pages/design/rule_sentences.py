@@ -10,6 +10,8 @@ from fuzzy import Clause, Controller, Rule, Variable
 from fuzzy.sentences import clause_words, rule_parts
 from workbench.components.mount import mount
 from workbench.editor.edits import first_rule, with_rule
+from workbench.editor.focus import Focus
+from workbench.pages.design.following import look_at
 from workbench.pages.design.view import View, edit, editing_field, show_refusal
 from workbench.shell import state
 from workbench.shell.drafts import draft
@@ -74,13 +76,18 @@ def _listing(view: View, matching: list[int], chosen: int) -> None:
             }
         )
     data = {"rules": rows, "chosen": chosen}
-    mount(("rule_list",), "design-rule-list", data, lambda event: state.remember(CHOSEN, int(event["index"])))
+    mount(("rule_list",), "design-rule-list", data, lambda event: _choose(int(event["index"])))
     if len(matching) > _PAGE:
         starts = {f"Rules {part[0] + 1:,} to {part[-1] + 1:,}": part[0] for part in pages}
         turned = state.controlled(
             "design.page", list(starts)[page], lambda to: state.remember(CHOSEN, starts[to])
         )
         st.selectbox("Page of rules", list(starts), label_visibility="collapsed", width=220, **turned)
+
+
+def _choose(index: int) -> None:
+    state.remember(CHOSEN, index)
+    look_at(Focus(rule=index))
 
 
 def _builder(controller: Controller, index: int) -> None:

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from fuzzy import Controller, Variable, editing
 from fuzzy.controller import MAMDANI_DEFUZZIFIERS, OPERATORS, SUGENO_DEFUZZIFIERS
 from search.sockets.socket import Socket
+from workbench.editor.bench import methods_for
 from workbench.editor.edits import unused_name, with_range
 from workbench.pages.design.view import View, edit, editing_field, show_refusal
 from workbench.shell.guard import guarded_callback
@@ -29,6 +31,9 @@ _KIND_HELP = (
     "Mamdani rules conclude with terms, and Sugeno rules with numbers. Switching converts each conclusion to "
     "the nearest one of the other kind."
 )
+_THRESHOLD_HELP = "A rule counts only where it fires more strongly than this, from 0 up to 1."
+_CLAMP_HELP = "Read a value beyond the range as the nearer end. Otherwise it is used as it is."
+_DEFAULT_HELP = "The answer where no rule fires. With none it is NaN, and a search takes the range's middle."
 
 
 def show(view: View) -> None:
@@ -36,7 +41,7 @@ def show(view: View) -> None:
     if view.socket:
         _signals(controller, view.socket)
     _operators(controller)
-    with st.expander("Names and ranges of the variables", expanded=view.socket is None):
+    with st.expander("Names, ranges, clamps and defaults of the variables", expanded=view.socket is None):
         _variables(controller)
     described = editing_field(
         "design.description",
@@ -48,7 +53,8 @@ def show(view: View) -> None:
 
 
 def _signals(controller: Controller, socket: Socket) -> None:
-    st.markdown(f"The output **{socket.name}** steers `{socket.method}`. {markdown_text(socket.help)}")
+    methods = ", ".join(f"`{method}`" for method in methods_for(socket))
+    st.markdown(f"The output **{socket.name}** steers {methods}. The controller can read these signals:")
     used = {variable.name.lower(): variable.name for variable in controller.inputs}
 
     def switch(signal: str, old: Controller, wanted: bool) -> Controller:
@@ -83,6 +89,13 @@ def _operators(controller: Controller) -> None:
                     disabled=is_sugeno and operator in ("implication", "aggregation"),
                     **editing_field(f"design.operator.{operator}", value, f"change the {operator}", change),
                 )
+            threshold = editing_field(
+                "design.operator.threshold",
+                controller.threshold,
+                "change the threshold",
+                lambda old, level: replace(old, threshold=level),
+            )
+            st.number_input("Threshold", step=0.05, format="%g", help=_THRESHOLD_HELP, **threshold)
         show_refusal("design.operator")
 
 
@@ -118,6 +131,18 @@ def _variable(controller: Controller, variable: Variable, key: str) -> None:
     )
     st.number_input("From", format="%g", width=100, **low)
     st.number_input("To", format="%g", width=100, **high)
+
+    def setting(field: str) -> dict[str, Any]:
+        def changed(old: Controller, value: Any) -> Controller:
+            return editing.with_variable(old, replace(old.variable(name), **{field: value}))
+
+        return editing_field(f"{key}.{field}", getattr(variable, field), f"change {name}'s {field}", changed)
+
+    if is_input:
+        st.checkbox("Clamp", help=_CLAMP_HELP, width=110, **setting("clamp"))
+    else:
+        look: dict[str, Any] = {"value": None, "placeholder": "none", "format": "%g", "width": 110}
+        st.number_input("Default", help=_DEFAULT_HELP, **look, **setting("default"))
     can_go = is_input and len(controller.inputs) > 1
     st.button("Remove", key=f"{key}.remove", disabled=not can_go, on_click=_remove_input, args=[name])
 

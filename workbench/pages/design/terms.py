@@ -89,7 +89,7 @@ def _delta(controller: Controller) -> None:
             "δ, the gain",
             sorted({*_DELTAS, controller.delta}),
             format_func=lambda delta: f"{delta:.6g}",
-            help="The search multiplies the controller's answer by δ, so the surface does not show it.",
+            help="The search multiplies the controller's answer by δ. The surface shows the product.",
             **field("design.delta.slider"),
         )
         step = 10.0 ** math.floor(math.log10(controller.delta) - 0.5)

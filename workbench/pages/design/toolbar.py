@@ -6,9 +6,8 @@ import streamlit as st
 
 from data.presets import preset_names
 from workbench.components.mount import Event, mount
-from workbench.editor.quality import fitting_socket
 from workbench.pages.design import files
-from workbench.pages.design.view import findings
+from workbench.pages.design.view import REPLACED, View, refusal
 from workbench.shell import state, store
 from workbench.shell.drafts import draft
 from workbench.shell.guard import guarded_callback
@@ -19,11 +18,13 @@ from workbench.widgets.pickers import DRAFT
 _SAVE = "design.save"
 
 
-def show() -> None:
+def show(view: View) -> None:
     current = draft()
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        with st.container(key="design-title"):
-            st.markdown(f"### {markdown_text(current.controller.name)} {_badges()}", anchors=False)
+        with st.container(key="design-title", gap=None):
+            st.markdown(f"### {markdown_text(view.controller.name)} {_badges(view)}", anchors=False)
+            if view.controller.description:
+                st.caption(markdown_text(view.controller.description))
         files.open_menu()
         _step("Undo", "undo", current.undo_label, "Ctrl+Z")
         _step("Redo", "redo", current.redo_label, "Ctrl+Y")
@@ -34,10 +35,12 @@ def show() -> None:
             on_click=guarded_callback(current.reset),
         )
         files.download_menu(current.controller)
-        _use_menu()
+        _use_menu(view)
         _save_menu()
     if current.trouble:
         st.warning(markdown_text(sentence(current.trouble)), icon=":material/warning:")
+    if lost := refusal(REPLACED):
+        st.warning(markdown_text(lost.message), icon=":material/warning:")
     files.show_import_notes()
     mount(("keys",), "design-keys", {}, _key_pressed)
 
@@ -49,13 +52,12 @@ def _key_pressed(event: Event) -> None:
         draft().redo()
 
 
-def _badges() -> str:
-    controller = draft().controller
-    badges = [f":gray-badge[{controller.kind.capitalize()}]"]
+def _badges(view: View) -> str:
+    badges = [f":gray-badge[{view.controller.kind.capitalize()}]"]
     if draft().edited:
         badges.append(":blue-badge[Edited]")
     for severity, colour in (("error", "red"), ("warning", "orange")):
-        if count := sum(finding.severity == severity for finding in findings(controller)):
+        if count := sum(finding.severity == severity for finding in view.findings):
             badges.append(f":{colour}-badge[{count:,} {severity}{'s' * (count > 1)}]")
     return " ".join(badges)
 
@@ -71,13 +73,14 @@ def _step(label: str, action: str, what: str | None, keys: str) -> None:
     )
 
 
-def _use_menu() -> None:
+def _use_menu(view: View) -> None:
     pages = {"Explore its landscape": "explore", "Solve with it": "solve", "Tune it": "tune"}
-    socket = fitting_socket(draft().controller)
-    chosen = st.menu_button("Use", list(pages), icon=":material/arrow_forward:", disabled=socket is None)
-    if chosen and socket:
+    if view.target.is_own:
+        del pages["Solve with it"]
+    chosen = st.menu_button("Use", list(pages), icon=":material/arrow_forward:", disabled=not view.bench)
+    if chosen and view.bench:
         if pages[chosen] == "solve":
-            state.remember("solve.method", socket.method)
+            state.remember("solve.method", view.bench.method)
         state.remember(f"{pages[chosen]}.controller", DRAFT)
         go_to(pages[chosen])
 

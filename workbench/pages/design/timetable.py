@@ -1,0 +1,34 @@
+"""The timetable behind the cost, which follows every edit."""
+
+import streamlit as st
+
+from tuning.targets.timetabling.target import InstanceCase
+from workbench.pages.design.view import View
+from workbench.pages.solve.timetable import views
+from workbench.shell import state
+
+CHOSEN = "design.timetable"
+
+
+def show(view: View) -> None:
+    if view.bench is None or view.live is None or view.live.watched is None:
+        st.caption("The timetable appears here once the draft has been run.")
+        return
+    made = {c.name: (c, run) for c, run in zip(view.bench.cases, view.live.watched.outcomes, strict=True)}
+    bar = st.container(horizontal=True, vertical_alignment="center")
+    kept = state.kept(CHOSEN, next(iter(made)), made)
+    case, outcome = made[
+        bar.selectbox("Timetable of", list(made), label_visibility="collapsed", width=170, **kept)
+    ]
+    if not isinstance(case, InstanceCase) or outcome.timetable is None or not outcome.feasible:
+        st.warning("The draft found no timetable for this instance.", icon=":material/warning:")
+        return
+    sides = views(case.instance, outcome.timetable)
+    kept = state.kept(f"{CHOSEN}.side", next(iter(sides)), sides)
+    side = bar.segmented_control("Show", list(sides), required=True, label_visibility="collapsed", **kept)
+    best = "" if case.best_known is None else f" The best known is {case.best_known:.2f}."
+    st.caption(
+        f"The draft's timetable for all the students of this instance costs **{outcome.cost:.2f}**.{best}"
+    )
+    with st.container(height=470, border=False, gap="xsmall"):
+        sides[side]()

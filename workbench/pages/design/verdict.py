@@ -1,0 +1,133 @@
+"""The draft's cost, and a verdict on the edit that sharpens while the user watches."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from data.tables.names import counted
+from tuning.judging.sharpening import Judgement
+from tuning.targets.outcomes import IGNORED_SEED
+from workbench.editor.bench import Bench
+from workbench.pages.design import conditions, live, suggestions, timetable
+from workbench.pages.design.view import TAB, View
+from workbench.shell import state
+from workbench.shell.guard import guard
+from workbench.text import markdown_text, sentence
+from workbench.widgets.failures import show_failures
+from workbench.widgets.judgements import VERDICT_HELP, cost_text, show_estimates, verdict_line
+
+_REFRESH = 0.2  # seconds
+_COST_HELP = (
+    "A student adds 16 for two exams in adjacent periods, then 8, 4, 2 and 1 as the gap grows, unless a "
+    "calendar says otherwise. The cost is that sum per student, as a mean over all the runs so far. Each run "
+    "takes a random 85% of an instance's students, so that luck on one instance does not pass for progress."
+)
+
+
+@dataclass
+class _Asked:
+    with_page: bool = True  # the verdict is being drawn along with the rest of the page
+    was_running: bool = False  # when the page was drawn; only the page can end the redrawing
+    whole_page: bool = False  # a click in the verdict has changed another part
+
+
+def show(view: View) -> None:
+    bench, shown = view.bench, view.live
+    asked = state.session(_Asked)
+    asked.whole_page, asked.with_page = False, True
+    if bench is None or shown is None:
+        st.error(markdown_text(sentence(view.trouble)), icon=":material/error:")
+    else:
+        asked.was_running = shown.job.running
+        st.fragment(_refresh, run_every=_REFRESH if asked.was_running else None)(bench, shown)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="design-next"):
+        suggestions.offer(view)
+        conditions.menu(view.target, view.controller, view.socket, bench)
+    if bench and bench.held:
+        st.caption(conditions.held_words(bench))
+
+
+def _refresh(bench: Bench, shown: live.Live) -> None:
+    """Redraws by itself, and asks for the whole page when there is news for the other parts."""
+    asked = state.session(_Asked)
+    has_news = not shown.job.running or shown.progress.watched is not shown.watched
+    if (has_news or asked.whole_page) and not asked.with_page:
+        st.rerun()
+    asked.with_page = False
+    with guard():
+        _state_of(bench, shown)
+
+
+def _state_of(bench: Bench, shown: live.Live) -> None:
+    judgement, job = shown.progress.judgement, shown.job
+    with st.container(gap=None):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="design-headline"):
+            with st.container(key="design-cost"):
+                label, about = _cost_words(bench)
+                cost = cost_text(*judgement.runs) if judgement else "…"
+                st.markdown(f"### {markdown_text(label)}: {cost}", help=about, anchors=False)
+            _effort(shown, judgement)
+        with st.container(key="design-verdict"):
+            st.markdown(_verdict(shown, judgement), help=None if shown.is_unchanged else VERDICT_HELP)
+        names, opener = [case.name for case in bench.cases], None if bench.target.is_own else _open_timetable
+        show_estimates("design-quality", names, judgement, shown.is_unchanged, opener)
+        if job.error:
+            st.error(markdown_text(job.error), icon=":material/error:")
+        if bench.target.is_own:
+            runs = judgement.runs if judgement else ()
+            watched = shown.progress.watched.outcomes if shown.progress.watched else ()
+            show_failures([*watched, *(run for each in runs for run in each.outcomes)])
+        if judgement and (notes := _notes(bench, shown, judgement)):
+            st.caption(" ".join(notes))
+
+
+def _cost_words(bench: Bench) -> tuple[str, str]:
+    if bench.target.is_own:
+        return bench.target.cost_label, "The mean over all the runs so far. Lower is better."
+    return "Timetable cost", _COST_HELP
+
+
+def _effort(shown: live.Live, judgement: Judgement | None) -> None:
+    job = shown.job
+    done = counted(judgement.pairs, "run") if judgement else ""
+    if job.running and judgement and not judgement.settled and judgement.progress >= 0.01:
+        done += f", about {judgement.progress:.0%} of the way"
+    st.caption("Stopping" if job.running and job.cancelled else done, width="content")
+    look: dict[str, Any] = {"type": "tertiary", "key": "design.quality.stop"}
+    if state.session(_Asked).was_running:
+        with st.container(key="design.quality.running", width="content"):
+            st.button("Stop", icon=":material/stop:", on_click=job.cancel, **look)
+    elif judgement is None or not (judgement.exhausted or shown.is_unchanged):
+        look |= {"key": "design.quality.more", "help": "Make at least as many runs again"}
+        st.button("Go on", icon=":material/play_arrow:", on_click=live.go_on, **look)
+
+
+def _verdict(shown: live.Live, judgement: Judgement | None) -> str:
+    job, against = shown.job, markdown_text(shown.against)
+    if judgement is None:
+        return f":gray[{markdown_text(job.message or job.label) if job.running else 'Stopped'}]"
+    if shown.is_unchanged:
+        return f"This is {against}. **Drag a round handle** or change a rule."
+    return verdict_line(judgement.overall, shown.against, job.running)
+
+
+def _open_timetable(name: str) -> None:
+    state.remember(timetable.CHOSEN, name)
+    state.remember(TAB, "Timetable")
+    state.session(_Asked).whole_page = True
+
+
+def _notes(bench: Bench, shown: live.Live, judgement: Judgement) -> list[str]:
+    notes, runs = [], judgement.pairs
+    if bench.target.is_own:
+        if judgement.overall.exact and not shown.is_unchanged and not any(c.parts for c in bench.cases):
+            notes.append(IGNORED_SEED)
+        if broken := sum(each.failures for each in judgement.reference_runs) * (not shown.is_unchanged):
+            notes.append(f"{counted(broken, 'run')} of {markdown_text(shown.against)} failed.")
+        return notes
+    if failures := sum(each.failures for each in judgement.runs):
+        notes.append(f"**{failures:,} of {runs:,} runs found no timetable**, and count at a penalty.")
+    if repairs := sum(each.repairs for each in judgement.runs):
+        notes.append(f"{repairs:,} of {runs:,} runs got stuck and were repaired.")
+    return notes
