@@ -192,7 +192,7 @@ def test_the_default_the_clamp_and_the_threshold_are_set_under_set_up():
 
 
 def test_a_bad_edit_is_called_worse_and_a_suggestion_takes_it_back_in_one_click(monkeypatch):
-    monkeypatch.setattr(suggestions, "suggest", partial(suggestions.suggest, runs=800))
+    monkeypatch.setattr(suggestions, "suggest", partial(suggestions.suggest, runs=2000))
     draft().edit("", lambda old: old.with_parameters({"rule[4].then": 4, "rule[7].then": 4}))
     app = finished(shown("Terms"))
     assert "Worse] than the paper's controller" in words(app)
