@@ -9,10 +9,19 @@ function loadPlotly(address) {
 
 const CLICK_SLACK_PX = 4;
 const SMALL_SCREEN_PX = 760;
+const ON_PAPER = { font: "Helvetica, Arial, sans-serif", "text-color": "#000000", "border-color": "#d9dee6" };
 
 class Chart extends View {
   constructor(parent) {
-    super(parent, "chart");
+    super(parent.appendChild(html("div", { class: "chart-frame" })), "chart");
+    const button = (suffix, label, save) => html("button", { "aria-label": label, title: label, onclick: save }, suffix);
+    this.files = html(
+      "div",
+      { class: "chart-files" },
+      button("↓ svg", "Picture as .svg", () => this.savePicture()),
+      button("↓ csv", "Numbers as .csv", () => this.saveNumbers()),
+    );
+    this.root.after(this.files);
     new ResizeObserver(() => this.root.clientWidth !== this.width && this.draw()).observe(this.root);
     // A theme switch reaches the page as new CSS variables, with no new data.
     this.root.style.cssText = "color: var(--st-text-color); transition: color 1ms";
@@ -28,6 +37,7 @@ class Chart extends View {
     const spare = data.grows ? clamp(innerHeight - SMALL_SCREEN_PX, 0, 260) : 0;
     this.height = data.height + spare;
     this.root.style.height = `${this.height}px`;
+    this.files.style.opacity = data.forDownload ? 1 : "";
     build(this.root, { role: "img", "aria-label": data.description }, []);
     if (data.figure !== figure || this.height !== height) this.draw();
   }
@@ -63,9 +73,32 @@ class Chart extends View {
     if (this.data.clickable) this.send({ x, y });
   }
 
-  template(given) {
+  // Dark on white whatever the theme, since it is meant for paper.
+  async savePicture() {
+    if (!this.root.dataset.drawn) return;
+    const { data, layout } = JSON.parse(this.data.figure);
+    const template = this.template(layout.template, ON_PAPER);
+    const seen = { ...this.root.layout, template, paper_bgcolor: "#ffffff" }; // with the user's zoom
+    if (seen.scene) seen.scene = { ...seen.scene, camera: this.root._fullLayout.scene._scene?.getCamera() };
+    data.forEach((trace, at) => (trace.visible = this.root.data[at]?.visible));
+    const options = { format: "svg", width: this.width, height: this.height, imageDataOnly: true };
+    const Plotly = await loadPlotly(this.data.library);
+    saveFile(this.fileName(".svg"), await Plotly.toImage({ data, layout: seen }, options), "image/svg+xml");
+  }
+
+  saveNumbers() {
+    // The mark at the start tells a spreadsheet that this is UTF-8.
+    if (this.root.dataset.drawn) saveFile(this.fileName(".csv"), `\ufeff${csvText(numbersOf(this.root))}`, "text/csv");
+  }
+
+  fileName(suffix) {
+    const words = this.data.description.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ["plot"];
+    return words.join("-").slice(0, 60) + suffix;
+  }
+
+  template(given, tokens) {
     const style = getComputedStyle(this.root);
-    const token = (name) => style.getPropertyValue(`--st-${name}`).trim();
+    const token = (name) => tokens?.[name] ?? style.getPropertyValue(`--st-${name}`).trim();
     const line = token("border-color");
     const axis = { gridcolor: line, linecolor: line, zerolinecolor: line };
     const wall = { ...axis, showbackground: false };

@@ -1,5 +1,7 @@
 """Colours that colour-blind users can tell apart, and that hold on both the light and the dark theme."""
 
+from collections.abc import Iterable, Sequence
+
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
@@ -33,6 +35,12 @@ def new_figure(x_title: str, y_title: str, height: int = 320) -> go.Figure:
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         }
     )
+
+
+def with_numbers(figure: go.Figure, heading: Sequence[str], rows: Iterable[Sequence[object]]) -> go.Figure:
+    """What the figure downloads as CSV, if its coordinates are only places on a sheet. Text is as it is."""
+    numbers = [list(heading), *map(list, rows)]
+    return figure.update_layout(meta={**(figure.layout.meta or {}), "numbers": numbers})
 
 
 def colour_bar(title: str) -> dict[str, object]:
