@@ -1,5 +1,7 @@
 """`streamlit run streamlit_app.py` starts Fuzzy Workbench from a checkout, as `fwb app` does anywhere."""
 
+from workbench.shell import warmup
 from workbench.shell.navigation import navigate
 
+warmup.start()
 navigate()

@@ -58,13 +58,16 @@ def chromium() -> Iterator[Browser]:
 
 
 @contextmanager
-def serve(home: Path, data: Path) -> Iterator[str]:
-    """Start the app as `fwb app` does, and give its address. Its output goes to `home/server.log`."""
+def serve(home: Path, data: Path, **variables: str) -> Iterator[str]:
+    """Start the app as `fwb app` does, and give its address. Its output goes to `home/server.log`.
+
+    `variables` join its environment. Unless they say otherwise, it compiles only what it is asked for.
+    """
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    environment = {**os.environ, "FWB_HOME": str(home), "FWB_DATA": str(data)}
+    environment = {**os.environ, "FWB_HOME": str(home), "FWB_DATA": str(data), "FWB_COMPILE_AHEAD": "0"}
     # These keep the launcher from opening the user's own browser.
-    environment |= {"DISPLAY": "", "WAYLAND_DISPLAY": "", "SSH_CONNECTION": "headless"}
+    environment |= {"DISPLAY": "", "WAYLAND_DISPLAY": "", "SSH_CONNECTION": "headless", **variables}
     command = [sys.executable, "-m", "benchmarks.served", str(port)]
     home.mkdir(parents=True, exist_ok=True)
     log = home / "server.log"

@@ -21,9 +21,12 @@ SCRIPT = Path(__file__).parent / "shell" / "entry" / "fuzzy_workbench_app.py"
 
 def launch(port: int | None = None) -> None:
     """Serve the app until Ctrl-C, on `port` or else on the first free one from 8501."""
-    from streamlit.web import bootstrap
+    from workbench.shell import warmup
 
     port = _free_port(port)
+    warmup.start()  # first, so that the engine compiles while Streamlit loads
+    from streamlit.web import bootstrap
+
     # As flags, these outrank any Streamlit settings of the user's that would open the server to others.
     flags = {**settings(), "server.port": port, "global.developmentMode": False}
     bootstrap.load_config_options(flags)

@@ -51,6 +51,7 @@ def test_the_browser_opens_on_the_app_only_where_there_is_a_display(monkeypatch,
     monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
     monkeypatch.setattr("streamlit.web.bootstrap.load_config_options", lambda flags: None)
     monkeypatch.setattr("streamlit.web.bootstrap.run", serve)
+    monkeypatch.setattr("workbench.shell.warmup.start", lambda: None)
     monkeypatch.setattr("webbrowser.open", lambda url: (opened.append(url), arrived.set()))
     launcher.launch(port)
     assert opened == ([f"http://127.0.0.1:{port}"] if display else [])
@@ -94,6 +95,7 @@ def test_a_failed_job_tells_of_bad_input_but_hides_a_fault(caplog):
 
 def test_no_traceback_reaches_a_page(monkeypatch):
     monkeypatch.setattr("workbench.pages.design.render", lambda: 1 / 0)
+    monkeypatch.setattr("workbench.shell.warmup.start", lambda: None)
     app = AppTest.from_file(ROOT / "streamlit_app.py", default_timeout=60).run()
     assert not app.exception
     assert app.error[0].value.startswith("Something went wrong")

@@ -23,8 +23,9 @@ COMPILING = "Compiling, which happens only once after installing"
 class Job(Generic[Outcome]):
     """One piece of work. The work calls `report` and heeds `stop`; pages read the rest."""
 
-    def __init__(self, label: str, recipe: object) -> None:
+    def __init__(self, label: str, recipe: object, page: str = "") -> None:
         self.label = label
+        self.page = page  # the address of the page that started it
         self.recipe = recipe
         self.stop = threading.Event()
         self.fraction = 0.0
@@ -79,7 +80,7 @@ def start(
 ) -> Job[Outcome]:
     """Run `work(job)` in the background, in place of the slot's older job. `work` must not call Streamlit."""
     board = state.shared(_Board)
-    job: Job[Outcome] = Job(label, recipe)
+    job: Job[Outcome] = Job(label, recipe, state.session(state.Place).address)
     with board.lock:
         forget(slot)
         board.jobs[slot] = job
@@ -103,6 +104,10 @@ def ensure(slot: str, work: Callable[[Job[Any]], Outcome], label: str, recipe: o
 def current(slot: str) -> Job[Any] | None:
     """The slot's latest job, running or finished."""
     return state.shared(_Board).jobs.get(slot)
+
+
+def running() -> list[Job[Any]]:
+    return [job for job in list(state.shared(_Board).jobs.values()) if job.running]
 
 
 def forget(slot: str) -> None:

@@ -1,6 +1,6 @@
 """The pages, their addresses and the frame around them."""
 
-import threading
+import json
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,8 @@ from typing import Any
 import streamlit as st
 
 from fuzzy.support.version import VERSION
+from workbench.shell import state
+from workbench.shell.activity import show_jobs
 from workbench.shell.guard import guard
 
 ICONS = {
@@ -20,7 +22,6 @@ ICONS = {
     "calendar": "calendar_month",
 }
 _HERE = Path(__file__).parent
-_warm = threading.Event()
 
 
 def navigate() -> None:
@@ -30,22 +31,26 @@ def navigate() -> None:
     st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide", menu_items={"About": about})
     st.logo(str(_HERE / "logo.svg"))
     # A bare style sheet would share its place with toasts, and a toast from a fragment would replace it.
-    st.html(f'<div id="workbench-style"><style>{(_HERE / "style.css").read_text("utf-8")}</style></div>')
-    chosen = st.navigation([page(address) for address in ICONS], position="top")
+    st.html(_style_and_script(), unsafe_allow_javascript=True)
+    pages = {address: page(address) for address in ICONS}
+    chosen = st.navigation(list(pages.values()), position="top")
     st.set_page_config(page_title=f"{chosen.title} · Fuzzy Workbench")
     chosen.run()
+    show_jobs(pages, state.session(state.Place).address)
+
+
+def _style_and_script() -> str:
+    style, script = ((_HERE / name).read_text("utf-8") for name in ("style.css", "theme.js"))
+    script = script.replace("ADDRESSES", json.dumps(list(ICONS)))
+    return f'<div id="workbench-style"><style>{style}</style><script>{script}</script></div>'
 
 
 def page(address: str) -> Any:
     """A page, as `st.page_link` and `st.switch_page` take it."""
 
     def render() -> None:
+        state.session(state.Place).address = address
         with guard():
-            if not _warm.is_set():
-                with st.spinner(
-                    "Starting. The first start after installing compiles the engine, and takes longer."
-                ):
-                    _warm_up()
             import_module(f"workbench.pages.{address}").render()
 
     return st.Page(
@@ -55,16 +60,6 @@ def page(address: str) -> Any:
         url_path=address,
         default=address == "design",
     )
-
-
-def _warm_up() -> None:
-    """Load inference before a job takes the compiler, so that no surface waits for a search to compile."""
-    from data.presets import FROM_PAPERS, load_preset
-    from fuzzy import explain
-
-    controller = load_preset(FROM_PAPERS[0])
-    explain(controller, [variable.low for variable in controller.inputs])
-    _warm.set()
 
 
 def go_to(address: str) -> None:

@@ -6,6 +6,7 @@ page switch or a second tab then finds the same draft, the same choices and the 
 
 import os
 import threading
+from collections import Counter
 from collections.abc import Callable, Collection, Container
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
@@ -71,8 +72,10 @@ def kept(key: str, default: object, among: Container[Any] | None = None) -> dict
 
 def kept_tabs(key: str, labels: Collection[str]) -> dict[str, Any]:
     """Arguments for `st.tabs` that remember the open tab. Draw only the tab whose `.open` is true."""
-    arguments = kept(key, next(iter(labels)), labels)
-    return {"key": key, "on_change": arguments["on_change"], "default": st.session_state[key]}
+    label = recall(key, "")
+    label = label if label in labels else next(iter(labels))
+    arguments = controlled(key, label, lambda chosen: remember(key, chosen))
+    return {"key": arguments["key"], "on_change": arguments["on_change"], "default": label}
 
 
 def recall(key: str, default: Value) -> Value:
@@ -87,11 +90,12 @@ def remember(key: str, value: object) -> None:
 
 def menu(key: str) -> dict[str, Any]:
     """Arguments for a popover that `close_menu` can close."""
-    return {"key": key, "on_change": "rerun"}
+    return {"key": _renewed(key, session(_Shown).closings[key]), "on_change": "rerun"}
 
 
 def close_menu(key: str) -> None:
-    st.session_state[key] = False
+    """By a new key, as in `controlled`: a page that polls a job would otherwise send "open" again."""
+    session(_Shown).closings[key] += 1
 
 
 def _bound(key: str, value: Value, on_change: Callable[[Value], object]) -> dict[str, Any]:
@@ -111,8 +115,16 @@ def _renewed(key: str, renewals: int) -> str:
 
 
 @dataclass
+class Place:
+    """The page that a tab is on."""
+
+    address: str = ""
+
+
+@dataclass
 class _Shown:
     widgets: dict[str, tuple[int, object]] = field(default_factory=dict)
+    closings: Counter[str] = field(default_factory=Counter)
 
 
 @dataclass
