@@ -4,7 +4,7 @@
   const LONGEST_DEBOUNCE_MS = 300;
   const [RERUN, IS_AUTO_RERUN] = [11, 6]; // field numbers in Streamlit's BackMsg and ClientState
   const DRAWN = '[data-testid="stApp"][data-test-script-state="notRunning"]';
-  const UNFINISHED = '[data-stale="true"], [data-testid="stSkeleton"], [data-testid="stAppSkeleton"]';
+  const UNFINISHED = '[data-stale="true"], .chart[aria-busy="true"], [data-testid="stSkeleton"], [data-testid="stAppSkeleton"]';
 
   const later = setTimeout.bind(window);
   const { send } = WebSocket.prototype;

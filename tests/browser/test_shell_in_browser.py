@@ -20,10 +20,6 @@ def table(chart_download):
     return list(csv.reader(io.StringIO(chart_download[1].decode("utf-8-sig"))))
 
 
-def first_drawn(tab):
-    expect(tab.locator(".chart").first).to_have_attribute("data-drawn", re.compile(r"\d"))
-
-
 def test_a_job_and_the_theme_follow_the_user_to_another_page_whose_plot_downloads(visit):
     tab = visit("solve")
     tab.get_by_test_id("stMainMenuButton").click()
@@ -49,7 +45,6 @@ def test_a_job_and_the_theme_follow_the_user_to_another_page_whose_plot_download
     expect(job).to_have_count(0)
     press(tab, "Browse", "tab")
     choose(tab, "Instance", "sample-small")
-    first_drawn(tab)
     heading, *rows = table(download(tab, "Numbers as .csv"))
     assert heading == ["Exam", "Exam (2)", "Shared students"]
     shared = conflict_matrix(load_instance("sample-small").problem.enrolments).cells

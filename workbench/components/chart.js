@@ -44,6 +44,16 @@ class Chart extends View {
 
   async draw() {
     if (!this.data) return;
+    const turn = (this.turn = {});
+    this.root.ariaBusy = "true";
+    try {
+      await this.plot();
+    } finally {
+      if (this.turn === turn) this.root.ariaBusy = "false";
+    }
+  }
+
+  async plot() {
     const Plotly = await loadPlotly(this.data.library);
     if (!this.root.clientWidth) return;
     this.width = this.root.clientWidth;

@@ -11,8 +11,9 @@ from workbench.text import markdown_text
 
 def show_jobs(pages: Mapping[str, Any], here: str) -> None:
     """A link for each page that has work under way. It then says how that ended, until the next redraw."""
-    # The Design page starts a job at every edit, and shows it beside the cost.
-    watched = [job for job in jobs.running() if job.page in pages and not job.page == here == "design"]
+    # The Design page starts this job at every edit, and shows it beside the cost.
+    shown = jobs.current("design.quality") if here == "design" else None
+    watched = [job for job in jobs.running() if job.page in pages and job is not shown]
     if not watched:
         return
 

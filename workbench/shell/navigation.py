@@ -11,6 +11,7 @@ from fuzzy.support.version import VERSION
 from workbench.shell import state
 from workbench.shell.activity import show_jobs
 from workbench.shell.guard import guard
+from workbench.shell.targets import steps_aside
 
 ICONS = {
     "design": "edit",
@@ -20,6 +21,7 @@ ICONS = {
     "compare": "balance",
     "instances": "database",
     "calendar": "calendar_month",
+    "target": "my_location",
 }
 _HERE = Path(__file__).parent
 
@@ -51,7 +53,7 @@ def page(address: str) -> Any:
     def render() -> None:
         state.session(state.Place).address = address
         with guard():
-            import_module(f"workbench.pages.{address}").render()
+            import_module("workbench.pages.frame").render(address)
 
     return st.Page(
         render,
@@ -59,6 +61,7 @@ def page(address: str) -> Any:
         icon=f":material/{ICONS[address]}:",
         url_path=address,
         default=address == "design",
+        visibility="hidden" if steps_aside(address) else "visible",
     )
 
 
