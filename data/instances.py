@@ -1,10 +1,11 @@
 """An instance: enrolments and periods made into a problem, with what is known about it."""
 
+import hashlib
 import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 from data.calendars.calendar import Calendar
@@ -55,10 +56,23 @@ class Instance:
     def best_known(self) -> float | None:
         return None if self.benchmark is None else self.benchmark.best_known
 
-    def exam_label(self, exam: int) -> str:
-        """The exam's name, followed by its title if it has one."""
-        name = self.problem.enrolments.exams[exam]
-        return f"{name} {self.titles[name]}" if name in self.titles else name
+    @cached_property
+    def digest(self) -> str:
+        """Of who sits what, and unlike a fingerprint also of every name and title."""
+        enrolments = self.problem.enrolments
+        text = "\0".join((enrolments.fingerprint, *self.exam_labels, *enrolments.students))
+        return hashlib.sha256(text.encode("utf-8", "replace")).hexdigest()
+
+    @cached_property
+    def exam_labels(self) -> tuple[str, ...]:
+        """Each exam's name, followed by its title if it has one."""
+        names = self.problem.enrolments.exams
+        return tuple(f"{name} {self.titles[name]}" if name in self.titles else name for name in names)
+
+    def is_same(self, other: "Instance") -> bool:
+        """Whether a timetable for one is a timetable for the other, name for name and date for date."""
+        mine, theirs = ((each.digest, each.problem.fingerprint, each.calendar) for each in (self, other))
+        return mine == theirs
 
     def period_name(self, period: int) -> str:
         return f"period {period}" if self.calendar is None else str(self.calendar.schedule[period])
@@ -116,7 +130,7 @@ def make_instance(
         problem = Problem(reading.enrolments, periods, name=reading.name)
     if benchmark is not None and not (problem.is_plain and problem.periods == benchmark.periods):
         benchmark = None
-    notes = (*reading.notes, *(calendar.idle_rules() if calendar else ()))
+    notes = (*reading.notes, *(calendar.remarks() if calendar else ()))
     return Instance(
         reading.name, problem, calendar, benchmark, notes, titles=reading.titles, account=reading.account
     )

@@ -4,11 +4,11 @@ import json
 import math
 from dataclasses import asdict, replace
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
 import numpy as np
 
-from data import Instance, ReadOptions, calendar_toml, load_instance, read_calendar
 from data.enrolments.stored import opened_json
 from data.tables.sources import file_at
 from fuzzy import Controller
@@ -16,29 +16,39 @@ from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
 from search import Budget, Result, check
 from search.result import Diagnostics, Trace
+from tuning.run_sources import Origin, describe_source, find_instance, stored_origin
 from tuning.runs import Run
 
-FORMAT = 1
+FORMAT = 2
+_NUMBER = (int, float)
+_LISTED: dict[str, tuple[type, ...]] = {  # what a list of runs relies on
+    "instance": (str,),
+    "periods": (int,),
+    "method": (str,),
+    "controller": (str, NoneType),
+    "seed": (int,),
+    "cost": (*_NUMBER, NoneType),
+    "best_known": (*_NUMBER, NoneType),
+    "seconds": _NUMBER,
+}
 
 
-def save_run(run: Run, path: str | Path) -> None:
+def save_run(run: Run, path: str | Path, home: Path | None = None) -> None:
+    """A source inside the workspace `home` is named from there, so that the workspace can be moved."""
     instance, result = run.instance, run.result
     content = {
         "kind": "run",
         "format": FORMAT,
         "version": run.version,
         "summary": run.summary(),
-        "instance": {
-            "source": instance.source,
-            "options": asdict(instance.options),
-            "calendar": None if instance.calendar is None else calendar_toml(instance.calendar),
-            "fingerprint": instance.problem.fingerprint,
-        },
+        "instance": describe_source(instance, Path(path), home),
         "controller": None if run.controller is None else run.controller.to_toml(),
         "ordering": None if run.ordering is None else run.ordering.to_toml(),
+        "others": [controller.to_toml() for controller in run.others],
         "budget": asdict(run.budget),
         "jobs": run.jobs,
         "timetable": result.timetable,
+        "rooms": result.rooms,
         "graded_cost": result.graded_cost,
         "notes": result.notes,
         "trace": asdict(result.trace),
@@ -50,20 +60,34 @@ def save_run(run: Run, path: str | Path) -> None:
 def run_summary(path: str | Path) -> dict[str, Any]:
     """`Run.summary()` as it was stored. Unlike `load_run`, it does not need the instance."""
     with opened_json(file_at(path), "run", FORMAT) as content:
-        summary = content["summary"]
-        return {
-            **summary,
-            **{key: summary[key] for key in ("instance", "method", "controller", "cost", "seconds")},
-        }
+        return _summary(content)
 
 
-def load_run(path: str | Path) -> Run:
-    """Loads the instance again, refuses it if it has changed, and recounts the timetable's cost."""
+def run_origin(path: str | Path, home: Path | None = None) -> Origin:
+    """What the run was made from, without loading its instance."""
     with opened_json(file_at(path), "run", FORMAT) as content:
-        summary, diagnostics = content["summary"], content["diagnostics"]
-        instance = _reload(content["instance"], summary["periods"], str(path))
+        origin = stored_origin(
+            content["instance"], _summary(content)["instance"], Path(path), _home(path, home)
+        )
+        return replace(origin, controllers=tuple(filter(None, _controllers(content, path))))
+
+
+def load_run(path: str | Path, home: Path | None = None) -> Run:
+    """Finds the instance again by its fingerprint, and recounts the timetable's cost.
+
+    `home` is the workspace to look in, by default the one that holds the run.
+    """
+    with opened_json(file_at(path), "run", FORMAT) as content:
+        summary, diagnostics, places = (
+            _summary(content),
+            content["diagnostics"],
+            (Path(path), _home(path, home)),
+        )
+        origin = stored_origin(content["instance"], summary["instance"], *places)
+        instance = find_instance(content["instance"], origin, summary["periods"], *places)
         timetable = None if content["timetable"] is None else np.array(content["timetable"], np.int32)
-        report = None if timetable is None else check(instance.problem, timetable)
+        rooms = None if content.get("rooms") is None else np.array(content["rooms"], np.int64)
+        report = None if timetable is None else check(instance.problem, timetable, rooms)
         if report is not None and not (report.feasible and report.penalty == summary["penalty"]):
             raise InputError("the timetable does not have the cost that is stored with it")
         result = Result(
@@ -80,31 +104,34 @@ def load_run(path: str | Path) -> Run:
             stopped=bool(summary["stopped"]),
             trace=Trace(**_arrays(content["trace"])),
             asked=None,
+            rooms=rooms,
+            components={} if report is None else report.components,
             notes=tuple(map(str, content["notes"])),
             diagnostics=Diagnostics(
                 diagnostics["figures"], _arrays(diagnostics["series"]), diagnostics["tables"]
             ),
         )
-        controller, ordering = (
-            None if content[key] is None else Controller.from_toml(content[key], path)
-            for key in ("controller", "ordering")
-        )
-        budget = Budget(**content["budget"])
-        return Run(
-            instance, controller, ordering, budget, int(content["jobs"]), result, str(content["version"])
-        )
+        controller, ordering, *others = _controllers(content, path)
+        recipe = (controller, ordering, Budget(**content["budget"]), int(content["jobs"]))
+        return Run(instance, *recipe, result, str(content["version"]), tuple(filter(None, others)))
 
 
-def _reload(stored: dict[str, Any], periods: int, path: str) -> Instance:
-    if stored["source"] is None:
-        raise InputError("its instance was made in memory, so it cannot be loaded again")
-    calendar = None if stored["calendar"] is None else read_calendar(path, stored["calendar"].encode())
-    options = ReadOptions(**stored["options"])
-    options = replace(options, exam_columns=tuple(options.exam_columns))
-    instance = load_instance(stored["source"], periods if calendar is None else None, calendar, options)
-    if instance.problem.fingerprint != stored["fingerprint"]:
-        raise InputError(f"the enrolments in {stored['source']} have changed since this run")
-    return instance
+def _home(path: str | Path, home: Path | None) -> Path:
+    return home or Path(path).absolute().parent.parent
+
+
+def _summary(content: dict[str, Any]) -> dict[str, Any]:
+    summary = content["summary"]
+    for key, kinds in _LISTED.items():
+        value = summary[key]
+        if type(value) not in kinds or (isinstance(value, _NUMBER) and not abs(value) < 1e300):
+            raise InputError("the run file holds a value of the wrong kind", place=f"summary, {key}")
+    return _plain(summary)
+
+
+def _controllers(content: dict[str, Any], path: str | Path) -> list[Controller | None]:
+    texts = (content["controller"], content["ordering"], *content.get("others", ()))
+    return [None if text is None else Controller.from_toml(text, path) for text in texts]
 
 
 def _arrays(lists: dict[str, Any]) -> dict[str, np.ndarray]:

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,6 +51,9 @@ class Calendar:
     barred: Mapping[str, tuple[When, ...]] = field(default_factory=dict)
     preferences: tuple[Preference, ...] = ()
     source: str | None = field(default=None, compare=False, repr=False)  # for messages
+    time_zone: str = ""
+    session: str = ""
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # on how its file was read
 
     def __post_init__(self) -> None:
         try:
@@ -88,6 +91,22 @@ class Calendar:
     def covered(self, whens: Sequence[When]) -> np.ndarray:
         """For each period, whether any of `whens` covers it."""
         return np.array([any(when.covers(start) for when in whens) for start, _ in self.schedule])
+
+    def overlaps(self) -> np.ndarray:
+        """For each two different periods, whether one starts before the other ends."""
+        starts = np.array([period.start for period in self.schedule], "datetime64[m]").astype(np.int64)
+        apart = np.abs(np.subtract.outer(starts, starts))
+        return (apart > 0) & (apart < self.minutes)
+
+    @property
+    def usual_session(self) -> str:
+        return f"{self.first_day:%Y-%m}"
+
+    @property
+    def shortest_gap(self) -> int:
+        """The minutes that an exam may last without running into the next period."""
+        gaps = (later.start - earlier.start for earlier, later in pairwise(self.schedule))
+        return min(gaps, default=dt.timedelta(1)) // dt.timedelta(minutes=1)
 
     def weight_matrix(self) -> np.ndarray:
         count = len(self.schedule)
@@ -135,7 +154,8 @@ class Calendar:
         if any(period.seats is not None for period in self.schedule):
             seats = [len(enrolments.taken) if limit is None else limit for _, limit in self.schedule]
         names = [str(period) for period in self.schedule]
-        return Problem(enrolments, shape[1], self.weight_matrix(), seats, allowed, preference, name, names)
+        constraints = (self.weight_matrix(), seats, allowed, preference)
+        return Problem(enrolments, shape[1], *constraints, name, names, overlaps=self.overlaps())
 
     def _starts(self) -> Iterator[dt.datetime]:
         span = _LONGEST_SPAN if self.last_day is None else (self.last_day - self.first_day).days
@@ -172,6 +192,16 @@ class Calendar:
         for place, whens in needed:
             if not self.covered(whens).any():
                 raise InputError(f"the calendar has no period at {', '.join(map(str, whens))}", place=place)
+
+    def remarks(self) -> list[str]:
+        """What its author should know: a guessed encoding, periods that overlap, and idle rules."""
+        overlapping = [
+            f"Exams last {self.minutes} minutes, so some periods overlap, such as {self.schedule[first]} and "
+            f"{self.schedule[second]}. No student can sit an exam in both. "
+            f"With {self.shortest_gap} minutes, none would overlap."
+            for first, second in np.argwhere(self.overlaps())[:1]
+        ]
+        return [*self.notes, *overlapping, *self.idle_rules()]
 
     def idle_rules(self) -> list[str]:
         """A message for each rule that covers no period, which is most often a slip of the pen."""

@@ -4,7 +4,9 @@ import datetime as dt
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
+from zoneinfo import available_timezones
 
 from data.calendars.dates import When, parse_date, parse_time, parse_when
 from data.tables.names import name_key, quoted
@@ -129,6 +131,20 @@ def _objective(value: object) -> str:
     return name
 
 
+@cache
+def time_zones() -> dict[str, str]:
+    """Their names, in order, by the key of each."""
+    names = available_timezones() - {"localtime", "Factory"}
+    return {name_key(name): name for name in sorted(names)}
+
+
+def _time_zone(value: object) -> str:
+    key = name_key(_text(value)).replace(" ", "_")
+    if key and key not in time_zones():
+        raise InputError(f'there is no time zone {quoted(value)}; write it like "Europe/London"')
+    return key and time_zones()[key]
+
+
 def _weights(value: object) -> Weights:
     return Weights(**_entries(plain_keys(value, Weights._fields), str, _whole(0, MAX_WEIGHT)))
 
@@ -153,6 +169,8 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
     "periods": _optional(_whole(1, MAX_PERIODS)),
     "times": _times,
     "minutes": _whole(1, 24 * 60),
+    "time_zone": _time_zone,
+    "session": _text,
     "days_off": _whens,
     "seats": _optional(_seats),
     "objective": _objective,

@@ -10,11 +10,12 @@ from typing import Any
 from data.calendars.calendar import Calendar
 from data.calendars.dates import When
 from data.calendars.fields import PARSERS, Preference, Weights, plain_keys
-from data.tables.sources import File, file_at
+from data.tables.sources import File, file_at, without_encoding_option
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import check_format, write_atomic
 
-FORMAT = 1
+FORMAT = 2
+_SINCE_2 = {"time_zone", "session"}  # a calendar without them is still written as format 1
 
 
 def load_calendar(path: str | Path) -> Calendar:
@@ -27,8 +28,9 @@ def save_calendar(calendar: Calendar, path: str | Path) -> None:
 
 def read_calendar(name: str, raw: bytes) -> Calendar:
     """A calendar from the content of a file, as an upload gives it."""
+    notes: list[str] = []
     # A page that was copied from leaves no-break spaces around keys, where TOML allows none.
-    text = File(name, raw).text(None, []).replace("\xa0", " ")
+    text = File(name, raw).text(None, notes).replace("\xa0", " ")
     try:
         table = tomllib.loads(text, parse_float=str)  # as written: 1.000 and 9.30 are not 1.0 and 9.3
     except (ValueError, RecursionError) as error:
@@ -52,7 +54,7 @@ def read_calendar(name: str, raw: bytes) -> Calendar:
             raise InputError(f"a calendar needs `{needed}`", name)
     if "weights" in fields:
         fields.setdefault("objective", "custom")
-    return Calendar(**fields, source=name)
+    return Calendar(**fields, source=name, notes=without_encoding_option(notes))
 
 
 def calendar_toml(calendar: Calendar) -> str:
@@ -62,7 +64,7 @@ def calendar_toml(calendar: Calendar) -> str:
     if calendar.lunch == Calendar.lunch:
         del fields["lunch"]
     given = {name: value for name, value in fields.items() if value not in (None, "", [], {})}
-    return tomli_w.dumps({"format": FORMAT, **given, "times": fields["times"]})
+    return tomli_w.dumps({"format": 2 if _SINCE_2 & given.keys() else 1, **given, "times": fields["times"]})
 
 
 def _plain(value: Any) -> Any:

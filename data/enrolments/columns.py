@@ -15,6 +15,7 @@ from search.problem.limits import MAX_PERIODS
 
 _SUBJECT = r"(course|exam)?(subj|subject|dept|department|prefix|discipline)(code|area|id|prefix)?"
 _NUMBER = r"(course|crse?|cat|catalog|catalogue|module|unit|paper)?(no|nr|nbr|num|numb|number)|catalog(ue)?"
+_TITLE = r"(course|long)?(title|descr?|description)"
 _COURSE_NUMBER = r"[A-Za-z]?\d{1,5}[A-Za-z]{0,2}"
 _EMAIL = r"[^@\s]+@[^@\s]+\.\w+"
 
@@ -221,21 +222,19 @@ class ColumnFinder(Survey):
             return None
         if self.title is not None:
             return self.title
-        for column in self.candidates:
-            heading = self.headings[column]
-            headed = heading.role == "exam" or self.headed(
-                column, r"(course|long)?(title|descr?|description)"
-            )
-            if (
-                headed
-                and column not in (found.student, *found.exams)
-                and self.holds(column, r".*[^\W\d]{3}.*", 0.5)
-            ):
-                exams = self.distinct(*exam)
-                worded = heading.rank == TITLE or not heading.role or not self.holds(column, r"\S*\d\S*")
-                if worded and self.distinct(*exam, column) <= 1.2 * exams < 2.4 * len(self.counts(column)):
-                    return column
-        return None
+        others = (column for column in self.candidates if column not in (found.student, *found.exams))
+        return next((column for column in others if self._holds_titles(column, exam)), None)
+
+    def _holds_titles(self, column: int, exam: Sequence[int]) -> bool:
+        heading = self.headings[column]
+        if heading.role != "exam" and not self.headed(column, _TITLE):
+            return False
+        codes = heading.role and heading.rank != TITLE and self.holds(column, r"\S*\d\S*")
+        if codes or not self.holds(column, r"(?s).*[^\W\d]{3}.*", 0.5):
+            return False
+        # `Title` may also be Mr or Ms: then an exam has several, and many exams have the same.
+        one_each = self.distinct(*exam, column) <= 1.2 * self.distinct(*exam)
+        return one_each and self.distinct(column, *exam) < 2 * len(self.counts(column))
 
     def _series(self, named: list[int]) -> tuple[int, ...]:
         """Columns such as `exam 1`, `exam 2`, or `exam`, `exam`."""

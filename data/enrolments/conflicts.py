@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from search import Enrolments
+from search.problem.diagnosis import largest_clique
 
 ORDERS = {
     "file": "As in the file",
@@ -45,7 +46,7 @@ def conflict_matrix(enrolments: Enrolments, order: str = "file", most: int = 300
 
 
 def period_bounds(enrolments: Enrolments) -> tuple[int, int]:
-    """Bounds on the fewest periods without a clash: the busiest student's exams, and a greedy colouring."""
+    """Bounds on the fewest periods without a clash: exams that all clash, and a greedy colouring."""
     graph, count = enrolments.graph, len(enrolments.exams)
     colour = np.full(count, count)
     for exam in _ordered(enrolments, "degree"):
@@ -53,7 +54,8 @@ def period_bounds(enrolments: Enrolments) -> tuple[int, int]:
         taken = np.zeros(len(around) + 1, bool)
         taken[around[around < len(taken)]] = True
         colour[exam] = taken.argmin()
-    return max(1, int(np.diff(enrolments.offsets).max())), int(colour.max()) + 1
+    busiest = int(np.diff(enrolments.offsets).max())
+    return max(1, busiest, len(largest_clique(enrolments))), int(colour.max()) + 1
 
 
 def _ordered(enrolments: Enrolments, order: str) -> np.ndarray:

@@ -67,6 +67,18 @@ class Preview:
     sheets: tuple[str, ...] = ()
     statuses: tuple[str, ...] = ()
 
+    def heading_of(self, number: str) -> str:
+        """The column's heading where that alone names it, or else its number again."""
+        heading = self.columns[int(number) - 1]
+        return heading if self.columns.count(heading) == 1 and not heading.isdecimal() else number
+
+    def number_of(self, column: str | None) -> str | None:
+        """None unless the number or the heading is one of this table's."""
+        numbers = [str(number + 1) for number in range(len(self.columns))]
+        return (
+            column if column in numbers else dict(zip(self.columns, numbers, strict=True)).get(column or "")
+        )
+
 
 class NotEnrolments(InputError):
     """The file is something else, which the message names."""

@@ -17,6 +17,7 @@ from fuzzy.support.errors import InputError
 from fuzzy.support.files import MAX_BYTES, decode, detect_encoding, read_bytes, refuse_oversize
 
 COMPANIONS = (".crs", ".exm", ".slo")
+_CHOOSE_ENCODING = "choose another with --encoding"
 _MAX_MEMBERS = 10_000
 
 
@@ -45,11 +46,16 @@ class File(NamedTuple):
             if not encoding.startswith("utf"):
                 notes.append(
                     f"{self._base.name} is not UTF-8, and was read as {encoding}. "
-                    "If names look wrong, choose the encoding (--encoding)."
+                    f"If names look wrong, {_CHOOSE_ENCODING}."
                 )
         text = decode(self.raw, self.name, encoding)
         fenced = re.match(r"\s*```\w*\n", text)  # pasted from a page; the blank keeps line numbers
         return "\n" + text[fenced.end() :].rstrip().removesuffix("```") if fenced else text
+
+
+def without_encoding_option(notes: Sequence[str]) -> tuple[str, ...]:
+    """Only enrolments have that option, so a guess at another file's code page needs other advice."""
+    return tuple(note.replace(_CHOOSE_ENCODING, "save it as UTF-8") for note in notes)
 
 
 def file_at(path: str | Path) -> File:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from data.instances import Instance
-from data.tables.names import NameIndex, quoted
+from data.tables.names import NameIndex, name_key, quoted
 from fuzzy.support.errors import InputError
 from search import Problem
 
@@ -49,6 +49,14 @@ def exams_of(instance: Instance, timetable: np.ndarray, student: str) -> list[in
         raise InputError(f"there is no student {quoted(student)}", instance.name)
     exams = enrolments.taken[enrolments.offsets[index] : enrolments.offsets[index + 1]]
     return sorted(exams.tolist(), key=lambda exam: timetable[exam])
+
+
+def carry_over(then: Instance, timetable: np.ndarray, now: Instance) -> np.ndarray:
+    """The same exams at the same times in a changed instance; -1 for a new exam or a period that is gone."""
+    periods = {now.period_name(period): period for period in range(now.problem.periods)}
+    old = zip(then.problem.enrolments.exams, timetable.tolist(), strict=True)
+    placed = {name_key(exam): periods.get(then.period_name(period), -1) for exam, period in old}
+    return np.array([placed.get(name_key(exam), -1) for exam in now.problem.enrolments.exams])
 
 
 def gap_counts(problem: Problem, timetable: np.ndarray) -> np.ndarray:
@@ -97,19 +105,18 @@ def timetable_rows(instance: Instance, timetable: np.ndarray) -> list[Row]:
             "period": instance.period_name(period),
             "students": int(loads[period]),
             **({"seats": seats[period]} if limited else {}),
-            "exams": [problem.enrolments.exams[exam] for exam in exams],
+            "exams": [instance.exam_labels[exam] for exam in exams],
         }
         for period, exams in enumerate(exams_by_period(problem, timetable))
     ]
 
 
 def pair_rows(instance: Instance, timetable: np.ndarray, most: int = 20) -> list[Row]:
-    names = instance.problem.enrolments.exams
     return [
         {
-            "exam": names[pair.first],
+            "exam": instance.exam_labels[pair.first],
             "when": instance.period_name(timetable[pair.first]),
-            "then": names[pair.second],
+            "then": instance.exam_labels[pair.second],
             "periods later": int(timetable[pair.second] - timetable[pair.first]),
             "students": pair.students,
             "penalty": pair.penalty,
@@ -119,9 +126,8 @@ def pair_rows(instance: Instance, timetable: np.ndarray, most: int = 20) -> list
 
 
 def student_rows(instance: Instance, timetable: np.ndarray, student: str) -> list[Row]:
-    names = instance.problem.enrolments.exams
     return [
-        {"when": instance.period_name(timetable[exam]), "exam": names[exam]}
+        {"when": instance.period_name(timetable[exam]), "exam": instance.exam_labels[exam]}
         for exam in exams_of(instance, timetable, student)
     ]
 

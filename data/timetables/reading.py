@@ -24,7 +24,7 @@ from data.tables.rows import (
     is_footer,
     read_tables,
 )
-from data.tables.sources import File, file_at, is_workbook, unpack
+from data.tables.sources import File, file_at, is_workbook, unpack, without_encoding_option
 from data.timetables.writing import AS_EXPORTED, BY_EXAM, BY_PERIOD
 from fuzzy.support.errors import InputError
 
@@ -82,7 +82,7 @@ def read_timetable(instance: Instance, name: str, raw: bytes) -> Timetable:
         periods[exam] = next(iter(given))
     if not any(layout.date is not None for _, layout in laid_out):
         periods = _from_zero(instance, periods, notes)
-    return Timetable(periods, tuple(notes))
+    return Timetable(periods, without_encoding_option(notes))
 
 
 def _sol_table(file: File, index: NameIndex, notes: list[str]) -> Table:

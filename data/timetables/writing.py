@@ -1,7 +1,6 @@
 """Timetables out, in the user's own exam names and dates."""
 
 import datetime as dt
-import hashlib
 import io
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -13,22 +12,31 @@ from data.instances import Instance
 from data.tables.rows import csv_text
 from data.tables.sources import companions_of, same_file
 from data.timetables.analysis import exams_of
+from data.timetables.events import Issued, learn_events, write_events
 from fuzzy.support.errors import InputError
-from fuzzy.support.files import write_atomic
-from fuzzy.support.version import VERSION
+from fuzzy.support.files import read_bytes, write_atomic
 
 FORMATS = (".sol", ".csv", ".xlsx", ".ics")
 BY_EXAM, BY_PERIOD, BY_STUDENT, AS_EXPORTED = "By exam", "By period", "By student", "As exported"
 _MOST_SITTING_ROWS = 200_000  # many more would put the workbook past the size that can be read back
+_WIDTHS = {"exam": 20, "student": 20, "date": 20, "title": 40}
 
 Cells = tuple[Any, ...]
 
 
 def save_timetable(
-    instance: Instance, timetable: np.ndarray, path: str | Path, student: str | None = None
+    instance: Instance,
+    timetable: np.ndarray,
+    path: str | Path,
+    student: str | None = None,
+    issued: Issued | None = None,
 ) -> None:
+    """Events that change from those of the `.ics` file being replaced, or from `issued`, count as revised."""
     check_writable(instance, path)
-    write_atomic(path, write_timetable(instance, timetable, Path(path).suffix, student))
+    issued = {} if issued is None else issued
+    if Path(path).suffix.lower() == ".ics" and Path(path).is_file():
+        learn_events(read_bytes(path), issued)
+    write_atomic(path, write_timetable(instance, timetable, Path(path).suffix, student, issued))
 
 
 def check_writable(instance: Instance, path: str | Path) -> None:
@@ -40,7 +48,8 @@ def check_writable(instance: Instance, path: str | Path) -> None:
 def refuse_overwriting(instance: Instance, path: str | Path) -> None:
     """Refuse any file that the instance was read from, under whatever name."""
     if instance.source:
-        sources = (instance.source, *companions_of(Path(instance.source)), *instance.options.more_files)
+        given = map(Path, (instance.source, *instance.options.more_files))
+        sources = [*given, *companions_of(Path(instance.source))]
         if any(same_file(source, path) for source in sources):
             raise InputError("this is the enrolment file; choose another name", path)
     if instance.calendar and instance.calendar.source and same_file(instance.calendar.source, path):
@@ -55,7 +64,11 @@ def _check_format(instance: Instance, suffix: str, path: object = None) -> None:
 
 
 def write_timetable(
-    instance: Instance, timetable: np.ndarray, suffix: str, student: str | None = None
+    instance: Instance,
+    timetable: np.ndarray,
+    suffix: str,
+    student: str | None = None,
+    issued: Issued | None = None,
 ) -> bytes:
     """The content of a `.sol`, `.csv`, `.xlsx` or `.ics` file. The last and CSV can be one student's."""
     suffix = suffix.lower()
@@ -79,16 +92,26 @@ def write_timetable(
         )
         text = csv_text(rows)
         return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
-    return _workbook(instance, timetable) if suffix == ".xlsx" else _icalendar(instance, timetable, exams)
+    if suffix == ".xlsx":
+        return _workbook(instance, timetable)
+    return write_events(instance, timetable, exams, {} if issued is None else issued)
 
 
 def exam_rows(instance: Instance, timetable: np.ndarray, exams: Sequence[int]) -> Iterator[Cells]:
     """A header, and a row per exam."""
     enrolments = instance.problem.enrolments
     headings, whens = _whens(instance)
-    yield ("exam", *headings, "students")
+    yield ("exam", *headings, "students", *_title(instance, None))
     for exam in exams:
-        yield (enrolments.exams[exam], *whens[timetable[exam]], int(enrolments.sizes[exam]))
+        name = enrolments.exams[exam]
+        yield (name, *whens[timetable[exam]], int(enrolments.sizes[exam]), *_title(instance, name))
+
+
+def _title(instance: Instance, exam: str | None) -> Cells:
+    """A last cell, where the exams have titles. None asks for its heading."""
+    if not instance.titles:
+        return ()
+    return ("title" if exam is None else instance.titles.get(exam, ""),)
 
 
 def _whens(instance: Instance) -> tuple[tuple[str, ...], list[Cells]]:
@@ -109,9 +132,13 @@ def _student_rows(instance: Instance, timetable: np.ndarray) -> list[Cells]:
             "; ".join(texts[n] for n in own.tolist()) for own in np.split(exam, enrolments.offsets[1:-1])
         )
         return [("student", "timetable"), *zip(enrolments.students, lines, strict=True)]
-    sittings = zip(student.tolist(), exam.tolist(), timetable[exam].tolist(), strict=True)
-    rows = ((enrolments.students[who], enrolments.exams[what], *whens[when]) for who, what, when in sittings)
-    return [("student", "exam", *headings), *rows]
+    sittings = zip(student.tolist(), exam.tolist(), strict=True)
+    ends = [
+        (*whens[when], *_title(instance, name))
+        for name, when in zip(enrolments.exams, timetable, strict=True)
+    ]
+    rows = ((enrolments.students[who], enrolments.exams[what], *ends[what]) for who, what in sittings)
+    return [("student", "exam", *headings, *_title(instance, None)), *rows]
 
 
 def _workbook(instance: Instance, timetable: np.ndarray) -> bytes:
@@ -119,13 +146,14 @@ def _workbook(instance: Instance, timetable: np.ndarray) -> bytes:
 
     by_exam = list(exam_rows(instance, timetable, range(len(timetable))))
     in_order = exam_rows(instance, timetable, np.argsort(timetable, kind="stable").tolist())
-    sheets = {BY_EXAM: by_exam, BY_PERIOD: [(*row[1:-1], row[0], row[-1]) for row in in_order]}
+    rest = by_exam[0].index("students")
+    sheets = {BY_EXAM: by_exam, BY_PERIOD: [(*row[1:rest], row[0], *row[rest:]) for row in in_order]}
     sheets[BY_STUDENT] = _student_rows(instance, timetable)
     sheets[AS_EXPORTED] = by_exam  # lets the reader tell which of the other sheets was edited
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        codes = {"exam": "@", "student": "@", "date": "ddd d mmm yyyy", "time": "hh:mm"}
+        codes = {"exam": "@", "student": "@", "title": "@", "date": "ddd d mmm yyyy", "time": "hh:mm"}
         styles = {
             title: book.add_format({"num_format": code, "align": "left"}) for title, code in codes.items()
         }
@@ -135,37 +163,14 @@ def _workbook(instance: Instance, timetable: np.ndarray) -> bytes:
             sheet.write_row(0, 0, titles, bold)
             for column, title in enumerate(titles):
                 style = styles.get(title)
-                sheet.set_column(column, column, 20 if title in ("exam", "student", "date") else 11, style)
+                sheet.set_column(column, column, _WIDTHS.get(title, 11), style)
                 # `write` would turn a name that starts with = into a formula.
-                write = sheet.write_string if title in ("exam", "student", "timetable") else sheet.write
+                write = (
+                    sheet.write_string if title in ("exam", "student", "title", "timetable") else sheet.write
+                )
                 for number, row in enumerate(body, 1):
                     write(number, column, row[column], style)
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, len(body), len(titles) - 1)
         sheet.hide()
     return content.getvalue()
-
-
-def _icalendar(instance: Instance, timetable: np.ndarray, exams: Sequence[int]) -> bytes:
-    import icalendar
-
-    calendar, names = instance.calendar, instance.problem.enrolments.exams
-    assert calendar is not None
-    feed = icalendar.Calendar()
-    feed.add("prodid", f"-//Fuzzy Workbench//{VERSION}//EN")
-    feed.add("version", "2.0")
-    stamp = dt.datetime.now(dt.UTC)
-    for exam in exams:
-        start = calendar.schedule[timetable[exam]].start  # no zone: the clock on the exam hall's wall
-        # The same for every timetable of a session, so that importing again moves the event.
-        identity = hashlib.sha256(
-            f"{instance.name}\n{calendar.first_day}\n{names[exam]}".encode()
-        ).hexdigest()
-        event = icalendar.Event()
-        event.add("uid", f"{identity[:32]}@fuzzy-workbench")
-        event.add("dtstamp", stamp)
-        event.add("summary", names[exam])
-        event.add("dtstart", start)
-        event.add("dtend", start + dt.timedelta(minutes=calendar.minutes))
-        feed.add_component(event)
-    return feed.to_ical()

@@ -152,6 +152,7 @@ def test_too_few_periods_are_explained_before_any_search(visit):
 
 
 def test_a_failed_search_shows_no_cost_and_offers_no_timetable(visit):
+    set_up(visit, "construct")
     tab = visit("instances")
     press(tab, "Upload enrolments", "tab")
     ring = "".join(f"s{who},e{who}\ns{who},e{(who + 1) % 5}\n" for who in range(5))
@@ -168,6 +169,7 @@ def test_a_failed_search_shows_no_cost_and_offers_no_timetable(visit):
 
 
 def test_a_spreadsheet_of_hostile_names_gets_dates_a_timetable_and_exports(visit):
+    set_up(visit, "construct")
     tab = visit("instances")
     press(tab, "Upload enrolments", "tab")
     upload(tab, "export.xlsx", hostile_workbook())
@@ -192,8 +194,6 @@ def test_a_spreadsheet_of_hostile_names_gets_dates_a_timetable_and_exports(visit
     expect(tab.get_by_text("<b>x</b> is fixed to Tue 8 Jun 2027 at 13")).to_be_visible()
     press(tab, "Save and solve")
 
-    choose(tab, "Method", "construct")
-    press(tab, "Solve")
     finish(tab)
     press(tab, "Timetable", "tab")
     expect(tab.get_by_role("row", name="Tue 8 Jun 2027 13:00")).to_contain_text("<b>x</b>")

@@ -83,12 +83,12 @@ def test_format_1_opens():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "this run has format 2"),
+        ({"format": 99}, "this run has format 99"),
         ({"kind": "study"}, "not a saved run"),
         ({"timetable": [0] * 80}, "does not have the cost"),
         ({"budget": 3}, "wrong kind"),
         ({"trace": {}}, "wrong kind"),
-        ({"summary": {}}, "lacks 'periods'"),
+        ({"summary": {}}, "lacks 'instance'"),
     ],
 )
 def test_a_damaged_run_is_bad_input(change, message, tmp_path):

@@ -76,6 +76,6 @@ def test_format_1_of_a_saved_instance_opens_and_a_newer_one_is_refused():
     (workspace.home / "instances" / "term").mkdir(parents=True)
     path = shutil.copy(FIXTURES / "enrolments-1.json", workspace.home / "instances" / "term" / "1.json")
     assert workspace.resolve_instance("term").problem.enrolments.sizes.tolist() == [1, 2]
-    path.write_text(path.read_text().replace('"format":1', '"format":3'))
-    with pytest.raises(InputError, match="has format 3"):
+    path.write_text(path.read_text().replace('"format":1', '"format":99'))
+    with pytest.raises(InputError, match="has format 99"):
         workspace.resolve_instance("term")

@@ -8,17 +8,19 @@ import numpy as np
 import typer
 
 import tuning.runs
-from data import save_timetable
 from data.tables.names import some
+from data.tables.sources import same_file
+from data.timetables.writing import refuse_overwriting
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
 from fuzzy.support.version import VERSION
-from tuning.run_files import load_run, run_summary
+from tuning.run_files import run_summary
 from tuning.studies.study import Study, study_names
 from workbench.cli.arguments import AsJson, check_outputs
 from workbench.cli.console import note, print_json, print_table, say
 from workbench.cli.solve import Outputs, carry_out
 from workbench.workspace import Workspace
+from workbench.workspace.provenance import changes, standing
 
 
 def runs(
@@ -26,10 +28,11 @@ def runs(
     as_json: AsJson = False,
 ) -> None:
     """List the stored runs, newest first."""
-    listed = []
-    for path in Workspace().run_paths()[:last]:
+    listed, workspace = [], Workspace()
+    for path in workspace.run_paths()[:last]:
         try:
-            listed.append({**run_summary(path), "run": path.stem})
+            changed = changes(workspace, workspace.run_origin(path))
+            listed.append({**run_summary(path), "run": path.stem, "out_of_date": changed})
         except InputError as error:
             note(str(error))
     if as_json:
@@ -37,7 +40,7 @@ def runs(
         return
     rows = (
         (
-            run["run"],
+            run["run"] + " *" * bool(run["out_of_date"]),
             run["instance"],
             run["method"],
             run["controller"] or "none",
@@ -47,6 +50,8 @@ def runs(
         for run in listed
     )
     print_table(("run", "instance", "method", "controller", "cost", "seconds"), rows, text_columns=4)
+    if changed := list(dict.fromkeys(text for run in listed for text in run["out_of_date"])):
+        say(f"\n* Out of date. {' '.join(changed)}")
 
 
 def repeat(
@@ -57,6 +62,8 @@ def repeat(
     """Run a stored run again from its recipe."""
     earlier = Workspace().resolve_run(run)
     check_outputs(earlier.instance, out or ())
+    if warning := standing(Workspace(), earlier).warning:
+        note(f"{warning} The run is repeated as it was.")
     again = carry_out(partial(tuning.runs.repeat, earlier), out or (), as_json)
     if not again.result.feasible:
         raise typer.Exit(1)
@@ -88,12 +95,19 @@ def report(
         raise InputError(
             f"there is no such run or study. `fwb runs` lists the runs; studies: {studies}", name
         )
-    elif as_page:
-        write_atomic(out, run_report(load_run(path)))
+    elif same_file(path, out):
+        raise InputError("this is the run's own file; choose another name", out)
     else:
-        stored = load_run(path)
-        if stored.result.timetable is None:
+        stored = workspace.resolve_run(str(path))
+        refuse_overwriting(stored.instance, out)
+        found = standing(workspace, stored)
+        if found.warning:
+            note(found.warning)
+        if as_page:
+            write_atomic(out, run_report(stored, found.versions, found.warning))
+        elif stored.result.timetable is None:
             note("This run found no feasible timetable.")
             raise typer.Exit(1)
-        save_timetable(stored.instance, stored.result.timetable, out)
+        else:
+            workspace.exports.save(stored.instance, stored.result.timetable, out)
     say(f"Wrote {out}")

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from data import Instance, ReadOptions, save_timetable
+from data import Instance, ReadOptions
 from data.tables.names import counted
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
@@ -27,6 +27,7 @@ from workbench.cli.arguments import (
 )
 from workbench.cli.console import note, print_json, progress_bar, say, stop_on_interrupt
 from workbench.workspace import Workspace
+from workbench.workspace.provenance import standing
 
 Outputs = Annotated[
     list[Path] | None,
@@ -148,11 +149,12 @@ def _write(finished: Run, path: Path, name: str | None) -> None:
         if path.suffix.lower() == ".html":
             from workbench.reports import run_report
 
-            write_atomic(path, run_report(finished))
+            found = standing(Workspace(), finished)
+            write_atomic(path, run_report(finished, found.versions, found.warning))
         elif finished.result.timetable is None:
             note(f"{path} was not written, because there is no feasible timetable.")
         else:
-            save_timetable(finished.instance, finished.result.timetable, path)
+            Workspace().exports.save(finished.instance, finished.result.timetable, path)
     except InputError as error:
         kept = f"; the timetable is kept, for `fwb report {name} --out FILE`" if name else ""
         raise InputError(error.cause + kept, error.source, error.place) from None

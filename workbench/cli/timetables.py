@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import search
-from data import Instance, ReadOptions, load_timetable, save_timetable
+from data import Instance, ReadOptions, load_timetable
 from data.tables.names import counted
 from data.tables.sources import same_file
 from data.timetables.reading import Timetable
@@ -24,6 +24,7 @@ from workbench.cli.arguments import (
 )
 from workbench.cli.console import note, print_json, say
 from workbench.cli.solve import describe_cost, describe_size
+from workbench.workspace import Workspace
 
 TimetableFile = Annotated[str, typer.Argument(metavar="TIMETABLE", help="A .sol, CSV or spreadsheet file.")]
 
@@ -74,7 +75,7 @@ def export(
     if violations := search.check(loaded.problem, given.periods).violations:
         note(f"{timetable} is infeasible, so it was not exported: {violations[0].message}. See `fwb check`.")
         raise typer.Exit(1)
-    save_timetable(loaded, given.periods, out, student)
+    Workspace().exports.save(loaded, given.periods, out, student)
     say(f"Wrote {out}")
 
 

@@ -1,5 +1,7 @@
 """The report of one run."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from data import Instance, calendar_toml
@@ -12,11 +14,14 @@ from workbench.reports.render import render
 _COSTLIEST = 10
 
 
-def run_report(run: Run) -> str:
+def run_report(run: Run, versions: Sequence[str] = (), warning: str | None = None) -> str:
+    """`versions` are the saved ones that it came from, and `warning` says what has changed since."""
     instance, timetable = run.instance, run.result.timetable
     return render(
         "run.html",
         run=run,
+        versions=versions,
+        warning=warning,
         result=run.result,
         instance=instance,
         problem=instance.problem,

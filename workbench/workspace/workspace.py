@@ -2,6 +2,7 @@
 
 import datetime as dt
 import os
+import re
 import secrets
 from collections.abc import Callable
 from dataclasses import replace
@@ -26,11 +27,20 @@ from data.presets import load_preset, preset_names
 from data.tables.names import name_key, quoted
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
-from tuning.run_files import load_run, save_run
+from tuning.run_files import load_run, run_origin, save_run
+from tuning.run_sources import Origin
 from tuning.runs import Run
+from workbench.workspace.exports import Exports
 from workbench.workspace.shelf import Shelf, Version
 
 _is_file = os.path.isfile  # unlike Path.is_file, it answers False for a name too long to be a path
+
+
+def _age(run_path: Path) -> tuple[str, int]:
+    """Copying a workspace renews its files' times, so a name's own time comes first."""
+    modified = run_path.stat().st_mtime_ns
+    named = re.match(r"\d{8}-\d{6}", run_path.stem)
+    return named[0] if named else f"{dt.datetime.fromtimestamp(modified / 1e9):%Y%m%d-%H%M%S}", modified
 
 
 class Workspace:
@@ -49,6 +59,7 @@ class Workspace:
         self.runs_folder = self.home / "runs"
         self.studies_folder = self.home / "studies"
         self.drafts_folder = self.home / "drafts"
+        self.exports = Exports(self.home / "events.json")
 
     def save_controller(self, controller: Controller, name: str | None = None) -> Version:
         name = (controller.name if name is None else name).strip()
@@ -106,12 +117,12 @@ class Workspace:
     def save_run(self, run: Run) -> str:
         """Store a run with its whole recipe, and return the name that it got."""
         name = f"{dt.datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
-        save_run(run, self.runs_folder / f"{name}.json")
+        save_run(run, self.runs_folder / f"{name}.json", self.home)
         return name
 
     def run_paths(self) -> list[Path]:
         """Newest first. A run's name is its file's stem."""
-        return sorted(self.runs_folder.glob("*.json"), key=lambda path: path.stat().st_mtime_ns, reverse=True)
+        return sorted(self.runs_folder.glob("*.json"), key=_age, reverse=True)
 
     def find_run(self, reference: str) -> Path | None:
         """A run's file, from its path, its name or `last`."""
@@ -122,4 +133,12 @@ class Workspace:
     def resolve_run(self, reference: str) -> Run:
         if (path := self.find_run(reference)) is None:
             raise InputError("there is no such run; `fwb runs` lists them", reference)
-        return load_run(path)
+        return load_run(path, self._home_of(path))
+
+    def run_origin(self, path: Path) -> Origin:
+        return run_origin(path, self._home_of(path))
+
+    def _home_of(self, run_path: Path) -> Path:
+        """A run that lies in another workspace belongs with that one's instances."""
+        around = run_path.absolute().parent.parent
+        return around if (around / "instances").is_dir() else self.home

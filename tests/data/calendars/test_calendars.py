@@ -131,7 +131,7 @@ def test_days_with_times():
         (BASE + 'last_day = "30 Feb 2027"', "last_day: .* not a date"),
         (BASE + "last_day = 2026-01-01", "last_day: must be 2027-01-11 or"),
         (BASE + "last_day = 31/01/2027", "line 4: not valid TOML"),
-        (BASE + "format = 2", "this calendar has format 2"),
+        (BASE + "format = 99", "this calendar has format 99"),
         (BASE + "seat = 5", "no setting 'seat'"),
         (BASE + "seats = 1.550", "seats: expected a whole number"),
         (BASE + "seats = -1", "seats: expected a whole number"),

@@ -1,5 +1,6 @@
 import datetime as dt
 import io
+import zipfile
 
 import icalendar
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from data import make_instance, read_enrolments, read_timetable, write_timetable
 from data.tables.rows import csv_text
 from fuzzy.support.errors import InputError
+from fuzzy.support.files import MAX_BYTES
 
 TIMETABLE = np.array([0, 6, 3, 9])  # 1E5, 0012, Café II, MATH1
 HOSTILE = [
@@ -192,3 +194,11 @@ def test_faults_are_named_by_file_place_and_cause(name, text, message, term, wee
 def test_dates_need_their_calendar(term):
     with pytest.raises(InputError, match="--calendar"):
         read(term(10), "exam,date,time\nMATH1,2027-01-07,09:00\n")
+
+
+def test_a_workbook_is_read_back_past_the_unpacked_limit_of_other_files(term):
+    """As one for 130,000 students is. Padding stands in for them, since they take long to write."""
+    raw = io.BytesIO(write_timetable(term(10), TIMETABLE, ".xlsx"))
+    with zipfile.ZipFile(raw, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("padding.xml", b" " * MAX_BYTES)
+    assert read(term(10), raw.getvalue(), "t.xlsx") == TIMETABLE.tolist()

@@ -46,6 +46,7 @@ def render() -> None:
                 state.remember("solve.instance.calendar", toolbar.save(draft))
                 state.remember("solve.instance", name)
                 state.remember("solve.view", "run")
+                state.remember("solve.at_once", True)
                 go_to("solve")
         _show_calendar(draft.calendar)
     with left:
@@ -83,7 +84,7 @@ def _show_verdict(draft: CalendarDraft, instance: Instance) -> bool:
         show_causes(headline, causes)
     else:
         st.success("The checks find nothing that rules out a timetable.", icon=":material/check_circle:")
-    show_notes(draft.calendar.idle_rules())
+    show_notes(draft.calendar.remarks())
     return not causes
 
 

@@ -54,7 +54,7 @@ class CalendarDraft:
         with self._lock:
             self.pending = {**self.pending, **changes}
             try:
-                self.open(self.calendar.edit(**self.pending))
+                self.open(self.calendar.edit(**self.pending, notes=()))
             except InputError as error:
                 self.fault = error
 

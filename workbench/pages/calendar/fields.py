@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from data.calendars.dates import WEEKDAYS, When, parse_when
-from data.calendars.fields import OBJECTIVES, Weights
+from data.calendars.fields import OBJECTIVES, Weights, time_zones
 from search.problem.limits import MAX_PERIODS, MAX_WEIGHT
 from workbench.pages.calendar.draft import CalendarDraft
 from workbench.pages.calendar.whens import day_choices, period_choices, split_times, times_text, when_name
@@ -69,10 +69,34 @@ def edit_dates(draft: CalendarDraft) -> None:
         1,
         24 * 60,
         step=15,
-        help="An exam's length in exported calendars.",
+        help="An exam's length. Periods that start closer together than this overlap.",
         **bound(draft, "minutes"),
     )
     _edit_days_off(draft)
+    _edit_export(draft)
+
+
+def _edit_export(draft: CalendarDraft) -> None:
+    zone_column, session_column = st.columns(2)
+    zone_column.selectbox(
+        "Time zone",
+        list(time_zones().values()),
+        index=None,
+        placeholder="The reader's local time",
+        help="For iCalendar files. With a zone, a student abroad sees the exam at their own time.",
+        **state.controlled(
+            "calendar.time_zone",
+            draft.value("time_zone") or None,
+            lambda zone: draft.edit(time_zone=zone or ""),
+        ),
+    )
+    session_column.text_input(
+        "Session",
+        placeholder=draft.calendar.usual_session,
+        help="Calendar apps update an exam's event as long as this stays the same. "
+        "Left empty, it is the month of the first day.",
+        **bound(draft, "session", str.strip),
+    )
 
 
 def _edit_days_off(draft: CalendarDraft) -> None:

@@ -84,7 +84,6 @@ def _show_chosen(names: list[str]) -> None:
     with actions:
         if st.button("Solve", type="primary", icon=":material/play_arrow:"):
             state.remember("solve.instance", name)
-            state.remember("solve.instance.calendar", None)
             state.remember("solve.view", "run")
             go_to("solve")
         if st.button("Set dates", icon=":material/calendar_month:"):
@@ -124,7 +123,7 @@ def _show_conflicts(instance: Instance) -> None:
         st.markdown("No two exams have a student in common.")
         return
     matrix = _matrix(enrolments, order)
-    charts.show(conflict_figure(matrix, enrolments.exams, 350), "instances.conflicts")
+    charts.show(conflict_figure(matrix, instance.exam_labels, 350), "instances.conflicts")
     if matrix.pooled:
         st.caption(f"Each row and column stands for up to {len(matrix.groups[0])} exams.")
 
@@ -139,7 +138,10 @@ def _show_sizes(instance: Instance) -> None:
         summary = f"{what}: {values.mean():,.1f} on average, at most {values.max():,}"
         charts.show(histogram_figure(values, summary, of, 120), f"instances.{what}")
     offer_download(
-        "Enrolments (.csv)", instance.name, ".csv", lambda: enrolments_csv(enrolments).encode("utf-8-sig")
+        "Enrolments (.csv)",
+        instance.name,
+        ".csv",
+        lambda: enrolments_csv(enrolments, titles=instance.titles).encode("utf-8-sig"),
     )
 
 

@@ -8,10 +8,12 @@ from data import Instance, read_timetable
 from data.tables.names import counted
 from data.tables.rows import csv_text
 from data.timetables.reading import Timetable
+from fuzzy.support.errors import InputError
 from search import Report, check
 from workbench.pages.solve import timetable
 from workbench.shell import state
 from workbench.text import markdown_text
+from workbench.widgets.controls import with_controls
 from workbench.widgets.files import Files, ask_for_files, offer_download
 from workbench.widgets.layout import show_figures, show_notes, show_table, show_tabs
 
@@ -31,7 +33,10 @@ def render(instance: Instance | None) -> None:
         return
     name, raw = files[0]
     st.subheader(markdown_text(f"{name} for {instance.name}"), anchor=False)
-    given, report = _checked(instance, name, raw)
+    try:
+        given, report = _checked(instance, name, raw)
+    except InputError as error:
+        raise InputError(with_controls(error.cause), error.source, error.place) from None
     show_notes(given.notes)
     if report.feasible:
         st.success("Feasible: it breaks no constraint.", icon=":material/check_circle:")

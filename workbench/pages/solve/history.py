@@ -9,9 +9,12 @@ import streamlit as st
 
 from fuzzy.support.errors import InputError
 from tuning.run_files import run_summary
+from tuning.run_sources import Origin
 from workbench.pages.solve import running
 from workbench.shell import store
 from workbench.widgets.layout import show_notes
+from workbench.workspace import Workspace
+from workbench.workspace.provenance import changes
 
 _MOST_LISTED = 200
 _COLUMNS = {
@@ -22,11 +25,13 @@ _COLUMNS = {
 
 
 def render() -> None:
-    paths = store.workspace().run_paths()
+    workspace = store.workspace()
+    paths = workspace.run_paths()
     summaries, unreadable = {}, []
     for path in paths[:_MOST_LISTED]:
         try:
-            summaries[path] = _summary(path, path.stat().st_mtime)
+            summary, origin = _stored(workspace, path, path.stat().st_mtime)
+            summaries[path] = {**summary, "changed": changes(workspace, origin)}
         except InputError as error:
             unreadable.append(str(error))
     if summaries:
@@ -70,14 +75,18 @@ def _show_list(summaries: dict[Path, dict[str, Any]]) -> None:
 
 
 def _row(summary: dict[str, Any]) -> dict[str, Any]:
-    stopped = "stopped early" if summary.get("stopped") else ""
+    notes = {
+        "out of date": summary["changed"],
+        "no timetable": summary["cost"] is None,
+        "stopped early": summary.get("stopped"),
+    }
     return {
         **{key.capitalize(): summary.get(key) for key in ("finished", "instance", "periods", "method")},
         **{key.capitalize(): summary.get(key) for key in ("controller", "seed", "seconds", "cost")},
-        "Note": "no timetable" if summary["cost"] is None else stopped,
+        "Note": ", ".join(note for note, applies in notes.items() if applies),
     }
 
 
 @lru_cache(maxsize=2 * _MOST_LISTED)
-def _summary(path: Path, modified: float) -> dict[str, Any]:
-    return {**run_summary(path), "finished": dt.datetime.fromtimestamp(modified)}
+def _stored(workspace: Workspace, path: Path, modified: float) -> tuple[dict[str, Any], Origin]:
+    return {**run_summary(path), "finished": dt.datetime.fromtimestamp(modified)}, workspace.run_origin(path)

@@ -9,17 +9,20 @@ import streamlit as st
 
 from data import Instance
 from data.tables.names import counted
-from search import Result
+from search import Result, socket_of
+from tuning.run_sources import controllers_of
 from tuning.runs import Run
 from workbench.pages.solve import running, timetable
 from workbench.pages.solve.setup import obstacles
 from workbench.plots.convergence import convergence_figure
 from workbench.plots.diagnostics import drawable_series, heading, number_columns, series_figure, table_figure
-from workbench.shell import jobs
+from workbench.shell import jobs, store
 from workbench.text import markdown_text
 from workbench.widgets import charts, progress
+from workbench.widgets.controls import with_controls
 from workbench.widgets.layout import show_causes, show_figures, show_notes, show_table, show_tabs
 from workbench.widgets.markup import number_text
+from workbench.workspace.provenance import Standing, standing
 
 _ADVICE = "More periods, more seats or fewer fixed exams make room."
 
@@ -37,7 +40,7 @@ def render(instance: Instance | None) -> None:
                 st.rerun()  # it ended just now
     elif progress.watch(job, "solve") and job.result is not None:
         with st.container(key="solve.result"):
-            _show_finished(job.result)
+            _show_finished(job.result, instance)
 
 
 def _invite(instance: Instance | None) -> None:
@@ -67,32 +70,42 @@ def _show_live(job: jobs.Job[running.Finished]) -> None:
         charts.show(figure, "solve.live.convergence")
 
 
-def _show_finished(finished: running.Finished) -> None:
+def _show_finished(finished: running.Finished, chosen: Instance | None) -> None:
     run, result = finished.run, finished.run.result
+    found = standing(store.workspace(), run)
     with st.container(gap=None):
         st.subheader(markdown_text(f"{run.instance.name} by {result.method}"), anchor=False)
-        st.caption(markdown_text(_recipe(run, finished.name)))
+        st.caption(markdown_text(_recipe(run, found, finished.name)))
+    if found.warning:
+        (st.error if found.faults else st.warning)(markdown_text(found.warning), icon=":material/history:")
+    elif chosen is not None and not chosen.is_same(run.instance):
+        st.warning("This run had another instance, calendar or period count than the set-up on the left.")
     views: dict[str, Callable[[], object]] = {"Search": partial(_show_search, run)}
     if result.timetable is None:
         causes = result.notes or obstacles(run.instance.problem) or [_ADVICE]
         show_causes("No feasible timetable was found.", causes)
-        show_notes((*run.instance.notes, *finished.notes))
+        show_notes((*map(with_controls, run.instance.notes), *finished.notes))
         _show_diagnostics(result)
         return
     figures = timetable.cost_figures(result.cost, run.instance.best_known)
     effort = {"Iterations": f"{result.iterations:,}", "Seconds": f"{result.seconds:.3g}"}
     show_figures({**figures, "Penalty": f"{result.penalty:,}", **effort}, timetable.HELP)
     show_notes((*result.notes, *finished.notes))
-    show_tabs("solve.tab", views | timetable.views(run.instance, result.timetable, run))
+    show_tabs("solve.tab", views | timetable.views(run.instance, result.timetable, run, found))
 
 
-def _recipe(run: Run, name: str | None) -> str:
+def _recipe(run: Run, found: Standing, name: str | None) -> str:
     calendar = run.instance.calendar
+    controllers = [
+        f"{socket_of(each).name} by {each.name}{found.version_of('controller', each.name)}"
+        for each in controllers_of(run)
+    ]
+    version = found.version_of("instance", run.instance.name)
     parts = [
+        version and f"enrolments{version}",
         counted(run.instance.problem.periods, "period"),
-        calendar and f"calendar {calendar.name}".strip(),
-        f"controller {run.controller.name}" if run.controller else "no controller",
-        run.ordering and f"starting order {run.ordering.name}",
+        calendar and f"calendar {calendar.name}".strip() + found.version_of("calendar", calendar.name),
+        *(controllers or ["no controller"]),
         f"seed {run.result.seed}",
         run.jobs > 1 and f"{run.jobs} cores",
         run.result.stopped and "stopped early",
@@ -109,7 +122,7 @@ def _show_search(run: Run) -> None:
     else:
         st.caption("This timetable was built in one pass, so there is no convergence to draw.")
     _show_diagnostics(result)
-    show_notes(run.instance.notes)
+    show_notes(map(with_controls, run.instance.notes))
 
 
 def _show_in_pairs(key: str, figures: list[go.Figure]) -> None:

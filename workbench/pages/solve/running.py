@@ -9,7 +9,6 @@ from pathlib import Path
 from data.tables.names import counted
 from fuzzy.support.errors import InputError
 from search import Progress
-from tuning.run_files import load_run
 from tuning.runs import Run, repeat
 from workbench.shell import jobs, state, store
 
@@ -56,12 +55,16 @@ def start_search(search: Search, title: str, best_known: float | None) -> None:
 
 
 def open_run(path: Path) -> None:
-    _start(lambda _: Finished(load_run(path), path.stem), f"Run {path.stem}")
+    workspace = store.workspace()
+    _start(lambda _: Finished(workspace.resolve_run(str(path)), path.stem), f"Run {path.stem}")
 
 
 def repeat_run(path: Path, best_known: float | None) -> None:
+    workspace = store.workspace()
     start_search(
-        lambda report, stop: repeat(load_run(path), report, stop), f"Run {path.stem}, again", best_known
+        lambda report, stop: repeat(workspace.resolve_run(str(path)), report, stop),
+        f"Run {path.stem}, again",
+        best_known,
     )
 
 

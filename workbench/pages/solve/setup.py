@@ -16,7 +16,7 @@ from search.problem.limits import MAX_PERIODS
 from tuning.runs import Run, run
 from tuning.targets.contenders import Contender, default_controller
 from workbench.pages.solve import running
-from workbench.shell import state, store
+from workbench.shell import jobs, state, store
 from workbench.shell.guard import guard
 from workbench.text import markdown_text
 from workbench.widgets import pickers
@@ -58,6 +58,9 @@ def _with_calendar(name: str, calendar: str | None) -> Instance:
 
 
 def choose_search(instance: Instance | None) -> None:
+    if at_once := state.recall("solve.at_once", False):  # another page has asked for a search
+        state.remember("solve.at_once", False)
+        jobs.forget(running.SLOT)
     method = pickers.pick_method("solve.method")
     controllers = st.container(gap="xsmall")  # filled once the options are known
     budget = pickers.pick_budget("solve.budget", method)
@@ -89,14 +92,16 @@ def choose_search(instance: Instance | None) -> None:
         recipe = (instance, method.name, controller, budget, seed)
         return run(*recipe, options=options, ordering=ordering, jobs=cores, on_progress=report, stop=stop)
 
-    blocked = instance is None or running.is_running() or bool(obstacles(instance.problem))
+    possible = instance is not None and not obstacles(instance.problem)
+    blocked = running.is_running() or not possible
     look: dict[str, Any] = {
         "type": "primary",
         "icon": ":material/play_arrow:",
         "width": "stretch",
         "disabled": blocked,
     }
-    if second.button("Solve", key="solve.start", **look) and instance is not None and not blocked:
+    pressed = second.button("Solve", key="solve.start", **look) and not blocked
+    if (pressed or (at_once and possible)) and instance is not None:
         running.start_search(search, f"{instance.name} by {method.name}", instance.best_known)
         st.rerun()
 

@@ -6,17 +6,18 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from data import Instance, write_timetable
+from data import Instance
 from data.tables.names import name_key
 from data.timetables.analysis import hardships, pair_rows, student_rows, timetable_rows
 from tuning.runs import Run
 from workbench.plots.timetables import gaps_figure, load_figure
-from workbench.shell import state
+from workbench.shell import state, store
 from workbench.shell.guard import guard
 from workbench.text import markdown_text
 from workbench.widgets import charts
 from workbench.widgets.files import offer_download
 from workbench.widgets.layout import show_figures, show_table
+from workbench.workspace.provenance import Standing
 
 HELP = {
     "Cost": "The penalty per student, counted again from scratch by the checker. Lower is better.",
@@ -29,6 +30,8 @@ _FORMATS = {
     ".sol": ("Solution file", "An exam and its period on each line, for other solvers and scorers."),
 }
 _MOST_EXAMS = 80
+_UNMARKED = Standing(())
+_WITHHELD = "This timetable no longer holds. Solve again for one to hand out."
 _NEEDS_DATES = "This needs dates: make a calendar on the Calendar page, and solve with it."
 
 
@@ -42,14 +45,14 @@ def cost_figures(cost: float | None, best_known: float | None, label: str = "Cos
 
 
 def views(
-    instance: Instance, timetable: np.ndarray, run: Run | None = None
+    instance: Instance, timetable: np.ndarray, run: Run | None = None, standing: Standing = _UNMARKED
 ) -> dict[str, Callable[[], object]]:
     return {
         "Timetable": partial(_show_periods, instance, timetable),
         "Load": lambda: charts.show(load_figure(instance, timetable), "solve.load"),
-        "Students": partial(_show_students, instance, timetable),
+        "Students": partial(_show_students, instance, timetable, standing),
         "Costliest pairs": partial(_show_pairs, instance, timetable),
-        "Download": partial(_show_downloads, instance, timetable, run),
+        "Download": partial(_show_downloads, instance, timetable, run, standing),
     }
 
 
@@ -80,7 +83,7 @@ def _shortened(exams: list[str]) -> list[str]:
     return [*exams[:_MOST_EXAMS], f"and {rest:,} more"] if rest > 0 else exams
 
 
-def _show_students(instance: Instance, timetable: np.ndarray) -> None:
+def _show_students(instance: Instance, timetable: np.ndarray, standing: Standing) -> None:
     left, right = st.columns([3, 2], gap="medium")
     with left:
         students = instance.problem.student_count
@@ -94,14 +97,17 @@ def _show_students(instance: Instance, timetable: np.ndarray) -> None:
         )
         charts.show(gaps_figure(instance, timetable), "solve.gaps")
     with right, guard():
-        _show_one_student(instance, timetable)
+        _show_one_student(instance, timetable, standing)
 
 
-def _show_one_student(instance: Instance, timetable: np.ndarray) -> None:
+def _show_one_student(instance: Instance, timetable: np.ndarray, standing: Standing) -> None:
     first = instance.problem.enrolments.students[0]
     kept = state.kept(f"solve.student.{instance.name}", "")
     student = st.text_input("One student's exams", placeholder=first, **kept) or first
     show_table(student_rows(instance, timetable, student))
+    if standing.faults:
+        st.caption(_WITHHELD)
+        return
     with st.container(horizontal=True):
         for suffix in (".csv", ".ics"):
             undated = suffix == ".ics" and instance.calendar is None
@@ -109,7 +115,7 @@ def _show_one_student(instance: Instance, timetable: np.ndarray) -> None:
                 _FORMATS[suffix][0],
                 f"{instance.name} {student}",
                 suffix,
-                partial(write_timetable, instance, timetable, suffix, student),
+                partial(store.workspace().exports.write, instance, timetable, suffix, student),
                 disabled=undated,
                 help=_NEEDS_DATES if undated else None,
             )
@@ -125,7 +131,7 @@ def _show_pairs(instance: Instance, timetable: np.ndarray) -> None:
     show_table(rows)
 
 
-def _show_downloads(instance: Instance, timetable: np.ndarray, run: Run | None) -> None:
+def _show_downloads(instance: Instance, timetable: np.ndarray, run: Run | None, standing: Standing) -> None:
     def offer(label: str, suffix: str, about: str, content: Callable[[], bytes | str]) -> None:
         undated = suffix == ".ics" and instance.calendar is None
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -133,19 +139,23 @@ def _show_downloads(instance: Instance, timetable: np.ndarray, run: Run | None) 
             offer_download(f"{label} ({suffix})", name, suffix, content, disabled=undated, width=200)
             st.caption(markdown_text(_NEEDS_DATES if undated else about))
 
-    for suffix, (label, about) in _FORMATS.items():
-        offer(label, suffix, about, partial(write_timetable, instance, timetable, suffix))
+    if standing.faults:
+        st.markdown(_WITHHELD)
+    else:
+        for suffix, (label, about) in _FORMATS.items():
+            offer(label, suffix, about, partial(store.workspace().exports.write, instance, timetable, suffix))
     if run is not None:
         offer(
             "Report",
             ".html",
             "The run with its plots, in one file that opens offline.",
-            partial(_report, run),
+            partial(_report, run, standing),
         )
-    st.caption("One student's timetable is under Students.")
+    if not standing.faults:
+        st.caption("One student's timetable is under Students.")
 
 
-def _report(run: Run) -> str:
+def _report(run: Run, standing: Standing) -> str:
     from workbench.reports import run_report
 
-    return run_report(run)
+    return run_report(run, standing.versions, standing.warning)

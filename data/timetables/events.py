@@ -1,0 +1,80 @@
+"""A timetable as iCalendar events, which a second import updates and does not double."""
+
+import datetime as dt
+import hashlib
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from data.calendars.calendar import Calendar
+from data.instances import Instance
+from fuzzy.support.version import VERSION
+
+Issued = dict[str, tuple[str, int]]  # by identifier: a digest of what the event last said, and its SEQUENCE
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029]")
+_ESCAPES = str.maketrans({"\\": r"\\", ";": r"\;", ",": r"\,", "\n": r"\n"})
+
+
+def write_events(instance: Instance, timetable: np.ndarray, exams: Sequence[int], issued: Issued) -> bytes:
+    """An event that differs from what was `issued` gets the next SEQUENCE, and `issued` is updated."""
+    import icalendar
+
+    class Text(icalendar.vText):
+        def to_ical(self) -> bytes:
+            """The library's own escaping takes a backslash before an N for a line break."""
+            return self.translate(_ESCAPES).encode()
+
+    calendar, names = instance.calendar, instance.problem.enrolments.exams
+    assert calendar is not None
+    zone = ZoneInfo(calendar.time_zone) if calendar.time_zone else None  # none: the clock on the hall's wall
+    feed = icalendar.Calendar()
+    feed.add("prodid", f"-//Fuzzy Workbench//{VERSION}//EN")
+    feed.add("version", "2.0")
+    stamp = dt.datetime.now(dt.UTC)
+    for exam in exams:
+        start = calendar.schedule[timetable[exam]].start.replace(tzinfo=zone)
+        identifier = _identifier(calendar, names[exam])
+        event = icalendar.Event()
+        event.add("uid", identifier)
+        event.add("dtstamp", stamp)
+        event.add("summary", Text(_CONTROL.sub(" ", instance.exam_labels[exam].replace("\r\n", "\n"))))
+        event.add("dtstart", start)
+        event.add("dtend", start + dt.timedelta(minutes=calendar.minutes))
+        content = _content(event)
+        before, sequence = issued.get(identifier, (content, 0))
+        issued[identifier] = content, sequence + (before != content)
+        event.add("sequence", issued[identifier][1])
+        feed.add_component(event)
+    if zone is not None:
+        last = calendar.schedule[-1].start.date()
+        feed.add_missing_timezones(calendar.first_day - dt.timedelta(366), last + dt.timedelta(366))
+    return feed.to_ical()
+
+
+def learn_events(raw: bytes, issued: Issued) -> None:
+    """Add what an earlier export says, wherever it is further on than `issued`."""
+    import icalendar
+
+    with suppress(ValueError, KeyError, TypeError, AttributeError, IndexError):  # not a file of ours
+        for event in icalendar.Calendar.from_ical(raw).events:
+            identifier, sequence = str(event["uid"]), int(event.get("sequence", 0))
+            if identifier not in issued or sequence > issued[identifier][1]:
+                issued[identifier] = _content(event), sequence
+
+
+def _identifier(calendar: Calendar, exam: str) -> str:
+    """No file's name plays a part. The session tells an exam from its resit."""
+    return _digest(calendar.session or calendar.usual_session, exam) + "@fuzzy-workbench"
+
+
+def _content(event: Any) -> str:
+    return _digest(str(event["summary"]), event.start.isoformat(), event.end.isoformat())
+
+
+def _digest(*parts: str) -> str:
+    return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:32]

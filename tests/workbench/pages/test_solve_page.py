@@ -1,0 +1,119 @@
+"""From an upload and a calendar to a timetable, without a browser."""
+
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from data import Calendar, read_enrolments, save_calendar
+from workbench.pages.calendar import _last_draft
+from workbench.pages.instances.reading_fields import Upload
+from workbench.shell import jobs, state, store
+
+CASES = Path(__file__).parents[2] / "data" / "fixtures" / "enrolments"
+TERM = b"student,exam\nann,A\nann,B\nbob,C\n"
+MAY = Calendar.weekdays("2027-05-10", 2).edit(name="May")
+
+
+def page(address):
+    from importlib import import_module
+
+    import_module(f"workbench.pages.{address}").render()
+
+
+def shown(address):
+    return AppTest.from_function(page, args=[address], default_timeout=120).run()
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def said(app):
+    alerts = (*app.error, *app.warning, *app.info, *app.exception)
+    return " ".join(each.value.replace("\\", "").replace("\u2060", "") for each in alerts)
+
+
+def solved():
+    shown("solve")
+    jobs.current("solve").wait()
+    return jobs.current("solve").result.run
+
+
+@pytest.fixture
+def term(monkeypatch):
+    for module in ("calendar", "instances.browsing"):
+        monkeypatch.setattr(f"workbench.pages.{module}.go_to", lambda _: None)
+    store.workspace().save_instance(read_enrolments([("term.csv", TERM)]), periods=4)
+    state.remember("solve.method", "construct")
+    state.remember("calendar.instance", "term")
+    save_calendar(MAY, store.workspace().drafts_folder / "calendar.toml")
+
+
+def uploaded(*files):
+    state.remember("instances.tab", "Upload enrolments")
+    state.shared(Upload).replace_files(files)
+    return settled(shown("instances"))
+
+
+def settled(app):
+    jobs.current("upload").wait()
+    return app.run()
+
+
+def test_save_and_solve_solves_with_the_calendar_as_it_now_is(term):
+    for period, time in enumerate(("09:00", "13:00")):
+        state.shared(_last_draft).edit(fixed={"A": time})
+        press(shown("calendar"), "Save and solve")
+        assert solved().result.timetable[0] == period
+    assert any("calendar May, version 2" in each.value.replace("\\", "") for each in shown("solve").caption)
+
+
+def test_late_enrolments_mark_the_timetable_and_withhold_its_downloads(term):
+    press(shown("calendar"), "Save and solve")
+    solved()
+    state.remember("solve.tab", "Download")
+    app = shown("solve")
+    assert len(app.get("download_button")) == 5 and "Out of date" not in said(app)
+    store.workspace().save_instance(read_enrolments([("term.csv", TERM + b"ann,C\n")]), periods=4)
+    assert "no longer holds: exams" in said(app.run()) and len(app.get("download_button")) == 1
+    state.remember("solve.view", "history")
+    assert shown("solve").dataframe[0].value["Note"].tolist() == ["out of date"]
+
+
+def test_the_solve_button_on_instances_keeps_the_chosen_calendar(term):
+    state.remember("solve.instance.calendar", store.workspace().save_calendar(MAY).name)
+    state.remember("instances.chosen", "term")
+    press(shown("instances"), "Solve")
+    press(shown("solve"), "Solve")
+    assert solved().instance.calendar == MAY
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("dropped-status.csv", "use “Statuses to leave out”"),
+        ("row-per-exam.csv", "use the layout “A row per exam”"),
+        ("two-sheets.xlsx", "“Read all together”"),
+        ("clash-list.csv", "pairs of exams"),
+    ],
+)
+def test_the_apps_messages_name_its_own_controls(name, words):
+    message = said(uploaded((name, (CASES / name).read_bytes())))
+    assert words in message and "--" not in message
+
+
+def test_a_doubted_reading_can_be_confirmed():
+    app = uploaded(("a.csv", b"student,exam,attempt\ns1,A,1\ns1,A,2\ns1,B,1\n"))
+    assert "differ in 'attempt'" in said(app) and not app.metric
+    assert [each.value for each in settled(press(app, "The columns are right as shown")).metric] == [
+        "2",
+        "1",
+        "2",
+    ]
+
+
+def test_the_hint_on_periods_counts_exams_that_all_clash():
+    pairs = "".join(f"s{a}-{b},E{exam}\n" for a in range(21) for b in range(a) for exam in (a, b))
+    app = uploaded(("a.csv", f"student,exam\n{pairs}".encode()))
+    assert any("at least 21 periods" in each.value for each in app.caption)

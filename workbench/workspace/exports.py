@@ -1,0 +1,56 @@
+"""Timetables out, with a record of the iCalendar events that have gone out before."""
+
+import json
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+
+from data import Instance, save_timetable, write_timetable
+from data.enrolments.stored import opened_json
+from data.tables.sources import file_at
+from data.timetables.events import Issued
+from fuzzy.support.errors import InputError
+from fuzzy.support.files import write_atomic
+
+FORMAT = 1
+
+
+class Exports:
+    """An event's SEQUENCE rises when it changes, whichever file or download it goes into."""
+
+    def __init__(self, record: Path) -> None:
+        self.record = record
+
+    def write(
+        self, instance: Instance, timetable: np.ndarray, suffix: str, student: str | None = None
+    ) -> bytes:
+        with self._issued(suffix) as issued:
+            return write_timetable(instance, timetable, suffix, student, issued)
+
+    def save(self, instance: Instance, timetable: np.ndarray, path: Path, student: str | None = None) -> None:
+        with self._issued(path.suffix) as issued:
+            save_timetable(instance, timetable, path, student, issued)
+
+    @contextmanager
+    def _issued(self, suffix: str) -> Iterator[Issued]:
+        if suffix.lower() != ".ics":
+            yield {}
+            return
+        from filelock import FileLock
+
+        with ExitStack() as held:
+            with suppress(OSError):  # a workspace that cannot be written must not stop an export
+                self.record.parent.mkdir(parents=True, exist_ok=True)
+                held.enter_context(FileLock(self.record.with_name(".events.lock"), timeout=30))
+            issued = self._read()
+            yield issued
+            with suppress(InputError):
+                write_atomic(self.record, json.dumps({"kind": "events", "format": FORMAT, "events": issued}))
+
+    def _read(self) -> Issued:
+        if not self.record.is_file():
+            return {}
+        with opened_json(file_at(self.record), "events", FORMAT) as content:
+            return {key: (str(digest), int(number)) for key, (digest, number) in content["events"].items()}
