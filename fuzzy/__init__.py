@@ -3,10 +3,11 @@
 from fuzzy.checks.linting import Finding, lint
 from fuzzy.controller import Controller
 from fuzzy.editing.differences import diff
-from fuzzy.editing.parameters import Parameter
+from fuzzy.explanation import Explanation, explain
 from fuzzy.formats import load_controller, save_controller
-from fuzzy.inference.explanation import Explanation, explain
-from fuzzy.model import Clause, Rule, Term, Variable
+from fuzzy.model import Clause, Term, Variable
+from fuzzy.parameters import Parameter
+from fuzzy.rules import Rule
 from fuzzy.support.errors import InputError
 
 __all__ = [

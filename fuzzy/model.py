@@ -1,4 +1,4 @@
-"""The parts of a controller. Each is an immutable value that refuses to exist in an invalid state."""
+"""Terms, variables and clauses. Each is an immutable value that refuses to exist in an invalid state."""
 
 import math
 import reprlib
@@ -12,7 +12,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuzzy.shapes import SHAPES, SUGENO_SHAPES, role
+from fuzzy.shapes import SHAPES, SUGENO_SHAPES, curve, role
 from fuzzy.support.errors import InputError
 
 MAX_INPUTS = 16
@@ -123,9 +123,9 @@ class Term:
 
     def membership(self, points: ArrayLike) -> NDArray[np.float64]:
         """The degree to which each of `points` belongs to the term."""
-        from fuzzy.inference.rows import term_curve
-
-        return term_curve(self, points)
+        if self.shape in SUGENO_SHAPES:
+            raise InputError(f"term {self.name!r} is {self.shape}, and so has no membership function")
+        return curve(self.shape, self.parameters, np.asarray(points, np.float64))
 
 
 @dataclass(frozen=True)
@@ -241,50 +241,6 @@ class Clause:
     def is_plain(self) -> bool:
         return not self.negated and self.power == 1
 
-
-@dataclass(frozen=True)
-class Rule:
-    """`if conditions then conclusions`. An input that the conditions leave out may be anything."""
-
-    conditions: tuple[Clause, ...]
-    conclusions: tuple[Clause, ...]
-    connective: str = "and"
-    weight: float = 1.0
-
-    def __post_init__(self) -> None:
-        weight = checked_number(self.weight, "a rule's weight")
-        settle(self, conditions=tuple(self.conditions), conclusions=tuple(self.conclusions), weight=weight)
-        check_choice(self.connective, ("and", "or"), "connective")
-        if len(self.conditions) < 2:
-            settle(self, connective="and")
-        if len(self.conditions) > MAX_CONDITIONS:
-            raise InputError(f"a rule has more conditions than the limit of {MAX_CONDITIONS}")
-        if not 0 <= weight <= 1:
-            raise InputError(f"a rule's weight must lie between 0 and 1, not {weight:g}")
-        if not self.conclusions:
-            raise InputError("a rule needs a conclusion")
-        if len({clause.variable for clause in self.conclusions}) < len(self.conclusions):
-            raise InputError("a rule may conclude only once on each output")
-
-    @classmethod
-    def parse(cls, sentence: str) -> "Rule":
-        """Read a sentence such as `if a is very high and b is not low then c is high with 0.5`."""
-        from fuzzy.sentences import parse_rule
-
-        return parse_rule(sentence)
-
-    def __str__(self) -> str:
-        from fuzzy.sentences import rule_sentence
-
-        return rule_sentence(self)
-
-    @property
-    def premise(self) -> tuple[str, frozenset[Clause]]:
-        """Equal for rules that ask the same of the inputs, in whatever order."""
-        return self.connective, frozenset(self.conditions)
-
-    def conclusion(self, output: str) -> Clause | None:
-        for clause in self.conclusions:
-            if clause.variable == output:
-                return clause
-        return None
+    def hedged(self, degrees: NDArray[np.float64]) -> NDArray[np.float64]:
+        """How far the clause holds, given the degrees of its term."""
+        return 1 - degrees**self.power if self.negated else degrees**self.power

@@ -1,9 +1,9 @@
 """Rules as sentences: `if degree is very high and enrolment is not low then difficulty is high with 0.5`."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from fuzzy.model import Clause, Rule, shown
+from fuzzy.model import Clause, shown
 from fuzzy.support.errors import InputError
 
 HEDGES = {"somewhat": 0.5, "very": 2.0, "extremely": 3.0}
@@ -32,11 +32,7 @@ def clause_words(clause: Clause) -> str:
     return f"not {words}" if clause.negated else words
 
 
-def rule_sentence(rule: Rule) -> str:
-    return "if {} then {}".format(*rule_parts(rule))
-
-
-def rule_parts(rule: Rule) -> tuple[str, str]:
+def rule_parts(rule: Any) -> tuple[str, str]:
     """The words after `if`, and those after `then`."""
 
     def joined(clauses: tuple[Clause, ...], connective: str) -> str:
@@ -47,7 +43,8 @@ def rule_parts(rule: Rule) -> tuple[str, str]:
     return conditions, joined(rule.conclusions, "and") + weight
 
 
-def parse_rule(sentence: str) -> Rule:
+def read_sentence(sentence: str) -> tuple[tuple[Clause, ...], tuple[Clause, ...], str, float]:
+    """The fields of a `Rule`."""
     words = _Words(sentence)
     words.expect("if")
     conditions, connective = ((), "and") if words.take("anything") else _clauses(words, numbers=False)
@@ -58,7 +55,7 @@ def parse_rule(sentence: str) -> Rule:
     weight = words.number("a weight") if words.take("with") else 1.0
     if words.left:
         raise words.unexpected("the end of the rule")
-    return Rule(conditions, conclusions, connective, weight)
+    return conditions, conclusions, connective, weight
 
 
 def _clauses(words: "_Words", numbers: bool) -> tuple[tuple[Clause, ...], str]:

@@ -1,6 +1,9 @@
 """The shapes that a term can take: MATLAB's eleven membership functions, and Sugeno's two."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 
 class Shape(NamedTuple):
@@ -36,3 +39,41 @@ def role(field: str) -> str:
     if field.endswith("slope"):
         return "slope"
     return "steepness" if field == "steepness" else "position"
+
+
+def curve(shape: str, parameters: tuple[float, ...], x: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The degrees that the kernel gives, in numpy, so that drawing and lint wait for no compiler."""
+    with np.errstate(all="ignore"):
+        return np.where(np.isnan(x), np.nan, _CURVES[shape](x, *parameters))
+
+
+def _rise(x: Any, foot: float, top: float) -> Any:
+    return np.maximum(np.fmin((x - foot) / (top - foot), 1.0), 0.0)  # fmin drops a vertical edge's 0/0
+
+
+def _s(x: Any, foot: float, top: float) -> Any:
+    share = _rise(x, foot, top)
+    return np.where(share < 0.5, 2 * share**2, 1 - 2 * (1 - share) ** 2)
+
+
+def _gaussian(x: Any, sigma: float, centre: float) -> Any:
+    return np.fmin(np.exp(-0.5 * ((x - centre) / sigma) ** 2), 1.0)
+
+
+def _sigmoid(x: Any, slope: float, centre: float) -> Any:
+    return 1 / (1 + np.exp(-slope * (x - centre)))
+
+
+_CURVES: dict[str, Any] = {
+    "triangle": lambda x, a, b, c: np.minimum(_rise(x, a, b), _rise(-x, -c, -b)),
+    "trapezoid": lambda x, a, b, c, d: np.minimum(_rise(x, a, b), _rise(-x, -d, -c)),
+    "gaussian": _gaussian,
+    "gaussian2": lambda x, a, b, c, d: _gaussian(np.fmin(x, b), a, b) * _gaussian(np.fmax(x, d), c, d),
+    "bell": lambda x, a, b, c: 1 / (1 + abs((x - c) / a) ** (2 * b)) if a else 1.0 * (x == c),
+    "sigmoid": _sigmoid,
+    "sigmoid_difference": lambda x, a, b, c, d: abs(_sigmoid(x, a, b) - _sigmoid(x, c, d)),
+    "sigmoid_product": lambda x, a, b, c, d: _sigmoid(x, a, b) * _sigmoid(x, c, d),
+    "s": _s,
+    "z": lambda x, a, b: _s(-x, -b, -a),
+    "pi": lambda x, a, b, c, d: _s(x, a, b) * _s(-x, -d, -c),
+}

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzy.model import Clause, Rule, Variable
+from fuzzy.model import Clause, Variable
+from fuzzy.rules import Rule
 from fuzzy.shapes import STRAIGHT_SHAPES
 
 _MOST_STEPS = 400_000
@@ -38,9 +39,7 @@ def probe_points(variable: Variable, clauses: Iterable[Clause]) -> NDArray[np.fl
 
 
 def holds(variable: Variable, clause: Clause, points: NDArray[np.float64]) -> NDArray[np.bool_]:
-    from fuzzy.inference.rows import term_curve
-
-    return term_curve(variable.term(str(clause.term)), points, clause.negated, clause.power) > 0
+    return clause.hedged(variable.term(str(clause.term)).membership(points)) > 0
 
 
 class _Stretch(NamedTuple):

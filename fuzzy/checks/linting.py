@@ -10,7 +10,8 @@ import numpy as np
 
 from fuzzy.checks.coverage import Gaps, Region, TooLargeError, holds, probe_points
 from fuzzy.controller import Controller
-from fuzzy.model import Clause, Rule, Variable
+from fuzzy.model import Clause, Variable
+from fuzzy.rules import Rule
 
 _MOST_REGIONS = 5
 

@@ -1,4 +1,4 @@
-"""Changes to a controller: edits, new shapes, tunable parameters, and what differs between two."""
+"""Changes to a controller: edits, new shapes, and what differs between two."""
 
 from fuzzy.editing.edits import (
     INPUT_TERMS,

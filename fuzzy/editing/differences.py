@@ -4,8 +4,10 @@ from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fuzzy.controller import OPERATORS, Controller
-from fuzzy.model import Rule, Term, Variable
+from fuzzy.controller import Controller
+from fuzzy.definition import OPERATORS
+from fuzzy.model import Term, Variable
+from fuzzy.rules import Rule
 from fuzzy.sentences import quoted, rule_parts
 
 

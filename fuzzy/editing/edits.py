@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise, product
 
-from fuzzy.controller import Controller, check_counts
+from fuzzy.controller import Controller
+from fuzzy.definition import check_counts
 from fuzzy.editing.reshaping import as_shape, on_unit_range
-from fuzzy.model import Clause, Rule, Term, Variable, check_choice
+from fuzzy.model import Clause, Term, Variable, check_choice
+from fuzzy.rules import Rule
 from fuzzy.shapes import SUGENO_SHAPES
 from fuzzy.support.errors import InputError
 

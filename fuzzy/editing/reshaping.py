@@ -67,10 +67,8 @@ def on_unit_range(variable: Variable) -> Variable:
         return by_role.get(kind, value)
 
     def stretched(term: Term) -> Term:
-        roles = [role(field) for field in term.fields] or [
-            *["spread"] * (len(term.parameters) - 1),
-            "position",
-        ]
+        linear = ["spread"] * (len(term.parameters) - 1) + ["position"]
+        roles = [role(field) for field in term.fields] or linear
         return replace(term, parameters=tuple(map(moved, roles, term.parameters)))
 
     default = None if variable.default is None else moved("position", variable.default)

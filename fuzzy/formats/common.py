@@ -5,7 +5,6 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
@@ -14,12 +13,12 @@ from fuzzy.editing.edits import rename_terms, rename_variables
 from fuzzy.model import MAX_NAME_LENGTH, Clause, Term, Variable, shown
 from fuzzy.shapes import SHAPES, STRAIGHT_SHAPES, role
 from fuzzy.support.errors import InputError
+from fuzzy.support.files import check_line_count
 
 Warn = Callable[[str], None]
 Meaning = TypeVar("Meaning")
 
 FUZZYLITE_THRESHOLD = 1e-6  # it takes anything smaller for 0
-MAX_LINES = 500_000
 MAX_LINE_LENGTH = 60_000
 _FACTOR = r"(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?|pi|inf|nan)"
 _NUMBER = re.compile(rf"[+-]?{_FACTOR}(?:[*/]{_FACTOR}){{0,4}}")
@@ -28,20 +27,6 @@ _NUMBER = re.compile(rf"[+-]?{_FACTOR}(?:[*/]{_FACTOR}){{0,4}}")
 def warn_user(message: str) -> None:
     """For callers who give no `warn` of their own, so that nothing is lost in silence."""
     warnings.warn(message, stacklevel=4)
-
-
-@contextmanager
-def located(source: object = None, place: str | None = None) -> Iterator[None]:
-    """Add the file and the place to an error that does not know them yet."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.cause, error.source or source, error.place or place) from None
-
-
-def check_line_count(text: str) -> None:
-    if text.count("\n") > MAX_LINES:
-        raise InputError(f"the file has more lines than the limit of {MAX_LINES:,}")
 
 
 def numbered_lines(text: str, comment: re.Pattern[str]) -> Iterator[tuple[str, str]]:

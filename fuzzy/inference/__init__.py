@@ -1,1 +1,1 @@
-"""From a controller and its inputs to its outputs: packing, the compiled kernel and explanation."""
+"""From a controller and its inputs to its outputs: packing, and the compiled kernel."""

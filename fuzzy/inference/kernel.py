@@ -1,6 +1,6 @@
 """The one inference kernel, for single calls from a search and for batches."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +12,11 @@ from fuzzy.inference.membership import degree, larger, s_norm, smaller, t_norm
 from fuzzy.support.hints import keep_compact, paste_into_callers
 from fuzzy.support.jit import inline, kernel, step
 
-if TYPE_CHECKING:
-    from fuzzy.controller import Controller
-
 __all__ = ["Packed", "Scratch", "infer_one", "new_scratch", "pack"]
 
 
-def pack(controller: "Controller") -> Packed:
-    """The controller as flat arrays, built once and kept with it."""
+def pack(controller: Any) -> Packed:
+    """A `Controller` as flat arrays, built once and kept with it."""
     return controller._packed
 
 

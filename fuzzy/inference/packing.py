@@ -5,29 +5,34 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from fuzzy.controller import OPERATORS, Controller
+from fuzzy.definition import OPERATORS, Definition
 from fuzzy.inference import layout
 from fuzzy.inference.layout import Packed
 from fuzzy.model import MAX_MAGNITUDE, Term, Variable
 from fuzzy.shapes import STRAIGHT_SHAPES, role
+from fuzzy.support.errors import InputError
 
-_SHAPE_CODES = {
-    "trapezoid": layout.TRAPEZOID,
-    "gaussian": layout.GAUSSIAN,
-    "gaussian2": layout.GAUSSIAN2,
-    "bell": layout.BELL,
-    "sigmoid": layout.SIGMOID,
-    "sigmoid_difference": layout.SIGMOID_DIFFERENCE,
-    "sigmoid_product": layout.SIGMOID_PRODUCT,
-    "s": layout.S,
-    "z": layout.Z,
-    "pi": layout.PI,
-}
 _EVEN_KNOTS = 512
 _KNOTS_PER_SCALE = 24
 Row = tuple[Any, ...]
+
+
+def as_table(controller: Definition, rows: ArrayLike) -> NDArray[Any]:
+    """`rows` as rows × inputs, without copying an array of numbers."""
+    names = [variable.name for variable in controller.inputs]
+    try:
+        table = np.asarray(rows)
+        if table.dtype.kind not in "fiub":
+            table = table.astype(np.float64)
+    except (TypeError, ValueError):
+        raise InputError("the inputs must be rows of numbers, all of one length") from None
+    if table.ndim < 2:
+        table = table.reshape(1, -1) if table.size else table.reshape(0, len(names))
+    if table.ndim != 2 or table.shape[1] != len(names):
+        raise InputError(f"each row needs one value for each of {names}, but the shape is {table.shape}")
+    return table
 
 
 def set_row(term: Term, variable: int = 0, negated: bool = False, power: float = 1.0) -> Row:
@@ -38,14 +43,13 @@ def set_row(term: Term, variable: int = 0, negated: bool = False, power: float =
     elif shape in ("gaussian", "bell") and values[0] == 0:
         shape, values = "trapezoid", (values[-1],) * 4
     values += (0.0,) * (4 - len(values))
-    return (variable, _SHAPE_CODES[shape], negated or power != 1, negated, power, *values)
+    return (variable, getattr(layout, shape.upper()), negated or power != 1, negated, power, *values)
 
 
-def flatten(controller: Controller) -> Packed:
+def flatten(controller: Definition, asked: "Conditions") -> Packed:
     numbers: list[float] = []
     for variable in controller.inputs:
         numbers += (variable.low, variable.high) if variable.clamp else (-MAX_MAGNITUDE, MAX_MAGNITUDE)
-    asked = controller._conditions
     sets = [set_row(controller.inputs[at].term(term), at, *hedge) for at, term, *hedge in asked.distinct]
     input_sets = len(sets)
     rules: list[Row] = []
@@ -75,7 +79,7 @@ class Conditions(NamedTuple):
     is_small_table: bool
 
 
-def list_conditions(controller: Controller) -> Conditions:
+def list_conditions(controller: Definition) -> Conditions:
     position = {variable.name: at for at, variable in enumerate(controller.inputs)}
     width = max([layout.TABLE_WIDTH, *(len(rule.conditions) for rule in controller.rules)])
     found: dict[Row, int] = {}
@@ -91,7 +95,7 @@ def list_conditions(controller: Controller) -> Conditions:
 
 
 def _add_sugeno(
-    controller: Controller, output: Variable, sets: list[Row], rules: list[Row], numbers: list[float]
+    controller: Definition, output: Variable, sets: list[Row], rules: list[Row], numbers: list[float]
 ) -> Row:
     functions: dict[str | float, tuple[int, float]] = {}
     for term in output.terms:
@@ -106,7 +110,7 @@ def _add_sugeno(
 
 
 def _add_mamdani(
-    controller: Controller, output: Variable, sets: list[Row], rules: list[Row], numbers: list[float]
+    controller: Definition, output: Variable, sets: list[Row], rules: list[Row], numbers: list[float]
 ) -> Row:
     first_set, first_knot = len(sets), len(numbers)
     found: dict[Row, int] = {(name, False, 1.0): first_set + at for name, at in output.term_index.items()}

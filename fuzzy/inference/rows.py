@@ -7,14 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuzzy.controller import Controller
-from fuzzy.inference import layout
+from fuzzy.definition import Definition
 from fuzzy.inference.defuzzifiers import activate, aggregate_at
 from fuzzy.inference.kernel import Packed, Scratch, crisp_output, fire_rules, new_scratch, pack
-from fuzzy.inference.membership import degree
-from fuzzy.inference.packing import set_row
-from fuzzy.model import Term
-from fuzzy.shapes import SUGENO_SHAPES
+from fuzzy.inference.packing import as_table
 from fuzzy.support.errors import InputError
 from fuzzy.support.jit import kernel
 
@@ -23,7 +19,7 @@ _WORK_PER_SLICE = 1 << 19
 Floats = NDArray[np.float64]
 
 
-def infer(controller: Controller, rows: ArrayLike, resolution: int | None = None) -> Floats:
+def infer(controller: Definition, rows: ArrayLike, resolution: int | None = None) -> Floats:
     if resolution is not None and not (
         isinstance(resolution, Integral) and 1 <= resolution <= MAX_RESOLUTION
     ):
@@ -37,7 +33,7 @@ def infer(controller: Controller, rows: ArrayLike, resolution: int | None = None
     return results
 
 
-def firing(controller: Controller, rows: ArrayLike) -> Floats:
+def firing(controller: Definition, rows: ArrayLike) -> Floats:
     table, packed = as_table(controller, rows), pack(controller)
     scratch, results = new_scratch(packed), np.empty((len(table), len(controller.rules)))
     for where, part in _slices(table, len(packed.rules)):
@@ -45,37 +41,13 @@ def firing(controller: Controller, rows: ArrayLike) -> Floats:
     return results
 
 
-def aggregate_curve(controller: Controller, levels: Floats, output: int, points: Floats) -> Floats:
+def aggregate_curve(controller: Definition, levels: Floats, output: int, points: Floats) -> Floats:
     """The aggregate of a Mamdani output at `points`, when the rules fire at `levels`."""
     packed, heights = pack(controller), np.empty(len(points))
     scratch = new_scratch(packed)
     scratch.firing[:] = levels
     _aggregate(packed, scratch, output, np.array(points, np.float64), heights)
     return heights
-
-
-def term_curve(term: Term, points: ArrayLike, negated: bool = False, power: float = 1.0) -> Floats:
-    if term.shape in SUGENO_SHAPES:
-        raise InputError(f"term {term.name!r} is {term.shape}, and so has no membership function")
-    values = np.array(points, np.float64, order="C")
-    _to_degrees(np.array([set_row(term, 0, negated, power)], layout.FUZZY_SET), values.reshape(-1))
-    return values
-
-
-def as_table(controller: Controller, rows: ArrayLike) -> NDArray[Any]:
-    """`rows` as rows × inputs, without copying an array of numbers."""
-    names = [variable.name for variable in controller.inputs]
-    try:
-        table = np.asarray(rows)
-        if table.dtype.kind not in "fiub":
-            table = table.astype(np.float64)
-    except (TypeError, ValueError):
-        raise InputError("the inputs must be rows of numbers, all of one length") from None
-    if table.ndim < 2:
-        table = table.reshape(1, -1) if table.size else table.reshape(0, len(names))
-    if table.ndim != 2 or table.shape[1] != len(names):
-        raise InputError(f"each row needs one value for each of {names}, but the shape is {table.shape}")
-    return table
 
 
 def _slices(table: NDArray[Any], work_per_row: int) -> Iterator[tuple[slice, Floats]]:
@@ -107,10 +79,3 @@ def _aggregate(packed: Packed, scratch: Scratch, output: int, points: Floats, he
     count = activate(packed, scratch, output)
     for at in range(len(points)):
         heights[at] = aggregate_at(packed, scratch, count, points[at])
-
-
-@kernel
-def _to_degrees(sets: NDArray[Any], values: Floats) -> None:
-    for at in range(len(values)):
-        if values[at] == values[at]:
-            values[at] = degree(sets[0], values[at])

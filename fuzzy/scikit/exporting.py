@@ -8,8 +8,8 @@ import numpy as np
 
 from fuzzy.controller import Controller
 from fuzzy.formats.common import Warn, warn_of_losses, warn_user
+from fuzzy.formats.script.plain import plain_variable
 from fuzzy.model import Clause
-from fuzzy.scikit.plain import plain_variable
 from fuzzy.sentences import clause_words
 from fuzzy.support.errors import InputError
 
@@ -18,7 +18,7 @@ def to_scikit(controller: Controller, points: int = 1001, warn: Warn = warn_user
     """Ranges are sampled at `points` places and at every corner. A hedged term becomes a new term."""
     from skfuzzy import control
 
-    from fuzzy.scikit.standalone import NORMS, membership, universe
+    from fuzzy.formats.script.standalone import NORMS, membership, universe
 
     if controller.kind == "sugeno":
         raise InputError("scikit-fuzzy's control system cannot be Sugeno; export a .py script instead")

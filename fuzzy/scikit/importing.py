@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzy.controller import S_NORMS, T_NORMS, Controller
+from fuzzy.controller import Controller
+from fuzzy.definition import S_NORMS, T_NORMS
 from fuzzy.editing.reshaping import corners_of, through_corners
-from fuzzy.formats.common import located
-from fuzzy.model import Clause, Rule, Term, Variable
+from fuzzy.model import Clause, Term, Variable
+from fuzzy.rules import Rule
 from fuzzy.shapes import MEMBERSHIP_SHAPES, STRAIGHT_SHAPES, role
-from fuzzy.support.errors import InputError
+from fuzzy.support.errors import InputError, located
 
 _TOLERANCE = 1e-6
 Floats = NDArray[np.float64]
@@ -45,7 +46,7 @@ def _only(found: set[str], what: str) -> str:
 
 def _norm(function: Any, names: tuple[str, ...], what: str) -> str:
     """Recognise a function by what it gives, since it may be anyone's."""
-    from fuzzy.scikit.standalone import NORMS
+    from fuzzy.formats.script.standalone import NORMS
 
     pairs = [(0.3, 0.8), (0.9, 0.6), (0.2, 0.1), (1.0, 0.0)]
     for name in names:
@@ -129,7 +130,7 @@ def _edge(points: Floats, degrees: Floats, top: int) -> tuple[float, float]:
 def _fitted(name: str, shape: str, points: Floats, degrees: Floats) -> Term:
     from scipy.optimize import least_squares
 
-    from fuzzy.scikit.standalone import membership
+    from fuzzy.formats.script.standalone import membership
 
     def misfit(values: Floats) -> Floats:
         ordered = sorted(values) if MEMBERSHIP_SHAPES[shape].ascending else values

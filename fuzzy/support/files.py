@@ -12,6 +12,7 @@ from pathlib import Path
 from fuzzy.support.errors import InputError
 
 MAX_BYTES = 50 * 2**20
+MAX_LINES = 500_000
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -29,6 +30,11 @@ _USUAL_SIGNS = "\xa0–—‘’“”…€£°§«»×"
 def refuse_oversize(size: int, source: object) -> None:
     if size > MAX_BYTES:
         raise InputError(f"the content is larger than the limit of {MAX_BYTES >> 20} MB a file", source)
+
+
+def check_line_count(text: str) -> None:
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"the file has more lines than the limit of {MAX_LINES:,}")
 
 
 def read_bytes(path: str | Path) -> bytes:

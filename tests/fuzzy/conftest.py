@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from fuzzy import Clause, Controller, Rule, Term, Variable
-from fuzzy.controller import MAMDANI_DEFUZZIFIERS, S_NORMS, SUGENO_DEFUZZIFIERS, T_NORMS
+from fuzzy.definition import MAMDANI_DEFUZZIFIERS, S_NORMS, SUGENO_DEFUZZIFIERS, T_NORMS
 from fuzzy.editing.reshaping import through_corners
 from fuzzy.shapes import MEMBERSHIP_SHAPES
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuzzy.editing.parameters import GROUPS
+from fuzzy.parameters import GROUPS
 from fuzzy.support.errors import InputError
 from tuning.spaces.monotone import MonotoneTable
 from tuning.targets.contenders import Contender

@@ -10,8 +10,8 @@ from data.tables.names import counted, quoted
 from data.tables.rows import csv_text
 from fuzzy import Controller, Finding, InputError
 from fuzzy.editing import map_inputs
-from fuzzy.formats.common import located
-from fuzzy.inference.explanation import outcome_notes
+from fuzzy.explanation import outcome_notes
+from fuzzy.support.errors import located
 from search import SOCKETS
 from workbench.cli.console import note, say
 from workbench.cli.input_rows import read_rows

@@ -8,7 +8,6 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from fuzzy import Explanation, Variable
-from fuzzy.inference.rows import term_curve
 from fuzzy.sentences import clause_words
 from workbench.plots.terms import outline
 from workbench.plots.theme import BLUE, GREY, ORANGE, RED, new_figure, translucent
@@ -115,7 +114,7 @@ def _conditions(sheet: _Sheet, explanation: Explanation, row: int, rule: int) ->
         for clause in (c for c in controller.rules[rule].conditions if c.variable == variable.name):
             term = variable.term(str(clause.term))
             x = np.append(outline(term, variable, 41)[0], value)
-            y = term_curve(term, x, clause.negated, clause.power)
+            y = clause.hedged(term.membership(x))
             sheet.draw("condition", row, column, x[:-1], y[:-1])
             sheet.fill("held", row, column, x[:-1], np.minimum(y[:-1], y[-1]))
             words.append(f"{clause_words(clause)} {y[-1]:.2g}")
@@ -135,4 +134,4 @@ def _conclusions(sheet: _Sheet, explanation: Explanation, row: int, output: int,
     sheet.fill("concluded", row, column, x, y / max(y.max(), 1.0))
     if len(rules) == 1 and (clause := controller.rules[rules[0]].conclusion(variable.name)):
         term = variable.term(str(clause.term))
-        sheet.draw("conclusion", row, column, x, term_curve(term, x, clause.negated, clause.power))
+        sheet.draw("conclusion", row, column, x, clause.hedged(term.membership(x)))

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fuzzy.controller import SUGENO_DEFUZZIFIERS, Controller, check_counts
+from fuzzy.controller import Controller
+from fuzzy.definition import SUGENO_DEFUZZIFIERS, check_counts
 from fuzzy.formats.common import (
     FUZZYLITE_THRESHOLD,
     Namer,
@@ -14,16 +15,16 @@ from fuzzy.formats.common import (
     distinct_name,
     imported_range,
     imported_term,
-    located,
     looked_up,
     numbered_lines,
     ramp_corners,
     read_number,
 )
 from fuzzy.formats.fis.words import FUNCTIONS, METHODS
-from fuzzy.model import Clause, Rule, Term, Variable, shown
+from fuzzy.model import Clause, Term, Variable, shown
+from fuzzy.rules import Rule
 from fuzzy.shapes import SHAPES
-from fuzzy.support.errors import InputError
+from fuzzy.support.errors import InputError, located
 
 _QUOTED = r"""'(?:[^']|'')*+'|"[^"]*+"|‘[^‘’]*+’|“[^“”]*+”"""
 _COMMENT = re.compile(rf"({_QUOTED})|(?:[#%]|//).*")

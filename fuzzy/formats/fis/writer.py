@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from fuzzy.controller import Controller
 from fuzzy.formats.common import (
     Warn,
-    located,
     spelling,
     threshold_comment,
     warn_of_losses,
@@ -16,7 +15,7 @@ from fuzzy.formats.common import (
 )
 from fuzzy.formats.fis.words import FUNCTIONS, METHODS
 from fuzzy.model import Clause, Variable
-from fuzzy.support.errors import InputError
+from fuzzy.support.errors import InputError, located
 
 
 def write_fis(controller: Controller, warn: Warn) -> str:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from fuzzy.controller import SUGENO_DEFUZZIFIERS, Controller, check_counts
+from fuzzy.controller import Controller
+from fuzzy.definition import SUGENO_DEFUZZIFIERS, check_counts
 from fuzzy.formats.common import (
     FUZZYLITE_THRESHOLD,
     Namer,
@@ -16,16 +17,16 @@ from fuzzy.formats.common import (
     distinct_name,
     imported_range,
     imported_term,
-    located,
     looked_up,
     numbered_lines,
     ramp_corners,
     read_number,
 )
 from fuzzy.formats.fll.words import HEDGES, OPERATOR_NAMES, ORDERS, OTHER_HEDGES, TERMS
-from fuzzy.model import Clause, Rule, Term, Variable, shown
+from fuzzy.model import Clause, Term, Variable, shown
+from fuzzy.rules import Rule
 from fuzzy.shapes import SHAPES
-from fuzzy.support.errors import InputError
+from fuzzy.support.errors import InputError, located
 
 _COMMENT = re.compile(r"()#.*")
 _SETTINGS = {

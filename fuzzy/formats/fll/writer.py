@@ -8,7 +8,6 @@ from fuzzy.controller import Controller
 from fuzzy.formats.common import (
     FUZZYLITE_THRESHOLD,
     Warn,
-    located,
     spelling,
     threshold_comment,
     warn_of_losses,
@@ -17,8 +16,9 @@ from fuzzy.formats.common import (
     write_numbers,
 )
 from fuzzy.formats.fll.words import KEYWORDS, OPERATOR_NAMES, ORDERS, TERMS
-from fuzzy.model import MAX_NAME_LENGTH, Clause, Rule, Variable
-from fuzzy.support.errors import InputError
+from fuzzy.model import MAX_NAME_LENGTH, Clause, Variable
+from fuzzy.rules import Rule
+from fuzzy.support.errors import InputError, located
 
 RESOLUTION = 1000
 # fuzzylite reads a rule as a formula, in which these names are functions.

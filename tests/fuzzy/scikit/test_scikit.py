@@ -12,8 +12,8 @@ from skfuzzy import control
 from data.presets import load_preset
 from fuzzy import InputError, editing, save_controller
 from fuzzy.editing.reshaping import through_corners
+from fuzzy.formats.script.standalone import membership
 from fuzzy.scikit import from_scikit, to_scikit
-from fuzzy.scikit.standalone import membership
 from fuzzy.shapes import MEMBERSHIP_SHAPES
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")

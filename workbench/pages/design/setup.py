@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from fuzzy import Controller, Variable, editing
-from fuzzy.controller import MAMDANI_DEFUZZIFIERS, OPERATORS, SUGENO_DEFUZZIFIERS
+from fuzzy.definition import MAMDANI_DEFUZZIFIERS, OPERATORS, SUGENO_DEFUZZIFIERS
 from search.sockets.socket import Socket
 from workbench.editor.bench import methods_for
 from workbench.editor.edits import unused_name, with_range

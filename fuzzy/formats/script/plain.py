@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fuzzy.controller import OPERATORS, Controller
+from fuzzy.controller import Controller
+from fuzzy.definition import OPERATORS
 from fuzzy.model import Clause, Variable
 
 
@@ -12,7 +13,7 @@ def second_opinion(controller: Controller, row: Sequence[float], points: int = 2
 
     It has no Sugeno system, so for one of those only the memberships are scikit-fuzzy's.
     """
-    from fuzzy.scikit.standalone import infer
+    from fuzzy.formats.script.standalone import infer
 
     return infer(plain_controller(controller), row, points)
 

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 from fuzzy.controller import Controller
 from fuzzy.formats.common import Warn
-from fuzzy.scikit.plain import plain_controller
+from fuzzy.formats.script.plain import plain_controller
 
 
 def write_script(controller: Controller, warn: Warn) -> str:
@@ -12,7 +12,7 @@ def write_script(controller: Controller, warn: Warn) -> str:
     if controller.delta != 1:
         warn(f"the script records delta ({controller.delta:g}) but, like inference here, does not apply it")
     lines = [
-        files("fuzzy.scikit").joinpath("standalone.py").read_text("utf-8"),
+        files("fuzzy.formats.script").joinpath("standalone.py").read_text("utf-8"),
         "",
         "# A term is (shape, parameters in MATLAB's order); a clause is (variable, term[, negated, power]).",
         "CONTROLLER = {",

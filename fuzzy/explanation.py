@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fuzzy.controller import Controller
 from fuzzy.editing.edits import conclusion_value
-from fuzzy.inference.packing import output_knots
+from fuzzy.inference.packing import as_table, output_knots
 from fuzzy.model import Variable
 from fuzzy.support.errors import InputError
 
@@ -68,8 +68,6 @@ class Explanation:
 
 def explain(controller: Controller, inputs: Mapping[str, float] | Sequence[float] | ArrayLike) -> Explanation:
     """Explain the inference at one point, given by input name or in the inputs' order."""
-    from fuzzy.inference.rows import as_table
-
     names = [variable.name for variable in controller.inputs]
     if isinstance(inputs, Mapping):
         if set(inputs) != set(names):
@@ -96,8 +94,6 @@ def outcome_notes(
     controller: Controller, rows: ArrayLike, outputs: NDArray[np.float64], resolution: int | None = None
 ) -> list[str]:
     """Say where inputs were missing or out of range, and where no rule fired for `outputs`."""
-    from fuzzy.inference.rows import as_table
-
     table, notes = as_table(controller, rows), []
 
     def note(affected: NDArray[np.bool_], message: str) -> None:

@@ -6,12 +6,19 @@ import tomllib
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from fuzzy.controller import MAMDANI_DEFUZZIFIERS, OPERATORS, SUGENO_DEFUZZIFIERS, Controller, check_counts
-from fuzzy.formats.common import check_line_count, located
-from fuzzy.model import Rule, Term, Variable, check_choice, check_distinct, shown
+from fuzzy.definition import (
+    MAMDANI_DEFUZZIFIERS,
+    OPERATORS,
+    SUGENO_DEFUZZIFIERS,
+    Defined,
+    Definition,
+    check_counts,
+)
+from fuzzy.model import Term, Variable, check_choice, check_distinct, shown
+from fuzzy.rules import Rule
 from fuzzy.shapes import SHAPES
-from fuzzy.support.errors import InputError
-from fuzzy.support.files import check_format
+from fuzzy.support.errors import InputError, located
+from fuzzy.support.files import check_format, check_line_count
 
 FORMAT_VERSION = 1
 _KINDS = {"mamdani": MAMDANI_DEFUZZIFIERS, "sugeno": SUGENO_DEFUZZIFIERS}
@@ -19,7 +26,7 @@ _TOP_KEYS = ("format", "name", "description", "kind", "delta", "rules", "operato
 _TYPE_NAMES = {dict: "a table", list: "a list", str: "text", bool: "true or false"}
 
 
-def write_toml(controller: Controller) -> str:
+def write_toml(controller: Definition) -> str:
     lines = [f"format = {FORMAT_VERSION}", f"name = {_value(controller.name)}"]
     if controller.description:
         lines.append(f"description = {_value(controller.description)}")
@@ -63,7 +70,7 @@ def _key(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
 
 
-def read_toml(text: str, source: object = None) -> Controller:
+def read_toml(kind: type[Defined], text: str, source: object = None) -> Defined:
     with located(source):
         _check_size(text)
         document = _document(text)
@@ -73,7 +80,7 @@ def read_toml(text: str, source: object = None) -> Controller:
         inputs, outputs = (_typed(document.get(side, {}), dict, side) for side in ("inputs", "outputs"))
         sentences = _typed(_required(document, "rules"), list, "rules")
         check_counts(len(inputs), len(outputs), len(sentences))
-        return Controller(
+        return kind(
             name=_required(document, "name"),
             inputs=tuple(_variable(name, table, "input") for name, table in inputs.items()),
             outputs=tuple(_variable(name, table, "output") for name, table in outputs.items()),

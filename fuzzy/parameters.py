@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Generic
 
-from fuzzy.controller import Controller
-from fuzzy.model import Clause, Rule, Term, Variable, checked_number, shown, unchecked
+from fuzzy.definition import Defined, Definition
+from fuzzy.model import Clause, Term, Variable, checked_number, shown, unchecked
+from fuzzy.rules import Rule
 from fuzzy.sentences import quoted
 from fuzzy.shapes import SHAPES, role
 from fuzzy.support.errors import InputError
@@ -35,16 +36,16 @@ class Parameter:
     choices: tuple[str, ...] = ()
 
 
-class ParameterSpace:
+class ParameterSpace(Generic[Defined]):
     """A controller's parameters, and where each one lives in it."""
 
-    def __init__(self, controller: Controller) -> None:
-        self._fields: dict[str, Any] = {**controller.__getstate__(), "_conditions": controller._conditions}
+    def __init__(self, controller: Defined, **shared_memos: Any) -> None:
+        self._kind, self._fields = type(controller), controller.__getstate__() | shared_memos
         # Each parameter has a slot: its place among a term's parameters, or among a rule's conclusions.
         self._slots = {parameter.name: (parameter, slot) for parameter, slot in _listed(controller)}
         self.parameters = tuple(parameter for parameter, _ in self._slots.values())
 
-    def applied(self, values: Mapping[str, float]) -> Controller:
+    def applied(self, values: Mapping[str, float]) -> Defined:
         """Runs once per tuning trial, so it keeps each part valid itself and skips the full check."""
         state = dict(self._fields)
         rules = list(state["rules"])
@@ -73,7 +74,7 @@ class ParameterSpace:
             return variable
 
         inputs, outputs = (tuple(map(changed, state[side])) for side in ("inputs", "outputs"))
-        return unchecked(Controller, state, inputs=inputs, outputs=outputs, rules=tuple(rules))
+        return unchecked(self._kind, state, inputs=inputs, outputs=outputs, rules=tuple(rules))
 
 
 def _retuned(rule: Rule, parameter: Parameter, slot: int, value: float) -> Rule:
@@ -99,7 +100,7 @@ def _reshaped(term: Term, edits: Mapping[int, float]) -> Term:
     return Term(term.name, term.shape, tuple(values))
 
 
-def _listed(controller: Controller) -> Iterator[tuple[Parameter, int]]:
+def _listed(controller: Definition) -> Iterator[tuple[Parameter, int]]:
     for variable in controller.variables:
         if variable.cp is not None:
             name = f"{quoted(variable.name)}.cp"
@@ -125,7 +126,7 @@ def _listed(controller: Controller) -> Iterator[tuple[Parameter, int]]:
         yield Parameter(f"rule[{index + 1}].weight", "weights", rule.weight, 0.0, 1.0, rule=index), 0
 
 
-def _of_term(controller: Controller, variable: Variable, term: Term) -> Iterator[tuple[Parameter, int]]:
+def _of_term(controller: Definition, variable: Variable, term: Term) -> Iterator[tuple[Parameter, int]]:
     span = variable.high - variable.low
     by_role = {
         "position": (variable.low, variable.high),

@@ -1,0 +1,1 @@
+"""A `.py` script that evaluates a controller with scikit-fuzzy."""
