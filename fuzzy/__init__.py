@@ -1,11 +1,12 @@
 """Fuzzy controllers: the model, compiled inference, explanation, lint and file formats."""
 
 from fuzzy.checks.linting import Finding, lint
+from fuzzy.clauses import Clause
 from fuzzy.controller import Controller
 from fuzzy.editing.differences import diff
 from fuzzy.explanation import Explanation, explain
 from fuzzy.formats import load_controller, save_controller
-from fuzzy.model import Clause, Term, Variable
+from fuzzy.model import Term, Variable
 from fuzzy.parameters import Parameter
 from fuzzy.rules import Rule
 from fuzzy.support.errors import InputError

@@ -3,15 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fuzzy.definition import Definition
+from fuzzy.inference.inputs import Visits
 from fuzzy.inference.layout import Packed
 from fuzzy.inference.packing import Conditions, flatten, list_conditions
+from fuzzy.model import unchecked
 from fuzzy.parameters import Parameter, ParameterSpace
 from fuzzy.toml import read_toml, write_toml
+
+if TYPE_CHECKING:  # these import numba, which a command that infers nothing should not wait for
+    from fuzzy.inference.compiled import Compiled
+    from fuzzy.inference.rows import Evaluator
 
 
 @dataclass(frozen=True)
@@ -25,18 +32,28 @@ class Controller(Definition):
     def infer(self, rows: ArrayLike, resolution: int | None = None) -> NDArray[np.float64]:
         """The outputs for each row of inputs, as rows × outputs; a flat sequence is one row.
 
-        An output is NaN where an input is NaN, or where no rule fires and it has no default. `resolution`
-        samples a Mamdani output at that many midpoints, as other tools do, instead of integrating it.
+        An output is NaN where an input is NaN or masked, or where no rule fires and it has no default.
+        `resolution` samples a Mamdani output at that many midpoints, as other tools do.
         """
-        from fuzzy.inference.rows import infer
-
-        return infer(self, rows, resolution)
+        return self._evaluator.infer(rows, resolution)
 
     def firing(self, rows: ArrayLike) -> NDArray[np.float64]:
         """How strongly each rule fires, its weight included, as rows × rules."""
-        from fuzzy.inference.rows import firing
+        return self._evaluator.firing(rows)
 
-        return firing(self, rows)
+    def compiled(self) -> "Compiled":
+        """The controller as an argument for numba code, which calls its `infer` with a tuple of inputs."""
+        from fuzzy.inference.compiled import compiled
+
+        return compiled(self._evaluator)
+
+    def recording(self, capacity: int = 2000) -> tuple["Controller", Visits]:
+        """An equal controller, and the sample that it keeps of the rows that `infer` is given."""
+        from fuzzy.inference.rows import Evaluator
+
+        visits = Visits(capacity, len(self.inputs))
+        evaluator = Evaluator(self.inputs, self._packed, visits)
+        return unchecked(type(self), vars(self), _evaluator=evaluator), visits
 
     def parameters(self) -> tuple[Parameter, ...]:
         """Everything that can be tuned, with its value and a sensible range."""
@@ -64,3 +81,9 @@ class Controller(Definition):
     @cached_property
     def _packed(self) -> Packed:
         return flatten(self, self._conditions)
+
+    @cached_property
+    def _evaluator(self) -> "Evaluator":
+        from fuzzy.inference.rows import Evaluator
+
+        return Evaluator(self.inputs, self._packed)

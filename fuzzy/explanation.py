@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from fuzzy.controller import Controller
 from fuzzy.editing.edits import conclusion_value
-from fuzzy.inference.packing import as_table, output_knots
+from fuzzy.inference.inputs import as_table
+from fuzzy.inference.knots import output_knots
 from fuzzy.model import Variable
 from fuzzy.support.errors import InputError
 
@@ -40,15 +41,13 @@ class Explanation:
 
     def aggregate(self, output: int = 0, rule: int | None = None) -> Curve:
         """A Mamdani output's aggregated set, or only what one rule adds to it."""
-        from fuzzy.inference.rows import aggregate_curve
-
         if self.controller.kind == "sugeno":
             raise InputError("a Sugeno output has no aggregated set; see rule_values")
         levels = np.nan_to_num(self.firing)
         if rule is not None:
             levels = levels * (np.arange(len(levels)) == rule)
         points = _points_to_draw(self.controller.outputs[output])
-        return Curve(points, aggregate_curve(self.controller, levels, output, points))
+        return Curve(points, self.controller._evaluator.aggregate(levels, output, points))
 
     def rule_values(self, output: int = 0) -> tuple[float, ...]:
         """What each Sugeno rule proposes, or where each Mamdani conclusion peaks; NaN if it has no say."""
@@ -73,7 +72,7 @@ def explain(controller: Controller, inputs: Mapping[str, float] | Sequence[float
         if set(inputs) != set(names):
             raise InputError(f"the inputs are {names}, not {list(inputs)}")
         inputs = [inputs[name] for name in names]
-    table = as_table(controller, inputs)
+    table = as_table(controller.inputs, inputs)
     if len(table) != 1:
         raise InputError(f"an explanation is of one row of inputs, not {len(table)}")
     used = {
@@ -94,7 +93,7 @@ def outcome_notes(
     controller: Controller, rows: ArrayLike, outputs: NDArray[np.float64], resolution: int | None = None
 ) -> list[str]:
     """Say where inputs were missing or out of range, and where no rule fired for `outputs`."""
-    table, notes = as_table(controller, rows), []
+    table, notes = as_table(controller.inputs, rows), []
 
     def note(affected: NDArray[np.bool_], message: str) -> None:
         if affected.any():

@@ -1,4 +1,4 @@
-"""Terms, variables and clauses. Each is an immutable value that refuses to exist in an invalid state."""
+"""Terms and variables. Each is an immutable value that refuses to exist in an invalid state."""
 
 import math
 import reprlib
@@ -12,13 +12,13 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuzzy.shapes import SHAPES, SUGENO_SHAPES, curve, role
+from fuzzy.shapes import SHAPES, SUGENO_SHAPES, Shape, curve, point_shape, role
 from fuzzy.support.errors import InputError
 
 MAX_INPUTS = 16
 MAX_OUTPUTS = 64
 MAX_RULES = 20_000
-MAX_CONDITIONS = 64
+MAX_POINTS = 10_001
 MAX_NAME_LENGTH = 200
 MAX_MAGNITUDE = 1e100  # squares and sums of anything smaller stay finite
 Value = TypeVar("Value")
@@ -88,7 +88,9 @@ class Term:
         settle(self, parameters=values)
         if self.shape == "linear":
             return
-        fields, ascending = SHAPES[self.shape]
+        if self.shape == "piecewise" and (len(values) % 2 or not 1 <= len(values) // 2 <= MAX_POINTS):
+            raise InputError(f"term {self.name!r} needs from 1 to {MAX_POINTS:,} points, each an x and a y")
+        fields, ascending = self.form
         if len(values) != len(fields):
             raise InputError(
                 f"term {self.name!r} has {len(values)} parameters, "
@@ -103,11 +105,30 @@ class Term:
         for field, value in zip(fields, values, strict=True):
             if value < 0 and role(field) == "spread":
                 raise InputError(f"in term {self.name!r}, {field} must not be negative")
+            if not 0 <= value <= 1 and role(field) == "degree":
+                raise InputError(f"in term {self.name!r}, {field} ({value:g}) must lie between 0 and 1")
+
+    @classmethod
+    def through(cls, name: str, points: Iterable[Sequence[float]]) -> Self:
+        """A piecewise term through these (x, degree), flat beyond the first and the last."""
+        return cls(name, "piecewise", tuple(value for x, degree in points for value in (x, degree)))
+
+    @property
+    def form(self) -> Shape:
+        return point_shape(len(self.parameters) // 2) if self.shape == "piecewise" else SHAPES[self.shape]
+
+    @property
+    def points(self) -> tuple[tuple[float, float], ...]:
+        """The (x, degree) of each corner of a straight-sided term; none for any other."""
+        if self.shape == "piecewise":
+            return tuple(zip(self.parameters[::2], self.parameters[1::2], strict=True))
+        degrees = {"triangle": (0.0, 1.0, 0.0), "trapezoid": (0.0, 1.0, 1.0, 0.0)}.get(self.shape, ())
+        return tuple(zip(self.parameters, degrees, strict=False))
 
     @property
     def fields(self) -> tuple[str, ...]:
         """The parameters' names; empty for a linear term, whose coefficients follow the inputs."""
-        return SHAPES[self.shape].fields
+        return self.form.fields
 
     @property
     def positions(self) -> tuple[float, ...]:
@@ -119,7 +140,11 @@ class Term:
         """Roughly where the term lies, which puts terms in order."""
         if self.shape in SUGENO_SHAPES:
             return self.parameters[-1]
-        return math.fsum(self.positions) / len(self.positions)
+        places = self.positions
+        if self.shape == "piecewise":
+            top = max(self.parameters[1::2])
+            places = tuple(x for x, degree in self.points if degree == top)
+        return math.fsum(places) / len(places)
 
     def membership(self, points: ArrayLike) -> NDArray[np.float64]:
         """The degree to which each of `points` belongs to the term."""
@@ -215,32 +240,3 @@ def _triangles(names: tuple[str, ...], cp: float, low: float, high: float) -> tu
     return tuple(
         unchecked(Term, {"name": name, "shape": "triangle", "parameters": next(corners)}) for name in names
     )
-
-
-@dataclass(frozen=True)
-class Clause:
-    """`variable is term`. A hedge raises the membership to `power` (2 is "very"), before any negation.
-
-    In the conclusion of a Sugeno rule, `term` may be the number itself.
-    """
-
-    variable: str
-    term: str | float
-    negated: bool = False
-    power: float = 1.0
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.term, str):
-            settle(self, term=checked_number(self.term, f"the value for {shown(self.variable)}"))
-        power = checked_number(self.power, "a hedge's power")
-        if power <= 0:
-            raise InputError(f"a hedge's power must be above 0, not {power:g}")
-        settle(self, power=power)
-
-    @property
-    def is_plain(self) -> bool:
-        return not self.negated and self.power == 1
-
-    def hedged(self, degrees: NDArray[np.float64]) -> NDArray[np.float64]:
-        """How far the clause holds, given the degrees of its term."""
-        return 1 - degrees**self.power if self.negated else degrees**self.power

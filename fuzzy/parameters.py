@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
+from fuzzy.clauses import Clause
 from fuzzy.definition import Defined, Definition
-from fuzzy.model import Clause, Term, Variable, checked_number, shown, unchecked
+from fuzzy.model import Term, Variable, checked_number, shown, unchecked
 from fuzzy.rules import Rule
 from fuzzy.sentences import quoted
-from fuzzy.shapes import SHAPES, role
+from fuzzy.shapes import role
 from fuzzy.support.errors import InputError
 
 GROUPS = ("cp", "delta", "terms", "rules", "weights")
@@ -91,12 +92,14 @@ def _retuned(rule: Rule, parameter: Parameter, slot: int, value: float) -> Rule:
 
 def _reshaped(term: Term, edits: Mapping[int, float]) -> Term:
     values = [edits.get(slot, value) for slot, value in enumerate(term.parameters)]
-    fields, ascending = SHAPES[term.shape]
+    fields, ascending = term.form
     for slot, value in zip(ascending, sorted(values[slot] for slot in ascending), strict=True):
         values[slot] = value
     for slot, field in enumerate(fields):
         if role(field) == "spread":
             values[slot] = max(values[slot], 0.0)
+        elif role(field) == "degree":
+            values[slot] = min(max(values[slot], 0.0), 1.0)
     return Term(term.name, term.shape, tuple(values))
 
 
@@ -133,6 +136,7 @@ def _of_term(controller: Definition, variable: Variable, term: Term) -> Iterator
         "spread": (span / 50, span / 2),
         "slope": (-50 / span, 50 / span),
         "steepness": (0.5, 8.0),
+        "degree": (0.0, 1.0),
     }
     ranges = {field: by_role[role(field)] for field in term.fields}
     if term.shape == "linear":

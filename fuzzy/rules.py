@@ -1,25 +1,35 @@
 """A rule: conditions on the inputs, and what follows for the outputs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import count
 
-from fuzzy.model import MAX_CONDITIONS, Clause, check_choice, checked_number, settle
+from fuzzy.clauses import MAX_CONDITIONS, Clause, Condition, Group, joined
+from fuzzy.model import check_choice, checked_number, settle
 from fuzzy.sentences import read_sentence, rule_parts
 from fuzzy.support.errors import InputError
 
 
 @dataclass(frozen=True)
 class Rule:
-    """`if conditions then conclusions`. An input that the conditions leave out may be anything."""
+    """`if conditions then conclusions`. An input that the conditions leave out may be anything.
+
+    A rule that needs brackets comes from `parse` or `of`. Its connective is `mixed`, `conditions` still lists
+    every clause, and `grouping` has the brackets, around the clauses' indices.
+    """
 
     conditions: tuple[Clause, ...]
     conclusions: tuple[Clause, ...]
     connective: str = "and"
     weight: float = 1.0
+    grouping: Group | None = None
 
     def __post_init__(self) -> None:
         weight = checked_number(self.weight, "a rule's weight")
         settle(self, conditions=tuple(self.conditions), conclusions=tuple(self.conclusions), weight=weight)
-        check_choice(self.connective, ("and", "or"), "connective")
+        check_choice(self.connective, ("mixed",) if self.grouping else ("and", "or"), "connective")
+        if self.grouping and list(self.grouping.leaves()) != list(range(len(self.conditions))):
+            raise InputError("a rule's brackets must hold each of its conditions once, in order")
         if len(self.conditions) < 2:
             settle(self, connective="and")
         if len(self.conditions) > MAX_CONDITIONS:
@@ -32,20 +42,43 @@ class Rule:
             raise InputError("a rule may conclude only once on each output")
 
     @classmethod
+    def of(cls, condition: Condition | None, conclusions: Iterable[Clause], weight: float = 1.0) -> "Rule":
+        """The rule that asks `condition`, as `joined` builds it. With none it always fires."""
+        if not isinstance(condition, Group):
+            return cls((condition,) if condition else (), tuple(conclusions), weight=weight)
+        clauses, indices = tuple(condition.leaves()), count()
+        if clauses == condition.parts and not condition.negated:
+            return cls(clauses, tuple(conclusions), condition.connective, weight)
+        return cls(clauses, tuple(conclusions), "mixed", weight, condition.mapped(lambda _: next(indices)))
+
+    @classmethod
     def parse(cls, sentence: str) -> "Rule":
         """Read a sentence such as `if a is very high and b is not low then c is high with 0.5`."""
-        return cls(*read_sentence(sentence))
+        return cls.of(*read_sentence(sentence))
 
     def __str__(self) -> str:
         return "if {} then {}".format(*rule_parts(self))
 
     @property
-    def premise(self) -> tuple[str, frozenset[Clause]]:
+    def condition(self) -> Condition | None:
+        """All that the rule asks, as one clause or group."""
+        if self.grouping:
+            return self.grouping.mapped(self.conditions.__getitem__)
+        return joined(self.connective, self.conditions)
+
+    @property
+    def premise(self) -> tuple[str, frozenset[object]]:
         """Equal for rules that ask the same of the inputs, in whatever order."""
-        return self.connective, frozenset(self.conditions)
+        return self.connective, frozenset([_unordered(self.condition)] if self.grouping else self.conditions)
 
     def conclusion(self, output: str) -> Clause | None:
         for clause in self.conclusions:
             if clause.variable == output:
                 return clause
         return None
+
+
+def _unordered(condition: object) -> object:
+    if isinstance(condition, Group):
+        return condition.connective, condition.negated, frozenset(map(_unordered, condition.parts))
+    return condition

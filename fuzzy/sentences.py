@@ -1,17 +1,21 @@
 """Rules as sentences: `if degree is very high and enrolment is not low then difficulty is high with 0.5`."""
 
 import re
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
-from fuzzy.model import Clause, shown
+from fuzzy.clauses import MAX_CONDITIONS, Clause, Condition, Group, joined, negation
+from fuzzy.model import shown
 from fuzzy.support.errors import InputError
 
 HEDGES = {"somewhat": 0.5, "very": 2.0, "extremely": 3.0}
 _HEDGE_WORDS = {power: word for word, power in HEDGES.items()} | {4.0: "very very"}
-_KEYWORDS = {"if", "then", "is", "and", "or", "not", "any", "anything", "with", *HEDGES}
+_KEYWORDS = {"if", "then", "is", "and", "or", "not", "any", "anything", "with", "(", ")", *HEDGES}
 _PLAIN_NAME = re.compile(r"[^\W\d][\w-]*")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_TOKEN = re.compile(r"""'((?:[^']|'')*+)'|"((?:[^"]|"")*+)"|(\^|['"]|[^\s^]+)""")
+# Brackets with no space inside them are part of a name, as in `speed(m/s)`.
+_TOKEN = re.compile(r"""'((?:[^']|'')*+)'|"((?:[^"]|"")*+)"|(['"]|(?:[^\s^()]|\([^\s^()]*+\))++|[\^()])""")
 _LONGEST_SENTENCE = 60_000
 
 
@@ -35,40 +39,80 @@ def clause_words(clause: Clause) -> str:
 def rule_parts(rule: Any) -> tuple[str, str]:
     """The words after `if`, and those after `then`."""
 
-    def joined(clauses: tuple[Clause, ...], connective: str) -> str:
-        return f" {connective} ".join(f"{quoted(each.variable)} is {clause_words(each)}" for each in clauses)
+    def words(clause: Clause) -> str:
+        return f"{quoted(clause.variable)} is {clause_words(clause)}"
 
-    conditions = joined(rule.conditions, rule.connective) or "anything"
     weight = "" if rule.weight == 1 else f" with {rule.weight!r}"
-    return conditions, joined(rule.conclusions, "and") + weight
+    conditions = condition_words(rule.condition, words) if rule.conditions else "anything"
+    return conditions, " and ".join(map(words, rule.conclusions)) + weight
 
 
-def read_sentence(sentence: str) -> tuple[tuple[Clause, ...], tuple[Clause, ...], str, float]:
-    """The fields of a `Rule`."""
-    words = _Words(sentence)
+def condition_words(condition: Condition, words: Callable[[Clause], str], inner: bool = False) -> str:
+    """Every inner group is bracketed, so that no reader need know which connective binds tighter."""
+    if isinstance(condition, Clause):
+        return words(condition)
+    text = f" {condition.connective} ".join(condition_words(part, words, True) for part in condition.parts)
+    return f"not ({text})" if condition.negated else f"({text})" if inner else text
+
+
+def read_sentence(sentence: str) -> tuple[Condition | None, tuple[Clause, ...], float]:
+    """A rule's condition, conclusions and weight."""
+    words = Words.of(sentence)
     words.expect("if")
-    conditions, connective = ((), "and") if words.take("anything") else _clauses(words, numbers=False)
+    condition = None if words.take("anything") else read_condition(words, partial(_clause, numbers=False))
     words.expect("then")
-    conclusions, joiner = _clauses(words, numbers=True)
-    if joiner == "or":
-        raise InputError("conclusions are joined by 'and', not 'or'")
+    conclusions = as_conclusions(read_condition(words, partial(_clause, numbers=True)))
     weight = words.number("a weight") if words.take("with") else 1.0
     if words.left:
         raise words.unexpected("the end of the rule")
-    return conditions, conclusions, connective, weight
+    return condition, conclusions, weight
 
 
-def _clauses(words: "_Words", numbers: bool) -> tuple[tuple[Clause, ...], str]:
-    clauses, connectives = [_clause(words, numbers)], set()
-    while connective := words.take("and", "or"):
-        connectives.add(connective)
-        clauses.append(_clause(words, numbers))
-    if len(connectives) > 1:
-        raise InputError("one rule cannot mix 'and' with 'or'; write it as several rules")
-    return tuple(clause for clause in clauses if clause), connectives.pop() if connectives else "and"
+def read_condition(
+    words: "Words", clause: Callable[["Words"], Clause | None], any_holds: bool = False
+) -> Condition | None:
+    """Clauses with brackets. `not` binds tightest, then `and`, then `or`.
+
+    A clause that says `any` is left out; if `any_holds`, it satisfies the whole `or` that it is in.
+    """
+
+    def either(depth: int) -> Condition | None:
+        parts = [both(depth)]
+        while words.take("or"):
+            parts.append(both(depth))
+        return None if any_holds and None in parts else joined("or", parts)
+
+    def both(depth: int) -> Condition | None:
+        parts = [single(depth)]
+        while words.take("and"):
+            parts.append(single(depth))
+        return joined("and", parts)
+
+    def single(depth: int) -> Condition | None:
+        if depth > MAX_CONDITIONS:
+            raise InputError(f"brackets are nested more deeply than the limit of {MAX_CONDITIONS}")
+        if words.take("not"):
+            if not (negated := single(depth + 1)):
+                raise InputError("'not' cannot apply to 'any'")
+            return negation(negated)
+        if not words.take("("):
+            return clause(words)
+        inner = either(depth + 1)
+        words.expect(")")
+        return inner
+
+    return either(0)
 
 
-def _clause(words: "_Words", numbers: bool) -> Clause | None:
+def as_conclusions(said: Condition | None) -> tuple[Clause, ...]:
+    if not isinstance(said, Group):
+        return (said,) if said else ()
+    if said != Group("and", tuple(said.leaves())):
+        raise InputError("conclusions are joined by 'and', not 'or', and no group of them can be negated")
+    return said.parts
+
+
+def _clause(words: "Words", numbers: bool) -> Clause | None:
     variable = words.name("a variable")
     words.expect("is")
     if words.take("any"):
@@ -82,23 +126,27 @@ def _clause(words: "_Words", numbers: bool) -> Clause | None:
     return Clause(variable, term, negated, power)
 
 
-class _Word(NamedTuple):
+class Word(NamedTuple):
     text: str
-    is_quoted: bool
+    is_quoted: bool = False
 
 
-class _Words:
+class Words:
     """The words of a sentence that are still to be read, the next one last."""
 
-    def __init__(self, sentence: str) -> None:
+    def __init__(self, words: Iterable[Word]) -> None:
+        self.left = list(words)[::-1]
+
+    @classmethod
+    def of(cls, sentence: str) -> "Words":
         if len(sentence) > _LONGEST_SENTENCE:
             raise InputError(f"a rule is longer than the limit of {_LONGEST_SENTENCE:,} characters")
-        self.left = []
+        words = []
         for single, double, bare in _TOKEN.findall(sentence):
             if bare in ("'", '"'):
                 raise InputError("a quotation mark is never closed")
-            self.left.append(_Word(bare or single.replace("''", "'") or double.replace('""', '"'), not bare))
-        self.left.reverse()
+            words.append(Word(bare or single.replace("''", "'") or double.replace('""', '"'), not bare))
+        return cls(words)
 
     @property
     def bare(self) -> str:

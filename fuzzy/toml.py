@@ -20,14 +20,17 @@ from fuzzy.shapes import SHAPES
 from fuzzy.support.errors import InputError, located
 from fuzzy.support.files import check_format, check_line_count
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # it added piecewise terms and brackets
 _KINDS = {"mamdani": MAMDANI_DEFUZZIFIERS, "sugeno": SUGENO_DEFUZZIFIERS}
 _TOP_KEYS = ("format", "name", "description", "kind", "delta", "rules", "operators", "inputs", "outputs")
 _TYPE_NAMES = {dict: "a table", list: "a list", str: "text", bool: "true or false"}
 
 
 def write_toml(controller: Definition) -> str:
-    lines = [f"format = {FORMAT_VERSION}", f"name = {_value(controller.name)}"]
+    """In the oldest format that can hold the controller, so that earlier releases open it if they can."""
+    is_piecewise = any(term.shape == "piecewise" for each in controller.variables for term in each.terms)
+    version = 2 if is_piecewise or any(rule.grouping for rule in controller.rules) else 1
+    lines = [f"format = {version}", f"name = {_value(controller.name)}"]
     if controller.description:
         lines.append(f"description = {_value(controller.description)}")
     lines += [f"kind = {_value(controller.kind)}", f"delta = {controller.delta!r}", "", "rules = ["]
@@ -55,6 +58,8 @@ def _variable_lines(variable: Variable) -> list[str]:
         named: dict[str, Any] = dict(zip(term.fields, term.parameters, strict=False))
         if term.shape == "linear":
             named = {"coefficients": term.parameters[:-1], "constant": term.parameters[-1]}
+        elif term.shape == "piecewise":
+            named = {"points": term.points}
         pairs = ", ".join(f"{key} = {_value(value)}" for key, value in {"shape": term.shape, **named}.items())
         lines.append(f"terms.{_key(term.name)} = {{ {pairs} }}")
     return lines
@@ -149,6 +154,11 @@ def _term(name: str, given: object) -> Term:
     table = {key.lower(): value for key, value in _typed(given, dict, what).items()}
     shape = _word(_required(table, "shape", what))
     check_choice(shape, SHAPES, "shape")
+    if shape == "piecewise":
+        points = _typed(_required(_table(given, ("shape", "points"), what), "points", what), list, "points")
+        if not all(isinstance(point, list) and len(point) == 2 for point in points):
+            raise InputError(f"each point of {what} must be two numbers, such as [2.5, 1]")
+        return Term.through(name, points)
     fields = SHAPES[shape].fields or ("coefficients", "constant")
     _table(given, ("shape", *fields), what)
     values = [_required(table, field, what) for field in fields]

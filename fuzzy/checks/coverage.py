@@ -6,16 +6,18 @@ tracks, as the bits of one integer, the rules that could still fire, so it never
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
-from itertools import compress, groupby
+from itertools import compress, groupby, islice
 from operator import or_
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzy.model import Clause, Variable
+from fuzzy.clauses import Clause, alternatives
+from fuzzy.model import MAX_RULES, Variable
 from fuzzy.rules import Rule
 from fuzzy.shapes import STRAIGHT_SHAPES
+from fuzzy.support.errors import InputError
 
 _MOST_STEPS = 400_000
 _MOST_SAMPLES = 20_000_000
@@ -42,6 +44,16 @@ def holds(variable: Variable, clause: Clause, points: NDArray[np.float64]) -> ND
     return clause.hedged(variable.term(str(clause.term)).membership(points)) > 0
 
 
+def unbracketed(rule: Rule) -> list[Rule]:
+    """Rules with no brackets, of which one fires wherever this one does."""
+    if not (condition := rule.grouping and rule.condition):
+        return [rule]
+    try:
+        return [Rule(clauses, rule.conclusions) for clauses in alternatives(condition)]
+    except InputError:
+        raise TooLargeError from None
+
+
 class _Stretch(NamedTuple):
     low: float
     high: float
@@ -53,6 +65,9 @@ class Gaps:
 
     def __init__(self, inputs: Sequence[Variable], rules: Sequence[Rule]) -> None:
         self._inputs = inputs
+        rules = list(islice((each for rule in rules for each in unbracketed(rule)), MAX_RULES + 1))
+        if len(rules) > MAX_RULES:
+            raise TooLargeError
         self._all = sum(1 << at for at, rule in enumerate(rules) if rule.connective == "and")
         self._stretches: list[list[_Stretch]] = []
         asked = []

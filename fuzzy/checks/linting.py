@@ -1,6 +1,7 @@
 """Faults in a controller that is valid, but probably not what its author meant."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cache
@@ -8,9 +9,10 @@ from itertools import islice
 
 import numpy as np
 
-from fuzzy.checks.coverage import Gaps, Region, TooLargeError, holds, probe_points
+from fuzzy.checks.coverage import Gaps, Region, TooLargeError, holds, probe_points, unbracketed
+from fuzzy.clauses import Clause
 from fuzzy.controller import Controller
-from fuzzy.model import Clause, Variable
+from fuzzy.model import Variable
 from fuzzy.rules import Rule
 
 _MOST_REGIONS = 5
@@ -120,6 +122,11 @@ def _never_firing(controller: Controller) -> Iterator[Finding]:
     def reason(rule: Rule) -> str | None:
         if rule.weight == 0:
             return "its weight is 0"
+        if rule.grouping:
+            with suppress(TooLargeError):
+                if all(map(reason, unbracketed(rule))):
+                    return "no values in range meet it"
+            return None
         if rule.connective == "or":
             return None if any(map(possible, rule.conditions)) else "none of its conditions holds in range"
         for name in dict.fromkeys(clause.variable for clause in rule.conditions):

@@ -54,6 +54,9 @@ def _changed(
 
 
 def _text(value: object) -> str:
+    if isinstance(value, Term) and value.shape == "piecewise":
+        points = value.points
+        return f"piecewise {_text(points) if len(points) <= 12 else f'through {len(points):,} points'}"
     if isinstance(value, Term):
         return f"{value.shape} {_text(value.parameters)}"
     if isinstance(value, Variable):
@@ -91,7 +94,7 @@ def _variable(before: Variable, after: Variable) -> Iterator[Change]:
         if term not in old or term not in new:
             texts = (_text(each[term]) if term in each else None for each in (old, new))
             yield Change(f"term {what}", next(texts), next(texts), name, term)
-        elif old[term].shape == new[term].shape != "linear":
+        elif old[term].shape == new[term].shape != "linear" and old[term].fields == new[term].fields:
             for field, *values in zip(
                 old[term].fields, old[term].parameters, new[term].parameters, strict=True
             ):

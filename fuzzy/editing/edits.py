@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise, product
 
+from fuzzy.clauses import Clause, without
 from fuzzy.controller import Controller
 from fuzzy.definition import check_counts
 from fuzzy.editing.reshaping import as_shape, on_unit_range
-from fuzzy.model import Clause, Term, Variable, check_choice
+from fuzzy.model import Term, Variable, check_choice
 from fuzzy.rules import Rule
 from fuzzy.shapes import SUGENO_SHAPES
 from fuzzy.support.errors import InputError
@@ -67,15 +68,15 @@ def remove_term(controller: Controller, variable: str, term: str) -> Controller:
     terms = tuple(each for each in owner.terms if each is not owner.term(term))
     changed = replace(owner, terms=terms, cp=owner.cp if len(terms) >= 3 else None)
 
-    def others(clauses: tuple[Clause, ...]) -> tuple[Clause, ...]:
-        return tuple(clause for clause in clauses if (clause.variable, clause.term) != (variable, term))
+    def names_it(clause: Clause) -> bool:
+        return (clause.variable, clause.term) == (variable, term)
 
     rules = []
     for rule in controller.rules:
-        conditions, conclusions = others(rule.conditions), others(rule.conclusions)
-        still_applies = conditions == rule.conditions or (rule.connective == "or" and conditions)
-        if still_applies and conclusions:
-            rules.append(replace(rule, conditions=conditions, conclusions=conclusions))
+        condition = rule.condition and without(rule.condition, names_it, fatal=True)
+        conclusions = [clause for clause in rule.conclusions if not names_it(clause)]
+        if conclusions and (condition or not rule.conditions):
+            rules.append(Rule.of(condition, conclusions, rule.weight))
     return _rebuilt(controller, {variable: changed}, rules)
 
 
@@ -126,10 +127,10 @@ def remove_input(controller: Controller, name: str) -> Controller:
     off_middle = {term: abs(rank - (len(order) - 1) / 2) for rank, term in enumerate(order)}
     candidates = []
     for rule in controller.rules:
-        kept = tuple(clause for clause in rule.conditions if clause.variable != name)
+        kept = rule.condition and without(rule.condition, lambda clause: clause.variable == name)
         distance = sum(off_middle[str(c.term)] for c in rule.conditions if c.variable == name)
         if kept or not rule.conditions:
-            candidates.append((distance, replace(rule, conditions=kept)))
+            candidates.append((distance, Rule.of(kept, rule.conclusions, rule.weight)))
     nearest: dict[object, float] = {}
     for distance, rule in candidates:
         nearest[rule.premise] = min(distance, nearest.get(rule.premise, math.inf))

@@ -23,9 +23,37 @@ def as_shape(term: Term, shape: str, variable: Variable, inputs: int) -> Term:
         raise InputError(f"a {term.shape} term cannot become a {shape}")
     if shape in SUGENO_SHAPES:
         return Term(term.name, shape, (*[0.0] * (inputs if shape == "linear" else 0), term.centre))
+    if shape == "piecewise" and term.points:
+        return Term.through(term.name, term.points)
     points = np.linspace(variable.low, variable.high, 1001)
-    guess = through_corners(term.name, shape, corners_of(points, term.membership(points)))
+    if shape == "piecewise":
+        guess = Term.through(term.name, outline(points, term.membership(points).round(3), 0.03))
+    else:
+        guess = through_corners(term.name, shape, corners_of(points, term.membership(points)))
     return replace(guess, parameters=tuple(float(f"{value:.6g}") for value in guess.parameters))
+
+
+def outline(
+    points: NDArray[np.float64], degrees: NDArray[np.float64], tolerance: float
+) -> list[tuple[float, float]]:
+    """A few samples that follow a curve: the one furthest from the line joins it, while any is too far."""
+    kept = [0, len(points) - 1]
+    while (misses := abs(np.interp(points, points[kept], degrees[kept]) - degrees)).max() > tolerance:
+        kept = sorted([*kept, int(misses.argmax())])
+    return list(zip(points[kept], degrees[kept], strict=True))
+
+
+def as_cornered(term: Term) -> Term:
+    """The triangle or trapezoid that a piecewise term is, if it is one; else the term itself."""
+    places, degrees = list(term.parameters[::2]), list(term.parameters[1::2])
+    if term.shape != "piecewise" or set(degrees) != {0, 1}:
+        return term
+    tops = [at for at, degree in enumerate(degrees) if degree]
+    first, last = tops[0], tops[-1]
+    if first == 0 or last == len(places) - 1 or len(tops) != last - first + 1:
+        return term
+    corners = (places[first - 1], *places[first : last + 1 : last - first or 1], places[last + 1])
+    return Term(term.name, "triangle" if first == last else "trapezoid", corners)
 
 
 def corners_of(points: NDArray[np.float64], degrees: NDArray[np.float64]) -> Corners:
@@ -45,6 +73,7 @@ def through_corners(name: str, shape: str, corners: Corners) -> Term:
     parameters = {
         "triangle": (a, (b + c) / 2, d),
         "trapezoid": corners,
+        "piecewise": (a, 0, b, 1, c, 1, d, 0),
         "pi": corners,
         "gaussian": (half_width / _HALF_HEIGHT_SIGMAS, middle),
         "gaussian2": ((b - left) / _HALF_HEIGHT_SIGMAS, b, (right - c) / _HALF_HEIGHT_SIGMAS, c),

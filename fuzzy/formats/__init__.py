@@ -4,15 +4,19 @@ from pathlib import Path, PurePath
 
 from fuzzy.controller import Controller
 from fuzzy.formats.common import Warn, warn_user
+from fuzzy.formats.fcl.reader import read_fcl
+from fuzzy.formats.fcl.words import DIALECTS
+from fuzzy.formats.fcl.writer import write_fcl
 from fuzzy.formats.fis.reader import read_fis
 from fuzzy.formats.fis.writer import write_fis
 from fuzzy.formats.fll.reader import read_fll
 from fuzzy.formats.fll.writer import write_fll
 from fuzzy.formats.script.writer import write_script
+from fuzzy.model import check_choice
 from fuzzy.support.errors import InputError, located
-from fuzzy.support.files import decode, detect_encoding, read_bytes, write_atomic
+from fuzzy.support.files import decode, encoding_note, read_bytes, write_atomic
 
-READABLE = (".toml", ".fis", ".fll")
+READABLE = (".toml", ".fis", ".fll", ".fcl")
 WRITABLE = (*READABLE, ".py")
 
 
@@ -20,10 +24,12 @@ def load_controller(path: str | Path, warn: Warn = warn_user) -> Controller:
     return read_controller(read_bytes(path), str(path), warn)
 
 
-def save_controller(controller: Controller, path: str | Path, warn: Warn = warn_user) -> None:
+def save_controller(
+    controller: Controller, path: str | Path, warn: Warn = warn_user, dialect: str | None = None
+) -> None:
     """A refusal leaves any existing file as it was."""
     with located(path):
-        write_atomic(path, write_controller(controller, PurePath(path).suffix, warn))
+        write_atomic(path, write_controller(controller, PurePath(path).suffix, warn, dialect))
 
 
 def read_controller(raw: bytes, file_name: str, warn: Warn = warn_user) -> Controller:
@@ -33,22 +39,29 @@ def read_controller(raw: bytes, file_name: str, warn: Warn = warn_user) -> Contr
         known = ", ".join(READABLE)
         raise InputError(f"a controller is read from {known}; this name ends in none", file_name)
     text = decode(raw, file_name)
-    if not (encoding := detect_encoding(raw)).startswith("utf"):
-        warn(f"the file is not Unicode, and was read as {encoding}; if names look wrong, save it as UTF-8")
+    if note := encoding_note(raw):
+        warn(note)
     if not text.strip():
         raise InputError("the file is empty", file_name)
     if suffix == ".toml":
         return Controller.from_toml(text, file_name)
-    return {".fis": read_fis, ".fll": read_fll}[suffix](text, file_name, warn)
+    return {".fis": read_fis, ".fll": read_fll, ".fcl": read_fcl}[suffix](text, file_name, warn)
 
 
-def write_controller(controller: Controller, suffix: str, warn: Warn = warn_user) -> str:
-    """The text of a file with that extension."""
+def write_controller(
+    controller: Controller, suffix: str, warn: Warn = warn_user, dialect: str | None = None
+) -> str:
+    """The text of a file with that extension. FCL's `dialect` is `fuzzylite` (the default) or `standard`."""
     suffix = suffix.lower()
     if suffix not in WRITABLE:
         raise InputError(
             f"a controller is written as {', '.join(WRITABLE)}, not as {suffix or 'a bare name'!r}"
         )
+    if suffix == ".fcl":
+        check_choice(dialect := (dialect or "fuzzylite").lower(), DIALECTS, "dialect")
+        return write_fcl(controller, warn, dialect)
+    if dialect:
+        raise InputError("only .fcl has dialects")
     if suffix == ".toml":
         return controller.to_toml()
     return {".fis": write_fis, ".fll": write_fll, ".py": write_script}[suffix](controller, warn)

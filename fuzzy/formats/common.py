@@ -8,9 +8,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import replace
 from typing import TypeVar
 
+from fuzzy.clauses import Clause, Condition, with_inner_nots
 from fuzzy.controller import Controller
 from fuzzy.editing.edits import rename_terms, rename_variables
-from fuzzy.model import MAX_NAME_LENGTH, Clause, Term, Variable, shown
+from fuzzy.model import MAX_NAME_LENGTH, Term, Variable, shown
+from fuzzy.rules import Rule
 from fuzzy.shapes import SHAPES, STRAIGHT_SHAPES, role
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import check_line_count
@@ -20,6 +22,7 @@ Meaning = TypeVar("Meaning")
 
 FUZZYLITE_THRESHOLD = 1e-6  # it takes anything smaller for 0
 MAX_LINE_LENGTH = 60_000
+DUAL_NORMS = {"min": "max", "product": "probor", "einstein_product": "einstein_sum"}  # by De Morgan's laws
 _FACTOR = r"(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?|pi|inf|nan)"
 _NUMBER = re.compile(rf"[+-]?{_FACTOR}(?:[*/]{_FACTOR}){{0,4}}")
 
@@ -29,14 +32,14 @@ def warn_user(message: str) -> None:
     warnings.warn(message, stacklevel=4)
 
 
-def numbered_lines(text: str, comment: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+def numbered_lines(
+    text: str, comment: re.Pattern[str], longest: int = MAX_LINE_LENGTH
+) -> Iterator[tuple[str, str]]:
     """Each line's place and its words, up to a `comment`. That pattern's first group is text to keep."""
     check_line_count(text)
     for number, line in enumerate(io.StringIO(text, newline=None), 1):
-        if len(line) > MAX_LINE_LENGTH:
-            raise InputError(
-                f"it is longer than the limit of {MAX_LINE_LENGTH:,} characters", place=f"line {number}"
-            )
+        if len(line) > longest:
+            raise InputError(f"it is longer than the limit of {longest:,} characters", place=f"line {number}")
         if words := comment.sub(lambda found: found[1] or "", line).strip():
             yield f"line {number}", words
 
@@ -81,7 +84,7 @@ def threshold_comment(controller: Controller) -> str:
 
 
 def commented_threshold(text: str, fallback: float) -> float:
-    found = re.search(r"(?im)^[ \t]*+[#%] Fuzzy Workbench threshold: (\S+)", text[:2000])
+    found = re.search(r"(?im)^[ \t]*+(?:[#%]|//) Fuzzy Workbench threshold: (\S+)", text[:2000])
     return read_number(found[1]) if found else fallback
 
 
@@ -99,34 +102,29 @@ def imported_range(
     return checked.low, checked.high
 
 
-def imported_term(
-    name: str, shape: str, values: Sequence[float], extent: Sequence[float], warn: Warn
-) -> Term:
-    """Training leaves negative widths, whose sign means nothing, and shoulders may run to infinity."""
-    if len(values) == len(SHAPES[shape].fields):
-        values = [
-            abs(v) if role(f) == "spread" else v for f, v in zip(SHAPES[shape].fields, values, strict=True)
-        ]
-    if shape in STRAIGHT_SHAPES and any(map(math.isinf, values)):
-        if shape == "triangle" and len(values) == 3:
-            left, peak, right = values
-            shape, values = (
-                "trapezoid",
-                [left, left if math.isinf(left) else peak, right if math.isinf(right) else peak, right],
-            )
-        places, span = [*extent, *filter(math.isfinite, values)], extent[1] - extent[0]
-        values = [min(max(value, min(places) - span), max(places) + span) for value in values]
-        warn(f"term {name!r} stays at 1 for ever; here it ends one range's width beyond the range")
+def imported_term(name: str, shape: str, values: Sequence[float]) -> Term:
+    """Training leaves negative widths, whose sign means nothing, and shoulders may run to infinity.
+
+    Besides ours, the shape may be a `ramp` from its 0 to its 1, or a `rectangle`.
+    """
+    if shape in ("ramp", "rectangle"):
+        if len(values) != 2:
+            raise InputError(f"a {shape} takes 2 parameters, but term {shown(name)} has {len(values)}")
+        zero_at, one_at = values
+        if shape == "rectangle":
+            values = sorted([*values, *values])
+        elif zero_at <= one_at:
+            values = [zero_at, one_at, math.inf, math.inf]
+        else:
+            values = [-math.inf, -math.inf, one_at, zero_at]
+        shape = "trapezoid"
+    fields = SHAPES[shape].fields
+    if len(values) == len(fields):
+        values = [abs(v) if role(f) == "spread" else v for f, v in zip(fields, values, strict=True)]
+        if shape in STRAIGHT_SHAPES and any(map(math.isinf, values)):
+            corners = zip(values, [0, *[1] * (len(values) - 2), 0], strict=True)
+            return Term.through(name, [corner for corner in corners if not math.isinf(corner[0])] or [(0, 1)])
     return Term(name, shape, tuple(values))
-
-
-def ramp_corners(zero_at: float, one_at: float) -> list[float]:
-    """A straight edge that stays at 1 beyond `one_at`, as a trapezoid."""
-    return (
-        [zero_at, one_at, math.inf, math.inf]
-        if zero_at <= one_at
-        else [-math.inf, -math.inf, one_at, zero_at]
-    )
 
 
 class Namer:
@@ -192,6 +190,19 @@ def with_named_constants(controller: Controller) -> Controller:
     return replace(controller, outputs=outputs, rules=rules)
 
 
+def with_clauses_negated(controller: Controller, rule: Rule, target: str) -> Condition | None:
+    """The rule's condition for a format that has no `not` before a bracket."""
+    if not (condition := rule.condition):
+        return None
+    moved = with_inner_nots(condition)
+    if moved != condition and (controller.conjunction, controller.disjunction) not in DUAL_NORMS.items():
+        norms = f"{controller.conjunction} and {controller.disjunction}"
+        raise InputError(
+            f"{target} cannot carry 'not' before a bracket, and under {norms} it cannot move inside"
+        )
+    return moved
+
+
 def warn_of_losses(controller: Controller, target: str, warn: Warn, also: Collection[str] = ()) -> None:
     """Name what no other tool keeps, and whichever of the further features in `also` the controller has."""
 
@@ -205,9 +216,7 @@ def warn_of_losses(controller: Controller, target: str, warn: Warn, also: Collec
         "cp",
         "the same triangles are written as free terms",
     )
-    spiked = (
-        v for v in outputs if any(t.shape in STRAIGHT_SHAPES and len(set(t.parameters)) == 1 for t in v.terms)
-    )
+    spiked = (v for v in outputs if any(len(t.points) > 2 and len(set(t.positions)) == 1 for t in v.terms))
     of(spiked, "zero-width terms", "they are written, but other tools give them no weight")
     if controller.delta != 1:
         warn(f"{target} cannot carry delta ({controller.delta:g})")
@@ -217,6 +226,9 @@ def warn_of_losses(controller: Controller, target: str, warn: Warn, also: Collec
         warn(f"{target} cannot carry the threshold ({controller.threshold:g}), so weaker rules will fire too")
     if "default" in also:
         of((v for v in outputs if v.default is not None), "default", "it is left out")
+    if "other default" in also:
+        others = (v for v in outputs if v.default not in (None, (v.low + v.high) / 2))
+        of(others, "default", "where no rule fires, MATLAB gives the middle of the range")
     if "clamped" in also:
         of((v for v in inputs if v.clamp), "clamping", "a value beyond the range will be used as it is")
     if "unclamped" in also:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzy.inference import layout
+from fuzzy.inference import lanes, layout
 from fuzzy.inference.layout import Packed, Scratch
 from fuzzy.inference.membership import degree, larger, s_norm, smaller, t_norm
 from fuzzy.support.hints import keep_compact
@@ -26,6 +26,10 @@ def defuzzify(packed: Packed, scratch: Scratch, index: int, resolution: int) -> 
     count = activate(packed, scratch, index)
     if count == 0:
         return np.nan
+    if output.nodes and not resolution:
+        area, moment = _tabulated(packed, scratch, output, count)
+        if area > 0.0:
+            return output.low + moment / area
     tally.goal = np.inf
     tally.top = 0.0
     _sweep(packed, scratch, output, count, resolution)
@@ -75,9 +79,37 @@ def aggregate_at(packed: Packed, scratch: Scratch, count: int, x: float) -> floa
     height = 0.0
     for at in range(count):
         fired = scratch.active[at]
-        implied = t_norm(packed.implication, fired.level, degree(packed.sets[fired.target], x))
+        implied = t_norm(
+            packed.implication, fired.level, degree(packed.sets[fired.target], packed.numbers, x)
+        )
         height = s_norm(packed.aggregation, height, implied)
     return height
+
+
+@inline
+def _tabulated(packed: Packed, scratch: Scratch, output: Any, count: int) -> tuple[float, float]:
+    """The aggregate's area and moment by the midpoint rule, from degrees that were worked out in packing."""
+    numbers, nodes = packed.numbers, np.int64(output.nodes)
+    area = moment = lanes.spread(0.0)
+    for node in range(output.table, output.table + nodes, layout.LANES):
+        heights = lanes.spread(0.0)
+        for at in range(count):
+            fired = scratch.active[np.uint64(at)]
+            degrees = lanes.load(numbers, node + nodes * (2 + np.int64(fired.target) - output.first_set))
+            level = lanes.spread(fired.level)
+            if packed.implication == layout.MIN:
+                implied = lanes.smaller(degrees, level)
+            else:
+                implied = lanes.times(degrees, level)
+            if packed.aggregation == layout.MAX:
+                heights = lanes.larger(heights, implied)
+            elif packed.aggregation == layout.SUM:
+                heights = lanes.plus(heights, implied)
+            else:
+                heights = lanes.minus(lanes.plus(heights, implied), lanes.times(heights, implied))
+        area = lanes.plus(area, lanes.times(heights, lanes.load(numbers, node)))
+        moment = lanes.plus(moment, lanes.times(heights, lanes.load(numbers, node + nodes)))
+    return lanes.total(area), lanes.total(moment)
 
 
 @step
@@ -144,7 +176,8 @@ def _draw_lines(packed: Packed, scratch: Scratch, count: int, left: float, right
     lines = 0
     for at in range(count):
         fuzzy_set, level = packed.sets[scratch.active[at].target], scratch.active[at].level
-        start, end = degree(fuzzy_set, inner_left), degree(fuzzy_set, inner_right)
+        start = degree(fuzzy_set, packed.numbers, inner_left)
+        end = degree(fuzzy_set, packed.numbers, inner_right)
         if start > 0.0 or end > 0.0:
             if packed.implication != layout.MIN:
                 start, end = t_norm(packed.implication, level, start), t_norm(packed.implication, level, end)

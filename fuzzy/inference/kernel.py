@@ -49,7 +49,7 @@ def fire_rules(packed: Packed, scratch: Scratch, inputs: NDArray[np.float64]) ->
     degrees = scratch.degrees
     for at in range(packed.input_sets):
         fuzzy_set = packed.sets[at]
-        degrees[at] = degree(fuzzy_set, scratch.inputs[fuzzy_set.variable])
+        degrees[at] = degree(fuzzy_set, packed.numbers, scratch.inputs[fuzzy_set.variable])
     if not packed.is_small_table:
         _fire_any_rules(packed, scratch)
         return True
@@ -65,6 +65,14 @@ def fire_rules(packed: Packed, scratch: Scratch, inputs: NDArray[np.float64]) ->
 @step
 def _fire_any_rules(packed: Packed, scratch: Scratch) -> None:
     keep_compact()
+    for at in range(packed.input_sets, packed.input_sets + packed.brackets):
+        bracket = packed.sets[np.uint64(at)]
+        left, right = scratch.degrees[np.uint32(bracket.a)], scratch.degrees[np.uint32(bracket.b)]
+        if bracket.shape == layout.OR:
+            level = s_norm(packed.disjunction, left, right)
+        else:
+            level = t_norm(packed.conjunction, left, right)
+        scratch.degrees[np.uint64(at)] = larger(1.0 - level, 0.0) if bracket.negated else level
     for at in range(len(scratch.firing)):
         rule, first = packed.rules[at], at * packed.width
         level = scratch.degrees[packed.conditions[np.uint64(first)]]

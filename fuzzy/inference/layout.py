@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 TRAPEZOID, GAUSSIAN, GAUSSIAN2, BELL, SIGMOID, SIGMOID_DIFFERENCE, SIGMOID_PRODUCT, S, Z, PI = range(10)
+PIECEWISE, AND, OR = range(10, 13)
 MIN, PRODUCT, EINSTEIN_PRODUCT = range(3)
 MAX, PROBOR, SUM, EINSTEIN_SUM = range(4)
 CENTROID, BISECTOR, MOM, SOM, LOM, WEIGHTED_AVERAGE, WEIGHTED_SUM = range(7)
 TABLE_WIDTH = 3
+LANES = 32  # nodes of a tabulated output that are worked on at once
 
 
 def _record(indices: str, reals: str) -> np.dtype[np.void]:
@@ -18,13 +20,18 @@ def _record(indices: str, reals: str) -> np.dtype[np.void]:
     return np.dtype(named, align=True)
 
 
-# A term under its hedge, with the shape's parameters in a to d.
+# A term under its hedge, with the shape's parameters in a to d. A piecewise term's points run from a to b in
+# `numbers`. A set of shape AND or OR is a bracket of a rule, and joins the degrees at places a and b.
 FUZZY_SET = _record("variable shape hedged negated", "power a b c d")
 # `target` is a fuzzy set, or where a linear term's coefficients start in `numbers` (0 for none).
 # `counts` is 0 if the rule says nothing of this output, else 1.
 RULE = _record("is_or target", "weight counts constant")
 # Between neighbouring knots, which are in `numbers`, every set of the output is taken as straight.
-OUTPUT = _record("first_set end_set first_knot end_knot is_partition is_linear", "low high default")
+# A tabulated output has rows of `nodes` numbers from `table` on: each node's width, its width times its
+# distance from `low`, and then each set's degree there.
+OUTPUT = _record(
+    "first_set end_set first_knot end_knot table nodes is_partition is_linear", "low high default"
+)
 # A conclusion that fired, and apart from that, a set's line across the stretch between two knots.
 ACTIVATION = _record("target", "level start slope cap")
 # Running sums over the aggregated output, from left to right.
@@ -32,13 +39,14 @@ TALLY = _record("", "area moment goal split top first last plateau plateau_momen
 
 
 class Packed(NamedTuple):
-    sets: NDArray[Any]  # those of the inputs, then those of each Mamdani output
+    sets: NDArray[Any]  # those of the inputs, then the brackets, then those of each Mamdani output
     conditions: NDArray[np.uint32]  # `width` places in `Scratch.degrees` for each rule
     rules: NDArray[Any]  # every rule for the first output, then every rule for the next
     outputs: NDArray[Any]
-    numbers: NDArray[np.float64]  # each input's lower and upper bound, then knots and coefficients
+    numbers: NDArray[np.float64]  # each input's lower and upper bound, then points, knots, tables and slopes
     input_count: int
     input_sets: int
+    brackets: int
     width: int
     conjunction: int
     disjunction: int

@@ -9,7 +9,7 @@ from fuzzy.support.jit import inline, step
 
 
 @inline
-def degree(fuzzy_set: Any, x: float) -> float:
+def degree(fuzzy_set: Any, numbers: Any, x: float) -> float:
     """The membership of `x`. The two common shapes are computed in place, the rest behind a call."""
     if fuzzy_set.shape == layout.TRAPEZOID:
         # Outside a vertical edge the division gives -inf, which the floor at 0 absorbs.
@@ -20,7 +20,7 @@ def degree(fuzzy_set: Any, x: float) -> float:
         distance = (x - fuzzy_set.b) / fuzzy_set.a
         value = math.exp(-0.5 * distance * distance)
     else:
-        value = _rarer_shape(fuzzy_set, x)
+        value = _rarer_shape(fuzzy_set, numbers, x)
     if fuzzy_set.hedged:
         value = _hedged(fuzzy_set, value)
     return value
@@ -46,9 +46,11 @@ def _hedged(fuzzy_set: Any, value: float) -> float:
 
 
 @step
-def _rarer_shape(fuzzy_set: Any, x: float) -> float:
+def _rarer_shape(fuzzy_set: Any, numbers: Any, x: float) -> float:
     keep_compact()
     shape, a, b, c, d = fuzzy_set.shape, fuzzy_set.a, fuzzy_set.b, fuzzy_set.c, fuzzy_set.d
+    if shape == layout.PIECEWISE:
+        return _through_points(numbers, int(a), int(b), x)
     if shape == layout.GAUSSIAN2:
         left = (x - b) / a if x < b else 0.0
         right = (x - d) / c if x > d else 0.0
@@ -66,6 +68,29 @@ def _rarer_shape(fuzzy_set: Any, x: float) -> float:
         return first
     second = 1.0 / (1.0 + math.exp(-c * (x - d)))
     return abs(first - second) if shape == layout.SIGMOID_DIFFERENCE else first * second
+
+
+@step
+def _through_points(numbers: Any, first: int, end: int, x: float) -> float:
+    """Places and degrees alternate from `first` to `end`. A vertical edge has its highest degree."""
+    keep_compact()
+    at, beyond = first, end
+    while at < beyond:  # bisect for the first point that is not left of x
+        middle = at + ((beyond - at) >> 2 << 1)
+        if numbers[middle] < x:
+            at = middle + 2
+        else:
+            beyond = middle
+    if at == end:
+        return numbers[end - 1]
+    value = numbers[at + 1]
+    if at > first and numbers[at] > x:
+        share = (x - numbers[at - 2]) / (numbers[at] - numbers[at - 2])
+        return numbers[at - 1] + share * (value - numbers[at - 1])
+    while at < end and numbers[at] == x:
+        value = larger(value, numbers[at + 1])
+        at += 2
+    return value
 
 
 @step

@@ -1,45 +1,30 @@
 """Flattening a controller into the kernel's arrays. It runs once per tuning trial, so it stays lean."""
 
 import math
-from itertools import pairwise
+from array import array
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from fuzzy.clauses import Clause, Group
 from fuzzy.definition import OPERATORS, Definition
 from fuzzy.inference import layout
+from fuzzy.inference.knots import output_knots, output_table
 from fuzzy.inference.layout import Packed
 from fuzzy.model import MAX_MAGNITUDE, Term, Variable
-from fuzzy.shapes import STRAIGHT_SHAPES, role
-from fuzzy.support.errors import InputError
 
-_EVEN_KNOTS = 512
-_KNOTS_PER_SCALE = 24
 Row = tuple[Any, ...]
 
 
-def as_table(controller: Definition, rows: ArrayLike) -> NDArray[Any]:
-    """`rows` as rows × inputs, without copying an array of numbers."""
-    names = [variable.name for variable in controller.inputs]
-    try:
-        table = np.asarray(rows)
-        if table.dtype.kind not in "fiub":
-            table = table.astype(np.float64)
-    except (TypeError, ValueError):
-        raise InputError("the inputs must be rows of numbers, all of one length") from None
-    if table.ndim < 2:
-        table = table.reshape(1, -1) if table.size else table.reshape(0, len(names))
-    if table.ndim != 2 or table.shape[1] != len(names):
-        raise InputError(f"each row needs one value for each of {names}, but the shape is {table.shape}")
-    return table
-
-
-def set_row(term: Term, variable: int = 0, negated: bool = False, power: float = 1.0) -> Row:
+def _set_row(term: Term, numbers: "array[float]", variable: int, negated: bool, power: float) -> Row:
     """A row of `layout.FUZZY_SET`."""
     shape, values = term.shape, term.parameters
     if shape == "triangle":
         shape, values = "trapezoid", (values[0], values[1], values[1], values[2])
+    elif shape == "piecewise":
+        values = (len(numbers), len(numbers) + len(values))
+        numbers.extend(term.parameters)
     elif shape in ("gaussian", "bell") and values[0] == 0:
         shape, values = "trapezoid", (values[-1],) * 4
     values += (0.0,) * (4 - len(values))
@@ -47,11 +32,13 @@ def set_row(term: Term, variable: int = 0, negated: bool = False, power: float =
 
 
 def flatten(controller: Definition, asked: "Conditions") -> Packed:
-    numbers: list[float] = []
+    numbers = array("d")
     for variable in controller.inputs:
-        numbers += (variable.low, variable.high) if variable.clamp else (-MAX_MAGNITUDE, MAX_MAGNITUDE)
-    sets = [set_row(controller.inputs[at].term(term), at, *hedge) for at, term, *hedge in asked.distinct]
-    input_sets = len(sets)
+        numbers.extend((variable.low, variable.high) if variable.clamp else (-MAX_MAGNITUDE, MAX_MAGNITUDE))
+    sets = [
+        _set_row(controller.inputs[at].term(term), numbers, at, *hedge) for at, term, *hedge in asked.distinct
+    ]
+    sets += asked.brackets
     rules: list[Row] = []
     add_output = _add_sugeno if controller.kind == "sugeno" else _add_mamdani
     outputs = [add_output(controller, output, sets, rules, numbers) for output in controller.outputs]
@@ -62,7 +49,8 @@ def flatten(controller: Definition, asked: "Conditions") -> Packed:
         outputs=np.array(outputs, layout.OUTPUT),
         numbers=np.array(numbers),
         input_count=len(controller.inputs),
-        input_sets=input_sets,
+        input_sets=len(asked.distinct),
+        brackets=len(asked.brackets),
         width=asked.width,
         is_small_table=asked.is_small_table,
         threshold=controller.threshold,
@@ -74,89 +62,100 @@ class Conditions(NamedTuple):
     """The rules' conditions, which no parameter changes, so a tuned copy shares them with its original."""
 
     distinct: list[Row]  # input index, term, negated, power
-    places: NDArray[np.int64]  # among those; -2 pads an AND rule, and -1 an OR rule
+    brackets: list[Row]  # of `layout.FUZZY_SET`, each after those that it joins
+    places: NDArray[np.int64]  # among both; -2 pads an AND rule, and -1 an OR rule
     width: int
     is_small_table: bool
 
 
 def list_conditions(controller: Definition) -> Conditions:
     position = {variable.name: at for at, variable in enumerate(controller.inputs)}
-    width = max([layout.TABLE_WIDTH, *(len(rule.conditions) for rule in controller.rules)])
     found: dict[Row, int] = {}
+    asked = [
+        [
+            found.setdefault((position[c.variable], c.term, c.negated, c.power), len(found))
+            for c in rule.conditions
+        ]
+        for rule in controller.rules
+    ]
+    brackets: list[Row] = []
+
+    def place_of(part: Group | int) -> int:
+        if isinstance(part, int):
+            return part
+        shape = getattr(layout, part.connective.upper())
+        left, *others = map(place_of, part.parts)
+        for number, right in enumerate(others, 1):
+            brackets.append((0, shape, False, part.negated and number == len(others), 1.0, left, right, 0, 0))
+            left = len(found) + len(brackets) - 1
+        return left
+
+    for rule, own in zip(controller.rules, asked, strict=True):
+        if rule.grouping:
+            own[:] = [place_of(rule.grouping.mapped(own.__getitem__))]
+    width = max([layout.TABLE_WIDTH, *map(len, asked)])
     places: list[int] = []
-    for rule in controller.rules:
-        keys = ((position[c.variable], c.term, c.negated, c.power) for c in rule.conditions)
-        places += [found.setdefault(key, len(found)) for key in keys]
-        places += [-1 if rule.connective == "or" else -2] * (width - len(rule.conditions))
+    for rule, own in zip(controller.rules, asked, strict=True):
+        places += own + [-1 if rule.connective == "or" else -2] * (width - len(own))
     only_min = controller.conjunction == "min" and all(rule.connective == "and" for rule in controller.rules)
-    return Conditions(
-        list(found), np.array(places, np.int64), width, only_min and width == layout.TABLE_WIDTH
-    )
+    is_small_table = only_min and width == layout.TABLE_WIDTH
+    return Conditions(list(found), brackets, np.array(places, np.int64), width, is_small_table)
 
 
 def _add_sugeno(
-    controller: Definition, output: Variable, sets: list[Row], rules: list[Row], numbers: list[float]
+    controller: Definition, output: Variable, sets: list[Row], rules: list[Row], numbers: "array[float]"
 ) -> Row:
     functions: dict[str | float, tuple[int, float]] = {}
     for term in output.terms:
         functions[term.name] = (len(numbers) if term.shape == "linear" else 0, term.parameters[-1])
-        numbers += term.parameters[:-1]
+        numbers.extend(term.parameters[:-1])
     for rule in controller.rules:
         clause = rule.conclusion(output.name)
         target, constant = functions.get(clause.term, (0, clause.term)) if clause else (0, 0.0)
         rules.append((rule.connective == "or", target, rule.weight, clause is not None, constant))
     is_linear = any(term.shape == "linear" for term in output.terms)
-    return (0, 0, 0, 0, False, is_linear, output.low, output.high, _default(output))
+    return (0, 0, 0, 0, 0, 0, False, is_linear, output.low, output.high, _default(output))
 
 
 def _add_mamdani(
-    controller: Definition, output: Variable, sets: list[Row], rules: list[Row], numbers: list[float]
+    controller: Definition, output: Variable, sets: list[Row], rules: list[Row], numbers: "array[float]"
 ) -> Row:
-    first_set, first_knot = len(sets), len(numbers)
+    first_set = len(sets)
     found: dict[Row, int] = {(name, False, 1.0): first_set + at for name, at in output.term_index.items()}
     for rule in controller.rules:
         target = first_set
         if clause := rule.conclusion(output.name):
             target = found.setdefault((clause.term, clause.negated, clause.power), first_set + len(found))
         rules.append((rule.connective == "or", target, rule.weight, clause is not None, 0.0))
-    sets += [set_row(output.term(name), 0, negated, power) for name, negated, power in found]
+    sets += [_set_row(output.term(name), numbers, 0, negated, power) for name, negated, power in found]
     stays_straight = (
         controller.implication in ("min", "product")
         and controller.aggregation in ("max", "sum")
         and all(power == 1 for _, _, power in found)
     )
-    numbers += output_knots(output, stays_straight)
+    first_knot = len(numbers)
+    numbers.extend(output_knots(output, stays_straight))
+    end_knot, nodes = len(numbers), 0
+    if _suits_a_table(controller, output):
+        table = output_table(output, [Clause(output.name, *key) for key in found])
+        if table is not None:
+            nodes = table.shape[1]
+            numbers.frombytes(table.tobytes())
     operators = (controller.implication, controller.aggregation, controller.defuzzifier)
     is_partition = operators == ("min", "max", "centroid") and len(found) == len(output.terms)
     is_partition &= output.cp is not None
     extent = (output.low, output.high, _default(output))
-    return (first_set, len(sets), first_knot, len(numbers), is_partition, False, *extent)
+    return (first_set, len(sets), first_knot, end_knot, end_knot, nodes, is_partition, False, *extent)
+
+
+def _suits_a_table(controller: Definition, output: Variable) -> bool:
+    return (
+        controller.defuzzifier == "centroid"
+        and controller.implication != "einstein_product"
+        and controller.aggregation != "einstein_sum"
+        and any(term.shape in ("gaussian", "gaussian2") for term in output.terms)
+    )
 
 
 def _default(output: Variable) -> float:
     return math.nan if output.default is None else output.default
-
-
-def output_knots(output: Variable, stays_straight: bool) -> list[float]:
-    """Every corner of a straight-sided term, and where anything curves, enough points to follow it."""
-    knots = {output.low, output.high, *(place for term in output.terms for place in term.positions)}
-    curved = [term for term in output.terms if not stays_straight or term.shape not in STRAIGHT_SHAPES]
-    if curved:
-        grid, step = np.linspace(output.low, output.high, _EVEN_KNOTS + 1, retstep=True)
-        knots.update(grid.tolist())
-        for points in (points for term in curved for points in _own_points(term)):
-            knots.update(points[np.gradient(points) < step].tolist())  # elsewhere the grid is fine enough
-    return sorted(knot for knot in knots if output.low <= knot <= output.high)
-
-
-def _own_points(term: Term) -> list[NDArray[np.float64]]:
-    """Points spaced by the term's own scale, so that a term far narrower than the range is not missed."""
-    scales = [
-        value if role(field) == "spread" else 1 / max(abs(value), 1 / MAX_MAGNITUDE)
-        for field, value in zip(term.fields, term.parameters, strict=True)
-        if role(field) in ("spread", "slope")
-    ]
-    if not scales:
-        return [np.linspace(*side, 2 * _KNOTS_PER_SCALE + 1) for side in pairwise(term.positions)]
-    offsets = np.sinh(np.linspace(-3, 3, 6 * _KNOTS_PER_SCALE + 1))
-    return [centre + scale * offsets for centre, scale in zip(term.positions, scales, strict=True)]

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from fuzzy.clauses import Clause, Condition, Group
 from fuzzy.controller import Controller
 from fuzzy.formats.common import Warn, warn_of_losses, warn_user
 from fuzzy.formats.script.plain import plain_variable
-from fuzzy.model import Clause
 from fuzzy.sentences import clause_words
 from fuzzy.support.errors import InputError
 
@@ -45,7 +45,11 @@ def to_scikit(controller: Controller, points: int = 1001, warn: Warn = warn_user
             variable[label] = membership(plain[clause.variable], variable.universe, *hedged)
         return variable[label]
 
-    def as_condition(clause: Clause) -> Any:
+    def as_condition(clause: Condition) -> Any:
+        if isinstance(clause, Group):
+            join = operator.and_ if clause.connective == "and" else operator.or_
+            whole = reduce(join, map(as_condition, clause.parts))
+            return ~whole if clause.negated else whole
         return (
             ~as_term(Clause(clause.variable, clause.term, power=clause.power))
             if clause.negated
@@ -62,8 +66,7 @@ def to_scikit(controller: Controller, points: int = 1001, warn: Warn = warn_user
     norms = {"and_func": NORMS[controller.conjunction], "or_func": NORMS[controller.disjunction]}
     rules = []
     for rule in controller.rules:
-        join = operator.and_ if rule.connective == "and" else operator.or_
-        antecedent = reduce(join, map(as_condition, rule.conditions)) if rule.conditions else always()
+        antecedent = as_condition(rule.condition) if rule.condition else always()
         rules.append(control.Rule(antecedent, [as_term(c) % rule.weight for c in rule.conclusions], **norms))
     return control.ControlSystem(rules)
 

@@ -7,20 +7,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fuzzy.clauses import Clause, joined, negation
 from fuzzy.controller import Controller
 from fuzzy.definition import S_NORMS, T_NORMS
 from fuzzy.editing.reshaping import corners_of, through_corners
-from fuzzy.model import Clause, Term, Variable
+from fuzzy.model import Term, Variable
 from fuzzy.rules import Rule
 from fuzzy.shapes import MEMBERSHIP_SHAPES, STRAIGHT_SHAPES, role
 from fuzzy.support.errors import InputError, located
 
 _TOLERANCE = 1e-6
+_CHORD_TOLERANCE = 1e-4  # between a curve and the lines that join its samples
+_FEWEST_ON_A_CURVE = 20
 Floats = NDArray[np.float64]
 
 
 def from_scikit(system: Any, name: str = "scikit-fuzzy") -> Controller:
-    """Each term must match one of our shapes at all its samples; anything else is refused by name."""
+    """A term gets a named shape if that is the same function, and is piecewise otherwise."""
     from skfuzzy import control
 
     rules = [node for node in system.graph.nodes if isinstance(node, control.Rule)]
@@ -58,28 +61,20 @@ def _norm(function: Any, names: tuple[str, ...], what: str) -> str:
 def _rules(rule: Any, number: int) -> Iterator[Rule]:
     """scikit-fuzzy weighs each conclusion apart, so one of its rules may become several."""
     with located(place=f"rule {number}"):
-        connectives: set[str] = set()
-        conditions = tuple(_conditions(rule.antecedent, connectives))
-        if len(connectives) > 1:
-            raise InputError("one rule cannot mix AND with OR; write it as several rules")
+        condition = _condition(rule.antecedent)
         for weight in dict.fromkeys(each.weight for each in rule.consequent):
             terms = (each.term for each in rule.consequent if each.weight == weight)
             conclusions = tuple(Clause(term.parent.label, term.label) for term in terms)
-            yield Rule(conditions, conclusions, next(iter(connectives), "and"), weight)
+            yield Rule.of(condition, conclusions, weight)
 
 
-def _conditions(node: Any, connectives: set[str], negated: bool = False) -> Iterator[Clause]:
+def _condition(node: Any) -> Any:
     kind = getattr(node, "kind", None)
     if kind is None:
-        yield Clause(node.parent.label, node.label, negated)
-    elif kind == "not":
-        yield from _conditions(node.term1, connectives, not negated)
-    elif negated:
-        raise InputError("NOT applies to one term, not to a group of them")
-    else:
-        connectives.add(kind)
-        yield from _conditions(node.term1, connectives)
-        yield from _conditions(node.term2, connectives)
+        return Clause(node.parent.label, node.label)
+    if kind == "not":
+        return negation(_condition(node.term1))
+    return joined(kind, map(_condition, (node.term1, node.term2)))
 
 
 def _variable(variable: Any) -> Variable:
@@ -92,16 +87,37 @@ def _variable(variable: Any) -> Variable:
 
 
 def _recognised(name: str, points: Floats, degrees: Floats) -> Term:
-    for shape in ("trapezoid", *(shape for shape in MEMBERSHIP_SHAPES if shape not in STRAIGHT_SHAPES)):
-        with suppress(InputError):  # the nearest of this shape is not even valid
+    """scikit-fuzzy joins a term's samples with straight lines, so that is the function to match."""
+    corners = _corners(points, degrees)
+    curved = [shape for shape in MEMBERSHIP_SHAPES if shape not in STRAIGHT_SHAPES]
+    for shape in ("trapezoid", *(curved if len(corners) >= _FEWEST_ON_A_CURVE else ())):
+        with suppress(ValueError), np.errstate(all="ignore"):  # the nearest of this shape is not even valid
             term = (
                 _straight(name, points, degrees)
                 if shape == "trapezoid"
                 else _fitted(name, shape, points, degrees)
             )
-            if np.abs(term.membership(points) - degrees).max() < _TOLERANCE:
+            if _is_the_same(term, points, degrees):
                 return term
-    raise InputError(f"term {name!r} matches none of the shapes {', '.join(MEMBERSHIP_SHAPES)}")
+    return Term.through(name, corners.tolist())
+
+
+def _corners(points: Floats, degrees: Floats) -> Floats:
+    """The samples at which the line bends, and its ends, as rows of (x, degree)."""
+    with np.errstate(all="ignore"):
+        share = (points[1:-1] - points[:-2]) / (points[2:] - points[:-2])
+    miss = abs(degrees[:-2] + share * (degrees[2:] - degrees[:-2]) - degrees[1:-1])
+    is_straight = miss <= 1e-11 * np.maximum(degrees[:-2], degrees[2:])
+    return np.column_stack([points, degrees])[np.r_[True, ~is_straight, True]]
+
+
+def _is_the_same(term: Term, points: Floats, degrees: Floats) -> bool:
+    """Between the samples too, but for those so close that they stand for a vertical edge."""
+    apart = np.diff(points) > 1e-9 * np.ptp(points)
+    between = np.append((points[:-1] + points[1:])[apart] / 2, np.clip(term.positions, points[0], points[-1]))
+    miss = abs(term.membership(between) - np.interp(between, points, degrees)).max()
+    allowed = _TOLERANCE if term.shape in STRAIGHT_SHAPES else _CHORD_TOLERANCE
+    return bool(abs(term.membership(points) - degrees).max() < _TOLERANCE and miss < allowed)
 
 
 def _straight(name: str, points: Floats, degrees: Floats) -> Term:

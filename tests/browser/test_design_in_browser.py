@@ -262,7 +262,8 @@ def test_the_editor_draws_the_shapes_that_the_engine_computes(window):
         x, y = np.transpose(page.evaluate("(term) => outline(term, -3, 5)", given))
         assert y == pytest.approx(term.membership(x), abs=1e-9), term
         # Put back where it stands, a handle must give the parameter that placed it.
-        handles = page.evaluate("(term) => handlesOf(term).map((h) => [h.slot, h.value(h.x, 1e-9)])", given)
+        settings = "[[h.slot, h.value(h.x, 1e-9)], ...(h.degreeSlot ? [[h.degreeSlot, h.y]] : [])]"
+        handles = page.evaluate(f"(term) => handlesOf(term).flatMap((h) => {settings})", given)
         assert {slot for slot, _ in handles} == set(range(len(term.parameters)))
         assert [value for _, value in handles] == pytest.approx(
             [term.parameters[slot] for slot, _ in handles]

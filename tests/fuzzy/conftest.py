@@ -1,10 +1,12 @@
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from fuzzy import Clause, Controller, Rule, Term, Variable
+from fuzzy.clauses import joined, negation
 from fuzzy.definition import MAMDANI_DEFUZZIFIERS, S_NORMS, SUGENO_DEFUZZIFIERS, T_NORMS
 from fuzzy.editing.reshaping import through_corners
 from fuzzy.shapes import MEMBERSHIP_SHAPES
@@ -30,9 +32,12 @@ def random_controller():
 
 
 def _random_controller(
-    seed, kind=None, shapes=tuple(MEMBERSHIP_SHAPES), plain_conclusions=False, **operators
+    seed, kind=None, shapes=tuple(MEMBERSHIP_SHAPES), plain_conclusions=False, intricate=False, **operators
 ):
-    """Any of the model's features may occur, unless the arguments rule it out."""
+    """Any of the model's features may occur, unless the arguments rule it out.
+
+    Only an `intricate` one has brackets, and piecewise terms that are no trapezoids.
+    """
     rng = random.Random(seed)
     kind = kind or rng.choice(["mamdani", "mamdani", "sugeno"])
     inputs = [_random_variable(rng, f"x{n}", shapes) for n in range(rng.randint(1, 4))]
@@ -65,6 +70,22 @@ def _random_controller(
         )
         for number in range(rng.randint(2, 7))
     ]
+
+    def bracketed(depth):
+        if depth == 0 or rng.random() < 0.2:
+            return clause(rng.choice(inputs), False)
+        group = joined(rng.choice(["and", "or"]), [bracketed(depth - 1) for _ in range(rng.randint(2, 3))])
+        return negation(group) if rng.random() < 0.3 else group
+
+    def jagged(variable):
+        places = sorted(rng.uniform(variable.low, variable.high) for _ in range(rng.randint(1, 6)))
+        points = [(x, rng.choice([0, 1, rng.random()])) for x in sorted(places + places[1:2])]
+        return replace(variable, cp=None, terms=(Term.through("a", points), *variable.terms[1:]))
+
+    if intricate:
+        rules = [Rule.of(bracketed(2), rule.conclusions, rule.weight) for rule in rules]
+        inputs = [jagged(variable) for variable in inputs]
+        outputs = outputs if kind == "sugeno" else [jagged(variable) for variable in outputs]
     chosen = {name: rng.choice(T_NORMS) for name in ("conjunction", "implication")}
     chosen |= {name: rng.choice(S_NORMS) for name in ("disjunction", "aggregation")}
     chosen["defuzzifier"] = rng.choice(SUGENO_DEFUZZIFIERS if kind == "sugeno" else MAMDANI_DEFUZZIFIERS)

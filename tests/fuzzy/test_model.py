@@ -60,7 +60,12 @@ def test_a_partition_peaks_where_its_cp_says():
         (lambda: Variable("x", low=1, high=1), "must run upwards"),
         (lambda: Variable.partition("x", "aab"), "two terms of 'x' are named 'a'"),
         (lambda: Variable.partition("x", "abc", 1.5), "between 0 and 1"),
-        (lambda: Rule.parse("if a is b and c is d or e is f then g is h"), "cannot mix"),
+        (lambda: Term.through("t", [(0, 0), (1, 1.5)]), "y2 .1.5. must lie between 0 and 1"),
+        (lambda: Term.through("t", [(2, 0), (1, 1)]), "x1 .2. must not exceed x2"),
+        (lambda: Term("t", "piecewise", (0, 1, 2)), "each an x and a y"),
+        (lambda: Rule.parse("if (a is b or e is f then g is h"), "expected '.', but found 'then'"),
+        (lambda: Rule.parse("if " + "( " * 5000), "nested more deeply"),
+        (lambda: Rule.parse("if a is b then g is h or i is j"), "joined by 'and'"),
         (lambda: Rule.parse("if a is b then"), "expected a variable, but the rule ends"),
         (
             lambda: replace(ASMUNI, rules=[Rule.parse("if degree is big then difficulty is high")]),
@@ -87,6 +92,38 @@ def test_a_rule_reads_back_from_its_sentence(names, power):
     assert Rule.parse(str(rule)) == rule
 
 
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("(a IS b)", "a is b"),
+        ("a is b and c is d or e is f", "(a is b and c is d) or e is f"),
+        ("((a is b)or(c is d))and e is f", "(a is b or c is d) and e is f"),
+        ("a is b and (c is d and e is any)", "a is b and c is d"),
+        ("not a is b or not (not (c is d and e is f))", "a is not b or (c is d and e is f)"),
+        ("not(v(m/s) is b or ')' is d)", "not ('v(m/s)' is b or ')' is d)"),
+    ],
+)
+def test_brackets_mean_what_they_do_in_logic(typed, meant):
+    rule = Rule.parse(f"IF {typed} THEN (y IS z)")
+    assert str(rule) == f"if {meant} then y is z"
+    assert Rule.parse(str(rule)) == rule
+
+
+def test_edits_reach_inside_brackets():
+    asked = "(degree is small or degree is high) and (enrolment is high or saturation is small)"
+    mixed = replace(ASMUNI, rules=[Rule.parse(f"if {asked} then difficulty is high")])
+    assert not editing.table_cells(mixed)
+    assert "(size is small or size is high) and" in str(
+        editing.rename_variables(mixed, {"degree": "size"}).rules[0]
+    )
+    fewer = editing.remove_term(mixed, "degree", "small")
+    assert str(fewer.rules[0]).startswith("if degree is high and (enrolment")
+    assert editing.remove_term(fewer, "degree", "high").rules == ()
+    assert editing.remove_input(mixed, "degree").rules[0].connective == "or"
+    regrouped = Rule.parse(f"if {asked.replace('(', '').replace(')', '')} then difficulty is high")
+    assert len(diff(mixed, replace(mixed, rules=[regrouped]))) == 2
+
+
 def test_any_leaves_an_input_out():
     assert Rule.parse("IF a IS any AND b IS NOT very c THEN y IS -1.5") == Rule(
         [Clause("b", "c", True, 2)], [Clause("y", -1.5)]
@@ -106,7 +143,7 @@ def test_parameters_have_stable_names():
 
 @given(seed=seeds)
 def test_any_parameter_values_give_a_valid_controller(random_controller, rows_for, seed):
-    controller, rng = random_controller(seed), random.Random(seed)
+    controller, rng = random_controller(seed, intricate=seed % 2), random.Random(seed)
     parameters = controller.parameters()
     assert all(p.low <= p.value <= p.high for p in parameters)
     assert controller.with_parameters({p.name: p.value for p in parameters}) == controller
@@ -187,7 +224,7 @@ def test_a_diff_reads_as_a_list_of_edits():
 
 @given(seed=seeds)
 def test_a_diff_misses_no_parameter(random_controller, seed):
-    controller = random_controller(seed)
+    controller = random_controller(seed, intricate=seed % 2)
     parameter = random.Random(seed).choice(controller.parameters())
     moved = controller.with_parameters(
         {parameter.name: parameter.low if parameter.value > parameter.low else parameter.high}

@@ -7,6 +7,7 @@ import typer
 
 import fuzzy
 from data.tables.names import counted, quoted
+from data.tables.numbers import read_rows
 from data.tables.rows import csv_text
 from fuzzy import Controller, Finding, InputError
 from fuzzy.editing import map_inputs
@@ -14,13 +15,14 @@ from fuzzy.explanation import outcome_notes
 from fuzzy.support.errors import located
 from search import SOCKETS
 from workbench.cli.console import note, say
-from workbench.cli.input_rows import read_rows
 from workbench.workspace import Workspace
 
 _ROWS_AT_A_TIME = 50_000
 ControllerName = Annotated[
     str,
-    typer.Argument(metavar="CONTROLLER", help="A preset, a saved controller, or a .toml, .fis or .fll file."),
+    typer.Argument(
+        metavar="CONTROLLER", help="A preset, a saved controller, or a .toml, .fis, .fll or .fcl file."
+    ),
 ]
 
 
@@ -67,7 +69,7 @@ def lint(controller: ControllerName) -> None:
 
 def convert(
     controller: ControllerName,
-    out: Annotated[str, typer.Argument(metavar="OUT", help="A .toml, .fis, .fll or .py file.")],
+    out: Annotated[str, typer.Argument(metavar="OUT", help="A .toml, .fis, .fll, .fcl or .py file.")],
     socket: Annotated[
         str | None, typer.Option(metavar="NAME", help=f"Fit it to a search: {', '.join(SOCKETS)}.")
     ] = None,
@@ -78,6 +80,9 @@ def convert(
         str | None,
         typer.Option(metavar="NAME", help="The output to keep for the socket; the first by default."),
     ] = None,
+    dialect: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For .fcl: fuzzylite (the default) or standard.")
+    ] = None,
 ) -> None:
     """Write a controller in the format of OUT's extension."""
     opened = _open(controller)
@@ -85,7 +90,7 @@ def convert(
         with located(controller):
             opened = _fitted(opened, socket, mapping or [], output)
     losses: list[str] = []
-    fuzzy.save_controller(opened, out, losses.append)
+    fuzzy.save_controller(opened, out, losses.append, dialect)
     for text in losses:
         _warn(text)
 

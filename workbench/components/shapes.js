@@ -6,6 +6,21 @@ const smooth = (share) => (share < 0.5 ? 2 * share ** 2 : 1 - 2 * (1 - share) **
 const gaussian = (x, sigma, centre) => (x === centre ? 1 : Math.exp(-0.5 * ((x - centre) / sigma) ** 2));
 const sigmoid = (x, slope, centre) => 1 / (1 + Math.exp(-slope * (x - centre)));
 
+// Places and degrees alternate. The line is flat beyond its ends, and a vertical edge has its highest degree.
+function throughPoints(x, p) {
+  let [at, beyond] = [0, p.length];
+  while (at < beyond) {
+    const middle = at + 2 * Math.floor((beyond - at) / 4);
+    if (p[middle] < x) at = middle + 2;
+    else beyond = middle;
+  }
+  if (at === p.length) return p[at - 1];
+  if (at > 0 && p[at] > x) return p[at - 1] + rise(x, p[at - 2], p[at]) * (p[at + 1] - p[at - 1]);
+  let degree = p[at + 1];
+  for (; p[at] === x; at += 2) degree = Math.max(degree, p[at + 1]);
+  return degree;
+}
+
 // A handle says which parameter it sets, where it sits, and the parameter's value when it is dragged to x.
 const position = (slot, y) => (p) => ({ slot, y, x: p[slot], value: (x) => x, isPosition: true });
 const spread = (slot, centre, side, y) => (p) => ({
@@ -56,11 +71,24 @@ const SHAPES = {
   s: { at: (x, [a, b]) => smooth(rise(x, a, b)), handles: [position(0, 0), position(1, 1)] },
   z: { at: (x, [a, b]) => smooth(rise(-x, -b, -a)), handles: [position(1, 0), position(0, 1)] },
   pi: { at: (x, [a, b, c, d]) => smooth(rise(x, a, b)) * smooth(rise(-x, -d, -c)), handles: CORNERS },
+  piecewise: { at: throughPoints },
   constant: { at: (x, [value]) => Number(x === value), handles: [position(0, 1)] },
   linear: { at: () => 0, handles: [] },
 };
 
-const handlesOf = ({ shape, parameters }) => SHAPES[shape].handles.map((handle) => handle(parameters));
+// The handle of a piecewise term's point also moves up and down, which sets the parameter at `degreeSlot`.
+const pointHandles = (p) =>
+  Array.from({ length: p.length / 2 }, (_, at) => ({ ...position(2 * at, p[2 * at + 1])(p), degreeSlot: 2 * at + 1 }));
+
+const handlesOf = ({ shape, parameters }) =>
+  shape === "piecewise" ? pointHandles(parameters) : SHAPES[shape].handles.map((handle) => handle(parameters));
+
+// The names of a term's parameters, and the slots of those that may not decrease.
+function formOf({ shape, parameters }, shapes) {
+  if (shape !== "piecewise") return shapes[shape];
+  const fields = parameters.map((_, slot) => `${"xy"[slot % 2]}${Math.floor(slot / 2) + 1}`);
+  return { fields, ascending: pointHandles(parameters).map(({ slot }) => slot) };
+}
 
 // Points along a term's curve. Each corner is sampled on both sides, so that vertical edges stay vertical.
 function outline(term, low, high, samples = 120) {

@@ -2,10 +2,12 @@
 
 const MARGIN = { left: 34, right: 12, top: 11, bottom: 19 };
 const MOST_WITH_HANDLES = 7;
+const MOST_POINT_HANDLES = 25;
 const MOST_DRAWN = 200;
 
 class TermPlot {
-  // `owner` hears of `preview()` while a handle moves, `commit(term)` when it is let go, and `choose(term)`.
+  // `owner` hears of `preview()` while a handle moves, `commit(term)` when it is let go, `choose(term)`,
+  // and `point(term, index)` when a point of a piecewise term is picked up.
   constructor(variable, { width, height, place, shapes }, owner) {
     Object.assign(this, { variable, width, height, place, shapes, owner });
     this.span = variable.high - variable.low;
@@ -92,13 +94,15 @@ class TermPlot {
   // A corner pushes its neighbours ahead of it, so that the term stays valid.
   reshaping(term, index) {
     const start = [...term.parameters];
-    const { slot, x, value, isPosition } = handlesOf({ ...term, parameters: start })[index];
-    const { ascending } = this.shapes[term.shape];
-    return (distance) => {
-      const moved = value(this.rounded(this.within(this.within(x) + distance)), this.step);
+    const { slot, x, y, value, isPosition, degreeSlot } = handlesOf({ ...term, parameters: start })[index];
+    const ascending = new Set(formOf(term, this.shapes).ascending);
+    return (distance, lift) => {
+      const stays = degreeSlot && !distance;
+      const moved = stays ? x : value(this.rounded(this.within(this.within(x) + distance)), this.step);
       const next = isPosition ? moved : tidy(moved);
       const pushed = (old, at) => (at < slot ? Math.min(old, next) : Math.max(old, next));
-      term.parameters = start.map((old, at) => (at === slot ? next : ascending.includes(at) ? pushed(old, at) : old));
+      term.parameters = start.map((old, at) => (at === slot ? next : ascending.has(at) ? pushed(old, at) : old));
+      if (degreeSlot && lift) term.parameters[degreeSlot] = clamp(Number((y + lift).toFixed(2)), 0, 1);
     };
   }
 
@@ -114,26 +118,39 @@ class TermPlot {
     // Of a pair of handles for one spread, the one that falls outside the plot is not needed.
     const inside = ({ x }) => x >= low && x <= high;
     const needed = (handle) => inside(handle) || !handles.some((other) => other.slot === handle.slot && inside(other));
-    return handles.filter(needed).map(({ x, y, slot, index }) => {
-      const label = `${name} ${term.name} ${this.shapes[term.shape].fields[slot]} handle`;
+    // Of a long run of points, some evenly spaced ones and the one that the fields show.
+    const stride = Math.ceil(handles.length / MOST_POINT_HANDLES);
+    const shown = (handle) => (handle.index % stride === 0 || handle.index === term.point) && needed(handle);
+    const { fields } = formOf(term, this.shapes);
+    return handles.filter(shown).map(({ x, y, slot, index, degreeSlot }) => {
+      const label = `${name} ${term.name} ${degreeSlot ? `point ${index + 1}` : fields[slot]} handle`;
       const kind = term === chosen ? "chosen" : "other";
-      const look = { x, y, label, now: term.parameters[slot], kind, place: `${terms.indexOf(term)}-${index}` };
+      const point = degreeSlot ? index : undefined;
+      const look = { x, y, label, point, now: term.parameters[slot], kind, place: `${terms.indexOf(term)}-${index}` };
       return this.handle({ ...look, colour: term.colour }, term, () => this.reshaping(term, index));
     });
   }
 
-  handle({ x, y, label, now, kind, place, colour }, term, mover) {
+  handle({ x, y, label, point, now, kind, place, colour }, term, mover) {
+    const isPoint = point !== undefined;
+    const grab = (event) => {
+      if (isPoint) this.owner.point(term, point);
+      this.grab(event, term, mover(), 1, isPoint);
+    };
     const nudge = (event) => {
       const direction = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
       if (!direction) return;
       event.preventDefault();
-      mover()(direction * this.span * (event.shiftKey ? 0.1 : 0.01));
+      const share = direction * (event.shiftKey ? 0.1 : 0.01);
+      if (isPoint) this.owner.point(term, point);
+      if (isPoint && /Up|Down/.test(event.key)) mover()(0, share);
+      else mover()(share * this.span, 0);
       this.owner.commit(term);
     };
     return svg(
       "g",
       {
-        class: `handle ${kind}`,
+        class: `handle ${kind}${isPoint ? " point" : ""}${isPoint && point === term.point ? " shown" : ""}`,
         color: colour,
         transform: `translate(${this.toX(this.within(x))} ${this.toY(y)})`,
         role: "slider",
@@ -141,7 +158,7 @@ class TermPlot {
         "aria-label": label,
         "aria-valuenow": now,
         "data-place": `${this.place}-handle-${place}`,
-        onpointerdown: (event) => this.grab(event, term, mover(), 1),
+        onpointerdown: grab,
         onkeydown: nudge,
       },
       svg("circle", { class: "reach", r: 11 }),
@@ -149,7 +166,7 @@ class TermPlot {
     );
   }
 
-  grab(down, term, move, isHandle) {
+  grab(down, term, move, isHandle, lifts = false) {
     if (down.button !== 0) return;
     down.preventDefault();
     const perPixel = this.span / (this.width - MARGIN.left - MARGIN.right);
@@ -157,10 +174,11 @@ class TermPlot {
     this.held = { term, moved: false, place: down.currentTarget.dataset.place };
     this.node.setPointerCapture(down.pointerId);
     this.owner.hold();
-    this.drag = ({ clientX }) => {
-      if (!this.held.moved && Math.abs(clientX - down.clientX) < slack) return;
+    this.drag = ({ clientX, clientY }) => {
+      const lift = lifts ? down.clientY - clientY : 0;
+      if (!this.held.moved && Math.hypot(clientX - down.clientX, lift) < slack) return;
       this.held.moved = true;
-      move((clientX - down.clientX) * perPixel);
+      move((clientX - down.clientX) * perPixel, lift / (this.toY(0) - this.toY(1)));
       this.owner.preview(term);
       this.draw();
     };

@@ -5,6 +5,7 @@ const MOST_IN_LEGEND = 7;
 
 class TermEditor extends View {
   chosen = new Map(); // a term's index, by the name of its variable
+  points = new Map(); // the point that the fields of a piecewise term show, likewise
 
   constructor(parent) {
     super(parent, "terms");
@@ -28,9 +29,16 @@ class TermEditor extends View {
     this.draw();
   }
 
+  showPoint(variable, term, index) {
+    if (term.shape !== "piecewise") return;
+    term.point = clamp(index, 0, term.parameters.length / 2 - 1);
+    this.points.set(variable.name, index);
+  }
+
   row(variable, place) {
     const { name, role, help, terms, findings } = variable;
     variable.chosen = terms[Math.min(this.chosen.get(name) ?? Math.floor((terms.length - 1) / 2), terms.length - 1)];
+    if (variable.chosen) this.showPoint(variable, variable.chosen, this.points.get(name) ?? 0);
     const refused = this.data.refused?.variable === name ? this.data.refused : null;
     const side = html("div", { class: "side", style: `width: ${SIDE_WIDTH}px` }, this.fields(variable, place, refused));
     const title = html("span", { class: "title", title: help }, html("b", {}, name), html("small", {}, help || role));
@@ -53,6 +61,7 @@ class TermEditor extends View {
     const owner = {
       hold: () => (this.dragging = true),
       choose,
+      point: (term, index) => this.showPoint(variable, term, index),
       preview: (term) => {
         variable.chosen = term;
         this.replacing = true;
@@ -139,16 +148,43 @@ class TermEditor extends View {
     const halfMade = refused?.action === "parameters" && refused.term === term.name;
     const values = [...(halfMade ? refused.value : term.parameters)];
     const step = 10 ** Math.floor(Math.log10((high - low) / 50));
-    return this.data.shapes[term.shape].fields.map((field, slot) => {
+    const number = (field, slot) => {
       const label = `${name} ${term.name} ${field}`;
       const value = values[slot] === null ? "" : tidy(values[slot]);
       const commit = (typed) => {
         values[slot] = typed;
         this.edit(variable, term, "parameters", [...values]);
       };
-      const input = this.field({ type: "number", step, value, "aria-label": label, "data-place": `${place}-n${slot}` }, commit);
+      const look = { type: "number", step: field[0] === "y" ? 0.1 : step, value, "aria-label": label };
+      const input = this.field({ ...look, "data-place": `${place}-n${slot}` }, commit);
       return html("label", { title: field }, html("span", {}, field), input);
-    });
+    };
+    const { fields } = formOf(term, this.data.shapes);
+    if (term.shape !== "piecewise") return fields.map(number);
+    const [picker, buttons] = this.pointControls(variable, place);
+    return [picker, ...[2 * term.point, 2 * term.point + 1].map((slot) => number(fields[slot], slot)), buttons];
+  }
+
+  // A piecewise term shows one point at a time. A new one goes on the line, halfway to the next.
+  pointControls(variable, place) {
+    const { name, high, chosen: term } = variable;
+    const { point, parameters } = term;
+    const count = parameters.length / 2;
+    const onchange = ({ target }) => (this.showPoint(variable, term, Math.round(target.value) - 1), this.draw());
+    const look = { type: "number", min: 1, max: count, value: point + 1, "aria-label": `${name} ${term.name} point` };
+    const input = html("input", { ...look, "data-place": `${place}-point`, onchange });
+    const [x, y, nextX = Math.max(x, high), nextY = y] = parameters.slice(2 * point, 2 * point + 4);
+    const button = (sign, action, changed, shown) => {
+      const onclick = () => (this.points.set(name, shown), this.edit(variable, term, "parameters", changed));
+      const title = `${action} point of ${name} ${term.name}`;
+      return html("button", { title, "aria-label": title, "data-place": `${place}-${action}-point`, onclick }, sign);
+    };
+    const added = parameters.toSpliced(2 * point + 2, 0, (x + nextX) / 2, (y + nextY) / 2);
+    const buttons = [
+      button("+", "Add", added, point + 1),
+      count > 1 && button("−", "Remove", parameters.toSpliced(2 * point, 2), point),
+    ];
+    return [html("label", {}, html("span", {}, `point /${count}`), input), html("span", { class: "points" }, buttons)];
   }
 }
 

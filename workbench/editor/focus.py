@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from fuzzy import Clause, Controller, Variable
-from fuzzy.inference.rows import term_curve
 from workbench.editor.sections import Floats
 
 _STEPS = 201
@@ -70,7 +69,7 @@ def rule_region(controller: Controller, rule: int) -> dict[str, tuple[float, flo
 
 def _curve(variable: Variable, clause: Clause) -> tuple[Floats, Floats]:
     places = np.linspace(variable.low, variable.high, _STEPS)
-    return places, term_curve(variable.term(str(clause.term)), places, clause.negated, clause.power)
+    return places, clause.hedged(variable.term(str(clause.term)).membership(places))
 
 
 def _rounded(variable: Variable, value: float) -> float:

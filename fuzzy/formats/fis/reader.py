@@ -1,10 +1,12 @@
 """Reading `.fis` as MATLAB, Octave, fuzzylite and people write it."""
 
+import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from fuzzy.clauses import Clause
 from fuzzy.controller import Controller
 from fuzzy.definition import SUGENO_DEFUZZIFIERS, check_counts
 from fuzzy.formats.common import (
@@ -17,11 +19,10 @@ from fuzzy.formats.common import (
     imported_term,
     looked_up,
     numbered_lines,
-    ramp_corners,
     read_number,
 )
-from fuzzy.formats.fis.words import FUNCTIONS, METHODS
-from fuzzy.model import Clause, Term, Variable, shown
+from fuzzy.formats.fis.words import DEFAULTS_COMMENT, FUNCTIONS, METHODS
+from fuzzy.model import Term, Variable, shown
 from fuzzy.rules import Rule
 from fuzzy.shapes import SHAPES
 from fuzzy.support.errors import InputError, located
@@ -44,12 +45,15 @@ class _Section:
             raise InputError(f"[{self.title}] has no {key}", place=self.place)
         return self.entries.pop(key.lower(), (self.place, fallback or ""))
 
-    def check_count(self, key: str, found: int) -> None:
-        """A count that disagrees is the only sign of a file that was cut short."""
+    def check_count(self, key: str, found: int, warn: Warn) -> None:
+        """People edit a file and leave its counts, but a count is also the only sign of one cut short."""
         place, value = self.take(key, str(found))
         with located(place=place):
             if read_number(value) != found:
-                raise InputError(f"{key} is {value}, but the file has {found}")
+                mismatch = f"{key} is {value}, but the file has {found}"
+                if not found:
+                    raise InputError(mismatch)
+                warn(f"on {place}, {mismatch}; these are used, so check that none is missing")
 
 
 def read_fis(text: str, source: object, warn: Warn) -> Controller:
@@ -63,13 +67,13 @@ def read_fis(text: str, source: object, warn: Warn) -> Controller:
             )
         check_counts(rules=len(rule_lines))
         for key, found in (("NumInputs", sides[0]), ("NumOutputs", sides[1]), ("NumRules", rule_lines)):
-            system.check_count(key, len(found))
+            system.check_count(key, len(found), warn)
         check_counts(len(sides[0]), len(sides[1]))
         operators, namer = _operators(system), Namer()
         is_sugeno = operators["defuzzifier"] in SUGENO_DEFUZZIFIERS
         inputs, outputs = ([_variable(section, is_sugeno, namer, warn) for section in side] for side in sides)
         by_fuzzylite = "generated with fuzzylite" in text[:200].lower()
-        rules = []
+        outputs, rules = _with_defaults(outputs, text, by_fuzzylite), []
         for place, line in rule_lines:
             with located(place=place):
                 if rule := _rule(line, inputs, outputs, by_fuzzylite):
@@ -152,22 +156,29 @@ def _variable(section: _Section, is_sugeno: bool, namer: Namer, warn: Warn) -> V
             if not (parts := _TERM.fullmatch(value)):
                 raise InputError(f"expected a term such as 'low':'trimf',[0 0 1], but found {shown(value)}")
             label = distinct_name(_unquoted(parts[1]) or key, term_namer, place, warn)
-            terms.append(_term(label, _unquoted(parts[2]), _numbers(parts[3]), extent, warn))
-    section.check_count("NumMFs", len(terms))
+            terms.append(_term(label, _unquoted(parts[2]), _numbers(parts[3])))
+    section.check_count("NumMFs", len(terms), warn)
     with located(place=section.place):
         return Variable(name, tuple(terms), extent[0], extent[1], clamp=is_output)
 
 
-def _term(name: str, function: str, values: list[float], extent: Sequence[float], warn: Warn) -> Term:
+def _term(name: str, function: str, values: list[float]) -> Term:
     shape = looked_up(function, FUNCTIONS, "membership function")
-    if shape in ("rising", "falling"):
-        if len(values) != 2:
-            raise InputError(f"{function} takes two parameters")
-        shape, values = "trapezoid", ramp_corners(*(values if shape == "rising" else values[::-1]))
-    count = len(SHAPES[shape].fields)
+    if shape == "falling":
+        shape, values = "ramp", values[::-1]
+    count = len(SHAPES[shape].fields) if shape in SHAPES else 2
     if count and not any(values[count:]):  # old files pad every term to four parameters
         values = values[:count]
-    return imported_term(name, shape, values, extent, warn)
+    return imported_term(name, shape, values)
+
+
+def _with_defaults(outputs: list[Variable], text: str, by_fuzzylite: bool) -> list[Variable]:
+    """Where no rule fires, MATLAB gives the middle of the range, and fuzzylite NaN."""
+    defaults = [math.nan if by_fuzzylite else (output.low + output.high) / 2 for output in outputs]
+    ours = re.search(rf"(?im)^[ \t]*+{DEFAULTS_COMMENT}(.*)", text[:4000])
+    if ours and len(ours[1].split()) == len(outputs):
+        defaults = _numbers(ours[1])
+    return [replace(v, default=None if math.isnan(x) else x) for v, x in zip(outputs, defaults, strict=True)]
 
 
 def _rule(

@@ -14,9 +14,14 @@ FUNCTIONS = {
     "pimf": "pi",
     "constant": "constant",
     "linear": "linear",
-    "linsmf": "rising",
+    "linsmf": "ramp",
     "linzmf": "falling",
+    "rampmf": "ramp",
+    "rectmf": "rectangle",
+    "discretemf": "piecewise",
 }
+# Only we read this comment. Without it, an output takes the middle of its range when no rule fires.
+DEFAULTS_COMMENT = "% Fuzzy Workbench defaults:"
 # The first spelling of each is the one that we write. fuzzylite leaves an operator empty if no rule needs it.
 _T_NORMS = {
     "min": "min",

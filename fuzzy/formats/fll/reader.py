@@ -2,9 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 from fuzzy.controller import Controller
@@ -16,19 +15,17 @@ from fuzzy.formats.common import (
     commented_threshold,
     distinct_name,
     imported_range,
-    imported_term,
     looked_up,
     numbered_lines,
-    ramp_corners,
     read_number,
 )
-from fuzzy.formats.fll.words import HEDGES, OPERATOR_NAMES, ORDERS, OTHER_HEDGES, TERMS
-from fuzzy.model import Clause, Term, Variable, shown
-from fuzzy.rules import Rule
-from fuzzy.shapes import SHAPES
+from fuzzy.formats.fll.phrases import read_rules, read_term
+from fuzzy.formats.fll.words import OPERATOR_NAMES
+from fuzzy.model import Variable, shown
 from fuzzy.support.errors import InputError, located
 
 _COMMENT = re.compile(r"()#.*")
+_LONGEST_LINE = 600_000  # room for a term's points
 _SETTINGS = {
     "engine": ("description",),
     "inputvariable": ("description", "enabled", "range", "lock-range", "term"),
@@ -91,7 +88,7 @@ def read_fll(text: str, source: object, warn: Warn) -> Controller:
         rules = []
         for place, sentence in (item for block in rule_blocks for item in block.items):
             with located(place=place):
-                rules.append(_rule(sentence, inputs, outputs))
+                rules += read_rules(re.findall(r"[()]|[^\s()]+", sentence), inputs, outputs)
         engine = engines[0] if engines else _Block("engine", "", "")
         return Controller(
             engine.name or "untitled",
@@ -107,7 +104,7 @@ def read_fll(text: str, source: object, warn: Warn) -> Controller:
 def _blocks(text: str) -> list[_Block]:
     blocks: list[_Block] = []
     variables: set[tuple[str, str]] = set()
-    for place, line in numbered_lines(text, _COMMENT):
+    for place, line in numbered_lines(text, _COMMENT, _LONGEST_LINE):
         key, colon, value = (part.strip() for part in line.partition(":"))
         key = _OLD_KEYS.get(key.lower(), key.lower())
         if not colon:
@@ -175,7 +172,7 @@ def _variable(block: _Block, inputs: int, is_sugeno: bool, namer: Namer, warn: W
     terms = []
     for place, value in block.items:
         with located(place=place):
-            terms.append(_term(value.split(), extent, inputs, warn))
+            terms.append(read_term(value.split(), inputs))
     place, value = block.settings.get("default", (block.place, "nan"))
     with located(place=place):
         default = read_number(value)
@@ -184,70 +181,3 @@ def _variable(block: _Block, inputs: int, is_sugeno: bool, namer: Namer, warn: W
         return Variable(
             name, tuple(terms), extent[0], extent[1], None, clamp, None if math.isnan(default) else default
         )
-
-
-def _term(words: Sequence[str], extent: Sequence[float], inputs: int, warn: Warn) -> Term:
-    if len(words) < 2:
-        raise InputError("a term is a name, a shape and its parameters")
-    name, shape = words[0], looked_up(words[1], TERMS, "term shape")
-    values = [read_number(word) for word in words[2:]]
-    if shape == "linear":
-        return Term(name, shape, (*values, 0.0) if len(values) == inputs else tuple(values))
-    count = len(SHAPES[shape].fields) if shape in SHAPES else 2
-    if len(values) == count + 1 and (height := values.pop()) != 1:
-        raise InputError(f"term {shown(name)} has height {height:g}; only a height of 1 is supported")
-    if len(values) != count:
-        raise InputError(f"{words[1]} takes {count} parameters, but term {shown(name)} has {len(values)}")
-    if shape == "ramp":
-        shape, values = "trapezoid", ramp_corners(*values)
-    elif shape == "rectangle":
-        shape, values = "trapezoid", sorted(values * 2)
-    elif shape in ORDERS:
-        values = [values[ORDERS[shape].index(ours)] for ours in range(count)]
-    return imported_term(name, shape, values, extent, warn)
-
-
-def _rule(sentence: str, inputs: Mapping[str, Variable], outputs: Mapping[str, Variable]) -> Rule:
-    # Brackets change nothing while a rule has only one connective.
-    words, weight = sentence.replace("(", " ").replace(")", " ").split(), 1.0
-    if len(words) > 2 and words[-2].lower() == "with":
-        words, weight = words[:-2], read_number(words[-1])
-    lowered = [word.lower() for word in words]
-    if lowered[:1] != ["if"] or "then" not in lowered:
-        raise InputError(f"expected 'if ... then ...', but found {shown(sentence)}")
-    then = lowered.index("then")
-    connectives = {"and", "or"}.intersection(lowered[:then])
-    if len(connectives) > 1:
-        raise InputError("a rule that mixes 'and' with 'or' is not supported; write it as several rules")
-    connective = connectives.pop() if connectives else "and"
-    conditions = [_clause(part, inputs, "input") for part in _split(words[1:then], connective)]
-    conclusions = [_clause(part, outputs, "output") for part in _split(words[then + 1 :], "and")]
-    if not all(clause and clause.is_plain for clause in conclusions):
-        raise InputError("a hedge on a conclusion is not supported")
-    if connective == "or" and None in conditions:  # here "any" is always true
-        conditions = []
-    return Rule(tuple(filter(None, conditions)), tuple(filter(None, conclusions)), connective, weight)
-
-
-def _split(words: Sequence[str], connective: str) -> Iterator[Sequence[str]]:
-    cuts = [-1, *(at for at, word in enumerate(words) if word.lower() == connective), len(words)]
-    return (words[before + 1 : after] for before, after in pairwise(cuts))
-
-
-def _clause(words: Sequence[str], variables: Mapping[str, Variable], side: str) -> Clause | None:
-    if len(words) < 3 or words[1].lower() != "is":
-        raise InputError(f"expected 'variable is term', but found {shown(' '.join(words))}")
-    if words[0] not in variables:
-        raise InputError(f"there is no {side} {shown(words[0])}")
-    variable, hedges, term = variables[words[0]], [word.lower() for word in words[2:-1]], words[-1]
-    if term.lower() == "any" and not hedges and term not in variable.term_index:
-        return None
-    negated = hedges[:1] == ["not"]
-    for hedge in hedges[negated:]:
-        if hedge not in HEDGES:
-            known = hedge in OTHER_HEDGES or hedge == "not"
-            raise InputError(
-                f"the hedge {hedge!r} is not supported here" if known else f"{shown(hedge)} is no hedge"
-            )
-    power = math.prod(HEDGES[hedge] for hedge in hedges[negated:])
-    return Clause(variable.name, variable.term(term).name, negated, power)

@@ -14,6 +14,7 @@ TERMS = {
     "PiShape": "pi",
     "Constant": "constant",
     "Linear": "linear",
+    "Discrete": "piecewise",
     "Ramp": "ramp",
     "Rectangle": "rectangle",
 }

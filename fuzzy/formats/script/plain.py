@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from fuzzy.clauses import Clause, Group
 from fuzzy.controller import Controller
 from fuzzy.definition import OPERATORS
-from fuzzy.model import Clause, Variable
+from fuzzy.model import Variable
 
 
 def second_opinion(controller: Controller, row: Sequence[float], points: int = 2001) -> list[float]:
@@ -32,6 +33,7 @@ def plain_controller(controller: Controller) -> dict[str, Any]:
                 "if": [_plain_clause(clause) for clause in rule.conditions],
                 "then": [_plain_clause(clause) for clause in rule.conclusions],
                 "connective": rule.connective,
+                **({"brackets": _plain_group(rule.grouping)} if rule.grouping else {}),
                 "weight": rule.weight,
             }
             for rule in controller.rules
@@ -46,3 +48,9 @@ def plain_variable(variable: Variable, **more: object) -> dict[str, Any]:
 
 def _plain_clause(clause: Clause) -> tuple[object, ...]:
     return (clause.variable, clause.term, *(() if clause.is_plain else (clause.negated, clause.power)))
+
+
+def _plain_group(part: Group | int) -> object:
+    return (
+        part if isinstance(part, int) else (part.connective, part.negated, [*map(_plain_group, part.parts)])
+    )

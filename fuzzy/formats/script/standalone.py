@@ -36,7 +36,16 @@ SHAPES: dict[str, Any] = {
     "s": skfuzzy.smf,
     "z": lambda x, left, right: skfuzzy.smf(-x, -right, -left),
     "pi": lambda x, a, b, c, d: skfuzzy.smf(x, a, b) * skfuzzy.smf(-x, -d, -c),
+    "piecewise": lambda x, *points: through_points(x, np.array(points[::2]), np.array(points[1::2])),
 }
+
+
+def through_points(x: Any, places: Any, degrees: Any) -> Any:
+    """Flat beyond the ends. A vertical edge has its highest degree."""
+    found = skfuzzy.interp_membership(places, degrees, x, zero_outside_x=False)
+    for edge in places[1:][np.diff(places) == 0]:
+        found[x == edge] = degrees[places == edge].max()
+    return found
 
 
 def membership(variable: dict[str, Any], x: Any, term: str, negated: bool = False, power: float = 1.0) -> Any:
@@ -50,9 +59,9 @@ def universe(variable: dict[str, Any], points: int) -> Any:
     """An even grid, with points at and just beside every corner so that vertical edges stay vertical."""
     low, high = variable["range"]
     cornered = ("triangle", "trapezoid", "s", "z", "pi")
-    corners = np.array(
-        [x for shape, values in variable["terms"].values() if shape in cornered for x in values]
-    )
+    strides = dict.fromkeys(cornered, 1) | {"piecewise": 2}
+    terms = [(shape, values) for shape, values in variable["terms"].values() if shape in strides]
+    corners = np.array([x for shape, values in terms for x in values[:: strides[shape]]])
     beside = 1e-11 * (high - low)
     places = [np.linspace(low, high, points), corners - beside, corners, corners + beside]
     return np.unique(np.clip(np.concatenate(places), low, high))
@@ -71,8 +80,8 @@ def infer(controller: dict[str, Any], row: Sequence[float], points: int = 2001) 
         degrees = [
             membership(controller["inputs"][name], inputs[name], *rest)[0] for name, *rest in rule["if"]
         ]
-        norm = NORMS[controller["conjunction" if rule["connective"] == "and" else "disjunction"]]
-        level = rule["weight"] * (reduce(norm, degrees) if degrees else 1.0)
+        brackets = rule.get("brackets", (rule["connective"], False, range(len(degrees))))
+        level = rule["weight"] * (joined(controller, brackets, degrees) if degrees else 1.0)
         fired += [(level, clause) for clause in rule["then"] if level > controller["threshold"]]
     results = []
     for name, output in controller["outputs"].items():
@@ -87,6 +96,16 @@ def infer(controller: dict[str, Any], row: Sequence[float], points: int = 2001) 
             output["default"] if np.isnan(value) and output["default"] is not None else float(value)
         )
     return results
+
+
+def joined(controller: dict[str, Any], part: Any, degrees: list[float]) -> float:
+    """A part is the index of a condition, or (connective, negated, parts)."""
+    if isinstance(part, int):
+        return degrees[part]
+    connective, negated, parts = part
+    norm = NORMS[controller["conjunction" if connective == "and" else "disjunction"]]
+    level = reduce(norm, (joined(controller, each, degrees) for each in parts))
+    return max(1 - level, 0.0) if negated else level
 
 
 def sugeno(

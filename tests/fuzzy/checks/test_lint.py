@@ -42,9 +42,10 @@ def test_a_gap_between_terms_is_found_however_narrow():
     assert only(lint(replace(controller, outputs=[Variable("y", default=0)]))).severity == "warning"
 
 
-@given(seed=st.integers(0, 10**6))
-def test_the_uncovered_share_is_where_inference_finds_no_rule(random_controller, rows_for, seed):
-    controller = random_controller(seed, shapes=STRAIGHT_SHAPES)
+@given(seed=st.integers(0, 10**6), intricate=st.booleans())
+def test_the_uncovered_share_is_where_inference_finds_no_rule(random_controller, rows_for, seed, intricate):
+    norms = {"conjunction": "min", "disjunction": "max"} if intricate else {}
+    controller = random_controller(seed, shapes=STRAIGHT_SHAPES, intricate=intricate, **norms)
     rows, gaps = rows_for(controller, 4000), Gaps(controller.inputs, controller.rules)
     silent = ~controller.firing(rows).any(axis=1)
     assert (gaps.share or 0) == pytest.approx(silent.mean(), abs=0.035)
@@ -68,6 +69,7 @@ def test_sixteen_inputs_are_checked_without_visiting_the_grid():
         ("if degree is small and enrolment is small then difficulty is high", "contradiction", (0, 9)),
         ("if degree is small and degree is high then difficulty is high", "never-fires", (9,)),
         ("if degree is small then difficulty is high with 0", "never-fires", (9,)),
+        ("if not (degree is not small or degree is not high) then difficulty is high", "never-fires", (9,)),
     ],
 )
 def test_faulty_rules_are_named(sentence, code, rules):

@@ -14,7 +14,8 @@ from fuzzy import Controller, InputError, Rule, editing, lint, load_controller, 
 from fuzzy.formats import READABLE, read_controller, write_controller
 from fuzzy.scikit import second_opinion
 
-SAMPLES = {".toml": "fan-format-1.toml", ".fis": "fan.fis", ".fll": "fan.fll"}
+SAMPLES = {".toml": "fan-format-1.toml", ".fis": "fan.fis", ".fll": "fan.fll", ".fcl": "fan.fcl"}
+DUALS = [{"conjunction": "min", "disjunction": "max"}, {"conjunction": "product", "disjunction": "probor"}]
 HOSTILE = [
     "=1+1",
     "<b>x</b>",
@@ -55,10 +56,26 @@ def test_format_1_still_opens_and_means_the_same(fixtures):
     assert Controller.from_toml(fan.to_toml()) == fan
 
 
+def test_format_2_is_written_only_for_what_needs_it(fixtures):
+    fan = load_controller(fixtures / "fan-format-2.toml")
+    assert fan.infer([[0, 1], [40, 1]])[:, 0] == pytest.approx([2, 10])
+    assert Controller.from_toml(fan.to_toml()) == fan
+    assert fan.to_toml().startswith("format = 2")
+    assert load_controller(fixtures / "fan-format-1.toml").to_toml().startswith("format = 1")
+
+
+@pytest.mark.parametrize("suffix", [".toml", ".fll", ".fcl"])
+def test_brackets_and_piecewise_terms_survive_a_round_trip(random_controller, rows_for, suffix):
+    for seed in range(15):
+        controller = random_controller(seed, plain_conclusions=True, intricate=True, **DUALS[seed % 2])
+        rows, back = rows_for(controller, 3), round_trip(controller, suffix)
+        np.testing.assert_allclose(back.infer(rows), controller.infer(rows), rtol=0, atol=1e-9)
+
+
 @pytest.mark.parametrize("suffix", READABLE)
 @given(seed=st.integers(0, 10**6))
 def test_a_round_trip_changes_no_answer(random_controller, rows_for, suffix, seed):
-    controller = random_controller(seed, plain_conclusions=suffix == ".fll")
+    controller = random_controller(seed, plain_conclusions=suffix in (".fll", ".fcl"))
     rows, back = rows_for(controller, 3), round_trip(controller, suffix)
     np.testing.assert_allclose(back.infer(rows), controller.infer(rows), rtol=0, atol=1e-9)
     assert suffix != ".toml" or back == controller
@@ -91,7 +108,7 @@ def test_files_as_their_users_have_them_load_and_agree(reference_data, rows_for)
 
 
 @pytest.mark.skipif(not shutil.which("fuzzylite"), reason="fuzzylite is not installed")
-@pytest.mark.parametrize(("suffix", "resolution"), [(".fll", 1000), (".fis", 100)])
+@pytest.mark.parametrize(("suffix", "resolution"), [(".fll", 1000), (".fis", 100), (".fcl", 100)])
 def test_fuzzylite_reads_our_exports_and_agrees(random_controller, rows_for, tmp_path, suffix, resolution):
     renamed = [
         editing.rename_variables(load_preset("pais"), {"frequency": name})
@@ -102,6 +119,8 @@ def test_fuzzylite_reads_our_exports_and_agrees(random_controller, rows_for, tmp
         random_controller(seed, "mamdani", plain_conclusions=True, disjunction="max", defuzzifier="centroid")
         for seed in range(20)
     ]
+    if suffix != ".fis":
+        drawn += [random_controller(seed, "sugeno", intricate=True, **DUALS[seed % 2]) for seed in range(6)]
     for controller in (load_preset("asmuni"), *renamed, *drawn):
         rows = rows_for(controller, 10)
         save_controller(controller, tmp_path / f"c{suffix}", quietly)
@@ -143,9 +162,9 @@ def test_names_that_become_alike_stay_apart():
                 "delta",
                 "description",
                 "threshold",
-                "default of 'speed'",
                 "clamping of 'heat'",
                 "hedge",
+                "'air quality'",
             ],
         ),
         (".fll", ["cp of 'heat'", "delta", "'air quality'"]),
@@ -187,7 +206,7 @@ def test_a_refused_export_leaves_the_old_file(tmp_path, suffix, sentence, featur
 @pytest.mark.parametrize(
     ("suffix", "old", "new", "message"),
     [
-        (".toml", "format = 1", "format = 2", "format 2"),
+        (".toml", "format = 1", "format = 3", "format 3"),
         (".toml", "delta", "detla", "detla"),
         (".toml", "is slow", "is slo", "rule 1: 'speed' has no term 'slo'"),
         (".toml", "cp = 0.5", "cp = 0,5", "line 24"),
@@ -195,7 +214,6 @@ def test_a_refused_export_leaves_the_old_file(tmp_path, suffix, sentence, featur
         (".toml", "delta = 2.0", "delta = " + "[" * 5000, "nested"),
         (".toml", "rules = [", "rules = [" + '\n"if a is b then c is d",' * 20_000, "limit of 20,000"),
         (".toml", "delta", "a." * 20_000 + "a", "nested"),
-        (".fis", "2 1, 2 (1) : 2\n", "", "line 8: NumRules is 3, but the file has 2"),
         (".fis", "2 1, 2", "3 1, 2", "line 38: 'température' has no term number 3"),
         (".fis", "gbellmf", "mymf", "line 20: .*'mymf'"),
         (".fis", "[0.25 0]", "[0,25 0]", "line 26: .*decimal commas"),
@@ -204,10 +222,19 @@ def test_a_refused_export_leaves_the_old_file(tmp_path, suffix, sentence, featur
         (".fis", "Version=2.0", "TypeReductionMethod='karnikmendel'", "type-2"),
         (".fis", "[Rules]", "[Rules]" + "\n1 0, 1 (1) : 1" * 20_000, "limit of 20,000"),
         (".fis", "[Rules]", "x" * 70_000, "limit of 60,000"),
-        (".fll", "Bell", "Discrete", "line 8: .*'Discrete'"),
+        (".fll", "Bell", "Spike", "line 8: .*'Spike'"),
         (".fll", "0.000 0.250", "0.000 0.250 0.5", "height"),
         (".fll", "very hot", "seldom hot", "line 32: .*'seldom'"),
-        (".fll", "very hot", "hot and heat is cold", "mixes"),
+        (".fll", "very hot", "hot)", "line 32: expected 'then'"),
+        (".fcl", "IS slow", "IS slo", "line 32: 'speed' has no term 'slo'"),
+        (".fcl", "(30, 0)", "(30,5, 0)", "line 12: each point"),
+        (".fcl", "(30, 0)", "(30, 2)", "line 12: .*between 0 and 1"),
+        (".fcl", "END_FUZZIFY", "", "line 17: expected END_FUZZIFY"),
+        (".fcl", "END_FUNCTION_BLOCK", "", "line 2: the file ends"),
+        (".fcl", "FUZZIFY air", "FUZZIFY fog", "line 17: 'fog' is not declared"),
+        (".fcl", "ACCU : MAX", "ACCU : BSUM", "line 31: .*'BSUM'"),
+        (".fcl", "*)", "", "line 1: a comment is never closed"),
+        (".fcl", "ACCU : MAX;", "RULE 1 : IF a IS b THEN c IS d;" * 20_000, "limit of 20,000"),
         (".fll", "General", "Highest 2", "Highest"),
         (".fll", "TakagiSugeno", "Tsukamoto", "Tsukamoto"),
         (".fll", "Minimum", "DrasticProduct", "DrasticProduct"),
@@ -227,7 +254,9 @@ def test_a_fault_is_named_with_its_file_and_place(read_edited, suffix, old, new,
         (".fis", "1 0, 1", "1 0, 0", "line 36"),
         (".fll", "lock-previous: false", "lock-previous: true", "lock-previous"),
         (".fll", "aggregation: none", "aggregation: Maximum", "aggregation"),
-        (".fll", "Triangle 0.000 0.000 30.000", "Ramp 30 0", "'cold' stays at 1"),
+        (".fis", "2 1, 2 (1) : 2\n", "", "line 8, NumRules is 3, but the file has 2"),
+        (".fcl", "DEFAULT := 6", "DEFAULT := NC", "last value"),
+        (".fcl", "END_FUNCTION_BLOCK", "END_FUNCTION_BLOCK FUNCTION_BLOCK b END_FUNCTION_BLOCK", "'b'"),
     ],
 )
 def test_what_an_import_changes_is_named(read_edited, suffix, old, new, message):
@@ -242,7 +271,7 @@ def test_hedges_and_ramps_mean_what_their_tools_mean(read_edited):
         "if température is not very cold and 'air quality' is somewhat stale"
     )
     ramp = read_edited(".fll", "Triangle 0.000 0.000 30.000", "Ramp 30 10").inputs[0].terms[0]
-    assert ramp.membership([-5, 10, 20, 30]).tolist() == [1, 1, 0.5, 0]
+    assert ramp.membership([-5e9, 10, 20, 30]).tolist() == [1, 1, 0.5, 0]
 
 
 @pytest.mark.parametrize("suffix", READABLE)

@@ -1,7 +1,9 @@
 import pickle
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,9 +11,10 @@ from hypothesis import strategies as st
 
 from data.presets import load_preset
 from fuzzy import Clause, Controller, InputError, Rule, Term, Variable, explain
+from fuzzy.editing.reshaping import through_corners
 from fuzzy.inference.kernel import infer_one, new_scratch, pack
 from fuzzy.scikit import second_opinion
-from fuzzy.shapes import STRAIGHT_SHAPES
+from fuzzy.shapes import MEMBERSHIP_SHAPES, STRAIGHT_SHAPES
 from fuzzy.support.jit import on_compile
 
 seeds = st.integers(0, 10**6)
@@ -132,6 +135,93 @@ def test_a_gaussian_far_narrower_than_the_range_is_not_missed():
     y = Variable("y", [Term("a", "gaussian", (1e-5, 0.3001)), Term("b", "gaussian", (3e-5, 0.7001))])
     rules = [Rule.parse(f"if anything then y is {term}") for term in "ab"]
     assert Controller("c", [Variable("x")], [y], rules).infer([0]).item() == pytest.approx(0.6001, abs=1e-5)
+
+
+@given(seed=seeds)
+def test_brackets_and_piecewise_terms_agree_with_scikit_fuzzy(random_controller, rows_for, seed):
+    norms = {"disjunction": ("max", "probor")[seed % 2], "defuzzifier": "centroid"}
+    controller = random_controller(seed, "mamdani", STRAIGHT_SHAPES, intricate=True, **norms)
+    row = rows_for(controller, 1, seed)[0]
+    assert controller.infer(row)[0] == pytest.approx(second_opinion(controller, row), abs=2e-3, nan_ok=True)
+
+
+def test_a_terms_own_degrees_are_the_kernels():
+    terms = [through_corners("t", shape, (-1.5, 0.25, 1.0, 4.0)) for shape in MEMBERSHIP_SHAPES]
+    terms += [
+        Term("t", "trapezoid", (0, 0, 2, 2)),
+        Term("t", "gaussian", (0, 1)),
+        Term("t", "bell", (0, 2, 1)),
+    ]
+    terms += [
+        Term.through("t", [(1, 0.3)]),
+        Term.through("t", [(0, 0.5), (1, 0), (1, 1), (1, 0.25), (2, 0.75)]),
+    ]
+    points, rule = np.linspace(-3, 5, 65), Rule.parse("if x is t then y is 1")
+    for term in terms:
+        asking = Controller(
+            "c", [Variable("x", [term], -3, 5)], [Variable("y")], [rule], defuzzifier="weighted_sum"
+        )
+        assert asking.firing(points[:, None])[:, 0] == pytest.approx(term.membership(points), abs=1e-14), term
+    assert terms[-1].membership([-9, 0.5, 1, 1.5, 9]).tolist() == [0.5, 0.25, 1, 0.5, 0.75]
+
+
+@pytest.mark.parametrize("implication", ["min", "product"])
+@pytest.mark.parametrize("aggregation", ["max", "sum", "probor"])
+def test_gaussian_outputs_are_within_a_ten_thousandth_of_the_range(implication, aggregation):
+    rng = np.random.default_rng(0)
+    for weakest in (-1, -1, -4, -12):
+        terms = [Term(f"t{n}", "gaussian", (10 ** rng.uniform(-3, -0.5), rng.random())) for n in range(4)]
+        terms.append(Term("edge", "trapezoid", (0.3, 0.3, 0.301, 0.305)))
+        rules = [Rule([], [Clause("y", term.name)], weight=10 ** rng.uniform(weakest, 0)) for term in terms]
+        operators = {"implication": implication, "aggregation": aggregation}
+        controller = Controller("c", [Variable("x")], [Variable("y", terms)], rules, **operators)
+        assert controller.infer([0]).item() == pytest.approx(controller.infer([0], 100_000).item(), abs=1e-4)
+
+
+def test_a_masked_cell_gives_nan():
+    rows = np.ma.array([[0], [0]], mask=[[False], [True]])
+    np.testing.assert_allclose(gappy(default=0.7).infer(rows), [[0.25], [np.nan]])
+    for row in (rows[1], [rows[1]]):
+        assert np.isnan(gappy(default=0.7).infer(row)).all()
+
+
+def test_single_calls_from_several_threads_equal_the_batch(rows_for):
+    controller = load_preset("asmuni")
+    rows = rows_for(controller, 2000)
+    with ThreadPoolExecutor(4) as pool:
+        found = list(
+            pool.map(lambda form: [controller.infer(form(row)) for row in rows], [list, tuple, np.array] * 2)
+        )
+    for answers in found:
+        np.testing.assert_array_equal(np.vstack(answers), controller.infer(rows))
+
+
+def test_a_users_numba_code_calls_any_controller(random_controller, rows_for):
+    @numba.njit
+    def ask(controller, first, second):
+        controller.infer(np.array([second, first]))
+        return controller.infer((first, second))
+
+    two = [each for each in map(random_controller, range(20)) if len(each.inputs) == 2]
+    for controller in (load_preset("pais"), *two):
+        watched, visits = controller.recording()
+        compiled = watched.compiled()
+        first, expected = ask(compiled, 0.25, 1), controller.infer([0.25, 1])[0]
+        np.testing.assert_array_equal([first, *compiled.outputs], [expected[0], *expected])
+        assert visits.rows.tolist() == [[1, 0.25], [0.25, 1]]
+    assert len(ask.signatures) == 1
+    with pytest.raises(ValueError, match="one number for each"):
+        ask(load_preset("asmuni").compiled(), 0.25, 1)
+
+
+def test_a_recording_samples_all_its_calls_evenly():
+    plain = gappy()
+    watched, visits = plain.recording(1000)
+    watched.infer(np.linspace(0, 1, 100_000)[:, None])
+    for controller, row in ((watched, [1]), (watched, [np.nan]), (plain, [1])):
+        controller.infer(row)
+    assert (watched, visits.count) == (plain, 100_001)
+    assert np.histogram(visits.rows, 5, (0, 1))[0] == pytest.approx([200] * 5, abs=45)
 
 
 def test_no_rule_firing_gives_nan_or_the_default_and_never_the_last_answer():

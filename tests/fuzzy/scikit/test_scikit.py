@@ -1,4 +1,3 @@
-import operator
 import runpy
 import subprocess
 import sys
@@ -27,10 +26,10 @@ def simulated(system, controller, row):
     return [simulation.output.get(output.name, np.nan) for output in controller.outputs]
 
 
-def one_term_system(samples, join=operator.and_):
+def one_term_system(samples):
     x, y = control.Antecedent(np.linspace(0, 10, len(samples)), "x"), control.Consequent(np.arange(11), "y")
     x["t"], y["t"] = samples, skfuzzy.trimf(y.universe, [0, 5, 10])
-    return control.ControlSystem(control.Rule(join(x["t"] & x["t"], x["t"]), y["t"]))
+    return control.ControlSystem(control.Rule(x["t"], y["t"]))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -69,20 +68,37 @@ def test_a_system_built_in_scikit_fuzzy_gives_its_answers_here(rows_for):
         assert controller.infer(row)[0] == pytest.approx(simulated(system, controller, row), abs=1e-4)
 
 
-@pytest.mark.parametrize("shape", MEMBERSHIP_SHAPES)
+@pytest.mark.parametrize("shape", [shape for shape in MEMBERSHIP_SHAPES if shape != "piecewise"])
 def test_every_shape_is_recognised_from_its_samples(shape):
-    term, points = through_corners("t", shape, (1.23, 3.61, 5.17, 8.42)), np.linspace(0, 10, 101)
+    term, points = through_corners("t", shape, (1.23, 3.61, 5.17, 8.42)), np.linspace(0, 10, 1001)
     samples = membership({"terms": {"t": (shape, term.parameters)}}, points, "t")
     found = from_scikit(one_term_system(samples)).inputs[0].terms[0]
     assert found.shape == shape
     assert found.parameters == pytest.approx(term.parameters)
 
 
+def test_a_term_is_the_line_through_its_samples():
+    rng, coarse, fine = np.random.default_rng(0), np.arange(11), np.linspace(0, 10, 401)
+    drawn = [skfuzzy.trapmf(coarse, np.sort(rng.uniform(-1, 11, 4))) for _ in range(30)]
+    drawn += [skfuzzy.trimf(coarse, corners) for corners in ([11, 12, 13], [0, 1.5, 3], [0, 1.5, 10])]
+    for samples in (*drawn, skfuzzy.gaussmf(coarse, 5, 2), rng.random(11), np.ones(11)):
+        term = from_scikit(one_term_system(samples)).inputs[0].terms[0]
+        assert term.membership(fine) == pytest.approx(np.interp(fine, coarse, samples), abs=1e-9)
+
+
+def test_brackets_and_seven_automatic_terms_cross_in_both_directions(rows_for):
+    x, y = control.Antecedent(np.arange(11), "x"), control.Consequent(np.linspace(0, 1, 401), "y")
+    x.automf(7)
+    y.automf(3)
+    either = (x["poor"] & x["mediocre"]) | (x["average"] & x["decent"])
+    system = control.ControlSystem([control.Rule(either, y["good"]), control.Rule(~either, y["poor"])])
+    controller = from_scikit(system)
+    assert from_scikit(to_scikit(controller)).rules == controller.rules
+    for row in rows_for(controller, 8):
+        assert controller.infer(row)[0] == pytest.approx(simulated(system, controller, row), abs=1e-4)
+
+
 def test_what_cannot_be_converted_is_refused_by_name():
-    with pytest.raises(InputError, match="variable 'x': term 't' matches none"):
-        from_scikit(one_term_system(np.array([0, 1, 0, 0.5, 1, 0.2, 0.9, 0])))
-    with pytest.raises(InputError, match=r"rule 1: .*mix AND with OR"):
-        from_scikit(one_term_system(np.array([0, 1, 0]), operator.or_))
     with pytest.raises(InputError, match="Sugeno"):
         to_scikit(load_preset("pais"))
     with pytest.raises(InputError, match="product implication"):

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from data.presets import load_preset
+from data.tables.numbers import read_rows
 from fuzzy import InputError, editing, load_controller, save_controller
 from workbench.cli import main
-from workbench.cli.input_rows import read_rows
 
 PAIS = load_preset("pais")
 

@@ -19,12 +19,14 @@ from workbench.widgets.pickers import controller_named
 
 _OPEN = "design.open"
 _MOST_NOTES = 12
-_FORMATS = {
-    ".toml": "Fuzzy Workbench",
-    ".fis": "MATLAB and Octave",
-    ".fll": "fuzzylite",
-    ".py": "scikit-fuzzy script",
-}
+_FORMATS = (  # the tool, the extension and the dialect
+    ("Fuzzy Workbench", ".toml", None),
+    ("MATLAB and Octave", ".fis", None),
+    ("fuzzylite", ".fll", None),
+    ("Standard FCL, jFuzzyLogic", ".fcl", "standard"),
+    ("fuzzylite's FCL", ".fcl", "fuzzylite"),
+    ("scikit-fuzzy script", ".py", None),
+)
 
 
 @dataclass
@@ -84,7 +86,7 @@ def _blank() -> None:
 
 
 def _upload() -> None:
-    ask_for_files("design.upload", "A .toml, .fis or .fll file", _receive)
+    ask_for_files("design.upload", "A .toml, .fis, .fll or .fcl file", _receive)
     if error := state.session(_Upload).error:
         st.error(markdown_text(error), icon=":material/error:")
 
@@ -114,10 +116,10 @@ def download_menu(controller: Controller) -> None:
     if not menu.open:
         return
     with menu, st.container(width=380, gap="xsmall"):
-        for suffix, tool in _FORMATS.items():
+        for tool, suffix, dialect in _FORMATS:
             notes: list[str] = []
             try:
-                text = write_controller(controller, suffix, notes.append)
+                text = write_controller(controller, suffix, notes.append, dialect)
             except InputError as error:
                 text, notes = "", [f"This format cannot hold the controller: {error}"]
             name = file_name(controller.name, suffix)

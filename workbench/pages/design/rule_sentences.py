@@ -1,4 +1,4 @@
-"""The rules as sentences, which can say what a table cannot: OR, NOT, "any", hedges and weights."""
+"""The rules as sentences, which can say what a table cannot: OR, NOT, brackets, hedges and weights."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,6 +23,7 @@ _KEY = "design.rule"
 _PAGE = 100
 _SYNTAX = (
     "For example: `if degree is very high or saturation is not high then difficulty is high with 0.5`. "
+    "Brackets group conditions, and may follow `not`; without them, `and` binds tighter than `or`. "
     "The hedges are `somewhat`, `very` and `extremely`. Put a name with spaces in quotes."
 )
 
@@ -103,8 +104,8 @@ def _builder(controller: Controller, index: int) -> None:
 
     typed = field(f"text.{index}", str(rule), lambda _, text: Rule.parse(text))
     st.text_input(f"Rule {index + 1}", help=_SYNTAX, **typed)
-    if len({clause.variable for clause in rule.conditions}) < len(rule.conditions):
-        return  # one list per input cannot show two conditions on it
+    if rule.grouping or len({clause.variable for clause in rule.conditions}) < len(rule.conditions):
+        return  # one list per input cannot show brackets, nor two conditions on one input
     with st.container(horizontal=True, gap="xsmall"):
         for at, variable in enumerate(controller.inputs):
             _clause_choice(controller, rule, variable, f"if.{at}", field)

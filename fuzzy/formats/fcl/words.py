@@ -1,0 +1,64 @@
+"""What FCL calls our operators. The first spelling of each is the one that we write."""
+
+from fuzzy.formats.fll.words import OPERATOR_NAMES
+
+_T_NORMS = {"MIN": "min", "PROD": "product"}
+_METHODS = {"COG": "centroid", "COA": "bisector", "LM": "som", "RM": "lom", "MM": "mom"}
+_METHODS |= {"COGS": "weighted_average"}
+SETTINGS = {"AND": "conjunction", "OR": "disjunction", "ACT": "implication", "ACCU": "aggregation"}
+SETTINGS |= {"METHOD": "defuzzifier"}
+STANDARD = {
+    "AND": _T_NORMS,
+    "OR": {"MAX": "max", "ASUM": "probor"},
+    "ACT": _T_NORMS,
+    "ACCU": {"MAX": "max", "NSUM": "sum"},  # scaling the whole sum changes no defuzzifier's answer
+    "METHOD": _METHODS,
+}
+_MORE_T_NORMS = _T_NORMS | {"EPROD": "einstein_product"}
+_MORE_S_NORMS = {"MAX": "max", "ASUM": "probor", "ESUM": "einstein_sum", "UnboundedSum": "sum"}
+FUZZYLITE = {
+    "AND": _MORE_T_NORMS,
+    "OR": _MORE_S_NORMS,
+    "ACT": _MORE_T_NORMS,
+    "ACCU": _MORE_S_NORMS,
+    "METHOD": _METHODS | {"COGSS": "weighted_sum"},
+}
+DIALECTS = {"fuzzylite": FUZZYLITE, "standard": STANDARD}
+_JFUZZYLOGIC = {"OR": {"PROBOR": "probor"}, "ACCU": {"PROBOR": "probor", "SUM": "sum"}}
+MEANINGS = {
+    key: STANDARD[key] | FUZZYLITE[key] | _JFUZZYLOGIC.get(key, {}) | OPERATOR_NAMES[operator]
+    for key, operator in SETTINGS.items()
+}
+# jFuzzyLogic's shapes: ours, and which of its parameters stands at each of our places.
+JFUZZYLOGIC_TERMS = {
+    "trian": ("triangle", (0, 1, 2)),
+    "trape": ("trapezoid", (0, 1, 2, 3)),
+    "gauss": ("gaussian", (1, 0)),
+    "gbell": ("bell", (0, 1, 2)),
+    "sigm": ("sigmoid", (0, 1)),
+}
+BLOCK_ENDS = {
+    "FUNCTION_BLOCK": "END_FUNCTION_BLOCK",
+    "VAR_INPUT": "END_VAR",
+    "VAR_OUTPUT": "END_VAR",
+    "VAR": "END_VAR",
+    "FUZZIFY": "END_FUZZIFY",
+    "DEFUZZIFY": "END_DEFUZZIFY",
+    "RULEBLOCK": "END_RULEBLOCK",
+    "OPTION": "END_OPTION",
+    "OPTIONS": "END_OPTIONS",
+}
+BLOCK_WORDS = {*BLOCK_ENDS, *BLOCK_ENDS.values()}
+KEYWORDS = {
+    *BLOCK_WORDS,
+    *SETTINGS,
+    *_METHODS,
+    "TERM",
+    "RULE",
+    "RANGE",
+    "DEFAULT",
+    "REAL",
+    "NC",
+    "MIN",
+    "MAX",
+}

@@ -1,0 +1,76 @@
+"""Arithmetic on LANES numbers at once, as portable LLVM IR.
+
+The compiler's own vectoriser would unroll a copy of the loop for each pair of operators, in every kernel
+that links to inference. This compiles at once, and adds in the same order on every processor.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, register_model
+
+from fuzzy.inference.layout import LANES
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+
+class _Lanes(types.Type):
+    pass
+
+
+@register_model(_Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+_LANES = _Lanes("lanes")
+
+
+def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), len(order))(order))
+
+
+@intrinsic
+def load(_: Any, numbers: Any, start: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        first = builder.gep(context.make_array(numbers)(context, builder, values[0]).data, [values[1]])
+        return builder.load(builder.bitcast(first, _VECTOR.as_pointer()), align=8)
+
+    return _LANES(numbers, types.int64), generate
+
+
+@intrinsic
+def spread(_: Any, number: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        first = builder.insert_element(_VECTOR(ir.Undefined), values[0], ir.IntType(32)(0))
+        return _shuffled(builder, first, [0] * LANES)
+
+    return _LANES(types.float64), generate
+
+
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        sums = values[0]
+        while half := sums.type.count // 2:
+            sums = builder.fadd(*(_shuffled(builder, sums, [*range(at, at + half)]) for at in (0, half)))
+        return builder.extract_element(sums, ir.IntType(32)(0))
+
+    return types.float64(_LANES), generate
+
+
+def _pairwise(build: Callable[[Any, Any, Any], Any]) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return build(builder, *values)
+
+    return intrinsic(lambda _, first, second: (_LANES(_LANES, _LANES), generate))
+
+
+plus = _pairwise(ir.IRBuilder.fadd)
+minus = _pairwise(ir.IRBuilder.fsub)
+times = _pairwise(ir.IRBuilder.fmul)
+smaller = _pairwise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+larger = _pairwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
