@@ -17,7 +17,15 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 FIRST_PAGE = """
+import time
+from numba.core import event
 from streamlit.testing.v1 import AppTest
+from workbench.shell import warmup
+with event.install_recorder("numba:run_pass") as compiled_here:
+    warmup.start()
+    while not warmup.ready():
+        time.sleep(0.1)
+assert not compiled_here.buffer, "the app's own process compiled inference"
 script = "from workbench.shell.navigation import navigate; navigate()"
 page = AppTest.from_string(script, default_timeout=180).run()
 assert not page.exception and not page.error, (page.exception, page.error)
@@ -52,8 +60,11 @@ def check_server(fwb: list[str], folder: Path, environment: dict[str, str]) -> N
 
 def main(folder: Path, source: str | Path | None) -> None:
     scripts = folder / "environment" / "bin"
-    environment = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "DISPLAY")}
-    environment |= {name: str(folder / name) for name in ("FWB_HOME", "FWB_DATA", "XDG_CACHE_HOME")}
+    unwanted = ("PYTHONPATH", "DISPLAY", "NUMBA_CACHE_DIR")
+    environment = {key: value for key, value in os.environ.items() if key not in unwanted}
+    # With nowhere to keep its bytecode, each command would translate every library anew.
+    folders = ("FWB_HOME", "FWB_DATA", "XDG_CACHE_HOME", "PYTHONPYCACHEPREFIX")
+    environment |= {name: str(folder / name) for name in folders}
 
     def call(*command: str | Path) -> bytes:
         return subprocess.run(command, cwd=folder, env=environment, check=True, stdout=subprocess.PIPE).stdout
@@ -68,13 +79,13 @@ def main(folder: Path, source: str | Path | None) -> None:
     fwb = [*user, str(scripts / "fwb")]
     try:
         writable = not subprocess.call([*user, "touch", scripts / "probe"], stderr=subprocess.DEVNULL)
+        call(*user, scripts / "python", "-c", FIRST_PAGE)
         study = json.loads(
             call(*fwb, "tune", "asmuni", "--train", "sample-small", "--trials", "20", "--json")
         )
         assert study["trials"] == 20, study
         solved = json.loads(call(*fwb, "solve", "sample-large", "--method", "construct", "--json"))
         assert solved["feasible"], solved
-        call(*user, scripts / "python", "-c", FIRST_PAGE)
         check_server(fwb, folder, environment)
     finally:
         call("chmod", "-R", "u+w", scripts.parent)
