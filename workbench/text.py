@@ -28,3 +28,8 @@ def sentence(text: object) -> str:
     """A message that was written to follow a colon, made to stand alone."""
     words = one_line(text)
     return words if words.endswith((".", "?", "!")) else f"{words}."
+
+
+def capitalised(words: str) -> str:
+    """Unlike `str.capitalize`, it leaves the names that follow as they are."""
+    return words[:1].upper() + words[1:]

@@ -8,8 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from workbench.plots.theme import BLUE, GREEN, new_figure
-from workbench.text import plot_text
-from workbench.widgets.markup import capitalised
+from workbench.text import capitalised, plot_text
 
 Rows = Sequence[Mapping[str, Any]]
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from tuning.spaces.space import Space
 from tuning.studies.insight import leaders, thinned
 from tuning.studies.journal import Trial
-from workbench.plots.theme import BLUE, GREY, ORANGE, new_figure, translucent
+from workbench.plots.theme import BLUE, GREY, ORANGE, new_figure, translucent, with_numbers
 from workbench.text import plot_text
 
 _MOST_LINES = 250
@@ -51,4 +51,6 @@ def coordinates_figure(
         tickvals=list(range(len(labels))), ticktext=labels, range=[-0.45, len(labels) - 0.55], showgrid=True
     )
     figure.update_yaxes(tickvals=[0, 1], ticktext=["low", "high"], range=[-0.03, 1.03], zeroline=False)
-    return figure.update_xaxes(zeroline=False)
+    shown = {each.number: each for _, members, _, _ in groups for each in members}
+    rows = ([at, *(shown[at].values[c] for c in columns), shown[at].score] for at in sorted(shown))
+    return with_numbers(figure.update_xaxes(zeroline=False), ["trial", *names, "score"], rows)

@@ -8,15 +8,15 @@ from workbench.editor.sections import Floats
 from workbench.plots.theme import colour, new_figure
 from workbench.text import plot_text
 
-_MOST_TERMS = 16
 
-
-def terms_figure(variable: Variable, before: Variable | None = None, height: int = 200) -> go.Figure:
+def terms_figure(
+    variable: Variable, before: Variable | None = None, height: int = 200, most_terms: int | None = 16
+) -> go.Figure:
     """`before` is drawn dotted underneath, a term of the same name in the same colour."""
     figure = new_figure(variable.name, "membership", height)
     order = list(dict.fromkeys((*variable.term_names, *(before.term_names if before else ()))))
     for owner, is_earlier in ((before, True), (variable, False)):
-        for term in owner.terms[:_MOST_TERMS] if owner else ():
+        for term in owner.terms[:most_terms] if owner else ():
             if term.shape != "linear":
                 x, y = outline(term, variable)
                 line = {"color": colour(order.index(term.name)), "dash": "dot" if is_earlier else "solid"}

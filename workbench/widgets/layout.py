@@ -8,8 +8,8 @@ import streamlit as st
 
 from workbench.shell import state
 from workbench.shell.guard import guard
-from workbench.text import markdown_text, sentence
-from workbench.widgets.markup import capitalised, table_html
+from workbench.text import capitalised, markdown_text, sentence
+from workbench.widgets.markup import table_html
 
 _CAUSES_IN_VIEW = 4
 _TABLE_STYLE = Path(__file__).with_name("table.css").read_text("utf-8")

@@ -6,6 +6,8 @@ from html import escape
 from numbers import Integral, Real
 from typing import Any
 
+from workbench.text import capitalised
+
 
 def table_html(rows: Sequence[Mapping[str, Any]]) -> str:
     """The first row's keys are the headings. Numbers stand to the right, and a list becomes a row of tags."""
@@ -17,11 +19,6 @@ def table_html(rows: Sequence[Mapping[str, Any]]) -> str:
     )
     body = "".join(f"<tr>{line}</tr>" for line in lines)
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-
-
-def capitalised(words: str) -> str:
-    """Unlike `str.capitalize`, it leaves the names that follow as they are."""
-    return words[:1].upper() + words[1:]
 
 
 def number_text(number: Any) -> str:
