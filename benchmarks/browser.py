@@ -58,7 +58,7 @@ def chromium() -> Iterator[Browser]:
 
 
 @contextmanager
-def serve(home: Path, data: Path, **variables: str) -> Iterator[str]:
+def serve(home: Path, data: Path, *options: str, **variables: str) -> Iterator[str]:
     """Start the app as `fwb app` does, and give its address. Its output goes to `home/server.log`.
 
     `variables` join its environment. Unless they say otherwise, it compiles only what it is asked for.
@@ -68,7 +68,7 @@ def serve(home: Path, data: Path, **variables: str) -> Iterator[str]:
     environment = {**os.environ, "FWB_HOME": str(home), "FWB_DATA": str(data), "FWB_COMPILE_AHEAD": "0"}
     # These keep the launcher from opening the user's own browser.
     environment |= {"DISPLAY": "", "WAYLAND_DISPLAY": "", "SSH_CONNECTION": "headless", **variables}
-    command = [sys.executable, "-m", "benchmarks.served", str(port)]
+    command = [sys.executable, "-m", "benchmarks.served", str(port), *options]
     home.mkdir(parents=True, exist_ok=True)
     log = home / "server.log"
     with log.open("wb") as output:

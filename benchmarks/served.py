@@ -10,7 +10,7 @@ from typing import Any
 
 from streamlit.runtime.app_session import AppSession
 
-from workbench.launcher import launch
+from workbench.cli import main
 
 _handle = AppSession.handle_backmsg
 
@@ -24,4 +24,4 @@ def _handle_or_hold(session: Any, message: Any) -> None:
 
 if __name__ == "__main__":
     AppSession.handle_backmsg = _handle_or_hold
-    launch(int(sys.argv[1]))
+    main(["app", "--port", *sys.argv[1:]])
