@@ -5,6 +5,7 @@ from tuning.exploring.sensitivities import RuleEffect, sensitivity
 from tuning.exploring.suggestions import Advice, Suggestion, suggest
 from tuning.exploring.surveys import Survey, survey
 from tuning.judging.comparison import Comparison, compare
+from tuning.judging.comparison_files import load_comparison, save_comparison
 from tuning.judging.differences import Difference
 from tuning.judging.evaluation import Evaluation, evaluate
 from tuning.judging.sequences import Estimate
@@ -37,11 +38,13 @@ __all__ = [
     "evaluate",
     "judge",
     "landscape",
+    "load_comparison",
     "load_data",
     "load_target",
     "open_executor",
     "open_study",
     "read_contender",
+    "save_comparison",
     "sensitivity",
     "sharpen",
     "suggest",

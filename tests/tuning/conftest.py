@@ -1,4 +1,5 @@
 import os
+import random
 import subprocess
 import sys
 import time
@@ -9,7 +10,10 @@ import pytest
 from data import generate, load_instance
 from data.presets import load_preset
 from search import Problem
-from tuning import Settings, open_study
+from tuning import Contender, Settings, open_study
+from tuning.judging.series import forget_runs
+from tuning.targets.outcomes import failed
+from tuning.targets.target import Case, Failure, Outcome, Stopped, Target
 
 ROOT = Path(__file__).parents[2]
 PATIENCE_SECONDS = 180  # a fresh installation compiles its kernels first
@@ -78,3 +82,42 @@ def spawn():
     for process in started:
         process.kill()
         process.communicate()
+
+
+class Formula(Target):
+    """A target whose cost is `cost(controller, random)`, so that the truth is known. None is a failure."""
+
+    is_own = True
+
+    def __init__(self, cost):
+        self.cost, self.tasks = cost, []
+
+    def contender(self, subject, options=None):
+        return subject if isinstance(subject, Contender) else Contender(subject.name, "", subject)
+
+    def perform(self, tasks, stop):
+        if stop is not None and stop.is_set():
+            raise Stopped
+        self.tasks += tasks
+        costs = (
+            self.cost(task.contender.controller, random.Random(f"{task.draw.seed} {task.draw.part}"))
+            for task in tasks
+        )
+        return [
+            failed(Failure("it broke")) if cost is None else Outcome(cost, True, False, 0) for cost in costs
+        ]
+
+
+class FormulaCase(Case):
+    def __init__(self, cost, name="case", parts=None):
+        self.target, self.name, self.parts, self.fingerprint = Formula(cost), name, parts, name
+
+    def store(self, folder):
+        return {}
+
+
+@pytest.fixture
+def formula():
+    """`formula(cost)` is a case whose cost is `cost(controller, random)`."""
+    forget_runs()
+    return FormulaCase

@@ -2,21 +2,26 @@
 
 import itertools
 import threading
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from fuzzy import Controller
-from fuzzy.support.errors import InputError
+from fuzzy.support.version import VERSION
 from search import Budget
-from tuning.judging.evaluation import MAX_RUNS, Evaluation, OnProgress, check_count, run_tasks
-from tuning.judging.rank_tests import PairTest, powerless, rank_tests
+from tuning.judging.differences import TOO_FEW
+from tuning.judging.evaluation import MAX_RUNS, Evaluation, OnProgress, check_count, checked_cases, run_tasks
+from tuning.judging.holding import held_by_socket
+from tuning.judging.provenance import was_tuned_on
+from tuning.judging.rank_tests import PairTest, rank_tests, too_few
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
-from tuning.targets.draws import refuse_repeats, repeated_draws
-from tuning.targets.kinds import CaseLike, as_case
-from tuning.targets.target import Stopped, Task
+from tuning.targets.draws import repeated_draws
+from tuning.targets.kinds import CaseLike
+from tuning.targets.outcomes import IGNORED_SEED, graded_costs
+from tuning.targets.target import Case, Outcome, Stopped, Target, Task
 
 MAX_CONTENDERS = 50
 
@@ -28,11 +33,41 @@ class Cell:
     runs: Evaluation
     best_known: float | None
     published: float | None
+    tuned_on: bool = False
+
+    @property
+    def broken(self) -> int:
+        """Runs of a user's function that gave no cost. `mean` and `spread` leave them out."""
+        return sum(outcome.failure is not None for outcome in self.runs.outcomes)
+
+    @property
+    def whole(self) -> Evaluation:
+        return Evaluation(tuple(outcome for outcome in self.runs.outcomes if outcome.failure is None))
+
+    @property
+    def mean(self) -> float | None:
+        return self.whole.mean if self.whole.outcomes else None
+
+    @property
+    def spread(self) -> float | None:
+        return self.whole.spread if self.whole.outcomes else None
 
     @property
     def gap(self) -> float | None:
         """Of the mean to the best known cost, in percent."""
         return 100 * (self.runs.mean / self.best_known - 1) if self.best_known else None
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """What a contender was, so that a stored comparison says what it compared."""
+
+    name: str
+    method: str
+    options: Mapping[str, Any]
+    controller: str | None  # as TOML
+    held: Mapping[str, str]  # names, by socket
+    held_controllers: Mapping[str, str] = field(default_factory=dict)  # as TOML, by socket
 
 
 @dataclass(frozen=True)
@@ -46,6 +81,37 @@ class Comparison:
     tests: tuple[PairTest, ...]
     friedman_p: float | None  # that three or more contenders are all alike
     notes: tuple[str, ...]
+    entrants: tuple[Entrant, ...] = ()
+    seed: int = 0
+    fingerprints: tuple[str, ...] = ()  # of the instances
+    target: str = "timetabling"
+    cost_label: str = "Cost per student"
+    case_noun: str = "instance"
+    version: str = VERSION
+
+    @property
+    def title(self) -> str:
+        return f"{', '.join(self.contenders)} on {', '.join(self.instances)}"
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        return [outcome for cell in self.cells for outcome in cell.runs.outcomes]
+
+    @property
+    def held_remarks(self) -> list[str]:
+        return _held_remarks(self.entrants)
+
+    def changed(self, contenders: Sequence[Contender], cases: Sequence[Case]) -> list[str]:
+        """The names of those that took part in it, but were not then as they are now."""
+        then = dict(zip(self.instances, self.fingerprints, strict=False))
+        names = [case.name for case in cases if then.get(case.name, case.fingerprint) != case.fingerprint]
+        for entrant in self.entrants:
+            namesakes = [_entrant(each.name, each) for each in contenders if each.name == entrant.name]
+            names += [entrant.name] if namesakes and entrant not in namesakes else []
+        return names
+
+    def cells_of(self, instance: str) -> list[Cell]:
+        return [cell for cell in self.cells if cell.instance == instance]
 
 
 def compare(
@@ -66,57 +132,120 @@ def compare(
     """
     check_count("seeds", seeds, MAX_RUNS)
     check_count("the number of contenders", len(contenders), MAX_CONTENDERS)
-    if not instances:
-        raise InputError("a comparison needs at least one instance")
-    cases = [as_case(instance) for instance in instances]
-    refuse_repeats(cases)
+    cases = checked_cases(instances)
     target = cases[0].target
     sides = [target.contender(each) for each in contenders]
     names = _distinct([side.name for side in sides])
     places = _distinct([case.name for case in cases])
     iterations, seconds = (budget.iterations, budget.seconds) if budget else (None, None)
-    tasks = [
-        Task(side, draw, iterations, seconds=seconds)
-        for case in cases
-        for draw in repeated_draws(case, seeds, seed, resample)
-        for side in sides
-    ]
+    draws = [repeated_draws(case, case.parts or seeds, seed, resample) for case in cases]
+    tasks = [Task(side, draw, iterations, seconds=seconds) for own in draws for side in sides for draw in own]
     try:
         outcomes = iter(run_tasks(tasks, executor, stop, on_progress))
     except Stopped:
         return None
 
-    cells = []
-    for place, case in zip(places, cases, strict=True):
-        own = tuple(itertools.islice(outcomes, seeds * len(sides)))
-        for at, (name, side) in enumerate(zip(names, sides, strict=True)):
-            runs = Evaluation(own[at :: len(sides)])
-            references = (None, None) if resample else (case.best_known, case.published(side))
-            cells.append(Cell(place, name, runs, *references))
-    costs = np.reshape([cell.runs.costs for cell in cells], (len(places), len(sides), seeds))
-    tests, friedman_p = rank_tests(costs, names, places)
-    described = f"{_describe(budget) if budget else target.describe_budget(sides)} a run"
-    notes = _notes(cells, tests, unlike=seconds is None and len({side.method for side in sides}) > 1)
-    return Comparison(names, places, seeds, described, resample, tuple(cells), tests, friedman_p, notes)
+    resample = resample and not target.is_own  # a user's function gets other seeds, and nothing else
+    cells: list[Cell] = []
+    costs = []
+    for place, case, own in zip(places, cases, draws, strict=True):
+        runs = [tuple(itertools.islice(outcomes, len(own))) for _ in sides]
+        cells += [
+            Cell(
+                place,
+                name,
+                Evaluation(each),
+                *_references(case, side, resample),
+                _is_tuned(side, sides, case),
+            )
+            for name, side, each in zip(names, sides, runs, strict=True)
+        ]
+        costs.append(np.array(graded_costs(*runs)))
+    broken = {(cell.instance, cell.contender) for cell in cells if cell.broken}
+    tests, friedman_p = rank_tests(costs, names, places, broken, target.case_noun)
+    entrants = tuple(map(_entrant, names, sides))
+    unlike = seconds is None and len({side.method for side in sides}) > 1
+    spent = _describe(budget) if budget and not target.is_own else target.describe_budget(sides)
+    return Comparison(
+        contenders=names,
+        instances=places,
+        seeds=max(map(len, draws)),
+        budget=f"{spent} a run",
+        resampled=resample,
+        cells=tuple(cells),
+        tests=tests,
+        friedman_p=friedman_p,
+        notes=(*_held_remarks(entrants), *_notes(cells, tests, target, unlike)),
+        entrants=entrants,
+        seed=seed,
+        fingerprints=tuple(case.fingerprint for case in cases),
+        target=target.name,
+        cost_label=target.cost_label,
+        case_noun=target.case_noun,
+    )
 
 
-def _notes(cells: Sequence[Cell], tests: Sequence[PairTest], unlike: bool) -> tuple[str, ...]:
-    overall, on_one = ([test.pairs for test in tests if test.is_overall == kind] for kind in (True, False))
+def _references(case: Case, side: Contender, resampled: bool) -> tuple[float | None, float | None]:
+    return (None, None) if resampled else (case.best_known, case.published(side))
+
+
+def _is_tuned(side: Contender, sides: Sequence[Contender], case: Case) -> bool:
+    """A controller that all of them hold favours none."""
+    own = [each for each in side.held if not all(each in other.held for other in sides)]
+    own += [side.base] if side.base and not side.ignores_controller else []
+    return any(was_tuned_on(controller, case.name) for controller in own)
+
+
+def _entrant(name: str, side: Contender) -> Entrant:
+    held = held_by_socket(side)
+    return Entrant(
+        name,
+        side.method,
+        dict(side.options),
+        side.controller.to_toml() if side.controller else None,
+        {socket: each.name for socket, each in held.items()},
+        {socket: each.to_toml() for socket, each in held.items()},
+    )
+
+
+def _held_remarks(entrants: Sequence[Entrant]) -> list[str]:
+    holders: dict[str, list[str]] = {}
+    for entrant in entrants:
+        if entrant.held:
+            held = ", ".join(f"{name} for {socket}" for socket, name in entrant.held.items())
+            holders.setdefault(held, []).append(entrant.name)
+    return [
+        f"Held fixed{'' if len(names) == len(entrants) else ' in ' + ', '.join(names)}: {held}."
+        for held, names in holders.items()
+    ]
+
+
+def _notes(cells: Sequence[Cell], tests: Sequence[PairTest], target: Target, unlike: bool) -> list[str]:
+    noun, findings = target.case_noun, {test.finding for test in tests}
+    repeats = "Costs that no seed changes count once. Resample the instances to see a spread."
     remarks = {
+        f"A contender has an advantage on any {noun} that it was tuned on. Judge it by the others.": any(
+            cell.tuned_on for cell in cells
+        ),
         "A run that found no timetable counts at a penalty above the cost of a random one.": any(
-            cell.runs.failures for cell in cells
+            cell.runs.failures > cell.broken for cell in cells
         ),
-        "Costs that no seed changes count once. Resample the instances to see a spread.": any(
-            len(cell.runs.outcomes) > 1 and cell.runs.spread == 0 for cell in cells
+        "Runs that failed are left out of the means, and rank last in the tests.": any(
+            cell.broken for cell in cells
         ),
-        "Too few seeds for any test on one instance to find a difference.": powerless(on_one),
-        "Too few instances for any test over all of them to find a difference.": powerless(overall),
+        IGNORED_SEED if target.is_own else repeats: any(
+            len(cell.whole.outcomes) > 1 and cell.spread == 0 for cell in cells
+        ),
+        f"Too few seeds for a test on one {noun} to find any difference, however large.": any(
+            test.finding == TOO_FEW and (test.pairs > 1 or len(cells[0].runs.outcomes) == 1) for test in tests
+        ),
+        f"Too few {noun}s for a test over all of them to find any difference.": too_few(noun) in findings,
         "An iteration is different work in each method; give them equal seconds for a fair race.": unlike,
         "The papers tuned on each instance or ran for up to hours, so their figures had other budgets.": any(
             cell.published for cell in cells
         ),
     }
-    return tuple(remark for remark, applies in remarks.items() if applies)
+    return [remark for remark, applies in remarks.items() if applies]
 
 
 def _describe(budget: Budget) -> str:

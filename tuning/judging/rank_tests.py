@@ -1,20 +1,38 @@
 """Wilcoxon's and Friedman's tests on a table of costs, corrected for the number of comparisons."""
 
 import itertools
-from collections.abc import Sequence
+import math
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from tuning.judging.differences import LEVEL, UNCLEAR, finding, holm, percent_changes
+from tuning.judging.differences import (
+    LEVEL,
+    TOO_FEW,
+    UNCLEAR,
+    bracketed,
+    finding,
+    holm,
+    mean_difference,
+    percent_changes,
+)
 
 _FEWEST_PAIRS = 6  # with fewer, even a clean sweep has p > 0.05 in Wilcoxon's test
+_MOST_EXACT_PAIRS = 200
+_TIE_DIGITS = 9  # equal differences of unequal costs differ in their last bits
+
+Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class PairTest:
-    """Wilcoxon's signed-rank test, over one instance's runs or (instance None) over the instances' means."""
+    """Wilcoxon's signed-rank test, over one instance's runs or (instance None) over the instances' means.
+
+    `low` and `high` are Student's 95% interval for `percent`, or None where one would be false.
+    """
 
     instance: str | None
     contender: str
@@ -23,64 +41,121 @@ class PairTest:
     pairs: int
     p_value: float  # after Holm's correction
     finding: str
+    low: float | None = None
+    high: float | None = None
+    broken: bool = False  # a user's function failed, so `percent` depends on the penalty for that
 
     @property
     def is_overall(self) -> bool:
         return self.instance is None
 
+    @property
+    def change(self) -> str:
+        return "" if self.broken else f"{self.percent:+.1f}%"
+
+    @property
+    def interval(self) -> str:
+        return "" if self.low is None or self.high is None else bracketed(self.low, self.high)
+
+
+class _Block(NamedTuple):
+    """The runs on one instance."""
+
+    name: str
+    costs: Floats  # by contender and run
+    broken: Sequence[bool]  # by contender
+
+
+def signed_rank_p(differences: ArrayLike) -> float:
+    """Wilcoxon's two-sided p. Zeros are dropped, and ties share their ranks in the exact distribution too."""
+    ranks = _signed_ranks(np.asarray(differences, float))
+    if len(ranks) > _MOST_EXACT_PAIRS:
+        return math.erfc(abs(ranks.sum()) / math.sqrt(2 * (ranks @ ranks)))
+    doubled = np.rint(2 * ranks).astype(int)
+    smaller = min(doubled[doubled > 0].sum(), -doubled[doubled < 0].sum())
+    chances = np.zeros(smaller + 1)  # of each sum of ranks, when every sign is a coin's toss
+    chances[0] = 1
+    for rank in np.abs(doubled):
+        chances[rank:] = chances[rank:] + chances[: max(len(chances) - rank, 0)]
+        chances /= 2
+    return min(2 * float(chances.sum()), 1.0)
+
+
+def _signed_ranks(differences: Floats) -> Floats:
+    sizes = np.round(np.abs(differences) / (np.abs(differences).max(initial=0) or 1), _TIE_DIGITS)
+    _, group, counts = np.unique(sizes[sizes > 0], return_inverse=True, return_counts=True)
+    return np.sign(differences[sizes > 0]) * (np.cumsum(counts) - (counts - 1) / 2)[group]
+
 
 def rank_tests(
-    costs: NDArray[np.float64], names: Sequence[str], places: Sequence[str]
+    costs: Iterable[Floats],
+    names: Sequence[str],
+    places: Sequence[str],
+    broken: Container[tuple[str, str]] = (),
+    noun: str = "instance",
 ) -> tuple[tuple[PairTest, ...], float | None]:
-    """Tests on costs by instance, contender and run.
+    """Each pair's tests and Friedman's p, from costs by instance, contender and run.
 
+    `broken` holds each (instance, contender) whose costs include a penalty for a function that failed.
     Holm's correction covers two families: the tests over all instances, and those on single ones.
     """
-    from scipy import stats
+    blocks = [
+        _Block(place, own, [(place, name) in broken for name in names])
+        for place, own in zip(places, costs, strict=True)
+        if np.isfinite(own).all()
+    ]
+    pairs = itertools.combinations(range(len(names)), 2)
+    tests = [test for old, new in pairs for test in _of_pair(blocks, names, new, old)]
+    overall = _corrected([each for each in tests if each.is_overall], too_few(noun))
+    return (*overall, *_corrected([each for each in tests if not each.is_overall], TOO_FEW)), _friedman(
+        blocks
+    )
 
-    def test(instance: str | None, new: int, old: int, changes: NDArray[np.float64]) -> PairTest:
-        moved = changes[changes != 0]
-        p_value = float(stats.wilcoxon(moved, method=_wilcoxon_method(moved)).pvalue) if len(moved) else 1.0
-        leaning = float(np.sign(moved) @ stats.rankdata(np.abs(moved)))
-        mean = float(changes.mean())
+
+def too_few(noun: str) -> str:
+    """The finding over all instances, where further runs would not help."""
+    return f"too few {noun}s to tell"
+
+
+def _of_pair(blocks: Sequence[_Block], names: Sequence[str], new: int, old: int) -> Iterator[PairTest]:
+    def test(instance: str | None, changes: Floats, broken: bool) -> PairTest:
+        mean = mean_difference(changes)
         # A few failed runs can pull the mean against the ranks, and then neither side has won.
-        side = finding(mean if mean * leaning > 0 else 0, 0.0)
-        return PairTest(instance, names[new], names[old], mean, len(changes), p_value, side)
+        side = finding(mean.percent if mean.percent * _signed_ranks(changes).sum() > 0 else 0, 0.0)
+        low, high = (mean.low, mean.high) if mean.has_interval and not broken else (None, None)
+        p_value = signed_rank_p(changes)
+        return PairTest(
+            instance, names[new], names[old], mean.percent, mean.pairs, p_value, side, low, high, broken
+        )
 
-    tests = []
-    for old, new in itertools.combinations(range(len(names)), 2):
-        changes = percent_changes(costs[:, new], costs[:, old])
-        if len(places) > 1:
-            tests.append(test(None, new, old, changes.mean(axis=1)))
-        for place, runs, both in zip(places, changes, costs[:, [old, new]], strict=True):
-            tests.append(test(place, new, old, runs[:1] if _repeats_itself(both) else runs))
-    for overall in (True, False):
-        # A test with too few pairs can never reject, so it takes no share of the level.
-        family = [
-            at for at, each in enumerate(tests) if each.is_overall == overall and each.pairs >= _FEWEST_PAIRS
-        ]
-        for at, p_value in zip(family, holm([tests[at].p_value for at in family]), strict=True):
-            tests[at] = replace(tests[at], p_value=p_value)
-
-    blocks = costs.mean(axis=2).T if len(places) > 1 else costs[0]
-    friedman_p = None
-    if len(names) > 2 and blocks.shape[1] > 1 and not (len(places) == 1 and _repeats_itself(blocks)):
-        friedman_p = float(stats.friedmanchisquare(*blocks).pvalue) if np.ptp(blocks, axis=0).any() else 1.0
-    settled = (each if each.p_value < LEVEL else replace(each, finding=UNCLEAR) for each in tests)
-    return tuple(sorted(settled, key=lambda each: not each.is_overall)), friedman_p
+    changes = [percent_changes(block.costs[new], block.costs[old])[0] for block in blocks]
+    broken = [block.broken[new] or block.broken[old] for block in blocks]
+    if len(blocks) > 1:
+        yield test(None, np.array([each.mean() for each in changes]), any(broken))
+    for block, runs, is_broken in zip(blocks, changes, broken, strict=True):
+        yield test(block.name, runs[:1] if _repeats_itself(block.costs[[old, new]]) else runs, is_broken)
 
 
-def _wilcoxon_method(changes: NDArray[np.float64]) -> str:
-    """With ties, scipy would enumerate permutations; the exact table is then merely conservative."""
-    return "exact" if len(changes) <= 50 else "asymptotic"
+def _corrected(tests: Sequence[PairTest], powerless: str) -> Iterator[PairTest]:
+    # A test with too few pairs can never reject, so it takes no share of the level.
+    family = [at for at, each in enumerate(tests) if each.pairs >= _FEWEST_PAIRS]
+    adjusted = dict(zip(family, holm([tests[at].p_value for at in family]), strict=True))
+    for at, test in enumerate(tests):
+        p_value = adjusted.get(at, test.p_value)
+        clean_sweep = max(len(family), 1) * 2.0 ** (1 - test.pairs)
+        found = test.finding if p_value < LEVEL else UNCLEAR if clean_sweep < LEVEL else powerless
+        yield replace(test, p_value=p_value, finding=found)
 
 
-def _repeats_itself(costs: NDArray[np.float64]) -> bool:
+def _friedman(blocks: Sequence[_Block]) -> float | None:
+    if not blocks or len(blocks[0].costs) < 3 or (len(blocks) == 1 and _repeats_itself(blocks[0].costs)):
+        return None
+    from scipy.stats import friedmanchisquare
+
+    table = np.transpose([each.costs.mean(axis=1) for each in blocks]) if len(blocks) > 1 else blocks[0].costs
+    return float(friedmanchisquare(*table).pvalue) if np.ptp(table, axis=0).any() else 1.0
+
+
+def _repeats_itself(costs: Floats) -> bool:
     """Whether every seed gave the same costs, which is one observation and not many."""
     return not np.ptp(costs, axis=-1).any()
-
-
-def powerless(pairs: Sequence[int]) -> bool:
-    """Whether even a clean sweep would not survive the correction."""
-    family = max(1, sum(count >= _FEWEST_PAIRS for count in pairs))
-    return bool(pairs) and family * 2.0 ** (1 - max(pairs)) >= LEVEL

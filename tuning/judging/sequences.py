@@ -1,7 +1,8 @@
 """An interval for a paired difference that stays valid however often it is looked at.
 
 It is a confidence sequence with a normal-mixture boundary, widened for an estimated variance as Student's
-t is, and for skew and heavy tails by the room that two more extreme runs would need.
+t is. No sample can rule out a tail that it has not met, so two allowances are added for skew and heavy
+tails: two more runs as extreme as the worst so far, and a rare large change that has not yet come.
 """
 
 import math
@@ -21,8 +22,9 @@ SAME = f"the same within {MARGIN}%"
 
 _PRIOR_PAIRS = 8  # the boundary is tightest at about ten times this many, and hardly wider long after
 _FEWEST_DEGREES = 5
-_UNSEEN_RUNS = 2
-_SMALLEST_EXTREME = 25.0  # percent: a run this far off may yet come, however alike the first ones were
+_MORE_EXTREME_RUNS = 2
+# In percent, summed over runs. A change of 40% that was due 3.7 times is still missing one time in forty.
+_UNSEEN, _UNSEEN_IN_ONE_LOOK = 3.7 * 40, 3.7 * 15
 _REPEATS, _REPEATS_OF_A_COUNT = 3, 24  # before equal costs are no coincidence; whole numbers tie by chance
 
 Costs = NDArray[np.float64]
@@ -88,7 +90,7 @@ def estimate_runs(
     broken = [[each.failure is not None for each in own] for own in (*runs, *reference)]
     whole = all(case.parts for case in cases)  # no further run exists, so there is one look and none unseen
     costs, old = zip(*graded, strict=True)
-    found = estimate(costs, old, level, only_look or whole, 0 if whole else _UNSEEN_RUNS)
+    found = estimate(costs, old, level, only_look or whole, guarded=not whole)
     if any(map(all, broken)):
         found = Estimate(math.nan, -math.inf, math.inf, found.pairs)
     return replace(found, broken=sum(map(sum, broken)))
@@ -99,11 +101,12 @@ def estimate(
     reference: Sequence[Costs],
     level: float = LEVEL,
     only_look: bool = False,
-    unseen: int = _UNSEEN_RUNS,
+    guarded: bool = True,
 ) -> Estimate:
     """The mean over the cases of each one's difference, from an array of paired runs for each case.
 
     `only_look` promises that the number of runs was fixed beforehand, which allows a tighter interval.
+    Unless it is `guarded`, nothing is allowed for the tails.
     """
     pairs = sum(map(len, costs))
     both = list(zip(costs, reference, strict=True))
@@ -122,8 +125,11 @@ def estimate(
     freedom = float(1 / ((variances / variance) ** 2 / degrees).sum() if variance else degrees.sum())
     normal = NormalDist().inv_cdf(level / 2) ** 2 if only_look else _squared_boundary(pairs, level)
     student = freedom * math.expm1(normal / (freedom - 0.5))  # close to Student's quantile, squared
-    extreme = max(max(float(np.abs(each).max()), _SMALLEST_EXTREME) / len(each) for each in errors)
-    radius = (math.sqrt(student * variance) + unseen * extreme) / len(both)
+    radius = math.sqrt(student * variance) / len(both)
+    if guarded:
+        unseen = (_UNSEEN_IN_ONE_LOOK if only_look else _UNSEEN) / pairs
+        extreme = max(float(np.abs(each).max()) / len(each) for each in errors) / len(both)
+        radius = math.hypot(radius, unseen) + _MORE_EXTREME_RUNS * extreme
     radius = radius if radius < max(abs(percent), 100) else math.inf  # so wide an interval says nothing
     return Estimate(percent, percent - radius, percent + radius, pairs)
 

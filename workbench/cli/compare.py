@@ -1,18 +1,24 @@
 """`fwb compare`, and the options that it shares with `fwb tune`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from data import ReadOptions
+from data.tables.sources import same_file
+from data.timetables.writing import refuse_overwriting
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
 from fuzzy.support.jit import on_compile
-from tuning import Contender, open_executor, read_contender
+from tuning import Comparison, Contender, load_comparison, open_executor, read_contender
 from tuning import compare as run_comparison
-from tuning.judging.tables import EXPORTS, comparison_record, comparison_tables
+from tuning.judging.comparison_files import EXPORTS
+from tuning.judging.holding import hold_in_all
+from tuning.judging.tables import comparison_record, comparison_tables
+from tuning.targets.outcomes import count_failures
+from tuning.targets.timetabling.target import InstanceCase
 from workbench.cli.arguments import (
     AsJson,
     CalendarFile,
@@ -20,12 +26,21 @@ from workbench.cli.arguments import (
     Periods,
     Seconds,
     check_destination,
-    open_instance,
     parse_budget,
     reads_enrolments,
 )
 from workbench.cli.console import note, print_json, print_table, progress_bar, say, stop_on_interrupt
+from workbench.cli.targets import (
+    DataFile,
+    TargetFile,
+    TimeLimit,
+    note_failures,
+    open_cases,
+    open_contenders,
+    open_target,
+)
 from workbench.workspace import Workspace
+from workbench.workspace.comparisons import comparison_paths, find_comparison, keep_comparison
 
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; all by default.")]
 Scheduler = Annotated[
@@ -37,10 +52,19 @@ COMPILING = "Compiling the search for this computer. It is done once."
 @reads_enrolments
 def compare(
     contenders: Annotated[
-        list[str],
+        list[str] | None,
         typer.Argument(metavar="CONTROLLER...", help="Controllers or methods, each as NAME[:KEY=VALUE,...]."),
-    ],
-    on: Annotated[list[str], typer.Option(metavar="I", help="An instance; may repeat.")],
+    ] = None,
+    on: Annotated[
+        list[str] | None, typer.Option(metavar="I", help="An instance or a case; may repeat.")
+    ] = None,
+    hold: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CONTROLLER", help="Keep this one fixed in its socket for all; may repeat."),
+    ] = None,
+    function: TargetFile = None,
+    data: DataFile = None,
+    time_limit: TimeLimit = None,
     seeds: Annotated[int, typer.Option(metavar="N", help="Runs of each on each instance.")] = 10,
     seed: Annotated[int, typer.Option(metavar="N", help="The first seed.")] = 0,
     resample: Annotated[
@@ -55,6 +79,10 @@ def compare(
     out: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Write .csv, .md or .tex; may repeat.")
     ] = None,
+    stored: Annotated[
+        str | None, typer.Option("--show", metavar="NAME", help="Show a stored comparison, or `last`.")
+    ] = None,
+    listing: Annotated[bool, typer.Option("--list", help="List the stored comparisons.")] = False,
     as_json: AsJson = False,
     reading: ReadOptions | None = None,
 ) -> None:
@@ -66,11 +94,30 @@ def compare(
                 f"a comparison is written as {', '.join(EXPORTS)}; choose by the extension", path
             )
         check_destination(path)
-    sides = [open_contender(text) for text in contenders]
-    instances = [open_instance(name, periods, calendar, reading) for name in on]
+    workspace = Workspace()
+    if listing or stored is not None:
+        if contenders or on:
+            raise InputError("--show and --list run nothing, so give them no contenders and no --on")
+        if stored is None:
+            return _list(workspace, as_json)
+        path = find_comparison(workspace, stored)
+        return _present(load_comparison(path), path.stem, out or (), as_json)
+    if not contenders:
+        raise InputError("name the controllers or methods to compare")
+    target = open_target(function, data, time_limit)
+    if target.is_own and (budget or hold):
+        raise InputError("--seconds, --iterations and --hold are for timetabling only", target.name)
+    instances = open_cases(target, on, periods, calendar, reading) or target.usual_judged
+    if not instances:
+        raise InputError("name an instance to compare on, with --on")
+    held = [workspace.resolve_controller(name, note) for name in hold or ()]
+    sides = hold_in_all(open_contenders(target, contenders), held)
     for path in out or ():
-        if any(each.source and path.resolve() == Path(each.source).resolve() for each in instances):
-            raise InputError("this is an enrolment file; choose another name for the table", path)
+        if data and same_file(data, path):
+            raise InputError("this is the table of data; choose another name", path)
+        for case in instances:
+            if isinstance(case, InstanceCase):
+                refuse_overwriting(case.instance, path)
 
     with (
         open_executor(jobs, scheduler) as executor,
@@ -93,8 +140,39 @@ def compare(
         note("Stopped. A part of the runs would not be a fair comparison, so none is shown.")
         raise typer.Exit(130)
 
+    name = None
+    try:
+        name = keep_comparison(workspace, comparison).stem
+    except InputError as error:
+        note(f"The comparison was not stored: {error}")
+    _present(comparison, name, out or (), as_json)
+    if name and not as_json:
+        note(f"Stored. To see or export it again: fwb compare --show {name}")
+    if all(outcome.failure for outcome in comparison.outcomes):
+        raise typer.Exit(1)
+
+
+def _list(workspace: Workspace, as_json: bool) -> None:
+    found = {}
+    for path in comparison_paths(workspace):
+        try:
+            found[path.stem] = load_comparison(path)
+        except InputError as error:  # one damaged file must not hide the others
+            note(str(error))
     if as_json:
-        print_json(comparison_record(comparison))
+        keys = ("contenders", "instances", "seeds")
+        rows = [{"name": name, **{key: getattr(each, key) for key in keys}} for name, each in found.items()]
+        print_json({"comparisons": rows})
+    else:
+        print_table(
+            ["Name", "Compared", "Runs"], [[name, each.title, each.seeds] for name, each in found.items()], 2
+        )
+
+
+def _present(comparison: Comparison, name: str | None, out: Sequence[Path], as_json: bool) -> None:
+    note_failures(count_failures(comparison.outcomes))
+    if as_json:
+        print_json({**comparison_record(comparison), "name": name})
     else:
         for table in comparison_tables(comparison):
             say(table.caption)
@@ -102,7 +180,7 @@ def compare(
             say("")
         for remark in comparison.notes:
             say(remark)
-    for path in out or ():
+    for path in out:
         write_atomic(path, EXPORTS[path.suffix.lower()](comparison))
 
 

@@ -9,12 +9,12 @@ from workbench.plots.theme import GREY, colour, new_figure
 from workbench.text import plot_text
 
 
-def boxes_figure(cells: Sequence[Cell]) -> go.Figure:
-    figure = new_figure(f"cost per student on {cells[0].instance}", "", 110 + 42 * len(cells))
+def boxes_figure(cells: Sequence[Cell], cost_label: str) -> go.Figure:
+    figure = new_figure(f"{cost_label} on {cells[0].instance}", "", 110 + 42 * len(cells))
     for place, cell in enumerate(cells):
         figure.add_box(
-            x=cell.runs.costs,
-            name=plot_text(cell.contender),
+            x=cell.whole.costs,
+            name=_label(cell),
             marker={"color": colour(place), "size": 4},
             boxpoints="all" if len(cell.runs.outcomes) <= 50 else "outliers",
             pointpos=0,
@@ -23,7 +23,7 @@ def boxes_figure(cells: Sequence[Cell]) -> go.Figure:
     if papers := [cell for cell in cells if cell.published]:
         figure.add_scatter(
             x=[cell.published for cell in papers],
-            y=[plot_text(cell.contender) for cell in papers],
+            y=list(map(_label, papers)),
             mode="markers",
             marker={"color": GREY, "symbol": "star", "size": 11},
             name="published",
@@ -33,3 +33,7 @@ def boxes_figure(cells: Sequence[Cell]) -> go.Figure:
         line = {"color": GREY, "dash": "dash"}
         figure.add_vline(best_known, line=line, name="best known", showlegend=True)
     return figure.update_yaxes(autorange="reversed", type="category")
+
+
+def _label(cell: Cell) -> str:
+    return plot_text(cell.contender + " (tuned on it)" * cell.tuned_on)

@@ -1,4 +1,4 @@
-"""Cost over one or two parameters."""
+"""The change in cost over one or two parameters."""
 
 from typing import Any
 
@@ -6,80 +6,54 @@ import numpy as np
 import plotly.graph_objects as go
 
 from fuzzy import Parameter
-from tuning import Landscape
-from workbench.plots.theme import BLUE, RED, SEQUENTIAL, colour_bar, new_figure
+from tuning import Survey
+from tuning.exploring.trends import Floats
+from tuning.judging.differences import bracketed
+from workbench.plots.theme import GREY, RED, colour_bar, new_figure, translucent
 from workbench.text import plot_text
 
+VIEWS = ("Trend", "Uncertainty", "Runs")
+
+# Green through white to pink: unlike a surface's colours and those of a difference between two surfaces.
+_LOWER, _INK = "#3f8f29", "#1c2430"
+_CHANGES = [[0, _LOWER], [0.25, "#a9d68b"], [0.5, "#f5f5f5"], [0.75, "#eeaad2"], [1, "#b8227a"]]
+_AMOUNTS = [[0, "#f5f5f5"], [1, "#4a5568"]]
+_CHANGE = "change in cost (%)"
 _MOST_TICKS = 11
+_WHITE = {"color": "#fff", "line": {"color": _INK, "width": 1.5}}
 _MARKS: dict[str, dict[str, Any]] = {
-    "no timetable in some run": {"symbol": "x-thin", "size": 8, "line": {"color": RED, "width": 2}},
-    "as it is": {"symbol": "circle", "size": 11, "color": "#fff", "line": {"color": "#1c2430", "width": 1.5}},
-    "lowest": {"symbol": "star", "size": 15, "color": "#fff", "line": {"color": "#1c2430", "width": 1.5}},
+    "within the noise": {"symbol": "circle", "size": 4, "color": GREY},
+    "some run failed": {"symbol": "x-thin", "size": 8, "line": {"color": RED, "width": 2}},
+    "as it is": {"symbol": "circle", "size": 11, **_WHITE},
+    "confirmed best": {"symbol": "star", "size": 15, **_WHITE},
     "chosen": {"symbol": "square-open", "size": 21, "color": RED, "line": {"width": 3}},
 }
 
 
 def landscape_figure(
-    landscape: Landscape, chosen: tuple[int, ...] | None = None, height: int = 385
+    found: Survey, chosen: tuple[int, ...] | None = None, view: str = VIEWS[0], height: int = 375
 ) -> go.Figure:
-    """The axes count cells, so a click gives a cell. A cell still to come takes the nearest one's cost."""
-    by_name = {parameter.name: parameter for parameter in landscape.controller.parameters()}
-    parameters = [by_name[name] for name in landscape.parameters]
+    """The axes count cells, so a click gives a cell."""
+    titles = [parameter_title(parameter) for parameter in found.varied]
     labels = [
-        [value_label(p, value) for value in axis] for p, axis in zip(parameters, landscape.axes, strict=True)
+        [value_label(p, value) for value in axis] for p, axis in zip(found.varied, found.axes, strict=True)
     ]
-    names, costs, is_flat = (
-        [plot_text(name) for name in landscape.parameters],
-        landscape.costs.copy(),
-        len(parameters) == 1,
-    )
-    hover = np.empty(costs.shape, object)
-    for cell in np.ndindex(costs.shape):
-        lines = [f"{name} {plot_text(axis[at])}" for name, axis, at in zip(names, labels, cell, strict=True)]
-        hover[cell] = "<br>".join(
-            [*lines, "not run yet" if np.isnan(costs[cell]) else f"cost {costs[cell]:.3f}"]
-        )
+    hover = np.empty(found.shape, object)
+    for cell in np.ndindex(found.shape):
+        lines = [f"{title} = {axis[at]}" for title, axis, at in zip(titles, labels, cell, strict=True)]
+        lines.append(f"{cell_words(found, cell)}, {found.runs[cell]:,} runs")
+        hover[cell] = "<br>".join(map(plot_text, lines))
 
-    figure = new_figure(
-        landscape.parameters[0], "cost per student" if is_flat else landscape.parameters[1], height
-    )
-    shown = {"hoverinfo": "text", "showlegend": False}
+    is_flat = len(titles) == 1
+    figure = new_figure(titles[0], _CHANGE if is_flat else titles[1], height)
+    shown = {"text": hover.T.tolist(), "hoverinfo": "text", "showlegend": False}
     if is_flat:
-        figure.add_scatter(
-            y=costs,
-            text=hover.tolist(),
-            mode="lines+markers",
-            line={"color": BLUE},
-            connectgaps=True,
-            **shown,
-        )
+        _band(figure, found)
+        change = _where_whole(found, found.change)
+        figure.add_scatter(y=change, mode="lines+markers", line={"color": _LOWER}, name=_CHANGE, **shown)
     else:
-        # A failure's penalty would take up the whole scale, and leave every real cost the same colour.
-        real = costs[np.isfinite(costs) & (landscape.failures == 0)]
-        scale = {"zmin": real.min(), "zmax": real.max()} if np.unique(real).size > 1 else {}
-        look = {
-            "colorscale": SEQUENTIAL,
-            "reversescale": True,
-            "colorbar": colour_bar("cost per student (lower is better)"),
-        }
-        figure.add_heatmap(z=landscape.filled().T, text=hover.T.tolist(), **look, **scale, **shown)
-
-    own = [
-        np.interp(p.value, axis, np.arange(len(axis)), np.nan, np.nan)
-        for p, axis in zip(parameters, landscape.axes, strict=True)
-    ]
-    marked: list[Any] = [np.argwhere(landscape.failures > 0), [own], [lowest_cell(landscape)], [chosen]]
-    for (name, marker), cells in zip(_MARKS.items(), marked, strict=True):
-        places = np.array([cell for cell in cells if cell is not None], float).reshape(-1, len(parameters))
-        if len(places):
-            y = (
-                np.interp(places[:, 0], np.arange(len(costs)), landscape.filled())
-                if is_flat
-                else places[:, 1]
-            )
-            figure.add_scatter(
-                x=places[:, 0], y=y, mode="markers", marker=marker, name=name, hoverinfo="skip"
-            )
+        figure.add_heatmap(**_colours(found, view), **shown)
+    _marks(figure, found, chosen)
     for update, axis in zip((figure.update_xaxes, figure.update_yaxes), labels, strict=False):
         ticks = range(0, len(axis), -(-len(axis) // _MOST_TICKS))
         text = [plot_text(axis[at]) for at in ticks]
@@ -89,10 +63,83 @@ def landscape_figure(
     return figure.update_layout(dragmode=False, showlegend=True, hovermode="x" if is_flat else "closest")
 
 
-def lowest_cell(landscape: Landscape) -> tuple[int, ...] | None:
-    if not landscape.done:
-        return None
-    return tuple(map(int, np.unravel_index(np.nanargmin(landscape.costs), landscape.costs.shape)))
+def _where_whole(found: Survey, values: Floats) -> Floats:
+    """With a gap wherever a user's function broke, as the trend knows nothing of those runs."""
+    return np.where(found.failures > 0, np.nan, values) if found.broken else values
+
+
+def _band(figure: go.Figure, found: Survey) -> None:
+    figure.update_yaxes(zeroline=True, zerolinecolor=GREY)
+    if not found.exact:
+        edge = {"mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
+        figure.add_scatter(
+            y=_where_whole(found, found.low), name="95% interval, lower end", showlegend=False, **edge
+        )
+        figure.add_scatter(
+            y=_where_whole(found, found.high),
+            name="95% interval",
+            fill="tonexty",
+            fillcolor=translucent(_LOWER),
+            **edge,
+        )
+
+
+def _colours(found: Survey, view: str) -> dict[str, Any]:
+    if view == "Trend":
+        # A few ruinous cells would take up the whole scale, and leave every gain white.
+        reach = max(-found.change.min(), float(np.quantile(np.abs(found.change), 0.8)), 0.5)
+        bar = colour_bar(f"{_CHANGE}; green is better")
+        return {
+            "z": _where_whole(found, found.change).T,
+            "zmin": -reach,
+            "zmax": reach,
+            "colorscale": _CHANGES,
+            "colorbar": bar,
+        }
+    margins = (found.high - found.low) / 2
+    amounts, title = (found.runs, "runs") if view == "Runs" else (margins, "95% interval (± %)")
+    return {
+        "z": amounts.T,
+        "zmin": 0,
+        "zmax": amounts.max() or 1,
+        "colorscale": _AMOUNTS,
+        "colorbar": colour_bar(title),
+    }
+
+
+def _marks(figure: go.Figure, found: Survey, chosen: tuple[int, ...] | None) -> None:
+    is_flat = len(found.shape) == 1
+    unclear: Any = [] if is_flat or found.exact else np.argwhere((found.low < 0) & (found.high > 0))
+    marked: list[Any] = [unclear, np.argwhere(found.failures > 0), [found.own_place], [found.best], [chosen]]
+    for (name, marker), cells in zip(_MARKS.items(), marked, strict=True):
+        places = np.array([cell for cell in cells if cell is not None], float).reshape(-1, len(found.shape))
+        if not len(places):
+            continue
+        y = places[:, -1]
+        if is_flat:
+            y = (
+                np.zeros(1)
+                if name == "as it is"
+                else np.nan_to_num(_where_whole(found, found.change))[y.astype(int)]
+            )
+        figure.add_scatter(x=places[:, 0], y=y, mode="markers", marker=marker, name=name, hoverinfo="skip")
+
+
+def cell_words(found: Survey, cell: tuple[int, ...]) -> str:
+    if found.broken and found.failures[cell]:
+        return "the function fails here"
+    change = f"{round(found.change[cell], 1) + 0:+.1f}%"
+    if (found.exact and found.runs[cell]) or cell == found.own_place:
+        return change
+    return f"{change} {bracketed(found.low[cell], found.high[cell])}"
+
+
+def parameter_title(parameter: Parameter) -> str:
+    """A rule's parameter goes by the rule's number."""
+    if parameter.rule is None:
+        return parameter.name
+    _, part, *output = parameter.name.split(".", 2)
+    return " for ".join([f"rule {parameter.rule + 1}'s {'conclusion' if part == 'then' else part}", *output])
 
 
 def value_label(parameter: Parameter, value: float) -> str:

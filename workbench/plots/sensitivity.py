@@ -5,31 +5,33 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from fuzzy import Controller
-from tuning import Difference, RuleEffect
+from tuning import RuleEffect
 from workbench.plots.theme import BLUE, GREY, ORANGE, new_figure
 from workbench.text import plot_text
 
 MOST_RULES = 81
+_UNCLEAR = "no finding"
 
 
 def sensitivity_figure(controller: Controller, effects: Sequence[RuleEffect], height: int = 340) -> go.Figure:
     """Each step's mean change with its 95% interval. Only those that stand out from noise have a colour."""
+    effects = [effect for effect in effects if not effect.failures]
     by_size = sorted(effects, key=lambda effect: (not effect.clear, -abs(effect.difference.percent)))
     rules = sorted(list(dict.fromkeys(effect.rule for effect in by_size))[:MOST_RULES])
     column = {rule: at for at, rule in enumerate(rules)}
     figure = new_figure("rule (▲ conclusion a step up, ▼ a step down)", "change in cost (%)", height)
-    for name, ink in (("better", BLUE), ("worse", ORANGE), ("within the noise", GREY)):
+    for name, ink in (("better", BLUE), ("worse", ORANGE), (_UNCLEAR, GREY)):
         group = [
-            e
-            for e in effects
-            if e.rule in column and name == (e.difference.finding if e.clear else "within the noise")
+            e for e in effects if e.rule in column and name == (e.difference.finding if e.clear else _UNCLEAR)
         ]
         changes = [effect.difference for effect in group]
         figure.add_scatter(
             x=[column[effect.rule] + 0.17 * effect.step for effect in group],
             y=[change.percent for change in changes],
             error_y={
-                "array": [change.high - change.percent for change in changes],
+                "array": [
+                    change.high - change.percent if change.has_interval else None for change in changes
+                ],
                 "width": 0,
                 "thickness": 1.5,
             },
@@ -50,8 +52,4 @@ def sensitivity_figure(controller: Controller, effects: Sequence[RuleEffect], he
 
 def _hover(controller: Controller, effect: RuleEffect) -> str:
     rule, direction = plot_text(str(controller.rules[effect.rule])[:160]), "up" if effect.step > 0 else "down"
-    return f"{rule}<br>a step {direction}: {interval_words(effect.difference)}"
-
-
-def interval_words(change: Difference) -> str:
-    return f"{change.percent:+.1f}% ({change.low:+.1f}% to {change.high:+.1f}%)"
+    return f"Rule {effect.rule + 1}: {rule}<br>a step {direction}: {effect.difference.interval}"

@@ -83,4 +83,4 @@ def test_many_equal_contenders_seldom_yield_any_finding():
 
 def test_a_cost_that_no_seed_changes_counts_once():
     (test,), _ = rank_tests(np.array([[[10.0] * 20, [9.0] * 20]]), ["a", "b"], ["one"])
-    assert (test.pairs, test.finding) == (1, "no clear difference")
+    assert (test.pairs, test.finding) == (1, "too few runs to tell")

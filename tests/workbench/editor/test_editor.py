@@ -1,14 +1,10 @@
-import threading
-
 import numpy as np
 import pytest
 
-from data import load_instance
 from data.presets import load_preset
 from fuzzy import InputError, editing
-from tuning import evaluate
 from workbench.editor.edits import mapped, term_edit
-from workbench.editor.quality import Trial, fitting_socket, measure
+from workbench.editor.quality import fitting_socket
 from workbench.editor.sections import Section
 
 ASMUNI, PAIS = load_preset("asmuni"), load_preset("pais")
@@ -58,14 +54,3 @@ def test_mapping_needs_a_signal_of_its_own_for_each_input_that_stays():
         "tenure",
         ["impact"],
     )
-
-
-def test_remembered_costs_are_those_of_the_controller_and_the_runs_asked_for():
-    problem, edited = load_instance("sample-small").problem, ASMUNI.with_parameters({"degree.cp": 0.1})
-    for runs in (2, 3):
-        found = measure({"paper": ASMUNI, "edited": edited}, Trial(problem, runs))
-        for label, controller in (("paper", ASMUNI), ("edited", edited)):
-            assert found[label].costs.tolist() == evaluate(controller, problem, runs=runs).costs.tolist()
-    stop = threading.Event()
-    stop.set()
-    assert measure({"paper": ASMUNI}, Trial(problem, 5), stop) is None

@@ -1,14 +1,21 @@
-"""Explore: how a controller's shape bears on the cost of its timetables."""
+"""Explore: how a controller's shape bears on its cost."""
+
+from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
-from workbench.editor.quality import fitting_socket
+from fuzzy import Controller
+from search import socket_of
+from tuning.judging.holding import describe_held
 from workbench.pages.explore import landscape, sensitivity, side_by_side
 from workbench.pages.explore.subject import Subject
-from workbench.shell import state
-from workbench.shell.guard import guard
 from workbench.shell.navigation import page
-from workbench.widgets.pickers import pick_controller, pick_instance, pick_iterations
+from workbench.shell.targets import current_target
+from workbench.text import markdown_text
+from workbench.widgets.held import pick_held, pick_steered_method
+from workbench.widgets.layout import show_tabs
+from workbench.widgets.pickers import pick_case, pick_controller, pick_iterations
 from workbench.widgets.workers import pick_workers
 
 TABS = {"Landscape": landscape.show, "Rule sensitivity": sensitivity.show, "Side by side": side_by_side.show}
@@ -18,19 +25,28 @@ def render() -> None:
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             controller = pick_controller("explore.controller", width=240)
-            instance = pick_instance("explore.instance", width=200)
-            socket = fitting_socket(controller) if controller else None
-            if controller and socket:
-                iterations = pick_iterations("explore", socket, width=220)
-                with st.popover("Where to run"):
-                    workers = pick_workers("explore")
-        if controller is None or socket is None:
-            st.info("This controller cannot steer a search yet. Give its inputs signals on the Design page.")
+            misfit = current_target().misfit(controller) if controller else "there is none"
+            subject = None if misfit or controller is None else _pick_subject(controller)
+        if subject is None:
+            st.info(markdown_text(f"This controller cannot be run yet: {misfit}. Fit it on the Design page."))
             st.page_link(page("design"), label="Go to Design")
             return
-        subject = Subject(controller, socket, instance, iterations, workers)
-        tabs = st.tabs(list(TABS), **state.kept_tabs("explore.tab", TABS))
-    for tab, show in zip(tabs, TABS.values(), strict=True):
-        if tab.open:
-            with tab, st.container(gap="xsmall"), guard():
-                show(subject)
+        show_tabs("explore.tab", {label: partial(show, subject) for label, show in TABS.items()})
+
+
+def _pick_subject(controller: Controller) -> Subject:
+    target, case = current_target(), pick_case("explore.instance", width=200)
+    contender, iterations = target.contender(controller), None
+    if not target.is_own:
+        with st.popover("Search", icon=":material/settings:"):
+            socket = socket_of(controller)
+            method = pick_steered_method("explore", socket)
+            iterations = pick_iterations("explore", replace(socket, method=method), width=320)
+            (contender,) = pick_held("explore", [target.contender(controller, {"method": method})])
+    with st.popover("Where to run"):
+        workers = pick_workers("explore")
+    if not target.is_own:
+        held = describe_held(contender)
+        words = f"Steers {contender.method}" + (f", {iterations:,} iterations a run." if iterations else ".")
+        st.caption(markdown_text(f"{words} Held fixed: {held}." if held else words))
+    return Subject(controller, contender, case, iterations, workers)

@@ -1,50 +1,51 @@
 """Two controllers: both surfaces, their difference and their costs."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from fuzzy import Controller
-from tuning import Evaluation
+from search import socket_of
+from tuning import Judgement, judge
+from tuning.judging.series import behaviour
+from tuning.targets.outcomes import IGNORED_SEED
 from workbench.components.chart import chart
-from workbench.editor.quality import Trial, behaviour, fitting_socket, measure
 from workbench.editor.sections import Section
 from workbench.pages.explore.subject import Subject
-from workbench.plots.quality import quality_figure
 from workbench.plots.surfaces import difference_figure, output_limits, surface_figure
-from workbench.shell import jobs, state
+from workbench.shell import jobs
 from workbench.text import markdown_text
 from workbench.widgets.changes import show_changes
+from workbench.widgets.failures import show_failures
+from workbench.widgets.judgements import VERDICT_HELP, cost_text, show_estimates, verdict_line
 from workbench.widgets.pickers import controller_named, controller_names, pick_controller
 from workbench.widgets.progress import watch
 from workbench.widgets.sections import chosen_section, pick_axes, pick_the_rest
-from workbench.widgets.verdicts import RUNS_HELP, failures, verdict
 
 _KEY = "explore.pair"
 _HEIGHT = 245
 
 
 def show(subject: Subject) -> None:
-    first, names = subject.controller, controller_names(subject.socket.name)
+    first, target = subject.controller, subject.case.target
+    socket = None if target.is_own else socket_of(first).name
+    names = controller_names(socket)
     unlike = next(
         (name for name in names if behaviour(controller_named(name)) != behaviour(first)), names[-1]
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        second = (
-            pick_controller(f"{_KEY}.other", "Beside", subject.socket.name, default=unlike, width=240)
-            or first
-        )
-        runs = st.number_input("Runs", 2, 200, help=RUNS_HELP, width=110, **state.kept(f"{_KEY}.runs", 16))
+        second = pick_controller(f"{_KEY}.other", "Beside", socket, default=unlike, width=240) or first
         with st.container(horizontal=True, width=360):
             pick_axes(_KEY, first, second)
         with st.container(width=400):
             pick_the_rest(_KEY, first, second, in_a_row=True)
     _surfaces(first, second, chosen_section(_KEY, first, second))
     with st.container(border=True, gap="xxsmall"):
-        if fitting_socket(second) is None:
-            st.caption("B has an input that is no signal, so it cannot be run. Map it on the Design page.")
+        if misfit := target.misfit(second):
+            st.caption(markdown_text(f"B cannot be run: {misfit}. Fit it on the Design page."))
         else:
-            _costs(first, second, Trial(subject.instance.problem, runs, subject.iterations))
+            _costs(subject, second)
     with st.expander("What differs"):
         show_changes(first, second, ("A", "B"))
 
@@ -63,18 +64,44 @@ def _surfaces(first: Controller, second: Controller, section: Section) -> None:
         chart(difference_figure(first, second, section, _HEIGHT), "explore-difference", "B's output less A's")
 
 
-def _costs(first: Controller, second: Controller, trial: Trial) -> None:
-    def work(job: jobs.Job[Any]) -> dict[str, Evaluation] | None:
-        return measure({"A": first, "B": second}, trial, job.stop, lambda done, _: job.report(done))
+def _costs(subject: Subject, second: Controller) -> None:
+    recipe = subject.key, behaviour(second)
+    other = replace(subject.contender, name=second.name, base=second)
 
-    job = jobs.ensure(_KEY, work, "Running both", (behaviour(first), behaviour(second), trial.key))
+    def work(job: jobs.Job[Any], least_pairs: int = 0) -> Judgement | None:
+        with subject.workers.open() as executor:
+            return judge(
+                other,
+                subject.contender,
+                [subject.case],
+                least_pairs=least_pairs,
+                iterations=subject.iterations,
+                executor=executor,
+                stop=job.stop,
+                on_look=lambda look: job.report(look.progress, f"{look.pairs:,} runs of each", look),
+            )
+
+    job = jobs.ensure(_KEY, work, "Running both", recipe)
     job.wait(max(0.2 - job.seconds, 0))
-    if watch(job, _KEY) and job.result:
-        with st.container(key="explore-verdict"):
-            st.markdown(f"B: {verdict(job.result['B'], job.result['A'], 'A')}", help=RUNS_HELP)
-        chart(quality_figure(job.result, 94), "explore-costs", "Cost of each run, by controller")
-        for letter, evaluation in job.result.items():
-            for note in failures(evaluation):
-                st.caption(f"{letter}: {note}")
-    elif not job.running and job.cancelled:
-        st.button("Stopped. Run again", icon=":material/play_arrow:", on_click=jobs.forget, args=[_KEY])
+    if watch(job, _KEY, lambda running: _verdict(running.partial, True)) and job.result:
+        _verdict(job.result, False)
+    pairs = job.result.pairs if job.result else 0
+    is_final = job.result and (job.result.exhausted or job.result.overall.exact)
+    if not (job.running or is_final) and st.button("Go on", icon=":material/play_arrow:"):
+        jobs.start(_KEY, lambda again: work(again, 2 * pairs), "Running both", recipe)
+        st.rerun()
+
+
+def _verdict(judgement: Judgement | None, running: bool) -> None:
+    if judgement is None:
+        return
+    with st.container(key="explore-verdict"):
+        st.markdown(f"B: {verdict_line(judgement.overall, 'A', running)}", help=VERDICT_HELP)
+    show_estimates("explore-costs", judgement.cases, judgement)
+    sides = {"A": judgement.reference_runs[0], "B": judgement.runs[0]}
+    notes = [f"Over {judgement.pairs:,} runs, A costs {cost_text(sides['A'])} and B {cost_text(sides['B'])}."]
+    notes += [f"{runs.failures:,} of {name}'s runs failed." for name, runs in sides.items() if runs.failures]
+    if judgement.exhausted and judgement.overall.exact:
+        notes.append(IGNORED_SEED)
+    st.caption(" ".join(notes))
+    show_failures(judgement.outcomes)

@@ -6,9 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from data import Instance
 from fuzzy import Controller
-from search.sockets.socket import Socket
+from tuning import Contender
+from tuning.judging.series import behaviour
+from tuning.targets.target import Case
 from workbench.shell import jobs
 from workbench.text import markdown_text
 from workbench.widgets.workers import Workers
@@ -17,14 +18,18 @@ from workbench.widgets.workers import Workers
 @dataclass(frozen=True)
 class Subject:
     controller: Controller
-    socket: Socket
-    instance: Instance
+    contender: Contender  # the controller with its method, and those that are held fixed
+    case: Case
     iterations: int | None
     workers: Workers
 
     @property
     def key(self) -> tuple[object, ...]:
-        return self.controller, self.instance.problem.fingerprint, self.iterations
+        return behaviour(self.contender), self.case.fingerprint, self.iterations
+
+    @property
+    def is_quick(self) -> bool:
+        return self.case.target.is_quick(self.contender)
 
 
 def run_button(
@@ -35,7 +40,7 @@ def run_button(
     if st.button(label, type="primary", icon=":material/play_arrow:") or (
         job is None and not subject.workers.scheduler
     ):
-        return jobs.start(slot, work, f"{subject.controller.name} on {subject.instance.name}", recipe)
+        return jobs.start(slot, work, f"{subject.controller.name} on {subject.case.name}", recipe)
     return job
 
 

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+from tuning.judging.differences import paired_difference
+from tuning.judging.sequences import estimate
+
+LOOKS = sorted({round(2 * 1.4**step) for step in range(22)})  # as a verdict looks, to 2,300 pairs
+# Differences in percent, each with a mean of zero.
+EQUAL = {
+    "normal": lambda random, size: random.normal(0, 7, size),
+    "skewed": lambda random, size: 6 * (random.lognormal(0, 1, size) - np.exp(0.5)),
+    "heavy-tailed": lambda random, size: 4 * random.standard_t(2.2, size),
+    "mostly unchanged": lambda random, size: random.normal(0, 10, size) * (random.random(size) < 0.05),
+    "a rare disaster": lambda random, size: (
+        40 * (random.random(size) < 0.04) - 1.6 + random.normal(0, 1, size)
+    ),
+}
+
+
+def looks(differences, random, cases=1, judge=estimate):
+    reference = random.normal(100, 5, (cases, LOOKS[-1]))
+    costs = reference + differences(random, reference.shape)
+    return (judge(costs[:, :each], reference[:, :each]) for each in LOOKS if each * cases <= LOOKS[-1])
+
+
+def share_ever_called(differences, repeats, **how):
+    random = np.random.default_rng(0)
+    called = (
+        any(not each.low <= 0 <= each.high for each in looks(differences, random, **how))
+        for _ in range(repeats)
+    )
+    return sum(called) / repeats
+
+
+@pytest.mark.parametrize(("shape", "cases"), [*((shape, 1) for shape in EQUAL), ("skewed", 3)])
+def test_equals_are_called_different_at_most_one_time_in_twenty_over_all_looks(shape, cases):
+    assert share_ever_called(EQUAL[shape], 150, cases=cases) <= 0.05
+
+
+def test_an_ordinary_interval_would_not_pass_that():
+    assert share_ever_called(EQUAL["normal"], 40, judge=paired_difference) > 0.15
+
+
+@pytest.mark.parametrize(
+    ("change", "deviation", "finding", "most_pairs"),
+    [
+        (2, 7, "worse", 300),
+        (-2, 7, "better", 300),
+        (-15, 3, "better", 21),
+        (0, 2, "the same within 0.5%", 900),
+    ],
+)
+def test_a_true_difference_is_called_soon(change, deviation, finding, most_pairs):
+    random = np.random.default_rng(1)
+    ends = [
+        next(
+            each
+            for each in looks(lambda _, size: random.normal(change, deviation, size), random)
+            if each.settled
+        )
+        for _ in range(21)
+    ]
+    assert {each.finding for each in ends} == {finding}
+    assert np.median([each.pairs for each in ends]) <= most_pairs
+
+
+def test_cases_weigh_alike_whatever_their_costs_and_signs():
+    noise = np.random.default_rng(2).normal(0, 0.01, 400)
+    found = estimate([900 + noise, -1.3 + noise], [1000 - noise, -1 - noise])
+    assert found.percent == pytest.approx((-10 - 30) / 2, abs=0.2)
+    assert found.low < -20 < found.high < -19
+
+
+def test_whole_numbers_that_tie_a_few_times_are_not_taken_for_an_ignored_seed():
+    assert not estimate([np.full(5, 3.0)], [np.full(5, 4.0)]).settled
+    assert estimate([np.full(5, 3.5)], [np.full(5, 4.0)]).exact
