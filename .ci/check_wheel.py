@@ -60,7 +60,7 @@ def check_server(fwb: list[str], folder: Path, environment: dict[str, str]) -> N
 
 def main(folder: Path, source: str | Path | None) -> None:
     scripts = folder / "environment" / "bin"
-    unwanted = ("PYTHONPATH", "DISPLAY", "NUMBA_CACHE_DIR")
+    unwanted = ("PYTHONPATH", "DISPLAY", "NUMBA_CACHE_DIR", "PYTHONDONTWRITEBYTECODE")
     environment = {key: value for key, value in os.environ.items() if key not in unwanted}
     # With nowhere to keep its bytecode, each command would translate every library anew.
     folders = ("FWB_HOME", "FWB_DATA", "XDG_CACHE_HOME", "PYTHONPYCACHEPREFIX")
