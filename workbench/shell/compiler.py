@@ -51,14 +51,13 @@ def other_runs() -> Iterator[Callable[[], object]]:
 def _work_ahead() -> None:
     first_cost()
     policy.claims = False
-    _lower_priority(19)
+    _give_way()
     for run in other_runs():
         run()
 
 
 def _work_on_demand(requests: SimpleQueue[bytes]) -> None:
     """Each request gets a line in answer, whether or not it could be met."""
-    _lower_priority(5)
     with suppress(Empty):
         while True:
             request = requests.get(timeout=_IDLE_SECONDS)
@@ -68,10 +67,11 @@ def _work_on_demand(requests: SimpleQueue[bytes]) -> None:
             print(flush=True)
 
 
-def _lower_priority(niceness: int) -> None:
+def _give_way() -> None:
+    """Only once nobody waits for this process, since on a busy machine it will then hardly move."""
     if sys.platform != "win32":
-        os.nice(niceness)
-    elif niceness > 10:
+        os.nice(19)
+    else:
         from ctypes import windll
 
         windll.kernel32.SetPriorityClass(windll.kernel32.GetCurrentProcess(), _WINDOWS_IDLE_PRIORITY)

@@ -54,7 +54,7 @@ def watch(
 def await_engine(key: str, height: int | None = None) -> None:
     """Stand in for what needs `warmup.ready()`, and redraw the page once that holds."""
 
-    @st.fragment(run_every=0.25)
+    @st.fragment(run_every=0.5)
     def refresh() -> None:
         if warmup.ready():
             st.rerun()
