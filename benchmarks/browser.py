@@ -106,7 +106,7 @@ def finish(page: Any) -> None:
 def measured(page: Any) -> str:
     """Wait for the Design page's cost of the draft as it stands, and return it."""
     finish(page)
-    headline = page.locator(".st-key-design-cost").filter(has_text=re.compile(r"cost: \d"))
+    headline = page.locator(".st-key-design-cost").filter(has_text=re.compile(r": -?\d"))
     return headline.inner_text().partition(":")[2].strip()
 
 
