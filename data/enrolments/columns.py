@@ -14,9 +14,12 @@ from data.tables.rows import Table, cell
 from search.problem.limits import MAX_PERIODS
 
 _SUBJECT = r"(course|exam)?(subj|subject|dept|department|prefix|discipline)(code|area|id|prefix)?"
-_NUMBER = r"(course|crse?|cat|catalog|catalogue|module|unit|paper)?(no|nr|nbr|num|numb|number)|catalog(ue)?"
+_BARE_NUMBER = r"(no|nr|nbr|num|numb|number)"
+_NUMBER = rf"(course|crse?|cat|catalog|catalogue|module|unit|paper)?{_BARE_NUMBER}|catalog(ue)?"
+_FEW_ROWS = 20
 _TITLE = r"(course|long)?(title|descr?|description)"
 _COURSE_NUMBER = r"[A-Za-z]?\d{1,5}[A-Za-z]{0,2}"
+_SEVERAL = r"(?s).+[;|].+|(\S*\d\S*)( +\S*\d\S*)+"
 _EMAIL = r"[^@\s]+@[^@\s]+\.\w+"
 
 
@@ -39,7 +42,9 @@ class ColumnFinder(Survey):
             raise self.table.error("one column cannot hold both the students and the exams")
         if student is None and options.layout in (None, "table"):
             refuse_other_table(self)
-        if options.layout == "exam-rows" or (options.layout is None and self._has_exam_rows(student, chosen)):
+        if options.layout in ("exam-rows", "exam-columns") or (
+            options.layout is None and self._has_exam_rows(student, chosen)
+        ):
             found = self._exam_rows(student, chosen)
         elif options.layout == "lists" or (student is None and not chosen and self._has_no_students()):
             found = self._spread(
@@ -91,7 +96,7 @@ class ColumnFinder(Survey):
             return False
         if students := self._named("student") if student is None else [student]:
             spills = len(self._with_overflow(students[-1], exams[0])) > 1
-            listed = self.is_listed(students[-1]) or self.holds(students[-1], r"\S+(\s*[;|]\s*\S+)+", 0.5)
+            listed = self.is_listed(students[-1]) or self.holds(students[-1], _SEVERAL, 0.5)
             return self.headings[students[-1]].plural and (spills or listed)
         rest = [column for column in self.candidates if column not in exams]
         if len(rest) < 2 or exams[0] > rest[0] or self.overlap(exams[0], rest):
@@ -138,8 +143,10 @@ class ColumnFinder(Survey):
             """As their own department does, or their place in the list."""
             return self.headings[column].role != "exam" and self.determines([student], column)
 
-        counts_rows = self.headings[number].role != "exam" and number < subject and self.is_key(number, 1)
-        if counts_rows or describes_student(subject) or describes_student(number):
+        # A bare `no` is a part of the name only right after the subject. Elsewhere it counts rows or seats.
+        stray = self.headed(number, _BARE_NUMBER) and number != subject + 1
+        counts_rows = len(self.sample) > _FEW_ROWS and self.is_key(number, 1)
+        if stray or counts_rows or describes_student(subject) or describes_student(number):
             return False
         alone = self.headings[number].role == "exam" and self.distinct(number, subject) == self.distinct(
             number
@@ -188,6 +195,9 @@ class ColumnFinder(Survey):
 
     def _tick_columns(self, columns: Sequence[int]) -> tuple[int, ...]:
         ticked = [column for column in columns if self.is_ticked(column)]
+        numbered = [column for column in ticked if self.label(column).isdecimal()]
+        if len(numbered) > max(2, len(ticked) / 2):  # among numbered exams, a word heads something else
+            ticked = [column for column in ticked if any(map(str.isdecimal, self.label(column)))]
         marked = [column for column in ticked if self.values[column]]
         if len(ticked) < 2 or not marked or not set(self._named("exam")) <= set(ticked):
             return ()
@@ -201,7 +211,7 @@ class ColumnFinder(Survey):
         named = [column for column in self._named("exam") if column != student]
         if (ticked := self._tick_columns(others)) and self.is_key(student):
             return ticked
-        if named:
+        if named := [column for column in named if not self._is_field_of_study(column, named)]:
             return self._series(named) or self._with_overflow(self._best(named, "exams"), student)
         if len(others) == 1:
             return (others[0],)
@@ -214,6 +224,14 @@ class ColumnFinder(Survey):
             if same and not self.is_key(varying[0], 1):
                 return (min(varying, key=lambda column: sum(map(len, self.values[column]))),)
         raise self.question("it is not clear which column holds the exams")
+
+    def _is_field_of_study(self, column: int, named: Sequence[int]) -> bool:
+        """`BOT` beside `BOT101`: a subject that the codes in another column begin with."""
+        return self.headed(column, _SUBJECT) and any(
+            self.distinct(other) > self.distinct(column)
+            and all(cell(row, other).startswith(cell(row, column)) for row in self.sample)
+            for other in named
+        )
 
     def _titles(self, found: Columns) -> int | None:
         """A column that is headed as titles, and gives each exam one."""

@@ -10,11 +10,19 @@ from data.tables.names import counted, quoted, some
 _MANY_REPEATS = 0.02  # of the rows; resits and corrections stay below it
 _MOST_USUAL_EXAMS = 30  # for the average student
 _MOST_COLUMNS_TRIED = 40
-_EXAM_ROWS = "If each row is an exam followed by its students, use --layout exam-rows"
+_FEW_ROWS = 20
+_MEANINGS = {
+    "table": "row is a student followed by their exams",
+    "lists": "row is just one student's exams",
+    "exam-rows": "row is an exam followed by its students",
+    "exam-columns": "column is an exam above its students",
+}
 
 
 def doubts(survey: Survey, columns: Columns) -> list[str]:
     """Notes on what is odd. Where it is too odd, and the user has not chosen so, a question is raised."""
+    if columns.student is None and not columns.ticks and survey.options.layout is None:
+        _doubt_lists(survey, columns)
     if columns.student is None or columns.by_exam:
         return []
     if survey.options.student_column is None:
@@ -26,7 +34,14 @@ def doubts(survey: Survey, columns: Columns) -> list[str]:
 
 def _doubt_students(survey: Survey, columns: Columns, student: int) -> None:
     label = quoted(survey.label(student))
-    if survey.headings[student].role == "student":
+    heading = survey.headings[student]
+    if heading.role == "student":
+        if (
+            heading.plural
+            and survey.holds(student, r"\d{1,3}")
+            and survey.distinct(student) < max(map(int, survey.values[student])) / 2
+        ):
+            raise survey.question(f"{label} seems to hold counts, not students")
         return
     if holds_counts(survey, student):
         raise survey.question(f"{label} seems to hold counts, not students")
@@ -43,12 +58,40 @@ def _doubt_direction(survey: Survey, columns: Columns) -> list[str]:
     if any(heading.role for heading in survey.headings) or options.student_column or options.layout:
         return []
     cells = sum(len(survey.values[column]) for column in columns.exams) / len(survey.sample)
-    if cells > _MOST_USUAL_EXAMS and not columns.ticks:
+    if not columns.ticks and (cells > _MOST_USUAL_EXAMS or _has_more_exams_than_rows(survey, columns)):
         cause = (
-            f"as students, the rows would sit {cells:.0f} exams each. {_EXAM_ROWS}; if not, --layout table"
+            f"as students, the rows would sit {cells:.0f} exams each, out of {_exam_count(survey, columns):,}"
         )
-        raise AmbiguousInput(cause, survey.table.source, option="layout", choices=("exam-rows", "table"))
-    return [f"Each row was read as a student followed by their exams. {_EXAM_ROWS}."]
+        raise _ask_for_layout(survey, cause, "exam-rows", "table")
+    return [f"Each row was read as a student. If each {_MEANINGS['exam-rows']}, use --layout exam-rows."]
+
+
+def _doubt_lists(survey: Survey, columns: Columns) -> None:
+    """Students' lists repeat an exam down a column. An exam's list of students repeats none."""
+    if (
+        len(survey.sample) > _FEW_ROWS / 2
+        and len(columns.exams) > 1
+        and all(survey.is_key(each, 1) for each in columns.exams)
+    ):
+        raise _ask_for_layout(survey, "no column repeats a name", "exam-columns", "lists")
+    if not survey.named("exam") and _has_more_exams_than_rows(survey, columns):
+        cause = f"as students, the rows would sit {_exam_count(survey, columns):,} different exams"
+        raise _ask_for_layout(survey, cause, "exam-rows", "lists")
+
+
+def _exam_count(survey: Survey, columns: Columns) -> int:
+    return len({text for column in columns.exams for text in survey.values[column]})
+
+
+def _has_more_exams_than_rows(survey: Survey, columns: Columns) -> bool:
+    whole = len(survey.sample) > 0.9 * len(survey.body)
+    return whole and _FEW_ROWS < len(survey.sample) < _exam_count(survey, columns)
+
+
+def _ask_for_layout(survey: Survey, cause: str, *choices: str) -> AmbiguousInput:
+    ways = ". ".join(f"If each {_MEANINGS[layout]}, use --layout {layout}" for layout in choices)
+    cause = f"{cause}. {ways}. If neither is so, these are not enrolments"
+    return AmbiguousInput(cause, survey.table.source, option="layout", choices=choices)
 
 
 def _doubt_repeats(survey: Survey, columns: Columns, read: Sequence[int]) -> list[str]:

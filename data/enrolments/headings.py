@@ -56,6 +56,8 @@ def tick(text: str) -> bool | None:
 
 def find_header(table: Table, options: ReadOptions) -> int | None:
     """The header's index among the rows, or None if the table starts with data."""
+    if table.unit == "column":  # turned, so that its headings begin the rows
+        return None
     if options.header_row is not None:
         if not 0 <= options.header_row <= len(table.rows):
             raise table.error(f"there is no row {options.header_row} to take as the header")

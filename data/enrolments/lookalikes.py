@@ -1,11 +1,12 @@
 """Files that are given as enrolments and are something else. Each is refused as what it seems to be."""
 
 import re
+from itertools import groupby
 
 from data.enrolments.options import NotEnrolments
 from data.enrolments.survey import Survey
 from data.tables.names import as_number
-from data.tables.rows import cell
+from data.tables.rows import HEADER_SEARCH, cell
 from data.tables.sources import File
 
 _NEEDED = "The enrolments must say which student sits which exam"
@@ -29,6 +30,7 @@ _COUNT = (
 )
 _WHEN = r"(exam|start)?(period|slot|timeslot|session|date|day|time)"
 _SEATS = r"(room|seating|exam)?(capacity|seats)"
+_SMALL_WORDS = {"the", "of", "to", "and", "in", "is", "it", "for", "are", "be", "this", "with"}
 _WHOLE = r"\d{1,6}"
 
 
@@ -40,7 +42,7 @@ def refuse_other_file(file: File) -> None:
 
 def refuse_other_table(survey: Survey) -> None:
     people = [column for column in survey.named("student") if _names_people(survey, column)]
-    kind = None if people else _matrix(survey) or _pairs(survey) or _catalogue(survey)
+    kind = None if people else _prose(survey) or _matrix(survey) or _pairs(survey) or _catalogue(survey)
     if kind:
         sheet = survey.table.sheet
         place = None if sheet is None else survey.table.place(survey.header or 0)
@@ -55,7 +57,8 @@ def holds_counts(survey: Survey, column: int) -> bool:
         return True
     values = set(survey.values[column])
     scattered = min(map(len, values)) < 3 and len(values) < max(map(int, values)) / 2
-    return scattered and not survey.headings[column].role and survey.header is not None
+    in_blocks = len(list(groupby(survey.values[column]))) == len(values) < len(survey.values[column])
+    return scattered and not in_blocks and not survey.headings[column].role and survey.header is not None
 
 
 def _names_people(survey: Survey, column: int) -> bool:
@@ -66,6 +69,11 @@ def _names_people(survey: Survey, column: int) -> bool:
     exams = survey.named("exam")
     spills = column + 1 in survey.used and not cell(survey.titles, column + 1)
     return not numbers or spills or (len(exams) == 1 and not survey.is_key(exams[0], 1))
+
+
+def _prose(survey: Survey) -> str | None:
+    words = [text for row in survey.table.rows[:HEADER_SEARCH] for text in row if text]
+    return "running text" if sum(word in _SMALL_WORDS for word in words) > max(2, len(words) / 10) else None
 
 
 def _matrix(survey: Survey) -> str | None:
@@ -106,9 +114,8 @@ def _pairs(survey: Survey) -> str | None:
         return None
     if len(named) < 2 and survey.holds(first, r"\d{1,18}") and survey.holds(second, r"\d{1,18}"):
         # Numbered students overlap with numbered exams too, but are not always the smaller.
-        ordered = all(
-            int(a) < int(b) for a, b in zip(survey.values[first], survey.values[second], strict=True)
-        )
+        pairs = set(zip(map(int, survey.values[first]), map(int, survey.values[second]), strict=True))
+        ordered = all(a < b for a, b in pairs) or all(a != b and (b, a) in pairs for a, b in pairs)
         if not ordered or (rest and survey.rows_rise()) or len(survey.counts(first)) < 3:
             return None
     if rest:
@@ -134,6 +141,9 @@ def _catalogue(survey: Survey) -> str | None:
     sized = len(rest) == 1 and survey.is_full(rest[0]) and survey.holds(rest[0], _WHOLE)
     if sized and len(survey.sample) > 2 and (exams or not survey.named("student")):
         return "a list of exams and their sizes, or their periods"
+    if len(exams) == len(rest) == 1 and len(survey.sample) > 4 and not survey.named("student"):
+        several = survey.is_listed(rest[0]) or survey.is_listed(key)
+        return None if several or survey.headings[key].plural else "a list of exams, with a row for each"
     if exams == used and survey.headings[key].noun == survey.headings[rest[0]].noun:
         ranks = {survey.headings[column].rank for column in used}
         return "a list of exams and their titles" if len(ranks) == len(used) else None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fuzzy.support.errors import InputError
 from search import Enrolments
 
-LAYOUTS = ("toronto", "pairs", "table", "joined", "lists", "exam-rows")
+LAYOUTS = ("toronto", "pairs", "table", "joined", "lists", "exam-rows", "exam-columns")
 
 
 @dataclass(frozen=True)

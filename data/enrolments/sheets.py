@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, dropwhile, zip_longest
 
 import numpy as np
 
@@ -14,13 +14,17 @@ from data.enrolments.roster import enrol, number_names
 from data.enrolments.statuses import ended, statuses
 from data.enrolments.table import Sittings, read_sittings
 from data.tables.names import counted, name_key, quoted, some
-from data.tables.rows import Table, cell, sheet_named
+from data.tables.rows import Table, cell, is_blank, sheet_named
+from data.tables.sheet_worker import MAX_CELLS
 from data.tables.sources import File
 from fuzzy.support.errors import InputError
 from search import Enrolments
 
 
 def choose_sheets(tables: Sequence[Table], options: ReadOptions, notes: list[str]) -> list[Table]:
+    """A table with a column per exam is turned, to have a row per exam."""
+    if options.layout == "exam-columns":
+        tables = [_turned(table, options.header_row or 1) for table in tables]
     if named := [name for name in (options.sheet, *options.more_sheets) if name is not None]:
         return [sheet_named(tables, name) for name in named]
     shown = fitting = [table for table in tables if not table.hidden] or list(tables)
@@ -39,6 +43,13 @@ def choose_sheets(tables: Sequence[Table], options: ReadOptions, notes: list[str
     if others := [table.sheet for table in shown if table not in fitting]:
         notes.append(f"Sheets that were not read: {some(others)}.")
     return fitting
+
+
+def _turned(table: Table, header_row: int) -> Table:
+    if len(table.rows) * max(map(len, table.rows)) > MAX_CELLS:
+        raise table.error(f"the table spans more than the limit of {MAX_CELLS:,} cells")
+    rows = dropwhile(is_blank, table.rows[max(header_row - 1, 0) :])
+    return replace(table, rows=list(zip_longest(*rows, fillvalue="")), unit="column")
 
 
 def _could_be_read(table: Table, options: ReadOptions) -> bool:
@@ -74,7 +85,11 @@ def preview_table(tables: Sequence[Table], options: ReadOptions, rows: int) -> P
         options,
         student_column=number(student),
         exam_columns=tuple(str(column + 1) for column in exams),
-        header_row=0 if finder.header is None else finder.header + 1,
+        header_row=options.header_row
+        if table.unit == "column"
+        else 0
+        if finder.header is None
+        else finder.header + 1,
         sheet=table.sheet,
         layout=options.layout or layout,
         title_column=number(columns.title),

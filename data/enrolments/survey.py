@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 
 from data.enrolments.headings import classify, find_header, tick
 from data.enrolments.options import AmbiguousInput, ReadOptions
@@ -11,7 +12,7 @@ from data.tables.rows import Row, Table, cell, heading_words, is_blank, is_foote
 
 LIST_SEPARATORS = r"[;,|\n]"
 _SAMPLE_ROWS, _SAMPLE_CELLS = 3000, 300_000
-_NEVER_AN_EXAM = ("total", "sum", "count", "year", "level", "semester", "term", "stage")
+_NEVER_AN_EXAM = ("total", "sum", "count", "year", "level", "semester", "term", "stage", "group")
 
 
 class Survey:
@@ -32,6 +33,8 @@ class Survey:
             [text for row in self.sample if (text := cell(row, column))] for column in range(self.width)
         ]
         self._counted: dict[int, Counter[str]] = {}
+        self._columns: dict[int, list[str]] = {}
+        self._distinct: dict[tuple[int, ...], int] = {}
         self.used = self._used_columns(self.body[size:])
 
     def _used_columns(self, unsampled: Sequence[Row]) -> list[int]:
@@ -71,15 +74,22 @@ class Survey:
     def counts(self, column: int) -> Counter[str]:
         """Over the whole table: the top of one that is sorted by exam repeats no student."""
         if column not in self._counted:
-            self._counted[column] = Counter(
-                row[column] for row in self.body if len(row) > column and row[column]
-            )
+            self._counted[column] = Counter(filter(None, self._whole(column)))
         return self._counted[column]
 
     def distinct(self, *columns: int) -> int:
         """How many combinations of values there are, in the rows that fill the first column."""
-        rows = [row for row in self.body if len(row) > columns[0] and row[columns[0]]]
-        return len(set(zip(*(column_of(rows, column) for column in columns), strict=True)))
+        if len(columns) == 1:
+            return len(self.counts(columns[0]))
+        if columns not in self._distinct:
+            rows = zip(*map(self._whole, columns), strict=True)
+            self._distinct[columns] = len(set(compress(rows, self._whole(columns[0]))))
+        return self._distinct[columns]
+
+    def _whole(self, column: int) -> list[str]:
+        if column not in self._columns:
+            self._columns[column] = column_of(self.body, column)
+        return self._columns[column]
 
     def determines(self, given: Sequence[int], column: int) -> bool:
         """Whether the column follows from the given ones, but for a few slips."""

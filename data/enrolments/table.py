@@ -79,6 +79,8 @@ def read_sittings(table: Table, options: ReadOptions, notes: list[str], prefix: 
 
 
 def _refuse_errors(table: Table, names: list[str], rows: np.ndarray) -> None:
+    if "#" not in "".join(names):
+        return
     if errors := [name for name in set(names) if "#" in name and _SPREADSHEET_ERROR.search(name)]:
         first = min(map(names.index, errors))
         raise table.error(f"{tidy(names[first])} is a spreadsheet error, not a name", int(rows[first]))

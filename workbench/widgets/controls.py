@@ -21,6 +21,7 @@ LAYOUTS = {
     "joined": "Exam named by several columns",
     "lists": "A row per student, with no name",
     "exam-rows": "A row per exam",
+    "exam-columns": "A column per exam",
     "toronto": "Toronto: a student's exams on each line",
     "pairs": "Pairs: a student and an exam on each line",
 }

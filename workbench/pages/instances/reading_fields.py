@@ -71,6 +71,7 @@ def render(upload: Upload, found: Inspection) -> None:
             _choose_sheets(upload, table, undecided=asked == "sheet")
         if table is not None or options.header_row is not None:
             row = options.header_row if table is None else table.guess.header_row
+            row = 1 if row is None else row
             held = upload.bound("header_row", row, lambda chosen: upload.start_over(header_row=chosen))
             st.number_input(CONTROLS["--header-row"], 0, help="0 if there are none.", width=160, **held)
         if table is None or not table.sheets:
@@ -88,7 +89,7 @@ def render(upload: Upload, found: Inspection) -> None:
 
 def _choose_layout(upload: Upload, with_stu: bool) -> None:
     layouts = [name for name in LAYOUTS if with_stu or name not in _STU_LAYOUTS]
-    held = upload.bound("layout", upload.options.layout, lambda chosen: upload.choose(layout=chosen))
+    held = upload.bound("layout", upload.options.layout, lambda chosen: upload.start_over(layout=chosen))
     st.selectbox(
         "Layout", layouts, index=None, format_func=LAYOUTS.__getitem__, placeholder="Find out", **held
     )
