@@ -49,7 +49,7 @@ def solve(
     records what `controller` was asked. Setting `stop`, or Ctrl-C, ends the search and keeps the best
     timetable so far.
     """
-    chosen = choose_method(method, controller)
+    chosen = choose_method(method, [controller, *others])
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")
     if not 1 <= jobs <= _MAX_JOBS:
@@ -86,9 +86,11 @@ def solve(
     return replace(result, asked=sample_asked(run.controls[observed])) if observed else result
 
 
-def choose_method(name: str | None, controller: Controller | None) -> Method:
-    """The method of that name, or else the controller's, or else the default."""
-    name = name.strip().lower() if name else socket_of(controller).method if controller else DEFAULT_METHOD
+def choose_method(name: str | None, controllers: Iterable[Controller | None]) -> Method:
+    """The method of that name; or else one that the controllers imply and that takes them all."""
+    sockets = [socket_of(controller) for controller in controllers if controller]
+    implied = [each.method for each in sockets if all(s in METHODS[each.method].all_sockets for s in sockets)]
+    name = (name or next(iter(implied), sockets[0].method if sockets else DEFAULT_METHOD)).strip().lower()
     if name not in METHODS:
         raise InputError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
     return METHODS[name]
@@ -151,6 +153,11 @@ def _conclude(problem: Problem, method: Method, run: Run, seed: int) -> Result:
             raise RuntimeError(f"{method.name} claimed the penalty {run.best.penalty[0]}, against {report}")
     elif run.stopped:
         run.notes.append("The search was stopped before it had a feasible timetable.")
+    if run.best_cost and run.out_of_time and not run.iterations and not run.stopped:
+        run.notes.append(
+            f"Constructing the start used up the {run.budget.seconds:g} s, so no search took place. "
+            "Allow more time."
+        )
     run.notes += filter(None, map(silence_note, run.controls.values()))
     return Result(
         method=method.name,

@@ -9,8 +9,9 @@ from data import Instance
 from fuzzy import Controller
 from fuzzy.support.version import VERSION
 from search import Budget, Progress, Result, socket_of, solve
-from search.solver import choose_method
-from tuning.targets.contenders import Contender, default_controller
+from search.sockets.difficulty import DIFFICULTY
+from search.solver import choose_method, plug
+from tuning.targets.defaults import default_controllers
 
 ControllerChoice = Controller | Literal["default"] | None
 
@@ -34,6 +35,10 @@ class Run:
         best, cost = self.instance.best_known, self.result.cost
         return None if best is None or cost is None else cost / best - 1
 
+    @property
+    def controllers(self) -> tuple[Controller, ...]:
+        return tuple(filter(None, (self.controller, self.ordering, *self.others)))
+
     def summary(self) -> dict[str, Any]:
         """The object that `fwb solve --json` prints."""
         result = self.result
@@ -42,6 +47,7 @@ class Run:
             "method": result.method,
             "controller": None if self.controller is None else self.controller.name,
             "ordering": None if self.ordering is None else self.ordering.name,
+            "controllers": {socket_of(each).name: each.name for each in self.controllers},
             "options": result.options,
             "seed": result.seed,
             "seconds": result.seconds,
@@ -82,22 +88,19 @@ def run(
 ) -> Run:
     """`search.solve` with the shipped presets as defaults.
 
-    `controller` steers the method, and `ordering` orders its starting timetable. None asks for the
-    non-fuzzy rule. A `difficulty` controller given to a method other than `construct` orders the start.
+    `controller` steers the method, `ordering` orders its starting timetable, and `others` fill whichever
+    sockets they name. None asks for the non-fuzzy rule. A `difficulty` controller given to a method other
+    than `construct` orders the start.
     """
-    chosen = choose_method(method, controller if isinstance(controller, Controller) else None)
-    orders = isinstance(controller, Controller) and socket_of(controller).name == "difficulty"
-    if chosen.socket == "difficulty":
-        if controller == "default" and ordering != "default":
-            controller, ordering = ordering, None
-        elif ordering == "default":
-            ordering = None
-    elif orders and ordering == "default":
-        controller, ordering = "default", controller
-    unplugged = Contender(chosen.name, chosen.name).with_options(options or {}).ignores_controller
-    usual = None if unplugged else default_controller(chosen.name)
-    steering = usual if controller == "default" else controller
-    start = default_controller("construct") if ordering == "default" else ordering
+    named = [controller if isinstance(controller, Controller) else None, *others]
+    chosen = choose_method(method, named)
+    plugged = plug(chosen, named, ordering if isinstance(ordering, Controller) else None)
+    decided = {*plugged, *([DIFFICULTY.name] if ordering is None else [])}
+    if controller is None or "default" not in (controller, ordering):
+        decided.add(chosen.socket or "")
+    plugged |= default_controllers(chosen.name, decided, options or {})
+    steering, start = plugged.pop(chosen.socket or "", None), plugged.pop(DIFFICULTY.name, None)
+    others = tuple(plugged.values())
     budget = budget or chosen.default_budget
     result = solve(
         instance.problem,
@@ -113,7 +116,7 @@ def run(
         on_progress=on_progress,
         stop=stop,
     )
-    return Run(instance, steering, start, budget, jobs, result, others=tuple(others))
+    return Run(instance, steering, start, budget, jobs, result, others=others)
 
 
 def repeat(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.support.jit import inline
+from fuzzy.support.jit import inline, step
 from search.engine.model import UNPLACED, Model
 from search.engine.vectors import LANES, add_scaled, aligned_zeros, as_index, as_int, lowest_bit
 
@@ -52,6 +52,22 @@ def new_partial(model: Model) -> Partial:
         prices=aligned_zeros((width,), model.weights.dtype),
         evicted=np.zeros(exams, np.uint16),
     )
+
+
+@step
+def clear_partial(model: Model, partial: Partial) -> None:
+    """Make every exam wait again, as in a new one."""
+    partial.waiting_count[0] = model.exams
+    for exam in range(model.exams):
+        partial.period[exam], partial.free[exam], partial.placed_neighbours[exam] = UNPLACED, 0, 0
+        partial.waiting[exam] = partial.position[exam] = exam
+    for period in range(model.periods):
+        partial.load[period] = partial.too_large[period] = 0
+        for word in range(partial.members.shape[1]):
+            partial.members[period, word] = 0
+        for exam in range(model.exams):
+            partial.blockers[period, exam] = not model.allowed[exam, period]
+            partial.free[exam] += model.allowed[exam, period]
 
 
 @inline

@@ -10,14 +10,18 @@ from search.methods.method import Method
 from search.methods.tabu.method import TABU
 from search.methods.tandem.method import TANDEM
 from search.sockets.attention import ATTENTION
+from search.sockets.choice import CHOICE
 from search.sockets.difficulty import DIFFICULTY
+from search.sockets.placement import PLACEMENT
 from search.sockets.socket import Socket
 from search.sockets.tenure import TENURE
 
 METHODS: dict[str, Method] = {
     method.name: method for method in (CONSTRUCT, TABU, TANDEM, HYPER, MEMETIC, ANNEAL)
 }
-SOCKETS: dict[str, Socket] = {socket.name: socket for socket in (DIFFICULTY, TENURE, ATTENTION)}
+SOCKETS: dict[str, Socket] = {
+    socket.name: socket for socket in (DIFFICULTY, PLACEMENT, TENURE, ATTENTION, CHOICE)
+}
 DEFAULT_METHOD = ANNEAL.name
 
 

@@ -1,13 +1,21 @@
 """How a method describes itself, and the sockets that it offers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from search.engine.budget import Budget
+from search.engine.control import Control
 from search.engine.run import Run
+from search.engine.stack import Stack
 from search.methods.options import Option
 from search.sockets.socket import Socket
+
+# For a method whose runs are too short to be worth a call each: the penalty of a run on each of some rows
+# of a stack, given the controls and the options. A run that needs more than the batch can do gets -1.
+Batch = Callable[[Stack, np.ndarray, Mapping[str, Control], Mapping[str, Any]], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,7 @@ class Method:
     baseline: dict[str, Any] = field(default_factory=dict)
     baseline_ranges: dict[str, tuple[float, float, bool]] = field(default_factory=dict)
     shares_work: bool = False  # whether `search` itself spreads over `jobs` threads
+    batch: Batch | None = field(default=None, repr=False)
     restarts_help: bool = True  # whether further cores are worth spending on runs with other seeds
 
     @property

@@ -52,12 +52,16 @@ class Option:
         return int(number) if whole else number
 
 
+def option_name(given: str) -> str:
+    return given.strip().lower().replace("-", "_")
+
+
 def read_options(options: Sequence[Option], given: Mapping[str, object], method: str) -> dict[str, Any]:
     """Every option's value, with defaults for those not given."""
     known = {option.name: option for option in options}
     values = {option.name: option.default for option in options}
     for key, value in given.items():
-        name = key.strip().lower().replace("-", "_")
+        name = option_name(key)
         if name not in known:
             raise InputError(f"{method} has no option {key!r}; it has {', '.join(known)}")
         values[name] = known[name].read(value)

@@ -16,6 +16,8 @@ ATTENTION = Socket(
         "impact": "The exam's rank by the students it shares with others: 0 is lightest, 1 heaviest.",
         "progress": "How far the cooling has come, from 0 to 1.",
     },
+    log_range=(0.01, 1.0),
+    relative=True,
 )
 _ACCEPTANCE, _IMPACT, _PROGRESS = range(3)
 

@@ -1,17 +1,17 @@
 """The `difficulty` socket: which of the waiting exams a construction places next."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.support.jit import inline
+from fuzzy.support.jit import inline, step
 from search.engine.control import Control, ask
 from search.engine.model import Model
 from search.engine.partial import Partial
-from search.engine.run import Run
 from search.engine.vectors import as_index, as_int
-from search.problem.problem import Problem, once_per_problem
+from search.sockets.outlook import Outlook, appraise
 from search.sockets.socket import Socket
 
 DIFFICULTY = Socket(
@@ -24,54 +24,86 @@ DIFFICULTY = Socket(
         "enrolment": "How many students sit it: 0 for the smallest exam, 1 for the largest.",
         "weighted_degree": "How many students it shares with other exams: 0 for the fewest, 1 for the most.",
         "placed_neighbours": "How many of the exams it clashes with are placed, over the largest degree.",
+        "regret": "What waiting may cost it: its mean cost over its free periods, less its cheapest.",
     },
 )
-DEGREE, SATURATION, ENROLMENT, WEIGHTED_DEGREE, _PLACED_NEIGHBOURS = range(5)
+DEGREE, SATURATION, ENROLMENT, WEIGHTED_DEGREE, _PLACED_NEIGHBOURS, REGRET = range(6)
+_NEVER_ASKED = -1
+_REGRET_STEPS = 1024
 
 
 class Ordering(NamedTuple):
-    signals: np.ndarray  # [exam, signal], for those that never change
+    signals: np.ndarray  # [exam, signal], for all but the two that `Partial` keeps
     linear: np.ndarray  # a weight per signal, used when `fuzzy` is false
     fuzzy: bool
     followed: int  # the bits of a situation that the ordering reads
-    largest_degree: int
+    reads_regret: bool
+    largest_degree: np.ndarray  # one element
     known: np.ndarray  # each exam's difficulty when it was last asked about
     known_at: np.ndarray  # and its situation then
     changed: np.ndarray  # scratch
-    tie_break: np.ndarray
+    tie_break: np.ndarray  # a random number per exam
     batch: np.ndarray  # the exams to insert before the next sort, hardest first
     batch_difficulty: np.ndarray
 
 
-@once_per_problem
-def _signals_of(problem: Problem) -> np.ndarray:
-    graph, signals = problem.enrolments.graph, np.zeros((problem.exam_count, len(DIFFICULTY.signals)))
-    measures = {DEGREE: graph.degree, ENROLMENT: problem.enrolments.sizes}
-    for signal, values in {**measures, WEIGHTED_DEGREE: graph.weighted_degree}.items():
-        signals[:, signal] = (values - values.min()) / np.ptp(values) if np.ptp(values) else 0.5
-    return signals
-
-
 @lru_cache(maxsize=64)
-def _tie_breaks(seed: int, exams: int) -> np.ndarray:
+def tie_breaks(seed: int, exams: int) -> np.ndarray:
     return np.random.default_rng(seed).random(exams)
 
 
-def new_ordering(run: Run, fuzzy: bool, linear: dict[int, float], resort_every: int) -> Ordering:
-    model, read = run.model, run.controls[DIFFICULTY.name].wiring.tolist() if fuzzy else list(linear)
+def new_ordering(
+    model: Model, control: Control, linear: dict[int, float] | None, resort_every: int, seed: int
+) -> Ordering:
+    """`linear` holds the weight of some signals, or is None where the controller decides."""
+    read, weights = control.wiring.tolist() if linear is None else list(linear), linear or {}
     return Ordering(
-        signals=_signals_of(run.problem),
-        linear=np.array([linear.get(signal, 0.0) for signal in range(len(DIFFICULTY.signals))]),
-        fuzzy=fuzzy,
+        signals=np.zeros((model.exams, len(DIFFICULTY.signals))),
+        linear=np.array([weights.get(signal, 0.0) for signal in range(len(DIFFICULTY.signals))]),
+        fuzzy=linear is None,
         followed=0xFFFF * (SATURATION in read) | 0xFFFF_0000 * (_PLACED_NEIGHBOURS in read),
-        largest_degree=max(1, int(run.problem.enrolments.graph.degree.max())),
+        reads_regret=REGRET in read,
+        largest_degree=np.zeros(1),
         known=np.zeros(model.exams),
-        known_at=np.full(model.exams, -1, np.int32),
+        known_at=np.zeros(model.exams, np.int32),
         changed=np.zeros(model.exams, np.uint16),
-        tie_break=_tie_breaks(run.seed, model.exams),
+        tie_break=tie_breaks(seed, model.exams).copy(),
         batch=np.zeros(resort_every, np.uint16),
         batch_difficulty=np.zeros(resort_every),
     )
+
+
+@step
+def clear_ordering(model: Model, ordering: Ordering) -> None:
+    """Work out the signals that never change, each scaled from its least to its most."""
+    signals, ordering.largest_degree[0] = ordering.signals, 1.0
+    for exam in range(model.exams):
+        students = 0
+        for edge in range(model.offsets[exam], model.ends[exam]):
+            students += model.students[edge]
+        signals[exam, DEGREE] = model.ends[exam] - model.offsets[exam]
+        signals[exam, ENROLMENT], signals[exam, WEIGHTED_DEGREE] = model.size[exam], students
+        ordering.largest_degree[0] = max(ordering.largest_degree[0], signals[exam, DEGREE])
+        ordering.known_at[exam] = _NEVER_ASKED
+    for signal in (DEGREE, ENROLMENT, WEIGHTED_DEGREE):
+        least, most = np.inf, 0.0
+        for exam in range(model.exams):
+            least, most = min(least, signals[exam, signal]), max(most, signals[exam, signal])
+        for exam in range(model.exams):
+            signals[exam, signal] = (signals[exam, signal] - least) / (most - least) if most > least else 0.5
+
+
+@step
+def refresh_regrets(model: Model, partial: Partial, ordering: Ordering, outlook: Outlook) -> None:
+    """Regret is on a square-root scale against the largest stake, in steps that spare needless questions."""
+    for index in range(partial.waiting_count[0] if ordering.reads_regret else 0):
+        exam = partial.waiting[index]
+        if outlook.stale[exam]:
+            outlook.stale[exam] = False
+            share = min(appraise(model, partial, outlook, exam)[1] / outlook.largest_stake[0], 1.0)
+            regret = as_int(math.sqrt(share) * _REGRET_STEPS) / _REGRET_STEPS
+            if regret != ordering.signals[exam, REGRET]:
+                ordering.signals[exam, REGRET], ordering.known_at[exam] = regret, _NEVER_ASKED
 
 
 @inline
@@ -85,7 +117,7 @@ def _difficulty(model: Model, partial: Partial, ordering: Ordering, control: Con
     for signal in range(len(control.signals)):
         control.signals[signal] = ordering.signals[exam, signal]
     control.signals[SATURATION] = partial.free[exam] / model.periods
-    control.signals[_PLACED_NEIGHBOURS] = partial.placed_neighbours[exam] / ordering.largest_degree
+    control.signals[_PLACED_NEIGHBOURS] = partial.placed_neighbours[exam] / ordering.largest_degree[0]
     if ordering.fuzzy:
         value = ask(control)
     else:

@@ -34,6 +34,11 @@ class Socket:
     method: str
     signals: dict[str, str]
     uses_delta: bool = False
+    # A socket that is new since 1.0.0 lists the options whose meaning it would change. It stays empty in a
+    # command that sets one of them or names any controller, so that such commands keep their results.
+    yields_to: tuple[str, ...] | None = None
+    log_range: tuple[float, float] | None = None  # the answers worth trying; None where only order counts
+    relative: bool = False  # whether only the ratios between answers count
 
 
 def connect(controller: Controller | None, socket: Socket, observe: bool) -> Control:

@@ -25,6 +25,7 @@ TENURE = Socket(
         "0 is an idle move.",
     },
     uses_delta=True,
+    log_range=(0.003, 4.0),
 )
 _FREQUENCY, _INACTIVITY, _IMPACT, _STAGNATION, _EFFECT = range(5)
 _MOST_FREQUENT, _LARGEST_EFFECT, IMPROVED_AT, _TENURE_SUM, _TENURE_COUNT = range(5)

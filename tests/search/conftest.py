@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from fuzzy import Clause, Controller, Rule, Term, Variable
 from search import LINK_KINDS, Enrolments, Problem, Rooms
 
 
@@ -114,5 +115,18 @@ def _rooms_around(hidden, sizes, periods, count, overlap, random):
 def problem_of():
     def build(lists, periods, **constraints):
         return Problem(Enrolments.from_lists(lists), periods, **constraints)
+
+    return build
+
+
+@pytest.fixture
+def linear_controller():
+    """`linear_controller("placement", cost=-1)` answers a weighted sum of those signals."""
+
+    def build(socket, constant=0, **slopes):
+        inputs = [Variable(signal, [Term("any", "trapezoid", (-1, 0, 1, 2))]) for signal in slopes]
+        output = Variable(socket, [Term("sum", "linear", (*slopes.values(), constant))])
+        rule = Rule([Clause(inputs[0].name, "any")], [Clause(socket, "sum")])
+        return Controller(f"linear {socket}", inputs, [output], [rule], defuzzifier="weighted_average")
 
     return build

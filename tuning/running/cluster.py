@@ -53,7 +53,6 @@ class Cluster(Pool):
 
     def __init__(self, address: str) -> None:
         self.address = address
-        self._task_seconds = {}
         self._shipped: dict[str, str] = {}
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

@@ -1,29 +1,60 @@
-"""Where tasks run: in the calling thread, or in batches on a pool of workers."""
+"""Where tasks run: in the calling thread, or on a pool of workers. Either way they go in batches."""
 
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Hashable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Self
 
 from tuning.targets.target import Outcome, Stopped, Task
 
 POLL_SECONDS = 0.05
+_MOST_KINDS = 4096
+
+# Seconds a run, by kind. It outlives executors, so that a page's next verdict starts with whole batches.
+_paces: dict[Hashable, float] = {}
 
 
 def perform(batch: Sequence[Task], stop: threading.Event | None) -> list[Outcome]:
     return batch[0].draw.case.target.perform(batch, stop)
 
 
+def _kind(task: Task) -> Hashable:
+    return task.contender.method, task.iterations, task.seconds, task.draw.case.fingerprint
+
+
+def _note_paces(batch: Sequence[Task], outcomes: Sequence[Outcome]) -> None:
+    if len(_paces) > _MOST_KINDS:
+        _paces.clear()
+    for kind, seconds in dict(
+        zip(map(_kind, batch), (each.seconds for each in outcomes), strict=True)
+    ).items():
+        _paces[kind] = (_paces.get(kind, seconds) + seconds) / 2
+
+
 class Executor:
-    """Runs tasks one after another in the calling thread."""
+    """Runs tasks in the calling thread."""
 
     workers = 1
+    batch_seconds = 0.05
+    largest_batch = 512
 
     def map(self, tasks: Sequence[Task], stop: threading.Event | None = None) -> Generator[Outcome]:
         """The outcome of each task, in order. Raises `Stopped` once `stop` is set."""
-        for task in tasks:
-            yield from perform([task], stop)
+        done = 0
+        while done < len(tasks):
+            batch = self._next_batch(tasks, done, self.largest_batch)
+            outcomes = perform(batch, stop)
+            _note_paces(batch, outcomes)
+            done += len(batch)
+            yield from outcomes
+
+    def _next_batch(self, tasks: Sequence[Task], start: int, most: int) -> Sequence[Task]:
+        """As many as fit in `batch_seconds`. A kind of run that has not been timed yet goes alone."""
+        end, seconds, last = start, 0.0, min(start + most, len(tasks))
+        while end < last and (seconds := seconds + _paces.get(_kind(tasks[end]), 1e9)) <= self.batch_seconds:
+            end += 1
+        return tasks[start : max(end, start + 1)]
 
     def close(self) -> None:
         pass
@@ -36,11 +67,7 @@ class Executor:
 
 
 class Pool(Executor):
-    """Hands out tasks in batches, each long enough to be worth the trip to a worker."""
-
-    batch_seconds: float
-    largest_batch: int
-    _task_seconds: dict[tuple[str, int | None], float]
+    """Keeps a few batches under way for each worker."""
 
     def submit(self, batch: Sequence[Task], abandon: threading.Event) -> Any:
         """A future of the batch's outcomes."""
@@ -55,50 +82,35 @@ class Pool(Executor):
 
     def map(self, tasks: Sequence[Task], stop: threading.Event | None = None) -> Generator[Outcome]:
         abandon = threading.Event()
-        flying: deque[tuple[Task, Any]] = deque()
+        flying: deque[tuple[Sequence[Task], Any]] = deque()
         sent = 0
         try:
             while flying or sent < len(tasks):
                 if stop is not None and stop.is_set():
                     raise Stopped
                 while sent < len(tasks) and len(flying) < 3 * self.workers:
-                    batch = self._next_batch(tasks, sent)
-                    flying.append((batch[0], self.submit(batch, abandon)))
+                    batch = self._next_batch(tasks, sent, self._fair_share(len(tasks), sent))
+                    flying.append((batch, self.submit(batch, abandon)))
                     sent += len(batch)
                 outcomes = self.collect(flying[0][1])
                 if outcomes is not None:
-                    self._note_pace(flying.popleft()[0], outcomes)
+                    _note_paces(flying.popleft()[0], outcomes)
                     yield from outcomes
         finally:
             abandon.set()
             for _, future in flying:
                 future.cancel()
 
-    def _next_batch(self, tasks: Sequence[Task], start: int) -> Sequence[Task]:
-        kind = _kind(tasks[start])
-        worthwhile = int(self.batch_seconds / self._task_seconds.get(kind, self.batch_seconds))
-        fair_share = (len(tasks) - start) // (2 * self.workers)  # shrinks, so that workers finish together
-        batch = tasks[start : start + max(1, min(worthwhile, fair_share, self.largest_batch))]
-        return batch[: next((at for at, task in enumerate(batch) if _kind(task) != kind), len(batch))]
-
-    def _note_pace(self, first: Task, outcomes: list[Outcome]) -> None:
-        seconds = max(sum(outcome.seconds for outcome in outcomes) / len(outcomes), 1e-6)
-        self._task_seconds[_kind(first)] = (self._task_seconds.get(_kind(first), seconds) + seconds) / 2
-
-
-def _kind(task: Task) -> tuple[str, int | None]:
-    return task.contender.method, task.iterations
+    def _fair_share(self, total: int, sent: int) -> int:
+        """It shrinks, so that the workers finish together, but not so far that calls outweigh their runs."""
+        return min(max(total - sent, total // 6) // (2 * self.workers) + 1, self.largest_batch)
 
 
 class Threads(Pool):
     """The kernels release the GIL, so threads use every core and share the instances."""
 
-    batch_seconds = 0.05
-    largest_batch = 64
-
     def __init__(self, workers: int) -> None:
         self.workers = workers
-        self._task_seconds = {}
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="fwb-run")
 
     def submit(self, batch: Sequence[Task], abandon: threading.Event) -> Future[list[Outcome]]:

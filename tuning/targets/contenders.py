@@ -5,16 +5,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from data.presets import default_preset, load_preset
+from data.presets import load_preset
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
-from search import METHODS, SOCKETS, socket_of
-from search.methods.options import Option, read_options
+from search import METHODS, socket_of
+from search.methods.options import Option, option_name, read_options
 from search.sockets.difficulty import DIFFICULTY
 from search.sockets.socket import connect
 from search.solver import plug
+from tuning.targets.defaults import default_controllers, sets_plain_rule
 
-PLAIN_RULES = {"linear": "construct", "fixed-tenure": "tabu", "uniform": "anneal"}  # with their methods
+# Each with its method.
+PLAIN_RULES = {"linear": "construct", "fixed-tenure": "tabu", "uniform": "anneal", "plain-hyper": "hyper"}
 _WITH_OPTIONS = re.compile(r"(.+):([\w-]+=[^,:=]*(?:,\s*[\w-]+=[^,:=]*)*)")
 
 
@@ -43,7 +45,8 @@ class Contender:
         if socket not in METHODS[method].sockets:
             raise InputError(f"its output {socket.name} does not steer {method}", subject.name)
         connect(subject, socket, observe=False)  # refuses an unknown signal before any work starts
-        return cls(subject.name, method, subject, {}, _default_ordering(method)).with_options(options)
+        held = default_controllers(method, [socket.name], options)
+        return cls(subject.name, method, subject).holding(*held.values()).with_options(options)
 
     @property
     def controller(self) -> Controller | None:
@@ -65,7 +68,7 @@ class Contender:
 
     def with_options(self, given: Mapping[str, Any]) -> "Contender":
         values = read_options(self._known_options, given, self.method)
-        names = (key.strip().lower().replace("-", "_") for key in given)
+        names = map(option_name, given)
         return replace(self, options={**self.options, **{name: values[name] for name in names}})
 
     def unrepaired(self) -> "Contender":
@@ -95,8 +98,9 @@ class Contender:
     @property
     def ignores_controller(self) -> bool:
         """Whether an option, such as tenure=fixed, puts a plain rule in the controller's place."""
-        switches = (each for each in self._known_options if "controller" in (each.choices or ()))
-        return any(self.options.get(each.name, "controller") != "controller" for each in switches)
+        if not self.method or (self.base and socket_of(self.base).name != METHODS[self.method].socket):
+            return False
+        return sets_plain_rule(self.method, self.options)
 
 
 def read_contender(
@@ -116,22 +120,11 @@ def read_contender(
     if method not in METHODS:
         contender = Contender.of(find_controller(name), options)
         return replace(contender, name=f"{contender.name}:{match[2]}") if match else contender
-    contender = Contender(text, method, ordering=_default_ordering(method))
+    main = METHODS[method].socket or ""
     if name.lower() in PLAIN_RULES:
-        return contender.with_options({**METHODS[method].baseline, **options})
-    contender = contender.with_options(options)
-    return contender if contender.ignores_controller else replace(contender, base=default_controller(method))
-
-
-def default_controller(method: str) -> Controller | None:
-    """A socket's default is tuned for its home method. Another that accepts it keeps its paper's rule."""
-    socket = METHODS[method].socket
-    preset = default_preset(socket) if socket and SOCKETS[socket].method == method else None
-    return load_preset(preset) if preset else None
-
-
-def _default_ordering(method: str) -> Controller | None:
-    return None if DIFFICULTY in METHODS[method].sockets else default_controller("construct")
+        options = {**METHODS[method].baseline, **options}
+    presets = default_controllers(method, [main] if name.lower() in PLAIN_RULES else [], options)
+    return Contender(text, method, presets.pop(main, None)).holding(*presets.values()).with_options(options)
 
 
 def _method_name(given: object) -> str:

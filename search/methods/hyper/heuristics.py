@@ -149,8 +149,8 @@ def _swap_partners(model: Model, state: State, domain: Domain, extremes: bool) -
 
 
 @kernel
-def propose(model: Model, state: State, domain: Domain, heuristic: int) -> int:
-    """Write the heuristic's move to `domain.proposals`, and return its change in cost, or NOTHING."""
+def propose(model: Model, state: State, domain: Domain, heuristic: int, to_beat: int) -> int:
+    """The change in cost of the heuristic's move, or NOTHING. One below `to_beat` is its proposal."""
     partner, target = -1, UNPLACED
     if heuristic in (_SWAP, _MIN_MAX):
         exam, partner = _swap_partners(model, state, domain, heuristic == _MIN_MAX)
@@ -173,13 +173,14 @@ def propose(model: Model, state: State, domain: Domain, heuristic: int) -> int:
             )
     if exam < 0 or target == state.period[exam] or (target == UNPLACED and heuristic != _REMOVE):
         return NOTHING
-    for field, value in enumerate((exam, target, partner)):
-        domain.proposals[heuristic, field] = value
     here = as_int(state.period[exam])
     change = _cost(state, domain, exam, target) - _cost(state, domain, exam, here)
     if partner >= 0:
         change += state.penalty[partner, here] - state.penalty[partner, target]
         change += 2 * model.weights[here, target] * state.shared[exam, target]
+    if change < to_beat:
+        for field, value in enumerate((exam, target, partner)):
+            domain.proposals[heuristic, field] = value
     return change
 
 
@@ -197,5 +198,5 @@ def carry_out(model: Model, state: State, domain: Domain, heuristic: int) -> Non
 def randomise(model: Model, state: State, domain: Domain) -> None:
     """The paper's way to make runs differ: as many random moves as there are exams."""
     for _ in range(model.exams):
-        if propose(model, state, domain, as_int(_RANDOM)) != NOTHING:
+        if propose(model, state, domain, as_int(_RANDOM), as_int(NOTHING)) != NOTHING:
             carry_out(model, state, domain, as_int(_RANDOM))

@@ -11,10 +11,14 @@ from search.engine.rng import break_tie, new_rng
 from search.engine.run import Run
 from search.engine.schedule import Schedule, schedule_for, temperature, tolerance
 from search.engine.state import Best, State, keep_if_best, new_state
+from search.engine.vectors import as_int
 from search.methods.construct.method import START_SOCKETS, start_is_steered, starting_timetable
 from search.methods.hyper.heuristics import NAMES, NOTHING, Domain, carry_out, new_domain, propose, randomise
 from search.methods.method import Method
 from search.methods.options import Option
+from search.sockets.choice import CHOICE, Choice, draw_tries, new_choice, note_try, weigh_kinds
+
+_ROUNDS_BETWEEN_WEIGHINGS = 64
 
 
 class _Selector(NamedTuple):
@@ -26,6 +30,7 @@ class _Selector(NamedTuple):
     uses: np.ndarray
     gain: np.ndarray
     rng: np.ndarray
+    choice: Choice
 
 
 def _search(run: Run) -> None:
@@ -33,7 +38,8 @@ def _search(run: Run) -> None:
         return
     model, options, rng = run.model, run.options, new_rng(run.seed, 2)
     state, domain = new_state(model, start), new_domain(run.problem, options["sample_size"], rng)
-    selector = _Selector(options["tabu_duration"], *np.zeros((4, len(NAMES)), np.int64), rng)  # type: ignore[call-arg]
+    choice = new_choice(run.controls[CHOICE.name], len(NAMES))
+    selector = _Selector(options["tabu_duration"], *np.zeros((4, len(NAMES)), np.int64), rng, choice)  # type: ignore[call-arg]
     schedule, annealed = schedule_for(run.problem), options["acceptance"] == "annealed"
     if not start_is_steered(run):
         randomise(model, state, domain)
@@ -46,6 +52,18 @@ def _search(run: Run) -> None:
             {"heuristic": name, "uses": int(uses), "gain": float(gain / run.problem.student_count)}
             for name, uses, gain in zip(NAMES, selector.uses, selector.gain, strict=True)
         ]
+
+
+@inline
+def _try(model: Model, state: State, domain: Domain, selector: _Selector, heuristic: int) -> int:
+    """The change of the heuristic's best proposal. It makes one, or as many as a controller asks for."""
+    choice, lowest = selector.choice, NOTHING
+    for _ in range(draw_tries(choice, heuristic, selector.rng) if choice.control.connected else 1):
+        change = propose(model, state, domain, heuristic, as_int(lowest))
+        lowest = min(lowest, change)
+        if choice.control.connected:
+            note_try(choice, heuristic, 0 if change == NOTHING else change)
+    return lowest
 
 
 @inline
@@ -75,9 +93,13 @@ def _steps(
     end: int,
 ) -> None:
     for now in range(start, end):
+        if selector.choice.control.connected and now % _ROUNDS_BETWEEN_WEIGHINGS == 0:
+            weigh_kinds(selector.choice, now, pace[0] + now * pace[1])
         for heuristic in range(len(selector.change)):
             resting = selector.tabu_until[heuristic] > now
-            selector.change[heuristic] = NOTHING if resting else propose(model, state, domain, heuristic)
+            selector.change[heuristic] = (
+                NOTHING if resting else _try(model, state, domain, selector, heuristic)
+            )
         chosen = _select(selector)
         if chosen < 0:
             continue
@@ -89,6 +111,7 @@ def _steps(
         before = state.total[0]
         carry_out(model, state, domain, chosen)
         selector.uses[chosen] += 1
+        selector.choice.last_used[chosen] = now
         selector.gain[chosen] += before - state.total[0]
         if domain.unscheduled[0] == 0:
             keep_if_best(state, best)
@@ -112,5 +135,6 @@ HYPER = Method(
     ),
     default_budget=Budget(seconds=10),
     trial_iterations=50_000,
+    sockets=(CHOICE,),
     start_sockets=START_SOCKETS,
 )

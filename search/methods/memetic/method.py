@@ -22,7 +22,9 @@ from search.methods.memetic.neighbourhoods import (
 )
 from search.methods.method import Method
 from search.methods.options import Option
+from search.sockets.choice import CHOICE, Choice, draw_kind, new_choice, note_try, weigh_kinds
 
+_GENERATIONS_BETWEEN_WEIGHINGS = 32
 _ANY_RISE = 1e15
 _KINDS = len(NAMES)
 
@@ -54,10 +56,11 @@ def _search(run: Run) -> None:
     settings = _Settings(
         options["crossover_rate"], options["mutation_rate"], refinement, schedule_for(run.problem)
     )
+    choice = new_choice(run.controls[CHOICE.name], _KINDS)
     run.record(0, population.penalties.mean())
     for count in run.slices():
         span = (run.iterations, run.iterations + count)
-        _generations(model, state, tools, settings, population, run.best, run.pace(), *span)
+        _generations(model, state, tools, settings, population, choice, run.best, run.pace(), *span)
         run.record(count, population.penalties.mean())
         run.diagnostics.tables["neighbourhoods"] = [
             {"neighbourhood": name, "uses": int(uses), "gain": float(gain / run.problem.student_count)}
@@ -98,8 +101,10 @@ def spin_wheel(penalties: np.ndarray, rng: np.ndarray) -> int:
 
 
 @inline
-def _choose_neighbourhood(population: _Population, rng: np.ndarray) -> int:
+def _choose_neighbourhood(population: _Population, choice: Choice, rng: np.ndarray) -> int:
     which = population.kept[0]
+    if which < 0 and choice.control.connected:
+        return draw_kind(choice, population.tabu, rng)
     while which < 0:
         which = below(rng, _KINDS)
         for barred in population.tabu:
@@ -114,6 +119,7 @@ def _generations(
     tools: Tools,
     settings: _Settings,
     population: _Population,
+    choice: Choice,
     best: Best,
     pace: tuple[float, float],
     start: int,
@@ -121,9 +127,14 @@ def _generations(
 ) -> None:
     rng, offspring, tabu = tools.rng, population.offspring, population.tabu
     for now in range(start, end):
+        if choice.control.connected and now % _GENERATIONS_BETWEEN_WEIGHINGS == 0:
+            weigh_kinds(choice, now, pace[0] + now * pace[1])
         parents = (spin_wheel(population.penalties, rng), spin_wheel(population.penalties, rng))
         periods = (below(rng, model.periods), below(rng, model.periods))
-        crossing, which = uniform(rng) < settings.crossover_rate, _choose_neighbourhood(population, rng)
+        crossing, which = (
+            uniform(rng) < settings.crossover_rate,
+            _choose_neighbourhood(population, choice, rng),
+        )
         offspring.penalty[0], improved = NO_PENALTY, False
         for own in range(2):
             adopt(model, state, population.timetables[parents[own]])
@@ -144,6 +155,8 @@ def _generations(
             improved |= keep_if_best(state, best)
             before = state.total[0]
             apply_neighbourhood(model, state, tools, which)
+            note_try(choice, which, state.total[0] - before)
+            choice.last_used[which] = now
             population.uses[which] += 1
             population.gain[which] += max(before - state.total[0], 0)
             keep_if_best(state, offspring)
@@ -178,5 +191,6 @@ MEMETIC = Method(
     ),
     default_budget=Budget(seconds=10),
     trial_iterations=5_000,
+    sockets=(CHOICE,),
     start_sockets=START_SOCKETS,
 )

@@ -86,7 +86,7 @@ class Hyper:
     def apply(self, heuristic):
         """The exams that moved, with their new periods."""
         before, cost = self.state.period.copy(), self.cost()
-        change = heuristics.propose(self.model, self.state, self.domain, heuristic)
+        change = heuristics.propose(self.model, self.state, self.domain, heuristic, heuristics.NOTHING)
         if change != heuristics.NOTHING:
             heuristics.carry_out(self.model, self.state, self.domain, heuristic)
             assert self.cost() == cost + change

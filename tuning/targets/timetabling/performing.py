@@ -1,30 +1,65 @@
 """Tasks as searches for a timetable."""
 
 import threading
-import time
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 from search import METHODS, Budget, Problem, solve
-from tuning.targets.target import Outcome, Stopped, Task
+from search.batches import Batcher
+from search.engine.stopwatch import search_time
+from search.solver import plug
+from tuning.targets.target import Draw, Outcome, Stopped, Task
 from tuning.targets.timetabling.resamples import resampled
+
+_MOST_AT_ONCE = 200_000  # exams placed between two looks at Stop
 
 
 def perform(
     tasks: Sequence[Task], problems: Sequence[Problem], stop: threading.Event | None
 ) -> list[Outcome]:
-    return [_solve(task, problem, stop) for task, problem in zip(tasks, problems, strict=True)]
+    """Runs that can share a call of compiled code do so. The rest, such as a stuck one, go alone."""
+    groups: dict[int, dict[Problem, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for place, (task, problem) in enumerate(zip(tasks, problems, strict=True)):
+        if not task.detailed and METHODS[task.contender.method].batch:
+            groups[id(task.contender)][problem].append(place)
+    done: dict[int, Outcome] = {}
+    for by_problem in groups.values():
+        contender = tasks[next(iter(by_problem.values()))[0]].contender
+        method = METHODS[contender.method]
+        batcher = Batcher(method, plug(method, [contender.controller, *contender.held]), contender.options)
+        for problem, places in by_problem.items():
+            length = max(1, _MOST_AT_ONCE // problem.exam_count)
+            for start in range(0, len(places), length):
+                _heed(stop)
+                done |= _batch(
+                    batcher, problem, {at: tasks[at].draw for at in places[start : start + length]}
+                )
+    return [done.get(place) or _solve(task, problems[place], stop) for place, task in enumerate(tasks)]
+
+
+def _batch(batcher: Batcher, problem: Problem, draws: Mapping[int, Draw]) -> dict[int, Outcome]:
+    began = search_time()
+    costs = batcher.costs(problem, [(draw.seed, draw.resample) for draw in draws.values()]).tolist()
+    seconds = (search_time() - began) / len(draws)
+    return {
+        at: Outcome(cost, True, False, seconds) for at, cost in zip(draws, costs, strict=True) if cost >= 0
+    }
+
+
+def _heed(stop: threading.Event | None) -> None:
+    if stop is not None and stop.is_set():
+        raise Stopped
 
 
 def _solve(task: Task, problem: Problem, stop: threading.Event | None) -> Outcome:
-    if stop is not None and stop.is_set():
-        raise Stopped
+    _heed(stop)
     contender, problem = task.contender, resampled(problem, task.draw.resample)
     controller = contender.controller
     if task.seconds is None:
         budget = Budget(iterations=task.iterations or METHODS[contender.method].trial_iterations)
     else:
         budget = Budget(task.seconds, task.iterations)
-    began = time.perf_counter()
+    began = search_time()
     result = solve(
         problem,
         contender.method,
@@ -37,7 +72,7 @@ def _solve(task: Task, problem: Problem, stop: threading.Event | None) -> Outcom
         observe=task.detailed and controller is not None,
         stop=stop,
     )
-    seconds = time.perf_counter() - began
+    seconds = search_time() - began
     if result.stopped:
         raise Stopped
     repaired = bool(result.diagnostics.figures.get("repaired"))

@@ -55,7 +55,9 @@ class Timetabling(Target):
         return contender.unrepaired()
 
     def non_fuzzy(self, contender: Contender) -> Contender:
-        options = {**contender.options, **METHODS[contender.method].baseline}
+        method, base = METHODS[contender.method], contender.base
+        is_main = base is None or socket_of(base).name == method.socket  # the others have no rule to tune
+        options = {**contender.options, **(method.baseline if is_main else {})}
         return replace(contender, name=contender.method, base=None, options=options, changes={})
 
     def untuned_rivals(self, plain: Contender) -> list[Contender]:

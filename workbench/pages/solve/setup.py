@@ -14,7 +14,8 @@ from search import METHODS, SOCKETS, Problem, Progress, diagnose
 from search.methods.method import Method
 from search.problem.limits import MAX_PERIODS
 from tuning.runs import Run, run
-from tuning.targets.contenders import Contender, default_controller
+from tuning.targets.contenders import Contender
+from tuning.targets.defaults import default_controllers
 from workbench.pages.solve import running
 from workbench.shell import jobs, state, store
 from workbench.shell.guard import guard
@@ -125,7 +126,8 @@ def _choose_controllers(
 
 
 def _choose(key: str, label: str, method: Method, unused: bool = False) -> Controller | None:
-    socket, usual = str(method.socket), default_controller(method.name)
+    socket = str(method.socket)
+    usual = default_controllers(method.name, (), {}).get(socket)
     default = usual.name if usual else pickers.NO_CONTROLLER
     about = (
         "The options choose a rule without a controller." if unused else markdown_text(SOCKETS[socket].help)
