@@ -21,6 +21,7 @@ from fuzzy.support.cache import cache_folder
 from fuzzy.support.misses import Miss, policy
 
 _starting = threading.Lock()
+_turn = threading.RLock()  # at the process that compiles on demand
 _inference_missing = threading.Event()
 _inference_known = threading.Event()
 _inference_known.set()
@@ -57,7 +58,8 @@ def _load_inference() -> None:
 
     try:
         controller = load_preset(FROM_PAPERS[0])
-        explain(controller, [variable.low for variable in controller.inputs]).aggregate()
+        with _turn:  # throughout, or a search could come between two kernels and hold up the surface
+            explain(controller, [variable.low for variable in controller.inputs]).aggregate()
     finally:
         _inference_missing.clear()
         _inference_known.set()
@@ -98,20 +100,20 @@ def _spawn(role: str) -> subprocess.Popen[str]:
 class _OnDemand:
     def __init__(self) -> None:
         self._process: subprocess.Popen[str] | None = None
-        self._turn = threading.Lock()
 
     def compile(self, miss: Miss) -> None:
         if not _inference_known.is_set():
             _inference_missing.set()
             _inference_known.set()
-        while not self._turn.acquire(timeout=0.1):
+        while not _turn.acquire(timeout=0.1):
             if miss.file.exists():  # the process that works ahead got there first
                 return
         try:
             with suppress(OSError, pickle.PicklingError, AttributeError):
-                self._ask(miss)
+                if not miss.file.exists():
+                    self._ask(miss)
         finally:
-            self._turn.release()
+            _turn.release()
 
     def _ask(self, miss: Miss) -> None:
         if self._process is None or self._process.poll() is not None:  # it leaves when it has long been idle
