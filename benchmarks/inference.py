@@ -6,15 +6,17 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.harness import Ledger, Row, table
 from data.presets import load_preset
-from fuzzy import Controller
+from fuzzy import Controller, Term
 from fuzzy.formats.common import with_named_constants
 from fuzzy.inference.kernel import Packed, Scratch, infer_one, new_scratch, pack
 from fuzzy.scikit import to_scikit
@@ -26,8 +28,11 @@ SCIKIT_ROWS = 500
 ROUNDS = 15
 MANY_ROWS = 10_000_000
 PEER_RESOLUTION = 100  # half of ferrifuzz's default, which favours it
-TARGETS = {"asmuni": 10, "pais": 8}
+PYTHON_CALLS = 5_000
+FINE_RESOLUTION = 20_000
+TARGETS = {"asmuni": 10, "pais": 8, "gaussian": 1}  # times ferrifuzz's rate
 TITLES = {"asmuni": "27-rule Mamdani (`asmuni`)", "pais": "9-rule Sugeno (`pais`)"}
+TITLES["gaussian"] = "`asmuni` with Gaussian output terms"
 Floats = NDArray[np.float64]
 
 # Run in fresh processes: one for its peak memory, the other for its empty cache.
@@ -61,6 +66,22 @@ def _ours_singly(controller: Controller, rows: Floats) -> Floats:
     packed, results = pack(controller), np.empty(len(rows))
     _one_by_one(packed, new_scratch(packed), rows, results)
     return results
+
+
+@numba.njit
+def _as_a_user_calls(controller: Any, rows: Floats) -> Floats:
+    results = np.empty(len(rows))
+    for row in range(len(rows)):
+        results[row] = controller.infer(rows[row])
+    return results
+
+
+def _controller(name: str) -> Controller:
+    if name != "gaussian":
+        return load_preset(name)
+    paper = load_preset("asmuni")
+    terms = tuple(Term(term.name, "gaussian", (0.1, term.parameters[1])) for term in paper.outputs[0].terms)
+    return replace(paper, outputs=(replace(paper.outputs[0], cp=None, terms=terms),))
 
 
 def _ferrifuzz(controller: Controller, rows: Floats) -> Callable[[], Any]:
@@ -101,23 +122,28 @@ def _scikit(controller: Controller, rows: Floats) -> Callable[[], Any]:
 
 def _rates(preset: str) -> Row:
     """The engines take turns, so that a busy moment on the machine does not fall on one of them."""
-    controller = load_preset(preset)
+    controller = _controller(preset)
     rows = np.random.default_rng(SEED).random((ROWS, len(controller.inputs)))
+    lists = rows[:PYTHON_CALLS].tolist()
     engines = {
         "batch": lambda: controller.infer(rows)[:, 0],
         "single": partial(_ours_singly, controller, rows),
+        "numba": partial(_as_a_user_calls, controller.compiled(), rows),
+        "python": lambda: [controller.infer(row) for row in lists],
         "ferrifuzz": _ferrifuzz(controller, rows),
     }
     if controller.kind == "mamdani":
         engines["scikit"] = _scikit(controller, rows[:SCIKIT_ROWS])
-    answers = {name: engine() for name, engine in engines.items()}
+    answers = {name: np.ravel(engine()) for name, engine in engines.items()}
     times: dict[str, list[float]] = {name: [] for name in engines}
     for _ in range(ROUNDS):
         for name, engine in engines.items():
             start = time.perf_counter()
             engine()
             times[name].append((time.perf_counter() - start) / len(answers[name]))
+    sampled = controller.infer(rows[:SCIKIT_ROWS], FINE_RESOLUTION)[:, 0]
     return {
+        "error": float(np.abs(sampled - answers["batch"][:SCIKIT_ROWS]).max()),
         "nanoseconds": {name: round(1e9 * min(each), 1) for name, each in times.items()},
         "difference": {
             name: float(np.abs(y - answers["batch"][: len(y)]).max()) for name, y in answers.items()
@@ -165,9 +191,15 @@ def section() -> str:
     figures = [
         ["`Controller.infer`, ns a row", *cells("nanoseconds", "batch", ",.0f")],
         ["Single calls from compiled code, ns", *cells("nanoseconds", "single", ",.0f")],
+        ["Single calls from a user's numba code, ns", *cells("nanoseconds", "numba", ",.0f")],
+        ["Single calls from Python, ns (target 3,000)", *cells("nanoseconds", "python", ",.0f")],
         ["ferrifuzz batch, ns a row", *cells("nanoseconds", "ferrifuzz", ",.0f")],
         ["scikit-fuzzy arrays, ns a row", *cells("nanoseconds", "scikit", ",.0f")],
         ["Batch rate over ferrifuzz's (target)", *speedups],
+        [
+            f"Our largest difference from {FINE_RESOLUTION:,} samples",
+            *(f"{rows[p]['error']:.1e}" for p in TARGETS),
+        ],
         ["ferrifuzz's largest difference from ours", *cells("difference", "ferrifuzz", ".1e")],
         ["scikit-fuzzy's largest difference from ours", *cells("difference", "scikit", ".1e")],
     ]
@@ -176,7 +208,8 @@ def section() -> str:
 
 `python -m benchmarks.inference`, on one core. Each figure is the best of {ROUNDS} rounds over
 {ROWS:,} uniform random rows (seed {SEED}; the first {SCIKIT_ROWS:,} for scikit-fuzzy). The peers sample the
-output in {PEER_RESOLUTION} steps; our centroid is exact.
+output in {PEER_RESOLUTION} steps; our centroid is exact for triangles. For the Gaussians (sigma 0.1,
+on a range of 1) the target is 2,000 ns a row, within 1e-4.
 
 {table(["", *TITLES.values()], figures)}
 

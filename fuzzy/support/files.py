@@ -135,9 +135,11 @@ def _guess_code_page(raw: bytes) -> str:
 
 
 def _reads_as_korean(raw: bytes) -> bool:
-    """Half of the common Chinese signs are valid Korean too, but few of them spell its usual syllables."""
-    syllables = raw.decode("cp949", "replace")
-    return sum(syllable in _USUAL_SYLLABLES for syllable in syllables) > 0.7 * len(syllables)
+    """Half of the common Chinese signs are valid Korean too, so a few must be its usual syllables."""
+    syllables = set(raw.decode("cp949", "replace"))
+    return len(syllables) > 4 or sum(syllable in _USUAL_SYLLABLES for syllable in syllables) > 0.7 * len(
+        syllables
+    )
 
 
 def _is_utf8(raw: bytes) -> bool:

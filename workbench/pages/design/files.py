@@ -13,7 +13,9 @@ from search import SOCKETS
 from workbench.shell import state, store
 from workbench.shell.drafts import draft
 from workbench.shell.guard import describe, guarded_callback
+from workbench.shell.targets import current_target
 from workbench.text import markdown_text, sentence
+from workbench.widgets.charts import offer_memberships
 from workbench.widgets.files import Files, ask_for_files, file_name
 from workbench.widgets.pickers import controller_named
 
@@ -41,16 +43,21 @@ def open_menu() -> None:
     if not menu.open:
         return
     with menu, st.container(width=440):
-        presets, saved, blank, upload = st.tabs(["Preset", "Saved", "Blank", "Upload"])
-        with presets, st.container(gap="xsmall"):
-            for name in preset_names():
-                with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                    st.button(name, width=130, on_click=_open, args=[partial(load_preset, name)])
-                    st.caption(markdown_text(load_preset(name).description))
+        if (target := current_target()).is_own:  # presets and blank tables are for the sockets
+            starter = target.starter()
+            new, saved, upload = st.tabs(["New", "Saved", "Upload"])
+            new.markdown("A fresh rule table over your own inputs and outputs.")
+            new.button(
+                "Start afresh", type="primary", on_click=_open, args=[lambda: starter], disabled=not starter
+            )
+        else:
+            presets, saved, blank, upload = st.tabs(["Preset", "Saved", "Blank", "Upload"])
+            with presets, st.container(gap="xsmall"):
+                _presets()
+            with blank:
+                _blank()
         with saved:
             _saved()
-        with blank:
-            _blank()
         with upload:
             _upload()
         st.caption("Undo brings back the draft that you have now.")
@@ -60,6 +67,13 @@ def open_menu() -> None:
 def _open(load: Callable[[], Controller]) -> None:
     draft().open(load())
     state.close_menu(_OPEN)
+
+
+def _presets() -> None:
+    for name in preset_names():
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.button(name, width=130, on_click=_open, args=[partial(load_preset, name)])
+            st.caption(markdown_text(load_preset(name).description))
 
 
 def _saved() -> None:
@@ -132,8 +146,11 @@ def download_menu(controller: Controller) -> None:
                 on_click="ignore",
                 width="stretch",
             )
-            if notes:
+            if not text:
                 st.warning(_listed(notes))
+            elif notes:
+                st.expander(f"What changes in this file ({len(notes):,})").markdown(_listed(notes))
+        offer_memberships(controller, "design.download.variable")
 
 
 def _listed(notes: list[str]) -> str:
