@@ -16,10 +16,9 @@ from workbench.plots.calendars import weights_figure
 from workbench.shell import state, store
 from workbench.shell.guard import guard
 from workbench.shell.navigation import go_to
-from workbench.text import markdown_text, sentence
+from workbench.text import capitalised, markdown_text, sentence
 from workbench.widgets import charts
 from workbench.widgets.layout import show_causes, show_notes, show_tabs
-from workbench.widgets.markup import capitalised
 
 _TAB = "calendar.tab"
 

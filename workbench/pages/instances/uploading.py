@@ -11,12 +11,11 @@ from workbench.pages.instances import reading_fields
 from workbench.pages.instances.browsing import browse
 from workbench.pages.instances.reading_fields import SLOT, Upload
 from workbench.shell import jobs, state, store
-from workbench.text import markdown_text, one_line, sentence
+from workbench.text import capitalised, markdown_text, one_line, sentence
 from workbench.widgets import progress
 from workbench.widgets.controls import with_controls
 from workbench.widgets.files import ask_for_files
 from workbench.widgets.layout import show_figures, show_notes, show_table
-from workbench.widgets.markup import capitalised
 
 _ASKED = {
     "columns": "Choose the columns on the left.",
