@@ -12,7 +12,6 @@ from typing import Any
 from data import Calendar, Instance, ReadOptions, calendar_toml, load_instance, preview, read_calendar
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
-from tuning.runs import Run
 
 _SAVED = re.compile(r"[\\/](instances)[\\/]([^\\/]+)[\\/](\d+\.json)$")
 _MOST_COLUMNS_TRIED = 12
@@ -33,10 +32,6 @@ class Origin:
     def of(cls, instance: Instance, controllers: Iterable[Controller] = ()) -> "Origin":
         made_from = (instance.source, instance.options, instance.digest, instance.calendar)
         return cls(instance.name, *made_from, tuple(controllers))
-
-
-def controllers_of(run: Run) -> tuple[Controller, ...]:
-    return tuple(filter(None, (run.controller, run.ordering, *run.others)))
 
 
 def describe_source(instance: Instance, run_path: Path, home: Path | None) -> dict[str, Any]:

@@ -10,9 +10,9 @@ from typing import Any
 from data.calendars.calendar import Calendar
 from data.calendars.dates import When
 from data.calendars.fields import PARSERS, Preference, Weights, plain_keys
-from data.tables.sources import File, file_at, without_encoding_option
+from data.tables.sources import File, file_at
 from fuzzy.support.errors import InputError
-from fuzzy.support.files import check_format, write_atomic
+from fuzzy.support.files import check_format, encoding_note, write_atomic
 
 FORMAT = 2
 _SINCE_2 = {"time_zone", "session"}  # a calendar without them is still written as format 1
@@ -28,9 +28,8 @@ def save_calendar(calendar: Calendar, path: str | Path) -> None:
 
 def read_calendar(name: str, raw: bytes) -> Calendar:
     """A calendar from the content of a file, as an upload gives it."""
-    notes: list[str] = []
     # A page that was copied from leaves no-break spaces around keys, where TOML allows none.
-    text = File(name, raw).text(None, notes).replace("\xa0", " ")
+    text = File(name, raw).text(None, []).replace("\xa0", " ")
     try:
         table = tomllib.loads(text, parse_float=str)  # as written: 1.000 and 9.30 are not 1.0 and 9.3
     except (ValueError, RecursionError) as error:
@@ -54,7 +53,8 @@ def read_calendar(name: str, raw: bytes) -> Calendar:
             raise InputError(f"a calendar needs `{needed}`", name)
     if "weights" in fields:
         fields.setdefault("objective", "custom")
-    return Calendar(**fields, source=name, notes=without_encoding_option(notes))
+    guess = encoding_note(raw)
+    return Calendar(**fields, source=name, notes=(f"{Path(name).name}: {guess}.",) if guess else ())
 
 
 def calendar_toml(calendar: Calendar) -> str:

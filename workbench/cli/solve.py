@@ -9,9 +9,10 @@ import typer
 
 from data import Instance, ReadOptions
 from data.tables.names import counted
+from fuzzy import Controller
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
-from search import METHODS, Progress
+from search import METHODS, Progress, socket_of
 from tuning.runs import ControllerChoice, Run, run
 from workbench.cli.arguments import (
     AsJson,
@@ -42,7 +43,8 @@ def solve(
     instance: InstanceName,
     method: Annotated[str | None, typer.Option(metavar="M", help=f"{', '.join(METHODS)}.")] = None,
     controller: Annotated[
-        str | None, typer.Option(metavar="C", help="A preset, a saved name, a file, or none.")
+        list[str] | None,
+        typer.Option(metavar="C", help="A preset, a saved name, a file, or none; once for each socket."),
     ] = None,
     ordering: Annotated[
         str | None, typer.Option(metavar="C", help="The controller that orders the starting timetable.")
@@ -62,7 +64,10 @@ def solve(
 ) -> None:
     """Search for a timetable. Ctrl-C stops early and keeps the best so far."""
     budget = parse_budget(seconds, iterations)
-    steering, start, options = _controller(controller), _controller(ordering), parse_settings(settings)
+    named = [_controller(reference) for reference in controller or ()]
+    others = [each for each in named if isinstance(each, Controller)]
+    steering: ControllerChoice = None if None in named else others.pop(0) if others else "default"
+    start, options = _controller(ordering), parse_settings(settings)
     loaded = open_instance(instance, periods, calendar, reading, out or ())
 
     def search(on_progress: Callable[[Progress], None], stop: threading.Event) -> Run:
@@ -74,6 +79,7 @@ def solve(
             seed,
             options=options,
             ordering=start,
+            others=others,
             jobs=jobs,
             on_progress=on_progress,
             stop=stop,
@@ -163,6 +169,7 @@ def _write(finished: Run, path: Path, name: str | None) -> None:
 def _describe(finished: Run, name: str | None) -> None:
     result = finished.result
     steered = "" if finished.controller is None else f" with {finished.controller.name}"
+    steered += "".join(f", {socket_of(each).name} by {each.name}" for each in finished.others)
     stopped = ", stopped early" if result.stopped else ""
     say(describe_size(finished.instance))
     effort = f"{counted(result.iterations, 'iteration')} in {result.seconds:.2f} s"

@@ -17,7 +17,7 @@ from data.timetables.analysis import carry_over
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
 from search import check
-from tuning.run_sources import Origin, controllers_of
+from tuning.run_sources import Origin
 from tuning.runs import Run
 from workbench.workspace.shelf import Version
 from workbench.workspace.workspace import Workspace
@@ -74,7 +74,7 @@ def changes(workspace: Workspace, origin: Origin) -> list[str]:
 
 
 def standing(workspace: Workspace, run: Run) -> Standing:
-    found = tuple(_ingredients(workspace, Origin.of(run.instance, controllers_of(run))))
+    found = tuple(_ingredients(workspace, Origin.of(run.instance, run.controllers)))
     newer = {each.kind: each.latest for each in found if each.change and each.latest}
     files = [newer.get(kind) for kind in ("instance", "calendar")]
     if run.result.timetable is None or not any(files):

@@ -12,6 +12,17 @@ from workbench.workspace import Workspace
 
 CASES = Path(__file__).parents[2] / "data" / "fixtures" / "enrolments"
 QUICK = "--periods 6 --method construct"
+PLACEMENT = """
+format = 1
+name = "cheap"
+kind = "sugeno"
+rules = ["if cost is low then placement is 1", "if cost is high then placement is 0"]
+outputs.placement = { range = [0, 1] }
+[inputs.cost]
+range = [0, 1]
+terms.low = { shape = "gaussian", sigma = 0.4, centre = 0 }
+terms.high = { shape = "gaussian", sigma = 0.4, centre = 1 }
+"""
 
 
 @pytest.fixture
@@ -42,6 +53,15 @@ def test_solve_prints_how_it_read_a_table_and_its_run_opens(arguments, words, fw
     assert fwb("report last --out t.sol")[0] == 0
 
 
+def test_a_controller_may_be_named_for_each_socket_and_the_run_repeats(fwb):
+    Path("p.toml").write_text(PLACEMENT)
+    code, printed = fwb("solve sample-small --controller p.toml --controller asmuni")
+    assert code == 0 and "construct with asmuni, placement by cheap" in printed
+    assert "the same as before" in fwb("repeat last")[1]
+    code, printed = fwb("solve sample-small --controller asmuni --controller asmuni-ld-le")
+    assert code == 2 and "two controllers for difficulty" in printed
+
+
 def test_exams_in_periods_that_overlap_clash(fwb):
     code, printed = fwb(
         "check overlapping-enrolments.csv overlapping-timetable.csv --calendar overlapping-periods.toml"
@@ -54,7 +74,10 @@ def test_exams_in_periods_that_overlap_clash(fwb):
 
 def test_a_calendars_guessed_encoding_is_named(fwb):
     printed = fwb("solve dropped-status.csv --calendar gbk-calendar.toml --method construct")[1]
-    assert "gbk-calendar.toml is not UTF-8, and was read as" in printed and "--encoding" not in printed
+    assert (
+        "gbk-calendar.toml: the file is not Unicode, and was read as gb18030" in printed
+        and "--encoding" not in printed
+    )
 
 
 @pytest.mark.parametrize(("written", "kept"), [("a.csv", "a.csv"), ("a.stu", "a.crs")])

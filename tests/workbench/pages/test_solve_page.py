@@ -6,6 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from data import Calendar, read_enrolments, save_calendar
+from search import METHODS
 from workbench.pages.calendar import _last_draft
 from workbench.pages.instances.reading_fields import Upload
 from workbench.shell import jobs, state, store
@@ -87,6 +88,14 @@ def test_the_solve_button_on_instances_keeps_the_chosen_calendar(term):
     press(shown("instances"), "Solve")
     press(shown("solve"), "Solve")
     assert solved().instance.calendar == MAY
+
+
+def test_each_socket_has_a_picker_and_a_controller_from_another_page_finds_its_own(term):
+    state.remember("solve.method", "tabu")
+    state.remember("solve.controller", "asmuni")
+    chosen = {box.label: box.value for box in shown("solve").selectbox if box.label.endswith("controller")}
+    assert list(chosen) == [f"{each.name.capitalize()} controller" for each in METHODS["tabu"].all_sockets]
+    assert chosen["Difficulty controller"] == "asmuni"
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,6 @@ import streamlit as st
 from data import Instance
 from data.tables.names import counted
 from search import Result, socket_of
-from tuning.run_sources import controllers_of
 from tuning.runs import Run
 from workbench.pages.solve import running, timetable
 from workbench.pages.solve.setup import obstacles
@@ -98,7 +97,7 @@ def _recipe(run: Run, found: Standing, name: str | None) -> str:
     calendar = run.instance.calendar
     controllers = [
         f"{socket_of(each).name} by {each.name}{found.version_of('controller', each.name)}"
-        for each in controllers_of(run)
+        for each in run.controllers
     ]
     version = found.version_of("instance", run.instance.name)
     parts = [

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -10,12 +11,12 @@ import streamlit as st
 
 from data import Instance
 from fuzzy import Controller, InputError
-from search import METHODS, SOCKETS, Problem, Progress, diagnose
+from search import Problem, Progress, diagnose, socket_of
 from search.methods.method import Method
 from search.problem.limits import MAX_PERIODS
+from search.sockets.socket import Socket
 from tuning.runs import Run, run
-from tuning.targets.contenders import Contender
-from tuning.targets.defaults import default_controllers
+from tuning.targets.defaults import default_controllers, sets_plain_rule
 from workbench.pages.solve import running
 from workbench.shell import jobs, state, store
 from workbench.shell.guard import guard
@@ -63,7 +64,6 @@ def choose_search(instance: Instance | None) -> None:
         state.remember("solve.at_once", False)
         jobs.forget(running.SLOT)
     method = pickers.pick_method("solve.method")
-    controllers = st.container(gap="xsmall")  # filled once the options are known
     budget = pickers.pick_budget("solve.budget", method)
     first, second = st.columns(2, gap="xsmall")
     seed = first.number_input(
@@ -82,16 +82,18 @@ def choose_search(instance: Instance | None) -> None:
     with first.popover("Options", icon=":material/settings:", width="stretch"), st.container(width=560):
         st.caption(markdown_text(method.summary))
         options = pickers.pick_options("solve.options", method)
-    with controllers:
-        controller, ordering = _choose_controllers(method, options)
+    with st.container(gap="xsmall"):  # below the button, which stays in view however many there are
+        chosen = _choose_controllers(method, options)
     if options:
         changed = ", ".join(f"{name.replace('_', ' ')} = {value}" for name, value in options.items())
         st.caption(markdown_text(f"Options: {changed}"))
 
     def search(report: Callable[[Progress], None], stop: threading.Event) -> Run:
         assert instance is not None
-        recipe = (instance, method.name, controller, budget, seed)
-        return run(*recipe, options=options, ordering=ordering, jobs=cores, on_progress=report, stop=stop)
+        recipe = (instance, method.name, None, budget, seed)
+        return run(
+            *recipe, options=options, ordering=None, others=chosen, jobs=cores, on_progress=report, stop=stop
+        )
 
     possible = instance is not None and not obstacles(instance.problem)
     blocked = running.is_running() or not possible
@@ -112,25 +114,29 @@ def obstacles(problem: Problem) -> list[str]:
     return diagnose(problem)
 
 
-def _choose_controllers(
-    method: Method, options: dict[str, Any]
-) -> tuple[Controller | None, Controller | None]:
-    """The method's own controller, and the one that orders its starting timetable."""
-    controller = ordering = None
-    if method.socket is not None:
-        unused = Contender(method.name, method.name).with_options(options).ignores_controller
-        controller = _choose("solve.controller", "Controller", method, unused)
-    if method.socket != "difficulty":
-        ordering = _choose("solve.ordering", "Starting order", METHODS["construct"])
-    return controller, ordering
+def _choose_controllers(method: Method, options: dict[str, Any]) -> list[Controller]:
+    """One or none for each of the method's sockets, and of its starting timetable's."""
+    if handed := state.recall("solve.controller", ""):  # by another page, which need not know the socket
+        state.remember("solve.controller", "")
+        with suppress(InputError):
+            state.remember(_key(method, socket_of(pickers.controller_named(handed))), handed)
+    usual = default_controllers(method.name, (), options)
+    chosen = []
+    for socket in method.all_sockets:
+        unused = socket.name == method.socket and sets_plain_rule(method.name, options)
+        controller = pickers.pick_controller(
+            _key(method, socket),
+            f"{socket.name.capitalize()} controller",
+            socket.name,
+            optional=True,
+            default=usual[socket.name].name if socket.name in usual else pickers.NO_CONTROLLER,
+            help="The options choose a rule without a controller." if unused else markdown_text(socket.help),
+            disabled=unused,
+        )
+        if controller is not None and not unused:
+            chosen.append(controller)
+    return chosen
 
 
-def _choose(key: str, label: str, method: Method, unused: bool = False) -> Controller | None:
-    socket = str(method.socket)
-    usual = default_controllers(method.name, (), {}).get(socket)
-    default = usual.name if usual else pickers.NO_CONTROLLER
-    about = (
-        "The options choose a rule without a controller." if unused else markdown_text(SOCKETS[socket].help)
-    )
-    chosen = pickers.pick_controller(key, label, socket, True, default, help=about, disabled=unused)
-    return None if unused else chosen
+def _key(method: Method, socket: Socket) -> str:
+    return f"solve.controller.{method.name}.{socket.name}"
