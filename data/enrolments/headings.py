@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from data.enrolments.options import ReadOptions
 from data.tables.names import as_number, name_key, tidy
-from data.tables.rows import HEADER_SEARCH, Row, Table, cell, heading_words, is_blank
+from data.tables.rows import HEADER_SEARCH, Row, Table, cell, heading_words, is_blank, is_footer
 
 _TICKS = {"x", "y", "yes", "true", "✓", "✔"}
 _NO_TICKS = {"", "n", "no", "false", "-"}
@@ -100,6 +100,7 @@ def _unknown_header(table: Table) -> int | None:
     if first is None or not (below := _below(table, first)):
         return None
     row = table.rows[first]
+    below = [other for other in below if not is_footer(other)] or below
     words = [tidy(text) for text in row if tidy(text)]
     if _heads_ticks(row, below) or _heads_numbers(row, below):
         return first

@@ -8,7 +8,7 @@ from itertools import compress
 from data.enrolments.headings import classify, find_header, tick
 from data.enrolments.options import AmbiguousInput, ReadOptions
 from data.tables.names import name_key, quoted, some
-from data.tables.rows import Row, Table, cell, heading_words, is_blank, is_footer
+from data.tables.rows import Row, Table, cell, heading_words, is_blank, is_caption, is_footer
 
 LIST_SEPARATORS = r"[;,|\n]"
 _SAMPLE_ROWS, _SAMPLE_CELLS = 3000, 300_000
@@ -29,6 +29,8 @@ class Survey:
         self.sample = [row for row in self.body[:size] if not is_blank(row)]
         if len(self.sample) > 1 and is_footer(self.sample[-1]):
             self.sample.pop()
+        if len(self.sample) > 1 and is_caption(self.sample[0]):
+            del self.sample[0]
         self.values = [
             [text for row in self.sample if (text := cell(row, column))] for column in range(self.width)
         ]
@@ -136,9 +138,8 @@ class Survey:
         if name_key(self.label(column)) in _NEVER_AN_EXAM or not cell(self.titles, column):
             return False
         # Under `exam 2`, or among other numbers, a 1 is more likely a code or a count.
-        if self.headings[column].role or any(map(str.isdecimal, others)):
-            return not others
-        return len(others) <= len(values) / 2
+        share = 0 if self.headings[column].role else 0.05 if any(map(str.isdecimal, others)) else 0.5
+        return len(others) <= share * len(values)
 
     def are_ticks(self, columns: Sequence[int]) -> bool:
         return len(columns) > 1 and all(map(self.is_ticked, columns))

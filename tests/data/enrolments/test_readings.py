@@ -65,6 +65,7 @@ def test_a_note_names_the_other_reading(name, option):
     [
         (listing("ID,SUBJ,COURSE", "{s},{a},{n}"), {}),  # though no student repeats a number
         (listing("No,Student,Subject,Number,Section", "{i},{s},{a},{n},1"), {}),
+        (listing("ID,SUBJ,COURSE\n(id),(text),(number)", "{s},{a},{n}"), {}),
         (listing("Student,Dept,Course No", "{s},{a},{n}"), {}),
         (listing("x,y,z", "{s},{a},{n}"), {"student_column": "x", "exam_columns": ("y", "z")}),
         (listing("student,Dept,Fach", "{s},Arts,{a} {n}"), {}),
@@ -83,6 +84,10 @@ def test_a_note_names_the_other_reading(name, option):
 )
 def test_other_layouts_give_the_same_enrolments(text, options, sittings):
     assert sittings(text, options=ReadOptions(**options)) == WANTED
+
+
+def test_a_row_of_totals_does_not_hide_a_header_of_numbers():
+    assert counts(read((CASES / "numbered-ticks.csv").read_text() + "Total,8,2,2,3\n")) == (3, 4, 7)
 
 
 def test_a_students_own_department_is_no_part_of_an_exams_name(sittings):
