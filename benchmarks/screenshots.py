@@ -15,7 +15,6 @@ INSTANCE = "sample-medium"
 
 
 def workbench(page: Any) -> None:
-    choose(page, "Instance", INSTANCE)
     for handle, pixels in (("degree", -90), ("saturation", 45), ("enrolment", -110)):
         hold_and_move(page, f"{handle} cp handle", pixels)
         page.mouse.up()

@@ -39,7 +39,7 @@ def cost_text(*runs: Evaluation) -> str:
     if any(outcome.failure for each in runs for outcome in each.outcomes):
         return "–"
     cost = sum(each.mean for each in runs) / len(runs)
-    return f"{cost:,.2f}" if 1 <= abs(cost) < 1e6 else f"{cost:.3g}"
+    return f"{cost:,.2f}" if 1 <= abs(cost) < 1e6 else f"{cost:.4g}"
 
 
 def show_estimates(

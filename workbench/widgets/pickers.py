@@ -154,7 +154,7 @@ def pick_controller(
     """With a `socket`, only controllers whose output fits it are offered. None if there are none."""
     names = [*controller_names(socket), *([NO_CONTROLLER] if optional else [])] or [NO_CONTROLLER]
     kept = state.kept(key, default if default in names else names[0], names)
-    name = st.selectbox(label, names, format_func=controller_label, **kept, **look)
+    name = st.selectbox(label, names, format_func=controller_label, **kept, **_described(names, look))
     return None if name == NO_CONTROLLER else controller_named(name)
 
 
@@ -163,8 +163,17 @@ def pick_controllers(
 ) -> list[Controller]:
     names = controller_names(socket)
     kept = state.kept(key, list(default), names)
-    chosen = st.multiselect(label, names, format_func=controller_label, **kept, **look)
+    chosen = st.multiselect(label, names, format_func=controller_label, **kept, **_described(names, look))
     return [controller_named(name) for name in chosen]
+
+
+def _described(names: Sequence[str], look: dict[str, Any]) -> dict[str, Any]:
+    """The widget's look, with a line of help for each preset on offer."""
+    presets = (load_preset(name) for name in preset_names() if name in names)
+    lines = "\n".join(
+        f"- **{markdown_text(each.name)}**: {markdown_text(each.description)}" for each in presets
+    )
+    return {**look, "help": f"{look.get('help') or ''}\n\n{lines}".strip() or None}
 
 
 def controller_names(socket: str | None = None) -> list[str]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from data.tables.names import counted, some
+from data.tables.names import counted
 from workbench.components.mount import mount
 from workbench.pages.design.view import View
 
@@ -25,6 +25,7 @@ GLOSSARY = {
     "run": "One timetable, made for a random 85% of an instance's students.",
     "interval": "The range in which the true difference lies, with 95% confidence.",
 }
+_MOST_NAMED = 4
 _ONLY_TIMETABLING = ("signal", "socket", "instance", "period", "run", "δ")
 
 
@@ -36,7 +37,7 @@ def show(view: View) -> None:
         _step(
             "signals",
             counted(len(inputs), "signal" if view.socket else "input"),
-            meanings or some(inputs, 16),
+            meanings or _listed(inputs),
         ),
         _step("rules", counted(len(controller.rules), "rule"), GLOSSARY["rule"]),
         _step(
@@ -58,6 +59,11 @@ def show(view: View) -> None:
     )
 
 
+def _listed(names: list[str]) -> str:
+    *first, last = names if len(names) <= _MOST_NAMED else [*names[:3], f"{len(names) - 3} more"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def _step(picture: str, label: str, meaning: str) -> dict[str, str]:
     return {"picture": picture, "label": label, "meaning": meaning}
 
@@ -75,7 +81,7 @@ def _lines(view: View, inputs: list[str], outputs: list[str]) -> list[list[Any]]
                 " counts how close together each student's exams fall. Lower is better.",
             ],
         ]
-    decides = [*subject, " sets ", {"bold": some(outputs, 3)}, f" from {some(inputs, 4)}."]
+    decides = [*subject, " sets ", {"bold": _listed(outputs)}, f" from {_listed(inputs)}."]
     if not view.target.is_own:
         return [decides, ["To see timetables, give each input a ", {"word": "signal"}, " on the right."]]
     measure = {"bold": view.target.cost_label.lower()}

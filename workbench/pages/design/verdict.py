@@ -12,7 +12,9 @@ from workbench.editor.bench import Bench
 from workbench.pages.design import conditions, live, suggestions, timetable
 from workbench.pages.design.view import TAB, View
 from workbench.shell import state
-from workbench.shell.guard import guard
+from workbench.shell.drafts import draft
+from workbench.shell.guard import guard, guarded_callback
+from workbench.shell.targets import current_target
 from workbench.text import markdown_text, sentence
 from workbench.widgets.failures import show_failures
 from workbench.widgets.judgements import VERDICT_HELP, cost_text, show_estimates, verdict_line
@@ -38,6 +40,8 @@ def show(view: View) -> None:
     asked.whole_page, asked.with_page = False, True
     if bench is None or shown is None:
         st.error(markdown_text(sentence(view.trouble)), icon=":material/error:")
+        if view.target.is_own and view.target.misfit(view.controller):
+            st.button("Start a controller that fits", type="primary", on_click=_start_afresh)
     else:
         asked.was_running = shown.job.running
         st.fragment(_refresh, run_every=_REFRESH if asked.was_running else None)(bench, shown)
@@ -46,6 +50,12 @@ def show(view: View) -> None:
         conditions.menu(view.target, view.controller, view.socket, bench)
     if bench and bench.held:
         st.caption(conditions.held_words(bench))
+
+
+@guarded_callback
+def _start_afresh() -> None:
+    if starter := current_target().starter():
+        draft().open(starter)
 
 
 def _refresh(bench: Bench, shown: live.Live) -> None:
