@@ -155,10 +155,11 @@ median under {FIRST_MS} ms.
 def _called_words(edits: list[Row]) -> str:
     near = [edit for edit in edits if _is_near_two(edit["percent"])]
     times = [edit["called_ms"] for edit in near]
-    return f"""It also drags to every cp on a grid whose effect on {CALLED_ON} is near 2%. By {TRUTH_RUNS:,} other runs
-each, {len(near)} of these edits truly change the cost by {NEAR_TWO[0]}% to {NEAR_TWO[1]}%. The page called
-{sum(edit["right"] for edit in near)} of them rightly better or worse, after a median of
-**{statistics.median(times):,.0f} ms** and at most {max(times):,} ms. The aim is a median under {CALLED_MS:,} ms."""
+    return f"""It also drags to every cp on a grid whose effect on {CALLED_ON} is near 2%.
+By {TRUTH_RUNS:,} other runs each, {len(near)} of these edits truly change the cost by {NEAR_TWO[0]}% to
+{NEAR_TWO[1]}%. The page called {sum(edit["right"] for edit in near)} of them rightly better or worse, after
+a median of **{statistics.median(times):,.0f} ms** and at most {max(times):,} ms. The aim is a median under
+{CALLED_MS:,} ms."""
 
 
 if __name__ == "__main__":
