@@ -5,7 +5,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.browser import choose, enter, finish, hold_and_move, measured, press, refresh, settle, upload
+from benchmarks.browser import (
+    choose,
+    download,
+    enter,
+    finish,
+    hold_and_move,
+    measured,
+    press,
+    refresh,
+    settle,
+    upload,
+)
 from data.presets import load_preset
 from fuzzy import Term, Variable, editing, load_controller
 from fuzzy.editing.reshaping import through_corners
@@ -83,6 +94,9 @@ def test_a_drag_changes_the_surface_and_the_cost_and_undo_brings_both_back(page)
     held = float(re.search(r"enrolment (0\.\d+)", page.locator(".st-key-design-where").inner_text())[1])
     assert heights(page)[10] == pytest.approx(edited.infer([[x, grid[10], held] for x in grid])[:, 0])
     expect(page.locator(".st-key-design-verdict")).to_contain_text(re.compile(r"\(.+% to .+%\)"))
+    percent = float(download(page, "Verdict as .csv")[1].decode().splitlines()[-1].split(",")[3])
+    expect(page.locator(".st-key-design-verdict")).to_contain_text(f"{percent:+.1f}%")
+    assert b">sample-medium</text>" in download(page, "Verdict as .svg")[1]
 
     press(page, "Undo")
     assert measured(page) == cost
@@ -224,10 +238,10 @@ def test_an_upload_keeps_its_names_as_text_and_is_mapped_and_downloaded(page, tm
     assert float(measured(page)) > 0
     press(page, "Download")
     expect(page.get_by_text("cannot carry the description")).to_be_visible()
-    with page.expect_download() as download:
+    with page.expect_download() as started:
         press(page, "(.fll)")
-    assert not re.search(r"[/<>]|^\.", download.value.suggested_filename)
-    download.value.save_as(tmp_path / "back.fll")
+    assert not re.search(r"[/<>]|^\.", started.value.suggested_filename)
+    started.value.save_as(tmp_path / "back.fll")
     back = load_controller(tmp_path / "back.fll", lambda note: None)
     assert back.infer([0.3, 0.8]) == pytest.approx(load_preset("asmuni-ld-le").infer([0.3, 0.8]))
 

@@ -11,14 +11,14 @@ class Estimates extends View {
   }
 
   receive(data) {
-    const rows = [...data.rows, data.overall].filter(Boolean);
+    const rows = (this.rows = [...data.rows, data.overall].filter(Boolean));
     const names = JSON.stringify([data.opens, rows.map(({ name }) => name)]);
     if (names !== this.names) {
       this.lines = rows.map((row) => this.line(row, row === data.overall, data.opens));
       this.ends = [html("span", {}), html("span", {})];
       const axis = html("div", { class: "axis" }, this.ends[0], html("span", {}, "0"), this.ends[1]);
       const cost = html("span", { class: "cost" }, "cost");
-      this.replace(this.lines, html("div", { class: "foot", "aria-hidden": "true" }, axis, cost));
+      this.replace(this.lines, html("div", { class: "foot" }, this.downloads(), axis, cost));
     }
     this.names = names;
     // The axis follows the estimates and not their intervals, or else the bars would never seem to shrink.
@@ -30,6 +30,45 @@ class Estimates extends View {
     this.root.style.setProperty("--band", `${(100 * data.margin) / this.extent}%`);
     rows.forEach((row, index) => this.fill(this.lines[index], row));
     this.root.dataset.drawn = Number(this.root.dataset.drawn ?? 0) + 1;
+  }
+
+  downloads() {
+    const button = (suffix, label, type, content) =>
+      html("button", { "aria-label": label, onclick: () => saveFile(`verdict.${suffix}`, content(), type) }, `↓ ${suffix}`);
+    const picture = button("svg", "Verdict as .svg", "image/svg+xml", () => this.picture());
+    return html("span", { class: "files" }, picture, button("csv", "Verdict as .csv", "text/csv", () => this.numbers()));
+  }
+
+  numbers() {
+    const heading = ["case", "paired runs", "mean cost", "change, %", "from, %", "to, %", "finding"];
+    const cells = (row) => [row.name, row.runs, row.mean, row.percent, row.bounds?.[0], row.bounds?.[1], row.finding];
+    return `\ufeff${csvText([heading, ...this.rows.map(cells)])}`;
+  }
+
+  // The same rows, dark on white.
+  picture() {
+    const [x, y] = [(value) => 170 + 3 * this.place(value), (index) => 14 + 22 * index];
+    const bottom = y(this.rows.length);
+    const text = (left, top, words, anchor) => svg("text", { x: left, y: top + 4, "text-anchor": anchor }, words);
+    const marks = ({ name, percent, bounds, finding }, at) => [
+      text(160, y(at), name, "end"),
+      bounds && svg("path", { d: `M${x(bounds[0])} ${y(at)}H${x(bounds[1])}`, stroke: "#7db3dc", "stroke-width": 6 }),
+      ...(percent === undefined ? [] : [svg("circle", { cx: x(percent), cy: y(at), r: 4 }), text(480, y(at), `${signed(percent)} ${finding}`)]),
+    ];
+    const frame = { width: 590, height: bottom + 30, "font-family": "Helvetica, Arial, sans-serif", "font-size": 12 };
+    const picture = svg("svg", frame, [
+      svg("rect", { width: "100%", height: "100%", fill: "#fff" }),
+      svg("path", { d: `M${x(0)} 2V${bottom - 10}M170 ${bottom - 10}h300`, stroke: "#888" }),
+      ...[-this.extent, 0, this.extent].map((tick) => text(x(tick), bottom, `${tick}%`, "middle")),
+      text(x(0), bottom + 17, "change in cost, with its 95% interval", "middle"),
+      ...this.rows.flatMap(marks),
+    ]);
+    return new XMLSerializer().serializeToString(picture);
+  }
+
+  // From 0 at the left end of the axis to 100 at its right.
+  place(value) {
+    return 50 + 50 * clamp(value / this.extent, -1, 1);
   }
 
   line({ name }, isOverall, opens) {
@@ -46,11 +85,10 @@ class Estimates extends View {
 
   fill(line, { percent, bounds, exact, finding, words, cost }) {
     const part = (name) => line.querySelector(`.${name}`);
-    const place = (value) => 50 + 50 * clamp(value / this.extent, -1, 1);
     const [low, high] = bounds ?? (exact ? [percent, percent] : [-Infinity, Infinity]);
     line.dataset.finding = percent === undefined ? "none" : finding;
-    part("bar").style.cssText = `left: ${place(low)}%; right: ${100 - place(high)}%`;
-    part("dot").style.left = `${place(percent ?? 0)}%`;
+    part("bar").style.cssText = `left: ${this.place(low)}%; right: ${100 - this.place(high)}%`;
+    part("dot").style.left = `${this.place(percent ?? 0)}%`;
     part("track").title = words ?? "";
     part("change").textContent = percent === undefined ? "" : `${signed(percent)} ${finding}`;
     part("cost").textContent = cost;

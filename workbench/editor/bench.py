@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from data.presets import FROM_PAPERS, load_preset
-from fuzzy import Controller
+from fuzzy import Controller, InputError
 from search import METHODS, socket_of
 from search.sockets.socket import Socket
 from tuning import Contender
@@ -15,7 +15,6 @@ from tuning.judging.evaluation import run_tasks
 from tuning.judging.series import behaviour
 from tuning.running.executors import Executor
 from tuning.targets.target import Case, Draw, Outcome, Target, Task
-from workbench.editor.quality import fitting_socket
 from workbench.editor.sections import Floats
 
 SAVED, OPENED, PREVIOUS = "the saved version", "the draft as opened", "the step before"
@@ -52,16 +51,18 @@ class Bench:
         return self.target.contender(controller, {"method": self.method}).holding(*self.held)
 
 
+def fitting_socket(controller: Controller) -> Socket | None:
+    """The socket, if the controller can steer a search as it is."""
+    try:
+        socket = socket_of(controller)
+    except InputError:
+        return None
+    return socket if all(variable.name.lower() in socket.signals for variable in controller.inputs) else None
+
+
 def methods_for(socket: Socket) -> list[str]:
     """The methods that make this decision themselves, the socket's usual one first."""
     return list(dict.fromkeys([socket.method, *(m.name for m in METHODS.values() if socket in m.sockets)]))
-
-
-def usually_held(controller: Controller, method: str) -> dict[str, Controller | None]:
-    """By name, each of the method's other sockets, with the controller that fills it by default."""
-    held = {socket_of(each).name: each for each in Contender.of(controller, {"method": method}).held}
-    others = (socket.name for socket in METHODS[method].all_sockets if socket != socket_of(controller))
-    return {name: held.get(name) for name in others}
 
 
 def rivals(

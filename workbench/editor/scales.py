@@ -10,8 +10,8 @@ from fuzzy import Controller, Variable
 from fuzzy.editing.edits import conclusion_value
 from search import SOCKETS
 
-_WIDE = 30  # the least ratio of the largest conclusion to the smallest that earns a log scale
-_CROWDED = 0.1  # and half of them must lie in this lowest share of the range
+_WIDE = 20  # the least ratio of the largest conclusion to the smallest that earns a log scale
+_CROWDED = 0.1  # half of them must lie in this lowest share of the range, unless the socket deals in ratios
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,9 @@ def scale_of(controller: Controller, output: Variable) -> Scale:
         clauses = filter(None, (rule.conclusion(output.name) for rule in controller.rules))
         values = np.array([conclusion_value(output, clause, middles) for clause in clauses])
         positive = values[values > 0]
-        is_wide = len(positive) > 2 and values.min() >= 0 and positive.max() >= _WIDE * positive.min()
-        if is_wide and np.median(positive) <= _CROWDED * output.high:
+        socket = SOCKETS.get(output.name.lower())
+        is_wide = len(positive) > 1 and values.min() >= 0 and positive.max() >= _WIDE * positive.min()
+        if is_wide and ((socket and socket.log_range) or np.median(positive) <= _CROWDED * output.high):
             return Scale(output.low or 10.0 ** math.floor(math.log10(positive.min())), output.high, log=True)
     return Scale(output.low, output.high)
 

@@ -5,8 +5,9 @@ from typing import Any
 import plotly.graph_objects as go
 
 from fuzzy import Controller
+from fuzzy.sentences import rule_parts
 from workbench.editor.tables import Block, Cell, Entry, entries, lay_out
-from workbench.plots.theme import new_figure, shade
+from workbench.plots.theme import new_figure, shade, with_numbers
 from workbench.text import plot_text
 
 _COLUMNS = 15  # the picture's width, in cells
@@ -34,12 +35,14 @@ def rules_figure(controller: Controller, height: int | None = None) -> go.Figure
         right, bottom = max(right, left), max(bottom, top + depth + 0.3)
     figure = new_figure("", "", height or round(_ROW_PIXELS * bottom) + 16)
     bare = {"visible": False, "fixedrange": True}
-    return figure.update_layout(
+    figure.update_layout(
         shapes=sheet.shapes,
         xaxis={**bare, "range": [-0.1, max(right, _COLUMNS / 2)]},
         yaxis={**bare, "range": [bottom, 0]},
         showlegend=False,
     ).add_traces(sheet.traces())
+    listed = [(at + 1, *rule_parts(rule)) for at, rule in enumerate(controller.rules)]
+    return with_numbers(figure, ("rule", "if", "then"), listed)
 
 
 class _Sheet:

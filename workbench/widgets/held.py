@@ -26,12 +26,15 @@ def pick_steered_method(key: str, socket: Socket) -> str:
     return st.selectbox(f"Method that {socket.name} steers", names, width=320, **kept)
 
 
+def chosen_steered_method(key: str, socket: Socket) -> str:
+    return state.recall(f"{key}.method.{socket.name}", socket.method)
+
+
 def pick_held(key: str, contenders: Sequence[Contender]) -> list[Contender]:
     """A picker for each socket that any of them has to spare. Returns them, holding what was chosen."""
-    chosen: dict[str, Controller | None] = {}
-    for socket in dict.fromkeys(name for each in contenders for name in other_sockets(each)):
+    for socket in _spare_sockets(contenders):
         names = [_USUAL, *controller_names(socket), NO_CONTROLLER]
-        name = st.selectbox(
+        st.selectbox(
             f"Held fixed for {socket}",
             names,
             format_func=lambda name: "As usual" if name == _USUAL else controller_label(name),
@@ -39,6 +42,20 @@ def pick_held(key: str, contenders: Sequence[Contender]) -> list[Contender]:
             width=320,
             **state.kept(f"{key}.held.{socket}", _USUAL, names),
         )
-        if name != _USUAL:
-            chosen[socket] = None if name == NO_CONTROLLER else controller_named(name)
+    return chosen_held(key, contenders)
+
+
+def chosen_held(key: str, contenders: Sequence[Contender]) -> list[Contender]:
+    """What `pick_held` will give, for a page that needs it before the pickers are drawn."""
+    chosen: dict[str, Controller | None] = {}
+    for socket in _spare_sockets(contenders):
+        name = state.recall(f"{key}.held.{socket}", _USUAL)
+        if name == NO_CONTROLLER:
+            chosen[socket] = None
+        elif name != _USUAL and name in controller_names(socket):
+            chosen[socket] = controller_named(name)
     return [hold(each, chosen) for each in contenders]
+
+
+def _spare_sockets(contenders: Sequence[Contender]) -> list[str]:
+    return list(dict.fromkeys(name for each in contenders for name in other_sockets(each)))

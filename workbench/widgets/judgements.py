@@ -21,6 +21,7 @@ _OPENINGS = {
     WORSE: ":orange-badge[:material/arrow_upward: Worse] than",
     SAME: f":gray-badge[The same within {MARGIN}%] as",
 }
+_NO_COST = "–"
 _EFFECTS = {BETTER: "helps", WORSE: "hurts", SAME: "same"}
 
 
@@ -37,7 +38,7 @@ def verdict_line(estimate: Estimate, against: str, running: bool = False) -> str
 def cost_text(*runs: Evaluation) -> str:
     """The mean over the cases. A run that broke has no cost to count."""
     if any(outcome.failure for each in runs for outcome in each.outcomes):
-        return "–"
+        return _NO_COST
     cost = sum(each.mean for each in runs) / len(runs)
     return f"{cost:,.2f}" if 1 <= abs(cost) < 1e6 else f"{cost:.4g}"
 
@@ -52,7 +53,10 @@ def show_estimates(
     """The rows keep their place before there is a judgement. `on_open` gets a case whose cost is clicked."""
 
     def row(name: str, estimate: Estimate | None = None, runs: Evaluation | None = None) -> dict[str, Any]:
-        described = {"name": name, "cost": cost_text(runs) if runs else ""}
+        described: dict[str, Any] = {"name": name, "cost": "", "runs": estimate and estimate.pairs}
+        if runs:
+            cost = cost_text(runs)
+            described |= {"cost": cost, "mean": None if cost == _NO_COST else runs.mean}
         if estimate is None or costs_only or estimate.broken or math.isnan(estimate.percent):
             return described
         return described | {
@@ -70,4 +74,4 @@ def show_estimates(
         "margin": MARGIN,
         "opens": on_open is not None,
     }
-    mount(("estimates",), key, data, lambda event: on_open(event["name"]) if on_open else None)
+    mount(("chart_files", "estimates"), key, data, lambda event: on_open(event["name"]) if on_open else None)

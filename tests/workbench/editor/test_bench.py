@@ -1,10 +1,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
+from data import load_instance
 from data.presets import load_preset
 from fuzzy import editing
-from search import METHODS, SOCKETS, socket_of
+from search import SOCKETS, solve
+from tuning.targets.kinds import as_case
 from tuning.targets.timetabling.target import TIMETABLING
 from workbench.editor import bench
 from workbench.editor.bench import OPENED, PAPERS, PREVIOUS, SAVED, firing_shares, rivals, usual_rival
@@ -28,14 +31,16 @@ def test_a_draft_is_set_against_what_it_was_edited_from_or_else_the_right_paper(
     assert list(rivals(TIMETABLING, edited, saved, None, saved)) == [OPENED, PAPERS, PREVIOUS]
 
 
-def test_every_socket_is_run_under_each_of_its_methods_with_the_other_sockets_held():
+def test_a_controller_for_any_socket_gets_its_methods_and_is_watched_beside_those_held():
+    cases = (as_case(load_instance("sample-small")),)
     for socket in SOCKETS.values():
-        blank = editing.blank(socket.name, list(socket.signals)[:1])
+        blank = editing.blank(socket.name, list(socket.signals)[:2])
         for method in bench.methods_for(socket):
-            held = bench.usually_held(blank, method)
-            assert {socket.name, *held} == {each.name for each in METHODS[method].all_sockets}
-            contender = bench.Bench(TIMETABLING, (), method, tuple(filter(None, held.values()))).contender(
-                blank
-            )
-            assert (contender.method, contender.controller) == (method, blank)
-            assert {socket_of(each).name for each in contender.held} == {name for name in held if held[name]}
+            assert bench.Bench(TIMETABLING, cases, method).contender(blank).method == method
+    blank = editing.blank("placement", list(SOCKETS["placement"].signals)[:2])
+    watched = bench.watch_runs(blank, bench.Bench(TIMETABLING, cases, "construct", (ASMUNI,)))
+    assert watched.asked.shape[1] == 2
+    assert watched.shares.sum() == pytest.approx(1)
+    assert (
+        watched.outcomes[0].cost == solve(cases[0].problem, controller=ASMUNI).cost
+    )  # a flat one is the paper's

@@ -3,8 +3,8 @@ import pytest
 
 from data.presets import load_preset
 from fuzzy import InputError, editing
+from workbench.editor.bench import fitting_socket
 from workbench.editor.edits import mapped, term_edit
-from workbench.editor.quality import fitting_socket
 from workbench.editor.sections import Section
 
 ASMUNI, PAIS = load_preset("asmuni"), load_preset("pais")

@@ -1,4 +1,4 @@
-"""The Design and Explore pages without a browser: their forms, and controllers of every kind."""
+"""The Design page without a browser: its forms, and controllers of every kind."""
 
 from dataclasses import replace
 from functools import partial
@@ -26,16 +26,16 @@ def no_verdict_runs_on():
     jobs.forget(live.SLOT)
 
 
-def page(address):
-    from importlib import import_module
+def page():
+    from workbench.pages import design
 
-    import_module(f"workbench.pages.{address}").render()
+    design.render()
 
 
-def shown(tab, address="design"):
-    state.remember(f"{address}.tab", tab)
+def shown(tab):
+    state.remember("design.tab", tab)
     state.remember("design.instances", ["sample-small"])
-    return AppTest.from_function(page, args=[address], default_timeout=120).run()
+    return AppTest.from_function(page, default_timeout=120).run()
 
 
 def labelled(widgets, label):
@@ -251,33 +251,10 @@ def test_the_editor_works_without_inference_while_that_compiles(monkeypatch):
 def test_the_other_sockets_controllers_are_named_and_chosen():
     draft().open(load_preset("pais"))
     state.remember("design.iterations.tabu", 20)
-    state.remember("design.held.tenure.difficulty", "asmuni-ld-le")
+    state.remember("design.held.difficulty", "asmuni-ld-le")
     app = finished(shown("Timetable"))
     assert "asmuni-ld-le for difficulty" in words(app)
     held = jobs.current(live.SLOT).recipe[-1]
-    state.remember("design.held.tenure.difficulty", "asmuni")
+    state.remember("design.held.difficulty", "asmuni")
     assert "asmuni for difficulty" in words(app.run())
     assert jobs.current(live.SLOT).recipe[-1] != held
-
-
-@pytest.mark.parametrize("parameters", [("degree.cp", "(none)"), ("rule[14].then", "rule[2].weight")])
-def test_a_landscape_runs_over_any_one_or_two_parameters(parameters):
-    for name, value in {"first": parameters[0], "second": parameters[1], "steps": 3}.items():
-        state.remember(f"explore.landscape.{name}", value)
-    app = shown("Landscape", "explore")
-    job = jobs.current("explore.landscape")
-    assert job.wait(120)
-    assert problems(app.run()) == []
-    assert job.result.parameters == tuple(name for name in parameters if name != "(none)")
-    assert not app.warning
-    draft().edit("", lambda controller: controller.with_parameters({"saturation.cp": 0.1}))
-    assert "earlier run" in app.run().warning[0].value
-
-
-@pytest.mark.parametrize(("tab", "slot"), [("Rule sensitivity", "sensitivity"), ("Side by side", "pair")])
-def test_explore_draws_its_other_results(tab, slot):
-    state.remember("explore.sensitivity.runs.construct", 2)
-    app = shown(tab, "explore")
-    assert jobs.current(f"explore.{slot}").wait(120)
-    assert problems(app.run()) == []
-    assert any("%" in each.value for each in app.markdown)

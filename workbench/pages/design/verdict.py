@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from data.tables.names import counted
+from tuning.judging.holding import describe_held
 from tuning.judging.sharpening import Judgement
 from tuning.targets.outcomes import IGNORED_SEED
 from workbench.editor.bench import Bench
@@ -49,7 +50,7 @@ def show(view: View) -> None:
         suggestions.offer(view)
         conditions.menu(view.target, view.controller, view.socket, bench)
     if bench and bench.held:
-        st.caption(conditions.held_words(bench))
+        st.caption(markdown_text(f"Held fixed: {describe_held(bench.contender(view.controller))}."))
 
 
 @guarded_callback
@@ -101,7 +102,7 @@ def _cost_words(bench: Bench) -> tuple[str, str]:
 def _effort(shown: live.Live, judgement: Judgement | None) -> None:
     job = shown.job
     done = counted(judgement.pairs, "run") if judgement else ""
-    if job.running and judgement and not judgement.settled and judgement.progress >= 0.01:
+    if judgement and not (judgement.settled or judgement.exhausted) and judgement.progress >= 0.01:
         done += f", about {judgement.progress:.0%} of the way"
     st.caption("Stopping" if job.running and job.cancelled else done, width="content")
     look: dict[str, Any] = {"type": "tertiary", "key": "design.quality.stop"}

@@ -11,9 +11,8 @@ from fuzzy import Controller, Finding, InputError, Variable, lint
 from search.sockets.socket import Socket
 from tuning.judging.series import behaviour
 from tuning.targets.target import Observations, Target
-from workbench.editor.bench import PLAIN, Bench
+from workbench.editor.bench import PLAIN, Bench, fitting_socket
 from workbench.editor.focus import Focus
-from workbench.editor.quality import fitting_socket
 from workbench.editor.sections import Floats, Section
 from workbench.pages.design import conditions, following, live
 from workbench.shell import jobs, state, warmup
