@@ -9,8 +9,9 @@ from tuning import evaluate, load_data
 from tuning.targets.draws import fresh_draws
 from tuning.targets.kinds import restore_case, revived
 from tuning.targets.own import rising_controller
+from tuning.targets.table.errors import errors_of
 from tuning.targets.table.least_squares import solve_conclusions
-from tuning.targets.target import Draw, Task
+from tuning.targets.target import Draw, Observations, Task
 
 POINTS = np.random.default_rng(0).uniform([0, -50], [1, 50], (200, 2)).round(3)
 WAVE = (np.sin(5 * POINTS[:, 0]) + POINTS[:, 1] / 100).round(4)
@@ -140,3 +141,8 @@ def test_a_study_keeps_its_own_copy_and_refuses_other_rows(tmp_path):
     assert target.is_stale()
     with pytest.raises(InputError, match=r"wave\.csv has changed"):
         revived(restored, target.refreshed())
+
+
+def test_errors_leave_out_the_rows_where_no_rule_fires():
+    wanted, given = np.array([[0, 4, 9], [1, 1, np.nan]])[:, :, None]
+    assert errors_of(Observations("rows", wanted, wanted, given)) == pytest.approx((3, 1, 5**0.5, 3, -0.25))
