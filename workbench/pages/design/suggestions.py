@@ -15,9 +15,8 @@ from workbench.pages.design.view import TAB, View, edit, show_refusal
 from workbench.shell import jobs, state
 from workbench.shell.guard import guarded_callback
 from workbench.shell.navigation import go_to
-from workbench.text import markdown_text
+from workbench.text import capitalised, markdown_text
 from workbench.widgets.failures import show_counted_failures
-from workbench.widgets.markup import capitalised
 from workbench.widgets.progress import watch
 
 SLOT = "design.suggestions"
