@@ -77,6 +77,7 @@ function pointsOf(trace, axes) {
   return places.map((at) => [
     ...letters.flatMap((letter) => fields(letter, at)),
     ["base", item(trace.base, at)],
+    ["colour", typeof trace.marker?.color?.[at] === "number" ? item(trace.marker.color, at) : null],
     ["note", [item(trace.text, at) ?? item(trace.customdata, at)].flatMap((note) => (isList(note) ? [...note].join(" ") : [note]))[0]],
   ]);
 }

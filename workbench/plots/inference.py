@@ -1,6 +1,7 @@
 """One inference, a row for each rule that fired."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from fuzzy import Explanation, Variable
 from fuzzy.sentences import clause_words
 from workbench.plots.terms import outline
-from workbench.plots.theme import BLUE, GREY, ORANGE, RED, new_figure, translucent
+from workbench.plots.theme import BLUE, GREY, ORANGE, RED, new_figure, translucent, with_numbers
 from workbench.text import plot_text
 
 MOST_RULES = 8
@@ -99,7 +100,18 @@ def inference_figure(explanation: Explanation, output: int = 0) -> go.Figure:
         for column, v in enumerate(inputs)
     ]
     axes = {"xaxis": bare | columns, "yaxis": bare | rows}
-    return figure.update_layout(axes, showlegend=False, meta={"handles": handles})
+    figure.update_layout(axes, showlegend=False, meta={"handles": handles})
+    return with_numbers(figure, ("what", "name", "term", "value"), _numbers(explanation, fired, output))
+
+
+def _numbers(explanation: Explanation, fired: list[int], output: int) -> Iterator[tuple[object, ...]]:
+    for name, value in explanation.inputs.items():
+        yield "input", name, "", value
+        yield from (("membership", name, *degree) for degree in explanation.memberships[name].items())
+    for at in fired:
+        yield f"firing of rule {at + 1}", str(explanation.controller.rules[at]), "", explanation.firing[at]
+    name = explanation.controller.outputs[output].name
+    yield "output", name, "", explanation.outputs[name]
 
 
 def _heading(variable: Variable, with_range: bool) -> str:

@@ -45,7 +45,8 @@ def show(view: View) -> None:
             st.button("Start a controller that fits", type="primary", on_click=_start_afresh)
     else:
         asked.was_running = shown.job.running
-        st.fragment(_refresh, run_every=_REFRESH if asked.was_running else None)(bench, shown)
+        every = _REFRESH if view.ready else 1.0  # until then the compiler has more use for the cores
+        st.fragment(_refresh, run_every=every if asked.was_running else None)(bench, shown)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="design-next"):
         suggestions.offer(view)
         conditions.menu(view.target, view.controller, view.socket, bench)
