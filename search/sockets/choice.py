@@ -16,7 +16,7 @@ from search.sockets.socket import Socket
 
 CHOICE = Socket(
     "choice",
-    "How often a heuristic or a kind of move is tried: 1 is as usual, and 0 is never.",
+    "How often a heuristic or a kind of move is tried: 1 is as usual, and 0 is hardly ever.",
     "hyper",
     {
         "gain": "What its recent tries would have gained, against the kind that gained most.",
@@ -29,6 +29,7 @@ CHOICE = Socket(
     log_range=(0.02, 4.0),
 )
 _GAIN, _SUCCESS, _HARM, _IDLENESS, _PROGRESS = range(5)
+_LEAST_WEIGHT = 0.005  # a kind that is never tried could never show that it has become useful
 _MOST_TRIES = 8.0
 _KEPT = 0.8  # the share of a tally that outlasts a weighing
 
@@ -77,7 +78,7 @@ def weigh_kinds(choice: Choice, now: int, progress: float) -> None:
         signals[_HARM] = choice.harm[kind] / (choice.failures[kind] + 1e-9) / most_harm
         signals[_IDLENESS] = math.log(1.0 + now - choice.last_used[kind]) / math.log(2.0 + now)
         signals[_PROGRESS] = min(progress, 1.0)
-        choice.weight[kind] = max(ask(choice.control), 0.0)
+        choice.weight[kind] = max(ask(choice.control), _LEAST_WEIGHT)
         for tally in (choice.tries, choice.successes, choice.gain, choice.failures, choice.harm):
             tally[kind] *= _KEPT
 
@@ -93,7 +94,7 @@ def draw_kind(choice: Choice, barred: np.ndarray, rng: np.ndarray) -> int:
     """For a method that tries one kind at a time: one that is not in `barred`, by weight."""
     chosen, total = -1, 0.0
     for kind in range(len(choice.weight)):
-        weight = choice.weight[kind] + 1e-9
+        weight = choice.weight[kind]
         for other in barred:
             weight *= other != kind
         total += weight

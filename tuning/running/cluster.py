@@ -1,5 +1,7 @@
 """Runs tasks on the workers of a dask.distributed scheduler."""
 
+import asyncio
+import logging
 import pickle
 import threading
 import time
@@ -9,7 +11,7 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any, cast
 
-from distributed import Client, KilledWorker, WorkerPlugin, get_worker
+from distributed import Client, KilledWorker, SchedulerPlugin, WorkerPlugin, get_worker
 
 from fuzzy.support.errors import InputError
 from fuzzy.support.version import VERSION
@@ -17,6 +19,9 @@ from tuning.running.executors import POLL_SECONDS, Pool, perform
 from tuning.targets.target import Case, Outcome, Task
 
 CONNECT_SECONDS = 10
+WORKERLESS_SECONDS = 300  # how long a job waits for a new worker when the last has gone
+_LOOK_SECONDS = 2.0
+_log = logging.getLogger(__name__)
 
 
 class _Shipment(WorkerPlugin):
@@ -35,6 +40,19 @@ class _Shipment(WorkerPlugin):
 
     def teardown(self, worker: Any) -> None:
         self.withdrawn.set()
+
+
+class _Janitor(SchedulerPlugin):
+    """Takes a client's cases off the cluster when its connection ends, as when it is killed."""
+
+    def __init__(self, client: str) -> None:
+        self.client, self.name = client, f"fwb-janitor-{client}"
+
+    def remove_client(self, scheduler: Any, client: str) -> None:
+        if client == self.client:
+            left = [name for name in scheduler.worker_plugins if name.startswith(f"fwb-instance-{client}")]
+            self.clearing = asyncio.gather(*(scheduler.unregister_worker_plugin(None, name) for name in left))
+            scheduler.remove_plugin(self.name)
 
 
 def _perform_batch(batch: bytes) -> list[Outcome]:
@@ -64,6 +82,8 @@ class Cluster(Pool):
             self._client.close()
             raise InputError("the scheduler has no workers", address) from error
         self._batches = 0
+        self._looked = time.monotonic()
+        self._workerless_since: float | None = None
 
     def submit(self, batch: Sequence[Task], abandon: threading.Event) -> Any:
         try:
@@ -81,8 +101,10 @@ class Cluster(Pool):
 
     def _ship(self, case: Case) -> str:
         if case.fingerprint not in self._shipped:
-            name = f"fwb-instance-{uuid.uuid4().hex}"
+            name = f"fwb-instance-{self._client.id}-{uuid.uuid4().hex}"
             try:
+                if not self._shipped:
+                    self._client.register_plugin(_Janitor(self._client.id))
                 self._client.register_plugin(_Shipment(case), name=name)
             except ImportError as error:
                 cause = "fuzzy-workbench must be installed on the scheduler and on every worker"
@@ -95,8 +117,10 @@ class Cluster(Pool):
         give_up = time.monotonic() + POLL_SECONDS
         while not future.done() and self._client.status == "running":
             if time.monotonic() > give_up:
+                self._look_for_workers()
                 return None
             time.sleep(0.001)
+        self._workerless_since = None
         try:
             if future.cancelled() or self._client.status != "running":
                 raise self._lost()
@@ -107,6 +131,26 @@ class Cluster(Pool):
             raise InputError("several workers in a row died on the same runs", self.address) from error
         except (CancelledError, OSError) as error:
             raise self._lost() from error
+
+    def _look_for_workers(self) -> None:
+        if (now := time.monotonic()) - self._looked < _LOOK_SECONDS:
+            return
+        self._looked = now
+        try:
+            present = self._client.nthreads()
+        except OSError as error:
+            raise self._lost() from error
+        if present:
+            if self._workerless_since is not None:
+                _log.warning("A worker has joined %s, and the runs go on.", self.address)
+            self._workerless_since = None
+        elif self._workerless_since is None:
+            self._workerless_since = now
+            _log.warning(
+                "No worker is left at %s. Waiting up to %d s for one.", self.address, WORKERLESS_SECONDS
+            )
+        elif now - self._workerless_since > WORKERLESS_SECONDS:
+            raise InputError(f"the scheduler has had no workers for {WORKERLESS_SECONDS} s", self.address)
 
     def _lost(self) -> InputError:
         return InputError("the connection to the scheduler was lost", self.address)

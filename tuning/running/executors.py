@@ -47,7 +47,10 @@ class Executor:
             outcomes = perform(batch, stop)
             _note_paces(batch, outcomes)
             done += len(batch)
-            yield from outcomes
+            for outcome in outcomes:
+                if stop is not None and stop.is_set():
+                    raise Stopped
+                yield outcome
 
     def _next_batch(self, tasks: Sequence[Task], start: int, most: int) -> Sequence[Task]:
         """As many as fit in `batch_seconds`. A kind of run that has not been timed yet goes alone."""

@@ -48,6 +48,25 @@ def cluster(spawn, wait_for, tmp_path):
     return Cluster(spawn, wait_for, tmp_path)
 
 
+def test_a_killed_client_leaves_nothing_behind_and_a_lack_of_workers_is_said(
+    cluster, spawn, wait_for, asmuni, problem, monkeypatch, caplog
+):
+    (worker,) = cluster.add_workers(1)
+    endless = ["asmuni", "--train", "sample-small", "--trials", 1_000_000, "--scheduler", cluster.address]
+    client = spawn("workbench.cli", "tune", *endless, **QUIET)
+    wait_for(cluster.shipments)
+    client.kill()
+    wait_for(lambda: not cluster.shipments())
+
+    monkeypatch.setattr("tuning.running.cluster.WORKERLESS_SECONDS", 0)
+    monkeypatch.setattr("tuning.running.cluster._LOOK_SECONDS", 0.1)
+    with open_executor(scheduler=cluster.address) as remote:
+        worker.kill()
+        with pytest.raises(InputError, match="has had no workers"):
+            evaluate(asmuni, problem, executor=remote)
+    assert "No worker is left" in caplog.text
+
+
 def test_a_cluster_agrees_with_threads_and_loses_workers_but_no_trial(
     cluster, new_study, asmuni, pais, sample
 ):
