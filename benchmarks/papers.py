@@ -19,6 +19,7 @@ class Paper(NamedTuple):
     variants: dict[str, dict[str, Any]]
 
 
+ONE_MOVE, REFINED = {"patience": 0, "clones": True}, {"refinement_sweeps": 2}
 PAPERS = (
     Paper("Di Gaspero and Schaerf", "tandem", {"di_gaspero_best": "Paper's best"}, {"As printed": {}}),
     Paper(
@@ -31,7 +32,11 @@ PAPERS = (
         "Abdullah, Turabieh and McCollum",
         "memetic",
         {"abdullah": "Paper, 5 to 8 h"},
-        {"As printed": {}, "`refinement_sweeps=2`": {"refinement_sweeps": 2}},
+        {
+            "As we read it": {},
+            "One move a child": ONE_MOVE,
+            "That, with `refinement_sweeps=2`": ONE_MOVE | REFINED,
+        },
     ),
 )
 NOTTINGHAM = {

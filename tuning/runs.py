@@ -8,7 +8,8 @@ from typing import Any, Literal
 from data import Instance
 from fuzzy import Controller
 from fuzzy.support.version import VERSION
-from search import Budget, Progress, Result, socket_of, solve
+from search import METHODS, Budget, Progress, Result, socket_of, solve
+from search.methods.options import as_first_given
 from search.sockets.difficulty import DIFFICULTY
 from search.solver import choose_method, plug
 from tuning.targets.defaults import default_controllers
@@ -132,7 +133,7 @@ def repeat(
         earlier.controller,
         budget,
         result.seed,
-        options=result.options,
+        options=as_first_given(METHODS[result.method].options, result.options),
         ordering=earlier.ordering,
         others=earlier.others,
         jobs=earlier.jobs,

@@ -29,6 +29,7 @@ class Option:
     choices: tuple[str, ...] | None = None
     low: float | None = None
     high: float | None = None
+    at_first: str | bool | int | float | None = None  # for a newer option: what the method did without it
 
     def read(self, value: object) -> str | bool | int | float:
         text, place = str(value).strip().lower(), f"option {self.name}"
@@ -66,3 +67,8 @@ def read_options(options: Sequence[Option], given: Mapping[str, object], method:
             raise InputError(f"{method} has no option {key!r}; it has {', '.join(known)}")
         values[name] = known[name].read(value)
     return values
+
+
+def as_first_given(options: Sequence[Option], given: Mapping[str, object]) -> dict[str, object]:
+    """The values that repeat a run which was stored before some of the options existed."""
+    return {**{each.name: each.at_first for each in options if each.at_first is not None}, **given}

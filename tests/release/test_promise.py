@@ -20,6 +20,7 @@ import typer
 import search
 from data import load_instance
 from data.presets import load_preset, preset_names
+from search.methods.options import as_first_given
 from workbench import cli
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -174,7 +175,9 @@ def test_pages_options_signals_and_presets_remain(pin):
     ids=lambda case: f"{case['search'][0]}-{case['search'][1]}",
 )
 def test_a_seed_and_an_iteration_budget_give_the_same_timetable(case):
-    assert timetable(*case["search"]) == case["timetable"]
+    method, preset, options, *rest = case["search"]
+    options = as_first_given(search.METHODS[method].options, options)
+    assert timetable(method, preset, options, *rest) == case["timetable"]
 
 
 if __name__ == "__main__":

@@ -106,6 +106,8 @@ class Cluster(Pool):
                 if not self._shipped:
                     self._client.register_plugin(_Janitor(self._client.id))
                 self._client.register_plugin(_Shipment(case), name=name)
+            except OSError:  # a worker died as it was told; the scheduler and the others have the case
+                self._client.nthreads()  # unless it was the scheduler
             except ImportError as error:
                 cause = "fuzzy-workbench must be installed on the scheduler and on every worker"
                 raise InputError(cause, self.address) from error
@@ -157,7 +159,7 @@ class Cluster(Pool):
 
     def close(self) -> None:
         if self._client.status == "running":
-            with suppress(OSError):
-                for name in self._shipped.values():
+            for name in self._shipped.values():
+                with suppress(OSError):
                     self._client.unregister_worker_plugin(name)
         self._client.close()

@@ -16,6 +16,7 @@ from search.methods.memetic.neighbourhoods import (
     NAMES,
     Tools,
     apply_neighbourhood,
+    descend,
     exchange_periods,
     new_tools,
     wander,
@@ -34,6 +35,8 @@ class _Settings(NamedTuple):
     mutation_rate: float
     refinement: int  # Kempe chains tried on each child
     schedule: Schedule
+    patience: int
+    clones: bool
 
 
 class _Population(NamedTuple):
@@ -52,16 +55,20 @@ def _search(run: Run) -> None:
     model, options = run.model, run.options
     state, tools = new_state(model, start), new_tools(model, new_rng(run.seed, 2))
     population = _first_population(run, state, tools)
-    refinement = options["refinement_sweeps"] * model.exams * model.periods
     settings = _Settings(
-        options["crossover_rate"], options["mutation_rate"], refinement, schedule_for(run.problem)
+        crossover_rate=options["crossover_rate"],
+        mutation_rate=options["mutation_rate"],
+        refinement=options["refinement_sweeps"] * model.exams * model.periods,
+        schedule=schedule_for(run.problem),
+        patience=options["patience"],
+        clones=options["clones"],
     )
     choice = new_choice(run.controls[CHOICE.name], _KINDS)
     run.record(0, population.penalties.mean())
     for count in run.slices():
         span = (run.iterations, run.iterations + count)
         _generations(model, state, tools, settings, population, choice, run.best, run.pace(), *span)
-        run.record(count, population.penalties.mean())
+        run.record(count, population.penalties.mean(), different_costs=len(np.unique(population.penalties)))
         run.diagnostics.tables["neighbourhoods"] = [
             {"neighbourhood": name, "uses": int(uses), "gain": float(gain / run.problem.student_count)}
             for name, uses, gain in zip(NAMES, population.uses, population.gain, strict=True)
@@ -112,6 +119,19 @@ def _choose_neighbourhood(population: _Population, choice: Choice, rng: np.ndarr
     return int(which)
 
 
+@inline
+def _replace_worst(population: _Population, clones: bool) -> None:
+    """Clones take over the population in a fraction of a second, and then nothing is left to cross."""
+    offspring, worst = population.offspring, 0
+    for member, penalty in enumerate(population.penalties):
+        if penalty == offspring.penalty[0] and not clones:
+            return
+        worst = member if penalty > population.penalties[worst] else worst
+    population.penalties[worst] = offspring.penalty[0]
+    for exam in range(len(offspring.period)):
+        population.timetables[worst, exam] = offspring.period[exam]
+
+
 @kernel
 def _generations(
     model: Model,
@@ -154,7 +174,10 @@ def _generations(
             keep_if_best(state, offspring)
             improved |= keep_if_best(state, best)
             before = state.total[0]
-            apply_neighbourhood(model, state, tools, which)
+            if settings.patience:
+                descend(model, state, tools, which, settings.patience)
+            else:
+                apply_neighbourhood(model, state, tools, which)
             note_try(choice, which, state.total[0] - before)
             choice.last_used[which] = now
             population.uses[which] += 1
@@ -164,12 +187,7 @@ def _generations(
         population.kept[0] = which if improved else -1
         for place in range(len(tabu) - 1 if not improved else -1, -1, -1):
             tabu[place] = tabu[place - 1] if place else which
-        worst = 0
-        for member, penalty in enumerate(population.penalties):
-            worst = member if penalty > population.penalties[worst] else worst
-        population.penalties[worst] = offspring.penalty[0]
-        for exam in range(model.exams):
-            population.timetables[worst, exam] = offspring.period[exam]
+        _replace_worst(population, settings.clones)
 
 
 MEMETIC = Method(
@@ -182,6 +200,15 @@ MEMETIC = Method(
         Option("mutation_rate", 0.04, "The chance that a child gets one random move.", low=0, high=1),
         Option("tabu_size", 3, "Neighbourhoods that sit out after failing.", low=0, high=_KINDS - 1),
         Option(
+            "patience",
+            30,
+            "Tries without a gain that end a neighbourhood's local search. With 0 it makes a single move.",
+            low=0,
+            high=100_000,
+            at_first=0,
+        ),
+        Option("clones", False, "Let in a child that costs exactly as much as a member.", at_first=True),
+        Option(
             "refinement_sweeps",
             0,
             "Annealed Kempe chains tried on each child, per exam and period. The paper has none; try 2.",
@@ -190,7 +217,7 @@ MEMETIC = Method(
         ),
     ),
     default_budget=Budget(seconds=10),
-    trial_iterations=5_000,
+    trial_iterations=1_000,
     sockets=(CHOICE,),
     start_sockets=START_SOCKETS,
 )

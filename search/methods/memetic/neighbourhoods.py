@@ -9,7 +9,7 @@ from search.engine.kempe import Chain, chain_fits, find_chain, new_chain
 from search.engine.model import UNPLACED, Model
 from search.engine.rng import below, uniform
 from search.engine.schedule import tolerance
-from search.engine.state import NO_PENALTY, State, can_trade, fits, free_period, relocate
+from search.engine.state import NO_PENALTY, State, adopt, can_trade, fits, free_period, relocate
 from search.engine.vectors import as_int
 
 NAMES = (
@@ -25,16 +25,18 @@ NAMES = (
 )
 _SWAP, _MOVE, _SWAP_PERIODS, _REINSERT, _TENTH, _FIFTH, _TENTH_BEST, _FIFTH_BEST, _KEMPE = range(9)
 _ATTEMPTS = 50
+_CHAINS_PER_TRY, _PERIOD_MOVE_TRIES = 8, 10  # they make one try of each kind about as much work
 
 
 class Tools(NamedTuple):
     chain: Chain
     destination: np.ndarray  # scratch: where each period's exams are to go
+    undo: np.ndarray  # scratch: the timetable before a move
     rng: np.ndarray
 
 
 def new_tools(model: Model, rng: np.ndarray) -> Tools:
-    return Tools(new_chain(model), np.zeros(model.periods, np.int64), rng)
+    return Tools(new_chain(model), np.zeros(model.periods, np.int64), np.zeros(model.exams, np.int32), rng)
 
 
 @step
@@ -148,3 +150,22 @@ def wander(model: Model, state: State, tools: Tools, tries: int, heat: float) ->
         if target != here and own + model.weights[here, target] * state.shared[exam, target] <= 8 * heat:
             rise = tolerance(tools.rng, heat)
             _try_chain(model, state, tools.chain, exam, target, rise, rise + int(4 * heat))
+
+
+@step
+def descend(model: Model, state: State, tools: Tools, which: int, patience: int) -> None:
+    """Keep making this kind's moves that are no worse, until `patience` tries in a row gain nothing."""
+    idle = 0
+    while idle < patience:
+        before = state.total[0]
+        if which == _KEMPE:
+            # From any exam: the most conflicting one of two periods offers too few chains for a search.
+            wander(model, state, tools, as_int(_CHAINS_PER_TRY), 0.0)
+        else:
+            for exam in range(model.exams):
+                tools.undo[exam] = state.period[exam]
+            apply_neighbourhood(model, state, tools, which)
+            if state.total[0] > before:
+                adopt(model, state, tools.undo)
+        effort = _PERIOD_MOVE_TRIES if which in (_SWAP_PERIODS, _REINSERT) else 1
+        idle = 0 if state.total[0] < before else idle + effort

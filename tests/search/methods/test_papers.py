@@ -190,3 +190,12 @@ def test_the_roulette_wheel_favours_cheap_timetables():
     assert np.mean([spin_wheel(np.array([299, 99]), rng) for _ in range(2000)]) == pytest.approx(
         0.75, abs=0.04
     )
+
+
+def test_clones_take_over_the_memetic_population_unless_they_are_kept_out():
+    problem, budget = Problem(generate(60, 400, 12, 1).enrolments, 12), Budget(iterations=3000)
+    collapsed = solve(problem, "memetic", budget=budget, options={"patience": 0, "clones": True})
+    varied = solve(problem, "memetic", budget=budget)
+    assert collapsed.diagnostics.series["different_costs"][-1] < 10
+    assert varied.diagnostics.series["different_costs"][-1] == 50
+    assert varied.penalty < collapsed.penalty

@@ -49,13 +49,14 @@ def test_future_cost_keeps_an_exam_far_from_where_its_neighbour_will_go(problem_
 def test_choice_moves_the_tries_and_repeats(random_problem, linear_controller, method, table):
     def uses(slope):
         controller = linear_controller("choice", constant=0.5 - slope / 2, harm=slope)
-        result = solve(problem, method, controller, Budget(iterations=2000), observe=True)
-        again = solve(problem, method, controller, Budget(iterations=2000))
+        result = solve(problem, method, controller, budget, options=options, observe=True)
+        again = solve(problem, method, controller, budget, options=options)
         assert again.timetable.tolist() == result.timetable.tolist()
         assert 0 <= result.asked.min() < result.asked.max() <= 1
         return np.array([row["uses"] for row in result.diagnostics.tables[table]])
 
-    problem = random_problem(2, constrained=False)
+    problem, budget = random_problem(2, constrained=False), Budget(iterations=2000)
+    options = {"patience": 0} if method == "memetic" else {}  # a local search never does harm
     wild, tame = uses(1), uses(-1)
     harmful = -1 if method == "hyper" else 2  # removing an exam; swapping two periods
     assert wild[harmful] > tame[harmful]
