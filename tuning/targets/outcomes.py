@@ -1,6 +1,6 @@
 """What to make of runs that broke, or that only repeat one another, before any statistics see them."""
 
-from collections import Counter
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from tuning.targets.target import Case, Failure, Outcome
 
 FAILED_COST = 1e100  # finite, so that it survives sums, squares and JSON
+_NUMBER = re.compile(r"-?\d[\d.]*(e[+-]?\d+)?")
 IGNORED_SEED = (
     "The cost is the same for every seed, so each case counts as one run. "
     "If the function makes random choices, draw them from its seed."
@@ -49,8 +50,9 @@ def independent_runs(case: Case, *sides: Sequence[Outcome]) -> int:
 
 
 def count_failures(outcomes: Iterable[Outcome]) -> list[tuple[Failure, int]]:
-    """Each distinct failure with its count, the commonest first."""
-    failures = [outcome.failure for outcome in outcomes if outcome.failure]
-    examples = {failure.summary: failure for failure in reversed(failures)}
-    counts = Counter(failure.summary for failure in failures)
-    return [(examples[summary], count) for summary, count in counts.most_common()]
+    """Each kind of failure with its count, the commonest first. Messages may differ in their numbers."""
+    kinds: dict[str, list[Failure]] = {}
+    for outcome in outcomes:
+        if outcome.failure:
+            kinds.setdefault(_NUMBER.sub("0", outcome.failure.summary), []).append(outcome.failure)
+    return [(alike[0], len(alike)) for alike in sorted(kinds.values(), key=len, reverse=True)]

@@ -30,7 +30,7 @@ def cost(controller, case, seed):
     print("running", case)
     os.write(1, b"\\x80 not text\\n")
     push, pull = controller.infer([[-1.0], [0.5]]).sum(axis=0)
-    if case == "raises": return {}["missing"]
+    if case == "raises": return {}[f"missing {seed}"]
     if case == "exits": sys.exit(3)
     if case == "crashes": ctypes.string_at(0)
     if case == "quits": os._exit(7)
@@ -71,7 +71,7 @@ def test_a_run_brings_back_its_cost_its_visits_and_its_prints(moods, capfd):
 @pytest.mark.parametrize(
     ("case", "summary", "line"),
     [
-        ("raises", "KeyError: 'missing'", '{}["missing"]'),
+        ("raises", "KeyError: 'missing 0'", '{}[f"missing'),
         ("nan", "returned NaN", ""),
         ("none", "returned None", ""),
         ("exits", "SystemExit: 3", "sys.exit(3)"),
@@ -99,7 +99,7 @@ def test_stop_ends_a_call_that_hangs(moods):
 
 
 def test_failures_are_counted_and_rank_last_on_the_scale_of_the_others(moods):
-    outcomes = [run(moods, case) for case in ("steady", "raises", "sound", "nan", "raises")]
+    outcomes = [*(run(moods, case) for case in ("steady", "raises", "sound", "nan")), run(moods, "raises", 9)]
     assert [count for _, count in count_failures(outcomes)] == [2, 1]
     assert graded_costs(outcomes)[0].tolist() == pytest.approx([-7.5, 12.5, 2.5, 12.5, 12.5])
 

@@ -27,6 +27,8 @@ _SLACK_SECONDS = 120.0  # past its limit a worker ends itself; this is for one t
 _IDLE_SECONDS = 60.0
 _KEPT_BYTES = 16_000
 _MOST_BYTES = 4_000_000
+_LAST_FRAMES = 3  # of libraries; the user's own are all shown
+_LEFT_OUT = "  ... inside libraries ..."
 _DUMP = re.compile(r"Timeout \(\d[\d:., a-z]*\)!\n|Fatal Python error: .*\n")
 _FRAME = re.compile(r'  File "(.*)", line (\d+) in (.*)')
 
@@ -161,13 +163,16 @@ class Process:
     def _traceback(self, stack: str) -> str:
         """The interpreter's last words, in the order and with the lines of an ordinary traceback."""
         main_thread = re.split(r"(?m)^(?:Current t|T)hread 0x.*$", stack)[-1]
-        lines = []
-        for file, number, function in reversed(_FRAME.findall(main_thread)):
-            if not worker.is_machinery(file):
+        frames = [each for each in reversed(_FRAME.findall(main_thread)) if not worker.is_machinery(each[0])]
+        lines: list[str] = []
+        for at, (file, number, function) in enumerate(frames):
+            name = file.removeprefix(self.program.folder).replace("\\", "/").lstrip("/")
+            if name in self.program.sources or at >= len(frames) - _LAST_FRAMES:
                 lines.append(f'  File "{file}", line {number}, in {function}')
-                name = file.removeprefix(self.program.folder).replace("\\", "/").lstrip("/")
                 source = self.program.sources.get(name, b"").splitlines()[int(number) - 1 : int(number)]
                 lines += [f"    {line.decode(errors='replace').strip()}" for line in source]
+            elif lines[-1:] != [_LEFT_OUT]:
+                lines.append(_LEFT_OUT)
         return "\n".join(["Traceback (most recent call last):", *lines]) if lines else ""
 
 

@@ -35,6 +35,7 @@ LARGEST_COST = 1e90
 _ALIAS = "_own_"
 _KEPT_VISITS = 4000
 _PROBED_ROWS = 5000
+_LONGEST = 4000  # characters of a message or a frame
 
 
 class Unusable(Exception):
@@ -253,7 +254,8 @@ def _attempt(work: Callable[[], dict[str, Any]]) -> dict[str, Any]:
         told = traceback.TracebackException.from_exception(error)
         told.stack[:] = [frame for frame in told.stack if not is_machinery(frame.filename)]
         lines = [line for line in told.format_exception_only() if not line.startswith(" ")]
-        return {"summary": lines[0].strip().partition("\n")[0][:300], "traceback": "".join(told.format())}
+        whole = "".join(part if len(part) < _LONGEST else f"{part[:_LONGEST]}...\n" for part in told.format())
+        return {"summary": lines[0].strip().partition("\n")[0][:300], "traceback": whole}
     finally:
         for stream in (sys.stdout, sys.stderr):
             with suppress(Exception):
