@@ -1,25 +1,25 @@
 """Inference for callers in Python: one row, many rows, and curves to draw."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+import struct
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from numbers import Integral
 from typing import Any, cast
 
 import numba
 import numpy as np
-from numpy.ma import MaskedArray
 from numpy.typing import ArrayLike, NDArray
 
 from fuzzy.inference.defuzzifiers import activate, aggregate_at
 from fuzzy.inference.inputs import Visits, as_table
 from fuzzy.inference.kernel import Packed, Scratch, crisp_output, fire_rules, new_scratch
-from fuzzy.model import MAX_INPUTS, Variable
+from fuzzy.model import Variable
 from fuzzy.support.errors import InputError
 from fuzzy.support.jit import inline, kernel
 
 MAX_RESOLUTION = 1_000_000
 _WORK_PER_SLICE = 1 << 19
-_PLAIN = (list, tuple, np.ndarray)
+_PLAIN = (list, tuple)
 _ENTRY: list[Any] = []
 Floats = NDArray[np.float64]
 
@@ -29,34 +29,39 @@ class Evaluator:
 
     def __init__(self, inputs: Sequence[Variable], packed: Packed, visits: Visits | None = None) -> None:
         self.inputs, self.packed, self.visits = inputs, packed, visits or Visits(0, len(inputs))
-        self._one_in, self._one_out = (1, len(inputs)), (1, len(packed.outputs))
-        self._idle: list[Scratch] = []
+        self._count, self._write_row = len(inputs), struct.Struct(f"{len(inputs)}d").pack_into
+        self._idle: list[tuple[Callable[[], None], Floats, Floats]] = []
 
     def infer(self, rows: Any, resolution: int | None) -> Floats:
         """One plain row goes straight to the machine code: numba's check of types would take longer."""
-        try:
-            is_plain = type(rows) in _PLAIN and len(rows) <= MAX_INPUTS and type(rows[0]) is not MaskedArray
-            row = np.array(rows, np.float64, order="C", ndmin=2) if is_plain and resolution is None else None
-        except (TypeError, ValueError, IndexError):
-            row = None
-        if row is None or row.shape != self._one_in:
+        one = rows.tolist() if type(rows) is np.ndarray and rows.size == self._count else rows
+        if type(one) is list and len(one) == 1 and type(one[0]) in _PLAIN:
+            one = one[0]
+        if type(one) not in _PLAIN or len(one) != self._count or resolution is not None:
             return self._infer_many(rows, resolution)
         try:
-            scratch = self._idle.pop()
+            run, row, results = call = self._idle.pop()
         except IndexError:
-            scratch = new_scratch(self.packed)
-        results, visits = np.empty(self._one_out), self.visits
-        self._machine_code(self.packed, scratch, row, 0, results, visits.sample, visits.asked)
-        self._idle.append(scratch)
-        return results
+            run, row, results = call = self._new_call()
+        try:
+            if isinstance(one[0], np.ndarray):  # a row of its own, though it may pass for a number
+                return self._infer_many(rows, resolution)
+            self._write_row(row, 0, *one)
+            run()
+            return results.copy()
+        except struct.error:
+            return self._infer_many(rows, resolution)
+        finally:
+            self._idle.append(call)
 
-    @cached_property
-    def _machine_code(self) -> Any:
+    def _new_call(self) -> tuple[Callable[[], None], Floats, Floats]:
+        """The kernel with its arguments bound, and among them the row that it reads and its results."""
+        packed, visits = self.packed, self.visits
+        row, results = np.zeros((1, self._count)), np.zeros((1, len(packed.outputs)))
+        arguments = (packed, new_scratch(packed), row, 0, results, visits.sample, visits.asked)
         if not _ENTRY:  # every controller has the same types
-            table, visits = np.zeros(self._one_in), self.visits
-            arguments = (self.packed, new_scratch(self.packed), table, 0, table, visits.sample, visits.asked)
             _ENTRY.append(cast(Any, infer_rows).compile(tuple(map(numba.typeof, arguments))))
-        return _ENTRY[0]
+        return partial(_ENTRY[0], *arguments), row, results
 
     def _infer_many(self, rows: ArrayLike, resolution: int | None) -> Floats:
         if resolution is not None and not (

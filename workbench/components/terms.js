@@ -184,7 +184,7 @@ class TermEditor extends View {
       button("+", "Add", added, point + 1),
       count > 1 && button("−", "Remove", parameters.toSpliced(2 * point, 2), point),
     ];
-    return [html("label", {}, html("span", {}, `point /${count}`), input), html("span", { class: "points" }, buttons)];
+    return [html("label", {}, html("span", {}, `point of ${count}`), input), html("span", { class: "points" }, buttons)];
   }
 }
 

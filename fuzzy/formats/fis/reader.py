@@ -21,7 +21,7 @@ from fuzzy.formats.common import (
     numbered_lines,
     read_number,
 )
-from fuzzy.formats.fis.words import DEFAULTS_COMMENT, FUNCTIONS, METHODS
+from fuzzy.formats.fis.words import DEFAULTS_COMMENT, FUNCTIONS, HAIR, METHODS
 from fuzzy.model import Term, Variable, shown
 from fuzzy.rules import Rule
 from fuzzy.shapes import SHAPES
@@ -156,7 +156,7 @@ def _variable(section: _Section, is_sugeno: bool, namer: Namer, warn: Warn) -> V
             if not (parts := _TERM.fullmatch(value)):
                 raise InputError(f"expected a term such as 'low':'trimf',[0 0 1], but found {shown(value)}")
             label = distinct_name(_unquoted(parts[1]) or key, term_namer, place, warn)
-            terms.append(_term(label, _unquoted(parts[2]), _numbers(parts[3])))
+            terms.append(_upright(_term(label, _unquoted(parts[2]), _numbers(parts[3])), extent))
     section.check_count("NumMFs", len(terms), warn)
     with located(place=section.place):
         return Variable(name, tuple(terms), extent[0], extent[1], clamp=is_output)
@@ -170,6 +170,17 @@ def _term(name: str, function: str, values: list[float]) -> Term:
     if count and not any(values[count:]):  # old files pad every term to four parameters
         values = values[:count]
     return imported_term(name, shape, values)
+
+
+def _upright(term: Term, extent: Sequence[float]) -> Term:
+    """An edge that our export slanted by a hair is vertical again, so a zero-width term weighs as it did."""
+    if term.shape not in ("triangle", "trapezoid"):
+        return term
+    corners = list(term.parameters)
+    for foot, top in ((0, 1), (-1, -2)):
+        if abs(corners[foot] - corners[top]) < 1.5 * HAIR * (extent[1] - extent[0]):
+            corners[foot] = corners[top]
+    return replace(term, parameters=tuple(corners))
 
 
 def _with_defaults(outputs: list[Variable], text: str, by_fuzzylite: bool) -> list[Variable]:

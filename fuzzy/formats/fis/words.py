@@ -22,6 +22,7 @@ FUNCTIONS = {
 }
 # Only we read this comment. Without it, an output takes the middle of its range when no rule fires.
 DEFAULTS_COMMENT = "% Fuzzy Workbench defaults:"
+HAIR = 1e-12  # of the range: the width that we give a vertical edge, which Octave refuses
 # The first spelling of each is the one that we write. fuzzylite leaves an operator empty if no rule needs it.
 _T_NORMS = {
     "min": "min",

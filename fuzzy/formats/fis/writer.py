@@ -19,7 +19,7 @@ from fuzzy.formats.common import (
     with_safe_names,
     write_numbers,
 )
-from fuzzy.formats.fis.words import DEFAULTS_COMMENT, FUNCTIONS, METHODS
+from fuzzy.formats.fis.words import DEFAULTS_COMMENT, FUNCTIONS, HAIR, METHODS
 from fuzzy.model import Term, Variable
 from fuzzy.rules import Rule
 from fuzzy.support.errors import InputError, located
@@ -85,11 +85,12 @@ def _writable(term: Term, variable: Variable, warn: Warn) -> Term:
         term = _as_trapezoid(term, variable, warn)
     if term.shape not in ("triangle", "trapezoid", "pi", "s", "z"):
         return term
-    corners, hair = list(term.parameters), max(1e-12 * span, 4 * math.ulp(max(map(abs, term.parameters))))
+    corners, hair = list(term.parameters), max(HAIR * span, 4 * math.ulp(max(map(abs, term.parameters))))
+    may_widen = variable.clamp and corners[0] < corners[-1]
     if corners[0] == corners[1] and term.shape != "z":
-        corners[0] -= span if corners[0] <= variable.low and variable.clamp else hair
+        corners[0] -= span if corners[0] <= variable.low and may_widen else hair
     if corners[-1] == corners[-2] and term.shape != "s":
-        corners[-1] += span if corners[-1] >= variable.high and variable.clamp else hair
+        corners[-1] += span if corners[-1] >= variable.high and may_widen else hair
     return replace(term, parameters=tuple(corners))
 
 

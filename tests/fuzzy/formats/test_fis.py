@@ -54,6 +54,11 @@ def test_ramps_and_stale_counts_give_the_same_fan(text):
     assert read(text).infer([[2.5], [5]])[:, 0] == pytest.approx([43 / 11, 5])
 
 
+def test_vertical_edges_and_zero_width_terms_come_back_as_they_were():
+    fan = read(SHOULDERS.replace("[0 2 4]", "[0 0 0]").replace("[6 8 10]", "[8 8 8]").replace("quite ", ""))
+    assert read(write_controller(fan, ".fis", quietly)) == fan
+
+
 def test_a_file_cut_off_before_its_rules_is_refused():
     with pytest.raises(InputError, match="line 3: NumRules is 2, but the file has 0"):
         read(GAP.partition("[Rules]")[0])

@@ -178,6 +178,17 @@ def test_gaussian_outputs_are_within_a_ten_thousandth_of_the_range(implication, 
         assert controller.infer([0]).item() == pytest.approx(controller.infer([0], 100_000).item(), abs=1e-4)
 
 
+def test_one_row_may_come_in_any_form():
+    pais, row = load_preset("pais"), np.array([0.0, 1.0])
+    first, expected = pais.infer([0.5, 0.5]), pais.infer([row, row])[:1]
+    for form in ([0, True], [(0, 1)], [row], row[None], row.astype(int), list(row), ["0", "1"]):
+        np.testing.assert_array_equal(pais.infer(form), expected)
+    assert first != expected
+    for column in (row[:, None], [[0], [1]], list(row[:, None]), [0]):
+        with pytest.raises(InputError):
+            pais.infer(column)
+
+
 def test_a_masked_cell_gives_nan():
     rows = np.ma.array([[0], [0]], mask=[[False], [True]])
     np.testing.assert_allclose(gappy(default=0.7).infer(rows), [[0.25], [np.nan]])

@@ -149,7 +149,8 @@ def download_menu(controller: Controller) -> None:
             if not text:
                 st.warning(_listed(notes))
             elif notes:
-                st.expander(f"What changes in this file ({len(notes):,})").markdown(_listed(notes))
+                label = f"What changes in this file ({len(notes):,})"
+                st.expander(label, icon=":material/warning:", type="compact").markdown(_listed(notes))
         offer_memberships(controller, "design.download.variable")
 
 
