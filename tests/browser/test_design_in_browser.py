@@ -237,7 +237,8 @@ def test_an_upload_keeps_its_names_as_text_and_is_mapped_and_downloaded(page, tm
     press(page, "Map to these signals")
     assert float(measured(page)) > 0
     press(page, "Download")
-    expect(page.get_by_text("cannot carry the description")).to_be_visible()
+    page.get_by_text("What changes in this file").first.click()
+    expect(page.get_by_text("cannot carry the description").first).to_be_visible()
     with page.expect_download() as started:
         press(page, "(.fll)")
     assert not re.search(r"[/<>]|^\.", started.value.suggested_filename)
