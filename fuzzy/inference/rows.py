@@ -29,7 +29,8 @@ class Evaluator:
 
     def __init__(self, inputs: Sequence[Variable], packed: Packed, visits: Visits | None = None) -> None:
         self.inputs, self.packed, self.visits = inputs, packed, visits or Visits(0, len(inputs))
-        self._count, self._write_row = len(inputs), struct.Struct(f"{len(inputs)}d").pack_into
+        self._count = len(inputs)
+        self._write_row: Callable[..., None] = struct.Struct(f"{len(inputs)}d").pack_into
         self._idle: list[tuple[Callable[[], None], Floats, Floats]] = []
 
     def infer(self, rows: Any, resolution: int | None) -> Floats:
