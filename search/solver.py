@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
@@ -14,12 +15,14 @@ from search.engine.control import sample_asked, silence_note
 from search.engine.run import Run
 from search.engine.stopwatch import on_next_compile
 from search.engine.units import beyond, units_of
+from search.engine.venue.venue import layout_of, timetable_of, venue_of
 from search.methods import DEFAULT_METHOD, METHODS, socket_of
 from search.methods.method import Method
 from search.methods.options import read_options
-from search.problem.checker import check
+from search.problem.checker import check, periods_of
 from search.problem.diagnosis import plain_causes
 from search.problem.problem import Problem
+from search.problem.room_checks import room_rows
 from search.result import Progress, Result
 from search.sockets.difficulty import DIFFICULTY
 from search.sockets.socket import connect
@@ -41,13 +44,16 @@ def solve(
     observe: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    start: ArrayLike | None = None,
+    start_rooms: ArrayLike | None = None,
 ) -> Result:
     """Search for a timetable.
 
     A controller implies its method; without one, a method follows its non-fuzzy rule. `ordering` is a
     `difficulty` controller for the starting timetable, and `others` fill any further sockets. `observe`
     records what `controller` was asked. Setting `stop`, or Ctrl-C, ends the search and keeps the best
-    timetable so far.
+    timetable so far. Given a `start`, and perhaps its rooms, as `check` takes them, the search begins from as
+    much of that as is feasible.
     """
     chosen = choose_method(method, [controller, *others])
     if seed < 0:
@@ -59,16 +65,22 @@ def solve(
     plugged = plug(chosen, [controller, *others], ordering)
     observed = socket_of(controller).name if observe and controller else None
 
-    if unmet := beyond(problem):
-        raise InputError(f"{chosen.name} cannot honour {' or '.join(unmet)}", problem.name or None)
+    refuse_unhonoured(problem, chosen)
+    venue = venue_of(problem) if beyond(problem) else None
     searched = problem if problem.is_simple else units_of(problem).problem
+    layout = None
+    if start is not None:
+        rows = None if problem.rooms is None else room_rows(problem, start_rooms)
+        layout = layout_of(problem, periods_of(problem, start), rows)
 
     def prepare(run_seed: int) -> Run:
         controls = {
             socket.name: connect(plugged.get(socket.name), socket, socket.name == observed)
             for socket in chosen.all_sockets
         }
-        return Run(searched, values, limit, run_seed, controls, jobs, observe, stop=stop)
+        return Run(
+            searched, values, limit, run_seed, controls, jobs, observe, stop=stop, venue=venue, start=layout
+        )
 
     run = prepare(seed)
     run.on_progress, run.watched = on_progress, observe or on_progress is not None
@@ -94,6 +106,14 @@ def choose_method(name: str | None, controllers: Iterable[Controller | None]) ->
     if name not in METHODS:
         raise InputError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
     return METHODS[name]
+
+
+def refuse_unhonoured(problem: Problem, method: Method) -> None:
+    """No method ever ignores a constraint."""
+    if not method.honours_all and (unmet := beyond(problem)):
+        able = ", ".join(each.name for each in METHODS.values() if each.honours_all)
+        cause = f"{method.name} cannot honour {', or '.join(unmet)}; choose one of {able}"
+        raise InputError(cause, problem.name or None)
 
 
 def plug(
@@ -145,10 +165,10 @@ def _search_from_now(method: Method, run: Run) -> float:
 
 
 def _conclude(problem: Problem, method: Method, run: Run, seed: int) -> Result:
-    seconds, report, timetable = run.seconds, None, None
+    seconds, report, timetable, rooms = run.seconds, None, None, None
     if run.best_cost is not None:
-        timetable = run.best.period if problem.is_simple else run.best.period[units_of(problem).of_exam]
-        report = check(problem, timetable)
+        timetable, rooms = timetable_of(problem, run.best.period)
+        report = check(problem, timetable, rooms)
         if not report.feasible or report.penalty != run.best.penalty[0]:
             raise RuntimeError(f"{method.name} claimed the penalty {run.best.penalty[0]}, against {report}")
     elif run.stopped:
@@ -175,6 +195,7 @@ def _conclude(problem: Problem, method: Method, run: Run, seed: int) -> Result:
         asked=None,
         notes=tuple(run.notes),
         diagnostics=run.diagnostics,
+        rooms=rooms,
         components=report.components if report else {},
     )
 

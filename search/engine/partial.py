@@ -71,7 +71,7 @@ def clear_partial(model: Model, partial: Partial) -> None:
 
 
 @inline
-def _block(partial: Partial, period: int, exam: int, change: int) -> None:
+def block(partial: Partial, period: int, exam: int, change: int) -> None:
     before = partial.blockers[period, exam]
     partial.blockers[period, exam] = before + change
     partial.free[exam] += as_int(before + change == 0) - as_int(before == 0)
@@ -96,16 +96,16 @@ def toggle(model: Model, partial: Partial, exam: int, period: int) -> None:
     row = as_index(period)
     for edge in range(model.offsets[exam], model.ends[exam]):
         other = model.neighbours[edge]
-        _block(partial, row, other, change)
+        block(partial, row, other, change)
         partial.placed_neighbours[other] += change
     if model.constrained:
         room, count = model.seats[period] - partial.load[period], partial.too_large[period]
         while count < model.exams and model.size[partial.by_size[count]] > room:
-            _block(partial, row, partial.by_size[count], 1)
+            block(partial, row, partial.by_size[count], 1)
             count += 1
         while count > 0 and model.size[partial.by_size[count - 1]] <= room:
             count -= 1
-            _block(partial, row, partial.by_size[count], -1)
+            block(partial, row, partial.by_size[count], -1)
         partial.too_large[period] = count
 
 

@@ -14,6 +14,7 @@ from search.engine.control import Control
 from search.engine.model import model_of
 from search.engine.state import NO_PENALTY, Best, new_best
 from search.engine.stopwatch import on_next_compile, search_time
+from search.engine.venue.venue import Venue
 from search.problem.problem import Problem
 from search.result import Diagnostics, Progress, Trace
 
@@ -35,6 +36,8 @@ class Run:
     watched: bool = False
     on_progress: Callable[[Progress], None] | None = None
     stop: threading.Event | None = None
+    venue: Venue | None = None  # the constraints beyond `problem`; with one, a timetable is a layout
+    start: np.ndarray | None = None  # a layout to mend, in place of a construction
     iterations: int = 0
     interrupted: bool = False
     notes: list[str] = field(default_factory=list)

@@ -17,7 +17,7 @@ from search.problem.problem import Problem, once_per_problem
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """Units are numbered from the heaviest down."""
+    """Units are numbered from the heaviest down, unless the problem was simple already."""
 
     problem: Problem
     of_exam: np.ndarray
@@ -38,6 +38,8 @@ def beyond(problem: Problem) -> list[str]:
 
 @once_per_problem
 def units_of(problem: Problem) -> Units:
+    if problem.is_simple:
+        return Units(problem, np.arange(problem.exam_count), ())
     group = np.unique(tie_leaders(problem.links, problem.exam_count), return_inverse=True)[1]
     unit = np.argsort(np.argsort(-np.bincount(group, stakes_of(problem)), kind="stable"))[group]
     old, shape = problem.enrolments, (unit.max() + 1, problem.periods)

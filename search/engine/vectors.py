@@ -150,6 +150,18 @@ equal_lanes, lanes_at_most = _comparison("=="), _comparison("<=")
 
 
 @intrinsic
+def sums_at_most(_: Any, first: Any, second: Any, at: Any, limit: Any) -> Any:
+    """As `lanes_at_most` for the sum of two tables."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        tables = zip((first, second), values, strict=False)
+        lanes = [builder.load(_lanes_at(context, builder, *table, values[2]), align=4) for table in tables]
+        return _compare(builder, "<=", builder.add(*lanes), values[3])
+
+    return types.uint64(first, second, types.int64, first.dtype), generate
+
+
+@intrinsic
 def promising_lanes(
     _: Any, penalty: Any, shared: Any, setback: Any, at: Any, weights: Any, row: Any, limit: Any
 ) -> Any:

@@ -37,6 +37,7 @@ class Method:
     baseline_ranges: dict[str, tuple[float, float, bool]] = field(default_factory=dict)
     shares_work: bool = False  # whether `search` itself spreads over `jobs` threads
     batch: Batch | None = field(default=None, repr=False)
+    honours_all: bool = False  # whether `search` heeds a run's venue
     restarts_help: bool = True  # whether further cores are worth spending on runs with other seeds
 
     @property

@@ -14,7 +14,7 @@ from search.problem.problem import Problem
 from search.problem.report import Report, Violation
 from search.problem.room_checks import check_rooms, room_rows
 
-__all__ = ["Report", "Violation", "check", "count_pairs"]
+__all__ = ["Report", "Violation", "check", "count_pairs", "periods_of"]
 
 
 def check(problem: Problem, timetable: ArrayLike, rooms: ArrayLike | None = None) -> Report:
@@ -22,10 +22,7 @@ def check(problem: Problem, timetable: ArrayLike, rooms: ArrayLike | None = None
 
     Where the problem has rooms, `rooms` gives one for each exam, or else rows of exam, room and students.
     """
-    given = np.asarray(timetable)
-    if given.shape != (problem.exam_count,) or given.dtype.kind not in "iu":
-        raise InputError(f"a timetable needs one whole period number for each of {problem.exam_count} exams")
-    period = np.where((given >= 0) & (given < problem.periods), given.astype(np.int64), -1)
+    given, period = np.asarray(timetable), periods_of(problem, timetable)
     students = (
         problem.enrolments.offsets,
         problem.enrolments.taken,
@@ -53,6 +50,14 @@ def check(problem: Problem, timetable: ArrayLike, rooms: ArrayLike | None = None
         violations += room_violations
     penalty = sum(components.values())
     return Report(not violations, penalty, penalty / problem.student_count, tuple(violations), components)
+
+
+def periods_of(problem: Problem, timetable: ArrayLike) -> np.ndarray:
+    """With -1 for each period that does not exist."""
+    given = np.asarray(timetable)
+    if given.shape != (problem.exam_count,) or given.dtype.kind not in "iu":
+        raise InputError(f"a timetable needs one whole period number for each of {problem.exam_count} exams")
+    return np.where((given >= 0) & (given < problem.periods), given.astype(np.int64), -1)
 
 
 @kernel

@@ -154,7 +154,8 @@ class Problem:
             *_LATER_ARRAYS,
         )
         given: dict[str, Any] = {name: getattr(self, name) for name in names}
-        return Problem(**given | {"weights": self.weight_parts} | changes)
+        given.update({"weights": self.weight_parts}, **changes)
+        return Problem(**given)
 
     @property
     def exam_count(self) -> int:

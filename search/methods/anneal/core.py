@@ -39,3 +39,18 @@ class Core:
         pull = np.outer(absent_students, self._mean_weight).astype(model.preference.dtype)
         core = model._replace(ends=ends.astype(np.uint32), size=model.size * present)
         return core._replace(preference=model.preference + pull), present
+
+
+def first_exams(model: Model, count: int) -> Model:
+    """The core where exams are numbered from the heaviest down. The others keep only their seats."""
+    if count == model.exams:
+        return model
+    inside = np.arange(model.exams) < count
+    bits = np.packbits(np.arange(64 * model.adjacent.shape[1]) < count, bitorder="little").view("<u8")
+    kept = np.concatenate(([0], np.cumsum(model.neighbours < count)))
+    ends = (model.offsets + (kept[model.ends] - kept[model.offsets]) * inside).astype(np.uint32)
+    students_before = np.concatenate(([0], np.cumsum(model.students, dtype=np.int64)))
+    absent_students = (students_before[model.ends] - students_before[ends]) * inside
+    pull = np.outer(absent_students, model.weights.mean(axis=0)).astype(model.preference.dtype)
+    adjacent = (model.adjacent & bits) * inside[:, None]
+    return model._replace(ends=ends, adjacent=adjacent, preference=model.preference + pull)

@@ -7,27 +7,37 @@ import numpy as np
 from search.engine.budget import Budget
 from search.engine.run import Run
 from search.engine.state import NO_PENALTY
+from search.engine.venue.venue import layout_of, venue_of
 from search.methods.anneal.allowance import effort
-from search.methods.anneal.population import Cooling
+from search.methods.anneal.mixed.cooling import MixedCooling
+from search.methods.anneal.mixed.mix import SHARE_OPTIONS
+from search.methods.anneal.plain import PlainCooling
 from search.methods.construct.method import START_SOCKETS, starting_timetable
 from search.methods.method import Method
 from search.methods.options import Option
 from search.sockets.attention import ATTENTION
+from search.sockets.choice import CHOICE
 
 _TRIAL_SHARE = 0.04  # of the budget, for each side of the race
 _LEAST_EFFORT_FOR_SOFT = 250  # below it, clash prices have no time to find their level
 _LEAST_EFFORT_FOR_RACE = 8000  # below it, the trials are too short to say anything, and size decides
 _LARGE = 500  # exams
-_MOVES_HELP = "Kempe chains, single moves that may clash at a price, or whichever wins a short race."
+_MOVES_HELP = "Kempe chains, moves that may clash at a price, whichever wins a short race, or a mix."
 
 
 def _search(run: Run) -> None:
     if (start := starting_timetable(run)) is None:
         return
     run.record(0, run.best.penalty[0])
-    soft = _soft_moves_win(run, start) if run.options["moves"] == "race" else run.options["moves"] == "soft"
+    moves = run.options["moves"]
+    if run.venue or moves == "mixed" or (moves == "race" and run.controls[CHOICE.name].connected):
+        venue = run.venue or venue_of(run.problem)
+        layout = start if run.venue else layout_of(run.problem, start)
+        MixedCooling(run, venue, layout, soft=moves != "kempe", stream=3).cool()
+        return
+    soft = _soft_moves_win(run, start) if moves == "race" else moves == "soft"
     run.diagnostics.figures["soft_moves"] = int(soft)
-    Cooling(run, start, soft=soft, share=1.0, stream=3).cool()
+    PlainCooling(run, start, soft=soft, share=1.0, stream=3).cool()
 
 
 def _soft_moves_win(run: Run, start: np.ndarray) -> bool:
@@ -36,8 +46,8 @@ def _soft_moves_win(run: Run, start: np.ndarray) -> bool:
         return False
     if effort(run) < _LEAST_EFFORT_FOR_RACE and not run.model.constrained:
         return run.model.exams > _LARGE
-    by_chains = Cooling(run, start, soft=False, share=_TRIAL_SHARE, stream=1).cool()
-    by_soft_moves = Cooling(run, start, soft=True, share=_TRIAL_SHARE, stream=2).cool()
+    by_chains = PlainCooling(run, start, soft=False, share=_TRIAL_SHARE, stream=1).cool()
+    by_soft_moves = PlainCooling(run, start, soft=True, share=_TRIAL_SHARE, stream=2).cool()
     # A race this short is noisy, and the larger the problem, the more soft moves gain from a long run.
     handicap = min(max(0.015 * math.log2(run.model.exams / 300), -0.03), 0.03)
     return by_soft_moves < min(by_chains * (1 + handicap), NO_PENALTY)
@@ -48,12 +58,14 @@ ANNEAL = Method(
     "Cools a population of timetables. The strongest method here; it needs nothing but a budget.",
     _search,
     (
-        Option("moves", "race", _MOVES_HELP, ("race", "kempe", "soft")),
+        Option("moves", "race", _MOVES_HELP, ("race", "kempe", "soft", "mixed")),
         Option("population", 0, "Timetables at the start; 0 sizes it from the budget.", low=0, high=999),
+        *SHARE_OPTIONS,
     ),
     default_budget=Budget(seconds=10),
     trial_iterations=1_000_000,
-    sockets=(ATTENTION,),
+    sockets=(ATTENTION, CHOICE),
     start_sockets=START_SOCKETS,
     shares_work=True,
+    honours_all=True,
 )

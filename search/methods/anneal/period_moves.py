@@ -9,6 +9,7 @@ from search.engine.model import Model
 from search.engine.rng import below
 from search.engine.schedule import tolerance
 from search.engine.vectors import as_index
+from search.engine.venue.venue import Venue
 
 _FORBIDDEN = 2**44
 
@@ -62,9 +63,31 @@ def _swap(model: Model, groups: Groups, first: int, second: int) -> int:
     return int(change)
 
 
+@inline
+def _suits(venue: Venue, groups: Groups, timetable: np.ndarray) -> bool:
+    """Whether the trial order keeps the venue's constraints. The loads are no longer needed, and make way."""
+    period_of, links = groups.load, venue.links
+    for period in range(len(period_of)):
+        period_of[groups.trial[period]] = period
+        if venue.kin[groups.trial[period]] != venue.kin[period]:
+            return False
+    for unit in range(len(links.partners.starts) - 1):
+        for index in range(links.partners.starts[unit], links.partners.starts[unit + 1]):
+            there = period_of[timetable[links.partners.entries[index]]]
+            if not links.holds[links.relation[index], period_of[timetable[unit]], there]:
+                return False
+    return True
+
+
 @kernel
 def reorder_periods(
-    model: Model, groups: Groups, timetable: np.ndarray, heat: float, tries: int, rng: np.ndarray
+    model: Model,
+    venue: Venue | None,
+    groups: Groups,
+    timetable: np.ndarray,
+    heat: float,
+    tries: int,
+    rng: np.ndarray,
 ) -> None:
     _describe_groups(model, groups, timetable)
     for _ in range(tries):
@@ -77,6 +100,9 @@ def reorder_periods(
             left = first + forward * index
             change += _swap(model, groups, left, left + forward if kind == 2 else second - forward * index)
         if change <= min(tolerance(rng, heat), _FORBIDDEN // 2):
+            if venue is not None:  # noqa: SIM102 (numba drops the branch only if the test stands alone)
+                if not _suits(venue, groups, timetable):
+                    continue
             for period in range(model.periods):
                 groups.order[period] = groups.trial[period]
     for period in range(model.periods):

@@ -5,44 +5,70 @@ Which arrangement of the heavy exams a run ends in is settled while it is hot, a
 population tries many, and spends the cold part of the run on those that turned out well.
 """
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
+from dataclasses import replace
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
 from search.engine.rng import new_rng
 from search.engine.run import Run
-from search.engine.schedule import QUENCH, schedule_for, temperature
+from search.engine.schedule import QUENCH
 from search.engine.state import NO_PENALTY
 from search.methods.anneal.allowance import Allowance, effort
-from search.methods.anneal.core import Core
 from search.methods.anneal.proposals import Attention
-from search.methods.anneal.replica import Bench, Replica, Step
-from search.methods.anneal.soft_sweep import tariff_at
-from search.methods.construct.repair import make_feasible
+from search.methods.anneal.replica import Replica, Step
 
 # Each *_FROM is a share of the cooling.
 _SELECT_FROM = 0.2
-_SETTLE_FROM = 0.92  # a soft search gets rid of its clashes, and goes on with Kempe chains
+SETTLE_FROM = 0.92  # a soft search gets rid of its clashes, and allows no more
 _REPAIR_FROM = 0.93  # a very short run may not have managed that by prices alone
 _REPLACEMENTS = 3  # each replica is replaced about this often in a cooling
 _SURVIVORS = 0.3  # the share of the population that is left at the end
 
 
-class Cooling:
+class Bench(Protocol):
+    """One thread's tables. Nothing on them outlives a turn, so it does not matter which thread takes it."""
+
+    accepted: np.ndarray  # moves per exam
+
+    def take_turn(self, replica: Replica, step: Any) -> int:
+        """Returns the number of proposals. The step is its own cooling's."""
+
+
+OwnBench = TypeVar("OwnBench", bound=Bench)
+
+
+class Cooling(ABC, Generic[OwnBench]):
     """Spends a `share` of the budget that is left. Each `stream` has random numbers of its own."""
 
-    def __init__(self, run: Run, start: np.ndarray, *, soft: bool, share: float, stream: int) -> None:
-        self._run, self._soft, self._allowance = run, soft, Allowance(run, share)
-        self._schedule = schedule_for(run.problem, shape=0.55 if soft else 0.8)
+    def __init__(self, run: Run, *, share: float, stream: int) -> None:
+        self._run, self._stream, self._allowance = run, stream, Allowance(run, share)
         self._random = np.random.default_rng([run.seed, stream])
         self._attention = Attention(run, self._random)
-        self._first_size = self._population_size()
-        rngs = (new_rng(run.seed, 1000 * stream + index) for index in range(self._first_size))
-        self._replicas = [Replica(run, start, soft, rng) for rng in rngs]
-        self._core = Core(run.problem) if soft else None
-        twin = self._core.twin if self._core else np.zeros(0, np.uint32)
-        self._benches = [Bench(run, start, twin) for _ in range(min(run.jobs, self._first_size))]
         self._replacements_due, self.best_penalty = 0.0, NO_PENALTY
+
+    def _populate(
+        self, replica: Callable[[np.ndarray], Replica], bench: Callable[[], OwnBench], effort_of_one: float
+    ) -> None:
+        """The population grows with the effort, from the one that a single replica can put to good use."""
+        run = self._run
+        fitting = (effort(run) * self._allowance.share / effort_of_one) ** 0.6
+        size = int(run.options["population"] or min(256, max(1, round(fitting))))
+        self._first_size = size if run.budget.iterations else -(-size // run.jobs) * run.jobs
+        rngs = (new_rng(run.seed, 1000 * self._stream + index) for index in range(self._first_size))
+        self._replicas = [replica(rng) for rng in rngs]
+        self._benches = [bench() for _ in range(min(run.jobs, self._first_size))]
+
+    @abstractmethod
+    def _step_at(self, progress: float, advance: float, count: int) -> Step:
+        """`advance` is the progress since the last step, and `count` the proposals in a turn."""
+
+    @abstractmethod
+    def _made_feasible(self, timetable: np.ndarray) -> np.ndarray | None: ...
 
     def cool(self) -> int:
         """Returns the lowest penalty that this cooling reached."""
@@ -53,7 +79,7 @@ class Cooling:
                 del self._replicas[affordable:]
                 step, began = self._step_at(progress, advance=progress - last, count=count), run.seconds
                 if len(self._benches) > 1 and not last:
-                    self._benches[0].load_kernels(self._replicas[0], step)
+                    self._load_kernels(step)
                 proposed = self._take_turns(pool, step)
                 self._allowance.note_speed(proposed, run.seconds - began)
                 self._take_stock(step, proposed)
@@ -63,21 +89,10 @@ class Cooling:
                 last = progress
         return self.best_penalty
 
-    def _population_size(self) -> int:
-        """Large where a sweep is cheap. Soft moves gain more from a slow cooling than from company."""
-        run = self._run
-        own_effort = effort(run) * self._allowance.share / (2500 if self._soft else 300)
-        size = run.options["population"] or min(256, max(1, round(own_effort**0.6)))
-        return int(size) if run.budget.iterations else -(-size // run.jobs) * run.jobs
-
-    def _step_at(self, progress: float, advance: float, count: int) -> Step:
-        heat, soft = temperature(self._schedule, progress), self._soft and progress < _SETTLE_FROM
-        model, present = self._run.model, np.ones(self._run.model.exams, bool)
-        if self._core:
-            model, present = self._core.at(heat - 2 * self._schedule.coldest if soft else 0)
-        proposals = self._attention.proposals(progress, heat, present)
-        tariff = tariff_at(heat, self._schedule.unit, advance, settling=not soft)
-        return Step(model, proposals, tariff, count=count, heat=heat, soft=soft, whole=bool(present.all()))
+    def _load_kernels(self, step: Step) -> None:
+        """Compile on the calling thread, whose clock stops for it, before other threads need the kernels."""
+        for soft in {False, step.soft}:
+            self._benches[0].take_turn(deepcopy(self._replicas[0]), replace(step, count=0, soft=soft))
 
     def _take_turns(self, pool: ThreadPoolExecutor, step: Step) -> int:
         def work(index: int) -> int:
@@ -111,7 +126,7 @@ class Cooling:
 
     def _repair_leader(self) -> None:
         leader = self._replicas[0]
-        if not leader.feasible and (timetable := make_feasible(self._run, leader.timetable)) is not None:
+        if not leader.feasible and (timetable := self._made_feasible(leader.timetable)) is not None:
             leader.timetable[:], leader.feasible = timetable, True
 
     def _select(self, progress: float, advance: float) -> None:

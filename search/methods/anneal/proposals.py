@@ -30,6 +30,8 @@ class Attention:
         self._control, self._random, self._impact = run.controls[ATTENTION.name], random, impact_of(run)
         indifferent = (problem.enrolments.graph.degree == 0) & ~model.preference.any(axis=1)
         self._worth_moving = model.movable & ~(indifferent & (problem.seats is None))
+        if run.venue:
+            self._worth_moving[:] = True  # even a fixed exam may change its room, or make way for a partner
         self._rate = np.full(model.exams, 0.5)
         self._share = np.zeros(model.exams)
         self._slots = max(4096, 1 << (8 * model.exams).bit_length())
@@ -42,7 +44,7 @@ class Attention:
             acceptance = 1 + np.log10(np.clip(self._rate, 1e-3, 1)) / 3
             ask_about_each(self._control, acceptance, self._impact, progress, weight)
             weight = np.maximum(weight, _LEAST_ATTENTION * weight.max() if weight.max() > 0 else 1)
-        if (wanted := self._worth_moving & present).any():
+        if (wanted := self._worth_moving * present).any():
             weight *= wanted
         # Systematic sampling: an exam owed half a slot gets one in half of the steps.
         owed = np.cumsum(weight) * (self._slots / weight.sum())

@@ -39,6 +39,13 @@ def tariff_at(heat: float, unit: float, advance: float, settling: bool) -> Tarif
     return Tariff(base=heat, per_student=32 * unit, rise=rise, fade=math.exp(-3.5 * advance))
 
 
+def price_ceiling(model: Model) -> int:
+    """On any one price, so that no sum of them overflows."""
+    return (2**30 if model.weights.dtype == np.int32 else 2**44) // (
+        int((model.ends - model.offsets).max()) + 1
+    )
+
+
 class Prices(NamedTuple):
     surcharge: np.ndarray  # per edge: what its clashes have added to its price
     seat_surcharge: np.ndarray  # per period
@@ -46,7 +53,7 @@ class Prices(NamedTuple):
     twin: np.ndarray  # the same edge, seen from its other end
     suspect: np.ndarray  # per exam: whether it may be in a clash
     row: np.ndarray  # scratch: an exam's prices with those of the seats
-    ceiling: int  # on any one price, so that no sum of them overflows
+    ceiling: int
     seated: bool
 
 

@@ -110,34 +110,45 @@ def _choose_period(model: Model, partial: Partial, ahead: Foresight | None, exam
     return _last_cheapest_period(model, partial, exam)
 
 
+@inline
+def begin(model: Model, site: Site, ahead: Foresight | None) -> None:
+    clear_partial(model, site.partial)
+    clear_ordering(model, site.ordering)
+    if ahead is not None:
+        clear_outlook(model, ahead.outlook)
+    site.counters[RESHUFFLES] = site.counters[_BATCH_SIZE] = site.counters[_BATCH_NEXT] = 0
+    site.counters[FEWEST_WAITING] = model.exams + 1
+
+
+@inline
+def next_exam(model: Model, site: Site, ahead: Foresight | None) -> int:
+    """UNPLACED once all are placed, or the construction gives up."""
+    partial, ordering, counters = site.partial, site.ordering, site.counters
+    if partial.waiting_count[0] < counters[FEWEST_WAITING]:
+        counters[FEWEST_WAITING] = partial.waiting_count[0]
+        counters[_GIVE_UP_AT] = counters[INSERTED] + _PATIENCE * model.exams
+    if partial.waiting_count[0] == 0 or counters[INSERTED] >= counters[_GIVE_UP_AT]:
+        return UNPLACED
+    if counters[_BATCH_NEXT] == counters[_BATCH_SIZE]:
+        if ahead is not None:
+            refresh_regrets(model, partial, ordering, ahead.outlook)
+        counters[_BATCH_SIZE], counters[_BATCH_NEXT] = pick_hardest(model, partial, ordering, site.control), 0
+    counters[_BATCH_NEXT] += 1
+    counters[INSERTED] += 1
+    return as_int(ordering.batch[counters[_BATCH_NEXT] - 1])
+
+
 @kernel
 def insert(model: Model, site: Site, ahead: Foresight | None) -> bool:
     """Insert one slice of exams, and say whether to go on."""
     keep_out_of_line()
-    partial, ordering, counters = site.partial, site.ordering, site.counters
+    partial, counters = site.partial, site.counters
     if counters[INSERTED] == 0:
-        clear_partial(model, partial)
-        clear_ordering(model, ordering)
-        if ahead is not None:
-            clear_outlook(model, ahead.outlook)
-        counters[RESHUFFLES] = counters[_BATCH_SIZE] = counters[_BATCH_NEXT] = 0
-        counters[FEWEST_WAITING] = model.exams + 1
+        begin(model, site, ahead)
     for _ in range(_INSERTIONS_PER_SLICE):
-        if partial.waiting_count[0] < counters[FEWEST_WAITING]:
-            counters[FEWEST_WAITING] = partial.waiting_count[0]
-            counters[_GIVE_UP_AT] = counters[INSERTED] + _PATIENCE * model.exams
-        if partial.waiting_count[0] == 0 or counters[INSERTED] >= counters[_GIVE_UP_AT]:
+        exam = next_exam(model, site, ahead)
+        if exam == UNPLACED:
             return False
-        if counters[_BATCH_NEXT] == counters[_BATCH_SIZE]:
-            if ahead is not None:
-                refresh_regrets(model, partial, ordering, ahead.outlook)
-            counters[_BATCH_SIZE], counters[_BATCH_NEXT] = (
-                pick_hardest(model, partial, ordering, site.control),
-                0,
-            )
-        exam = as_int(ordering.batch[counters[_BATCH_NEXT]])
-        counters[_BATCH_NEXT] += 1
-        counters[INSERTED] += 1
         partial.evicted[0] = exam
         counters[RESHUFFLES] += partial.free[exam] == 0
         homeless = 1 if partial.free[exam] else _reshuffle(model, partial, ahead, site.rng, exam)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from search.engine.budget import Budget
-from search.engine.partial import Partial
 from search.engine.run import Run
 from search.methods.construct.batch import construct_each
 from search.methods.construct.insertion import FEWEST_WAITING, INSERTED, RESHUFFLES, insert, total_penalty
 from search.methods.construct.plan import Plan
-from search.methods.construct.repair import repair
+from search.methods.construct.repair import keep_what_fits, repair
+from search.methods.construct.venue.builder import VenueBuilder
 from search.methods.method import Method
 from search.methods.options import Option
 from search.problem.diagnosis import clique_causes
@@ -34,29 +34,55 @@ def _search(run: Run) -> None:
     run.record(int(counters[INSERTED]), np.nan if timetable is None else run.best.penalty[0])
 
 
+class _Builder:
+    """One construction of a simple problem. `VenueBuilder` does the same for the others."""
+
+    def __init__(self, run: Run, plan: Plan) -> None:
+        self._run, (self.site, self._ahead) = run, plan.lay_out(run.model, run.seed)
+
+    def insert(self) -> bool:
+        return insert(self._run.model, self.site, self._ahead)
+
+    def repair(self) -> None:
+        repair(self._run, self.site.partial)
+
+    def keep(self, layout: np.ndarray) -> None:
+        keep_what_fits(self._run.model, self.site.partial, layout)
+
+    def outcome(self) -> tuple[np.ndarray, int]:
+        return self.site.partial.period, 0
+
+
 def _build(run: Run, plan: Plan, may_repair: bool) -> tuple[np.ndarray | None, np.ndarray]:
     """The timetable, if there is one, and the construction's counters."""
-    site, ahead = plan.lay_out(run.model, run.seed)
-    partial = site.partial
-    while not run.stopped and insert(run.model, site, ahead):
+    builder = VenueBuilder(run, plan, run.venue) if run.venue else _Builder(run, plan)
+    partial, counters = builder.site.partial, builder.site.counters
+    if run.start is not None:
+        builder.keep(run.start)
+    while run.start is None and not run.stopped and builder.insert():
         run.report()
     if partial.waiting_count[0] and not run.stopped:
-        _finish_by_repair(run, partial, may_repair)
+        _finish_by_repair(run, builder, may_repair)
     if partial.waiting_count[0]:
         run.nearest_miss = partial.period
-        return None, site.counters
-    run.offer(partial.period, total_penalty(run.model, partial.period))
-    return partial.period, site.counters
+        return None, counters
+    timetable, room_cost = builder.outcome()
+    run.offer(timetable, total_penalty(run.model, partial.period) + room_cost)
+    return timetable, counters
 
 
-def _finish_by_repair(run: Run, partial: Partial, may_repair: bool) -> None:
-    stuck = f"The construction gave up with {partial.waiting_count[0]} of {run.model.exams} exams unplaced"
+def _finish_by_repair(run: Run, builder: _Builder | VenueBuilder, may_repair: bool) -> None:
+    partial, what = (
+        builder.site.partial,
+        "The construction gave up with" if run.start is None else "The start left",
+    )
+    stuck = f"{what} {partial.waiting_count[0]} of {run.model.exams} exams unplaced"
     if not may_repair:
         note = f"{stuck}, and repair is switched off."
     elif causes := clique_causes(run.problem):
         note = f"No timetable can exist: {causes[0]}."
     else:
-        repair(run, partial)
+        builder.repair()
         note = f"{stuck}; a repair search placed the rest."
         if partial.waiting_count[0]:
             note = f"{stuck}, and a repair search found no timetable. Try more periods, seats or time."
@@ -80,6 +106,7 @@ CONSTRUCT = Method(
     default_budget=Budget(seconds=10),
     trial_iterations=1,
     sockets=START_SOCKETS,
+    honours_all=True,
     restarts_help=False,
     batch=construct_each,
     baseline={"ordering": "linear"},

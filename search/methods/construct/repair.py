@@ -6,6 +6,7 @@ make way.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,6 @@ from search.engine.rng import below, new_rng
 from search.engine.run import Run
 from search.engine.vectors import as_int
 
-_STEPS_PER_SLICE = 1000
 _STEPS_WITHOUT_A_CLOCK = 1_000_000
 
 
@@ -33,10 +33,16 @@ def repair(run: Run, partial: Partial, most_steps: int | None = None) -> None:
     # Evicting a large exam spoils what the construction got right, so those start heavier.
     head_start = 1 + (20 * model.size // max(1, model.size.max()))
     memory = _Memory(head_start, np.zeros(model.allowed.shape, np.int64), new_rng(run.seed, 1))
+    for steps in repair_slices(run, partial, most_steps):
+        _repair(model, partial, memory, steps.start, steps.stop)
+
+
+def repair_slices(run: Run, partial: Partial, most_steps: int | None, size: int = 1000) -> Iterator[range]:
+    """The steps to take, a slice at a time, for as long as exams wait."""
     steps, limit = 0, most_steps or (math.inf if run.budget.seconds else _STEPS_WITHOUT_A_CLOCK)
     while partial.waiting_count[0] and not run.stopped:
-        _repair(model, partial, memory, steps, steps + _STEPS_PER_SLICE)
-        steps += _STEPS_PER_SLICE
+        yield range(steps, steps + size)
+        steps += size
         run.report()
         if run.out_of_time or steps >= limit:
             break
@@ -45,9 +51,15 @@ def repair(run: Run, partial: Partial, most_steps: int | None = None) -> None:
 def make_feasible(run: Run, timetable: np.ndarray) -> np.ndarray | None:
     """A feasible timetable close to one that breaks a few constraints, if a short repair finds one."""
     partial = new_partial(run.model)
-    _keep_what_fits(run.model, partial, timetable, np.argsort(-run.model.size, kind="stable"))
+    keep_what_fits(run.model, partial, timetable)
     repair(run, partial, 10 * run.model.exams)
     return None if partial.waiting_count[0] else partial.period
+
+
+def keep_what_fits(model: Model, partial: Partial, timetable: np.ndarray) -> None:
+    """Place the exams as far as the timetable is feasible, the largest first. Periods may be -1."""
+    order = np.argsort(-model.size, kind="stable")
+    _keep_what_fits(model, partial, timetable, order[timetable[order] >= 0])
 
 
 @kernel

@@ -14,10 +14,14 @@ from search.engine.rng import below, new_rng
 from search.engine.run import Run
 from search.engine.state import NO_PENALTY, Best, State, fits, keep_if_best, move, new_state
 from search.engine.vectors import as_int
+from search.engine.venue.board import new_board
+from search.engine.venue.seating import COST
+from search.engine.venue.venue import Venue
 from search.methods.construct.method import START_SOCKETS, starting_timetable
 from search.methods.method import Method
 from search.methods.options import Option
 from search.methods.tabu.chain_table import ChainTable, best_open_chain, new_chain_table, update_table
+from search.methods.tabu.venue_steps import new_findings, venue_steps
 from search.sockets.tenure import (
     IMPROVED_AT,
     TENURE,
@@ -43,6 +47,9 @@ def _search(run: Run) -> None:
     tenure = _tenure_from_options(run, size_formula(run, per_period=kempe))
     if (start := starting_timetable(run)) is None:
         return
+    if run.venue:
+        _search_venue(run, run.venue, start, tenure)
+        return
     state = new_state(model, start)
     counters = np.zeros(2, np.int64)
     memory = _Memory(new_chain(model), np.zeros(model.exams, np.int64), counters, new_rng(run.seed, 2))
@@ -55,8 +62,24 @@ def _search(run: Run) -> None:
             _kempe_steps(model, state, table, tenure, run.controls[TENURE.name], memory, run.best, *span)
         else:
             _single_steps(model, state, tenure, run.controls[TENURE.name], memory, run.best, *span)
-        run.diagnostics.figures["idle_move_share"] = float(counters[_IDLE_MOVES] / max(1, counters[_MOVES]))
-        run.record(count, state.total[0], tenure=mean_tenure_since_last_call(tenure))
+        _record(run, count, state.total[0], tenure, counters)
+
+
+def _search_venue(run: Run, venue: Venue, start: np.ndarray, tenure: Tenure) -> None:
+    model = run.model._replace(constrained=True)  # so that a move renews all the chains of its periods
+    board, kempe = new_board(model, venue, start), run.options["neighbourhood"] == "kempe"
+    table, counters = new_chain_table(model, board.state), np.zeros(2, np.int64)
+    findings, control = new_findings(model, kempe, counters, new_rng(run.seed, 2)), run.controls[TENURE.name]
+    run.record(0, board.state.total[0] + board.seating.totals[COST])
+    for count in run.slices():
+        span = (run.iterations, run.iterations + count)
+        venue_steps(model, venue, board, table, tenure, control, findings, run.best, *span)
+        _record(run, count, board.state.total[0] + board.seating.totals[COST], tenure, counters)
+
+
+def _record(run: Run, count: int, penalty: int, tenure: Tenure, counters: np.ndarray) -> None:
+    run.diagnostics.figures["idle_move_share"] = float(counters[_IDLE_MOVES] / max(1, counters[_MOVES]))
+    run.record(count, penalty, tenure=mean_tenure_since_last_call(tenure))
 
 
 def _tenure_from_options(run: Run, size: float) -> Tenure:
@@ -181,6 +204,7 @@ TABU = Method(
     trial_iterations=10_000,
     sockets=(TENURE,),
     start_sockets=START_SOCKETS,
+    honours_all=True,
     baseline={"tenure": "fixed"},
     baseline_ranges={"tenure_share": (0.005, 3.0, True)},
 )

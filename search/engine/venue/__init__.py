@@ -1,0 +1,1 @@
+"""What the engine adds for rooms, links, overlapping periods and daily limits."""

@@ -1,0 +1,1 @@
+"""Annealing with rooms, links, overlapping periods and daily limits, by a mix of five kinds of move."""

@@ -1,0 +1,89 @@
+"""Annealing a simple problem, by Kempe chains or by soft moves."""
+
+import numpy as np
+
+from search.engine.kempe import new_chain
+from search.engine.run import Run
+from search.engine.schedule import schedule_for, temperature
+from search.engine.state import Best, new_state, rebuild
+from search.engine.vectors import aligned_zeros
+from search.methods.anneal.core import Core
+from search.methods.anneal.kempe_sweep import kempe_sweep
+from search.methods.anneal.period_moves import new_groups, reorder_periods
+from search.methods.anneal.population import SETTLE_FROM, Cooling
+from search.methods.anneal.replica import Replica, Step
+from search.methods.anneal.soft_sweep import Prices, price_ceiling, set_prices, soft_sweep, tariff_at
+from search.methods.construct.repair import make_feasible
+
+_PERIOD_MOVES = 100
+
+
+class PlainCooling(Cooling["_Bench"]):
+    def __init__(self, run: Run, start: np.ndarray, *, soft: bool, share: float, stream: int) -> None:
+        super().__init__(run, share=share, stream=stream)
+        self._schedule = schedule_for(run.problem, shape=0.55 if soft else 0.8)
+        self._core = Core(run.problem) if soft else None
+        twin = self._core.twin if self._core else np.zeros(0, np.uint32)
+        self._populate(
+            lambda rng: Replica(start, rng, priced_edges=len(twin), priced_places=run.model.periods),
+            lambda: _Bench(run, start, twin),
+            effort_of_one=2500 if soft else 300,  # soft moves gain more from a slow cooling than from company
+        )
+
+    def _step_at(self, progress: float, advance: float, count: int) -> Step:
+        heat, soft = temperature(self._schedule, progress), self._core is not None and progress < SETTLE_FROM
+        model, present = self._run.model, np.ones(self._run.model.exams, bool)
+        if self._core:
+            model, present = self._core.at(heat - 2 * self._schedule.coldest if soft else 0)
+        proposals = self._attention.proposals(progress, heat, present)
+        tariff = tariff_at(heat, self._schedule.unit, advance, settling=not soft)
+        return Step(model, proposals, tariff, count=count, heat=heat, soft=soft, whole=bool(present.all()))
+
+    def _made_feasible(self, timetable: np.ndarray) -> np.ndarray | None:
+        return make_feasible(self._run, timetable)
+
+
+class _Bench:
+    def __init__(self, run: Run, timetable: np.ndarray, twin: np.ndarray) -> None:
+        model = self._model = run.model
+        self._state = new_state(model, timetable)
+        self._chain, self._groups = new_chain(model), new_groups(model)
+        self._setback = aligned_zeros(model.preference.shape, model.weights.dtype)
+        self._charges = np.zeros_like(model.students)
+        self._soft_state = self._state._replace(shared=self._state.penalty)
+        self._prices = Prices(
+            surcharge=np.zeros(0, np.float32),
+            seat_surcharge=np.zeros(0),
+            seat_price=np.zeros(model.periods),
+            twin=twin,
+            suspect=np.zeros(model.exams, np.uint8),
+            row=np.zeros(model.weights.shape[1], np.int64),
+            ceiling=price_ceiling(model),
+            seated=run.problem.seats is not None,
+        )
+        # While light exams are left out, the penalty is too low to count, so it competes with a best of 0.
+        self._unbeatable = Best(timetable, penalty=np.zeros(1, np.int64))
+        self.accepted = np.zeros(model.exams, np.int64)
+
+    def take_turn(self, replica: Replica, step: Step) -> int:
+        reorder_periods(
+            step.model, None, self._groups, replica.timetable, step.heat, _PERIOD_MOVES, replica.rng
+        )
+        outcome = (step.count, replica.rng, self.accepted, replica.best if step.whole else self._unbeatable)
+        if step.soft or not replica.feasible:
+            model, state = step.model._replace(charges=self._charges), self._soft_state
+            prices = self._prices._replace(surcharge=replica.surcharge, seat_surcharge=replica.seat_surcharge)
+            set_prices(model, prices, step.tariff)
+            rebuild(model, state, replica.timetable)
+            replica.energy, replica.feasible = soft_sweep(
+                model, state, prices, step.proposals, step.tariff.rise, not step.soft, *outcome
+            )
+            replica.feasible &= step.whole
+        else:
+            rebuild(self._model, self._state, replica.timetable)
+            self._setback.fill(0)
+            replica.energy = kempe_sweep(
+                self._model, self._state, self._chain, self._setback, step.proposals, step.heat, *outcome
+            )
+        replica.timetable[:] = self._state.period
+        return step.count

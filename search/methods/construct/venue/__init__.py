@@ -1,0 +1,1 @@
+"""Construction and repair with rooms, links, overlapping periods and daily limits."""

@@ -1,0 +1,51 @@
+"""One construction or repair of a run that has a venue."""
+
+import numpy as np
+
+from search.engine.run import Run
+from search.engine.venue.seating import COST
+from search.engine.venue.venue import Venue
+from search.methods.construct.plan import Plan
+from search.methods.construct.repair import repair_slices
+from search.methods.construct.venue.booking import new_booking
+from search.methods.construct.venue.forcing import new_forcing
+from search.methods.construct.venue.insertion import Annex, insert_units, keep_units
+
+_STEPS_PER_SLICE = 200
+
+
+class VenueBuilder:
+    def __init__(self, run: Run, plan: Plan, venue: Venue) -> None:
+        self._run, self._venue, model = run, venue, run.model
+        self.site, self.ahead = plan.lay_out(model, run.seed)
+        self._annex = Annex(new_booking(model, venue), new_forcing(model), np.zeros(model.periods, np.int64))
+
+    def insert(self, repairing: bool = False) -> bool:
+        """Insert one slice of units, and say whether to go on."""
+        model, venue = self._run.model, self._venue
+        return insert_units(model, venue, self.site, self._annex, self.ahead, _STEPS_PER_SLICE, repairing)
+
+    def repair(self, most_steps: int | None = None) -> None:
+        for _ in repair_slices(self._run, self.site.partial, most_steps, _STEPS_PER_SLICE):
+            self.insert(repairing=True)
+
+    def keep(self, layout: np.ndarray) -> None:
+        """Begin from as much of a layout as is feasible. Periods and cells may be -1."""
+        model, booking = self._run.model, self._annex.booking
+        booking.seating.old_cell[:], booking.seating.old_taken[:] = layout[model.exams :].reshape(2, -1)
+        keep_units(model, self._venue, self.site.partial, booking, layout)
+        self.ahead = None  # its table knows nothing of these units
+
+    def outcome(self) -> tuple[np.ndarray, int]:
+        """The layout, and what its rooms cost."""
+        booking = self._annex.booking
+        booking.layout[: self._run.model.exams] = self.site.partial.period
+        return booking.layout, int(booking.seating.totals[COST])
+
+
+def feasible_layout(run: Run, venue: Venue, layout: np.ndarray) -> np.ndarray | None:
+    """A feasible layout close to one that breaks a few constraints, if a short repair finds one."""
+    builder = VenueBuilder(run, Plan.for_a_start(run.controls), venue)
+    builder.keep(layout)
+    builder.repair(10 * run.model.exams)
+    return None if builder.site.partial.waiting_count[0] else builder.outcome()[0]
