@@ -19,6 +19,7 @@ BENCHMARKS = (
     "tuned_presets",
     "inference",
     "search_speed",
+    "batches",
     "tuning_speed",
     "latency",
     "startup",
