@@ -79,7 +79,8 @@ def section() -> str:
     return f"""## Runs in batches
 
 `python -m benchmarks.batches`: {RUNS:,} recounted constructions of `asmuni` on resamples of
-{INSTANCE}, the median of {REPEATS} rounds. Two cores give {row["two"] / row["one"]:.2f} times the rate of one.
+{INSTANCE}, the median of {REPEATS} rounds.
+Two cores give {row["two"] / row["one"]:.2f} times the rate of one.
 
 {table(["", "Runs a second", "Against the loop"], rows)}"""
 

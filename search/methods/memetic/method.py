@@ -27,6 +27,7 @@ from search.sockets.choice import CHOICE, Choice, draw_kind, new_choice, note_tr
 
 _GENERATIONS_BETWEEN_WEIGHINGS = 32
 _ANY_RISE = 1e15
+_RESEMBLANCE = 0.3  # timetables are alike below this share of differing exams, which falls to 0 by the end
 _KINDS = len(NAMES)
 
 
@@ -120,16 +121,25 @@ def _choose_neighbourhood(population: _Population, choice: Choice, rng: np.ndarr
 
 
 @inline
-def _replace_worst(population: _Population, clones: bool) -> None:
-    """Clones take over the population in a fraction of a second, and then nothing is left to cross."""
-    offspring, worst = population.offspring, 0
+def _admit_offspring(population: _Population, clones: bool, progress: float) -> None:
+    """It replaces the worst member; but without `clones`, it has to beat a member that it resembles.
+
+    Copies of one timetable would fill the population in a fraction of a second, and leave nothing to cross.
+    """
+    offspring, exams = population.offspring, len(population.offspring.period)
+    worst, nearest, fewest = 0, -1, _RESEMBLANCE * exams * (1 - progress) + 1
     for member, penalty in enumerate(population.penalties):
-        if penalty == offspring.penalty[0] and not clones:
-            return
         worst = member if penalty > population.penalties[worst] else worst
-    population.penalties[worst] = offspring.penalty[0]
-    for exam in range(len(offspring.period)):
-        population.timetables[worst, exam] = offspring.period[exam]
+        differences = 0
+        for exam in range(0 if clones else exams):
+            differences += population.timetables[member, exam] != offspring.period[exam]
+        if differences < fewest and not clones:
+            nearest, fewest = member, differences
+    leaving = worst if nearest < 0 else nearest
+    if clones or offspring.penalty[0] <= population.penalties[leaving]:
+        population.penalties[leaving] = offspring.penalty[0]
+        for exam in range(exams):
+            population.timetables[leaving, exam] = offspring.period[exam]
 
 
 @kernel
@@ -187,7 +197,7 @@ def _generations(
         population.kept[0] = which if improved else -1
         for place in range(len(tabu) - 1 if not improved else -1, -1, -1):
             tabu[place] = tabu[place - 1] if place else which
-        _replace_worst(population, settings.clones)
+        _admit_offspring(population, settings.clones, pace[0] + now * pace[1])
 
 
 MEMETIC = Method(
@@ -207,7 +217,12 @@ MEMETIC = Method(
             high=100_000,
             at_first=0,
         ),
-        Option("clones", False, "Let in a child that costs exactly as much as a member.", at_first=True),
+        Option(
+            "clones",
+            False,
+            "Let every child replace the worst member, even a copy of another.",
+            at_first=True,
+        ),
         Option(
             "refinement_sweeps",
             0,
