@@ -1,3 +1,4 @@
+import logging
 import socket
 import threading
 from pathlib import Path
@@ -133,3 +134,10 @@ def test_a_controlled_widget_keeps_its_key_through_its_own_edits_only():
     app.run()
     assert (state.recall("model", 1), app.number_input[0].value) == (7, 7)
     assert app.number_input[0].key != "field"
+
+
+def test_a_warning_from_a_jobs_own_thread_becomes_its_message():
+    job = jobs.Job("study", None)
+    job._run(lambda _: logging.getLogger("tuning.running.cluster").warning("No worker is left"))
+    logging.getLogger("tuning").warning("later")
+    assert job.message == "No worker is left"

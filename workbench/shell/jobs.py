@@ -6,6 +6,7 @@ any more: a stale result is never shown as current.
 
 import atexit
 import concurrent.futures.thread  # noqa: F401  # see the exit hook below
+import logging
 import threading
 import time
 from collections.abc import Callable
@@ -18,6 +19,7 @@ from workbench.shell.guard import describe
 
 Outcome = TypeVar("Outcome")
 COMPILING = "Compiling, which happens only once after installing"
+_engine_log = logging.getLogger("tuning")
 
 
 class Job(Generic[Outcome]):
@@ -64,6 +66,8 @@ class Job(Generic[Outcome]):
         return (self._ended or time.monotonic()) - self._started
 
     def _run(self, work: Callable[["Job[Outcome]"], Outcome]) -> None:
+        notices = _Notices(self)
+        _engine_log.addHandler(notices)
         try:
             with on_compile(lambda: self.report(self.fraction, COMPILING)):
                 self.result = work(self)
@@ -71,8 +75,21 @@ class Job(Generic[Outcome]):
             # Work that is cut short may fail for want of a first result, which is no news to the user.
             self.error = None if self.cancelled else describe(error)
         finally:
+            _engine_log.removeHandler(notices)
             self._ended = time.monotonic()
             self._finished.set()
+
+
+class _Notices(logging.Handler):
+    """Shows what a job's own thread warns of, such as a cluster without workers, as the job's message."""
+
+    def __init__(self, job: Job[Any]) -> None:
+        super().__init__(logging.WARNING)
+        self._job, self._thread = job, threading.get_ident()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread:
+            self._job.report(self._job.fraction, record.getMessage())
 
 
 def start(
