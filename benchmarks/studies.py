@@ -16,19 +16,14 @@ HOME = ROOT / "build" / f"benchmark-studies-{VERSION}"  # delete it too, to meas
 
 
 def fwb_tune(study: str, arguments: str) -> Row:
-    """The command's JSON. Its results do not depend on the number of cores."""
-    command = [
-        sys.executable,
-        "-m",
-        "workbench.cli",
-        "tune",
-        *shlex.split(arguments),
-        "--study",
-        study,
-        "--json",
-    ]
-    environment = {**os.environ, "FWB_HOME": str(HOME)}
-    printed = subprocess.run(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, check=True).stdout
+    return fwb_study(study, f"tune {arguments}")
+
+
+def fwb_study(study: str, arguments: str, folder: Path = ROOT) -> Row:
+    """The JSON of `fwb tune` or `fwb design`, run in `folder`. It does not depend on the number of cores."""
+    command = [sys.executable, "-m", "workbench.cli", *shlex.split(arguments), "--study", study, "--json"]
+    environment = {**os.environ, "FWB_HOME": str(HOME), "PYTHONPATH": str(ROOT)}
+    printed = subprocess.run(command, cwd=folder, env=environment, stdout=subprocess.PIPE, check=True).stdout
     record = json.loads(printed)
     if record["stopped"]:
         raise KeyboardInterrupt

@@ -1,7 +1,12 @@
 """What a study adds to the engine's own time, how it scales over cores, and how a long one opens."""
 
+import io
+import os
 import re
 import statistics
+import subprocess
+import sys
+import tarfile
 import tempfile
 import threading
 import time
@@ -11,6 +16,7 @@ from pathlib import Path
 
 from benchmarks.browser import SCREEN, chromium, serve, settle
 from benchmarks.harness import Ledger, Row, table
+from benchmarks.studies import ROOT
 from data import generate, load_instance
 from data.presets import load_preset
 from search import Problem
@@ -25,6 +31,12 @@ STUDIES = (
     ("asmuni", "car-s-91", "grid", 626),
     ("asmuni", "hec-s-92", "grid", 1500),
     ("pais", "hec-s-92", "cmaes", 25),
+)
+FIRST_RELEASE = "b2b5350"  # the commit of 1.0.0
+DEFAULT_STUDIES = (
+    "asmuni --train sample-small",
+    "asmuni --train hec-s-92 --train yor-f-83",
+    "pais --train sample-small",
 )
 
 
@@ -41,7 +53,45 @@ def run() -> None:
     ledger = Ledger("tuning_speed")
     for study in STUDIES:
         ledger.measure(f"study {' '.join(map(str, study))}", _one_and_two_cores, *study)
+    for arguments in DEFAULT_STUDIES:
+        ledger.measure(f"default {arguments}", _against_the_first_release, arguments)
     ledger.measure("long", _open_a_long_study)
+
+
+def _against_the_first_release(arguments: str) -> Row:
+    """The whole command's CPU time, imports included."""
+
+    def seconds(tree: Path, *more: str) -> float:
+        with tempfile.TemporaryDirectory() as home:
+            command = [
+                sys.executable,
+                "-m",
+                "workbench.cli",
+                "tune",
+                *arguments.split(),
+                "--jobs",
+                "1",
+                *more,
+            ]
+            environment = {**os.environ, "FWB_HOME": home, "PYTHONPATH": str(tree)}
+            before = os.times()
+            subprocess.run(command, cwd=tree, env=environment, capture_output=True, check=True)
+            after = os.times()
+        return after.children_user + after.children_system - before.children_user - before.children_system
+
+    trees = {"then": _first_release(), "now": ROOT}
+    for tree in trees.values():
+        seconds(tree, "--trials", "2", "--verdict-runs", "3")  # compiles the kernels
+    return {when: round(seconds(tree), 2) for when, tree in trees.items()}
+
+
+def _first_release() -> Path:
+    tree = ROOT / "build" / "release-1.0.0"
+    if not tree.exists():
+        packed = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
+            archive.extractall(tree, filter="data")
+    return tree
 
 
 def _one_and_two_cores(preset: str, instance: str, sampler: str, trials: int) -> Row:
@@ -70,7 +120,7 @@ def _open_a_long_study() -> Row:
         home, stop = Path(folder), threading.Event()
         problem = Problem(generate(20, 60, 9, seed=1).enrolments, 9, name="synthetic")
         study = open_study(
-            home / "studies/long", load_preset("asmuni"), [problem], (), Settings(sampler="random")
+            home / "studies/long", load_preset("asmuni"), [problem], (), Settings(sampler="climb")
         )
         tune(
             study, LONG_STUDY, stop=stop, on_progress=lambda at: stop.set() if at.done == LONG_STUDY else None
@@ -124,13 +174,27 @@ def section() -> str:
         )
         for (preset, instance, sampler, trials), row in zip(STUDIES, ledger.under("study"), strict=True)
     ]
+    defaults = [
+        (
+            f"`fwb tune {arguments}`",
+            f"{row['then']:.1f} s",
+            f"{row['now']:.1f} s",
+            f"{row['now'] / row['then']:.2f}×",
+        )
+        for arguments, row in zip(DEFAULT_STUDIES, ledger.under("default"), strict=True)
+    ]
     long = ledger.rows["long"]
     return f"""## The speed of a study
 
 `python -m benchmarks.tuning_speed`, seed 0, the median of {REPEATS} runs. Each time is for a whole study,
-with its journal, its non-fuzzy rival and a verdict of 6 runs. The engine's share is the time inside `solve`.
+with its journal, its non-fuzzy rival and a verdict of 6 runs. The engine's share is the time inside the runs.
 
 {table(["Study", "One core", "In the engine", "Two cores", "Speed-up"], rows)}
+
+A default study, as the CPU time of the whole command with `--jobs 1`, in one run. Release 1.0.0 had
+samplers of its own, and did not import Optuna.
+
+{table(["Command", "1.0.0", "Now", "Ratio"], defaults)}
 
 A study of {LONG_STUDY:,} trials over 31 parameters ({long["megabytes"]} MB) shows its history in the app
 {long["history"]:.1f} s after it is first picked. Its importances then take {long["parameters"]:.1f} s, and

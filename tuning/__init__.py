@@ -13,7 +13,7 @@ from tuning.judging.sharpening import Judgement, judge, sharpen
 from tuning.running.opening import open_executor
 from tuning.studies.conduct import tune
 from tuning.studies.recipe import Settings
-from tuning.studies.study import Findings, Study, open_study
+from tuning.studies.study import Findings, Study, open_design, open_study
 from tuning.targets.contenders import Contender, read_contender
 from tuning.targets.function.target import load_target
 from tuning.targets.table.target import load_data
@@ -41,6 +41,7 @@ __all__ = [
     "load_comparison",
     "load_data",
     "load_target",
+    "open_design",
     "open_executor",
     "open_study",
     "read_contender",

@@ -15,10 +15,12 @@ def test_a_study_from_set_up_to_a_trial_in_the_editor(visit, server):
     tab = visit("tune")
     choose(tab, "Study", "New study")
     choose(tab, "Controller", "asmuni")
+    press(tab, "Fit", "radio")
     enter(tab, "Trials", "45")
     enter(tab, "Name", "__first__ try")
     press(tab, "Start")
     finish(tab)
+    expect(tab.get_by_text("What it was for")).to_be_visible()
     expect(tab.get_by_text("Against the untuned asmuni")).to_be_visible()
     study = Study(server.home / "studies" / "__first__ try")
     assert study.findings().trials == 45

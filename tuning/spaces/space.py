@@ -1,10 +1,12 @@
 """What is tuned: named parameters with ranges, and their place in the unit cube that samplers search."""
 
+import copy
 import difflib
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -35,14 +37,10 @@ class Dimension:
         low, high = self._ends
         return np.clip(((np.log(values) if self.log else np.asarray(values)) - low) / (high - low), 0, 1)
 
-    def from_unit(self, shares: ArrayLike) -> NDArray[np.float64]:
-        low, high = self._ends
-        values = low + np.asarray(shares) * (high - low)
-        return self._tidy(np.exp(values) if self.log else values)
-
     def levels(self, count: int) -> NDArray[np.float64]:
         """Up to `count` evenly spaced values, the ends included."""
-        return np.unique(self._tidy((np.geomspace if self.log else np.linspace)(self.low, self.high, count)))
+        even = (np.geomspace if self.log else np.linspace)(self.low, self.high, count)
+        return np.unique(np.clip(np.round(even, self._decimals), self.low, self.high))
 
     @property
     def _ends(self) -> tuple[float, float]:
@@ -50,19 +48,27 @@ class Dimension:
         low, high = self.low - margin, self.high + margin
         return (math.log(low), math.log(high)) if self.log else (low, high)
 
-    def _tidy(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Round to about five figures, which keeps tuned files readable."""
+    @property
+    def _decimals(self) -> int:
+        """For about five figures, which keeps tuned files readable."""
         finest = self.low if self.log else self.high - self.low
-        decimals = 0 if self.integer else 4 - math.floor(math.log10(finest))
-        return np.clip(np.round(values, decimals), self.low, self.high)
+        return 0 if self.integer else 4 - math.floor(math.log10(finest))
 
 
 class Space:
+    first_step = 0.2  # how far CMA-ES looks around the start, as a share of each range
+
     def __init__(self, subject: Contender, dimensions: Sequence[Dimension], monotone: bool = False) -> None:
         self.subject = subject
         self.dimensions = tuple(dimensions)
         self.names = tuple(dimension.name for dimension in dimensions)
         self.start = tuple(int(each.start) if each.integer else each.start for each in dimensions)
+        self._kinds = [int if each.integer else float for each in dimensions]
+        self._named_start = self.named(self.start)
+        columns = [(each.low, each.high, *each._ends, each.log, each._decimals) for each in dimensions]
+        self._low, self._high, self._from, self._to, log, decimals = np.reshape(columns, (-1, 6)).T
+        self._log = log > 0
+        self._finer, self._coarser = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(-decimals, 0)
         self._table = MonotoneTable(subject.controller, self.names) if monotone else None
 
     def __len__(self) -> int:
@@ -73,7 +79,16 @@ class Space:
         return list(dict.fromkeys(dimension.group for dimension in self.dimensions))
 
     def named(self, values: Sequence[float]) -> dict[str, float]:
-        return dict(zip(self.names, values, strict=True))
+        return {name: kind(value) for name, kind, value in zip(self.names, self._kinds, values, strict=True)}
+
+    def contender(self, values: Mapping[str, float]) -> Contender:
+        return self.subject if values == self._named_start else self.subject.changed(values)
+
+    def about(self, subject: Contender) -> Self:
+        """The same space, for the same controller under other options."""
+        other = copy.copy(self)
+        other.subject = subject
+        return other
 
     def grid_size(self, levels: int) -> int:
         return math.prod(len(dimension.levels(levels)) for dimension in self.dimensions)
@@ -84,15 +99,20 @@ class Space:
 
     def decode(self, points: NDArray[np.float64]) -> list[tuple[float, ...]]:
         """The values at each point. A point outside the cube is mirrored back into it."""
-        shares = np.abs((points + 1) % 2 - 1)
-        values = np.array([each.from_unit(shares[:, at]) for at, each in enumerate(self.dimensions)]).T
+        values = self._from + np.abs((points + 1) % 2 - 1) * (self._to - self._from)
+        values[:, self._log] = np.exp(values[:, self._log])
+        return self.tidied(values)
+
+    def tidied(self, rows: ArrayLike) -> list[tuple[float, ...]]:
+        """Each row as it can run: rounded, within the ranges, and with a monotone table straightened."""
+        values = self._rounded(np.asarray(rows, float))
         if self._table is not None:
-            values = self._table.straighten(values)
-        columns = (
-            each._tidy(values[:, at]).astype(int if each.integer else float).tolist()
-            for at, each in enumerate(self.dimensions)
-        )
-        return list(zip(*columns, strict=True))
+            values = self._rounded(self._table.straighten(values))
+        return list(map(tuple, values.tolist()))
+
+    def _rounded(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        whole = np.rint(values * self._finer / self._coarser)
+        return np.clip(whole * self._coarser / self._finer, self._low, self._high)
 
 
 def choose_space(

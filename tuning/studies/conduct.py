@@ -12,29 +12,39 @@ from fuzzy.support.errors import InputError
 from tuning.judging.evaluation import run_tasks
 from tuning.running.executors import Executor
 from tuning.spaces.space import Space
+from tuning.studies.designing.pruning import Pruning, prune
+from tuning.studies.generations import check_points
 from tuning.studies.journal import JournalWriter, Trial, ranking
 from tuning.studies.presence import StudyProgress, writing
-from tuning.studies.recipe import check_trials
+from tuning.studies.recipe import check_rules, check_trials
 from tuning.studies.study import Findings, Study
-from tuning.studies.trials import Arena, Finalist, choose_winner, run_trials
+from tuning.studies.trials import Arena, Finalist, choose_winner, leading_values, run_trials
 from tuning.studies.verdict import judge
 from tuning.targets.contenders import Contender
-from tuning.targets.target import Draw, Outcome, Stopped, Task
+from tuning.targets.outcomes import cost_scale, count_failures
+from tuning.targets.target import Draw, Failure, Outcome, Stopped, Task
+
+_MOST_ERRORS = 10
 
 
 def tune(
     study: Study,
     trials: int | None = None,
     *,
+    rules: int | None = None,
     executor: Executor | None = None,
     stop: threading.Event | None = None,
     on_progress: Callable[[StudyProgress], None] | None = None,
 ) -> Findings:
     """Bring a study to `trials` in all, tune the non-fuzzy rule as long, and judge the result.
 
+    `rules` picks a design's largest size with at most that many; 0 leaves the pick to the study again.
     If `stop` is set first, the findings hold the leader so far and no verdict; a later call carries on.
     """
     check_trials(trials)
+    check_rules(rules)
+    if rules and study.recipe.sketch is None:
+        raise InputError("is not a design, so its rules are not pruned", f"study {study.name}")
     stop = stop or threading.Event()
     try:
         with writing(study.folder, stop) as presence:
@@ -45,11 +55,13 @@ def tune(
                     on_progress(progress)
 
             total = trials or study.planned_trials()
-            study.plan(total)
+            most_rules = study.planned_rules() if rules is None else rules or None
+            study.plan(total, most_rules)
+            sitting = _Sitting(study, executor or Executor(), stop, report)
             try:
-                return _Sitting(study, executor or Executor(), stop, report).finish(total)
+                return sitting.finish(total, most_rules)
             except (Stopped, KeyboardInterrupt):
-                return study.findings() or interim_findings(study)
+                return study.findings() or replace(interim_findings(study), errors=sitting.errors)
     except OSError as error:
         cause = f"cannot be written: {error.strerror}. The finished trials are kept, and the study can resume"
         raise InputError(cause, study.folder) from error
@@ -65,13 +77,20 @@ def interim_findings(study: Study) -> Findings:
     if recipe.goal == "fit":
         values, feasible = space.named(best.values), not best.failures
         return Findings(len(trials), values, best.number, best.cost, trials[0].cost, feasible)
-    centres = space.decode(recipe.new_sampler(space).centres(trials))
-    leader, number = (centres[0], None) if centres else (best.values, best.number)
-    return Findings(len(trials), space.named(leader), number)
+    if recipe.evolves(space):
+        check_points(trials, study.journal)
+    if means := leading_values(recipe, space, trials):
+        return Findings(len(trials), means[0], None)
+    return Findings(len(trials), space.named(best.values), best.number)
 
 
-def _mean(outcomes: Sequence[Outcome]) -> float:
-    return statistics.fmean(outcome.cost for outcome in outcomes)
+def _mean(outcomes: Sequence[Outcome]) -> float | None:
+    broke = any(outcome.failure for outcome in outcomes)
+    return None if broke else statistics.fmean(outcome.cost for outcome in outcomes)
+
+
+def _counts(trial: Trial) -> bool:
+    return not trial.dropped and not trial.broke
 
 
 class _Sitting:
@@ -84,67 +103,95 @@ class _Sitting:
         scales = {case.fingerprint: 1.0 for case in self.recipe.train}
         self.arena = Arena(self.recipe, scales, executor, stop)
 
-    def finish(self, total: int) -> Findings:
+    @property
+    def errors(self) -> tuple[tuple[Failure, int], ...]:
+        return tuple(count_failures(self.arena.broken)[:_MOST_ERRORS])
+
+    def finish(self, total: int, most_rules: int | None) -> Findings:
         study, recipe, arena = self.study, self.recipe, self.arena
-        total = int(min(total, recipe.default_trials)) if recipe.sampler == "grid" else total
-        if (findings := study.findings()) and findings.trials >= total:
-            return findings
+        total = min(total, recipe.limit_of(recipe.space))
+        earlier = study.findings()
+        if earlier and earlier.trials < total:
+            earlier = None
+        if earlier and most_rules == (earlier.pruning and earlier.pruning.most_rules):
+            return earlier
         untuned = self._as_solved(recipe.subject)
         if recipe.goal == "generalise":
-            arena.scales = {key: each.cost or 1.0 for key, each in zip(arena.scales, untuned, strict=True)}
+            # A flat controller's cost says little about what an instance usually costs.
+            plain = recipe.plain_rule() if recipe.sketch else None
+            usual = self._as_solved(plain) if plain else untuned
+            arena.scales = dict(zip(arena.scales, map(cost_scale, usual), strict=True))
 
         winner, trials = self._compete(recipe.space, study.journal, "tuning", total)
-        sides = {"tuned": study.contender(winner.values), "untuned": recipe.subject}
-        plain_trials = 0
-        if (plain := recipe.non_fuzzy_space()) is not None:
-            rival = plain.subject
-            if len(plain):
-                singles = recipe.target.untuned_rivals(rival)
-                best, plain_trials = self._compete(
-                    plain, study.non_fuzzy_journal, "non-fuzzy", trials, singles
-                )
-                rival = best.contender
-            sides["non_fuzzy"] = replace(rival, name=rival.describe_options() or f"plain {rival.method}")
+        pruning = (earlier and earlier.pruning) or self._prune(winner, trials)
+        findings = Findings(
+            trials, winner.values, winner.trial, pruning=pruning and replace(pruning, most_rules=most_rules)
+        )
+        sides = {"tuned": study.winner(findings), "untuned": recipe.subject}
+        rival, rival_values, rival_trials = self._rival(trials)
+        if rival:
+            sides["non_fuzzy"] = rival
 
         self.report(StudyProgress("verdict"))
         verdict = judge(
             recipe, sides, arena.executor, arena.stop, lambda *at: self.report(StudyProgress("verdict", *at))
         )
         tuned = self._as_solved(sides["tuned"])
-        findings = Findings(
-            trials,
-            winner.values,
-            winner.trial,
-            _mean(tuned),
-            _mean(untuned),
-            all(outcome.feasible for outcome in tuned),
-            self._keep_timetables(tuned),
-            _mean(self._as_solved(sides["non_fuzzy"])) if "non_fuzzy" in sides else None,
-            plain_trials,
-            verdict,
+        findings = replace(
+            findings,
+            best_cost=_mean(tuned),
+            baseline_cost=_mean(untuned),
+            feasible=all(outcome.feasible for outcome in tuned),
+            timetables=self._keep_timetables(tuned),
+            non_fuzzy_cost=_mean(self._as_solved(rival)) if rival else None,
+            non_fuzzy_trials=rival_trials,
+            non_fuzzy_values=rival_values,
+            verdict=verdict,
+            errors=self.errors,
         )
         study.keep(findings)
         return findings
+
+    def _prune(self, winner: Finalist, trials: int) -> Pruning | None:
+        if (sketch := self.recipe.sketch) is None:
+            return None
+        full = sketch.design(winner.values)
+        return prune(self.arena, sketch, full, trials, lambda *at: self.report(StudyProgress("pruning", *at)))
+
+    def _rival(self, total: int) -> tuple[Contender | None, dict[str, float], int]:
+        """The best non-fuzzy rule, its tuned values, and the number of trials behind it."""
+        recipe, space, plain = self.recipe, self.recipe.non_fuzzy_space(), self.recipe.plain_rule()
+        if space is None or plain is None:
+            return None, {}, 0
+        best, trials = Finalist(recipe.target.settled(plain), {}, None), 0
+        if len(space):
+            others = [*([plain] if recipe.sketch else []), *recipe.target.untuned_rivals(plain)]
+            best, trials = self._compete(space, self.study.non_fuzzy_journal, "non-fuzzy", total, others)
+        rival = best.contender
+        if rival.controller is None:
+            rival = replace(rival, name=rival.describe_options() or f"plain {rival.method}")
+        return rival, best.values, trials
 
     def _compete(
         self, space: Space, path: Path, phase: str, total: int, rivals: Sequence[Contender] = ()
     ) -> tuple[Finalist, int]:
         """The winner in one space, and the number of trials behind it."""
-        sampler = self.recipe.new_sampler(space)
         name = self.study.name if phase == "tuning" else f"{self.study.name} ({phase})"
-        with closing(JournalWriter(path, name, space.dimensions)) as journal:
-            best = min((trial.score for trial in journal.trials if not trial.dropped), default=None)
+        with closing(JournalWriter(path, name)) as journal:
+            if self.recipe.evolves(space):
+                check_points(journal.trials, path)
+            best = min((trial.score for trial in journal.trials if _counts(trial)), default=None)
 
             def on_trial(trial: Trial) -> None:
                 nonlocal best
-                if not trial.dropped and (best is None or trial.score < best):
+                if _counts(trial) and (best is None or trial.score < best):
                     best = trial.score
                 self.report(StudyProgress(phase, trial.number + 1, total, best))
 
             self.report(StudyProgress(phase, len(journal.trials), total, best))
-            run_trials(self.arena, space, sampler, journal, total, on_trial)
+            run_trials(self.arena, space, journal, total, on_trial)
         self.report(StudyProgress("choosing", total, total, best))
-        return choose_winner(self.arena, space, sampler, journal.trials, rivals), len(journal.trials)
+        return choose_winner(self.arena, space, journal.trials, rivals), len(journal.trials)
 
     def _as_solved(self, contender: Contender) -> Sequence[Outcome]:
         """What `fwb solve` gives on each training instance, with the study's seed and iterations."""

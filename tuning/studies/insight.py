@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from tuning.spaces.space import Space
 from tuning.studies.journal import Trial, ranking
-from tuning.studies.samplers import optuna_study
 
 FEWEST_FOR_IMPORTANCE = 20
 _MOST_FOR_IMPORTANCE = 1500
@@ -26,17 +25,26 @@ def records(trials: Sequence[Trial]) -> list[Trial]:
     """Each trial that was the best so far."""
     found: list[Trial] = []
     for trial in trials:
-        if not trial.dropped and (not found or trial.score < found[-1].score):
+        if not (trial.dropped or trial.broke) and (not found or trial.score < found[-1].score):
             found.append(trial)
     return found
 
 
 def importances(space: Space, trials: Sequence[Trial]) -> dict[str, float]:
     """Optuna's PED-ANOVA, the most important first; empty while there is too little to go on."""
-    sample = [trial._replace(dropped=False) for trial in thinned(trials, _MOST_FOR_IMPORTANCE)]
+    sample = thinned(trials, _MOST_FOR_IMPORTANCE)
     if len(sample) < FEWEST_FOR_IMPORTANCE or len({trial.score for trial in sample}) == 1:
         return {}
-    from optuna.importance import get_param_importances
+    import optuna
 
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    study = optuna.create_study()
+    shares = dict.fromkeys(space.names, optuna.distributions.FloatDistribution(0, 1))
+    study.add_trials(
+        optuna.create_trial(
+            value=trial.score, params=dict(zip(shares, point, strict=True)), distributions={**shares}
+        )
+        for trial, point in zip(sample, space.encode([each.values for each in sample]).tolist(), strict=True)
+    )
     with warnings.catch_warnings(action="ignore"):
-        return get_param_importances(optuna_study(space, sample))
+        return optuna.importance.get_param_importances(study)

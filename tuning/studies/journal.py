@@ -1,41 +1,43 @@
-"""A study's trials, in Optuna's journal format.
+"""The file that holds Optuna's records of a study's trials.
 
-Optuna's own storage spends several lines, a lock and a sync on each trial, which costs more than a
-construction does. Here a trial is one line, appended once it has finished: nothing stays RUNNING after a
-crash, there is no lock to go stale, and whatever had not finished is simply proposed again.
+A trial's records are appended together once it has finished. So nothing stays RUNNING after a crash, there
+is no lock to go stale, and whatever had not finished is simply asked for again.
 """
 
-import itertools
 import json
+import math
 import os
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable
 from contextlib import suppress
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fuzzy.support.errors import InputError
-from tuning.spaces.space import Dimension
+from tuning.targets.outcomes import FAILED_COST
 
-_CREATE_STUDY, _CREATE_TRIAL = 0, 4
-_MINIMISE = 1
+Record = dict[str, Any]
+CREATE_STUDY, CREATE_TRIAL = 0, 4  # a record's "op_code"
 _COMPLETE, _PRUNED = 1, 2
 _WRITE_SECONDS, _SYNC_SECONDS = 0.1, 1.0
-# What only Optuna needs comes last on a line, from this key on, so that our reader can skip it.
-_OPTUNA_ONLY = b',"worker_id":'
+_BULKY = "distributions"  # most of a line that only Optuna needs. It comes last, so that a reader can skip it
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
 class Trial(NamedTuple):
     number: int
     values: tuple[float, ...]  # one for each dimension
-    score: float  # what is minimised: the mean cost, scaled per instance if the goal is to generalise
+    score: float  # what is minimised: the mean cost, scaled per case if the goal is to generalise
     cost: float  # the plain mean
     failures: int
     dropped: bool  # given up after the first part of its runs
-    point: tuple[float, ...] | None = None  # what the sampler proposed, where it needs that back
+    point: tuple[float, ...] | None = None  # what CMA-ES proposed, before it was rounded to `values`
+
+    @property
+    def broke(self) -> bool:
+        """Whether a run gave no cost at all, so that the score only ranks the trial."""
+        return self.cost > math.sqrt(FAILED_COST)
 
 
 def ranking(trial: Trial) -> tuple[bool, float]:
@@ -43,95 +45,107 @@ def ranking(trial: Trial) -> tuple[bool, float]:
 
 
 class JournalReader:
-    """Reads a journal, even while it is written, and remembers how far it has come."""
+    """Reads a journal, even while it is written, and remembers how far it has come.
+
+    Optuna's own replay takes many times as long, and holds every trial's distributions in memory.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self.trials: list[Trial] = []
         self.intact_bytes = 0
+        self.strangers = 0  # trials that another program has queued, which take up Optuna's numbers
         self._lines = 0
         self._reading = threading.Lock()
 
     def refresh(self) -> list[Trial]:
         with self._reading, suppress(FileNotFoundError), self.path.open("rb") as file:
             file.seek(self.intact_bytes)
-            for line in file:
+            unfinished: Record | None = None
+            read, abandoned = self.intact_bytes, 0
+            for number, line in enumerate(file, self._lines + 1):
                 if not line.endswith(b"\n"):  # torn, or still being written
                     break
-                self._take(line)
-                self._lines += 1
-                self.intact_bytes += len(line)
+                try:
+                    record = _parsed(line)
+                    abandoned += unfinished is not None and record["op_code"] == CREATE_TRIAL
+                    unfinished = self._take(record, unfinished)
+                except (ValueError, KeyError, TypeError, AttributeError, IndexError) as error:
+                    cause = "the journal is damaged; delete this line and those after it to resume from there"
+                    raise InputError(cause, self.path, f"line {number}") from error
+                read += len(line)
+                if unfinished is None:
+                    self.intact_bytes, self._lines = read, number
+                    self.strangers, abandoned = self.strangers + abandoned, 0
         return self.trials
 
-    def _take(self, line: bytes) -> None:
-        try:
-            record = json.loads(line[: line.rindex(_OPTUNA_ONLY)].decode() + "}")
-            if "params" not in record:  # the study's own line, or a note made in optuna-dashboard
-                return
-            notes, point = record["user_attrs"], record.get("system_attrs", {}).get("point")
-            self.trials.append(
-                Trial(
-                    len(self.trials),
-                    tuple(record["params"].values()),
-                    float(record["value"]),
-                    float(notes["cost"]),
-                    int(notes["failures"]),
-                    record["state"] == _PRUNED,
-                    point and tuple(point),
-                )
-            )
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
-            cause = "the journal is damaged; delete this line and those after it to resume from there"
-            raise InputError(cause, self.path, f"line {self._lines + 1}") from error
+    def _take(self, record: Record, trial: Record | None) -> Record | None:
+        """Add a record to the trial that is being read. Returns that trial, until it has finished."""
+        if record["op_code"] == CREATE_TRIAL:
+            trial = {"params": {}, "user_attrs": {}, **record}
+        elif trial is None or "trial_id" not in record:  # the study's own line, or a note from a dashboard
+            return trial
+        elif "param_name" in record:
+            trial["params"][record["param_name"]] = record["param_value_internal"]
+        elif "user_attr" in record:
+            trial["user_attrs"].update(record["user_attr"])
+        elif "state" in record:
+            trial.update(state=record["state"], value=(record["values"] or [None])[0])
+        if trial.get("state") not in (_COMPLETE, _PRUNED):
+            return trial
+        notes = trial["user_attrs"]
+        point = notes.get("point") or trial.get("system_attrs", {}).get("point")  # the latter in format 1
+        values = tuple(map(float, trial["params"].values()))
+        score, cost, failures = float(trial["value"]), float(notes["cost"]), int(notes["failures"])
+        if math.isnan(score + sum(values)) or (self.trials and len(values) != len(self.trials[0].values)):
+            raise ValueError(values)
+        dropped, point = trial["state"] == _PRUNED, point and tuple(map(float, point))
+        self.trials.append(Trial(len(self.trials), values, score, cost, failures, dropped, point))
+        return None
+
+
+def _parsed(line: bytes) -> Record:
+    head, cut, _ = line.partition(f',"{_BULKY}":'.encode())
+    # Another writer may have put more after it.
+    return json.loads(head + b"}" if cut and b'"user_attrs"' in head else line)
 
 
 class JournalWriter:
     """Appends to a journal. The caller holds the study's lock."""
 
-    def __init__(self, path: Path, study_name: str, dimensions: Sequence[Dimension]) -> None:
+    def __init__(self, path: Path, study_name: str) -> None:
         reader = JournalReader(path)
-        self.path = path
+        self.path, self.study_name = path, study_name
         self.trials = reader.refresh()
-        self._names = [dimension.name for dimension in dimensions]
-        self._distributions = _encode({each.name: _encode(_distribution(each)) for each in dimensions})
-        self._unwritten: list[tuple[Trial, float, float]] = []
+        self._strangers = reader.strangers
+        self._is_empty = reader.intact_bytes == 0
+        self._unwritten: list[str] = []
         self._written = self._synced = time.monotonic()
         self._file = path.open("ab", buffering=0)
         self._file.truncate(reader.intact_bytes)
-        if reader.intact_bytes == 0:
-            study = {"worker_id": "fwb", "study_name": study_name, "directions": [_MINIMISE]}
-            self._write(_encode({"op_code": _CREATE_STUDY, **study}) + "\n")
 
-    def append(self, trial: Trial, seconds: float) -> None:
+    def begin(self, record: Record) -> None:
+        """The record that creates the study, unless the file has one."""
+        if self._is_empty:
+            self._unwritten.append(_encode(record) + "\n")
+            self._is_empty = False
+
+    def append(self, trial: Trial, records: Iterable[Record]) -> None:
         """Quick trials are written a few at a time: each write would take the GIL from the workers."""
+        self._unwritten.append("".join(self._line(trial, dict(record)) for record in records))
         self.trials.append(trial)
-        self._unwritten.append((trial, time.time(), seconds))
         if time.monotonic() - self._written > _WRITE_SECONDS:
             self.flush()
 
+    def _line(self, trial: Trial, record: Record) -> str:
+        if "trial_id" in record:
+            record["trial_id"] = trial.number + self._strangers
+        if _BULKY in record:
+            record[_BULKY] = record.pop(_BULKY)
+        return _encode(record) + "\n"
+
     def flush(self) -> None:
-        waiting, self._unwritten, self._written = self._unwritten, [], time.monotonic()
-        self._write("".join(itertools.starmap(self._line, waiting)))
-
-    def _line(self, trial: Trial, ended: float, seconds: float) -> str:
-        start, end = (datetime.fromtimestamp(moment, UTC) for moment in (ended - seconds, ended))
-        return (
-            f'{_encode(self._record(trial))[:-1]},"worker_id":"fwb","study_id":0,"datetime_start":"{start}",'
-            f'"datetime_complete":"{end}","distributions":{self._distributions}}}\n'
-        )
-
-    def _record(self, trial: Trial) -> dict[str, Any]:
-        record = {
-            "op_code": _CREATE_TRIAL,
-            "state": _PRUNED if trial.dropped else _COMPLETE,
-            "value": trial.score,
-            "params": dict(zip(self._names, trial.values, strict=True)),
-            "user_attrs": {"cost": trial.cost, "failures": trial.failures},
-        }
-        return record if trial.point is None else {**record, "system_attrs": {"point": trial.point}}
-
-    def _write(self, text: str) -> None:
-        remaining = text.encode()
+        remaining, self._unwritten, self._written = "".join(self._unwritten).encode(), [], time.monotonic()
         while remaining:  # a full disk takes a part first, and fails on the rest
             remaining = remaining[self._file.write(remaining) :]
         if time.monotonic() - self._synced > _SYNC_SECONDS:
@@ -142,9 +156,3 @@ class JournalWriter:
         with self._file:
             self.flush()
             os.fsync(self._file.fileno())
-
-
-def _distribution(dimension: Dimension) -> dict[str, Any]:
-    kind = int if dimension.integer else float
-    described = {"type": kind.__name__, "low": kind(dimension.low), "high": kind(dimension.high)}
-    return {**described, "log": True} if dimension.log else described

@@ -15,7 +15,7 @@ _BEAT_SECONDS = 0.25
 
 @dataclass(frozen=True)
 class StudyProgress:
-    phase: str  # "starting", "tuning", "choosing", "non-fuzzy" or "verdict"
+    phase: str  # "starting", "tuning", "choosing", "pruning", "non-fuzzy" or "verdict"
     done: int = 0
     total: int = 0
     best: float | None = None  # the lowest score so far
@@ -29,6 +29,7 @@ class StudyProgress:
         return {
             "tuning": f"Trial {counts}" + ("" if self.best is None else f", best score {self.best:.4f}"),
             "choosing": "Choosing the winner",
+            "pruning": f"Finding what each signal earns: {self.fraction:.0%}",
             "non-fuzzy": f"Tuning the non-fuzzy rule: trial {counts}",
             "verdict": f"Verdict: run {counts}" if self.total else "Verdict",
         }.get(self.phase, "Starting")

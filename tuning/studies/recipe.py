@@ -1,24 +1,29 @@
 """Everything that decides a study's trials, with the defaults filled in."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any
 
-from fuzzy import diff
+from fuzzy import Controller, diff
+from fuzzy.model import MAX_RULES
 from fuzzy.support.errors import InputError
 from tuning.judging.evaluation import MAX_RUNS, check_count
+from tuning.spaces.sketches import Brief, Formula, Sketch
 from tuning.spaces.space import Space, choose_space
-from tuning.studies.samplers import ClimbSampler, CmaSampler, GridSampler, RandomSampler, TpeSampler
+from tuning.studies.given_samplers import FROM_PYTHON, GivenSampler
 from tuning.targets.contenders import Contender
 from tuning.targets.draws import refuse_repeats
 from tuning.targets.kinds import CaseLike, as_case
 from tuning.targets.target import Case, Target
 
+if TYPE_CHECKING:
+    from optuna.samplers import BaseSampler
+
 GOALS = ("fit", "generalise")
-SAMPLERS = ("cmaes", "climb", "tpe", "random", "grid")
-USUAL_GROUPS = ("cp", "delta", "rules")
+SAMPLERS = ("cmaes", "climb", "tpe", "qmc", "random", "grid")
 MAX_TRIALS = 2_000_000
-_SPELLINGS = {"generalize": "generalise", "cma": "cmaes", "cma-es": "cmaes"}
+_SPELLINGS = {"generalize": "generalise", "cma": "cmaes", "cma-es": "cmaes", "sobol": "qmc"}
 _FINE_GRID_EXAMS = 400  # Asmuni et al. step by 0.1 up to this many exams, and by 0.25 above
 
 
@@ -26,10 +31,10 @@ _FINE_GRID_EXAMS = 400  # Asmuni et al. step by 0.1 up to this many exams, and b
 class Settings:
     """How to tune. None takes the default in a new study, and the stored value in a resumed one."""
 
-    parameters: Sequence[str] | None = None  # groups, names, or NAME=LOW:HIGH
+    parameters: Sequence[str] | None = None  # groups, names, or NAME=LOW:HIGH; for a design, signals
     monotone: bool | None = None
     goal: str | None = None
-    sampler: str | None = None
+    sampler: "str | BaseSampler | None" = None
     iterations: int | None = None  # of each run
     seed: int | None = None
     step: float | None = None  # of a grid, as a share of each range
@@ -53,6 +58,7 @@ class Recipe:
     population: int
     draws: int
     verdict_runs: int
+    given_sampler: GivenSampler | None = None
 
     @property
     def subject(self) -> Contender:
@@ -63,79 +69,136 @@ class Recipe:
         return self.train[0].target
 
     @property
-    def settings(self) -> Settings:
-        return Settings(**{name: getattr(self, name) for name in asdict(Settings())})
+    def sketch(self) -> Sketch | None:
+        """The space, if the study designs a controller from nothing."""
+        return self.space if isinstance(self.space, Sketch) else None
 
     @property
-    def grid_levels(self) -> int:
-        return round(1 / self.step) + 1
+    def settings(self) -> Settings:
+        return Settings(**{each.name: getattr(self, each.name) for each in fields(Settings)})
 
     @property
     def default_trials(self) -> int:
         if self.sampler == "grid":
-            return self.space.grid_size(self.grid_levels) + 1
+            return self.limit_of(self.space)
         if not self.target.is_quick(self.subject):
-            return 100 if self.goal == "fit" else 200
-        return 400 if self.sampler == "tpe" else 2000
+            return 240 if self.sketch else 100 if self.goal == "fit" else 200
+        return 400 if self.sampler == "tpe" else 1200 if self.sketch else 2000
+
+    def candidate(self, space: Space, values: Mapping[str, float]) -> Contender:
+        return self.target.settled(space.contender(values))
+
+    def plain_rule(self) -> Contender | None:
+        return self.target.non_fuzzy(self.subject) if self.subject.controller else None
 
     def non_fuzzy_space(self) -> Space | None:
-        """The method's plain rule, with the options that it gets the same budget to tune."""
-        plain = self.target.non_fuzzy(self.subject) if self.subject.controller else None
+        """The rival, with what it gets the same budget to tune."""
+        if self.sketch:
+            return Formula(self.subject, self.sketch.brief)
+        plain = self.plain_rule()
         return choose_space(plain, target=self.target) if plain else None
 
-    def new_sampler(self, space: Space) -> RandomSampler:
-        if self.sampler == "cmaes":
-            return CmaSampler(space, self.seed, self.population, restarts=self.goal == "fit")
-        if self.sampler == "grid":
-            # The plain rule has fewer parameters, so the same budget buys it a finer grid.
-            finer = math.ceil(self.space.grid_size(self.grid_levels) ** (1 / max(len(space), 1)) - 1e-9)
-            levels = self.grid_levels if space is self.space else max(finer, 2)
-            return GridSampler(space, self.seed, self.population, levels)
-        kind = {"climb": ClimbSampler, "tpe": TpeSampler, "random": RandomSampler}[self.sampler]
-        return kind(space, self.seed, self.population)
+    def sampler_of(self, space: Space) -> str:
+        """A caller's sampler may be tied to the study's own parameters, so the rival does not get it."""
+        return self.sampler if space is self.space or self.sampler in SAMPLERS else "cmaes"
+
+    def evolves(self, space: Space) -> bool:
+        """Whether a candidate competes only with those of its own batch."""
+        return self.sampler_of(space) == "cmaes"
+
+    def levels_of(self, space: Space) -> int:
+        """Of a grid. The rival has fewer parameters, so the same budget buys it a finer one."""
+        levels = round(1 / self.step) + 1
+        if space is self.space:
+            return levels
+        return max(2, math.ceil(self.space.grid_size(levels) ** (1 / max(len(space), 1)) - 1e-9))
+
+    def limit_of(self, space: Space) -> int:
+        """How many trials there can be, the start included."""
+        return space.grid_size(self.levels_of(space)) + 1 if self.sampler == "grid" else MAX_TRIALS
+
+    def fresh_given_sampler(self) -> "BaseSampler":
+        if self.given_sampler is None:
+            kind = self.sampler.removeprefix(FROM_PYTHON)
+            raise InputError(
+                f"this study's sampler is a {kind} from Python; give open_study one to resume it"
+            )
+        return self.given_sampler.fresh()
 
 
 def make_recipe(
-    subject: Contender, training: Sequence[CaseLike], validation: Sequence[CaseLike], wish: Settings
+    subject: Contender,
+    training: Sequence[CaseLike],
+    validation: Sequence[CaseLike],
+    wish: Settings,
+    designs: bool = False,
 ) -> Recipe:
+    """If it `designs`, the subject only says which socket, under which method and options."""
     train, validate = ([as_case(each) for each in given] for given in (training, validation))
     _check_instances(train, validate)
     if subject.controller is not None and subject.ignores_controller:
         raise InputError(f"plays no part with {subject.describe_options()}", subject.name)
-    goal = _choice("goal", wish.goal, GOALS) or ("fit" if len(train) == 1 else "generalise")
-    sampler = _choice("sampler", wish.sampler, SAMPLERS) or default_sampler(subject.method, goal, len(train))
-    usual = ("cp", "delta") if sampler == "grid" else USUAL_GROUPS
-    space = choose_space(subject, wish.parameters, usual, bool(wish.monotone), train[0].target)
+    goal = _choice("goal", wish.goal, GOALS) or default_goal(train, designs)
+    given = None if isinstance(wish.sampler, str | None) else GivenSampler(wish.sampler)
+    sampler = given.name if given else str(wish.sampler or default_sampler(subject, train, goal, designs))
+    if not sampler.startswith(FROM_PYTHON):
+        sampler = _choice("sampler", sampler, SAMPLERS) or sampler
+    space: Space
+    if designs and subject.controller:
+        brief = Brief.of(subject.controller.outputs[0].name, wish.parameters)
+        space = Sketch(replace(subject, base=brief.flat()), brief, bool(wish.monotone))
+    else:
+        usual = ("cp", "delta") if sampler == "grid" else train[0].target.usual_groups
+        space = choose_space(subject, wish.parameters, usual, bool(wish.monotone), train[0].target)
     if not len(space):
         raise InputError("has nothing to tune", subject.name)
-    defaults = replace(default_settings(subject, train, goal, sampler), parameters=space.groups)
+    defaults = replace(default_settings(subject, train, goal, sampler, designs), parameters=space.groups)
     settled = replace(overlay(defaults, wish), goal=goal, sampler=sampler)
-    recipe = Recipe(space, tuple(train), tuple(validate), **asdict(settled))
+    recipe = Recipe(space, tuple(train), tuple(validate), **vars(settled), given_sampler=given)
     check_numbers(recipe)
     return recipe
 
 
-def default_sampler(method: str, goal: str, instances: int) -> str:
-    """A mean over several runs is smooth enough for CMA-ES."""
-    return "climb" if (method, goal, instances) == ("construct", "fit", 1) else "cmaes"
+def default_goal(train: Sequence[Case], designs: bool = False) -> str:
+    """One instance is fitted, as in the papers, and so is a table. A function's one seed would be luck."""
+    has_luck = train[0].target.is_own and not train[0].parts
+    return "generalise" if designs or has_luck or len(train) > 1 else "fit"
 
 
-def default_settings(subject: Contender, train: Sequence[Case], goal: str, sampler: str) -> Settings:
+def default_sampler(subject: Contender, train: Sequence[Case], goal: str, designs: bool = False) -> str:
+    """A mean over several runs is smooth enough for CMA-ES, and one construction is not."""
+    target = train[0].target
+    is_rough = goal == "fit" and len(train) == 1 and not target.is_own and target.is_quick(subject)
+    return "climb" if is_rough and not designs else "cmaes"
+
+
+def default_settings(
+    subject: Contender, train: Sequence[Case], goal: str, sampler: str, designs: bool = False
+) -> Settings:
     quick = train[0].target.is_quick(subject)
-    barrier_free = goal == "fit" and sampler in ("grid", "random")
+    barrier_free = goal == "fit" and sampler in ("grid", "random", "qmc")
+    # From a flat start, many rough steps go further than a few sure ones.
+    runs, fewest = ((8, 1) if quick else (4, 1)) if designs else (15, 3) if quick else (6, 2)
     return Settings(
         monotone=False,
         iterations=train[0].target.usual_iterations(subject),
         seed=0,
         step=0.1 if max(case.size for case in train) <= _FINE_GRID_EXAMS else 0.25,
-        population=1024 if barrier_free else 8 if sampler == "tpe" else 40 if quick else 12,
-        draws=max(3, math.ceil(15 / len(train))) if quick else max(2, math.ceil(6 / len(train))),
+        population=1024
+        if barrier_free
+        else 8
+        if sampler == "tpe"
+        else (24 if designs else 40)
+        if quick
+        else 12,
+        draws=max(fewest, math.ceil(runs / len(train))),
         verdict_runs=60 if quick else 20,
     )
 
 
 def overlay(base: Settings, wish: Settings) -> Settings:
-    return replace(base, **{name: value for name, value in asdict(wish).items() if value is not None})
+    given: dict[str, Any] = {name: value for name, value in vars(wish).items() if value is not None}
+    return replace(base, **given)
 
 
 def check_trials(trials: int | None) -> None:
@@ -143,10 +206,15 @@ def check_trials(trials: int | None) -> None:
         check_count("trials", trials, MAX_TRIALS)
 
 
+def check_rules(rules: int | None) -> None:
+    if rules:
+        check_count("rules", rules, MAX_RULES, least=2)
+
+
 def check_numbers(recipe: Recipe) -> None:
     check_count("iterations", recipe.iterations, 10**15)
     check_count("seed", recipe.seed, 2**63 - 1, least=0)
-    check_count("population", recipe.population, MAX_RUNS, least=4 if recipe.sampler == "cmaes" else 1)
+    check_count("population", recipe.population, MAX_RUNS, least=1 if recipe.sampler in SAMPLERS[1:] else 4)
     check_count("draws", recipe.draws, 1000)
     check_count("verdict runs", recipe.verdict_runs, MAX_RUNS)
     if not 0.0001 <= recipe.step <= 1:
@@ -186,6 +254,9 @@ def differences(stored: Recipe, wanted: Recipe) -> list[str]:
         found.append(f"the parameters {','.join(stored.parameters)}, not {','.join(wanted.parameters)}")
     if old.options != new.options:
         found.append(f"the options {old.describe_options() or 'unset'}, not {new.describe_options()}")
+    if _contents(old.held) != _contents(new.held):
+        names = [", ".join(each.name for each in side.held) or "nothing" for side in (old, new)]
+        found.append(f"{names[0]} held fixed, not {'a changed one' if names[0] == names[1] else names[1]}")
     for role, before, now in (
         ("training", stored.train, wanted.train),
         ("validation", stored.validate, wanted.validate),
@@ -196,10 +267,14 @@ def differences(stored: Recipe, wanted: Recipe) -> list[str]:
                 names[1] if names[0] != names[1] else "others whose enrolments, periods or calendar differ"
             )
             found.append(f"the {role} instances {names[0]}, not {other}")
-    for name, value in asdict(stored.settings).items():
+    for name, value in vars(stored.settings).items():
         if name != "parameters" and value != getattr(wanted, name):
             found.append(f"{name.replace('_', ' ')} {value}, not {getattr(wanted, name)}")
     return found
+
+
+def _contents(controllers: Sequence[Controller]) -> set[Controller]:
+    return {replace(each, name="any", description="") for each in controllers}
 
 
 def subject_difference(old: Contender, new: Contender) -> str | None:
@@ -208,10 +283,7 @@ def subject_difference(old: Contender, new: Contender) -> str | None:
         return None if same else f"{old.name}, not {new.name}"
     if old.method != new.method:
         return f"the method {old.method}, not {new.method}"
-    if (
-        replace(new.controller, name=old.controller.name, description=old.controller.description)
-        == old.controller
-    ):
+    if _contents([old.controller]) == _contents([new.controller]):
         return None
     if old.name != new.name:
         return f"the controller {old.name}, not {new.name}"

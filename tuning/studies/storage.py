@@ -2,7 +2,7 @@
 
 import json
 from contextlib import AbstractContextManager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +11,13 @@ from data.tables.sources import File
 from fuzzy import Controller
 from fuzzy.support.files import read_bytes, write_atomic
 from fuzzy.support.version import VERSION
+from tuning.spaces.sketches import Brief, Sketch
 from tuning.spaces.space import Dimension, Space
 from tuning.studies.recipe import Recipe, check_numbers
 from tuning.targets.contenders import Contender
 from tuning.targets.kinds import restore_case
 
-FORMAT = 1
+FORMAT = 2
 RECIPE_FILE = "study.json"
 
 
@@ -37,6 +38,8 @@ def write_recipe(folder: Path, recipe: Recipe) -> None:
         "options": dict(subject.options),
         "controller": subject.controller and subject.controller.to_toml(),
         "ordering": subject.ordering and subject.ordering.to_toml(),
+        "others": [each.to_toml() for each in subject.others],
+        "design": recipe.sketch and asdict(recipe.sketch.brief),
         "train": [each.store(folder) for each in recipe.train],
         "validate": [each.store(folder) for each in recipe.validate],
         "dimensions": [asdict(dimension) for dimension in recipe.space.dimensions],
@@ -51,12 +54,26 @@ def read_recipe(folder: Path) -> Recipe:
         controller, ordering = (
             record[key] and Controller.from_toml(record[key], str(path)) for key in ("controller", "ordering")
         )
-        subject = Contender(record["subject"], record["method"], controller, record["options"], ordering)
+        others = tuple(Controller.from_toml(text, str(path)) for text in record.get("others", ()))
+        subject = Contender(
+            record["subject"], record["method"], controller, record["options"], ordering, others=others
+        )
         dimensions = [Dimension(**each) for each in record["dimensions"]]
         train, validate = (
             tuple(restore_case(folder, each) for each in record[key]) for key in ("train", "validate")
         )
-        space = Space(subject, dimensions, record["settings"]["monotone"])
+        monotone = record["settings"]["monotone"]
+        space = (
+            Sketch(subject, _brief(**record["design"]), monotone, dimensions)
+            if record.get("design")
+            else Space(subject, dimensions, monotone)
+        )
         recipe = Recipe(space, train, validate, **record["settings"])
         check_numbers(recipe)
         return recipe
+
+
+def _brief(output: str, signals: list[str], log_range: list[float] | None, relative: bool) -> Brief:
+    """With the range that the socket declared then, so that the study stays the same."""
+    then = (float(log_range[0]), float(log_range[-1])) if log_range else None
+    return replace(Brief.of(output, signals), log_range=then, relative=bool(relative))

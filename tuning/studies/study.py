@@ -4,7 +4,7 @@ import re
 import shlex
 import threading
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,10 @@ from typing import Any
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import read_bytes
-from search import socket_of
+from search import METHODS, socket_of
+from tuning.spaces.sketches import Brief
 from tuning.studies import presence, storage
+from tuning.studies.designing.pruning import Pruning
 from tuning.studies.journal import JournalReader, Trial
 from tuning.studies.recipe import (
     Recipe,
@@ -26,9 +28,12 @@ from tuning.studies.recipe import (
 )
 from tuning.studies.verdict import Verdict
 from tuning.targets.contenders import Contender
-from tuning.targets.kinds import CaseLike, as_case
+from tuning.targets.kinds import CaseLike, as_case, revived
+from tuning.targets.target import Failure, Target
 from tuning.targets.timetabling.target import TIMETABLING
 
+NOTHING_HELD = "none"  # as a value of --hold
+_DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)  # on Windows
 _NAME = re.compile(r"\w([\w .+-]{0,78}[\w+-])?")
 
 
@@ -47,6 +52,9 @@ class Findings:
     non_fuzzy_cost: float | None = None
     non_fuzzy_trials: int = 0
     verdict: Verdict | None = None
+    pruning: Pruning | None = None  # of a design, whose `values` are those before it
+    non_fuzzy_values: dict[str, float] = field(default_factory=dict)  # empty if it had nothing tuned
+    errors: tuple[tuple[Failure, int], ...] = ()  # of a user's function, in the last sitting's trials
 
 
 class Study:
@@ -71,46 +79,64 @@ class Study:
         """Every finished trial. A further call reads only what has been added."""
         return list(self._reader.refresh())
 
+    def revive(self, target: Target | None) -> None:
+        """Let the study run again. A user's function is only ever loaded from the path that they name."""
+        recipe = self.recipe
+        train, validate = (revived(cases, target) for cases in (recipe.train, recipe.validate))
+        self.recipe = replace(recipe, train=train, validate=validate)
+
     def contender(self, values: Mapping[str, float]) -> Contender:
-        subject = self.recipe.subject
-        unchanged = values == self.recipe.space.named(self.recipe.space.start)
-        return (subject if unchanged else subject.changed(values)).renamed(self.name)
+        return self.recipe.candidate(self.recipe.space, values).renamed(self.name)
+
+    def winner(self, findings: Findings) -> Contender:
+        if self.recipe.sketch and findings.pruning:
+            return self.recipe.sketch.drawn(findings.pruning.chosen.design).renamed(self.name)
+        return self.contender(findings.values)
 
     def controller(self, findings: Findings) -> Controller | None:
         """The winner, with its origin in the description. None if a plain rule's options were tuned."""
-        controller = self.contender(findings.values).controller
-        aim = "to fit" if self.recipe.goal == "fit" else "to generalise from"
-        trained = ", ".join(problem.name for problem in self.recipe.train)
-        origin = f"Tuned {aim} {trained}, by: {self.command(findings.trials)}"
+        recipe, controller = self.recipe, self.winner(findings).controller
+        aim = "Tuned to fit" if recipe.goal == "fit" else "Tuned to generalise from"
+        trained = ", ".join(case.name for case in recipe.train)
+        origin = f"{'Designed on' if recipe.sketch else aim} {trained}, by: {self.command(findings.trials)}"
         return controller and replace(controller, description=origin)
 
     def command(self, trials: int) -> str:
         """The command that repeats the study. Settings at their defaults are left out."""
-        recipe = self.recipe
-        words = ["fwb", "tune", recipe.subject.name]
-        for flag, problems in (("--train", recipe.train), ("--validate", recipe.validate)):
-            words += [word for problem in problems for word in (flag, problem.name)]
-        if recipe.subject.controller and socket_of(recipe.subject.controller).method != recipe.subject.method:
-            words += ["--set", f"method={recipe.subject.method}"]
-        for name, value in recipe.subject.options.items():
-            words += ["--set", f"{name}={value}"]
+        recipe, sketch = self.recipe, self.recipe.sketch
+        words = ["fwb", "design", sketch.brief.output] if sketch else ["fwb", "tune", recipe.subject.name]
+        words += recipe.target.command_words
+        for flag, cases in (("--train", recipe.train), ("--validate", recipe.validate)):
+            words += [word for case in cases for word in (flag, case.name)]
+        words += _method_words(recipe.subject)
         words += ["--tune", ",".join(recipe.parameters), "--goal", recipe.goal, "--sampler", recipe.sampler]
-        usual = default_settings(recipe.subject, recipe.train, recipe.goal, recipe.sampler)
-        for name, value in asdict(usual).items():
+        usual = default_settings(
+            recipe.subject, recipe.train, recipe.goal, recipe.sampler, sketch is not None
+        )
+        for name, value in vars(usual).items():
             if value is not None and value != getattr(recipe, name):
                 flag = f"--{name.replace('_', '-')}"
                 words += [flag] if name == "monotone" else [flag, str(getattr(recipe, name))]
+        if rules := self.planned_rules():
+            words += ["--rules", str(rules)]
         return shlex.join([*words, "--trials", str(trials)])
 
     def planned_trials(self) -> int:
         """The total that was last asked for."""
-        if not (self.folder / "plan.json").exists():
-            return self.recipe.default_trials
-        with storage.reading_record(self.folder / "plan.json") as record:
-            return int(record["trials"])
+        return self._planned("trials") or self.recipe.default_trials
 
-    def plan(self, trials: int) -> None:
-        storage.write_record(self.folder / "plan.json", {"trials": trials})
+    def planned_rules(self) -> int | None:
+        """The most rules that a design was last asked to keep."""
+        return self._planned("rules")
+
+    def _planned(self, what: str) -> int | None:
+        if not (self.folder / "plan.json").exists():
+            return None
+        with storage.reading_record(self.folder / "plan.json") as record:
+            return int(record.get(what) or 0) or None
+
+    def plan(self, trials: int, rules: int | None = None) -> None:
+        storage.write_record(self.folder / "plan.json", {"trials": trials, "rules": rules})
 
     def findings(self) -> Findings | None:
         """The findings, if the study was finished and has not been extended since."""
@@ -137,6 +163,21 @@ class Study:
         presence.request_stop(self.folder)
 
 
+def _method_words(subject: Contender) -> list[str]:
+    """The held controllers are always named, since a socket's default may change."""
+    if not subject.method:
+        return []
+    home = socket_of(subject.controller).method if subject.controller else subject.method
+    options = ({} if home == subject.method else {"method": subject.method}) | dict(subject.options)
+    held = [each.name for each in subject.held]
+    if not held and len(METHODS[subject.method].all_sockets) > 1:
+        held = [NOTHING_HELD]
+    return [
+        *(word for name, value in options.items() for word in ("--set", f"{name}={value}")),
+        *(word for name in held for word in ("--hold", name)),
+    ]
+
+
 def open_study(
     folder: str | Path,
     subject: Controller | Contender,
@@ -144,33 +185,87 @@ def open_study(
     validate: Sequence[CaseLike] = (),
     settings: Settings | None = None,
     options: Mapping[str, Any] | None = None,
+    *,
+    held: Sequence[Controller] | None = None,
 ) -> Study:
-    """Begin a study in `folder`, or make sure that the one there is the same."""
-    study, wish = Study(folder), settings or Settings()
-    cases = [as_case(each) for each in train] or (study.recipe.train if study.exists else ())
-    contender = (cases[0].target if cases else TIMETABLING).contender(subject, options)
+    """Begin a study in `folder`, or make sure that the one there is the same.
+
+    `held` are the controllers for the method's other sockets, in place of the defaults.
+    """
+    return take_up(Study(folder), subject, train, validate, settings or Settings(), options, held, False)
+
+
+def open_design(
+    folder: str | Path,
+    socket: str,
+    train: Sequence[CaseLike],
+    validate: Sequence[CaseLike] = (),
+    settings: Settings | None = None,
+    options: Mapping[str, Any] | None = None,
+    *,
+    held: Sequence[Controller] | None = None,
+) -> Study:
+    """As `open_study`, for a controller that starts flat. `settings.parameters` may name its signals."""
+    flat = Brief.of(socket).flat()
+    return take_up(Study(folder), flat, train, validate, settings or Settings(), options, held, True)
+
+
+def take_up(
+    study: Study,
+    subject: Controller | Contender,
+    train: Sequence[CaseLike],
+    validate: Sequence[CaseLike],
+    wish: Settings,
+    options: Mapping[str, Any] | None = None,
+    held: Sequence[Controller] | None = None,
+    designs: bool = False,
+) -> Study:
+    """What `open_study` and `open_design` do."""
+    cases = [as_case(each) for each in train]
+    if cases and study.exists:
+        study.revive(cases[0].target)
+    target = cases[0].target if cases else study.recipe.target if study.exists else TIMETABLING
+    if target.is_own and (designs or held):
+        raise InputError("has no sockets, so there is nothing to design or to hold fixed", target.name)
+    contender = target.contender(subject, options)
+    if held is not None and not target.is_own:
+        contender = contender.holding(*held)
     if not study.exists:
-        recipe = make_recipe(contender, train, validate, wish)
+        recipe = make_recipe(contender, train, validate, wish, designs)
         if study.journal.exists():
             raise InputError(f"holds a journal, but no {storage.RECIPE_FILE}", study.folder)
         study.folder.mkdir(parents=True, exist_ok=True)
         with presence.writing(study.folder, threading.Event()):
             if not study.exists:  # or another process was quicker
                 storage.write_recipe(study.folder, recipe)
+                study.recipe = recipe
                 return study
 
     stored = study.recipe
-    if other := subject_difference(stored.subject, contender):
+    if other := _other_subject(study, contender, designs):
         found = [other]
     else:
-        contender = stored.subject.with_options(contender.options)
+        same = stored.subject.with_options(contender.options)
+        same = same if held is None or target.is_own else same.holding(*held)
         settings = overlay(stored.settings, wish)
-        wanted = make_recipe(contender, train or stored.train, validate or stored.validate, settings)
+        wanted = make_recipe(same, train or stored.train, validate or stored.validate, settings, designs)
         found = differences(stored, wanted)
+        study.recipe = replace(stored, given_sampler=wanted.given_sampler)
     if found:
         cause = f"was begun with {'; with '.join(found)}. Give the new study another name"
         raise InputError(cause, f"study {study.name}")
     return study
+
+
+def _other_subject(study: Study, wanted: Contender, designs: bool) -> str | None:
+    stored, sketch = study.recipe.subject, study.recipe.sketch
+    if designs != (sketch is not None):
+        return "fwb design, not fwb tune" if sketch else "fwb tune, not fwb design"
+    if sketch is None or wanted.controller is None:
+        return subject_difference(stored, wanted)
+    if (socket := wanted.controller.outputs[0].name) != sketch.brief.output:
+        return f"the socket {sketch.brief.output}, not {socket}"
+    return subject_difference(stored, replace(wanted, base=stored.base))
 
 
 def study_folder(studies: Path, name: str) -> Path:
@@ -178,6 +273,9 @@ def study_folder(studies: Path, name: str) -> Path:
         raise InputError(
             f"{name!r} cannot name a study: use up to 80 letters, digits, spaces and the signs . - _ +"
         )
+    # Listed, not looked up: on Windows such a path is the device itself.
+    if _DEVICE.fullmatch(name) and name not in study_names(studies):
+        raise InputError(f"{name!r} cannot name a study, since Windows keeps that name for a device")
     return studies / name
 
 

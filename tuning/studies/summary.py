@@ -1,30 +1,63 @@
-"""A study's findings in words, the same on the command line and in the app."""
+"""A study's findings in words, the same on the command line, in the app and in a report."""
+
+from collections import Counter
 
 from data.tables.names import counted
+from tuning.judging.holding import describe_held
 from tuning.judging.tables import Table, figure
 from tuning.studies.recipe import Recipe
 from tuning.studies.study import Findings
 from tuning.studies.verdict import Verdict
+from tuning.targets.outcomes import FAILED_COST, IGNORED_SEED
+from tuning.targets.target import Failure
+
+
+def labels(recipe: Recipe) -> dict[str, str]:
+    """What to call each of a verdict's sides."""
+    ours, start = ("tuned", "untuned") if recipe.sketch is None else ("designed", "flat")
+    return {"tuned": ours, "untuned": start, "non-fuzzy": "non-fuzzy"}
+
+
+def purpose(recipe: Recipe) -> str:
+    """What the study was for, which decides how its verdict is to be read."""
+    trained = ", ".join(case.name for case in recipe.train)
+    if recipe.train[0].parts:
+        return f"The aim was the closest fit to the {trained} rows."
+    if recipe.goal == "generalise":
+        return f"The aim was a controller for other data, learnt from {trained}."
+    best = "lowest cost" if recipe.target.is_own else "best timetable"
+    return f"The aim was the {best} for {trained} with seed {recipe.seed}, not a controller for other data."
+
+
+def held_fixed(recipe: Recipe) -> str | None:
+    held = describe_held(recipe.subject)
+    return f"Held fixed: {held}." if held else None
 
 
 def headline(recipe: Recipe, findings: Findings) -> str | None:
-    if findings.best_cost is None or findings.baseline_cost is None:
+    best, baseline, target = findings.best_cost, findings.baseline_cost, recipe.target
+    trained = recipe.train[0].name if len(recipe.train) == 1 else f"the training {target.case_noun}s"
+    if best is None and findings.verdict is None:
         return None
-    trained = recipe.train[0].name if len(recipe.train) == 1 else "the training instances"
-    if not findings.feasible:
-        return f"No trial found a feasible timetable for {trained}."
-    change = f" ({findings.best_cost / findings.baseline_cost - 1:+.1%})" if findings.baseline_cost else ""
-    costs = f"{figure(findings.baseline_cost)} untuned, {figure(findings.best_cost)} tuned{change}"
-    plain = "" if findings.non_fuzzy_cost is None else f", {figure(findings.non_fuzzy_cost)} non-fuzzy"
-    return f"Cost on {trained}: {costs}{plain}."
+    if best is None or not findings.feasible:
+        return f"No trial {'gave a cost' if target.is_own else 'found a feasible timetable'} for {trained}."
+    names = labels(recipe)
+    change = f" ({(best - baseline) / abs(baseline):+.1%})" if baseline and baseline < FAILED_COST else ""
+    costs = f"{cost_text(baseline)} {names['untuned']}, {cost_text(best)} {names['tuned']}{change}"
+    plain = "" if findings.non_fuzzy_cost is None else f", {cost_text(findings.non_fuzzy_cost)} non-fuzzy"
+    return f"{target.cost_label if target.is_own else 'Cost'} on {trained}: {costs}{plain}."
 
 
-def conclusions(verdict: Verdict) -> list[tuple[str, str]]:
+def cost_text(cost: float | None) -> str:
+    if cost is None or cost > FAILED_COST**0.5:
+        return "failed"
+    return f"{cost:.3g}" if 0 < abs(cost) < 0.1 else figure(cost)
+
+
+def conclusions(recipe: Recipe, verdict: Verdict) -> list[tuple[str, str]]:
     """Each comparison as its finding and a sentence."""
-    rivals = {
-        f"the untuned {verdict.untuned.name}": verdict.untuned,
-        "the best non-fuzzy rule": verdict.non_fuzzy,
-    }
+    start = f"the untuned {verdict.untuned.name}" if recipe.sketch is None else "the flat start"
+    rivals = {start: verdict.untuned, "the best non-fuzzy rule": verdict.non_fuzzy}
     return [
         (side.difference.finding, f"Against {name}: {side.difference}.")
         for name, side in rivals.items()
@@ -33,32 +66,46 @@ def conclusions(verdict: Verdict) -> list[tuple[str, str]]:
 
 
 def caveats(recipe: Recipe, findings: Findings) -> list[str]:
-    verdict, lines = findings.verdict, []
+    verdict, lines, is_own = findings.verdict, [], recipe.target.is_own
     if verdict is None:
         return []
     if plain := verdict.non_fuzzy:
         budget = f", after {counted(findings.non_fuzzy_trials, 'trial')}" if findings.non_fuzzy_trials else ""
         lines.append(f"That rule is {plain.name.replace(',', ', ')}{budget}.")
-    if failed := {label: side.failures for label, side in verdict.sides().items() if side.failures}:
-        counts = ", ".join(f"{count} {label}" for label, count in failed.items())
-        lines.append(f"Runs that found no timetable ({counts}) count at a penalty above any usual cost.")
-    if recipe.goal == "fit":
-        lines.append(
-            "A fitted cost is partly luck. For other data, go by the verdict, or tune to generalise."
-        )
+    sides, names = verdict.sides(), labels(recipe)
+    if counts := ", ".join(f"{side.failures} {names[key]}" for key, side in sides.items() if side.failures):
+        what = "failed" if is_own else "found no timetable"
+        lines.append(f"Runs that {what} ({counts}) count at a penalty above any usual cost.")
+    if verdict.ignored_seed:
+        lines.append(IGNORED_SEED)
+    elif recipe.goal == "fit" and verdict.varied != "parts":
+        lines.append("A fitted cost is partly luck. For other data, go by these runs, or tune to generalise.")
     elif not verdict.unseen:
-        lines.append("Resamples resemble the training instances. Validate on others for a harder test.")
+        seen = "The tuner saw these cases" if is_own else "Resamples resemble the training instances"
+        lines.append(f"{seen}. Validate on others for a harder test.")
     return lines
 
 
-def verdict_table(verdict: Verdict) -> Table:
-    sides = verdict.sides()
+def errors(findings: Findings) -> list[tuple[Failure, int]]:
+    """How a user's function failed, in the trials and in the verdict; the commonest first."""
+    counts: Counter[str] = Counter()
+    examples: dict[str, Failure] = {}
+    for failure, count in (*findings.errors, *(findings.verdict.errors if findings.verdict else ())):
+        counts[failure.summary] += count
+        examples.setdefault(failure.summary, failure)
+    return [(examples[summary], count) for summary, count in counts.most_common()]
+
+
+def verdict_table(recipe: Recipe, verdict: Verdict) -> Table:
+    names = labels(recipe)
+    sides = {names[key]: side for key, side in verdict.sides().items()}
     others = {label: side for label, side in sides.items() if side.difference}
-    header = ["Instance", *map(str.capitalize, sides), *(f"Tuned against {label}" for label in others)]
+    header = [recipe.target.case_noun.capitalize(), *map(str.capitalize, sides)]
+    header += [f"{names['tuned'].capitalize()} against {label}" for label in others]
     rows = [
         [
             name,
-            *(figure(side.costs[place]) for side in sides.values()),
+            *(cost_text(side.costs[place]) for side in sides.values()),
             *(side.by_instance[place].interval for side in others.values()),
         ]
         for place, name in enumerate(verdict.instances)
@@ -70,4 +117,5 @@ def verdict_table(verdict: Verdict) -> Table:
     for label, numbers in counts.items():
         if any(numbers) or label == "failed runs":
             rows.append([label, *map(str, numbers), *[""] * len(others)])
-    return Table(f"Mean costs and 95% intervals from {verdict.basis}.", header, rows, 1)
+    intervals = "" if verdict.ignored_seed else " and 95% intervals"
+    return Table(f"Mean costs{intervals} from {verdict.basis}.", header, rows, 1)

@@ -3,30 +3,31 @@
 import itertools
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from tuning.running.executors import Executor
 from tuning.spaces.space import Space
+from tuning.studies.generations import centres
 from tuning.studies.journal import JournalWriter, Trial, ranking
 from tuning.studies.recipe import Recipe
-from tuning.studies.samplers import RandomSampler
 from tuning.targets.contenders import Contender
 from tuning.targets.draws import fresh_draws
 from tuning.targets.target import Draw, Outcome, Task
 
-FINAL_TRIALS = 4  # the best trials that enter the final, beside the start and the sampler's centres
+FINAL_TRIALS = 4  # the best trials that enter the final, beside the start and the population's centres
 FINAL_DRAWS = 4  # the final has this many times a trial's draws
+_FEWEST_TO_RACE = 4
 
 
 class Finalist(NamedTuple):
     contender: Contender
     values: dict[str, float]
-    trial: int | None  # None for a sampler's centre or a rival
+    trial: int | None  # None for a population's centre or a rival
 
 
 @dataclass
@@ -37,6 +38,7 @@ class Arena:
     scales: dict[str, float]  # by fingerprint; all 1 when the goal is to fit
     executor: Executor
     stop: threading.Event
+    broken: list[Outcome] = field(default_factory=list)  # runs of a user's function that gave no cost
 
     def draws(self, *purpose: int | str, times: int = 1) -> list[Draw]:
         recipe = self.recipe
@@ -44,27 +46,36 @@ class Arena:
             return [Draw(each, recipe.seed) for each in recipe.train]
         return fresh_draws(recipe.train, recipe.draws * times, recipe.seed, *purpose)
 
-    def play(self, contenders: Sequence[Contender], draws: Sequence[Draw]) -> Iterator[list[Outcome]]:
+    def play(self, contenders: Sequence[Contender], draws: Sequence[Draw]) -> Generator[list[Outcome]]:
         """Each contender's outcomes on all the draws."""
         tasks = [Task(contender, draw, self.recipe.iterations) for contender in contenders for draw in draws]
         with closing(self.executor.map(tasks, self.stop)) as outcomes:
             for _ in contenders:
-                yield list(itertools.islice(outcomes, len(draws)))
+                own = list(itertools.islice(outcomes, len(draws)))
+                self.broken += [outcome for outcome in own if outcome.failure]
+                yield own
 
-    def race(self, contenders: Sequence[Contender], draws: Sequence[Draw]) -> Iterator[list[Outcome]]:
-        """As `play`, but the worse half on the first third of the draws is dropped there."""
-        instances = len(self.recipe.train)
-        heat = instances * math.ceil(len(draws) / instances / 3)
-        if heat == len(draws) or len(contenders) < 4:
-            yield from self.play(contenders, draws)
+    def heat(self, entrants: int, draws: Sequence[Draw]) -> int:
+        """After how many of the draws the worse half is dropped; 0 if that would not pay."""
+        cases = len(self.recipe.train)
+        heat = cases * math.ceil(len(draws) / cases / 3)
+        return heat if heat < len(draws) and entrants >= _FEWEST_TO_RACE else 0
+
+    def race(
+        self, contenders: Sequence[Contender], draws: Sequence[Draw], heat: int, wanted: slice = slice(None)
+    ) -> Iterator[list[Outcome]]:
+        """The `wanted` contenders' outcomes. All run the heat, so that no fate depends on who is wanted."""
+        if not heat:
+            yield from self.play(contenders[wanted], draws)
             return
         early = list(self.play(contenders, draws[:heat]))
         scores = [self.score(outcomes, draws) for outcomes in early]
         bar = sorted(scores)[(len(scores) - 1) // 2]
-        survivors = [each for each, score in zip(contenders, scores, strict=True) if score <= bar]
-        late = self.play(survivors, draws[heat:])
-        for outcomes, score in zip(early, scores, strict=True):
-            yield outcomes + next(late) if score <= bar else outcomes
+        places = range(len(contenders))[wanted]
+        survivors = [contenders[place] for place in places if scores[place] <= bar]
+        with closing(self.play(survivors, draws[heat:])) as late:
+            for place in places:
+                yield early[place] + next(late) if scores[place] <= bar else early[place]
 
     def score(self, outcomes: Sequence[Outcome], draws: Sequence[Draw]) -> float:
         played = zip(outcomes, draws, strict=False)
@@ -72,63 +83,66 @@ class Arena:
 
 
 def run_trials(
-    arena: Arena,
-    space: Space,
-    sampler: RandomSampler,
-    journal: JournalWriter,
-    total: int,
-    on_trial: Callable[[Trial], None],
+    arena: Arena, space: Space, journal: JournalWriter, total: int, on_trial: Callable[[Trial], None]
 ) -> None:
     """Bring the journal up to `total` trials, or to the end of a grid."""
-    subject = arena.recipe.target.for_tuning(space.subject)
-    total = int(min(total, sampler.limit))
+    from tuning.studies.sampling.choosing import new_asker
+
+    recipe, limit = arena.recipe, arena.recipe.limit_of(space)
+    total = min(total, limit)
+    if len(journal.trials) >= total:
+        return
+    asker = new_asker(recipe, space, journal, arena.stop)
+    exposed = space.about(recipe.target.for_tuning(space.subject))
     while (done := len(journal.trials)) < total:
-        index, skipped = divmod(max(done - 1, 0), sampler.batch)
-        if done == 0:
-            points, rows, candidates = None, [space.start], [subject]
-        else:
-            points = sampler.propose(index, journal.trials)[skipped : skipped + total - done]
-            rows = space.decode(points)
-            candidates = [subject.changed(space.named(row)) for row in rows]
-        draws = arena.draws("train", index if sampler.generational else 0)
-        for place, outcomes in enumerate(arena.race(candidates, draws)):
+        index, skipped = divmod(max(done - 1, 0), recipe.population)
+        first = done - skipped
+        entrants = min(recipe.population, limit - first) if done else 1
+        count = min(entrants, total - first)
+        draws = arena.draws("train", index if recipe.evolves(space) else 0)
+        heat = arena.heat(entrants, draws)
+        proposals = asker.ask(index, entrants if heat else count) if done else asker.ask_start()
+        candidates = [recipe.candidate(exposed, space.named(each.values)) for each in proposals]
+        for place, outcomes in enumerate(arena.race(candidates, draws, heat, slice(skipped, count)), skipped):
             trial = Trial(
-                done + place,
-                rows[place],
+                first + place,
+                proposals[place].values,
                 arena.score(outcomes, draws),
                 sum(outcome.cost for outcome in outcomes) / len(outcomes),
                 sum(not outcome.feasible for outcome in outcomes),
                 dropped=len(outcomes) < len(draws),
-                point=tuple(points[place].tolist()) if sampler.generational and points is not None else None,
+                point=proposals[place].point,
             )
-            journal.append(trial, sum(outcome.seconds for outcome in outcomes))
+            asker.tell(trial)
             on_trial(trial)
         journal.flush()
 
 
+def leading_values(recipe: Recipe, space: Space, trials: Sequence[Trial]) -> list[dict[str, float]]:
+    """The centres of the population, if the sampler has one."""
+    points = centres(trials, recipe.population) if recipe.evolves(space) else []
+    return [space.named(space.decode(point[None])[0]) for point in points]
+
+
 def choose_winner(
-    arena: Arena,
-    space: Space,
-    sampler: RandomSampler,
-    trials: Sequence[Trial],
-    rivals: Sequence[Contender] = (),
+    arena: Arena, space: Space, trials: Sequence[Trial], rivals: Sequence[Contender] = ()
 ) -> Finalist:
     """To fit, the best trial. To generalise, the best of a few on draws that no trial has seen."""
-    finalists = [finalist_of(space, trials[0])]  # first, so that it wins a tie
-    if arena.recipe.goal == "fit":
-        finalists.append(finalist_of(space, min(trials, key=ranking)))
-    else:
-        centres = map(space.named, space.decode(sampler.centres(trials)))
-        finalists += [Finalist(space.subject.changed(values), values, None) for values in centres]
-        recent = trials[-2 * sampler.batch :] if sampler.generational else trials
-        finalists += [finalist_of(space, trial) for trial in sorted(recent, key=ranking)[:FINAL_TRIALS]]
+    recipe = arena.recipe
+    means, best = [], [min(trials, key=ranking)]
+    if recipe.goal == "generalise":
+        means = leading_values(recipe, space, trials)
+        recent = trials[-2 * recipe.population :] if recipe.evolves(space) else trials
+        # A design's trials have too few draws each for a final to tell the best from the luckiest.
+        best = [] if recipe.sketch and len(means) > 2 else sorted(recent, key=ranking)[:FINAL_TRIALS]
+    entrants = [
+        (space.named(trials[0].values), 0),  # first, so that it wins a tie
+        *((values, None) for values in means),
+        *((space.named(trial.values), trial.number) for trial in best),
+    ]
+    finalists = [Finalist(recipe.candidate(space, values), values, number) for values, number in entrants]
     finalists += [Finalist(rival, {}, None) for rival in rivals]
     draws = arena.draws("final", times=FINAL_DRAWS)
-    outcomes = arena.race([finalist.contender for finalist in finalists], draws)
+    outcomes = arena.race([each.contender for each in finalists], draws, arena.heat(len(finalists), draws))
     scores = [arena.score(own, draws) if len(own) == len(draws) else math.inf for own in outcomes]
     return finalists[int(np.argmin(scores))]
-
-
-def finalist_of(space: Space, trial: Trial) -> Finalist:
-    values = space.named(trial.values)
-    return Finalist(space.subject.changed(values) if trial.number else space.subject, values, trial.number)

@@ -3,7 +3,10 @@
 import math
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
 
 from tuning.judging.differences import Difference, paired_difference
 from tuning.judging.evaluation import Evaluation, OnProgress, evaluate_each
@@ -11,6 +14,8 @@ from tuning.running.executors import Executor
 from tuning.studies.recipe import Recipe
 from tuning.targets.contenders import Contender
 from tuning.targets.draws import fresh_draws
+from tuning.targets.outcomes import FAILED_COST, count_failures, graded_costs, ignores_seed
+from tuning.targets.target import Failure
 
 FEWEST_RUNS = 3  # on each instance
 
@@ -36,10 +41,18 @@ class Verdict:
     tuned: Standing
     untuned: Standing
     non_fuzzy: Standing | None
+    varied: str = "resamples"  # what sets its runs apart; or else "seeds", or "parts" of a table
+    ignored_seed: bool = False
+    errors: tuple[tuple[Failure, int], ...] = ()
 
     @property
     def basis(self) -> str:
         names = ", ".join(self.instances)
+        held_out = "unseen in tuning" if self.unseen else "which the tuner saw"
+        if self.varied == "parts":
+            return f"{self.runs} disjoint parts of the {names} rows, {held_out}"
+        if self.varied == "seeds":
+            return f"{self.runs} paired runs with fresh seeds on {names}, {held_out}"
         if self.unseen:
             return f"{self.runs} paired runs with fresh seeds on {names} and resamples, all unseen in tuning"
         return f"{self.runs} paired runs with fresh seeds on fresh resamples of {names}"
@@ -59,32 +72,48 @@ def judge(
     """Run "tuned", "untuned" and perhaps "non_fuzzy" on the same fresh draws, as a user would run them."""
     cases = recipe.validate or recipe.train
     each = max(FEWEST_RUNS, math.ceil(recipe.verdict_runs / len(cases)))
+    each = min((case.parts for case in cases if case.parts), default=each)
     draws = fresh_draws(cases, each, recipe.seed, "verdict")
     if recipe.validate:
         draws[: len(cases)] = [draw._replace(resample=None) for draw in draws[: len(cases)]]
     evaluations = evaluate_each(list(sides.values()), draws, recipe.iterations, executor, stop, on_progress)
-    runs = {
-        side: [Evaluation(evaluation.outcomes[place :: len(cases)]) for place in range(len(cases))]
-        for side, evaluation in zip(sides, evaluations, strict=True)
-    }
+    by_case = [[side.outcomes[place :: len(cases)] for side in evaluations] for place in range(len(cases))]
+    exact = [ignores_seed(case, *own) for case, own in zip(cases, by_case, strict=True)]
+    graded = np.nan_to_num([graded_costs(*own) for own in by_case], nan=FAILED_COST)  # [case, side, run]
+    costs = dict(zip(sides, graded.swapaxes(0, 1), strict=True))
 
-    def standing(side: str) -> Standing:
-        own, tuned = runs[side], runs["tuned"]
-        overall = paired_difference([each.costs for each in tuned], [each.costs for each in own])
+    def standing(side: str, evaluation: Evaluation) -> Standing:
+        own, tuned = costs[side], costs["tuned"]
+        place = list(sides).index(side)
+        broke = [any(each.failure for at in (0, place) for each in runs[at]) for runs in by_case]
         return Standing(
             sides[side].name,
-            [evaluation.mean for evaluation in own],
-            sum(evaluation.failures for evaluation in own),
-            sum(evaluation.repairs for evaluation in own),
-            None if side == "tuned" else overall,
-            [] if side == "tuned" else [new.versus(old) for new, old in zip(tuned, own, strict=True)],
+            own.mean(axis=1).tolist(),
+            evaluation.failures,
+            evaluation.repairs,
+            None if side == "tuned" else _difference(tuned, own, all(exact), any(broke)),
+            [] if side == "tuned" else list(map(_difference, tuned, own, exact, broke)),
         )
 
+    standings = dict(zip(sides, map(standing, sides, evaluations), strict=True))
     return Verdict(
         [case.name for case in cases],
         bool(recipe.validate),
         len(draws),
-        standing("tuned"),
-        standing("untuned"),
-        standing("non_fuzzy") if "non_fuzzy" in sides else None,
+        standings["tuned"],
+        standings["untuned"],
+        standings.get("non_fuzzy"),
+        "parts" if cases[0].parts else "seeds" if recipe.target.is_own else "resamples",
+        all(exact),
+        tuple(count_failures(outcome for side in evaluations for outcome in side.outcomes)),
     )
+
+
+def _difference(
+    costs: NDArray[np.float64], reference: NDArray[np.float64], exact: bool, broke: bool
+) -> Difference:
+    """Runs that only repeat one another have no interval, and nor have made-up costs for broken runs."""
+    found = paired_difference(costs, reference)
+    if broke:
+        return replace(found, low=-math.inf, high=math.inf, p_value=1.0)
+    return Difference(found.percent, -math.inf, math.inf, float(found.percent == 0), 1) if exact else found

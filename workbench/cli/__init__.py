@@ -24,6 +24,7 @@ _COMMANDS = {
     "lint": "controllers.lint",
     "convert": "controllers.convert",
     "tune": "tune.tune",
+    "design": "design.design",
     "compare": "compare.compare",
     "runs": "runs.runs",
     "repeat": "runs.repeat",

@@ -18,6 +18,7 @@ from search import Budget
 from workbench.cli.console import note
 from workbench.workspace import Workspace
 
+Command = Callable[..., None]
 InstanceName = Annotated[
     str,
     typer.Argument(metavar="INSTANCE", help="A benchmark, a sample, a saved instance or an enrolment file."),
@@ -79,23 +80,26 @@ def _read_options(
     )
 
 
-def reads_enrolments(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the options for enrolment files, which it receives as its `reading` parameter."""
-    added = inspect.signature(_read_options).parameters
-    own = [
-        parameter
-        for parameter in inspect.signature(command).parameters.values()
-        if parameter.name != "reading"
-    ]
+def takes(gather: Callable[..., object], name: str) -> Callable[[Command], Command]:
+    """Gives a command the options of `gather`, whose result it receives as its parameter `name`."""
+    added = inspect.signature(gather).parameters
 
-    @functools.wraps(command)
-    def wrapper(**given: Any) -> None:
-        reading = _read_options(**{name: given.pop(name) for name in added})
-        command(**given, reading=reading)
+    def decorate(command: Command) -> Command:
+        own = [each for each in inspect.signature(command).parameters.values() if each.name != name]
 
-    wrapper.__signature__ = inspect.Signature([*own, *added.values()])  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {**command.__annotations__, **_read_options.__annotations__}
-    return wrapper
+        @functools.wraps(command)
+        def wrapper(**given: Any) -> None:
+            gathered = gather(**{key: given.pop(key) for key in added})
+            command(**given, **{name: gathered})
+
+        wrapper.__signature__ = inspect.Signature([*own, *added.values()])  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {**command.__annotations__, **gather.__annotations__}
+        return wrapper
+
+    return decorate
+
+
+reads_enrolments = takes(_read_options, "reading")
 
 
 def open_instance(

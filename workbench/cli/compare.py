@@ -1,6 +1,6 @@
 """`fwb compare`, and the options that it shares with `fwb tune`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +12,7 @@ from data.timetables.writing import refuse_overwriting
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
 from fuzzy.support.jit import on_compile
-from tuning import Comparison, Contender, load_comparison, open_executor, read_contender
+from tuning import Comparison, load_comparison, open_executor
 from tuning import compare as run_comparison
 from tuning.judging.comparison_files import EXPORTS
 from tuning.judging.holding import hold_in_all
@@ -182,7 +182,3 @@ def _present(comparison: Comparison, name: str | None, out: Sequence[Path], as_j
             say(remark)
     for path in out:
         write_atomic(path, EXPORTS[path.suffix.lower()](comparison))
-
-
-def open_contender(text: str, options: Mapping[str, str] | None = None) -> Contender:
-    return read_contender(text, lambda name: Workspace().resolve_controller(name, note), options)

@@ -15,7 +15,7 @@ MOST_POINTS = 2500
 def history_figure(trials: Sequence[Trial], score_title: str, height: int = 380) -> go.Figure:
     """A long study is thinned, but the line of the best so far follows every trial."""
     figure = new_figure("trial", score_title, height)
-    shown = thinned(trials, MOST_POINTS)
+    shown = [each for each in thinned(trials, MOST_POINTS) if not each.broke]
     kinds = {
         "trial": ([each for each in shown if not (each.dropped or each.failures)], BLUE, "circle"),
         "dropped early": (
@@ -36,6 +36,8 @@ def history_figure(trials: Sequence[Trial], score_title: str, height: int = 380)
                 hovertemplate="trial %{x}<br>%{y:.4f}<extra></extra>",
             )
     best, last = records(trials), trials[-1].number
+    if not best:
+        return figure
     figure.add_scatter(
         x=[*(each.number for each in best), last],
         y=[*(each.score for each in best), best[-1].score],
@@ -44,13 +46,13 @@ def history_figure(trials: Sequence[Trial], score_title: str, height: int = 380)
         line={"color": ORANGE, "shape": "hv", "width": 3},
     )
     start = trials[0].score
-    figure.add_scatter(
-        x=[0, last], y=[start] * 2, mode="lines", name="untuned", line={"color": GREY, "dash": "dash"}
-    )
+    if not trials[0].broke:
+        line = {"color": GREY, "dash": "dash"}
+        figure.add_scatter(x=[0, last], y=[start] * 2, mode="lines", name="the start", line=line)
     # A failed run's penalty would squash the other trials into a line; a double click shows them all.
     sound = [each.score for each in shown if not each.failures]
     if len(sound) > 10:
-        top = max(float(np.percentile(sound, 98)), start if not trials[0].failures else 0)
+        top = max(float(np.percentile(sound, 98)), -np.inf if trials[0].failures else start)
         margin = 0.06 * (top - best[-1].score)
         if margin > 0:
             figure.update_yaxes(range=[best[-1].score - margin, top + margin])

@@ -7,7 +7,11 @@ import numpy as np
 
 from fuzzy import diff
 from tuning import Study
-from tuning.studies.journal import Trial, ranking
+from tuning.studies import summary
+from tuning.studies.conduct import interim_findings
+from tuning.studies.designing.lessons import lessons, size_table
+from tuning.studies.designing.pruning import Pruning
+from tuning.studies.journal import Trial
 from workbench.reports.charts import Chart, Series, chart, terms_chart
 from workbench.reports.render import render
 
@@ -17,11 +21,9 @@ _MOST_DOTS = 3000
 def study_report(study: Study) -> str:
     recipe, trials, findings = study.recipe, study.trials(), study.findings()
     start = recipe.space.named(recipe.space.start)
-    if findings is not None:
-        values = findings.values
-    else:
-        values = recipe.space.named(min(trials, key=ranking).values) if trials else start
-    before, after = recipe.subject.controller, study.contender(values).controller
+    leader = findings or interim_findings(study)
+    values, verdict, pruning = leader.values, leader.verdict, leader.pruning
+    before, after = None if recipe.sketch else recipe.subject.controller, study.winner(leader).controller
     return render(
         "study.html",
         study=study,
@@ -31,7 +33,18 @@ def study_report(study: Study) -> str:
         failures=sum(trial.failures > 0 for trial in trials),
         dropped=sum(trial.dropped and not trial.failures for trial in trials),
         findings=findings,
-        verdict=findings and findings.verdict,
+        verdict=verdict,
+        purpose=summary.purpose(recipe),
+        held_fixed=summary.held_fixed(recipe),
+        headline=findings and summary.headline(recipe, findings),
+        conclusions=verdict and summary.conclusions(recipe, verdict),
+        caveats=summary.caveats(recipe, leader),
+        verdict_table=verdict and summary.verdict_table(recipe, verdict),
+        errors=summary.errors(leader),
+        lessons=pruning and lessons(pruning),
+        size_table=pruning and size_table(pruning),
+        size_chart=pruning and _sizes(pruning),
+        command=study.command(len(trials)),
         history=_history(trials, fitting=recipe.goal == "fit"),
         parameters=[
             {"parameter": name, "before": start[name], "after": value}
@@ -45,6 +58,13 @@ def study_report(study: Study) -> str:
         else [],
         terms_chart=terms_chart,
     )
+
+
+def _sizes(pruning: Pruning) -> Chart | None:
+    rules, losses = np.array([(size.design.rules, size.loss.percent) for size in pruning.sizes]).T
+    chosen = np.array([[pruning.chosen.design.rules], [pruning.chosen.loss.percent]])
+    series = [Series("every size", rules, losses), Series("chosen", chosen[0], chosen[1], "dots")]
+    return chart("rules", "cost against the largest, in %", series, width=900, height=220)
 
 
 def _history(trials: Sequence[Trial], fitting: bool) -> Chart | None:

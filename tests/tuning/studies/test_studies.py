@@ -1,27 +1,21 @@
 import itertools
-import json
-import shutil
 import threading
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-import optuna
 import pytest
 
 from data.presets import load_preset
 from fuzzy import InputError
 from fuzzy.editing import blank
 from search import METHODS, SOCKETS, Budget, Problem, check, solve
-from tuning import Study, open_executor, read_contender, tune
+from tuning import Study, open_executor, open_study, read_contender, tune
 from tuning.running.executors import Executor
 from tuning.studies import insight
 from tuning.studies.journal import Trial
 from tuning.studies.recipe import GOALS, SAMPLERS
-from tuning.studies.samplers import ClimbSampler
+from tuning.studies.sampling.samplers import ClimbSampler
 from tuning.studies.study import study_folder
-
-STORED = Path(__file__).parents[1] / "stored_study"
 
 
 class Recorder(Executor):
@@ -36,11 +30,6 @@ class Recorder(Executor):
     def map(self, tasks, stop=None):
         self.cases.setdefault(self.phase, []).extend(task.draw for task in tasks)
         return super().map(tasks, stop)
-
-
-def in_optuna(study):
-    storage = optuna.storages.JournalStorage(optuna.storages.journal.JournalFileBackend(str(study.journal)))
-    return optuna.load_study(study_name=None, storage=storage)
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
@@ -69,7 +58,7 @@ def test_every_socket_can_be_tuned(new_study, sample, socket):
     findings = tune(study, 9)
     assert len({trial.cost for trial in study.trials()}) > 1
     assert findings.verdict.non_fuzzy.failures == 0
-    assert findings.non_fuzzy_trials == (9 if METHODS[SOCKETS[socket].method].baseline_ranges else 0)
+    assert findings.non_fuzzy_trials == (9 if len(study.recipe.non_fuzzy_space()) else 0)
 
 
 def test_a_fitted_search_repeats_from_its_seed(new_study, pais, problem):
@@ -137,15 +126,17 @@ def test_generalising_mends_a_controller_that_orders_backwards(new_study, asmuni
 
 @pytest.mark.parametrize(
     ("sampler", "goal"),
-    [*itertools.product(["cmaes", "climb"], GOALS), ("tpe", "fit"), ("grid", "generalise")],
+    [*itertools.product(["cmaes", "climb"], GOALS), *((name, "generalise") for name in SAMPLERS[2:])],
 )
-def test_neither_threads_nor_a_stop_change_a_study(new_study, sampler, goal):
+def test_neither_threads_nor_a_stop_nor_an_extension_change_a_study(new_study, sampler, goal):
     settings = {"sampler": sampler, "goal": goal, "parameters": ["cp"], "population": 6, "draws": 3}
     whole, pieced = new_study("a/study", **settings), new_study("b/study", **settings)
-    expected = tune(whole, 25)
+    expected = tune(whole, 23)
+    tune(pieced, 9)  # ends in the middle of a batch
     stop = threading.Event()
-    interim = tune(pieced, 25, stop=stop, on_progress=lambda at: at.done == 13 and stop.set())
-    assert (interim.trials, interim.verdict) == (13, None)
+    interim = tune(pieced, 23, stop=stop, on_progress=lambda at: at.done == 15 and stop.set())
+    assert 15 <= interim.trials < 20
+    assert interim.verdict is None
     with open_executor(3) as threads:
         assert tune(Study(pieced.folder), executor=threads) == expected
     assert pieced.trials() == whole.trials()
@@ -212,22 +203,25 @@ def test_a_constrained_instance_resumes_from_the_studys_own_copy(new_study, prob
     assert (copy.fingerprint, copy.enrolments.exams) == (limited.fingerprint, limited.enrolments.exams)
 
 
-@pytest.mark.parametrize("name", ["../up", "a/b", "", ".hidden", "x" * 81, "line\n"])
+@pytest.mark.parametrize(
+    "name", ["../up", "a/b", "", ".hidden", "x" * 81, "line\n", "con", "NUL.txt", "com1"]
+)
 def test_a_name_stays_inside_the_studies_folder(tmp_path, name):
     with pytest.raises(InputError, match="cannot name a study"):
         study_folder(tmp_path, name)
 
 
-def test_optuna_opens_a_study_and_may_leave_notes_in_it(new_study, pais):
-    study = new_study(subject=pais, goal="generalise", iterations=30, population=4, draws=3)
-    tune(study, 9)
-    opened, space = in_optuna(study), study.recipe.space
-    for ours, theirs in zip(study.trials(), opened.trials, strict=True):
-        assert (theirs.value, theirs.params) == (ours.score, space.named(ours.values))
-        assert theirs.state.name == ("PRUNED" if ours.dropped else "COMPLETE")
-    assert opened.trials[0].distributions["delta"].log
-    opened.set_user_attr("note", "looks promising")
-    assert tune(Study(study.folder), 13).trials == len(in_optuna(study).trials) == 13
+def test_a_device_name_from_an_earlier_release_still_opens(new_study, tmp_path):
+    assert new_study("con").folder == study_folder(tmp_path, "con")
+
+
+def test_held_controllers_are_stored_named_and_compared(tmp_path, asmuni, pais, problem):
+    study = open_study(tmp_path / "held", pais, [problem], held=[asmuni])
+    assert Study(study.folder).recipe.subject.held == (asmuni,)
+    assert "--hold asmuni" in study.command(5)
+    assert open_study(study.folder, pais, [problem]).recipe.subject.held == (asmuni,)
+    with pytest.raises(InputError, match="asmuni held fixed, not nothing"):
+        open_study(study.folder, pais, [problem], held=[])
 
 
 def test_importance_finds_the_parameter_that_matters(new_study):
@@ -235,24 +229,3 @@ def test_importance_finds_the_parameter_that_matters(new_study):
     tune(study, 200)
     made_up = [trial._replace(score=abs(trial.values[2] - 0.3)) for trial in study.trials()]
     assert next(iter(insight.importances(study.recipe.space, made_up))) == "enrolment.cp"
-
-
-def test_the_stored_study_opens_and_resumes(tmp_path):
-    study = Study(shutil.copytree(STORED, tmp_path / "stored"))
-    before, findings = study.trials(), study.findings()
-    assert (len(before), findings.verdict.runs, study.recipe.goal) == (7, 4, "generalise")
-    assert study.controller(findings).outputs[0].name == "difficulty"
-    assert tune(study, 13).trials == len(in_optuna(study).trials) == 13
-    assert study.trials()[:7] == before
-
-
-def test_a_newer_or_damaged_study_is_refused_by_name(tmp_path):
-    folder = shutil.copytree(STORED, tmp_path / "stored")
-    recipe = json.loads((folder / "study.json").read_text())
-    (folder / "study.json").write_text(json.dumps({**recipe, "format": 2}))
-    with pytest.raises(InputError, match=r"study\.json.*format 2"):
-        tune(Study(folder))
-    lines = (folder / "journal.log").read_text().splitlines(keepends=True)
-    (folder / "journal.log").write_text("".join([*lines[:3], "nonsense\n", *lines[3:]]))
-    with pytest.raises(InputError, match=r"journal\.log, line 4"):
-        Study(folder).trials()

@@ -59,6 +59,21 @@ def test_a_study_resumes_by_name_alone_and_prints_its_verdict(fwb):
         assert part in printed
 
 
+def test_a_design_is_repeated_by_its_own_command_and_another_size_can_be_picked(fwb, tmp_path):
+    first, second = tmp_path / "first.toml", tmp_path / "second.toml"
+    settings = "--iterations 50 --population 4 --draws 1 --hold asmuni --tune effect,impact --trials 6"
+    code, printed, _ = fwb(f"design tenure {QUICK} {settings} --study mine --out {first} --json")
+    record = json.loads(printed)
+    assert (code, record["goal"], record["held"]) == (0, "generalise", ["asmuni"])
+    assert [size["rules"] for size in record["sizes"]] == [4, 2]
+    assert record["rules"] == len(load_controller(first).rules)
+    fwb(f"{load_controller(first).description.partition('by: fwb ')[2]} --out {second}")
+    assert load_controller(second).rules == load_controller(first).rules
+    _, printed, _ = fwb("design --study mine --rules 4")
+    for part in ("Held fixed: asmuni", "What it has learnt", "4 (chosen)", "Against the flat start"):
+        assert part in printed
+
+
 def test_the_linear_weights_can_be_tuned_on_the_papers_grid(fwb):
     _, printed, _ = fwb(f"tune linear {QUICK} --sampler grid --step 1")
     assert "9 trials of grid" in printed
@@ -87,6 +102,10 @@ def test_compare_prints_json_and_writes_each_format(fwb, tmp_path):
         (f"tune asmuni {QUICK} --set ordering=degree", "plays no part"),
         (f"tune asmuni {QUICK} --out tuned.docx", ".toml"),
         (f"tune asmuni {QUICK} --scheduler tcp://127.0.0.1:1", "not both"),
+        (f"tune pais {QUICK} --hold tenure-tuned", "two controllers for tenure"),
+        (f"tune asmuni {QUICK} --study aux", "Windows"),
+        (f"design colour {QUICK}", "there is no socket"),
+        (f"design tenure {QUICK} --rules 1", "rules must be between"),
         ("compare asmuni --on sample-small --seeds 0", "seeds must be between"),
         ("compare asmuni --on sample-small --out table.pdf", ".csv, .md, .tex"),
     ],

@@ -1,7 +1,6 @@
 """A study's own copy of each instance, so that it resumes wherever their files have gone."""
 
 import io
-import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +37,7 @@ def read_problem(folder: Path, name: str, fingerprint: str) -> Problem:
                 exams=stored["exams"].tolist(),
             )
             problem = Problem.from_arrays(enrolments, stored, name)
-    except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile) as error:
+    except Exception as error:  # a flipped byte may trip zlib, zipfile, numpy or even the tokenizer
         raise InputError(f"the study's copy of {name} is missing or damaged", path) from error
     if problem.fingerprint != fingerprint:
         raise InputError(f"is not the copy of {name} that the study was begun with", path)

@@ -5,8 +5,16 @@ import streamlit as st
 from tuning.studies.study import study_names
 from workbench.pages.tune import running, setup, views
 from workbench.shell import state, store
+from workbench.shell.navigation import go_to
 
 _NEW = ""
+
+
+def open_design(socket: str) -> None:
+    """Switch to this page's form for a design of that socket."""
+    for key, value in ((setup.STUDY_KEY, _NEW), (setup.KIND_KEY, setup.DESIGN), (setup.SOCKET_KEY, socket)):
+        state.remember(key, value)
+    go_to("tune")
 
 
 def render() -> None:
@@ -17,14 +25,13 @@ def render() -> None:
             "Study",
             names,
             format_func=lambda name: name or "New study",
-            help="Studies begun with fwb tune are here too.",
+            help="Studies begun with fwb tune or fwb design are here too.",
             **state.kept(setup.STUDY_KEY, _NEW, names),
         )
     if name == _NEW:
-        controls.caption(
-            "A study searches for better parameters, then judges them on runs that it never saw."
-        )
-        setup.show()
+        with controls:
+            designs = setup.pick_kind()
+        setup.show(designs)
         return
     study = running.find(name)
     with controls:

@@ -6,10 +6,10 @@ from pathlib import Path
 import streamlit as st
 
 from tuning import Findings, Study, tune
-from tuning.studies.recipe import MAX_TRIALS
 from tuning.studies.storage import RECIPE_FILE
 from workbench.shell import jobs, state, store
 from workbench.shell.guard import guard, guarded_callback
+from workbench.shell.targets import current_target
 from workbench.text import markdown_text
 from workbench.widgets import progress
 from workbench.widgets.workers import Workers, pick_workers
@@ -39,10 +39,20 @@ def loaded(study: Study) -> bool:
     return ready
 
 
-def start(study: Study, trials: int, workers: Workers) -> None:
+def start(study: Study, trials: int, workers: Workers, rules: int | None = None) -> None:
+    target = current_target()
+    study.revive(target if target.is_own and study.recipe.target.is_own else None)
+
     def work(job: jobs.Job[Findings]) -> Findings:
         with workers.open() as executor:
-            return tune(study, trials, executor=executor, stop=job.stop, on_progress=lambda _: job.report(0))
+            return tune(
+                study,
+                trials,
+                rules=rules,
+                executor=executor,
+                stop=job.stop,
+                on_progress=lambda _: job.report(0),
+            )
 
     jobs.start(_slot(study), work, "Tuning")
 
@@ -54,7 +64,7 @@ def controls(study: Study) -> bool:
         return True
     done, findings = len(study.trials()), study.findings()
     recipe = study.recipe
-    most = recipe.default_trials if recipe.sampler == "grid" else MAX_TRIALS
+    most = recipe.limit_of(recipe.space)
     suggested = min(most, 2 * done if findings else max(study.planned_trials(), done, 1))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if findings and done >= most:

@@ -1,110 +1,186 @@
 """The form for a new study."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from fuzzy import Controller, InputError
-from search import METHODS, socket_of
-from tuning import Contender, Settings, Study, open_study, tunable
-from tuning.studies.recipe import GOALS, MAX_TRIALS, SAMPLERS, USUAL_GROUPS, default_sampler, make_recipe
-from tuning.studies.study import study_folder, unused_folder
+from search import METHODS, SOCKETS, socket_of
+from tuning import Contender, Settings, Study
+from tuning.spaces.sketches import Brief
+from tuning.studies.recipe import GOALS, MAX_TRIALS, SAMPLERS, Recipe, default_sampler, make_recipe
+from tuning.studies.study import study_folder, take_up, unused_folder
+from tuning.studies.summary import held_fixed
+from tuning.targets.target import Case, Target
+from workbench.editor.bench import methods_for
 from workbench.editor.labels import parameter_labels
 from workbench.pages.tune import running
 from workbench.shell import state, store
+from workbench.shell.targets import current_target
 from workbench.text import markdown_text
-from workbench.widgets.pickers import pick_controller, pick_instances, pick_options
-from workbench.widgets.workers import pick_workers
+from workbench.widgets.held import pick_held
+from workbench.widgets.pickers import pick_cases, pick_controller, pick_options
+from workbench.widgets.workers import Workers, pick_workers
 
-STUDY_KEY = "tune.study"
+STUDY_KEY, KIND_KEY, SOCKET_KEY = "tune.study", "tune.kind", "tune.socket"
+TUNE, DESIGN = "Tune a controller", "Design for me"
+_ABOUT = {
+    TUNE: "A study searches for better parameters, then judges them on runs that it never saw.",
+    DESIGN: "From a flat start, a study finds the signals that matter, their terms and the rules.",
+}
 _GROUPS = {"cp": "cp", "delta": "δ", "terms": "Terms", "rules": "Rules", "weights": "Rule weights"}
-_SAMPLERS = {"cmaes": "CMA-ES", "climb": "Climb", "tpe": "TPE", "random": "Random", "grid": "Grid"}
+_SAMPLERS = {"cmaes": "CMA-ES", "tpe": "TPE", "qmc": "QMC"}
 _SAMPLER_HELP = (
     "CMA-ES suits most studies, climbing the fit of one construction, and TPE a few parameters with slow "
-    "runs. The papers use grids."
+    "runs. QMC and random samples survey the space, and the papers use grids."
 )
 _GOALS = {
-    "fit": "The best timetable for these very instances, as in the papers.",
     "generalise": "A controller for next term's data, trained on resamples.",
+    "fit": "The best timetable for these very instances, as in the papers.",
 }
+_OWN_GOALS = {"generalise": "A controller for any seed.", "fit": "The lowest cost with this one seed."}
 
 
-def show() -> None:
+def pick_kind() -> bool:
+    """Whether to design. A user's own target has no sockets to design for."""
+    kind = TUNE
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if not current_target().is_own:
+            kept = state.kept(KIND_KEY, TUNE)
+            kind = st.segmented_control(
+                "Kind", list(_ABOUT), required=True, label_visibility="collapsed", **kept
+            )
+        st.caption(_ABOUT[kind])
+    return kind == DESIGN
+
+
+def show(designs: bool) -> None:
+    target = current_target()
     left, middle, right = st.columns(3)
     with left:
-        controller = pick_controller("tune.controller")
+        controller = _pick_socket() if designs else pick_controller("tune.controller")
     with middle:
-        train = pick_instances("tune.train", "Tune on")
+        train = pick_cases("tune.train", "Design on" if designs else "Tune on")
     with right:
-        unseen = "Used only for the verdict. With none, it uses fresh resamples of the training instances."
-        validate = pick_instances(
-            "tune.validate", "Judge on", default=[], help=unseen, placeholder="Optional"
+        validate = pick_cases(
+            "tune.validate",
+            "Judge on",
+            default=[case.name for case in target.usual_validation],
+            help=f"Used only for the verdict. With none, it reruns the training {target.case_noun}s.",
+            placeholder="Optional",
         )
     if controller is None or not train:
-        st.info("Choose a controller and at least one instance to tune on.")
+        st.info(f"Choose a controller and at least one {target.case_noun} to tune on.")
         return
 
-    method = METHODS[socket_of(controller).method]
+    subject = target.contender(controller) if target.is_own else _pick_company(controller)
     left, middle, right = st.columns(3)
     with left:
-        kept = state.kept(f"tune.goal.{len(train) > 1}", GOALS[len(train) > 1])
-        goal = st.radio("Goal", GOALS, format_func=str.capitalize, captions=list(_GOALS.values()), **kept)
+        goal = _pick_goal(train)
     with middle:
-        parameters, monotone = _pick_parameters(controller)
+        parameters, monotone = _pick_signals(controller) if designs else _pick_parameters(target, subject)
     with right:
-        usual = default_sampler(method.name, goal, len(train))
-        sampler = st.segmented_control(
-            "Sampler",
-            SAMPLERS,
-            format_func=_SAMPLERS.__getitem__,
-            required=True,
-            help=_SAMPLER_HELP,
-            **state.kept(f"tune.sampler.{usual}", usual),
-        )
-        step = None
-        if sampler == "grid":
-            kept = state.kept("tune.step", None)
-            step = st.number_input("Grid step", 0.001, 1.0, placeholder="As in the paper", width=200, **kept)
+        sampler, step = _pick_sampler(default_sampler(subject, train, goal, designs))
 
     with st.expander("More settings"):
         with st.container(horizontal=True):
             seed = st.number_input("Seed", 0, 2**31, width=140, **state.kept("tune.seed", 0))
             iterations = None
-            if method.name != "construct":
-                kept = state.kept(f"tune.iterations.{method.name}", method.trial_iterations)
+            if not target.is_own and not target.is_quick(subject):
+                kept = state.kept(f"tune.iterations.{subject.method}", target.usual_iterations(subject))
                 iterations = st.number_input("Iterations of each run", 1, 10**15, width=200, **kept)
-        options = pick_options("tune.options", method)
+        if not target.is_own:
+            subject = subject.with_options(pick_options("tune.options", METHODS[subject.method]))
         workers = pick_workers("tune")
 
-    training, validation = ([instance.problem for instance in each] for each in (train, validate))
     settings = Settings(parameters, monotone, goal, sampler, iterations, seed, step)
-    subject = Contender.of(controller, options)
-    recipe = make_recipe(subject, training, validation, settings)
-    studies = store.workspace().studies_folder
-    unnamed = unused_folder(studies, controller.name, training)
+    _offer_start(make_recipe(subject, train, validate, settings, designs), workers)
+
+
+def _offer_start(recipe: Recipe, workers: Workers) -> None:
+    studies, sketch = store.workspace().studies_folder, recipe.sketch
+    unnamed = unused_folder(studies, sketch.brief.output if sketch else recipe.subject.name, recipe.train)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kept = state.kept(f"tune.trials.{recipe.default_trials}", recipe.default_trials)
         trials = st.number_input("Trials", 1, MAX_TRIALS, step=100, width=160, **kept)
-        name = st.text_input(
-            "Name", placeholder=unnamed.name, width=280, **state.kept("tune.name", "")
-        ).strip()
+        kept = state.kept("tune.name", "")
+        name = st.text_input("Name", placeholder=unnamed.name, width=280, **kept).strip()
         begin = st.button("Start", type="primary", icon=":material/play_arrow:")
-    st.caption(
-        f"{len(recipe.space)} parameters. The non-fuzzy rule then gets as many trials, for a fair verdict."
-    )
+    rival = "A plain formula of the same signals" if sketch else "The non-fuzzy rule"
+    st.caption(f"{len(recipe.space)} parameters. {rival} then gets as many trials, for a fair verdict.")
+    if held := held_fixed(recipe):
+        st.caption(markdown_text(held))
     if begin:
-        folder = study_folder(studies, name) if name else unnamed
-        if Study(folder).exists:
+        study = Study(study_folder(studies, name) if name else unnamed)
+        if study.exists:
             raise InputError(f"There is already a study {name!r}; open it above, or choose another name")
-        open_study(folder, subject, training, validation, settings)
-        running.start(running.find(folder.name), trials, workers)
-        state.remember(STUDY_KEY, folder.name)
+        take_up(study, recipe.subject, recipe.train, recipe.validate, recipe.settings, designs=bool(sketch))
+        running.start(running.find(study.name), trials, workers)
+        state.remember(STUDY_KEY, study.name)
         state.remember("tune.name", "")
         st.rerun()
 
 
-def _pick_parameters(controller: Controller) -> tuple[list[str], bool]:
-    offered = {parameter.name: parameter for parameter in tunable(controller)}
+def _pick_socket() -> Controller:
+    decisions = "\n".join(f"- **{name}**: {markdown_text(each.help)}" for name, each in SOCKETS.items())
+    kept = state.kept(SOCKET_KEY, next(iter(SOCKETS)), SOCKETS)
+    return Brief.of(st.selectbox("What it decides", list(SOCKETS), help=decisions, **kept)).flat()
+
+
+def _pick_company(controller: Controller) -> Contender:
+    """The method, and the controllers that are held fixed in its other sockets."""
+    socket = socket_of(controller)
+    methods = methods_for(socket)
+    with st.container(horizontal=True):
+        kept = state.kept(f"tune.method.{socket.name}", methods[0], methods)
+        method = st.selectbox("Method", methods, width=200, **kept) if len(methods) > 1 else methods[0]
+        return pick_held(f"tune.{socket.name}", [Contender.of(controller, {"method": method})])[0]
+
+
+def _pick_goal(train: Sequence[Case]) -> str:
+    if train[0].parts:
+        st.caption("The controller is fitted to all of these rows, and judged on the others.")
+        return "fit"
+    goals = _OWN_GOALS if train[0].target.is_own else _GOALS
+    kept = state.kept("tune.goal", "generalise", GOALS)
+    return st.radio("Goal", list(goals), format_func=str.capitalize, captions=list(goals.values()), **kept)
+
+
+def _pick_sampler(usual: str) -> tuple[str, float | None]:
+    sampler = st.segmented_control(
+        "Sampler",
+        SAMPLERS,
+        format_func=lambda name: _SAMPLERS.get(name, name.capitalize()),
+        required=True,
+        help=_SAMPLER_HELP,
+        **state.kept(f"tune.sampler.{usual}", usual),
+    )
+    if sampler != "grid":
+        return sampler, None
+    kept = state.kept("tune.step", None)
+    return sampler, st.number_input("Grid step", 0.001, 1.0, placeholder="As in the paper", width=200, **kept)
+
+
+def _pick_signals(flat: Controller) -> tuple[list[str], bool]:
+    socket = socket_of(flat)
+    signals = list(socket.signals)
+    chosen = st.pills(
+        "Signals that it may use",
+        signals,
+        format_func=markdown_text,
+        selection_mode="multi",
+        help="\n".join(
+            f"- **{markdown_text(name)}**: {markdown_text(text)}" for name, text in socket.signals.items()
+        ),
+        **state.kept(f"tune.signals.{socket.name}", signals, signals),
+    )
+    return list(chosen), False
+
+
+def _pick_parameters(target: Target, subject: Contender) -> tuple[list[str], bool]:
+    offered = {parameter.name: parameter for parameter in target.tunable(subject)}
     groups = [group for group in _GROUPS if any(each.group == group for each in offered.values())]
-    usual = [group for group in groups if group in USUAL_GROUPS] or groups
+    usual = [group for group in groups if group in target.usual_groups] or groups
     kept = state.kept(f"tune.groups.{'.'.join(groups)}", usual, groups)
     chosen = list(
         st.pills("What to tune", groups, format_func=_GROUPS.__getitem__, selection_mode="multi", **kept)
@@ -112,7 +188,7 @@ def _pick_parameters(controller: Controller) -> tuple[list[str], bool]:
     singles = st.multiselect(
         "Single parameters",
         list(offered),
-        format_func=parameter_labels(controller).__getitem__,
+        format_func=(parameter_labels(subject.controller) if subject.controller else {}).__getitem__,
         help="Add a parameter from a group that is switched off, or narrow its range.",
         placeholder="Optional",
         **state.kept("tune.singles", [], offered),

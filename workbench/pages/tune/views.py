@@ -8,30 +8,25 @@ import streamlit as st
 from data.tables.names import counted
 from fuzzy import Controller
 from tuning import Findings, Study
-from tuning.judging.tables import figure
 from tuning.studies import insight
 from tuning.studies.conduct import interim_findings
 from tuning.studies.journal import Trial
-from tuning.studies.summary import caveats, conclusions, headline, verdict_table
+from tuning.studies.summary import cost_text, held_fixed
 from workbench.editor.labels import parameter_labels
 from workbench.editor.sections import Section
-from workbench.pages.compare import open_comparison
+from workbench.pages.tune import sizes, verdict
 from workbench.plots.rules import rules_figure
 from workbench.plots.study_coordinates import coordinates_figure
 from workbench.plots.study_history import MOST_POINTS, history_figure
 from workbench.plots.study_importance import importance_figure
-from workbench.plots.study_verdict import verdict_figure
 from workbench.plots.surfaces import difference_figure, surface_figure
 from workbench.plots.terms import terms_figure
-from workbench.reports import study_report
-from workbench.shell import state, store
+from workbench.shell import state
 from workbench.shell.drafts import open_in_editor
 from workbench.shell.guard import guard
 from workbench.text import markdown_text
 from workbench.widgets import charts, sections
 from workbench.widgets.changes import show_changes
-from workbench.widgets.pickers import name_of
-from workbench.widgets.text_tables import show_table
 
 _GALLERY_COLUMNS, _GALLERY_SIZE = 5, 10
 _MOST_AXES = 6
@@ -43,22 +38,28 @@ def show(study: Study, is_running: bool) -> None:
         "History": _history,
         "Parameters": _parameters,
     }
-    if findings and not is_running:
-        views = {"Verdict": _verdict, **views}
+    if findings and (judged := findings.verdict) and not is_running:
+        finished = {"Verdict": lambda *_: verdict.show(study, findings, judged)}
+        if pruning := findings.pruning:
+            finished["Pick a size"] = lambda *_: sizes.show(study, pruning, findings.trials)
+        views = {**finished, **views}
     if recipe.subject.controller:
-        views |= {"Gallery": _gallery, "Before and after": _before_and_after}
+        views["Gallery"] = _gallery
+    if recipe.subject.controller and recipe.sketch is None:
+        views["Before and after"] = _before_and_after
     names = list(views)
     with st.container(horizontal=True, vertical_alignment="center"):
         kept = state.kept(f"tune.view.{names[0]}", names[0], names)
         chosen = st.segmented_control("View", names, required=True, label_visibility="collapsed", **kept)
         trained = ", ".join(problem.name for problem in recipe.train)
-        about = f"{recipe.subject.name} on {trained}; goal {recipe.goal}, {recipe.sampler}"
+        subject = f"A design for {recipe.sketch.brief.output}" if recipe.sketch else recipe.subject.name
+        about = f"{subject} on {trained}; goal {recipe.goal}, {recipe.sampler}"
         stage = (
             ""
             if is_running
             else f", {counted(len(study.trials()), 'trial')}{'' if findings else ', stopped'}"
         )
-        st.caption(markdown_text(about + stage))
+        st.caption(markdown_text(f"{about}{stage}. {held_fixed(recipe) or ''}"))
 
     @st.fragment(run_every=1.5 if is_running and chosen == "History" else None)
     def view() -> None:
@@ -71,70 +72,21 @@ def show(study: Study, is_running: bool) -> None:
     view()
 
 
-def _verdict(study: Study, _: Sequence[Trial]) -> None:
-    findings = _findings(study)
-    if findings.verdict is None:
-        return
-    left, right = st.columns([3, 2])
-    with left:
-        st.markdown("**On runs that the tuner never saw**")
-        for finding, sentence in conclusions(findings.verdict):
-            {"better": st.success, "worse": st.warning}.get(finding, st.info)(markdown_text(sentence))
-        st.caption(markdown_text(" ".join(caveats(study.recipe, findings))))
-        st.markdown(f"**On the data it was tuned on**  \n{markdown_text(headline(study.recipe, findings))}")
-        _take_away(study, findings)
-    with right:
-        charts.show(verdict_figure(findings.verdict), "tune.verdict")
-    show_table(verdict_table(findings.verdict))
-    with st.expander("Repeat it, or open it in optuna-dashboard"):
-        st.code(study.command(findings.trials), language=None, wrap_lines=True)
-        st.caption(f"With seed {study.recipe.seed}. The study's Optuna journal:")
-        st.code(str(study.journal), language=None, wrap_lines=True)
-
-
-def _take_away(study: Study, findings: Findings) -> None:
-    controller = study.controller(findings)
-    with st.container(horizontal=True):
-        if controller is None:
-            st.code(study.contender(findings.values).describe_options(), language=None)
-        else:
-            if st.button("Open in the editor", type="primary", icon=":material/edit:"):
-                open_in_editor(controller)
-            if st.button(
-                "Save", icon=":material/save:", help="Keep it in the workspace under the study's name."
-            ):
-                saved = store.workspace().save_controller(controller)
-                st.toast(markdown_text(f"Saved as {saved.name}, version {saved.number}."))
-            if st.button("Compare", icon=":material/balance:", help="Save it, and set it beside others."):
-                _compare(study, controller)
-            _download("Controller", controller.to_toml().encode(), f"{study.name}.toml")
-        _download("Report", lambda: study_report(study), f"{study.name}.html")
-        if findings.timetables:
-            with st.popover("Timetables", icon=":material/download:"):
-                for name in findings.timetables:
-                    _download(name, study.timetable(name), name)
-
-
-def _compare(study: Study, tuned: Controller) -> None:
-    recipe = study.recipe
-    untuned = recipe.subject.controller and name_of(recipe.subject.controller)
-    saved = store.workspace().save_controller(tuned)
-    instances = [problem.name for problem in recipe.validate or recipe.train]
-    open_comparison([*([untuned] if untuned else []), saved.name], instances)
-
-
-def _download(label: str, content: bytes | Callable[[], str], name: str) -> None:
-    st.download_button(markdown_text(label), content, name, on_click="ignore", icon=":material/download:")
-
-
 def _history(study: Study, trials: Sequence[Trial]) -> None:
     fits = study.recipe.goal == "fit"
     charts.show(
-        history_figure(trials, "mean cost" if fits else "mean cost, scaled per instance"), "tune.history"
+        history_figure(
+            trials, "mean cost" if fits else f"mean cost, scaled per {study.recipe.target.case_noun}"
+        ),
+        "tune.history",
     )
+    broken = sum(trial.broke for trial in trials)
     remarks = {
         f"The points are a sample of the {len(trials):,} trials.": len(trials) > MOST_POINTS,
-        "Double-click to see the trials above the picture.": any(trial.failures for trial in trials),
+        "Double-click to see the trials above the picture.": any(
+            trial.failures and not trial.broke for trial in trials
+        ),
+        f"Not drawn: {counted(broken, 'trial')} in which the function failed.": broken,
         "The best trial had lucky draws, so the winner is chosen afresh at the end.": not fits,
     }
     st.caption(" ".join(remark for remark, applies in remarks.items() if applies))
@@ -186,14 +138,14 @@ def _gallery(study: Study, trials: Sequence[Trial]) -> None:
             charts.show(picture, f"tune.gallery.{place}")
             mark = " (failed)" if trial.failures else " (dropped)" if trial.dropped else ""
             delta = f", δ {controller.delta:.3g}" if "delta" in study.recipe.space.names else ""
-            label = f"Trial {trial.number}: {figure(trial.score)}{mark}{delta}"
+            label = f"Trial {trial.number}: {cost_text(trial.score)}{mark}{delta}"
             if st.button(label, f"tune.open.{place}", icon=":material/edit:", width="stretch"):
                 open_in_editor(controller)
     st.caption("Colours run from dark (low) to bright (high). A button opens its trial in the editor.")
 
 
 def _before_and_after(study: Study, trials: Sequence[Trial]) -> None:
-    before = _controller_of(study, trials[0])
+    before = study.recipe.subject.controller or _controller_of(study, trials[0])
     after = study.controller(_findings(study)) or before
     section = _pick_section(before)
     pictures = {

@@ -1,0 +1,33 @@
+"""A design's cost against its number of rules."""
+
+import plotly.graph_objects as go
+
+from tuning.studies.designing.pruning import Pruning
+from workbench.plots.theme import BLUE, GREY, ORANGE, new_figure
+from workbench.text import plot_text
+
+
+def sizes_figure(pruning: Pruning, height: int = 300) -> go.Figure:
+    figure = new_figure("rules", "cost against the largest, in %", height)
+    sizes, chosen = pruning.sizes, pruning.chosen
+    rules = [size.design.rules for size in sizes]
+    figure.add_scatter(
+        x=rules,
+        y=[size.loss.percent for size in sizes],
+        error_y={"array": [size.loss.high - size.loss.percent for size in sizes], "thickness": 1},
+        text=[plot_text(f"{size.loss.interval}; {', '.join(size.design.signals)}") for size in sizes],
+        hovertemplate="%{x} rules: %{text}<extra></extra>",
+        mode="lines+markers",
+        name="with its 95% interval",
+        marker={"color": BLUE, "size": 8},
+    )
+    figure.add_scatter(
+        x=[chosen.design.rules],
+        y=[chosen.loss.percent],
+        mode="markers",
+        name="shown here",
+        hoverinfo="skip",
+        marker={"color": ORANGE, "size": 18, "symbol": "circle-open", "line": {"width": 3}},
+    )
+    figure.add_hline(0, line={"color": GREY, "dash": "dash"})
+    return figure.update_xaxes(tickvals=rules)
