@@ -10,11 +10,13 @@ from fuzzy import Controller
 from fuzzy.sentences import rule_parts
 from tuning import RuleEffect, sensitivity
 from tuning.targets.outcomes import IGNORED_SEED
+from tuning.targets.table.target import TableTarget
 from workbench.components.chart import chart
 from workbench.pages.explore.subject import Subject, note_if_stale, run_button
 from workbench.plots.sensitivity import MOST_RULES, sensitivity_figure
 from workbench.shell import jobs, state
 from workbench.shell.drafts import open_in_editor
+from workbench.shell.targets import current_target
 from workbench.text import markdown_text
 from workbench.widgets.failures import show_counted_failures
 from workbench.widgets.progress import watch
@@ -68,7 +70,9 @@ def show(subject: Subject) -> None:
 
 def _results(found: _Found) -> None:
     if not found.effects:
-        st.info("No rule of this controller has a step to take.")
+        solved = " Least squares sets a Sugeno controller's conclusions: use Solve conclusions, under Design."
+        is_table = isinstance(current_target(), TableTarget)
+        st.info("No rule of this controller has a step to take." + solved * is_table)
         return
     failures = sum((Counter(dict(effect.failures)) for effect in found.effects), Counter())
     show_counted_failures(failures.most_common())

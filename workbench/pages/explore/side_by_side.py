@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from data.tables.names import counted
 from fuzzy import Controller
 from search import socket_of
 from tuning import Judgement, judge
@@ -99,9 +100,10 @@ def _verdict(judgement: Judgement | None, running: bool) -> None:
         st.markdown(f"B: {verdict_line(judgement.overall, 'A', running)}", help=VERDICT_HELP)
     show_estimates("explore-costs", judgement.cases, judgement)
     sides = {"A": judgement.reference_runs[0], "B": judgement.runs[0]}
-    notes = [f"Over {judgement.pairs:,} runs, A costs {cost_text(sides['A'])} and B {cost_text(sides['B'])}."]
+    done = counted(judgement.pairs, "run")
+    notes = [f"Over {done}, A costs {cost_text(sides['A'])} and B {cost_text(sides['B'])}."]
     notes += [f"{runs.failures:,} of {name}'s runs failed." for name, runs in sides.items() if runs.failures]
-    if judgement.exhausted and judgement.overall.exact:
+    if judgement.exhausted and judgement.overall.exact and not any(runs.spread for runs in sides.values()):
         notes.append(IGNORED_SEED)
     st.caption(" ".join(notes))
     show_failures(judgement.outcomes)
