@@ -3,6 +3,7 @@
 from data.calendars.calendar import Calendar
 from data.calendars.file import calendar_toml, load_calendar, read_calendar, save_calendar
 from data.catalogue.download import fetch, import_benchmarks
+from data.catalogue.itc2007 import competition_sets
 from data.catalogue.toronto import benchmarks
 from data.enrolments.generator import generate
 from data.enrolments.options import AmbiguousInput, ReadOptions
@@ -18,6 +19,7 @@ __all__ = [
     "ReadOptions",
     "benchmarks",
     "calendar_toml",
+    "competition_sets",
     "fetch",
     "generate",
     "import_benchmarks",

@@ -44,7 +44,7 @@ class Run:
         """The object that `fwb solve --json` prints."""
         result = self.result
         return {
-            **score(self.instance, result.feasible, result.penalty, result.cost),
+            **score(self.instance, result.feasible, result.penalty, result.cost, result.components),
             "method": result.method,
             "controller": None if self.controller is None else self.controller.name,
             "ordering": None if self.ordering is None else self.ordering.name,
@@ -58,7 +58,13 @@ class Run:
         }
 
 
-def score(instance: Instance, feasible: bool, penalty: int | None, cost: float | None) -> dict[str, Any]:
+def score(
+    instance: Instance,
+    feasible: bool,
+    penalty: int | None,
+    cost: float | None,
+    components: Mapping[str, int] | None = None,
+) -> dict[str, Any]:
     """What `solve` and `check` both say of a timetable."""
     return {
         "instance": instance.name,
@@ -69,6 +75,9 @@ def score(instance: Instance, feasible: bool, penalty: int | None, cost: float |
         "students": instance.problem.student_count,
         "periods": instance.problem.periods,
         "best_known": instance.best_known,
+        "best_published_mean": instance.best_published_mean,
+        "figure": "cost" if instance.yardstick.students is None else "penalty",  # the key to show
+        "components": dict(components or {}),
     }
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from data.itc2007.exam import ExamFile
 from fuzzy.support.errors import InputError
 from search import Enrolments
 
@@ -47,6 +48,7 @@ class Reading:
     """`periods` is the count that the files state, if they do. `notes` says what was merged or left out.
 
     `titles` are by exam name. `account` tells how a table was read, for the user to check at a glance.
+    An ITC2007 file gives the whole problem, in `exam_file`.
     """
 
     name: str
@@ -55,6 +57,12 @@ class Reading:
     notes: tuple[str, ...] = ()
     titles: Mapping[str, str] = field(default_factory=dict)
     account: tuple[str, ...] = ()
+    exam_file: ExamFile | None = None
+
+    @classmethod
+    def of_exam_file(cls, found: ExamFile) -> "Reading":
+        problem = found.problem
+        return cls(problem.name, problem.enrolments, problem.periods, found.notes, exam_file=found)
 
 
 @dataclass(frozen=True)

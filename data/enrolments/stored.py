@@ -9,11 +9,12 @@ import numpy as np
 
 from data.enrolments.options import Reading
 from data.enrolments.roster import enrol
+from data.itc2007.exam import read_exam_file
 from data.tables.sources import File
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import check_format, decode
 
-FORMAT = 2  # adds titles; enrolments without any are still written as 1
+FORMAT = 3  # 2 adds titles, and 3 an ITC2007 file. The oldest that can hold an instance is written
 
 
 @contextmanager
@@ -36,10 +37,13 @@ def opened_json(file: File, kind: str, newest: int) -> Iterator[dict[str, Any]]:
 
 
 def enrolments_json(reading: Reading) -> str:
+    if reading.exam_file is not None:
+        whole = {"name": reading.name, "itc2007": reading.exam_file.text}
+        return json.dumps({"kind": "enrolments", "format": 3, **whole})
     enrolments = reading.enrolments
     content = {
         "kind": "enrolments",
-        "format": FORMAT if reading.titles else 1,
+        "format": 2 if reading.titles else 1,
         "name": reading.name,
         "periods": reading.periods,
         "exams": enrolments.exams,
@@ -53,6 +57,8 @@ def enrolments_json(reading: Reading) -> str:
 
 def read_enrolments_json(file: File) -> Reading:
     with opened_json(file, "enrolments", FORMAT) as content:
+        if "itc2007" in content:
+            return Reading.of_exam_file(read_exam_file(content["itc2007"], file.name, str(content["name"])))
         students, exams = ([str(name) for name in content[key]] for key in ("students", "exams"))
         if sum(content["loads"]) != len(content["taken"]) or min(content["loads"]) < 0:
             raise InputError("the loads do not add up to the enrolments")

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from data.catalogue.itc2007 import CompetitionSet, recognise_set
 from data.catalogue.toronto import Benchmark, recognise
 from data.enrolments.conflicts import period_bounds
 from data.enrolments.options import Preview, Reading, ReadOptions
-from data.enrolments.reading import preview, read_enrolments
+from data.enrolments.reading import is_competition_file, preview, read_enrolments
 from data.tables.sources import File, unpack
 from fuzzy.support.errors import InputError
 from search.problem.limits import MAX_PERIODS
@@ -23,7 +24,7 @@ class Inspection:
     reading: Reading | None = None
     trouble: InputError | None = None
     is_stu: bool = False
-    benchmark: Benchmark | None = None
+    benchmark: Benchmark | CompetitionSet | None = None
     period_bounds: tuple[int, int] = (1, 1)
 
     @property
@@ -37,10 +38,11 @@ class Inspection:
 def inspect_upload(files: Sequence[tuple[str, bytes]], options: ReadOptions) -> Inspection:
     found = Inspection()
     try:
-        suffixes = {file.suffix for file in unpack([File(*pair) for pair in files])}
+        unpacked = unpack([File(*pair) for pair in files])
+        suffixes = {".exam" if is_competition_file(file) else file.suffix for file in unpacked}
         found = replace(found, is_stu=".stu" in suffixes)
         if options.layout not in ("toronto", "pairs") and (
-            options.layout or not suffixes & {".stu", ".json"}
+            options.layout or not suffixes & {".stu", ".json", ".exam"}
         ):
             with suppress(InputError):  # reading says the same
                 found = replace(found, preview=preview(files, options, _PREVIEW_ROWS))
@@ -48,6 +50,5 @@ def inspect_upload(files: Sequence[tuple[str, bytes]], options: ReadOptions) -> 
     except InputError as error:
         return replace(found, trouble=error)
     enrolments = reading.enrolments
-    return replace(
-        found, reading=reading, benchmark=recognise(enrolments), period_bounds=period_bounds(enrolments)
-    )
+    known = recognise(enrolments) if reading.exam_file is None else recognise_set(reading.exam_file.problem)
+    return replace(found, reading=reading, benchmark=known, period_bounds=period_bounds(enrolments))

@@ -39,6 +39,7 @@ class ExamFile:
     problem: Problem
     starts: tuple[dt.datetime, ...]
     notes: tuple[str, ...]
+    text: str
 
 
 def is_exam_file(text: str) -> bool:
@@ -78,7 +79,7 @@ def read_exam_file(text: str, source: str, name: str | None = None) -> ExamFile:
         )
     except InputError as error:
         raise InputError(error.cause, source, error.place) from None
-    return ExamFile(problem, starts, tuple(notes))
+    return ExamFile(problem, starts, tuple(notes), text)
 
 
 def _sections(text: str, source: str, notes: list[str]) -> dict[str, list[Line]]:

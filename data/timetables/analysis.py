@@ -1,5 +1,6 @@
 """What a feasible timetable means for periods, students and pairs of exams."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from data.instances import Instance
 from data.tables.names import NameIndex, name_key, quoted
 from fuzzy.support.errors import InputError
 from search import Problem
+from search.problem.room_checks import room_rows
 
 Row = dict[str, Any]
 
@@ -28,9 +30,9 @@ def period_loads(problem: Problem, timetable: np.ndarray) -> np.ndarray:
 
 def period_seats(instance: Instance) -> list[int | None]:
     """None for a period without a limit, which the problem holds as room for everybody."""
-    if instance.calendar is not None:
+    if instance.calendar is not None and instance.problem.rooms is None:
         return [period.seats for period in instance.calendar.schedule]
-    seats = instance.problem.seats
+    seats = instance.problem.capacity
     return [None] * instance.problem.periods if seats is None else seats.tolist()
 
 
@@ -59,6 +61,69 @@ def carry_over(then: Instance, timetable: np.ndarray, now: Instance) -> np.ndarr
     return np.array([placed.get(name_key(exam), -1) for exam in now.problem.enrolments.exams])
 
 
+def carry_rooms(then: Instance, rooms: np.ndarray | None, now: Instance) -> np.ndarray | None:
+    """The same exams in the same rooms of a changed instance. An exam that has lost a room has none."""
+    if now.problem.rooms is None:
+        return None
+    if then.problem.rooms is None:
+        return room_rows(now.problem, None)
+    exams, places = NameIndex(now.problem.enrolments.exams), NameIndex(now.problem.rooms.names)
+    rows = []
+    for name, used in zip(then.problem.enrolments.exams, rooms_by_exam(then.problem, rooms), strict=True):
+        found = [places.find(then.problem.rooms.names[room]) for room in used]
+        kept = {room: count for room, count in zip(found, used.values(), strict=True) if room is not None}
+        if (exam := exams.find(name)) is not None and len(kept) == len(used):
+            rows += seat_students(now.problem, exam, kept)
+    return room_rows(now.problem, rows)
+
+
+def seat_students(problem: Problem, exam: int, wanted: dict[int, int]) -> list[tuple[int, int, int]]:
+    """Rows that seat all of an exam's students in these rooms, as near to the `wanted` numbers as can be.
+
+    Further students take the rooms' spare seats in turn, and the last room takes any for whom there is none.
+    """
+    assert problem.rooms is not None
+    counts, lacking = dict(wanted), int(problem.enrolments.sizes[exam]) - sum(wanted.values())
+    for at, (room, count) in enumerate(wanted.items(), 1):
+        spare = lacking if at == len(wanted) else max(0, int(problem.rooms.seats[room]) - count)
+        added = max(-count, min(lacking, spare))
+        counts[room], lacking = count + added, lacking - added
+    return [(exam, room, count) for room, count in counts.items()]
+
+
+def rooms_by_exam(problem: Problem, rooms: np.ndarray | None) -> list[dict[int, int]]:
+    """For each exam, its students by room."""
+    used: list[dict[int, int]] = [{} for _ in range(problem.exam_count)]
+    for exam, room, students in room_rows(problem, rooms).tolist():
+        used[exam][room] = students
+    return used
+
+
+def room_names(instance: Instance, rooms: np.ndarray | None) -> list[str]:
+    """For each exam, `Hall`, or `Hall (200); Gym (35)` if it is split. Empty where it has no room."""
+    names = () if instance.problem.rooms is None else instance.problem.rooms.names
+    return [
+        "; ".join(names[room] + f" ({count})" * (len(used) > 1) for room, count in used.items())
+        for used in rooms_by_exam(instance.problem, rooms)
+    ]
+
+
+def room_loads(problem: Problem, timetable: np.ndarray, rooms: np.ndarray | None) -> np.ndarray:
+    """[room, period]: the students seated."""
+    exam, room, students = room_rows(problem, rooms).T
+    loads = np.zeros((len(problem.rooms or ()), problem.periods), np.int64)
+    np.add.at(loads, (room, timetable[exam]), students)
+    return loads
+
+
+def placed_labels(instance: Instance, rooms: np.ndarray | None) -> Sequence[str]:
+    """Each exam's label, followed by its length and its rooms where exams have them."""
+    minutes = instance.problem.exam_minutes
+    lengths = [""] * instance.problem.exam_count if minutes is None else [f"{each} min" for each in minutes]
+    parts = zip(instance.exam_labels, lengths, room_names(instance, rooms), strict=True)
+    return [" · ".join(filter(None, each)) for each in parts]
+
+
 def gap_counts(problem: Problem, timetable: np.ndarray) -> np.ndarray:
     """At index g, how often a student's next exam comes g periods after the last."""
     _, earlier, later = _steps(problem, timetable)
@@ -66,14 +131,14 @@ def gap_counts(problem: Problem, timetable: np.ndarray) -> np.ndarray:
 
 
 def hardships(instance: Instance, timetable: np.ndarray) -> dict[str, int]:
-    """How many students meet each hardship at least once. Those about days need a calendar."""
+    """How many students meet each hardship at least once. Those about days need dates."""
     student, earlier, later = _steps(instance.problem, timetable)
     adjacent = later - earlier == 1
-    if instance.calendar is None:
+    if instance.starts is None:
         third = np.append(adjacent[1:] & (student[1:] == student[:-1]), False)[: len(student)]
         kinds = {"Two exams in a row": adjacent, "Three in a row": adjacent & third}
     else:
-        day = np.array([start.toordinal() for start, _ in instance.calendar.schedule])
+        day = np.array([start.toordinal() for start in instance.starts])
         days = day[later] - day[earlier]
         kinds = {
             "Back to back": adjacent & (days == 0),
@@ -96,16 +161,16 @@ def costliest_pairs(problem: Problem, timetable: np.ndarray, most: int = 20) -> 
     ]
 
 
-def timetable_rows(instance: Instance, timetable: np.ndarray) -> list[Row]:
+def timetable_rows(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None = None) -> list[Row]:
     """A row per period, whose `exams` is a list of names. `seats` is there only where some are limited."""
-    problem, seats = instance.problem, period_seats(instance)
+    problem, seats, labels = instance.problem, period_seats(instance), placed_labels(instance, rooms)
     loads, limited = period_loads(problem, timetable), any(limit is not None for limit in seats)
     return [
         {
             "period": instance.period_name(period),
             "students": int(loads[period]),
             **({"seats": seats[period]} if limited else {}),
-            "exams": [instance.exam_labels[exam] for exam in exams],
+            "exams": [labels[exam] for exam in exams],
         }
         for period, exams in enumerate(exams_by_period(problem, timetable))
     ]
@@ -125,9 +190,17 @@ def pair_rows(instance: Instance, timetable: np.ndarray, most: int = 20) -> list
     ]
 
 
-def student_rows(instance: Instance, timetable: np.ndarray, student: str) -> list[Row]:
+def student_rows(
+    instance: Instance, timetable: np.ndarray, student: str, rooms: np.ndarray | None = None
+) -> list[Row]:
+    problem, places = instance.problem, room_names(instance, rooms)
     return [
-        {"when": instance.period_name(timetable[exam]), "exam": instance.exam_labels[exam]}
+        {
+            "when": instance.period_name(timetable[exam]),
+            "exam": instance.exam_labels[exam],
+            **({} if problem.exam_minutes is None else {"minutes": instance.minutes_of(exam)}),
+            **({} if problem.rooms is None else {"room": places[exam]}),
+        }
         for exam in exams_of(instance, timetable, student)
     ]
 

@@ -10,7 +10,6 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from data.calendars.calendar import Calendar
 from data.instances import Instance
 from fuzzy.support.version import VERSION
 
@@ -20,8 +19,13 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029]")
 _ESCAPES = str.maketrans({"\\": r"\\", ";": r"\;", ",": r"\,", "\n": r"\n"})
 
 
-def write_events(instance: Instance, timetable: np.ndarray, exams: Sequence[int], issued: Issued) -> bytes:
-    """An event that differs from what was `issued` gets the next SEQUENCE, and `issued` is updated."""
+def write_events(
+    instance: Instance, timetable: np.ndarray, exams: Sequence[int], issued: Issued, places: Sequence[str]
+) -> bytes:
+    """An event that differs from what was `issued` gets the next SEQUENCE, and `issued` is updated.
+
+    `places` names the rooms of each exam.
+    """
     import icalendar
 
     class Text(icalendar.vText):
@@ -30,29 +34,35 @@ def write_events(instance: Instance, timetable: np.ndarray, exams: Sequence[int]
             return self.translate(_ESCAPES).encode()
 
     calendar, names = instance.calendar, instance.problem.enrolments.exams
-    assert calendar is not None
-    zone = ZoneInfo(calendar.time_zone) if calendar.time_zone else None  # none: the clock on the hall's wall
+    starts = instance.starts
+    assert starts is not None
+    # Without a zone, the time is that of the clock on the hall's wall.
+    zone = ZoneInfo(calendar.time_zone) if calendar and calendar.time_zone else None
+    session = (calendar.session or calendar.usual_session) if calendar else f"{starts[0]:%Y-%m}"
     feed = icalendar.Calendar()
     feed.add("prodid", f"-//Fuzzy Workbench//{VERSION}//EN")
     feed.add("version", "2.0")
     stamp = dt.datetime.now(dt.UTC)
     for exam in exams:
-        start = calendar.schedule[timetable[exam]].start.replace(tzinfo=zone)
-        identifier = _identifier(calendar, names[exam])
+        start = starts[timetable[exam]].replace(tzinfo=zone)
+        identifier = _identifier(session, names[exam])
         event = icalendar.Event()
         event.add("uid", identifier)
         event.add("dtstamp", stamp)
         event.add("summary", Text(_CONTROL.sub(" ", instance.exam_labels[exam].replace("\r\n", "\n"))))
         event.add("dtstart", start)
-        event.add("dtend", start + dt.timedelta(minutes=calendar.minutes))
+        event.add("dtend", start + dt.timedelta(minutes=instance.minutes_of(exam) or 0))
+        if places[exam]:
+            event.add("location", Text(_CONTROL.sub(" ", places[exam])))
         content = _content(event)
         before, sequence = issued.get(identifier, (content, 0))
         issued[identifier] = content, sequence + (before != content)
         event.add("sequence", issued[identifier][1])
         feed.add_component(event)
     if zone is not None:
-        last = calendar.schedule[-1].start.date()
-        feed.add_missing_timezones(calendar.first_day - dt.timedelta(366), last + dt.timedelta(366))
+        feed.add_missing_timezones(
+            starts[0].date() - dt.timedelta(366), starts[-1].date() + dt.timedelta(366)
+        )
     return feed.to_ical()
 
 
@@ -67,13 +77,14 @@ def learn_events(raw: bytes, issued: Issued) -> None:
                 issued[identifier] = _content(event), sequence
 
 
-def _identifier(calendar: Calendar, exam: str) -> str:
+def _identifier(session: str, exam: str) -> str:
     """No file's name plays a part. The session tells an exam from its resit."""
-    return _digest(calendar.session or calendar.usual_session, exam) + "@fuzzy-workbench"
+    return _digest(session, exam) + "@fuzzy-workbench"
 
 
 def _content(event: Any) -> str:
-    return _digest(str(event["summary"]), event.start.isoformat(), event.end.isoformat())
+    place = [str(event["location"])] if "location" in event else []
+    return _digest(str(event["summary"]), event.start.isoformat(), event.end.isoformat(), *place)
 
 
 def _digest(*parts: str) -> str:

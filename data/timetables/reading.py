@@ -1,4 +1,4 @@
-"""Timetables back in: `.sol`, and tables as we wrote them or as someone edited them."""
+"""Timetables back in: `.sol`, `.sln`, and tables as we wrote them or as someone edited them."""
 
 import datetime as dt
 import re
@@ -6,13 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from data.calendars.dates import date_readings, parse_time, split_time
 from data.enrolments.headings import classify
 from data.instances import Instance
+from data.itc2007.solution import read_solution
 from data.tables.names import NameIndex, as_number, name_key, quoted, some
 from data.tables.rows import (
     HEADER_SEARCH,
@@ -25,8 +26,10 @@ from data.tables.rows import (
     read_tables,
 )
 from data.tables.sources import File, file_at, is_workbook, unpack, without_encoding_option
-from data.timetables.writing import AS_EXPORTED, BY_EXAM, BY_PERIOD
+from data.timetables.places import PlaceReader, Places
+from data.timetables.writing import AS_EXPORTED, BY_EXAM, BY_PERIOD, BY_ROOM, BY_STUDENT
 from fuzzy.support.errors import InputError
+from search.problem.room_checks import room_rows
 
 UNPLACED = -1
 _MOST_UNPACKED = 500 * 2**20  # our own workbook spells out every student's timetable
@@ -34,18 +37,26 @@ _HEADINGS = {
     "period": r"(exam)?(period|slot|timeslot|session)(number|no|index|id)?",
     "date": r"(exam|start)?(date|datetime|dateandtime)",
     "time": r"(exam|start)?time|starts?",
+    "room": r"(exam)?(room|venue|location|hall)s?(name|code|number|no|id)?",
 }
 _SERIAL_ZERO = dt.date(1899, 12, 30)  # spreadsheets count days from here
 
-Placements = dict[int, dict[int, str]]  # for each exam, each period that it is given, and where
+Given = TypeVar("Given", int, Places)
+Placements = dict[
+    int, dict[Given, str]
+]  # for each exam, each period or set of rooms that it is given, and where
 
 
 @dataclass(frozen=True, eq=False)
 class Timetable:
-    """`periods` has one entry per exam, from 0, and -1 for an exam that the file leaves out."""
+    """`periods` has one entry per exam, from 0, and -1 for an exam that the file leaves out.
+
+    Where the problem has rooms, `rooms` has a row of exam, room and students for each that the file gives.
+    """
 
     periods: np.ndarray
     notes: tuple[str, ...]
+    rooms: np.ndarray | None = None
 
 
 class _Layout(NamedTuple):
@@ -54,6 +65,7 @@ class _Layout(NamedTuple):
     period: int | None = None
     date: int | None = None
     time: int | None = None
+    room: int | None = None
 
 
 def load_timetable(instance: Instance, path: str | Path) -> Timetable:
@@ -65,16 +77,20 @@ def read_timetable(instance: Instance, name: str, raw: bytes) -> Timetable:
     if len(files) != 1:
         raise InputError("the archive must hold one timetable", name)
     file, index = files[0], NameIndex(instance.problem.enrolments.exams)
+    if file.suffix == ".sln" and not is_workbook(file):
+        periods, rows = read_solution(file.text(None, []), file.name, instance.problem)
+        return Timetable(periods, (), rows)
     if file.suffix == ".sol" and not is_workbook(file):
         tables = [_sol_table(file, index, notes)]
     else:
         tables = read_tables(file, None, notes, _MOST_UNPACKED)
+    tables = [table for table in tables if table.sheet != BY_ROOM] or tables
     laid_out = [(table, layout) for table in tables if (layout := _find_layout(table, index))]
     if not laid_out:
         raise InputError("expected a column `exam`, and either `period` or `date` and `time`", name, "row 1")
     sheets = {table.sheet: _placements(instance, index, table, layout) for table, layout in laid_out}
     periods = np.full(instance.problem.exam_count, UNPLACED)
-    for exam, given in _reconcile(sheets, notes).items():
+    for exam, given in _reconcile(sheets, UNPLACED, "", notes).items():
         if len(given) > 1:
             first, second, *_ = given.values()
             cause = f"exam {quoted(instance.problem.enrolments.exams[exam])} has another period at {first}"
@@ -82,13 +98,54 @@ def read_timetable(instance: Instance, name: str, raw: bytes) -> Timetable:
         periods[exam] = next(iter(given))
     if not any(layout.date is not None for _, layout in laid_out):
         periods = _from_zero(instance, periods, notes)
-    return Timetable(periods, without_encoding_option(notes))
+    rooms = None if instance.problem.rooms is None else _rooms(instance, index, laid_out, notes)
+    return Timetable(periods, without_encoding_option(notes), rooms)
+
+
+def _rooms(
+    instance: Instance, index: NameIndex, laid_out: list[tuple[Table, _Layout]], notes: list[str]
+) -> np.ndarray:
+    """A split exam has its rooms in one cell, or else a row for each."""
+    read, find_exam = cache(PlaceReader(instance.problem).read), cache(index.find)
+    sheets: dict[str | None, Placements[Places]] = {}
+    for table, layout in laid_out:
+        cells: dict[int, dict[str, int]] = {}
+        for number, row in enumerate(table.rows[layout.first_row :], layout.first_row):
+            if layout.room is not None and (exam := find_exam(cell(row, layout.exam))) is not None:
+                cells.setdefault(exam, {}).setdefault(cell(row, layout.room), number)
+        for exam, texts in cells.items():
+            if table.sheet != BY_STUDENT:
+                texts = {"; ".join(texts): min(texts.values())}
+            for text, number in texts.items():
+                try:
+                    given = sheets.setdefault(table.sheet, {}).setdefault(exam, {})
+                    given[read(exam, text)] = table.place(number)
+                except InputError as error:
+                    raise table.error(error.cause, number) from None
+    rows = []
+    for exam, given in _reconcile(sheets, (), "the rooms of ", notes).items():
+        if len(given) > 1:
+            first, second, *_ = given.values()
+            cause = f"exam {quoted(instance.problem.enrolments.exams[exam])} has another room at {first}"
+            raise InputError(cause, laid_out[0][0].source, second)
+        rows += [(exam, *place) for place in next(iter(given))]
+    return room_rows(instance.problem, rows)
 
 
 def _sol_table(file: File, index: NameIndex, notes: list[str]) -> Table:
-    """The period is a line's last word, so that an exam's name may hold spaces."""
+    """The period is a line's last word, so that an exam's name may hold spaces. Rooms follow an `@`."""
     rows: list[tuple[str, ...]] = []
     for line in map(str.strip, file.text(None, notes).split("\n")):
+        if roomed := next(
+            (
+                at
+                for at in re.finditer(r"\s([0-9]+)\s+@\s", line)
+                if index.find(line[: at.start()]) is not None
+            ),
+            None,
+        ):
+            rows.append((line[: roomed.start()], roomed[1], line[roomed.end() :]))
+            continue
         words = line.rsplit(None, 1)
         if words and index.find(words[0]) is None and (split := re.fullmatch(r"(.*)[,;]\s*(\S+)", line)):
             words = list(split.groups())
@@ -118,13 +175,13 @@ def _find_layout(table: Table, index: NameIndex) -> _Layout | None:
     if table.unit == "line" or (
         all(is_blank(row[2:]) for row in filled) and any(_whole(cell(row, 1)) is not None for row in filled)
     ):
-        return _Layout(0, exam=0, period=1)
+        return _Layout(0, exam=0, period=1, room=2)
     return None
 
 
-def _placements(instance: Instance, index: NameIndex, table: Table, layout: _Layout) -> Placements:
+def _placements(instance: Instance, index: NameIndex, table: Table, layout: _Layout) -> Placements[int]:
     find_exam, find_period = cache(index.find), _period_finder(instance, table, layout)
-    placements: Placements = {}
+    placements: Placements[int] = {}
     for number, row in enumerate(table.rows[layout.first_row :], layout.first_row):
         name = cell(row, layout.exam)
         exam = find_exam(name)
@@ -224,17 +281,19 @@ def _whole(text: str) -> int | None:
     return -int(number) if text.startswith("-") else int(number)
 
 
-def _reconcile(sheets: dict[str | None, Placements], notes: list[str]) -> Placements:
+def _reconcile(
+    sheets: dict[str | None, Placements[Given]], nothing: Given, what: str, notes: list[str]
+) -> Placements[Given]:
     """Our workbook shows each exam on several sheets. Where one of them was edited, the edit stands."""
     exported = sheets.get(AS_EXPORTED, {})
     views = {name: placements for name, placements in sheets.items() if name != AS_EXPORTED}
-    merged: Placements = {}
+    merged: Placements[Given] = {}
     for name, placements in views.items():
         for exam, given in placements.items():
             merged[exam] = {**given, **merged.get(exam, {})}
         if name in (BY_EXAM, BY_PERIOD):
             for exam in exported.keys() - placements.keys():
-                merged.setdefault(exam, {})[UNPLACED] = f"sheet {quoted(name)}, where its row is gone"
+                merged.setdefault(exam, {})[nothing] = f"sheet {quoted(name)}, where its row is gone"
     edited = 0
     for exam, given in merged.items():
         before = next(iter(exported.get(exam, ())), None)
@@ -244,7 +303,7 @@ def _reconcile(sheets: dict[str | None, Placements], notes: list[str]) -> Placem
             edited += 1
     if edited:
         notes.append(
-            f"The sheets differ on {edited:,} of the exams; what was edited since the export stands."
+            f"The sheets differ on {what}{edited:,} of the exams; what was edited since the export stands."
         )
     return merged
 

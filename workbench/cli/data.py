@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from data import benchmarks, generate, samples
-from data.catalogue.download import Installed, fetch, import_benchmarks
+from data import benchmarks, competition_sets, generate, samples
+from data.catalogue.download import COLLECTIONS, Installed, fetch, import_benchmarks, members_of
 from data.catalogue.toronto import data_folder
 from data.enrolments.writing import write_enrolments
 from workbench.cli.arguments import AsJson
@@ -22,6 +22,7 @@ def list_instances(as_json: AsJson = False) -> None:
     """Show the samples, the benchmarks and the saved instances."""
     entries = [(sample, "synthetic", True, None) for sample in samples().values()]
     entries += [(entry, "benchmark", entry.available, entry.best_known) for entry in benchmarks().values()]  # type: ignore[misc]
+    entries += [(entry, "benchmark", entry.available, None) for entry in competition_sets().values()]  # type: ignore[misc]
     rows = [
         {
             "name": entry.name,
@@ -29,6 +30,8 @@ def list_instances(as_json: AsJson = False) -> None:
             "available": here,
             **{count: getattr(entry, count) for count in _COUNTS},
             "best_known": best,
+            "rooms": getattr(entry, "rooms", 0),
+            "best_published_mean": getattr(entry, "best_published_mean", None),
         }
         for entry, kind, here, best in entries
     ]
@@ -37,14 +40,14 @@ def list_instances(as_json: AsJson = False) -> None:
         print_json({"folder": str(data_folder()), "instances": rows, "saved": saved})
         return
     print_table(
-        ("name", "kind", "here", *_COUNTS, "best known"),
+        ("name", "kind", "here", *_COUNTS, "rooms", "best known", "best published mean"),
         (
             (
                 row["name"],
                 row["kind"],
                 "yes" if row["available"] else "no",
                 *(f"{row[count]:,}" for count in _COUNTS),
-                row["best_known"] or "",
+                *(row[key] or "" for key in ("rooms", "best_known", "best_published_mean")),
             )
             for row in rows
         ),
@@ -53,20 +56,25 @@ def list_instances(as_json: AsJson = False) -> None:
     if saved:
         say(f"\nSaved in the workspace: {', '.join(saved)}")
     if not all(row["available"] for row in rows):
-        say(f"\n`fwb data fetch` downloads the benchmarks (0.6 MB) to {data_folder()}.")
+        say(f"\n`fwb data fetch all` downloads the benchmarks (3 MB) to {data_folder()}.")
 
 
 @commands.command("fetch")
-def fetch_benchmarks() -> None:
-    """Download the 13 Toronto instances of Carter, Laporte and Lee."""
+def fetch_benchmarks(
+    collection: Annotated[str, typer.Argument(metavar="[SET]", help="toronto, itc2007 or all.")] = "toronto",
+) -> None:
+    """Download the 13 Toronto instances of Carter, Laporte and Lee, or the 12 of ITC2007."""
     with progress_bar() as show:
-        installed = fetch(lambda what, share: show(share, f"fetching {what}"))
+        for each in COLLECTIONS if collection.lower() == "all" else [collection.lower()]:
+            installed = fetch(lambda what, share: show(share, f"fetching {what}"), each)
     _report(installed)
 
 
 @commands.command("import")
-def import_files(path: Annotated[str, typer.Argument(metavar="PATH", help="A folder or a zip.")]) -> None:
-    """Take the Toronto instances from a copy that you have."""
+def import_files(
+    path: Annotated[str, typer.Argument(metavar="PATH", help="A folder, a zip or one file.")],
+) -> None:
+    """Take Toronto or ITC2007 instances from a copy that you have."""
     _report(import_benchmarks(path))
 
 
@@ -93,7 +101,8 @@ def generate_instance(
 
 def _report(installed: Installed) -> None:
     if installed.rejected:
-        note(
-            f"Left out, because they differ from version I of the benchmark: {', '.join(installed.rejected)}"
-        )
-    say(f"{len(installed.names)} of {len(benchmarks())} Toronto instances are in {installed.folder}.")
+        note(f"Left out, because they differ from the published files: {', '.join(installed.rejected)}")
+    for collection, title in COLLECTIONS.items():
+        names = members_of(collection)
+        if here := len(set(names) & set(installed.names)):
+            say(f"{here} of {len(names)} {title} instances are in {installed.folder}.")

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import typer
@@ -44,7 +44,7 @@ def runs(
             run["instance"],
             run["method"],
             run["controller"] or "none",
-            "infeasible" if run["cost"] is None else f"{run['cost']:.4f}",
+            _cost_text(run),
             f"{run['seconds']:.2f}",
         )
         for run in listed
@@ -52,6 +52,13 @@ def runs(
     print_table(("run", "instance", "method", "controller", "cost", "seconds"), rows, text_columns=4)
     if changed := list(dict.fromkeys(text for run in listed for text in run["out_of_date"])):
         say(f"\n* Out of date. {' '.join(changed)}")
+
+
+def _cost_text(summary: dict[str, Any]) -> str:
+    if summary["cost"] is None:
+        return "infeasible"
+    is_total = summary.get("figure") == "penalty" and isinstance(summary.get("penalty"), int)
+    return f"{summary['penalty']:,} total" if is_total else f"{summary['cost']:.4f}"
 
 
 def repeat(
@@ -109,5 +116,5 @@ def report(
             note("This run found no feasible timetable.")
             raise typer.Exit(1)
         else:
-            workspace.exports.save(stored.instance, stored.result.timetable, out)
+            workspace.exports.save(stored.instance, stored.result.timetable, out, rooms=stored.result.rooms)
     say(f"Wrote {out}")

@@ -1,7 +1,7 @@
 """`fwb solve`."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -33,7 +33,7 @@ from workbench.workspace.provenance import standing
 Outputs = Annotated[
     list[Path] | None,
     typer.Option(
-        "--out", metavar="FILE", help="Write .sol, .csv, .xlsx, .ics or an .html report; may repeat."
+        "--out", metavar="FILE", help="Write .sol, .sln, .csv, .xlsx, .ics or an .html report; may repeat."
     ),
 ]
 
@@ -121,19 +121,24 @@ def carry_out(
     return finished
 
 
-def describe_cost(instance: Instance, penalty: int, cost: float) -> str:
+def describe_cost(instance: Instance, penalty: int, cost: float, components: Mapping[str, int]) -> str:
+    stick = instance.yardstick
     text = f"cost {cost:.4f} per student (penalty {penalty:,})"
-    if instance.best_known is None:
-        return text
-    gap = round(cost / instance.best_known - 1, 4)
-    relation = f"{abs(gap):.2%} {'above' if gap > 0 else 'below'}" if gap else "level with"
-    return f"{text}, {relation} the best known {instance.best_known:.4f}"
+    if stick.students is not None:
+        text = f"total penalty {penalty:,}"
+    if (gap := stick.gap(cost)) is not None:
+        relation = f"{abs(gap):.2%} {'above' if gap > 0 else 'below'}" if round(gap, 4) else "level with"
+        text += f", {relation} the {stick.reference_name} {stick.reference_text}"
+    if len(components) > 1:
+        text += "\n  " + ", ".join(f"{name.replace('_', ' ')} {part:,}" for name, part in components.items())
+    return text
 
 
 def describe_size(instance: Instance) -> str:
     problem = instance.problem
     people = f"{problem.exam_count:,} exams, {problem.student_count:,} students"
-    return f"{instance.name}: {people}, {problem.periods} periods"
+    rooms = "" if problem.rooms is None else f", {counted(len(problem.rooms), 'room')}"
+    return f"{instance.name}: {people}, {problem.periods} periods{rooms}"
 
 
 def _controller(reference: str | None) -> ControllerChoice:
@@ -160,7 +165,9 @@ def _write(finished: Run, path: Path, name: str | None) -> None:
         elif finished.result.timetable is None:
             note(f"{path} was not written, because there is no feasible timetable.")
         else:
-            Workspace().exports.save(finished.instance, finished.result.timetable, path)
+            Workspace().exports.save(
+                finished.instance, finished.result.timetable, path, rooms=finished.result.rooms
+            )
     except InputError as error:
         kept = f"; the timetable is kept, for `fwb report {name} --out FILE`" if name else ""
         raise InputError(error.cause + kept, error.source, error.place) from None
@@ -177,6 +184,6 @@ def _describe(finished: Run, name: str | None) -> None:
     if result.penalty is None or result.cost is None:
         say("No feasible timetable was found.")
     else:
-        say(f"Feasible: {describe_cost(finished.instance, result.penalty, result.cost)}")
+        say(f"Feasible: {describe_cost(finished.instance, result.penalty, result.cost, result.components)}")
     if name:
         say(f"Stored as run {name}")

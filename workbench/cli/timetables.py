@@ -26,7 +26,9 @@ from workbench.cli.console import note, print_json, say
 from workbench.cli.solve import describe_cost, describe_size
 from workbench.workspace import Workspace
 
-TimetableFile = Annotated[str, typer.Argument(metavar="TIMETABLE", help="A .sol, CSV or spreadsheet file.")]
+TimetableFile = Annotated[
+    str, typer.Argument(metavar="TIMETABLE", help="A .sol, .sln, CSV or spreadsheet file.")
+]
 
 
 @reads_enrolments
@@ -41,13 +43,14 @@ def check(
     """Score a timetable, and list every constraint that it breaks."""
     loaded = open_instance(instance, periods, calendar, reading)
     given = _open_timetable(loaded, timetable)
-    report = search.check(loaded.problem, given.periods)
+    report = search.check(loaded.problem, given.periods, given.rooms)
     if as_json:
         violations = [asdict(violation) for violation in report.violations]
-        figures = score(loaded, report.feasible, report.penalty, report.cost)
+        figures = score(loaded, report.feasible, report.penalty, report.cost, report.components)
         print_json({**figures, "violations": violations, "notes": [*loaded.notes, *given.notes]})
     elif report.feasible:
-        say(f"{describe_size(loaded)}\nFeasible: {describe_cost(loaded, report.penalty, report.cost)}")
+        cost = describe_cost(loaded, report.penalty, report.cost, report.components)
+        say(f"{describe_size(loaded)}\nFeasible: {cost}")
     else:
         say(f"{describe_size(loaded)}\nInfeasible: {counted(len(report.violations), 'broken constraint')}")
         for violation in report.violations:
@@ -60,7 +63,7 @@ def check(
 def export(
     instance: InstanceName,
     timetable: TimetableFile,
-    out: Annotated[Path, typer.Argument(metavar="OUT", help="A .sol, .csv, .xlsx or .ics file.")],
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="A .sol, .sln, .csv, .xlsx or .ics file.")],
     student: Annotated[str | None, typer.Option(metavar="NAME", help="Only this student's exams.")] = None,
     periods: Periods = None,
     calendar: CalendarFile = None,
@@ -72,10 +75,10 @@ def export(
     if same_file(timetable, out):
         raise InputError("this is the timetable that is being read; choose another name", out)
     given = _open_timetable(loaded, timetable)
-    if violations := search.check(loaded.problem, given.periods).violations:
+    if violations := search.check(loaded.problem, given.periods, given.rooms).violations:
         note(f"{timetable} is infeasible, so it was not exported: {violations[0].message}. See `fwb check`.")
         raise typer.Exit(1)
-    Workspace().exports.save(loaded, given.periods, out, student)
+    Workspace().exports.save(loaded, given.periods, out, student, given.rooms)
     say(f"Wrote {out}")
 
 

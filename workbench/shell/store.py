@@ -3,8 +3,9 @@
 from functools import lru_cache
 from pathlib import Path
 
-from data import Instance, benchmarks, samples
+from data import Instance, samples
 from data.catalogue.toronto import data_folder
+from data.instances import all_benchmarks
 from workbench.shell import state
 from workbench.workspace import Workspace
 
@@ -15,7 +16,7 @@ def workspace() -> Workspace:
 
 def instance_names() -> list[str]:
     """The samples, the user's own instances, and the benchmarks that are on this computer."""
-    present = [name for name, benchmark in benchmarks().items() if benchmark.available]
+    present = [name for name, benchmark in all_benchmarks().items() if benchmark.available]
     return list(dict.fromkeys([*samples(), *workspace().instances.names(), *present]))
 
 

@@ -24,14 +24,26 @@ class Exports:
         self.record = record
 
     def write(
-        self, instance: Instance, timetable: np.ndarray, suffix: str, student: str | None = None
+        self,
+        instance: Instance,
+        timetable: np.ndarray,
+        suffix: str,
+        student: str | None = None,
+        rooms: np.ndarray | None = None,
     ) -> bytes:
         with self._issued(suffix) as issued:
-            return write_timetable(instance, timetable, suffix, student, issued)
+            return write_timetable(instance, timetable, suffix, student, issued, rooms)
 
-    def save(self, instance: Instance, timetable: np.ndarray, path: Path, student: str | None = None) -> None:
+    def save(
+        self,
+        instance: Instance,
+        timetable: np.ndarray,
+        path: Path,
+        student: str | None = None,
+        rooms: np.ndarray | None = None,
+    ) -> None:
         with self._issued(path.suffix) as issued:
-            save_timetable(instance, timetable, path, student, issued)
+            save_timetable(instance, timetable, path, student, issued, rooms)
 
     @contextmanager
     def _issued(self, suffix: str) -> Iterator[Issued]:

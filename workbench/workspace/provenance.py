@@ -13,7 +13,7 @@ import fuzzy
 from data import Calendar, Instance, ReadOptions, load_calendar, load_instance, make_instance, read_enrolments
 from data.tables.names import counted, quoted
 from data.tables.sources import same_file
-from data.timetables.analysis import carry_over
+from data.timetables.analysis import carry_over, carry_rooms
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
 from search import check
@@ -172,7 +172,8 @@ def _read_once(load: Callable[[Path], Any], path: Path, _stamp: object) -> Any:
 @lru_cache(maxsize=256)
 def _digest(path: Path, options: ReadOptions, _stamp: object) -> str | None:
     with suppress(InputError):
-        return make_instance(read_enrolments(path, options), periods=1).digest
+        reading = read_enrolments(path, options)
+        return make_instance(reading, reading.periods or 1).digest
     return None
 
 
@@ -185,7 +186,8 @@ def _faults(run: Run, enrolments: Path | None, calendar_file: Path | None, _stam
     except InputError as error:
         return (error.cause,)
     timetable = carry_over(then, np.asarray(run.result.timetable), now)
-    return tuple(violation.message for violation in check(now.problem, timetable).violations)
+    report = check(now.problem, timetable, carry_rooms(then, run.result.rooms, now))
+    return tuple(violation.message for violation in report.violations)
 
 
 def _reloaded(then: Instance, enrolments: Path | None, calendar: Calendar | None) -> Instance:

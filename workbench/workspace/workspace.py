@@ -15,7 +15,6 @@ from data import (
     Calendar,
     Instance,
     ReadOptions,
-    benchmarks,
     calendar_toml,
     load_calendar,
     load_instance,
@@ -23,6 +22,7 @@ from data import (
 )
 from data.enrolments.options import Reading
 from data.enrolments.stored import enrolments_json
+from data.instances import all_benchmarks
 from data.presets import load_preset, preset_names
 from data.tables.names import name_key, quoted
 from fuzzy import Controller
@@ -96,7 +96,7 @@ class Workspace:
     def save_instance(self, reading: Reading, name: str | None = None, periods: int | None = None) -> Version:
         """Keep uploaded enrolments, with the period count to use by default. The name may get a suffix."""
         name = (reading.name if name is None else name).strip()
-        if name_key(name) in (*samples(), *benchmarks()):
+        if name_key(name) in (*samples(), *all_benchmarks()):
             name += " (uploaded)"
         kept = replace(reading, name=name, periods=periods or reading.periods)
         return self.instances.save(name, enrolments_json(kept))
