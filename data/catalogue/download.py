@@ -1,4 +1,4 @@
-"""Puts the benchmarks' files in the data folder, from the network or from a copy, checked against their sums."""
+"""Puts benchmarks in the data folder, from the network or from a copy, checked against their sums."""
 
 import hashlib
 import logging

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -39,6 +39,7 @@ _HEADINGS = {
     "time": r"(exam|start)?time|starts?",
     "room": r"(exam)?(room|venue|location|hall)s?(name|code|number|no|id)?",
 }
+_BEFORE_ROOMS = re.compile(r"\s([0-9]+)\s+@\s")
 _SERIAL_ZERO = dt.date(1899, 12, 30)  # spreadsheets count days from here
 
 Given = TypeVar("Given", int, Places)
@@ -52,11 +53,26 @@ class Timetable:
     """`periods` has one entry per exam, from 0, and -1 for an exam that the file leaves out.
 
     Where the problem has rooms, `rooms` has a row of exam, room and students for each that the file gives.
+    The rest is filled only for an `outdated` file: the exams that are gone, by name and with their times, and
+    by exam the times and rooms that are gone. An exam whose time is gone has the period after the last.
     """
 
     periods: np.ndarray
     notes: tuple[str, ...]
     rooms: np.ndarray | None = None
+    dropped: dict[str, str] = field(default_factory=dict)
+    lost_times: dict[int, str] = field(default_factory=dict)
+    lost_rooms: dict[int, str] = field(default_factory=dict)
+
+
+class _Stale(NamedTuple):
+    dropped: dict[str, str]
+    lost_times: dict[int, str]
+    lost_rooms: dict[int, str]
+
+
+class _NoSuchPeriod(InputError):
+    pass
 
 
 class _Layout(NamedTuple):
@@ -68,11 +84,13 @@ class _Layout(NamedTuple):
     room: int | None = None
 
 
-def load_timetable(instance: Instance, path: str | Path) -> Timetable:
-    return read_timetable(instance, *file_at(path))
+def load_timetable(instance: Instance, path: str | Path, outdated: bool = False) -> Timetable:
+    return read_timetable(instance, *file_at(path), outdated)
 
 
-def read_timetable(instance: Instance, name: str, raw: bytes) -> Timetable:
+def read_timetable(instance: Instance, name: str, raw: bytes, outdated: bool = False) -> Timetable:
+    """An `outdated` file may name exams, times and rooms that the instance no longer has."""
+    stale = _Stale({}, {}, {}) if outdated else None
     files, notes = unpack([File(name, raw)]), list[str]()
     if len(files) != 1:
         raise InputError("the archive must hold one timetable", name)
@@ -88,7 +106,7 @@ def read_timetable(instance: Instance, name: str, raw: bytes) -> Timetable:
     laid_out = [(table, layout) for table in tables if (layout := _find_layout(table, index))]
     if not laid_out:
         raise InputError("expected a column `exam`, and either `period` or `date` and `time`", name, "row 1")
-    sheets = {table.sheet: _placements(instance, index, table, layout) for table, layout in laid_out}
+    sheets = {table.sheet: _placements(instance, index, table, layout, stale) for table, layout in laid_out}
     periods = np.full(instance.problem.exam_count, UNPLACED)
     for exam, given in _reconcile(sheets, UNPLACED, "", notes).items():
         if len(given) > 1:
@@ -98,12 +116,16 @@ def read_timetable(instance: Instance, name: str, raw: bytes) -> Timetable:
         periods[exam] = next(iter(given))
     if not any(layout.date is not None for _, layout in laid_out):
         periods = _from_zero(instance, periods, notes)
-    rooms = None if instance.problem.rooms is None else _rooms(instance, index, laid_out, notes)
-    return Timetable(periods, without_encoding_option(notes), rooms)
+    rooms = None if instance.problem.rooms is None else _rooms(instance, index, laid_out, notes, stale)
+    return Timetable(periods, without_encoding_option(notes), rooms, *stale or ())
 
 
 def _rooms(
-    instance: Instance, index: NameIndex, laid_out: list[tuple[Table, _Layout]], notes: list[str]
+    instance: Instance,
+    index: NameIndex,
+    laid_out: list[tuple[Table, _Layout]],
+    notes: list[str],
+    stale: _Stale | None,
 ) -> np.ndarray:
     """A split exam has its rooms in one cell, or else a row for each."""
     read, find_exam = cache(PlaceReader(instance.problem).read), cache(index.find)
@@ -117,11 +139,13 @@ def _rooms(
             if table.sheet != BY_STUDENT:
                 texts = {"; ".join(texts): min(texts.values())}
             for text, number in texts.items():
+                given = sheets.setdefault(table.sheet, {}).setdefault(exam, {})
                 try:
-                    given = sheets.setdefault(table.sheet, {}).setdefault(exam, {})
                     given[read(exam, text)] = table.place(number)
                 except InputError as error:
-                    raise table.error(error.cause, number) from None
+                    if stale is None:
+                        raise table.error(error.cause, number) from None
+                    given[()], stale.lost_rooms[exam] = table.place(number), text
     rows = []
     for exam, given in _reconcile(sheets, (), "the rooms of ", notes).items():
         if len(given) > 1:
@@ -136,15 +160,9 @@ def _sol_table(file: File, index: NameIndex, notes: list[str]) -> Table:
     """The period is a line's last word, so that an exam's name may hold spaces. Rooms follow an `@`."""
     rows: list[tuple[str, ...]] = []
     for line in map(str.strip, file.text(None, notes).split("\n")):
-        if roomed := next(
-            (
-                at
-                for at in re.finditer(r"\s([0-9]+)\s+@\s", line)
-                if index.find(line[: at.start()]) is not None
-            ),
-            None,
-        ):
-            rows.append((line[: roomed.start()], roomed[1], line[roomed.end() :]))
+        splits = [(line[: at.start()], at[1], line[at.end() :]) for at in _BEFORE_ROOMS.finditer(line)]
+        if splits and index.find(line.rsplit(None, 1)[0]) is None and not line.startswith("# "):
+            rows.append(next((each for each in splits if index.find(each[0]) is not None), splits[0]))
             continue
         words = line.rsplit(None, 1)
         if words and index.find(words[0]) is None and (split := re.fullmatch(r"(.*)[,;]\s*(\S+)", line)):
@@ -179,22 +197,32 @@ def _find_layout(table: Table, index: NameIndex) -> _Layout | None:
     return None
 
 
-def _placements(instance: Instance, index: NameIndex, table: Table, layout: _Layout) -> Placements[int]:
+def _placements(
+    instance: Instance, index: NameIndex, table: Table, layout: _Layout, stale: _Stale | None
+) -> Placements[int]:
     find_exam, find_period = cache(index.find), _period_finder(instance, table, layout)
     placements: Placements[int] = {}
     for number, row in enumerate(table.rows[layout.first_row :], layout.first_row):
         name = cell(row, layout.exam)
-        exam = find_exam(name)
+        exam, when = (
+            find_exam(name),
+            (cell(row, layout.period), cell(row, layout.date), cell(row, layout.time)),
+        )
         if exam is None:
             nothing = not (name or cell(row, layout.period) or cell(row, layout.date))
             if nothing or (table.unit == "row" and (is_footer(row) or is_caption(row))):
                 continue
+            if name and stale is not None:
+                stale.dropped.setdefault(name, " ".join(filter(None, when)))
+                continue
             where = f"{quoted(name)} in {instance.name}" if name else "beside this period"
             raise table.error(f"there is no exam {where}", number)
         try:
-            period = find_period(cell(row, layout.period), cell(row, layout.date), cell(row, layout.time))
+            period = find_period(*when)
         except InputError as error:
-            raise table.error(error.cause, number) from None
+            if stale is None or not isinstance(error, _NoSuchPeriod):
+                raise table.error(error.cause, number) from None
+            period, stale.lost_times[exam] = instance.problem.periods, " ".join(filter(None, when[1:]))
         if period not in placements.setdefault(exam, {}):
             placements[exam][period] = table.place(number)
     return placements
@@ -230,7 +258,9 @@ def _period_finder(instance: Instance, table: Table, layout: _Layout) -> Callabl
         ]
         if len(fits) != 1:
             when = quoted(f"{date} {time}".strip())
-            raise InputError(f"{when} needs a time" if fits else f"the calendar has no period at {when}")
+            if fits:
+                raise InputError(f"{when} needs a time")
+            raise _NoSuchPeriod(f"the calendar has no period at {when}")
         if number is not None:
             bases.intersection_update([number - fits[0]])
         if not bases:

@@ -93,8 +93,9 @@ def write_timetable(
     student: str | None = None,
     issued: Issued | None = None,
     rooms: np.ndarray | None = None,
+    only: Sequence[int] | None = None,
 ) -> bytes:
-    """The content of a file in one of `FORMATS`. CSV and iCalendar can be one student's.
+    """A file in one of `FORMATS`. CSV and iCalendar can hold one student's or `only` some exams.
 
     Where the problem has rooms, `rooms` is needed, as `check` takes it.
     """
@@ -109,9 +110,11 @@ def write_timetable(
     names, places = instance.problem.enrolments.exams, room_names(instance, rooms)
     if instance.problem.rooms is not None and not all(places):
         raise InputError("only a timetable that gives every exam a room can be written")
-    if student is not None and suffix not in (".csv", ".ics"):
+    if (student is not None or only is not None) and suffix not in (".csv", ".ics"):
         raise InputError("one student's timetable is written as .csv or .ics")
-    exams = range(len(names)) if student is None else exams_of(instance, timetable, student)
+    exams = range(len(names)) if only is None else only
+    if student is not None:
+        exams = exams_of(instance, timetable, student)
     if suffix == ".sol":
         ends = [f" @ {place}" if place else "" for place in places]
         lines = (" ".join(f"{names[exam]} {timetable[exam]}{ends[exam]}".split()) for exam in exams)

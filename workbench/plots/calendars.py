@@ -24,5 +24,9 @@ def weights_figure(calendar: Calendar) -> go.Figure:
         hoverongaps=False,
         hovertemplate="%{y} and %{x}: %{z}<extra></extra>",
     )
-    axis = {**day_ticks(calendar), "type": "category", "showgrid": False}
+    axis = {
+        **day_ticks([period.start for period in calendar.schedule]),
+        "type": "category",
+        "showgrid": False,
+    }
     return figure.update_xaxes(axis).update_yaxes(axis, autorange="reversed")

@@ -1,7 +1,7 @@
 """Timetables out, with a record of the iCalendar events that have gone out before."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -30,9 +30,10 @@ class Exports:
         suffix: str,
         student: str | None = None,
         rooms: np.ndarray | None = None,
+        only: Sequence[int] | None = None,
     ) -> bytes:
         with self._issued(suffix) as issued:
-            return write_timetable(instance, timetable, suffix, student, issued, rooms)
+            return write_timetable(instance, timetable, suffix, student, issued, rooms, only)
 
     def save(
         self,

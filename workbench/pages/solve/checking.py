@@ -19,13 +19,27 @@ from workbench.widgets.layout import show_figures, show_notes, show_table, show_
 
 _FILES = "solve.check.files"
 _MOST_SHOWN = 2000
-_KINDS = {"unplaced": "No period", "clash": "Clash", "seats": "Too few seats", "barred": "Not allowed"}
+_KINDS = {
+    "unplaced": "No period",
+    "clash": "Clash",
+    "seats": "Too few seats",
+    "barred": "Not allowed",
+    "length": "Too long",
+    "link": "Linked exams",
+    "daily_limit": "Too many in a day",
+    "no_room": "No room",
+    "room_seats": "Room too small",
+    "room_closed": "Room closed",
+    "room_barred": "Wrong room",
+    "room_shared": "Room shared",
+    "split": "Too many rooms",
+}
 
 
 def render(instance: Instance | None) -> None:
     ask_for_files(
         "solve.check",
-        "A spreadsheet, CSV or .sol file, to check against the instance and calendar on the left",
+        "A spreadsheet, CSV, .sol or .sln file, to check against the instance and calendar on the left",
         partial(state.remember, _FILES),
     )
     files: Files = state.recall(_FILES, ())
@@ -42,7 +56,7 @@ def render(instance: Instance | None) -> None:
         st.success("Feasible: it breaks no constraint.", icon=":material/check_circle:")
         figures = timetable.cost_figures(report.cost, instance.best_known)
         show_figures({**figures, "Penalty": f"{report.penalty:,}"}, timetable.HELP)
-        show_tabs("solve.check.tab", timetable.views(instance, given.periods))
+        show_tabs("solve.check.tab", timetable.views(instance, given.periods, rooms=given.rooms))
     else:
         _show_violations(report, name)
 
@@ -65,4 +79,4 @@ def _show_violations(report: Report, name: str) -> None:
 @lru_cache(maxsize=1)
 def _checked(instance: Instance, name: str, raw: bytes) -> tuple[Timetable, Report]:
     given = read_timetable(instance, name, raw)
-    return given, check(instance.problem, given.periods)
+    return given, check(instance.problem, given.periods, given.rooms)

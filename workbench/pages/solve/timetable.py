@@ -9,8 +9,9 @@ import streamlit as st
 from data import Instance
 from data.tables.names import name_key
 from data.timetables.analysis import hardships, pair_rows, student_rows, timetable_rows
+from data.timetables.writing import formats_for
 from tuning.runs import Run
-from workbench.plots.timetables import gaps_figure, load_figure
+from workbench.plots.timetables import gaps_figure, load_figure, rooms_figure
 from workbench.shell import state, store
 from workbench.shell.guard import guard
 from workbench.text import markdown_text
@@ -28,6 +29,10 @@ _FORMATS = {
     ".csv": ("CSV", "A row for each exam."),
     ".ics": ("iCalendar", "Every exam as an event, for calendar apps."),
     ".sol": ("Solution file", "An exam and its period on each line, for other solvers and scorers."),
+    ".sln": (
+        "ITC2007 solution",
+        "A period and a room on each line, as the competition's validator reads it.",
+    ),
 }
 _MOST_EXAMS = 80
 _UNMARKED = Standing(())
@@ -45,18 +50,26 @@ def cost_figures(cost: float | None, best_known: float | None, label: str = "Cos
 
 
 def views(
-    instance: Instance, timetable: np.ndarray, run: Run | None = None, standing: Standing = _UNMARKED
+    instance: Instance,
+    timetable: np.ndarray,
+    run: Run | None = None,
+    standing: Standing = _UNMARKED,
+    rooms: np.ndarray | None = None,
 ) -> dict[str, Callable[[], object]]:
+    """The rooms are the run's, unless they are given."""
+    rooms = run.result.rooms if rooms is None and run is not None else rooms
+    by_room = {"Rooms": lambda: charts.show(rooms_figure(instance, timetable, rooms), "solve.rooms")}
     return {
-        "Timetable": partial(_show_periods, instance, timetable),
+        "Timetable": partial(_show_periods, instance, timetable, rooms),
+        **({} if instance.problem.rooms is None else by_room),
         "Load": lambda: charts.show(load_figure(instance, timetable), "solve.load"),
-        "Students": partial(_show_students, instance, timetable, standing),
+        "Students": partial(_show_students, instance, timetable, rooms, standing),
         "Costliest pairs": partial(_show_pairs, instance, timetable),
-        "Download": partial(_show_downloads, instance, timetable, run, standing),
+        "Download": partial(_show_downloads, instance, timetable, rooms, run, standing),
     }
 
 
-def _show_periods(instance: Instance, timetable: np.ndarray) -> None:
+def _show_periods(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None) -> None:
     wanted = st.text_input(
         "Find an exam",
         placeholder="Find an exam",
@@ -65,7 +78,7 @@ def _show_periods(instance: Instance, timetable: np.ndarray) -> None:
         width=260,
         **state.kept("solve.find", ""),
     )
-    rows = timetable_rows(instance, timetable)
+    rows = timetable_rows(instance, timetable, rooms)
     if key := name_key(wanted):
         rows = [{**row, "exams": [exam for exam in row["exams"] if key in name_key(exam)]} for row in rows]
         rows = [row for row in rows if row["exams"]]
@@ -83,7 +96,9 @@ def _shortened(exams: list[str]) -> list[str]:
     return [*exams[:_MOST_EXAMS], f"and {rest:,} more"] if rest > 0 else exams
 
 
-def _show_students(instance: Instance, timetable: np.ndarray, standing: Standing) -> None:
+def _show_students(
+    instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None, standing: Standing
+) -> None:
     left, right = st.columns([3, 2], gap="medium")
     with left:
         students = instance.problem.student_count
@@ -97,25 +112,27 @@ def _show_students(instance: Instance, timetable: np.ndarray, standing: Standing
         )
         charts.show(gaps_figure(instance, timetable), "solve.gaps")
     with right, guard():
-        _show_one_student(instance, timetable, standing)
+        _show_one_student(instance, timetable, rooms, standing)
 
 
-def _show_one_student(instance: Instance, timetable: np.ndarray, standing: Standing) -> None:
+def _show_one_student(
+    instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None, standing: Standing
+) -> None:
     first = instance.problem.enrolments.students[0]
     kept = state.kept(f"solve.student.{instance.name}", "")
     student = st.text_input("One student's exams", placeholder=first, **kept) or first
-    show_table(student_rows(instance, timetable, student))
+    show_table(student_rows(instance, timetable, student, rooms))
     if standing.faults:
         st.caption(_WITHHELD)
         return
     with st.container(horizontal=True):
         for suffix in (".csv", ".ics"):
-            undated = suffix == ".ics" and instance.calendar is None
+            undated = suffix == ".ics" and instance.starts is None
             offer_download(
                 _FORMATS[suffix][0],
                 f"{instance.name} {student}",
                 suffix,
-                partial(store.workspace().exports.write, instance, timetable, suffix, student),
+                partial(store.workspace().exports.write, instance, timetable, suffix, student, rooms),
                 disabled=undated,
                 help=_NEEDS_DATES if undated else None,
             )
@@ -131,9 +148,11 @@ def _show_pairs(instance: Instance, timetable: np.ndarray) -> None:
     show_table(rows)
 
 
-def _show_downloads(instance: Instance, timetable: np.ndarray, run: Run | None, standing: Standing) -> None:
+def _show_downloads(
+    instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None, run: Run | None, standing: Standing
+) -> None:
     def offer(label: str, suffix: str, about: str, content: Callable[[], bytes | str]) -> None:
-        undated = suffix == ".ics" and instance.calendar is None
+        undated = suffix == ".ics" and instance.starts is None
         with st.container(horizontal=True, vertical_alignment="center"):
             name = f"{instance.name} timetable"
             offer_download(f"{label} ({suffix})", name, suffix, content, disabled=undated, width=200)
@@ -143,7 +162,9 @@ def _show_downloads(instance: Instance, timetable: np.ndarray, run: Run | None, 
         st.markdown(_WITHHELD)
     else:
         for suffix, (label, about) in _FORMATS.items():
-            offer(label, suffix, about, partial(store.workspace().exports.write, instance, timetable, suffix))
+            if suffix != ".sln" or suffix in formats_for(instance):
+                write = partial(store.workspace().exports.write, instance, timetable, suffix, rooms=rooms)
+                offer(label, suffix, about, write)
     if run is not None:
         offer(
             "Report",
