@@ -1,5 +1,6 @@
 """Evaluating controllers: single runs, landscapes, comparisons and tuning studies."""
 
+import fuzzy.support.packages  # noqa: F401
 from tuning.exploring.landscapes import Landscape, landscape
 from tuning.exploring.sensitivities import RuleEffect, sensitivity
 from tuning.exploring.suggestions import Advice, Suggestion, suggest
