@@ -8,6 +8,7 @@ from search.problem.enrolments import Enrolments
 from search.problem.links import LINK_KINDS, Link
 from search.problem.problem import FrontLoad, Problem, proximity_weights
 from search.problem.rooms import Rooms
+from search.replanning.replan import Replanned, replan
 from search.result import Progress, Result
 from search.solver import solve
 
@@ -22,6 +23,7 @@ __all__ = [
     "Link",
     "Problem",
     "Progress",
+    "Replanned",
     "Report",
     "Result",
     "Rooms",
@@ -29,6 +31,7 @@ __all__ = [
     "check",
     "diagnose",
     "proximity_weights",
+    "replan",
     "socket_of",
     "solve",
 ]

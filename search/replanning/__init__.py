@@ -1,0 +1,1 @@
+"""Amending a published timetable with as few moves as possible. Nothing here is compiled."""

@@ -1,0 +1,75 @@
+"""A board that remembers what was published, and how far it has strayed from that."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from search.problem.problem import Problem
+from search.replanning.board import Board, Position
+from search.replanning.halls import Seating
+
+
+class Upset(NamedTuple):
+    """What re-planning keeps low, the most important first. `rehoused` exams change only their rooms."""
+
+    moves: int
+    students: int
+    rehoused: int
+    rehoused_students: int
+    penalty: int
+
+
+class Plan(Board):
+    """`known` exams were published. One whose period no longer exists has no home, and so must move."""
+
+    def __init__(self, problem: Problem, home: Position, known: np.ndarray) -> None:
+        super().__init__(problem)
+        self.home, self.known = home, known
+        self.rehoused = np.zeros(problem.exam_count, bool)
+        self.ones = np.ones(problem.exam_count)
+        graph = problem.enrolments.graph
+        shape = (problem.exam_count,) * 2
+        self.shared = sparse.csr_array(
+            (graph.shared, graph.neighbours.astype(np.int32), graph.offsets), shape
+        )
+        self.meets = self.shared.sign()
+
+    def _set(self, exam: int, period: int, seating: Seating) -> None:
+        super()._set(exam, period, seating)
+        wanted = self.wanted(exam, period)
+        self.rehoused[exam] = bool(wanted) and wanted.keys() != seating.keys()
+
+    def wanted(self, exam: int, period: int) -> Seating:
+        """The rooms that the exam should keep in that period."""
+        return self.home.seating[exam] if 0 <= period == self.home.period[exam] else {}
+
+    def place(self, exam: int, period: int, weight: np.ndarray | None = None) -> list[int]:
+        return self.force(exam, period, self.ones if weight is None else weight, self.wanted(exam, period))
+
+    def free_periods(self, exam: int) -> np.ndarray:
+        return np.flatnonzero(self.hindrance(exam, self.ones) == 0)
+
+    def place_freely(self, exam: int, home_first: bool = True) -> bool:
+        """Put a lifted exam where nothing is in its way: at home, or else in the cheapest such period."""
+        free, home = self.free_periods(exam), int(self.home.period[exam])
+        if len(free):
+            self.place(
+                exam, home if home_first and home in free else int(free[self.prices(exam)[free].argmin()])
+            )
+        return bool(len(free))
+
+    def strays(self) -> np.ndarray:
+        """The exams that are not as they were published, new ones included."""
+        return np.flatnonzero((self.period != self.home.period) | self.rehoused)
+
+    def upset(self) -> Upset:
+        moved = self.known & (self.period != self.home.period)
+        counts = (moved.sum(), self.sizes @ moved, self.rehoused.sum(), self.sizes @ self.rehoused)
+        return Upset(*map(int, counts), self.penalty)
+
+    def table(self, matrix: sparse.csr_array) -> np.ndarray:
+        """[exam, period]: the exam's row of `matrix`, summed by period. The last column is for -1."""
+        exams, slots = len(self.period), self.problem.periods + 1
+        where = (np.arange(exams), self.period % slots)
+        return (matrix @ sparse.csr_array((self.ones, where), (exams, slots))).toarray()
