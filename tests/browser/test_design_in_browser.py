@@ -109,9 +109,8 @@ def test_a_rule_is_edited_in_the_table_and_undone_by_key(page):
     expect(page.locator("td.cell").filter(has=page.get_by_label(CELL))).to_contain_text("%")
     page.get_by_label(CELL).select_option("very_high")
     finish(page)
-    page.wait_for_function(f"document.querySelector('{SURFACE}')._fullData[0].z[25][25] > 0.7")
-    assert surface[25][25] < 0.5
     expect(page.locator(SURFACE)).to_contain_text("rule 14")
+    assert heights(page)[25][25] > surface[25][25] + 0.2
     page.keyboard.press("Control+z")
     finish(page)
     expect(page.get_by_label(CELL)).to_have_value("medium")

@@ -15,6 +15,7 @@ from workbench.shell import jobs, state
 SLOT = "design.quality"
 _WORTH_WAITING = 0.15  # seconds; a quick first estimate then arrives with its edit, not in a second redraw
 _LONGEST_REDRAW = 0.25
+_OWN_PAIRS = 64  # or else the cost of an unedited draft would rest on one run of a user's function
 
 
 @dataclass
@@ -54,7 +55,7 @@ def follow(controller: Controller, bench: Bench, against: str, rival: Controller
     recipe, latest = (behaviour(controller), behaviour(rival), bench.key), state.shared(_Latest)
     with latest.lock:
         if latest.recipe != recipe:
-            latest.recipe, latest.progress = recipe, Progress()
+            latest.recipe, latest.progress = recipe, Progress(least_pairs=_OWN_PAIRS * bench.target.is_own)
             jobs.forget(SLOT)
         progress = latest.progress
         job = jobs.ensure(

@@ -12,9 +12,9 @@ from tuning.exploring.suggestions import Advice, Suggestion
 from tuning.judging.series import behaviour
 from workbench.editor.bench import Bench
 from workbench.pages.design.view import TAB, View, edit, show_refusal
+from workbench.pages.tune import open_design
 from workbench.shell import jobs, state
 from workbench.shell.guard import guarded_callback
-from workbench.shell.navigation import go_to
 from workbench.text import capitalised, markdown_text
 from workbench.widgets.failures import show_counted_failures
 from workbench.widgets.progress import watch
@@ -28,7 +28,7 @@ def offer(view: View) -> None:
     """The two ways to have the workbench do the designing."""
     _button(view, "Suggest an edit", "design.suggest")
     if view.socket and st.button("Design for me", icon=":material/auto_awesome:", help=_DESIGN_HELP):
-        go_to("tune")
+        open_design(view.socket.name)
 
 
 def show(view: View) -> None:

@@ -83,7 +83,8 @@ def _state_of(bench: Bench, shown: live.Live) -> None:
         with st.container(key="design-verdict"):
             st.markdown(_verdict(shown, judgement), help=None if shown.is_unchanged else VERDICT_HELP)
         names, opener = [case.name for case in bench.cases], None if bench.target.is_own else _open_timetable
-        show_estimates("design-quality", names, judgement, shown.is_unchanged, opener)
+        if not (judgement and judgement.overall.broken):  # the traceback needs the room
+            show_estimates("design-quality", names, judgement, shown.is_unchanged, opener)
         if job.error:
             st.error(markdown_text(job.error), icon=":material/error:")
         if bench.target.is_own:
@@ -119,7 +120,7 @@ def _verdict(shown: live.Live, judgement: Judgement | None) -> str:
     job, against = shown.job, markdown_text(shown.against)
     if judgement is None:
         return f":gray[{markdown_text(job.message or job.label) if job.running else 'Stopped'}]"
-    if shown.is_unchanged:
+    if shown.is_unchanged and not judgement.overall.broken:
         return f"This is {against}. **Drag a round handle** or change a rule."
     return verdict_line(judgement.overall, shown.against, job.running)
 
