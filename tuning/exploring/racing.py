@@ -21,6 +21,8 @@ MAX_PLANNED_RUNS = 1_000_000
 _FEWEST_CONFIRMING_PAIRS = 12
 _MOST_CONFIRMING_PAIRS = 1_200  # each needs a new resample, which costs more than a quick run
 _REPORTS = 40
+_TRIAL_RUNS = 96
+_OVERTIME, _LEAST_SHARE = 1.5, 0.1
 _QUICK_SECONDS, _SLOW_SECONDS = 3.0, 25.0
 _MOST_QUICK_RUNS, _MOST_SLOW_RUNS = 40_000, 6_000
 _CHOOSING_PARTS, _CONFIRMING_PARTS = slice(0, None, 2), slice(1, None, 2)
@@ -39,6 +41,8 @@ class Effort:
     total: int = 0
     done: int = 0
     broken: list[Outcome] = field(default_factory=list)
+    _began: float = 0.0
+    _seconds: float = math.inf
 
     def series(self, contenders: Sequence[Contender], *purpose: int | str) -> Series:
         parts = _CONFIRMING_PARTS if purpose[0] == "confirm" else _CHOOSING_PARTS
@@ -58,6 +62,12 @@ class Effort:
         if self.on_progress:
             self.on_progress(self.done, max(self.total, self.done))
 
+    def in_time(self, runs: int) -> int:
+        """That many of the planned runs, or fewer if the work has turned out slower than its trial."""
+        spent = time.perf_counter() - self._began
+        needed = spent / max(self.done, 1) * max(self.total - self.done, 1)
+        return int(runs * min(max((self._seconds - spent) / needed, _LEAST_SHARE), 1))
+
     def plan(self, contender: Contender, runs: int | None, seconds: float | None) -> bool:
         """Set `total` to `runs`, or by a short trial to what fits in `seconds`. False if no run is whole."""
         if runs is not None:
@@ -65,7 +75,7 @@ class Effort:
         if seconds is not None and not 0 < seconds < math.inf:
             raise InputError(f"seconds must be above 0, not {seconds}")
         quick = self.cases[0].target.is_quick(contender)
-        each = math.ceil((32 if quick else max(self.executor.workers, 2)) / len(self.cases))
+        each = math.ceil((_TRIAL_RUNS if quick else max(self.executor.workers, 2)) / len(self.cases))
         for _ in range(1 + quick):  # the first round of quick runs is mostly drawing them
             began = time.perf_counter()
             outcomes = self.series([contender], "race").extend([0], each, self.executor, self.stop)
@@ -73,6 +83,7 @@ class Effort:
         usual = min(rate * _QUICK_SECONDS, _MOST_QUICK_RUNS)
         usual = usual if quick else max(usual, min(rate * _SLOW_SECONDS, _MOST_SLOW_RUNS))
         self.total = runs or min(math.ceil(rate * seconds if seconds else usual), MAX_PLANNED_RUNS)
+        self._began, self._seconds = began, math.inf if runs else _OVERTIME * self.total / rate
         self.count(outcomes)
         return len(self.broken) < len(outcomes)
 
@@ -91,7 +102,7 @@ def race(
     rounds = max(math.ceil(math.log2(max(len(alive), 1) / places)), 1)
     changes: dict[int, float] = {}
     for _ in range(rounds):
-        each += max(runs // (rounds * (len(alive) + 1) * len(effort.cases)), 1)
+        each += max(effort.in_time(runs) // (rounds * (len(alive) + 1) * len(effort.cases)), 1)
         effort.extend(series, [*alive, len(entrants)], each)
         changes = {at: _change(series, at, len(entrants)) for at in alive}
         ranked = sorted((at for at in alive if math.isfinite(changes[at])), key=changes.__getitem__)
@@ -113,7 +124,9 @@ def confirm(
         return []
     # The draws depend on the base, so an edit that was accepted on some is never followed up on the same.
     series = effort.series([*finalists, base], "confirm", derive_seed(repr(behaviour(base))))
-    pairs = max(min(runs // (len(finalists) + 1), _MOST_CONFIRMING_PAIRS), _FEWEST_CONFIRMING_PAIRS)
+    pairs = max(
+        min(effort.in_time(runs) // (len(finalists) + 1), _MOST_CONFIRMING_PAIRS), _FEWEST_CONFIRMING_PAIRS
+    )
     pairs = max(pairs, *((case.parts or 0) * len(effort.cases) for case in effort.cases))
     effort.total = effort.done + pairs * (len(finalists) + 1)
     effort.extend(series, range(len(finalists) + 1), max(math.ceil(pairs / len(effort.cases)), 3))

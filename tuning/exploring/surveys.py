@@ -94,9 +94,10 @@ def survey(
         even = cells.sites[: int(total * _EVEN_SHARE) // 2]
         each = int(total * _EVEN_SHARE) // len(even)
         for some in (even[: len(even) // 4], even[len(even) // 4 :]):
-            found = run(dict.fromkeys(some, each))
+            found = run(dict.fromkeys(some, max(effort.in_time(each), 2)))
         for _ in range(_AIMED_ROUNDS):
-            found = run(_aimed(found, cells.sites, int(total * _AIMED_SHARE / _AIMED_ROUNDS)))
+            aimed = effort.in_time(int(total * _AIMED_SHARE / _AIMED_ROUNDS))
+            found = run(_aimed(found, cells.sites, aimed))
         if found.lowest is not None:
             left = int(total * (1 - _OWN_SHARE - _EVEN_SHARE - _AIMED_SHARE))
             ((proof, _),) = confirm(base, [cells.variant(found.lowest)], left, effort)
@@ -121,7 +122,7 @@ class _Cells:
 
     def __init__(self, grid: Grid, base: Contender, effort: Effort) -> None:
         self.grid, self.base, self.effort = grid, base, effort
-        self.own = effort.series([base], "survey")
+        self.own = effort.series([base], "race")
         side = int(_MOST_SITES ** (1 / len(grid.shape)))
         kept = [set(np.linspace(0, length - 1, min(length, side)).round()) for length in grid.shape]
         self.sites = [

@@ -1,5 +1,6 @@
 import random as randomness
 import threading
+from types import SimpleNamespace
 
 import pytest
 
@@ -67,3 +68,12 @@ def test_every_kind_of_part_has_edits_that_change_the_controller():
     assert all(controller.with_parameters(edit.values) != controller for edit in edits)
     assert {"when", "raise", "lower", "move", "widen", "narrow"} <= {edit.words.split()[0] for edit in edits}
     assert "raise δ from 1 to 1.4" in [edit.words for edit in edits]
+
+
+def test_work_that_slows_down_is_cut_to_end_near_its_time(formula, asmuni, monkeypatch):
+    case = formula(planted)
+    # Each of the first runs takes a millisecond, and each later one five.
+    clock = SimpleNamespace(perf_counter=lambda: max(runs := len(case.target.tasks), 5 * runs - 40) / 1000)
+    monkeypatch.setattr("tuning.exploring.racing.time", clock)
+    suggest(asmuni, [case], seconds=4)
+    assert 4 < clock.perf_counter() < 8
