@@ -16,9 +16,9 @@ from tuning.running.executors import Executor
 CHOSEN_ON = ("hec-s-92", "sta-f-83", "tre-s-92", "ute-s-92", "yor-f-83")
 EDITS = 5
 SEEDS = (0, 1, 2)
-RACE_RUNS = 12_000
+RACE_RUNS = 10_000
 UNSEEN_RUNS = 100
-EDIT = {"degree.cp": 0.72}  # about 2% worse on hec-s-92
+EDIT = {"enrolment.cp": 0.4}  # about 2% worse on hec-s-92
 TRUTH_RUNS = 5_000
 REPEATS = 21
 SEQUENCES = 1_000
@@ -85,11 +85,11 @@ def on_unseen(controller: Controller, reference: Controller, executor: Executor)
 
 def run() -> None:
     ledger = Ledger("verdicts")
-    for shape in EQUALS:
-        ledger.measure(f"equals/{shape}", false_calls, shape)
     ledger.measure("call", pairs_to_call)
     for seed in SEEDS:
         ledger.measure(f"suggestions/{seed}", accepted_in_a_row, seed)
+    for shape in EQUALS:
+        ledger.measure(f"equals/{shape}", false_calls, shape)
 
 
 def section() -> str:
@@ -115,7 +115,7 @@ is beyond what the interval [allows for](comparing.md#a-verdict-that-sharpens), 
 
 {table(["Differences", "Ever called different"], errors)}
 
-Moving `asmuni`'s `degree.cp` to {EDIT["degree.cp"]} changes its cost on hec-s-92 by {call["truth"]}, over
+Moving `asmuni`'s `enrolment.cp` to {EDIT["enrolment.cp"]} changes its cost on hec-s-92 by {call["truth"]}, over
 {TRUTH_RUNS:,} runs. Of {REPEATS} verdicts with different seeds, {call["right"]} said so, after a median of
 {median(call["pairs"]):.0f} paired runs and at most {max(call["pairs"]):,}.
 

@@ -49,12 +49,13 @@ class Effort:
         return Series(contenders, self.cases, self.iterations, *purpose, self.seed, parts=parts)
 
     def extend(self, series: Series, sides: Sequence[int], each: int) -> None:
-        """`Series.extend`, in steps that are reported."""
-        step = max(
-            self.total // (_REPORTS * len(sides) * len(self.cases)), self.executor.workers // len(sides), 1
-        )
-        for reach in [*range(series.known(sides) + step, each, step), each]:
-            self.count(series.extend(sides, reach, self.executor, self.stop))
+        """`Series.extend`, in steps that are reported. A step has few sides, as batches are by contender."""
+        size = max(self.total // _REPORTS, 2 * self.executor.workers)
+        step, known = math.ceil(size / len(self.cases)), series.known(sides)
+        together = max(step // max(each - known, 1), 1)
+        for reach in [*range(known + step, each, step), each]:
+            for first in range(0, len(sides), together):
+                self.count(series.extend(sides[first : first + together], reach, self.executor, self.stop))
 
     def count(self, outcomes: Sequence[Outcome]) -> None:
         self.done += len(outcomes)

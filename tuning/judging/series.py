@@ -75,16 +75,16 @@ class Series:
         self, sides: Sequence[int], each: int, executor: Executor, stop: threading.Event | None
     ) -> list[Outcome]:
         """The new runs that bring these up to `each` on every case. `Stopped` keeps those that were made."""
-        tasks, places = [], []
-        for at, case in enumerate(self.cases):
-            # Contenders that behave alike share one list, which is filled once.
-            lists = {id(self._runs[side][at]): (side, self._runs[side][at]) for side in sides}.values()
-            first = min(len(runs) for _, runs in lists)
-            draws = self.draws(case, first, each)
-            for side, runs in lists:
-                for run in range(len(runs), first + len(draws)):
-                    tasks.append(Task(self.contenders[side], draws[run - first], self.iterations))
-                    places.append((runs, run))
+        tasks, places, filled = [], [], set()
+        first = self.known(sides)
+        draws = [self.draws(case, first, each) for case in self.cases]
+        for side in sides:
+            for runs, own in zip(self._runs[side], draws, strict=True):
+                if id(runs) not in filled:  # contenders that behave alike share one list
+                    filled.add(id(runs))
+                    for run in range(len(runs), first + len(own)):
+                        tasks.append(Task(self.contenders[side], own[run - first], self.iterations))
+                        places.append((runs, run))
         with closing(executor.map(tasks, stop)) as outcomes:
             for (runs, run), outcome in zip(places, outcomes, strict=True):
                 runs[run : run + 1] = [outcome]  # another thread may have made the same run meanwhile
