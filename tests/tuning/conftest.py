@@ -85,12 +85,12 @@ def spawn():
 
 
 class Formula(Target):
-    """A target whose cost is `cost(controller, random)`, so that the truth is known. None is a failure."""
+    """A target whose case's cost is `cost(controller, random)`, so that the truth is known. None is a failure."""
 
     is_own = True
 
-    def __init__(self, cost):
-        self.cost, self.tasks = cost, []
+    def __init__(self):
+        self.tasks = []
 
     def contender(self, subject, options=None):
         return subject if isinstance(subject, Contender) else Contender(subject.name, "", subject)
@@ -100,7 +100,9 @@ class Formula(Target):
             raise Stopped
         self.tasks += tasks
         costs = (
-            self.cost(task.contender.controller, random.Random(f"{task.draw.seed} {task.draw.part}"))
+            task.draw.case.cost(
+                task.contender.controller, random.Random(f"{task.draw.seed} {task.draw.part}")
+            )
             for task in tasks
         )
         return [
@@ -110,7 +112,8 @@ class Formula(Target):
 
 class FormulaCase(Case):
     def __init__(self, cost, name="case", parts=None):
-        self.target, self.name, self.parts, self.fingerprint = Formula(cost), name, parts, name
+        self.target, self.cost, self.parts = Formula(), cost, parts
+        self.name = self.fingerprint = name
 
     def store(self, folder):
         return {}

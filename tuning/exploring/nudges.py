@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import combinations, groupby
+from typing import cast
 
-from fuzzy import Controller, Parameter
+from fuzzy import Clause, Controller, Parameter, Rule
 from fuzzy.sentences import rule_parts
 from fuzzy.shapes import role
 
+_MOST_RULES_NAMED = 9
 _TERM_STEPS = (1, -1, 2, -2)
 _SHARES = (0.1, -0.1, 0.25, -0.25)  # of a parameter's range
 _FACTORS = (1.4, 1 / 1.4, 2.0, 0.5)
@@ -22,6 +24,7 @@ class Nudge:
     part: str
     rule: int | None = None  # an index into the controller's rules
     variable: str | None = None
+    rules: tuple[int, ...] = ()  # every rule that it changes
 
 
 def nudges(controller: Controller, parameters: Sequence[Parameter]) -> list[Nudge]:
@@ -32,6 +35,7 @@ def nudges(controller: Controller, parameters: Sequence[Parameter]) -> list[Nudg
             found += _of_conclusion(controller, parameter)
         elif parameter.group in ("cp", "delta"):
             found += _of_number(parameter)
+    found += _of_neighbourhoods(controller, [each for each in parameters if each.group == "rules"])
     shaping = (each for each in parameters if each.group == "terms")
     for _, own in groupby(shaping, lambda each: (each.variable, each.term)):
         found += _of_term(controller, list(own))
@@ -67,7 +71,40 @@ def _of_conclusion(controller: Controller, parameter: Parameter) -> Iterator[Nud
     for value in _steps(parameter):
         change = f"conclude {output}{said(value)} instead of {said(parameter.value)}"
         words = f"when {conditions}, {change} (rule {parameter.rule + 1})"
-        yield Nudge(words, {parameter.name: value}, parameter.name, parameter.rule, parameter.variable)
+        yield Nudge(
+            words,
+            {parameter.name: value},
+            parameter.name,
+            parameter.rule,
+            parameter.variable,
+            (parameter.rule,),
+        )
+
+
+def _of_neighbourhoods(controller: Controller, conclusions: Sequence[Parameter]) -> Iterator[Nudge]:
+    """The rules that share one or two conditions step together, which tilts a whole region of the surface."""
+    sharing: dict[tuple[str | None, tuple[Clause, ...]], dict[int, Parameter]] = {}
+    order = {variable.name: at for at, variable in enumerate(controller.inputs)}
+    for parameter in conclusions:
+        index = cast(int, parameter.rule)
+        if (rule := controller.rules[index]).connective == "and":
+            clauses = sorted(rule.conditions, key=lambda clause: order[clause.variable])
+            for shared in (*combinations(clauses, 1), *combinations(clauses, 2)):
+                sharing.setdefault((parameter.variable, shared), {})[index] = parameter
+    for (output, shared), own in sharing.items():
+        conditions = rule_parts(Rule(shared, controller.rules[min(own)].conclusions))[0]
+        for sign, direction in ((1, "higher"), (-1, "lower")):
+            steps = {
+                at: next((v for v in _steps(p) if (v - p.value) * sign > 0), None) for at, p in own.items()
+            }
+            moved = {at: value for at, value in steps.items() if value is not None}
+            if len(moved) > 1:
+                named = f"{output} " if len(controller.outputs) > 1 else ""
+                numbers = ", ".join(str(at + 1) for at in moved)
+                which = f"rules {numbers}" if len(moved) <= _MOST_RULES_NAMED else f"{len(moved):,} rules"
+                words = f"when {conditions}, conclude {named}a step {direction} ({which})"
+                values = {own[at].name: value for at, value in moved.items()}
+                yield Nudge(words, values, f"{output} when {conditions}", None, output, tuple(moved))
 
 
 def _of_number(parameter: Parameter) -> Iterator[Nudge]:

@@ -19,11 +19,11 @@ from tuning.targets.target import Case, Outcome
 
 MAX_PLANNED_RUNS = 1_000_000
 _FEWEST_CONFIRMING_PAIRS = 12
-_MOST_CONFIRMING_PAIRS = 1_200  # each needs a new resample, which costs more than a quick run
+_MOST_CONFIRMING_PAIRS = 1_500  # each needs a new resample, which costs more than a quick run
 _REPORTS = 40
 _TRIAL_RUNS = 96
 _OVERTIME, _LEAST_SHARE = 1.5, 0.1
-_QUICK_SECONDS, _SLOW_SECONDS = 3.0, 25.0
+_QUICK_SECONDS, _SLOW_SECONDS = 5.0, 25.0
 _MOST_QUICK_RUNS, _MOST_SLOW_RUNS = 40_000, 6_000
 _CHOOSING_PARTS, _CONFIRMING_PARTS = slice(0, None, 2), slice(1, None, 2)
 

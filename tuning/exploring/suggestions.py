@@ -21,7 +21,7 @@ from tuning.targets.outcomes import count_failures
 from tuning.targets.target import Draw, Failure, Outcome, Stopped, Task
 
 MAX_SUGGESTIONS = 10
-_RACE_SHARE = 0.7
+_RACE_SHARE = 0.65
 _RUNS_PER_ENTRANT = 24
 _FEWEST_ENTRANTS = 8
 _FIRINGS_READ = 2_000_000
@@ -116,7 +116,7 @@ def _by_promise(edits: Sequence[Nudge], draft: Controller, watched: Sequence[Out
     seen: Counter[str] = Counter()
     ranked = []
     for edit in edits:
-        share = 1.0 if edit.rule is None else float(shares[edit.rule])
+        share = float(shares[list(edit.rules)].sum()) if edit.rules else math.inf
         if share > 0:
             ranked.append(((seen[edit.part] // 2, -share), edit))
         seen[edit.part] += 1

@@ -110,6 +110,14 @@ class Comparison:
             names += [entrant.name] if namesakes and entrant not in namesakes else []
         return names
 
+    def label(self, contender: str, instance: str | None) -> str:
+        """Its name, marked if it was tuned on that instance, or for None on any."""
+        own = (
+            each for each in self.cells if each.contender == contender and instance in (None, each.instance)
+        )
+        is_tuned = any(cell.tuned_on for cell in own)
+        return f"{contender} (tuned on {'some' if instance is None else 'it'})" if is_tuned else contender
+
     def cells_of(self, instance: str) -> list[Cell]:
         return [cell for cell in self.cells if cell.instance == instance]
 

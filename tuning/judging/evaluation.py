@@ -146,11 +146,11 @@ def check_count(name: str, count: int, most: int, least: int = 1) -> None:
 
 
 def checked_cases(given: CaseLike | Sequence[CaseLike]) -> list[Case]:
-    """One case or several, all different and all of one kind of target."""
+    """One case or several, all different and all of one target."""
     cases = [as_case(each) for each in (given if isinstance(given, Sequence) else [given])]
     if not cases:
         raise InputError("at least one instance or case is needed")
-    if len({type(case.target) for case in cases}) > 1:
+    if len({case.target.fingerprint for case in cases}) > 1:
         raise InputError("the cases belong to different targets")
     refuse_repeats(cases)
     return cases

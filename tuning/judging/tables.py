@@ -109,8 +109,8 @@ def significance_table(comparison: Comparison) -> Table:
     rows = [
         [
             f"all {comparison.case_noun}s" if test.instance is None else test.instance,
-            test.contender,
-            test.reference,
+            comparison.label(test.contender, test.instance),
+            comparison.label(test.reference, test.instance),
             test.finding,
             test.change,
             test.interval.strip("()"),

@@ -22,13 +22,13 @@ def planted(controller, random):
 
 
 def test_it_finds_the_edits_that_matter_and_says_them_in_words(formula, asmuni):
-    advice = suggest(asmuni, [formula(planted)], runs=3000)
-    first, second = advice.suggestions
+    advice = suggest(asmuni, [formula(planted)], runs=6000)
+    first, *others = advice.suggestions
     assert first.words == (
         "when degree is medium and saturation is small and enrolment is small, "
         "conclude high instead of small (rule 10)"
     )
-    assert second.words == "lower the cp of degree from 0.5 to 0.25"
+    assert [each.words for each in others] == ["lower the cp of degree from 0.5 to 0.25"]
     assert first.estimate.low < -600 / 106 < first.estimate.high
     assert first.controller == asmuni.with_parameters({"rule[10].then": 3})
 
@@ -41,7 +41,7 @@ def test_a_winner_by_luck_is_not_offered(formula, asmuni):
 @pytest.mark.parametrize("parts", [None, 40])
 def test_the_confirming_runs_had_no_say_in_the_race(formula, asmuni, parts):
     case = formula(planted, parts=parts)
-    advice = suggest(asmuni, [case], runs=3000)
+    advice = suggest(asmuni, [case], runs=6000)
     by_draw = {}
     for task in case.target.tasks:
         by_draw.setdefault(task.draw, set()).add(repr(task.contender.changes))
@@ -77,3 +77,13 @@ def test_work_that_slows_down_is_cut_to_end_near_its_time(formula, asmuni, monke
     monkeypatch.setattr("tuning.exploring.racing.time", clock)
     suggest(asmuni, [case], seconds=4)
     assert 4 < clock.perf_counter() < 8
+
+
+def test_rules_that_share_conditions_step_together(asmuni):
+    words = "when degree is high and enrolment is small, conclude a step higher (rules 19, 22, 25)"
+    edit = next(each for each in nudges(asmuni, tunable(asmuni)) if each.words == words)
+    edited = asmuni.with_parameters(edit.values)
+    changed = [
+        new.conclusions[0].term for new, old in zip(edited.rules, asmuni.rules, strict=True) if new != old
+    ]
+    assert changed == ["high", "medium", "medium"]

@@ -87,6 +87,7 @@ def test_latex_has_a_row_for_each_instance_with_the_best_in_bold(toronto):
     sides = [read_contender(name) for name in ("asmuni", "ordering-tuned")]
     comparison = compare(sides, [load_instance("hec-s-92"), load_instance("ear-f-83")], seeds=1)
     assert [cell.tuned_on for cell in comparison.cells] == [False, True, False, False]
+    assert "| hec-s-92 | ordering-tuned (tuned on it) | asmuni |" in as_markdown(comparison)
     plain, tuned = (f"{cell.mean:.3f}" for cell in comparison.cells[:2])
     lines = as_latex(comparison).splitlines()
     assert r"Instance & asmuni & ordering-tuned & Best known \\" in lines

@@ -36,20 +36,21 @@ def show(comparison: Comparison) -> None:
 def _costs(comparison: Comparison) -> None:
     show_table(cost_table(comparison))
     tests = sorted(comparison.tests, key=lambda test: test.finding not in (BETTER, WORSE))
-    lines = [markdown_text(_sentence(test, comparison.case_noun)) for test in tests[:_MOST_FINDINGS]]
+    lines = [markdown_text(_sentence(test, comparison)) for test in tests[:_MOST_FINDINGS]]
     if len(tests) > _MOST_FINDINGS:
         lines.append(f"See Significance for {len(tests) - _MOST_FINDINGS} more.")
     if lines:
         st.info("  \n".join(lines))
 
 
-def _sentence(test: PairTest, noun: str) -> str:
-    place, size = test.instance or f"all {noun}s", f"{test.change} {test.interval}".strip()
+def _sentence(test: PairTest, comparison: Comparison) -> str:
+    new, old = (comparison.label(name, test.instance) for name in (test.contender, test.reference))
+    place, size = test.instance or f"all {comparison.case_noun}s", f"{test.change} {test.interval}".strip()
     if test.finding in (BETTER, WORSE):
-        words = f"is {test.finding} than {test.reference}: {size or 'runs failed'}"
+        words = f"is {test.finding} than {old}: {size or 'runs failed'}"
     else:
-        words = f"against {test.reference}: {', '.join(filter(None, [size, test.finding]))}"
-    return f"On {place}, {test.contender} {words}."
+        words = f"against {old}: {', '.join(filter(None, [size, test.finding]))}"
+    return f"On {place}, {new} {words}."
 
 
 def _boxes(comparison: Comparison) -> None:
