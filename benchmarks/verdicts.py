@@ -115,8 +115,8 @@ is beyond what the interval [allows for](comparing.md#a-verdict-that-sharpens), 
 
 {table(["Differences", "Ever called different"], errors)}
 
-Moving `asmuni`'s `enrolment.cp` to {EDIT["enrolment.cp"]} changes its cost on hec-s-92 by {call["truth"]}, over
-{TRUTH_RUNS:,} runs. Of {REPEATS} verdicts with different seeds, {call["right"]} said so, after a median of
+Moving `asmuni`'s `enrolment.cp` to {EDIT["enrolment.cp"]} changes its cost on hec-s-92 by {call["truth"]},
+over {TRUTH_RUNS:,} runs. Of {REPEATS} verdicts with other seeds, {call["right"]} said so, after a median of
 {median(call["pairs"]):.0f} paired runs and at most {max(call["pairs"]):,}.
 
 Starting from `asmuni`, the first suggestion was accepted {EDITS} times in a row. Each was chosen and
