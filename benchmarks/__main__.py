@@ -17,6 +17,7 @@ BENCHMARKS = (
     "tabu",
     "papers",
     "tuned_presets",
+    "verdicts",
     "inference",
     "search_speed",
     "batches",
