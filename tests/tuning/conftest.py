@@ -85,7 +85,7 @@ def spawn():
 
 
 class Formula(Target):
-    """A target whose case's cost is `cost(controller, random)`, so that the truth is known. None is a failure."""
+    """Its cases cost `cost(controller, random)`, so that the truth is known. None is a failure."""
 
     is_own = True
 

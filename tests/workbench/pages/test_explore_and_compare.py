@@ -3,6 +3,8 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from fuzzy import editing
+from search import SOCKETS
 from tuning import load_data, load_target
 from workbench.shell import jobs, state, store
 from workbench.shell.drafts import draft
@@ -121,3 +123,20 @@ def test_a_table_is_explored_on_its_training_rows_and_compared_on_the_others(tmp
         assert not explored(tab).error
     assert "training" in jobs.current("explore.landscape").label
     assert "On held-out, linear regression is worse than" in words(compared().info)
+
+
+@pytest.mark.parametrize(("socket", "method"), [("placement", "construct"), ("choice", "memetic")])
+def test_the_newer_sockets_are_explored_and_compared_with_the_others_held(socket, method):
+    draft().open(editing.blank(socket, list(SOCKETS[socket].signals)[:1], "sugeno", "mine"))
+    for key, value in {"controllers": [" draft"], "methods": [], "seeds": 1, "unit": "iterations"}.items():
+        state.remember(f"compare.{key}", value)
+    state.remember("compare.iterations", 2)
+    state.remember(f"compare.method.{socket}", method)
+    state.remember("compare.held.difficulty", "asmuni")
+    assert "Held fixed: asmuni for difficulty" in words(compared().caption)
+    assert jobs.current("compare").result.comparison.entrants[0].method == method
+    choices = {f"method.{socket}": method, f"iterations.{method}": 2, f"sensitivity.runs.{method}": 2}
+    app = explored("Rule sensitivity", **choices, **{"held.difficulty": "asmuni"})
+    assert not app.error
+    assert f"Steers {method}" in words(app.caption)
+    assert "Held fixed: asmuni for difficulty" in words(app.caption)
