@@ -32,10 +32,16 @@ class Sample:
     students: int
     enrolments: int
     periods: int
+    rooms: int = 0
+    enrolments_of: str | None = None  # another sample
 
     @property
     def path(self) -> Path:
-        return _SAMPLES / f"{self.name}.csv"
+        return _SAMPLES / f"{self.enrolments_of or self.name}.csv"
+
+    @property
+    def calendar(self) -> Calendar | None:
+        return load_calendar(_SAMPLES / f"{self.name}.toml") if self.rooms else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +119,7 @@ class Instance:
 
 @cache
 def samples() -> dict[str, Sample]:
-    """The shipped samples, smallest first."""
+    """The shipped samples: the plain ones from the smallest, and then one with rooms."""
     facts = tomllib.loads((_SAMPLES / "samples.toml").read_text("utf-8"))
     return {name: Sample(name, **entry) for name, entry in facts.items()}
 
@@ -142,7 +148,8 @@ def load_instance(
     options = replace(options, more_files=tuple(str(Path(each).absolute()) for each in options.more_files))
     reading = read_enrolments(path, options)
     if isinstance(known, Sample):
-        reading = replace(reading, periods=known.periods, account=())
+        reading = replace(reading, name=known.name, periods=known.periods, account=())
+        calendar = calendar or known.calendar
     if isinstance(known, CompetitionSet):
         reading = replace(reading, name=known.name)
     instance = make_instance(reading, periods, calendar, str(path))
@@ -172,7 +179,7 @@ def make_instance(
         problem = Problem(reading.enrolments, periods, name=reading.name)
     if benchmark is not None and not (problem.is_plain and problem.periods == benchmark.periods):
         benchmark = None
-    notes = (*reading.notes, *(calendar.remarks() if calendar else ()))
+    notes = (*reading.notes, *(calendar.remarks(reading.enrolments.exams) if calendar else ()))
     if reading.exam_file is not None:
         notes += ("The calendar replaces this ITC2007 file's periods, rooms, lengths, rules and weights.",)
     return Instance(

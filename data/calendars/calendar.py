@@ -1,21 +1,23 @@
 """An exam office's calendar, and the problem that it makes of some enrolments."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice, pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from data.calendars.dates import When, day_name
-from data.calendars.fields import PARSERS, Preference, Weights, at
-from data.tables.names import NameIndex, quoted
+from data.calendars.fields import PARSERS, LargeEarly, Preference, Room, Weights, at
+from data.calendars.links import LinkRule
+from data.tables.names import NameIndex, counted, quoted, some
 from fuzzy.support.errors import InputError
-from search import Enrolments, Problem, proximity_weights
+from search import Enrolments, Problem, Rooms, proximity_weights
 from search.problem.limits import MAX_PERIODS
 
+Usual = TypeVar("Usual")
 _LONGEST_SPAN = 3660  # days
 
 
@@ -54,6 +56,18 @@ class Calendar:
     time_zone: str = ""
     session: str = ""
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # on how its file was read
+    rooms: Mapping[str, Room] = field(default_factory=dict)
+    in_rooms: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    alone: tuple[str, ...] = ()
+    split: bool = True
+    mixed_lengths_cost: int = 0
+    lengths: Mapping[str, int] = field(default_factory=dict)
+    minutes_at: Mapping[When, int] = field(default_factory=dict)
+    cost_at: Mapping[When, int] = field(default_factory=dict)
+    links: tuple[LinkRule, ...] = ()
+    daily_limit: int | None = None
+    large_early: LargeEarly | None = None
+    sheet_files: tuple[str, ...] = field(default=(), compare=False, repr=False)  # read with its file
 
     def __post_init__(self) -> None:
         try:
@@ -81,12 +95,20 @@ class Calendar:
     def schedule(self) -> tuple[Period, ...]:
         """The periods in order."""
         starts = islice(self._starts(), self.periods or MAX_PERIODS + 1)
-        # The most specific rule wins: a date over a weekday, and with a time over without.
-        rules = sorted(self.seats_at, key=_specificity, reverse=True)
-        return tuple(
-            Period(start, next((self.seats_at[when] for when in rules if when.covers(start)), self.seats))
-            for start in starts
-        )
+        return tuple(Period(start, _setting_at(start, self.seats_at, self.seats)) for start in starts)
+
+    @cached_property
+    def period_minutes(self) -> tuple[int, ...]:
+        return tuple(_setting_at(start, self.minutes_at, self.minutes) for start, _ in self.schedule)
+
+    @cached_property
+    def capacity(self) -> tuple[int | None, ...]:
+        """The students that each period can hold, by its seats and by its open rooms."""
+        if not self.rooms:
+            return tuple(seats for _, seats in self.schedule)
+        in_rooms = np.sum([room.seats * ~self.covered(room.closed) for room in self.rooms.values()], axis=0)
+        limits = zip(in_rooms.tolist(), self.schedule, strict=True)
+        return tuple(total if seats is None else min(total, seats) for total, (_, seats) in limits)
 
     def covered(self, whens: Sequence[When]) -> np.ndarray:
         """For each period, whether any of `whens` covers it."""
@@ -95,8 +117,9 @@ class Calendar:
     def overlaps(self) -> np.ndarray:
         """For each two different periods, whether one starts before the other ends."""
         starts = np.array([period.start for period in self.schedule], "datetime64[m]").astype(np.int64)
-        apart = np.abs(np.subtract.outer(starts, starts))
-        return (apart > 0) & (apart < self.minutes)
+        later = starts - starts[:, None]
+        runs_into = (later > 0) & (later < np.array(self.period_minutes)[:, None])
+        return runs_into | runs_into.T
 
     @property
     def usual_session(self) -> str:
@@ -155,7 +178,56 @@ class Calendar:
             seats = [len(enrolments.taken) if limit is None else limit for _, limit in self.schedule]
         names = [str(period) for period in self.schedule]
         constraints = (self.weight_matrix(), seats, allowed, preference)
-        return Problem(enrolments, shape[1], *constraints, name, names, overlaps=self.overlaps())
+        links = [
+            (find(first, "links"), link.rule, find(second, "links"))
+            for link in self.links
+            for first, second in link.pairs()
+        ]
+        costs = [_setting_at(start, self.cost_at, 0) for start, _ in self.schedule]
+        timed = bool(self.lengths or self.minutes_at)
+        return Problem(
+            enrolments,
+            shape[1],
+            *constraints,
+            name,
+            names,
+            rooms=self._rooms(shape[0], find) if self.rooms else None,
+            links=links,
+            days=[start.toordinal() for start, _ in self.schedule],
+            overlaps=self.overlaps(),
+            exam_minutes=self._exam_minutes(shape[0], index) if timed else None,
+            period_minutes=self.period_minutes if timed else None,
+            period_cost=costs if any(costs) else None,
+            front_load=self.large_early,
+            daily_limit=self.daily_limit,
+        )
+
+    def _exam_minutes(self, exams: int, index: NameIndex) -> np.ndarray:
+        minutes = np.full(exams, self.minutes)
+        for name, length in self.lengths.items():
+            if (exam := index.find(name)) is not None:
+                minutes[exam] = length
+        return minutes
+
+    def _rooms(self, exams: int, find: Callable[[str, str], int]) -> Rooms:
+        index, rooms = NameIndex(list(self.rooms)), self.rooms.values()
+        allowed, alone = np.ones((exams, len(rooms)), bool), np.zeros(exams, bool)
+        for exam, names in self.in_rooms.items():
+            allowed[find(exam, "in_rooms")] &= np.isin(
+                range(len(rooms)), np.array(list(map(index.find, names)))
+            )
+        alone[[find(exam, "alone") for exam in self.alone]] = True
+        return Rooms(
+            [room.seats for room in rooms],
+            names=list(self.rooms),
+            cost=[room.cost for room in rooms],
+            exclusive=[room.exclusive for room in rooms],
+            closed=[self.covered(room.closed) for room in rooms],
+            allowed=allowed,
+            alone=alone,
+            mixed_cost=self.mixed_lengths_cost,
+            split=self.split,
+        )
 
     def _starts(self) -> Iterator[dt.datetime]:
         span = _LONGEST_SPAN if self.last_day is None else (self.last_day - self.first_day).days
@@ -192,20 +264,46 @@ class Calendar:
         for place, whens in needed:
             if not self.covered(whens).any():
                 raise InputError(f"the calendar has no period at {', '.join(map(str, whens))}", place=place)
+        index = NameIndex(list(self.rooms))
+        for exam, names in self.in_rooms.items():
+            unknown = [name for name in names if index.find(name) is None]
+            if unknown or not names:
+                cause = f"there is no room {some(unknown)}" if unknown else "name at least one room"
+                raise InputError(cause, place=f"in_rooms, {quoted(exam)}")
+        if self.alone and not self.rooms:
+            raise InputError("an exam can have a room to itself only where there are rooms", place="alone")
 
-    def remarks(self) -> list[str]:
-        """What its author should know: a guessed encoding, periods that overlap, and idle rules."""
+    def remarks(self, exams: Sequence[str] = ()) -> list[str]:
+        """For its author: how it was read, overlaps, idle rules, and lengths that do not match `exams`."""
         overlapping = [
-            f"Exams last {self.minutes} minutes, so some periods overlap, such as {self.schedule[first]} and "
-            f"{self.schedule[second]}. No student can sit an exam in both. "
+            f"Exams last {self.period_minutes[first]} minutes, so some periods overlap, such as "
+            f"{self.schedule[first]} and {self.schedule[second]}. No student can sit an exam in both. "
             f"With {self.shortest_gap} minutes, none would overlap."
             for first, second in np.argwhere(self.overlaps())[:1]
         ]
-        return [*self.notes, *overlapping, *self.idle_rules()]
+        return [*self.notes, *overlapping, *self.idle_rules(), *self._unmatched_lengths(exams)]
+
+    def _unmatched_lengths(self, exams: Sequence[str]) -> Iterator[str]:
+        """No error, since a list of lengths often covers exams that nobody sits this time."""
+        if not (self.lengths and exams):
+            return
+        index = NameIndex(exams)
+        found = {name: index.find(name) for name in self.lengths}
+        if unknown := [name for name, exam in found.items() if exam is None]:
+            yield f"Lengths are given for {counted(len(unknown), 'exam')} that nobody sits: {some(unknown)}."
+        timed = set(found.values())
+        if rest := [name for exam, name in enumerate(exams) if exam not in timed]:
+            lacking = f"{counted(len(rest), 'exam')} without a length"
+            yield f"{self.minutes} minutes is taken for {lacking}: {some(rest)}."
 
     def idle_rules(self) -> list[str]:
         """A message for each rule that covers no period, which is most often a slip of the pen."""
-        rules = [("seats_at", when) for when in self.seats_at]
+        rules = [
+            (name, when) for name in ("seats_at", "minutes_at", "cost_at") for when in getattr(self, name)
+        ]
+        rules += [
+            (f"rooms, {quoted(name)}", when) for name, room in self.rooms.items() for when in room.closed
+        ]
         rules += [("short_days", when) for when, times in self.short_days.items() if times]
         rules += [(f"barred, {quoted(exam)}", when) for exam, whens in self.barred.items() for when in whens]
         rules += [
@@ -218,6 +316,12 @@ class Calendar:
         )
         idle += [("days_off", when) for when in dated]
         return [f"The calendar has no period at {when} ({place})." for place, when in idle]
+
+
+def _setting_at(start: dt.datetime, rules: Mapping[When, int], usual: Usual) -> int | Usual:
+    """The most specific rule wins: a date over a weekday, and with a time over without."""
+    covering = [when for when in rules if when.covers(start)]
+    return rules[max(covering, key=_specificity)] if covering else usual
 
 
 def _specificity(when: When) -> tuple[bool, bool, bool]:

@@ -9,9 +9,20 @@ from typing import Any, NamedTuple, TypeVar
 from zoneinfo import available_timezones
 
 from data.calendars.dates import When, parse_date, parse_time, parse_when
+from data.calendars.lengths import parse_minutes
+from data.calendars.links import LinkRule, link_rule
 from data.tables.names import name_key, quoted
 from fuzzy.support.errors import InputError
-from search.problem.limits import MAX_PERIODS, MAX_WEIGHT
+from search.problem.limits import (
+    MAX_COST,
+    MAX_EXAMS,
+    MAX_LINKS,
+    MAX_PERIODS,
+    MAX_ROOM_SEATS,
+    MAX_ROOMS,
+    MAX_WEIGHT,
+    refuse_above,
+)
 
 OBJECTIVES = {
     "carter": "Carter's proximity: 16, 8, 4, 2 and 1 for exams one to five periods apart",
@@ -42,6 +53,27 @@ class Preference(NamedTuple):
     cost: int = 100
 
 
+class Room(NamedTuple):
+    """Each exam in it adds `cost`. An `exclusive` room takes one exam at a time."""
+
+    seats: int
+    cost: int = 0
+    exclusive: bool = False
+    closed: tuple[When, ...] = ()
+
+
+class LargeEarly(NamedTuple):
+    """Each of the `exams` largest exams adds `cost` if it is in one of the last `periods` periods."""
+
+    exams: int
+    periods: int
+    cost: int
+
+
+RECORDS = (Weights, Preference, Room, LargeEarly, LinkRule)  # what a file holds as a table
+_YES, _NO = ("true", "yes", "y", "x", "1", "1.0", "✓", "✔"), ("false", "no", "n", "0", "0.0", "-", "")
+
+
 @contextmanager
 def at(place: object) -> Iterator[None]:
     """Adds to the place of an error raised in the block."""
@@ -55,7 +87,7 @@ def at(place: object) -> Iterator[None]:
 
 def plain_keys(table: object, known: tuple[str, ...]) -> dict[str, Any]:
     """A table's entries under their usual spelling: `First Day` is `first_day`."""
-    if isinstance(table, Weights | Preference):
+    if isinstance(table, RECORDS):
         return table._asdict()
     entries = _entries(table, lambda key: re.sub(r"[ -]", "_", name_key(str(key))), lambda value: value)
     for key in entries:
@@ -161,7 +193,71 @@ def _preferences(value: object) -> tuple[Preference, ...]:
     return tuple(preferences)
 
 
-_seats = _whole(0, 10**9)
+def parse_truth(value: object) -> bool:
+    if (word := name_key(str(value))) not in (*_YES, *_NO):
+        raise InputError(f"expected yes or no, not {quoted(value)}")
+    return word in _YES
+
+
+def _names(value: object) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(str(item) if type(item) is int else _text(item) for item in _items(value)))
+
+
+def _record(kind: Any, value: object, parsers: Mapping[str, Callable[[Any], Any]]) -> Any:
+    fields = {}
+    for key, entry in plain_keys(value, tuple(parsers)).items():
+        with at(key):
+            fields[key] = parsers[key](entry)
+    if lacking := [key for key in parsers if key not in fields and key not in kind._field_defaults]:
+        raise InputError(f"`{lacking[0]}` is missing")
+    return kind(**fields)
+
+
+def parse_room(value: object) -> Room:
+    """A lone number is its seats."""
+    parsers = {"seats": _whole(0, MAX_ROOM_SEATS), "cost": _cost, "exclusive": parse_truth, "closed": _whens}
+    return _record(Room, value if isinstance(value, Mapping | Room) else {"seats": value}, parsers)
+
+
+def parse_room_name(value: object) -> str:
+    name = str(value).strip()
+    if not name or ";" in name:
+        raise InputError("a room needs a name, without a semicolon: timetables put that between rooms")
+    return name
+
+
+def _rooms(value: object) -> dict[str, Room]:
+    refuse_above(len(value) if isinstance(value, Mapping) else 0, MAX_ROOMS, "rooms")
+    rooms = _entries(value, parse_room_name, parse_room)
+    _entries(rooms, name_key, str)  # refuses two spellings of one name
+    return rooms
+
+
+def _lengths(value: object) -> dict[str, int]:
+    refuse_above(len(value) if isinstance(value, Mapping) else 0, MAX_EXAMS, "exams")
+    lengths = _entries(value, str, parse_minutes)
+    _entries(lengths, name_key, str)
+    return lengths
+
+
+def _links(value: object) -> tuple[LinkRule, ...]:
+    rules, pairs = [], 0
+    for number, item in enumerate(_items(value), 1):
+        with at(f"entry {number}"):
+            rules.append(link_rule(*_record(LinkRule, item, {"rule": _text, "exams": _names})))
+        pairs += rules[-1].pair_count
+        if pairs > MAX_LINKS:
+            raise InputError(f"the rules link more than the limit of {MAX_LINKS:,} pairs of exams")
+    return tuple(dict.fromkeys(rules))
+
+
+def _large_early(value: object) -> LargeEarly:
+    return _record(
+        LargeEarly, value, {"exams": _whole(1, MAX_EXAMS), "periods": _whole(1, MAX_PERIODS), "cost": _cost}
+    )
+
+
+_seats, _cost = _whole(0, 10**9), _whole(0, MAX_COST)
 PARSERS: dict[str, Callable[[Any], Any]] = {
     "name": _text,
     "first_day": parse_date,
@@ -181,4 +277,15 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
     "fixed": lambda table: _entries(table, str, _whens),
     "barred": lambda table: _entries(table, str, _whens),
     "preferences": _preferences,
+    "daily_limit": _optional(_whole(1, MAX_PERIODS)),
+    "split": parse_truth,
+    "mixed_lengths_cost": _cost,
+    "alone": _names,
+    "large_early": _optional(_large_early),
+    "minutes_at": lambda table: _entries(table, parse_when, parse_minutes),
+    "cost_at": lambda table: _entries(table, parse_when, _cost),
+    "rooms": _rooms,
+    "in_rooms": lambda table: _entries(table, str, _names),
+    "lengths": _lengths,
+    "links": _links,
 }

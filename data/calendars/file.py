@@ -3,31 +3,39 @@
 import datetime as dt
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from data.calendars.calendar import Calendar
 from data.calendars.dates import When
-from data.calendars.fields import PARSERS, Preference, Weights, plain_keys
+from data.calendars.fields import PARSERS, RECORDS, at, plain_keys
+from data.calendars.sheets import add_entries, read_sheets
+from data.tables.names import name_key, quoted
 from data.tables.sources import File, file_at
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import check_format, encoding_note, write_atomic
 
-FORMAT = 2
-_SINCE_2 = {"time_zone", "session"}  # a calendar without them is still written as format 1
+FORMAT = 3
+# The format that brought each later key. A calendar is written in the oldest that can hold it.
+_SINCE = {
+    **dict.fromkeys(("time_zone", "session"), 2),
+    **dict.fromkeys(("rooms", "in_rooms", "alone", "split", "mixed_lengths_cost", "lengths"), 3),
+    **dict.fromkeys(("minutes_at", "cost_at", "links", "daily_limit", "large_early"), 3),
+}
+_MOST_SHEETS = 20
 
 
 def load_calendar(path: str | Path) -> Calendar:
-    return read_calendar(*file_at(path))
+    return read_calendar(*file_at(path), lambda name: file_at(Path(path).parent / name))
 
 
 def save_calendar(calendar: Calendar, path: str | Path) -> None:
     write_atomic(path, calendar_toml(calendar))
 
 
-def read_calendar(name: str, raw: bytes) -> Calendar:
-    """A calendar from the content of a file, as an upload gives it."""
+def read_calendar(name: str, raw: bytes, beside: Callable[[str], File | None] | None = None) -> Calendar:
+    """A calendar from the content of a file, as an upload gives it. `beside` finds the `sheets` it names."""
     # A page that was copied from leaves no-break spaces around keys, where TOML allows none.
     text = File(name, raw).text(None, []).replace("\xa0", " ")
     try:
@@ -45,26 +53,59 @@ def read_calendar(name: str, raw: bytes) -> Calendar:
         name,
     )
     try:
-        fields = plain_keys(table, tuple(PARSERS))
+        fields = plain_keys(table, (*PARSERS, "sheets"))
+        files = _sheet_files(fields.pop("sheets", []), beside)
+        added, notes = read_sheets(files)
+        for key, entries in added.items():
+            with at(key):
+                fields[key] = add_entries(PARSERS[key](fields[key]), entries) if key in fields else entries
     except InputError as error:
-        raise InputError(error.cause, name, error.place) from None
+        raise InputError(error.cause, error.source or name, error.place) from None
     for needed in ("first_day", "times"):
         if needed not in fields:
             raise InputError(f"a calendar needs `{needed}`", name)
     if "weights" in fields:
         fields.setdefault("objective", "custom")
     guess = encoding_note(raw)
-    return Calendar(**fields, source=name, notes=(f"{Path(name).name}: {guess}.",) if guess else ())
+    notes += (f"{Path(name).name}: {guess}.",) if guess else ()
+    return Calendar(**fields, source=name, notes=notes, sheet_files=tuple(file.name for file in files))
+
+
+def _sheet_files(names: object, beside: Callable[[str], File | None] | None) -> list[File]:
+    listed, files = names if isinstance(names, list) else [names], []
+    if len(listed) > _MOST_SHEETS or not all(isinstance(name, str) for name in listed):
+        raise InputError(f"expected the names of up to {_MOST_SHEETS} files, in quotes", place="sheets")
+    for name in listed:
+        if beside is None or (file := beside(name)) is None:
+            raise InputError(f"it needs the file {quoted(name)}; give the two together", place="sheets")
+        files.append(file)
+    return files
+
+
+def open_files(calendar: Calendar, files: Sequence[File]) -> Calendar:
+    """Uploads: a calendar with the sheets that it names, or sheets whose content replaces `calendar`'s."""
+    others = {name_key(file.stem + file.suffix): file for file in files if file.suffix != ".toml"}
+    whole = [file for file in files if file.suffix == ".toml"]
+    if len(whole) > 1:
+        raise InputError("give one calendar at a time", whole[1].name)
+    for file in whole:
+        calendar = read_calendar(*file, lambda name: others.get(name_key(re.split(r"[\\/]", name)[-1])))
+        calendar = calendar.edit(name=calendar.name or file.stem)
+    rest = [file for file in others.values() if not whole or file.name not in calendar.sheet_files]
+    changes, notes = read_sheets(rest)
+    return calendar.edit(**changes, notes=(*calendar.notes, *notes) if whole else notes, sheet_files=())
 
 
 def calendar_toml(calendar: Calendar) -> str:
     import tomli_w
 
     fields = {name: _plain(getattr(calendar, name)) for name in PARSERS}
-    if calendar.lunch == Calendar.lunch:
-        del fields["lunch"]
+    for name in ("lunch", "split", "mixed_lengths_cost"):
+        if getattr(calendar, name) == getattr(Calendar, name):
+            del fields[name]
     given = {name: value for name, value in fields.items() if value not in (None, "", [], {})}
-    return tomli_w.dumps({"format": 2 if _SINCE_2 & given.keys() else 1, **given, "times": fields["times"]})
+    version = max(_SINCE.get(name, 1) for name in given)
+    return tomli_w.dumps({"format": version, **given, "times": fields["times"]})
 
 
 def _plain(value: Any) -> Any:
@@ -72,7 +113,7 @@ def _plain(value: Any) -> Any:
         return str(value)
     if isinstance(value, dt.time):
         return f"{value:%H:%M}"
-    if isinstance(value, Weights | Preference):
+    if isinstance(value, RECORDS):
         return {key: _plain(entry) for key, entry in value._asdict().items() if entry != ()}
     if isinstance(value, Mapping):
         return {str(key): _plain(entry) for key, entry in value.items()}

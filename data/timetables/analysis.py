@@ -30,8 +30,8 @@ def period_loads(problem: Problem, timetable: np.ndarray) -> np.ndarray:
 
 def period_seats(instance: Instance) -> list[int | None]:
     """None for a period without a limit, which the problem holds as room for everybody."""
-    if instance.calendar is not None and instance.problem.rooms is None:
-        return [period.seats for period in instance.calendar.schedule]
+    if instance.calendar is not None:
+        return list(instance.calendar.capacity)
     seats = instance.problem.capacity
     return [None] * instance.problem.periods if seats is None else seats.tolist()
 

@@ -1,7 +1,6 @@
 """Timetables out, in the user's own exam names and dates."""
 
 import datetime as dt
-import io
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import compress
@@ -14,6 +13,7 @@ from data.instances import Instance
 from data.itc2007.solution import solution_text
 from data.tables.rows import csv_text
 from data.tables.sources import companions_of, same_file
+from data.tables.workbooks import workbook_bytes
 from data.timetables.analysis import exams_of, room_names
 from data.timetables.events import Issued, learn_events, write_events
 from fuzzy.support.errors import InputError
@@ -61,6 +61,8 @@ def refuse_overwriting(instance: Instance, path: str | Path) -> None:
             raise InputError("this is the enrolment file; choose another name", path)
     if instance.calendar and instance.calendar.source and same_file(instance.calendar.source, path):
         raise InputError("this is the calendar's file; choose another name", path)
+    if instance.calendar and any(same_file(sheet, path) for sheet in instance.calendar.sheet_files):
+        raise InputError("the calendar reads this file; choose another name", path)
 
 
 def formats_for(instance: Instance) -> list[str]:
@@ -202,8 +204,6 @@ def _room_sheet(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | N
 
 
 def _workbook(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None) -> bytes:
-    import xlsxwriter
-
     places = room_names(instance, rooms)
     by_exam = list(exam_rows(instance, timetable, range(len(timetable)), places))
     in_order = exam_rows(instance, timetable, np.argsort(timetable, kind="stable").tolist(), places)
@@ -213,25 +213,4 @@ def _workbook(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | Non
     if instance.problem.rooms is not None:
         sheets[BY_ROOM] = _room_sheet(instance, timetable, rooms)
     sheets[AS_EXPORTED] = by_exam  # lets the reader tell which of the other sheets was edited
-
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        codes = {**dict.fromkeys(_TEXTS, "@"), "date": "ddd d mmm yyyy", "time": "hh:mm"}
-        styles = {
-            title: book.add_format({"num_format": code, "align": "left"}) for title, code in codes.items()
-        }
-        bold = book.add_format({"bold": True, "bottom": 1})
-        for name, (titles, *body) in sheets.items():
-            sheet = book.add_worksheet(name)
-            sheet.write_row(0, 0, titles, bold)
-            for column, title in enumerate(titles):
-                style = styles.get(title)
-                sheet.set_column(column, column, _WIDTHS.get(title, 11), style)
-                # `write` would turn a name that starts with = into a formula.
-                write = sheet.write_string if title in (*_TEXTS, "timetable") else sheet.write
-                for number, row in enumerate(body, 1):
-                    write(number, column, row[column], style)
-            sheet.freeze_panes(1, 0)
-            sheet.autofilter(0, 0, len(body), len(titles) - 1)
-        sheet.hide()
-    return content.getvalue()
+    return workbook_bytes(sheets, _WIDTHS, _TEXTS, hidden=[AS_EXPORTED])

@@ -182,7 +182,7 @@ def test_a_spreadsheet_of_hostile_names_gets_dates_a_timetable_and_exports(visit
     press(tab, "Save the instance")
     expect(figure(tab, "Enrolments")).to_have_text("24")
 
-    press(tab, "Set dates")
+    press(tab, "Set dates and rooms")
     new_calendar(tab)
     enter(tab, "Periods", 6)
     enter_date(tab, 0, "2027-06-07")

@@ -1,4 +1,4 @@
-"""Calendar: an exam office's dates, seats, rules and objective."""
+"""Calendar: an exam office's dates, rooms, rules and objective."""
 
 from functools import lru_cache, partial
 
@@ -9,7 +9,7 @@ from data.calendars.dates import day_name
 from data.tables.names import counted
 from fuzzy.support.errors import InputError
 from search import diagnose
-from workbench.pages.calendar import fields, rules, toolbar
+from workbench.pages.calendar import fields, rooms, rules, toolbar
 from workbench.pages.calendar.draft import CalendarDraft
 from workbench.pages.calendar.sheet import sheet_html
 from workbench.plots.calendars import weights_figure
@@ -25,7 +25,7 @@ _TAB = "calendar.tab"
 
 def render() -> None:
     draft = state.shared(_last_draft)
-    left, right = st.columns([11, 10], gap="medium")
+    left, right = st.columns([6, 5], gap="medium")
     instance = None
     with right:
         bar = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
@@ -49,17 +49,25 @@ def render() -> None:
                 go_to("solve")
         _show_calendar(draft.calendar)
     with left:
-        toolbar.render(draft)
         exams = () if instance is None else instance.problem.enrolments.exams
+        toolbar.render(draft, exams)
         views = {
             "Dates": partial(fields.edit_dates, draft),
             "Short days": partial(rules.edit_short_days, draft),
+            "Rooms": partial(rooms.edit_rooms, draft, exams),
+            "Lengths": partial(rooms.edit_lengths, draft, exams),
             "Seats": partial(rules.edit_seats, draft),
             "Fixed and barred": partial(rules.edit_exams, draft, exams),
+            "Links": partial(rules.edit_links, draft, exams),
             "Preferences": partial(rules.edit_preferences, draft, exams),
-            "Objective": partial(fields.edit_objective, draft),
+            "Objective": partial(_edit_objective, draft),
         }
         show_tabs(_TAB, views)
+
+
+def _edit_objective(draft: CalendarDraft) -> None:
+    fields.edit_objective(draft)
+    rules.edit_period_costs(draft)
 
 
 def _last_draft() -> CalendarDraft:
@@ -78,12 +86,16 @@ def _show_verdict(draft: CalendarDraft, instance: Instance) -> bool:
             icon=":material/edit:",
         )
         return False
+    if instance.calendar is not None and instance.calendar.name != draft.calendar.name:
+        st.button("Open this sample's dates and rooms", on_click=draft.open, args=(instance.calendar,))
+    if instance.exam_file is not None:
+        st.caption("This ITC2007 file has its own periods, rooms and rules. A calendar replaces them all.")
     headline, causes = _obstacles(draft.calendar, instance)
     if causes:
         show_causes(headline, causes)
     else:
         st.success("The checks find nothing that rules out a timetable.", icon=":material/check_circle:")
-    show_notes(draft.calendar.remarks())
+    show_notes(draft.calendar.remarks(instance.problem.enrolments.exams))
     return not causes
 
 
@@ -100,10 +112,11 @@ def _obstacles(calendar: Calendar, instance: Instance) -> tuple[str, list[str]]:
 def _show_calendar(calendar: Calendar) -> None:
     days = sorted({start.date() for start, _ in calendar.schedule})
     size = f"{counted(len(calendar.schedule), 'period')} on {counted(len(days), 'day')}"
-    st.markdown(f"**{size}**, {day_name(days[0])} to {day_name(days[-1])}")
+    halls = f", in {counted(len(calendar.rooms), 'room')}" if calendar.rooms else ""
+    st.markdown(f"**{size}**, {day_name(days[0])} to {day_name(days[-1])}{halls}")
     if state.recall(_TAB, "") == "Objective":
         charts.show(weights_figure(calendar), "calendar.weights")
         return
     st.html(sheet_html(calendar))
-    if any(seats is not None for _, seats in calendar.schedule):
+    if any(seats is not None for seats in calendar.capacity):
         st.caption("Each period shows its start and its seats.")

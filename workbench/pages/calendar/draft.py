@@ -64,6 +64,8 @@ class CalendarDraft:
             if calendar != self.calendar:
                 self._steps = [*self._steps[: self._at + 1], calendar.edit(source=None)][-_MOST_STEPS:]
                 self._at = len(self._steps) - 1
+            else:
+                self._steps[self._at] = self.calendar.edit(notes=calendar.notes)
             self._move(0)
 
     def undo(self) -> None:

@@ -14,10 +14,12 @@ def sheet_html(calendar: Calendar) -> str:
     """A row for each week that has a period. It holds no text of the user's."""
     fixed = _fixed_counts(calendar)
     slots: dict[dt.date, list[str]] = defaultdict(list)
-    for period, (start, seats) in enumerate(calendar.schedule):
+    for period, (start, _) in enumerate(calendar.schedule):
+        seats = calendar.capacity[period]
         limit = "" if seats is None else f'<span title="seats">{seats:,}</span>'
         pinned = f"<small>{fixed[period]} fixed</small>" if fixed[period] else ""
-        slots[start.date()].append(f'<div class="period">{start:%H:%M}{limit}{pinned}</div>')
+        length = f"<small>{calendar.period_minutes[period]} min</small>" if calendar.minutes_at else ""
+        slots[start.date()].append(f'<div class="period">{start:%H:%M}{limit}{length}{pinned}</div>')
     weekdays = sorted({*range(5), *(day.weekday() for day in slots)})
     mondays = dict.fromkeys(day - dt.timedelta(day.weekday()) for day in slots)
     cells = [f"<b>{WEEKDAYS[weekday][:3]}</b>" for weekday in weekdays]

@@ -1,9 +1,16 @@
 """Naming, saving, opening and undoing."""
 
+from collections.abc import Sequence
+from functools import partial
+
 import streamlit as st
 
-from data import Calendar, calendar_toml, load_calendar, read_calendar
+from data import Calendar, calendar_toml, load_calendar
+from data.calendars.file import open_files
+from data.calendars.workbook import rules_workbook
+from data.tables.sources import File
 from fuzzy.support.errors import InputError
+from search.problem.limits import MAX_LINKS, MAX_ROOMS
 from workbench.pages.calendar.draft import CalendarDraft, fresh_calendar
 from workbench.pages.calendar.fields import bound
 from workbench.shell import state, store
@@ -11,10 +18,10 @@ from workbench.shell.guard import guard, guarded_callback
 from workbench.text import markdown_text
 from workbench.widgets.files import Files, ask_for_files, offer_download
 
-_MENU = "calendar.open"
+_MENU, _SHEETS_MENU = "calendar.open", "calendar.sheets"
 
 
-def render(draft: CalendarDraft) -> None:
+def render(draft: CalendarDraft, exams: Sequence[str]) -> None:
     calendar, unsettled = draft.calendar, bool(draft.pending)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         st.text_input("Calendar", placeholder="Its name", width=200, **bound(draft, "name", str.strip))
@@ -31,6 +38,9 @@ def render(draft: CalendarDraft) -> None:
         menu = st.popover("Open", icon=":material/folder_open:", **state.menu(_MENU))
         with menu, st.container(width=380), guard():
             _offer_to_open(draft)
+        menu = st.popover("Spreadsheets", icon=":material/table:", **state.menu(_SHEETS_MENU))
+        with menu, st.container(width=440), guard():
+            _offer_sheets(draft, exams)
         name = calendar.name or "calendar"
         offer_download("Download", name, ".toml", lambda: calendar_toml(draft.calendar), disabled=unsettled)
         st.button("Undo", icon=":material/undo:", disabled=not draft.can_undo, on_click=draft.undo)
@@ -52,17 +62,41 @@ def _is_saved(calendar: Calendar) -> bool:
         return False
 
 
+def _upload(draft: CalendarDraft, menu: str, files: Files) -> None:
+    draft.open(open_files(draft.calendar, [File(*pair) for pair in files]))
+    state.close_menu(menu)
+
+
+def _offer_sheets(draft: CalendarDraft, exams: Sequence[str]) -> None:
+    ask_for_files(
+        "calendar.sheets.upload",
+        "Rooms, lengths and rules: CSV, xlsx, xls or ods",
+        partial(_upload, draft, _SHEETS_MENU),
+        accept_multiple_files=True,
+    )
+    st.markdown(
+        "A table is known by its headings, such as **room, seats** or **exam, minutes** or "
+        "**exam, rule, other exam**. What it lists replaces what the calendar has of that kind."
+    )
+    offer_download(
+        "Workbook to fill in",
+        f"{draft.calendar.name} rooms and rules",
+        ".xlsx",
+        lambda: rules_workbook(draft.calendar, exams),
+    )
+    st.caption(
+        "It has every heading, every exam, and all that the calendar says so far. "
+        f"The limits are {MAX_ROOMS:,} rooms and {MAX_LINKS:,} linked pairs of exams."
+    )
+
+
 def _offer_to_open(draft: CalendarDraft) -> None:
     def open_calendar(calendar: Calendar) -> None:
         draft.open(calendar)
         state.close_menu(_MENU)
 
-    def upload(files: Files) -> None:
-        name, raw = files[0]
-        calendar = read_calendar(name, raw)
-        open_calendar(calendar.edit(name=calendar.name or name.removesuffix(".toml")))
-
-    ask_for_files("calendar.upload", "A calendar file (.toml)", upload)
+    label = "A calendar file (.toml), with any sheets that it names"
+    ask_for_files("calendar.upload", label, partial(_upload, draft, _MENU), accept_multiple_files=True)
     shelf = store.workspace().calendars
     if names := shelf.names():
         name = st.selectbox("A saved calendar", names)

@@ -1,6 +1,8 @@
 """Instances: what there is to solve, and the ways to add to it."""
 
-from workbench.pages.instances import browsing, generating, toronto, uploading
+from functools import partial
+
+from workbench.pages.instances import browsing, fetching, generating, uploading
 from workbench.widgets.layout import show_tabs
 
 
@@ -11,6 +13,7 @@ def render() -> None:
             browsing.TAB: browsing.render,
             "Upload enrolments": uploading.render,
             "Generate": generating.render,
-            "Toronto set": toronto.render,
+            "Toronto set": partial(fetching.render, "toronto"),
+            "ITC2007 set": partial(fetching.render, "itc2007"),
         },
     )

@@ -5,11 +5,11 @@ from functools import lru_cache, partial
 import numpy as np
 import streamlit as st
 
-from data import Instance, published
+from data import Instance, competition_sets, published
 from data.enrolments.conflicts import ORDERS, conflict_matrix
 from data.enrolments.writing import enrolments_csv
-from workbench.pages.instances import toronto
-from workbench.pages.instances.listing import instance_rows, published_rows
+from workbench.pages.instances import fetching
+from workbench.pages.instances.listing import hall_rows, instance_rows, published_rows, rule_rows
 from workbench.plots.conflicts import conflict_figure, histogram_figure
 from workbench.shell import state, store
 from workbench.shell.guard import guard, guarded_callback
@@ -27,6 +27,9 @@ _COLUMNS = {
     "Students": st.column_config.NumberColumn(format="%,d"),
     "Density": st.column_config.NumberColumn(format="%.3f", help=_DENSITY),
     "Best known": st.column_config.NumberColumn(format="%.4f", help="The lowest known cost per student."),
+    "Best published mean": st.column_config.NumberColumn(
+        format="%,.1f", help="A total penalty, for ITC2007."
+    ),
 }
 _matrix = lru_cache(maxsize=6)(conflict_matrix)
 
@@ -41,7 +44,7 @@ def render() -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         with guard():
-            toronto.show_fetch("instances.browse", only_if_missing=True)
+            fetching.show_fetch("instances.browse", "toronto", only_if_missing=True)
         rows = instance_rows()
         names = [row["Name"] for row in rows]
         st.dataframe(
@@ -69,9 +72,9 @@ def _show_chosen(names: list[str]) -> None:
         "Instance", names, label_visibility="collapsed", **state.kept(_CHOSEN, names[0], names)
     )
     if name not in store.instance_names():
-        st.info(
-            "This benchmark is not on this computer yet. Fetch the Toronto set first.", icon=":material/info:"
-        )
+        st.info("This benchmark is not on this computer yet. Fetch its set first.", icon=":material/info:")
+        if name in competition_sets():
+            fetching.show_fetch("instances.chosen", "itc2007")
         return
     actions = bar.container(horizontal=True, gap="xsmall", width="content")
     if store.workspace().instances.versions(name):
@@ -86,7 +89,7 @@ def _show_chosen(names: list[str]) -> None:
             state.remember("solve.instance", name)
             state.remember("solve.view", "run")
             go_to("solve")
-        if st.button("Set dates", icon=":material/calendar_month:"):
+        if st.button("Set dates and rooms", icon=":material/calendar_month:"):
             state.remember("calendar.instance", name)
             go_to("calendar")
     _show_instance(instance)
@@ -99,10 +102,13 @@ def _show_instance(instance: Instance) -> None:
         "Students": problem.student_count,
         "Enrolments": len(enrolments.taken),
         "Periods": problem.periods,
+        **({"Rooms": len(problem.rooms)} if problem.rooms else {}),
     }
     figures = {label: f"{count:,}" for label, count in counts.items()}
     show_figures({**figures, "Density": f"{enrolments.graph.density:.3g}"}, {"Density": _DENSITY})
     views = {"Conflicts": partial(_show_conflicts, instance), "Sizes": partial(_show_sizes, instance)}
+    if problem.rooms is not None:
+        views["Rooms and rules"] = partial(_show_rooms, instance)
     if published(instance):
         views["Published costs"] = partial(_show_published, instance)
     show_tabs("instances.view", views)
@@ -143,6 +149,16 @@ def _show_sizes(instance: Instance) -> None:
         ".csv",
         lambda: enrolments_csv(enrolments, titles=instance.titles).encode("utf-8-sig"),
     )
+
+
+def _show_rooms(instance: Instance) -> None:
+    if instance.best_published_mean is not None:
+        st.caption(f"The best published mean is a total penalty of {instance.yardstick.reference_text}.")
+    left, right = st.columns(2)
+    with left:
+        show_table(rule_rows(instance.problem))
+    with right, st.container(height=380, border=False):
+        show_table(hall_rows(instance.problem))
 
 
 def _show_published(instance: Instance) -> None:

@@ -1,11 +1,16 @@
 """A row of facts for every instance, whether or not it is on this computer."""
 
+from collections import Counter
 from functools import lru_cache
+from itertools import zip_longest
 from typing import Any
 
-from data import Instance, benchmarks, published, samples
+from data import Instance, published, samples
+from data.catalogue.itc2007 import CompetitionSet
 from data.catalogue.toronto import Benchmark
+from data.instances import all_benchmarks
 from fuzzy.support.errors import InputError
+from search import Problem
 from workbench.shell import store
 
 _PUBLISHED = {
@@ -33,6 +38,27 @@ def published_rows(instance: Instance) -> list[dict[str, Any]]:
     return [{"paper": paper, "method": method, "cost": f"{cost:.2f}"} for paper, method, cost in named]
 
 
+def hall_rows(problem: Problem) -> list[dict[str, Any]]:
+    assert problem.rooms is not None
+    halls = zip(problem.rooms.names, problem.rooms.seats.tolist(), problem.rooms.cost.tolist(), strict=True)
+    return [{"room": name, "seats": seats, "penalty": cost} for name, seats, cost in halls]
+
+
+def rule_rows(problem: Problem) -> list[dict[str, Any]]:
+    """How many there are of each kind of rule, where there are any."""
+    assert problem.rooms is not None
+    counts = {
+        "Different lengths of exam": 0 if problem.exam_minutes is None else len(set(problem.exam_minutes)),
+        **Counter(f"Linked pairs: {link.kind.replace('_', ' ')}" for link in problem.links),
+        "Exams that share no room": problem.rooms.alone.sum(),
+        "Exams tied to rooms": (~problem.rooms.allowed).any(axis=1).sum(),
+        "Exams that must be split": (problem.fewest_rooms > 1).sum(),
+        "Large exams wanted early": problem.front_load.exams if problem.front_load else 0,
+        "A student's exams in a day, at most": problem.daily_limit,
+    }
+    return [{"rule": rule, "count": int(count)} for rule, count in counts.items() if count]
+
+
 def instance_rows() -> list[dict[str, Any]]:
     shelf = store.workspace().instances
     stamps = {
@@ -41,13 +67,14 @@ def instance_rows() -> list[dict[str, Any]]:
     return [
         *(_loaded_row(name, "yours", stamp) for name, stamp in stamps.items()),
         *(_loaded_row(name, "synthetic", None) for name in samples()),
-        *map(_benchmark_row, benchmarks().values()),
+        *map(_benchmark_row, all_benchmarks().values()),
     ]
 
 
-def _benchmark_row(entry: Benchmark) -> dict[str, Any]:
+def _benchmark_row(entry: Benchmark | CompetitionSet) -> dict[str, Any]:
     kind = "benchmark" if entry.available else "not fetched"
-    return _row(entry.name, kind, entry.exams, entry.students, entry.periods, entry.density, entry.best_known)
+    best = (entry.best_known,) if isinstance(entry, Benchmark) else (None, entry.best_published_mean)
+    return _row(entry.name, kind, entry.exams, entry.students, entry.periods, entry.density, *best)
 
 
 @lru_cache(maxsize=512)
@@ -58,10 +85,16 @@ def _loaded_row(name: str, kind: str, _stamp: object) -> dict[str, Any]:
         return _row(name, "unreadable")
     problem = instance.problem
     sizes = (problem.exam_count, problem.student_count, problem.periods)
-    return _row(name, kind, *sizes, problem.enrolments.graph.density, instance.best_known)
+    return _row(
+        name,
+        kind,
+        *sizes,
+        problem.enrolments.graph.density,
+        instance.best_known,
+        instance.best_published_mean,
+    )
 
 
 def _row(*values: object) -> dict[str, Any]:
-    return dict(
-        zip(("Name", "Kind", "Exams", "Students", "Periods", "Density", "Best known"), values, strict=False)
-    )
+    columns = ("Name", "Kind", "Exams", "Students", "Periods", "Density", "Best known", "Best published mean")
+    return dict(zip_longest(columns, values))

@@ -1,6 +1,7 @@
 """The user's own enrolments: upload, look, settle what is ambiguous, and save."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from data import AmbiguousInput
 from data.enrolments.options import NotEnrolments, Reading
@@ -53,7 +54,8 @@ def render() -> None:
             return
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        reading_fields.render(upload, found)
+        if found.reading is None or found.reading.exam_file is None:
+            reading_fields.render(upload, found)
         if found.preview is None and found.reading is not None:
             _show_first_students(found.reading)
     with right, st.container(border=found.reading is not None):
@@ -72,6 +74,7 @@ def _ask(upload: Upload) -> None:
             "- **CSV, TSV, xlsx, xls or ods**, as your records system exports it: a row for each student and "
             "exam, a row for each student, or a row for each exam. Several files are read together.\n"
             "- **A .stu file**, in the Toronto or the pair layout. Add its .crs, or its .exm and .slo.\n"
+            "- **An .exam file** of ITC2007, with its periods, rooms and rules.\n"
             "- Any of these in a **zip**."
         )
         st.caption("You see how the file was read before anything is saved. It never leaves this computer.")
@@ -97,22 +100,32 @@ def _show_first_students(reading: Reading) -> None:
     st.caption("The first students, as they were read.")
 
 
+def _ask_for_periods(upload: Upload, found: Inspection, column: DeltaGenerator) -> int:
+    fewest, enough = found.period_bounds
+    kept = state.kept(f"upload.{upload.serial}.periods", found.suggested_periods)
+    periods = column.number_input("Periods", 1, MAX_PERIODS, **kept)
+    st.caption(
+        f"It takes at least {counted(fewest, 'period')} to avoid clashes, and {enough} will certainly do. "
+        "More periods spread the exams better. A calendar with dates and rooms can replace this count later."
+    )
+    if periods < fewest:
+        st.warning(f"{fewest} exams all clash, so no timetable fits in {counted(periods, 'period')}.")
+    return int(periods)
+
+
 def _offer_to_save(upload: Upload, found: Inspection, reading: Reading) -> None:
-    enrolments, (fewest, enough) = reading.enrolments, found.period_bounds
+    enrolments = reading.enrolments
     counts = {"Exams": enrolments.exams, "Students": enrolments.students, "Enrolments": enrolments.taken}
     show_figures({label: f"{len(items):,}" for label, items in counts.items()})
     known = [f"This is the benchmark {found.benchmark.name}."] if found.benchmark else []
     show_notes((*map(with_controls, reading.notes), *reading.account[-1:], *known))
     left, right = st.columns([2, 1])
     name = left.text_input("Name", **state.kept(f"upload.{upload.serial}.name", one_line(reading.name)))
-    kept = state.kept(f"upload.{upload.serial}.periods", found.suggested_periods)
-    periods = right.number_input("Periods", 1, MAX_PERIODS, **kept)
-    st.caption(
-        f"It takes at least {counted(fewest, 'period')} to avoid clashes, and {enough} will certainly do. "
-        "More periods spread the exams better. A calendar with dates can replace this count later."
-    )
-    if periods < fewest:
-        st.warning(f"{fewest} exams all clash, so no timetable fits in {counted(periods, 'period')}.")
+    if reading.exam_file is None:
+        periods = _ask_for_periods(upload, found, right)
+    else:
+        periods = reading.exam_file.problem.periods
+        st.caption(f"An ITC2007 file. Its {counted(periods, 'period')}, rooms and rules are saved with it.")
     if store.workspace().instances.versions(name.strip()):
         st.caption("You have an instance of this name. This will be its newest version.")
     if st.button("Save the instance", type="primary", icon=":material/save:"):
