@@ -16,6 +16,7 @@ BENCHMARKS = (
     "ordering",
     "tabu",
     "papers",
+    "nottingham",
     "tuned_presets",
     "verdicts",
     "inference",

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 BEST_KNOWN, BEST_PUBLISHED_MEAN = "best known", "best published mean"
+TOTAL = "Total penalty"
 
 
 class Yardstick(NamedTuple):
@@ -17,7 +18,7 @@ class Yardstick(NamedTuple):
 
     @property
     def label(self) -> str:
-        return "Cost per student" if self.students is None else "Total penalty"
+        return "Cost per student" if self.students is None else TOTAL
 
     @property
     def reference_text(self) -> str:

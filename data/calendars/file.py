@@ -72,7 +72,8 @@ def read_calendar(name: str, raw: bytes, beside: Callable[[str], File | None] | 
 
 
 def _sheet_files(names: object, beside: Callable[[str], File | None] | None) -> list[File]:
-    listed, files = names if isinstance(names, list) else [names], []
+    listed: list[Any] = names if isinstance(names, list) else [names]
+    files = []
     if len(listed) > _MOST_SHEETS or not all(isinstance(name, str) for name in listed):
         raise InputError(f"expected the names of up to {_MOST_SHEETS} files, in quotes", place="sheets")
     for name in listed:

@@ -140,9 +140,10 @@ def _missing(names: Iterable[str]) -> list[str]:
 
 
 def _installed(rejected: Iterable[str] = ()) -> Installed:
-    entries = (*benchmarks().values(), *competition_sets().values())
+    paths = {name: entry.path for name, entry in benchmarks().items()}
+    paths |= {name: entry.path for name, entry in competition_sets().items()}
     return Installed(
-        data_folder(), tuple(each.name for each in entries if _is_sound(each.path.name)), tuple(rejected)
+        data_folder(), tuple(name for name in paths if _is_sound(paths[name].name)), tuple(rejected)
     )
 
 

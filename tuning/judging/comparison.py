@@ -3,11 +3,12 @@
 import itertools
 import threading
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from data.yardstick import BEST_KNOWN, BEST_PUBLISHED_MEAN, TOTAL
 from fuzzy import Controller
 from fuzzy.support.version import VERSION
 from search import Budget
@@ -34,6 +35,16 @@ class Cell:
     best_known: float | None
     published: float | None
     tuned_on: bool = False
+    is_total: bool = False  # its costs are total penalties, as ITC2007's are published
+    best_published_mean: float | None = None
+
+    @property
+    def reference(self) -> float | None:
+        return self.best_published_mean if self.is_total else self.best_known
+
+    @property
+    def reference_name(self) -> str:
+        return BEST_PUBLISHED_MEAN if self.is_total else BEST_KNOWN
 
     @property
     def broken(self) -> int:
@@ -54,8 +65,8 @@ class Cell:
 
     @property
     def gap(self) -> float | None:
-        """Of the mean to the best known cost, in percent."""
-        return 100 * (self.runs.mean / self.best_known - 1) if self.best_known else None
+        """Of the mean to the reference, in percent."""
+        return 100 * (self.runs.mean / self.reference - 1) if self.reference else None
 
 
 @dataclass(frozen=True)
@@ -118,6 +129,10 @@ class Comparison:
         is_tuned = any(cell.tuned_on for cell in own)
         return f"{contender} (tuned on {'some' if instance is None else 'it'})" if is_tuned else contender
 
+    @property
+    def reference_names(self) -> list[str]:
+        return list(dict.fromkeys(cell.reference_name for cell in self.cells if cell.reference is not None))
+
     def cells_of(self, instance: str) -> list[Cell]:
         return [cell for cell in self.cells if cell.instance == instance]
 
@@ -158,16 +173,9 @@ def compare(
     costs = []
     for place, case, own in zip(places, cases, draws, strict=True):
         runs = [tuple(itertools.islice(outcomes, len(own))) for _ in sides]
-        cells += [
-            Cell(
-                place,
-                name,
-                Evaluation(each),
-                *_references(case, side, resample),
-                _is_tuned(side, sides, case),
-            )
-            for name, side, each in zip(names, sides, runs, strict=True)
-        ]
+        for name, side, each in zip(names, sides, runs, strict=True):
+            cell = Cell(place, name, Evaluation(each), None, None, _is_tuned(side, sides, case))
+            cells.append(cell if resample else _as_published(cell, case, side))
         costs.append(np.array(graded_costs(*runs)))
     broken = {(cell.instance, cell.contender) for cell in cells if cell.broken}
     tests, friedman_p = rank_tests(costs, names, places, broken, target.case_noun)
@@ -188,13 +196,24 @@ def compare(
         seed=seed,
         fingerprints=tuple(case.fingerprint for case in cases),
         target=target.name,
-        cost_label=target.cost_label,
+        cost_label=_cost_label(cells, target),
         case_noun=target.case_noun,
     )
 
 
-def _references(case: Case, side: Contender, resampled: bool) -> tuple[float | None, float | None]:
-    return (None, None) if resampled else (case.best_known, case.published(side))
+def _as_published(cell: Cell, case: Case, side: Contender) -> Cell:
+    """In the literature's unit and beside its figures, neither of which holds for resamples."""
+    stick = case.yardstick
+    if stick.students is None:
+        return replace(cell, best_known=case.best_known, published=case.published(side))
+    totals = tuple(each._replace(cost=float(round(stick.shown(each.cost)))) for each in cell.runs.outcomes)
+    return replace(cell, runs=Evaluation(totals), is_total=True, best_published_mean=stick.reference)
+
+
+def _cost_label(cells: Sequence[Cell], target: Target) -> str:
+    if all(cell.is_total for cell in cells):
+        return TOTAL
+    return target.cost_label + " (for ITC2007 the total penalty)" * any(cell.is_total for cell in cells)
 
 
 def _is_tuned(side: Contender, sides: Sequence[Contender], case: Case) -> bool:

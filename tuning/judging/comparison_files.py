@@ -95,6 +95,8 @@ def _cell(record: Mapping[str, Any]) -> Cell:
         best_known,
         published,
         bool(record["tuned_on"]),
+        bool(record.get("is_total")),
+        _optional(record.get("best_published_mean")),
     )
 
 

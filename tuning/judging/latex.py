@@ -29,13 +29,15 @@ def as_latex(comparison: Comparison) -> str:
 def _means(comparison: Comparison) -> Table:
     """A row for each instance, and a column for each contender."""
     cells, noun = comparison.cells, comparison.case_noun
-    has_best_known = any(cell.best_known is not None for cell in cells)
-    header = [noun.capitalize(), *comparison.contenders, *["Best known"] * has_best_known]
+    references = comparison.reference_names
+    header = [noun.capitalize(), *comparison.contenders, *map(str.capitalize, references)]
     rows = []
     for instance in comparison.instances:
         own = comparison.cells_of(instance)
-        best_known = [figure(own[0].best_known) or "--"] * has_best_known
-        rows.append([_escaped(instance), *(_entry(cell, own) for cell in own), *best_known])
+        beside = [
+            figure(own[0].reference if name == own[0].reference_name else None) or "--" for name in references
+        ]
+        rows.append([_escaped(instance), *(_entry(cell, own) for cell in own), *beside])
     remarks = {
         _escaped(describe_runs(comparison)): True,
         r"Each entry is the mean $\pm$ one standard deviation.": comparison.seeds > 1,

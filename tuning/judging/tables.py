@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from data.tables.rows import csv_text
+from data.yardstick import BEST_KNOWN
 from tuning.judging.comparison import Cell, Comparison
 from tuning.targets.outcomes import count_failures
 
@@ -43,6 +44,8 @@ def cost_records(comparison: Comparison) -> list[dict[str, Any]]:
             "repairs": cell.runs.repairs,
             "seconds": cell.runs.typical_seconds,
             "tuned_on": cell.tuned_on,
+            "is_total": cell.is_total,
+            "best_published_mean": cell.best_published_mean,
         }
         for cell in comparison.cells
     ]
@@ -96,7 +99,8 @@ def cost_table(comparison: Comparison) -> Table:
     }
     columns = {name: column for name, column in columns.items() if any(column)}
     caption = f"{describe_runs(comparison)} Spread is the standard deviation"
-    caption += ", and gap is from the mean to the best known cost." if "Gap" in columns else "."
+    references = " or the ".join(comparison.reference_names).replace(BEST_KNOWN, f"{BEST_KNOWN} cost")
+    caption += f", and gap is from the mean to the {references}." if "Gap" in columns else "."
     return Table(
         caption,
         list(columns),
@@ -133,11 +137,16 @@ def significance_table(comparison: Comparison) -> Table:
 def as_csv(comparison: Comparison) -> str:
     """The costs at full precision, with a column for each run."""
     records = cost_records(comparison)
-    *keys, last = records[0]  # `tuned_on` follows the runs, which keeps every other column in its place
-    rows: list[list[Any]] = [[*keys, *(f"run_{run + 1}" for run in range(comparison.seeds)), last]]
+    last = (
+        "tuned_on",
+        "is_total",
+        "best_published_mean",
+    )  # after the runs, so other columns keep their places
+    keys = [key for key in records[0] if key not in last]
+    rows: list[list[Any]] = [[*keys, *(f"run_{run + 1}" for run in range(comparison.seeds)), *last]]
     for record, cell in zip(records, comparison.cells, strict=True):
         costs = (_costs(cell) + [None] * comparison.seeds)[: comparison.seeds]
-        rows.append([*(record[key] for key in keys), *costs, record[last]])
+        rows.append([*(record[key] for key in keys), *costs, *(record[key] for key in last)])
     return csv_text(rows)
 
 

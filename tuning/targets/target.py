@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from data.tables.names import NameIndex, quoted, some
+from data.yardstick import Yardstick
 from fuzzy import Controller, InputError, Parameter
 from tuning.targets.contenders import Contender
 
@@ -29,6 +30,7 @@ class Case(ABC):
     fingerprint: str  # a digest of all that decides its costs
     size = 0  # how many things a run has to decide, where that is known
     best_known: float | None = None
+    yardstick = Yardstick()  # how a comparison shows its costs
     parts: int | None = None  # if set, its runs are this many disjoint parts of it, and more only repeat them
 
     @property
@@ -88,6 +90,7 @@ class Outcome(NamedTuple):
     asked: NDArray[np.float64] | None = None
     failure: Failure | None = None  # its cost then only ranks last; `graded_costs` puts it on a scale
     printed: str = ""  # the end of what a user's function printed, in a detailed or a failed run
+    rooms: NDArray[np.integer] | None = None  # of the timetable
 
 
 class Observations(NamedTuple):

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
+from data.yardstick import TOTAL
 from tuning.judging.comparison import Cell
 from workbench.plots.theme import GREY, colour, new_figure
 from workbench.text import plot_text
 
 
 def boxes_figure(cells: Sequence[Cell], cost_label: str) -> go.Figure:
-    figure = new_figure(f"{cost_label} on {cells[0].instance}", "", 110 + 42 * len(cells))
+    figure = new_figure(
+        f"{TOTAL if cells[0].is_total else cost_label} on {cells[0].instance}", "", 110 + 42 * len(cells)
+    )
     for place, cell in enumerate(cells):
         figure.add_box(
             x=cell.whole.costs,
@@ -29,9 +32,9 @@ def boxes_figure(cells: Sequence[Cell], cost_label: str) -> go.Figure:
             name="published",
             showlegend=True,
         )
-    if best_known := cells[0].best_known:
+    if reference := cells[0].reference:
         line = {"color": GREY, "dash": "dash"}
-        figure.add_vline(best_known, line=line, name="best known", showlegend=True)
+        figure.add_vline(reference, line=line, name=cells[0].reference_name, showlegend=True)
     return figure.update_yaxes(autorange="reversed", type="category")
 
 

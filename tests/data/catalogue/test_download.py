@@ -4,7 +4,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from data import benchmarks, fetch, import_benchmarks, load_instance
+from data import benchmarks, competition_sets, fetch, import_benchmarks, load_instance
 from data.catalogue.toronto import data_folder
 from fuzzy.support.errors import InputError
 
@@ -87,6 +87,22 @@ def test_import_goes_by_content(reference_data, tmp_path):
     installed = import_benchmarks(tmp_path)
     assert (installed.names, installed.rejected) == (("sta-f-83",), ("hec-s-92.stu",))
     assert (data_folder() / "sta-f-83.stu").read_bytes() == original
+
+
+def test_the_competitions_files_are_fetched_singly_and_only_if_missing(mirror, reference_data):
+    files = {f"/files/{path.name}": path.read_bytes() for path in (reference_data / "itc2007").glob("*.exam")}
+    ninth = files.pop("/files/exam_comp_set9.exam").replace(b"\r\n", b"\n")
+    altered = ninth.replace(b"TWOINAROW", b"TWOINADAY")
+    installed = import_benchmarks([("nine.txt", ninth), ("exam_comp_set1.exam", altered)])
+    assert (installed.names, installed.rejected) == (("itc-9",), ("exam_comp_set1.exam",))
+    with pytest.raises(InputError, match=r"ITC2007 set could not be downloaded.*404"):
+        fetch(collection="itc2007")
+    mirror.files = files
+    assert fetch(collection="itc2007").names == tuple(competition_sets())
+    for entry in competition_sets().values():
+        instance = load_instance(entry.name)
+        assert (instance.best_published_mean, instance.best_known) == (entry.best_published_mean, None)
+        assert (instance.name, instance.problem.student_count) == (entry.name, entry.students)
 
 
 def test_import_of_other_files_says_so():

@@ -18,6 +18,8 @@ def _problem_path(folder: Path, fingerprint: str) -> Path:
 def write_problem(folder: Path, problem: Problem) -> None:
     """Students' names play no part in tuning, and are left out."""
     enrolments, arrays = problem.enrolments, dict[str, Any](problem.arrays())
+    if problem.rooms is not None:
+        arrays["room_names"] = np.array(problem.rooms.names)
     packed = io.BytesIO()
     np.savez_compressed(
         packed, exams=np.array(enrolments.exams), offsets=enrolments.offsets, taken=enrolments.taken, **arrays
@@ -37,6 +39,8 @@ def read_problem(folder: Path, name: str, fingerprint: str) -> Problem:
                 exams=stored["exams"].tolist(),
             )
             problem = Problem.from_arrays(enrolments, stored, name)
+            if problem.rooms is not None and "room_names" in stored:
+                problem = problem.edit(rooms=problem.rooms.edit(names=stored["room_names"].tolist()))
     except Exception as error:  # a flipped byte may trip zlib, zipfile, numpy or even the tokenizer
         raise InputError(f"the study's copy of {name} is missing or damaged", path) from error
     if problem.fingerprint != fingerprint:

@@ -76,5 +76,7 @@ def _solve(task: Task, problem: Problem, stop: threading.Event | None) -> Outcom
     if result.stopped:
         raise Stopped
     repaired = bool(result.diagnostics.figures.get("repaired"))
-    details = (result.timetable, result.asked) if task.detailed else ()
-    return Outcome(float(result.graded_cost), result.feasible, repaired, seconds, *details)
+    outcome = Outcome(float(result.graded_cost), result.feasible, repaired, seconds)
+    if not task.detailed:
+        return outcome
+    return outcome._replace(timetable=result.timetable, asked=result.asked, rooms=result.rooms)

@@ -90,7 +90,7 @@ class InstanceCase(Case):
         self.instance = given if isinstance(given, Instance) else Instance(given.name, given)
         self.name, self.problem = self.instance.name, self.instance.problem
         self.fingerprint, self.size = self.problem.fingerprint, self.problem.exam_count
-        self.best_known = self.instance.best_known
+        self.best_known, self.yardstick = self.instance.best_known, self.instance.yardstick
 
     def __getattr__(self, name: str) -> Any:
         """A study's `recipe.train` held problems in 1.0.0, so a case still passes for its problem."""
@@ -111,8 +111,9 @@ class InstanceCase(Case):
     def keep_solution(self, outcome: Outcome, stem: Path) -> Path | None:
         if outcome.timetable is None:
             return None
-        save_timetable(Instance(self.name, self.problem), outcome.timetable, stem.with_suffix(".sol"))
-        return stem.with_suffix(".sol")
+        path = stem.with_suffix(".sol")
+        save_timetable(Instance(self.name, self.problem), outcome.timetable, path, rooms=outcome.rooms)
+        return path
 
     def store(self, folder: Path) -> dict[str, Any]:
         write_problem(folder, self.problem)

@@ -23,12 +23,12 @@ def show(view: View) -> None:
     if not isinstance(case, InstanceCase) or outcome.timetable is None or not outcome.feasible:
         st.warning("The draft found no timetable for this instance.", icon=":material/warning:")
         return
-    sides = views(case.instance, outcome.timetable)
+    sides = views(case.instance, outcome.timetable, rooms=outcome.rooms)
     kept = state.kept(f"{CHOSEN}.side", next(iter(sides)), sides)
     side = bar.segmented_control("Show", list(sides), required=True, label_visibility="collapsed", **kept)
-    best = "" if case.best_known is None else f" The best known is {case.best_known:.2f}."
-    st.caption(
-        f"The draft's timetable for all the students of this instance costs **{outcome.cost:.2f}**.{best}"
-    )
+    stick = case.yardstick
+    cost = f"{outcome.cost:.2f}" if stick.students is None else f"{stick.text(outcome.cost)} in total"
+    best = "" if stick.reference is None else f" The {stick.reference_name} is {stick.reference:,.2f}."
+    st.caption(f"The draft's timetable for all the students of this instance costs **{cost}**.{best}")
     with st.container(height=470, border=False, gap="xsmall"):
         sides[side]()
