@@ -83,7 +83,9 @@ class Recipe:
             return self.limit_of(self.space)
         if not self.target.is_quick(self.subject):
             return 240 if self.sketch else 100 if self.goal == "fit" else 200
-        return 400 if self.sampler == "tpe" else 1200 if self.sketch else 2000
+        usual = 400 if self.sampler == "tpe" else 1200 if self.sketch else 2000
+        is_exact = self.train[0].parts is not None  # a table's cost is smooth, and has no noise
+        return min(usual, 200 * len(self.space)) if is_exact else usual
 
     def candidate(self, space: Space, values: Mapping[str, float]) -> Contender:
         return self.target.settled(space.contender(values))

@@ -56,6 +56,8 @@ def cost_text(cost: float | None) -> str:
 
 def conclusions(recipe: Recipe, verdict: Verdict) -> list[tuple[str, str]]:
     """Each comparison as its finding and a sentence."""
+    if recipe.target.is_own and verdict.tuned.failures == verdict.runs:
+        return []
     start = f"the untuned {verdict.untuned.name}" if recipe.sketch is None else "the flat start"
     rivals = {start: verdict.untuned, "the best non-fuzzy rule": verdict.non_fuzzy}
     return [

@@ -137,6 +137,12 @@ def conduct(
 def _keep_controller(study: Study, findings: Findings, out: Path | None) -> str | None:
     """Returns its name in the workspace, where it goes once it has been judged."""
     controller, saved = study.controller(findings), None
+    if (
+        findings.verdict
+        and study.recipe.target.is_own
+        and findings.verdict.tuned.failures == findings.verdict.runs
+    ):
+        return None
     if controller is not None and findings.verdict is not None:
         try:
             saved = Workspace().save_controller(controller).name

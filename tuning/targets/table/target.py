@@ -27,6 +27,7 @@ from tuning.targets.target import Case, Observations, Outcome, Stopped, Task
 TRAINING, HELD_OUT = "training", "held-out"
 FEWEST_ROWS = 12
 MOST_PARTS = 40
+_QUICK_ROWS = 10_000
 _HELD_OUT_SHARE = 0.25
 _ROWS_PER_RULE = 6  # that a starter needs before it gets five terms an input
 _LARGEST = MAX_MAGNITUDE**0.25  # so that squared errors, and their squares, stay within what a cost may be
@@ -212,7 +213,7 @@ class TableTarget(OwnTarget):
         return plain_rival("linear regression", like, regression_terms(*self.training.columns(like)))
 
     def is_quick(self, contender: Contender) -> bool:
-        return True
+        return len(self.table.values) <= _QUICK_ROWS
 
     def describe_budget(self, contenders: Sequence[Contender]) -> str:
         return "one part of the rows"
