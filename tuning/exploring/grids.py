@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from tuning.judging.evaluation import check_count
 from tuning.spaces.space import named_dimension
 from tuning.targets.contenders import Contender
 from tuning.targets.target import Target
+from tuning.targets.timetabling.target import TIMETABLING
 
 MAX_STEPS = 101
 
@@ -22,6 +23,7 @@ class Grid:
     parameters: tuple[str, ...]
     axes: tuple[NDArray[np.float64], ...]
     log: tuple[bool, ...]
+    target: Target = field(default=TIMETABLING, kw_only=True, repr=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -48,7 +50,8 @@ class Grid:
         }
 
     def controller_at(self, *cell: int) -> Controller:
-        return self.controller.with_parameters(self.values_at(*cell))
+        varied = self.controller.with_parameters(self.values_at(*cell))
+        return self.target.settled(Contender(varied.name, "", varied)).controller or varied
 
 
 def lay_grid(
@@ -66,7 +69,9 @@ def lay_grid(
         raise InputError("has no controller to vary", contender.name)
     dimensions = [named_dimension(contender, name, (ranges or {}).get(name), target) for name in names]
     axes = tuple(dimension.levels(steps) for dimension in dimensions)
-    return Grid(contender.controller, names, axes, tuple(dimension.log for dimension in dimensions))
+    return Grid(
+        contender.controller, names, axes, tuple(dimension.log for dimension in dimensions), target=target
+    )
 
 
 def coarse_to_fine(shape: tuple[int, ...]) -> list[tuple[int, ...]]:

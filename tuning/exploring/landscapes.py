@@ -73,7 +73,7 @@ def landscape(
 
     cells = coarse_to_fine(grid.shape)
     draws = repeated_draws(case, case.parts or runs, seed, resample)
-    variants = [contender.changed(found.values_at(*cell)) for cell in cells]
+    variants = [case.target.settled(contender.changed(found.values_at(*cell))) for cell in cells]
     tasks = [Task(variant, draw, iterations) for variant in variants for draw in draws]
     with suppress(Stopped), closing((executor or Executor()).map(tasks, stop)) as outcomes:
         for done, cell in enumerate(cells, 1):

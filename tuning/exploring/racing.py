@@ -44,7 +44,16 @@ class Effort:
     _began: float = 0.0
     _seconds: float = math.inf
 
+    @property
+    def held_out(self) -> Sequence[Case]:
+        """The target's cases for confirming on, unless the choice is made on them."""
+        held_out, used = self.cases[0].target.usual_validation, {case.fingerprint for case in self.cases}
+        return () if any(case.fingerprint in used for case in held_out) else held_out
+
     def series(self, contenders: Sequence[Contender], *purpose: int | str) -> Series:
+        if self.held_out:  # least squares has seen every training row, so none of those is fresh
+            cases = self.held_out if purpose[0] == "confirm" else self.cases
+            return Series(contenders, cases, self.iterations, *purpose, self.seed)
         parts = _CONFIRMING_PARTS if purpose[0] == "confirm" else _CHOOSING_PARTS
         return Series(contenders, self.cases, self.iterations, *purpose, self.seed, parts=parts)
 
@@ -128,10 +137,10 @@ def confirm(
     pairs = max(
         min(effort.in_time(runs) // (len(finalists) + 1), _MOST_CONFIRMING_PAIRS), _FEWEST_CONFIRMING_PAIRS
     )
-    pairs = max(pairs, *((case.parts or 0) * len(effort.cases) for case in effort.cases))
+    pairs = max(pairs, *((case.parts or 0) * len(effort.cases) for case in series.cases))
     effort.total = effort.done + pairs * (len(finalists) + 1)
     effort.extend(series, range(len(finalists) + 1), max(math.ceil(pairs / len(effort.cases)), 3))
-    cases, reference = effort.cases, series.outcomes(len(finalists))
+    cases, reference = series.cases, series.outcomes(len(finalists))
     return [
         (
             estimate_runs(cases, own, reference, LEVEL / len(finalists), only_look=True),

@@ -86,18 +86,19 @@ def suggest(
             return Advice(draft, (), (), 0, effort.done, tuple(count_failures(effort.broken)))
         for_race = int(effort.total * _RACE_SHARE)
         edits = edits[: max(for_race // _RUNS_PER_ENTRANT, _FEWEST_ENTRANTS)]
-        entrants = [base.changed({**base.changes, **edit.values}) for edit in edits]
+        edited = [base.changed({**base.changes, **edit.values}) for edit in edits]
+        entrants = [target.settled(each) for each in edited]
         places = min(count + 1, max(effort.total // 100, 1))
         leaders = race(base, entrants, [edit.part for edit in edits], places, for_race, effort)
         proofs = confirm(base, [entrants[at] for at in leaders], effort.total - for_race, effort)
     except Stopped:
         return None
-    found = [
-        Suggestion(
-            edit.words, draft.with_parameters(edit.values), edit.values, edit.rule, edit.variable, *proof
-        )
-        for edit, proof in zip((edits[at] for at in leaders), proofs, strict=True)
-    ]
+    found = []
+    for at, proof in zip(leaders, proofs, strict=True):
+        edit, solved = edits[at], entrants[at] is not edited[at]
+        words = f"{edit.words}, and solve the conclusions again" if solved else edit.words
+        controller = entrants[at].controller or draft
+        found.append(Suggestion(words, controller, edit.values, edit.rule, edit.variable, *proof))
     found.sort(key=lambda each: each.estimate.percent)
     confirmed = [each for each in found if each.estimate.is_gain]
     doubtful = [each for each in found if not each.estimate.is_gain]

@@ -136,7 +136,8 @@ class _Cells:
 
     def variant(self, cell: Cell) -> Contender:
         if cell not in self._variants:
-            self._variants[cell] = self.base.changed({**self.base.changes, **self.grid.values_at(*cell)})
+            varied = self.base.changed({**self.base.changes, **self.grid.values_at(*cell)})
+            self._variants[cell] = self.grid.target.settled(varied)
         return self._variants[cell]
 
     def run(self, wanted: Mapping[Cell, int]) -> None:

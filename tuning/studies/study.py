@@ -281,7 +281,7 @@ def study_folder(studies: Path, name: str) -> Path:
 
 def unused_folder(studies: Path, subject_name: str, train: Sequence[CaseLike]) -> Path:
     """A folder for a study that the user did not name."""
-    instances = train[0].name if len(train) == 1 else f"{len(train)}-instances"
+    instances = train[0].name if len(train) == 1 else f"{len(train)}-{as_case(train[0]).target.case_noun}s"
     stem = re.sub(r"[\W_]+", "-", f"{subject_name}-{instances}")[:60].strip("-") or "study"
     folder, number = studies / stem, 1
     while folder.exists():
@@ -294,3 +294,16 @@ def study_names(studies: Path) -> list[str]:
     """The latest first."""
     recipes = sorted(studies.glob(f"*/{storage.RECIPE_FILE}"), key=lambda path: -path.stat().st_mtime)
     return [path.parent.name for path in recipes]
+
+
+def studies_of(studies: Path, target: Target) -> list[str]:
+    """The latest first. Under a user's own target, only those begun on a file of its name."""
+
+    def belongs(name: str) -> bool:
+        try:
+            with storage.reading_record(studies / name / storage.RECIPE_FILE) as record:
+                return Path(record["train"][0].get("file", "")).name == target.name
+        except InputError:
+            return False
+
+    return [name for name in study_names(studies) if not target.is_own or belongs(name)]

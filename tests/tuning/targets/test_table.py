@@ -5,7 +5,8 @@ import pytest
 
 from data.tables.sources import File
 from fuzzy import Clause, Controller, InputError, Term, editing
-from tuning import evaluate, load_data
+from tuning import evaluate, landscape, load_data, open_study, suggest
+from tuning.studies.study import studies_of
 from tuning.targets.draws import fresh_draws
 from tuning.targets.kinds import restore_case, revived
 from tuning.targets.own import rising_controller
@@ -146,3 +147,24 @@ def test_a_study_keeps_its_own_copy_and_refuses_other_rows(tmp_path):
 def test_errors_leave_out_the_rows_where_no_rule_fires():
     wanted, given = np.array([[0, 4, 9], [1, 1, np.nan]])[:, :, None]
     assert errors_of(Observations("rows", wanted, wanted, given)) == pytest.approx((3, 1, 5**0.5, 3, -0.25))
+
+
+def test_a_variant_has_its_conclusions_solved_and_is_confirmed_on_held_out_rows():
+    bent = np.column_stack([POINTS[:, 0], np.abs(POINTS[:, 0] - 0.65)])
+    target = load_data(table("a,y", bent.tolist()))
+    starter = target.starter()
+    best = suggest(starter, [target.training], runs=2000).suggestions[0]
+    before, after = (cost(target, each, target.held_out) for each in (starter, best.controller))
+    assert best.controller == target.solved(best.controller)
+    assert list(best.by_case) == ["held-out"]
+    assert best.estimate.percent == pytest.approx(100 * (after / before - 1))
+    found = landscape(starter, target.training, "a.cp", steps=11)
+    lowest = int(found.costs.argmin())
+    assert cost(target, found.controller_at(lowest), target.training) == pytest.approx(found.costs[lowest])
+    assert found.costs[lowest] < found.costs[5] / 2
+
+
+def test_a_table_lists_only_its_own_studies(tmp_path):
+    one, other = load_data(table()), load_data(table(name="other.csv"))
+    open_study(tmp_path / "mine", one.starter(), [one.training])
+    assert (studies_of(tmp_path, one), studies_of(tmp_path, other)) == (["mine"], [])

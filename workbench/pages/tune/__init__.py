@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from tuning.studies.study import study_names
+from tuning.studies.study import studies_of
 from workbench.pages.tune import running, setup, views
 from workbench.shell import state, store
 from workbench.shell.navigation import go_to
+from workbench.shell.targets import current_target
 
 _NEW = ""
 
@@ -18,7 +19,7 @@ def open_design(socket: str) -> None:
 
 
 def render() -> None:
-    names = [_NEW, *study_names(store.workspace().studies_folder)]
+    names = [_NEW, *studies_of(store.workspace().studies_folder, current_target())]
     picker, controls = st.columns([1, 3], vertical_alignment="bottom")
     with picker:
         name = st.selectbox(
