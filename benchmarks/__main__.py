@@ -16,6 +16,7 @@ BENCHMARKS = (
     "ordering",
     "tabu",
     "papers",
+    "replanning",
     "nottingham",
     "tuned_presets",
     "verdicts",

@@ -8,7 +8,7 @@ from typing import Any
 
 from PIL import Image
 
-from benchmarks.browser import SCREEN, choose, chromium, hold_and_move, measured, press, serve, settle
+from benchmarks.browser import SCREEN, choose, chromium, finish, hold_and_move, measured, press, serve, settle
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 INSTANCE = "sample-medium"
@@ -36,6 +36,15 @@ def solve(page: Any) -> None:
     press(page, "Solve")
 
 
+def amend(page: Any) -> None:
+    choose(page, "Instance", "sample-rooms")
+    press(page, "Solve")
+    finish(page)
+    press(page, "Amend by hand")
+    page.locator("button.exam").nth(4).click()
+    settle(page)
+
+
 def tune(page: Any) -> None:
     choose(page, "Controller", "asmuni")
     press(page, "Start")
@@ -61,6 +70,7 @@ def calendar(page: Any) -> None:
 SCENES: dict[Callable[[Any], None], str] = {
     workbench: "",
     design: "",
+    amend: "solve",
     **{scene: scene.__name__ for scene in (explore, solve, tune, compare, instances, calendar)},
 }
 

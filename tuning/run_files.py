@@ -11,11 +11,13 @@ import numpy as np
 
 from data.enrolments.stored import opened_json
 from data.tables.sources import file_at
+from data.timetables.listing import Listing, listing_from_json, listing_to_json
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
 from search import Budget, Result, check
 from search.result import Diagnostics, Trace
+from tuning.amendments import Amendment
 from tuning.run_sources import Origin, describe_source, find_instance, stored_origin
 from tuning.runs import Run
 
@@ -49,6 +51,8 @@ def save_run(run: Run, path: str | Path, home: Path | None = None) -> None:
         "jobs": run.jobs,
         "timetable": result.timetable,
         "rooms": result.rooms,
+        "listing": None if run.listing is None else listing_to_json(run.listing),
+        **({} if run.amendment is None else {"amendment": run.amendment.to_json()}),
         "graded_cost": result.graded_cost,
         "notes": result.notes,
         "trace": asdict(result.trace),
@@ -70,6 +74,16 @@ def run_origin(path: str | Path, home: Path | None = None) -> Origin:
             content["instance"], _summary(content)["instance"], Path(path), _home(path, home)
         )
         return replace(origin, controllers=tuple(filter(None, _controllers(content, path))))
+
+
+def run_listing(path: str | Path, home: Path | None = None) -> Listing:
+    """The timetable by names, which is there even if the run's enrolments have since been written over."""
+    with opened_json(file_at(path), "run", FORMAT) as content:
+        if content["timetable"] is None:
+            raise InputError("this run found no timetable")
+        if "listing" in content:
+            return listing_from_json(content["listing"])
+    return load_run(path, home).listing or {}
 
 
 def load_run(path: str | Path, home: Path | None = None) -> Run:
@@ -113,7 +127,8 @@ def load_run(path: str | Path, home: Path | None = None) -> Run:
         )
         controller, ordering, *others = _controllers(content, path)
         recipe = (controller, ordering, Budget(**content["budget"]), int(content["jobs"]))
-        return Run(instance, *recipe, result, str(content["version"]), tuple(filter(None, others)))
+        amendment = Amendment.from_json(content["amendment"]) if "amendment" in content else None
+        return Run(instance, *recipe, result, str(content["version"]), tuple(filter(None, others)), amendment)
 
 
 def _home(path: str | Path, home: Path | None) -> Path:

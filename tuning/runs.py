@@ -3,15 +3,23 @@
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal
 
 from data import Instance
-from fuzzy import Controller
+from data.tables.names import counted
+from data.tables.sources import file_at
+from data.timetables.changes import Change, changes_between, students_affected
+from data.timetables.listing import Listing, listing_of, read_listing, timetable_of
+from fuzzy import Controller, InputError
 from fuzzy.support.version import VERSION
-from search import METHODS, Budget, Progress, Result, socket_of, solve
+from search import METHODS, Budget, Progress, Result, replan, socket_of, solve
 from search.methods.options import as_first_given
+from search.replanning.replan import USUAL_SECONDS
 from search.sockets.difficulty import DIFFICULTY
 from search.solver import choose_method, plug
+from tuning.amendments import Amendment
 from tuning.targets.defaults import default_controllers
 
 ControllerChoice = Controller | Literal["default"] | None
@@ -29,6 +37,30 @@ class Run:
     result: Result
     version: str = VERSION
     others: tuple[Controller, ...] = ()  # in the method's remaining sockets
+    amendment: Amendment | None = None
+
+    @cached_property
+    def listing(self) -> Listing | None:
+        """The timetable by names, as `amend` takes it."""
+        result = self.result
+        return None if result.timetable is None else listing_of(self.instance, result.timetable, result.rooms)
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """How a re-planned timetable differs from the published one."""
+        if self.amendment is None or self.listing is None:
+            return []
+        return changes_between(self.instance, self.amendment.published, self.listing)
+
+    @property
+    def account_of_changes(self) -> str:
+        moved = counted(sum(change.kind == "moved" for change in self.changes), "exam")
+        affected = counted(students_affected(self.instance, self.changes), "student")
+        return (
+            f"{moved} moved, and the changes affect {affected}. {self.amendment.verdict}"
+            if self.amendment
+            else ""
+        )
 
     @property
     def gap(self) -> float | None:
@@ -55,6 +87,18 @@ class Run:
             "iterations": result.iterations,
             "stopped": result.stopped,
             "notes": [*self.instance.notes, *result.notes],
+            **({} if self.amendment is None else self._amended(self.amendment)),
+        }
+
+    def _amended(self, amendment: Amendment) -> dict[str, Any]:
+        kinds = {"moved": "moved", "rehoused": "other room", "added": "added", "dropped": "dropped"}
+        return {
+            **{key: [each.name for each in self.changes if each.kind == kind] for key, kind in kinds.items()},
+            "students_affected": students_affected(self.instance, self.changes),
+            "moves_needed": amendment.needed,
+            "moves_at_least": amendment.at_least,
+            "proven_fewest": amendment.proven,
+            "offers": [offer._asdict() for offer in amendment.offers],
         }
 
 
@@ -129,11 +173,52 @@ def run(
     return Run(instance, steering, start, budget, jobs, result, others=others)
 
 
+def amend(
+    instance: Instance,
+    published: Listing | str | Path,
+    max_moves: int | None = None,
+    budget: Budget | None = None,
+    seed: int = 0,
+    *,
+    by_hand: Listing | None = None,
+    steps: Sequence[int] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Run:
+    """`search.replan` from a timetable file, or from an earlier run's `listing`.
+
+    With `by_hand`, that timetable is mended instead, and its changes still count from `published`.
+    """
+    if isinstance(published, str | Path):
+        published = read_listing(instance, *file_at(published))[0]
+    start = timetable_of(instance, published if by_hand is None else by_hand)
+    if not ((start.periods >= 0) & (start.periods < instance.problem.periods)).any():
+        cause = f"the published timetable has no exam of {instance.name} in any of its periods"
+        raise InputError(f"{cause}; choose the enrolments and the calendar that it was made for")
+    found = replan(
+        instance.problem,
+        start.periods,
+        start.rooms,
+        max_moves=max_moves,
+        budget=budget,
+        seed=seed,
+        steps=steps,
+        on_progress=on_progress,
+        stop=stop,
+    )
+    offers = found.offers if by_hand is None else ()
+    amendment = Amendment(published, by_hand, max_moves, found.needed, found.at_least, offers, found.steps)
+    return Run(instance, None, None, budget or Budget(USUAL_SECONDS), 1, found.result, amendment=amendment)
+
+
 def repeat(
     earlier: Run, on_progress: Callable[[Progress], None] | None = None, stop: threading.Event | None = None
 ) -> Run:
     """The same recipe again. A run that ended by the clock or by Stop gets the iterations that it made."""
     result, budget = earlier.result, earlier.budget
+    if (was := earlier.amendment) is not None:
+        recipe = (earlier.instance, was.published, was.max_moves, budget, result.seed)
+        return amend(*recipe, by_hand=was.by_hand, steps=was.steps, on_progress=on_progress, stop=stop)
     if (budget.seconds or result.stopped) and result.iterations and earlier.jobs == 1:
         budget = Budget(iterations=result.iterations)
     return run(

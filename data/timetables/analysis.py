@@ -1,6 +1,5 @@
 """What a feasible timetable means for periods, students and pairs of exams."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,12 +33,6 @@ def period_seats(instance: Instance) -> list[int | None]:
         return list(instance.calendar.capacity)
     seats = instance.problem.capacity
     return [None] * instance.problem.periods if seats is None else seats.tolist()
-
-
-def exams_by_period(problem: Problem, timetable: np.ndarray) -> list[np.ndarray]:
-    """Each period's exams, largest first."""
-    order = np.lexsort((-problem.enrolments.sizes, timetable))
-    return np.split(order, np.cumsum(np.bincount(timetable, minlength=problem.periods))[:-1])
 
 
 def exams_of(instance: Instance, timetable: np.ndarray, student: str) -> list[int]:
@@ -116,14 +109,6 @@ def room_loads(problem: Problem, timetable: np.ndarray, rooms: np.ndarray | None
     return loads
 
 
-def placed_labels(instance: Instance, rooms: np.ndarray | None) -> Sequence[str]:
-    """Each exam's label, followed by its length and its rooms where exams have them."""
-    minutes = instance.problem.exam_minutes
-    lengths = [""] * instance.problem.exam_count if minutes is None else [f"{each} min" for each in minutes]
-    parts = zip(instance.exam_labels, lengths, room_names(instance, rooms), strict=True)
-    return [" · ".join(filter(None, each)) for each in parts]
-
-
 def gap_counts(problem: Problem, timetable: np.ndarray) -> np.ndarray:
     """At index g, how often a student's next exam comes g periods after the last."""
     _, earlier, later = _steps(problem, timetable)
@@ -158,21 +143,6 @@ def costliest_pairs(problem: Problem, timetable: np.ndarray, most: int = 20) -> 
     return [
         Pair(int(first[edge]), int(second[edge]), int(graph.shared[edge]), int(penalty[edge]))
         for edge in worst
-    ]
-
-
-def timetable_rows(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None = None) -> list[Row]:
-    """A row per period, whose `exams` is a list of names. `seats` is there only where some are limited."""
-    problem, seats, labels = instance.problem, period_seats(instance), placed_labels(instance, rooms)
-    loads, limited = period_loads(problem, timetable), any(limit is not None for limit in seats)
-    return [
-        {
-            "period": instance.period_name(period),
-            "students": int(loads[period]),
-            **({"seats": seats[period]} if limited else {}),
-            "exams": [labels[exam] for exam in exams],
-        }
-        for period, exams in enumerate(exams_by_period(problem, timetable))
     ]
 
 

@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -20,11 +20,16 @@ _ESCAPES = str.maketrans({"\\": r"\\", ";": r"\;", ",": r"\,", "\n": r"\n"})
 
 
 def write_events(
-    instance: Instance, timetable: np.ndarray, exams: Sequence[int], issued: Issued, places: Sequence[str]
+    instance: Instance,
+    timetable: np.ndarray,
+    exams: Sequence[int],
+    issued: Issued,
+    places: Sequence[str],
+    cancelled: Mapping[str, int] | None = None,
 ) -> bytes:
     """An event that differs from what was `issued` gets the next SEQUENCE, and `issued` is updated.
 
-    `places` names the rooms of each exam.
+    `places` names the rooms of each exam. `cancelled` has exams that are gone, with the periods they had.
     """
     import icalendar
 
@@ -38,27 +43,39 @@ def write_events(
     assert starts is not None
     # Without a zone, the time is that of the clock on the hall's wall.
     zone = ZoneInfo(calendar.time_zone) if calendar and calendar.time_zone else None
-    session = (calendar.session or calendar.usual_session) if calendar else f"{starts[0]:%Y-%m}"
     feed = icalendar.Calendar()
     feed.add("prodid", f"-//Fuzzy Workbench//{VERSION}//EN")
     feed.add("version", "2.0")
     stamp = dt.datetime.now(dt.UTC)
-    for exam in exams:
-        start = starts[timetable[exam]].replace(tzinfo=zone)
-        identifier = _identifier(session, names[exam])
+
+    def add(name: str, label: str, period: int, minutes: int | None, **further: str) -> None:
+        start = starts[period].replace(tzinfo=zone)
+        identifier = _identifier(instance, name)
         event = icalendar.Event()
         event.add("uid", identifier)
         event.add("dtstamp", stamp)
-        event.add("summary", Text(_CONTROL.sub(" ", instance.exam_labels[exam].replace("\r\n", "\n"))))
+        event.add("summary", Text(_CONTROL.sub(" ", label.replace("\r\n", "\n"))))
         event.add("dtstart", start)
-        event.add("dtend", start + dt.timedelta(minutes=instance.minutes_of(exam) or 0))
-        if places[exam]:
-            event.add("location", Text(_CONTROL.sub(" ", places[exam])))
+        event.add("dtend", start + dt.timedelta(minutes=minutes or 0))
+        for key, text in further.items():
+            if text:
+                event.add(key, Text(_CONTROL.sub(" ", text)))
         content = _content(event)
         before, sequence = issued.get(identifier, (content, 0))
         issued[identifier] = content, sequence + (before != content)
         event.add("sequence", issued[identifier][1])
         feed.add_component(event)
+
+    for exam in exams:
+        add(
+            names[exam],
+            instance.exam_labels[exam],
+            timetable[exam],
+            instance.minutes_of(exam),
+            location=places[exam],
+        )
+    for name, period in (cancelled or {}).items():
+        add(name, f"Cancelled: {name}", period, calendar and calendar.minutes, status="CANCELLED")
     if zone is not None:
         feed.add_missing_timezones(
             starts[0].date() - dt.timedelta(366), starts[-1].date() + dt.timedelta(366)
@@ -77,8 +94,17 @@ def learn_events(raw: bytes, issued: Issued) -> None:
                 issued[identifier] = _content(event), sequence
 
 
-def _identifier(session: str, exam: str) -> str:
+def count_as_issued(instance: Instance, exams: Iterable[str], issued: Issued) -> None:
+    """These exams were published, perhaps from elsewhere, so their next events are revisions."""
+    for exam in exams:
+        issued.setdefault(_identifier(instance, exam), ("", 0))
+
+
+def _identifier(instance: Instance, exam: str) -> str:
     """No file's name plays a part. The session tells an exam from its resit."""
+    calendar, starts = instance.calendar, instance.starts
+    assert starts is not None
+    session = (calendar.session or calendar.usual_session) if calendar else f"{starts[0]:%Y-%m}"
     return _digest(session, exam) + "@fuzzy-workbench"
 
 

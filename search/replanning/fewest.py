@@ -51,7 +51,8 @@ class Fewest:
                 if self.best is None and (relaxation.exhausted or rounds == _FAILURES_BEFORE_AFRESH):
                     self._start_afresh()
                 elif not self.proven:
-                    self._shake(10 * rounds)
+                    # The larger the programme, the longer it takes, and the more the shakes get in turn.
+                    self._shake(max(10 * rounds, relaxation.tracked.sum() ** 2 / 6))
             if self.best is not None:
                 self._repack()
                 self._shake(np.inf)

@@ -30,7 +30,7 @@ def test_a_job_and_the_theme_follow_the_user_to_another_page_whose_plot_download
     enter(tab, "Seconds", 600)
     press(tab, "Solve")
     try:
-        press(tab, "Instances", "link")
+        press(tab, "Enrolments", "link")
         refresh(tab)
         expect(tab.get_by_test_id("stApp")).to_have_css("background-color", "rgb(18, 22, 28)")
         job = tab.locator(".st-key-shell-jobs a:visible")
@@ -41,7 +41,7 @@ def test_a_job_and_the_theme_follow_the_user_to_another_page_whose_plot_download
         press(visit("solve"), "Stop")
     finish(tab)
 
-    press(tab, "Instances", "link")
+    press(tab, "Enrolments", "link")
     expect(job).to_have_count(0)
     press(tab, "Browse", "tab")
     choose(tab, "Instance", "sample-small")

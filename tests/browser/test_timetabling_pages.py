@@ -196,8 +196,8 @@ def test_a_spreadsheet_of_hostile_names_gets_dates_a_timetable_and_exports(visit
 
     finish(tab)
     press(tab, "Timetable", "tab")
-    expect(tab.get_by_role("row", name="Tue 8 Jun 2027 13:00")).to_contain_text("<b>x</b>")
-    assert sorted(tab.locator("td.tags span").all_text_contents()) == sorted(HOSTILE)
+    expect(tab.get_by_role("gridcell", name="Tue 8 Jun 2027 13:00")).to_contain_text("<b>x</b>")
+    assert sorted(tab.locator("button.exam span").all_text_contents()) == sorted(HOSTILE)
     press(tab, "Students", "tab")
     enter(tab, "One student's exams", "<i>1</i>")
     name, raw = download(tab, "iCalendar")

@@ -46,7 +46,8 @@ def test_a_runs_report_has_its_names_as_text_and_its_dates(reading):
     for part in (
         f"Timetable for {HOSTILE}",
         f"Controller {HOSTILE}",
-        "Tue 12 Jan 2027 09:00",
+        "Mon 11 Jan 2027",
+        "09:00–11:00",
         f"{finished.result.cost:.4f}",
     ):
         assert part in page.text
@@ -54,7 +55,7 @@ def test_a_runs_report_has_its_names_as_text_and_its_dates(reading):
 
 def test_a_failed_runs_report_shows_the_cause_and_no_timetable(reading):
     text = Page(run_report(run(make_instance(reading, 2), "construct"))).text
-    assert "No feasible timetable" in text and "clash" in text and "By period" not in text
+    assert "No feasible timetable" in text and "clash" in text and "Period 0" not in text
 
 
 def test_a_studys_report_gives_a_verdict_only_once_there_is_one(tmp_path):

@@ -13,7 +13,8 @@ from fuzzy import Controller
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
 from search import METHODS, Progress, socket_of
-from tuning.runs import ControllerChoice, Run, run
+from tuning.runs import ControllerChoice, Run, amend, run
+from workbench.cli import amending
 from workbench.cli.arguments import (
     AsJson,
     CalendarFile,
@@ -58,19 +59,41 @@ def solve(
     iterations: Iterations = None,
     seed: Annotated[int, typer.Option(metavar="N", help="The random seed.")] = 0,
     jobs: Annotated[int, typer.Option(metavar="N", help="Cores to use.")] = 1,
+    published: Annotated[
+        str | None,
+        typer.Option("--from", metavar="TIMETABLE", help="Amend this file or stored run, moving few exams."),
+    ] = None,
+    max_moves: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help="With --from: the moves allowed, for a lower cost.")
+    ] = None,
+    changes: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="With --from: write the changes as .csv, .xlsx or .ics; may repeat."
+        ),
+    ] = None,
     out: Outputs = None,
     as_json: AsJson = False,
     reading: ReadOptions | None = None,
 ) -> None:
     """Search for a timetable. Ctrl-C stops early and keeps the best so far."""
     budget = parse_budget(seconds, iterations)
+    if published is None and (changes or max_moves is not None):
+        raise InputError("--max-moves and --changes need a published timetable; give --from")
+    if published is not None and (method or controller or ordering or settings or jobs != 1):
+        note("--from has its own search, so --method, --controller, --ordering, --set and --jobs are unused.")
     named = [_controller(reference) for reference in controller or ()]
     others = [each for each in named if isinstance(each, Controller)]
     steering: ControllerChoice = None if None in named else others.pop(0) if others else "default"
     start, options = _controller(ordering), parse_settings(settings)
     loaded = open_instance(instance, periods, calendar, reading, out or ())
+    if published is not None:
+        amending.check_destinations(loaded, published, out or (), changes or ())
+    listing = None if published is None else amending.open_published(loaded, published)
 
     def search(on_progress: Callable[[Progress], None], stop: threading.Event) -> Run:
+        if listing is not None:
+            return amend(loaded, listing, max_moves, budget, seed, on_progress=on_progress, stop=stop)
         return run(
             loaded,
             method,
@@ -85,7 +108,7 @@ def solve(
             stop=stop,
         )
 
-    if not carry_out(search, out or (), as_json).result.feasible:
+    if not carry_out(search, out or (), as_json, changes or ()).result.feasible:
         raise typer.Exit(1)
 
 
@@ -93,6 +116,7 @@ def carry_out(
     search: Callable[[Callable[[Progress], None], threading.Event], Run],
     outputs: Sequence[Path],
     as_json: bool,
+    changes: Sequence[Path] = (),
 ) -> Run:
     """Search with progress, store the run, write the files and print the outcome."""
     announced = set()
@@ -108,12 +132,15 @@ def carry_out(
             best = "no timetable yet" if progress.cost is None else f"best {progress.cost:.4f}"
             show(progress.fraction, f"{best}, {progress.iterations:,} iterations")
 
-        finished = search(on_progress, stop)
+        with amending.solver_kept_off_stdout():
+            finished = search(on_progress, stop)
     for text in finished.result.notes:
         note(text)
     name = _store(finished)
     for path in outputs:
         _write(finished, path, name)
+    for path in changes if finished.result.feasible else ():
+        write_atomic(path, Workspace().exports.write_changes(finished, path.suffix))
     if as_json:
         print_json({**finished.summary(), "run": name})
     else:
@@ -185,5 +212,7 @@ def _describe(finished: Run, name: str | None) -> None:
         say("No feasible timetable was found.")
     else:
         say(f"Feasible: {describe_cost(finished.instance, result.penalty, result.cost, result.components)}")
+        if finished.amendment is not None:
+            amending.describe_changes(finished)
     if name:
         say(f"Stored as run {name}")

@@ -10,6 +10,7 @@ import search
 from data import Instance, ReadOptions, load_timetable
 from data.tables.names import counted
 from data.tables.sources import same_file
+from data.timetables.figures import with_students
 from data.timetables.reading import Timetable
 from data.timetables.writing import check_writable
 from fuzzy.support.errors import InputError
@@ -54,7 +55,7 @@ def check(
     else:
         say(f"{describe_size(loaded)}\nInfeasible: {counted(len(report.violations), 'broken constraint')}")
         for violation in report.violations:
-            say(f"  {violation.message}")
+            say(f"  {with_students(violation)}")
     if not report.feasible:
         raise typer.Exit(1)
 

@@ -1,12 +1,18 @@
-"""The report of one run."""
+"""The report of one run. In print it is the published timetable, without how it was made."""
 
 from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
 
 import numpy as np
 
 from data import Instance, calendar_toml
+from data.calendars.dates import day_name
 from data.calendars.fields import OBJECTIVES
+from data.tables.names import natural_order
 from data.timetables import analysis
+from data.timetables.changes import change_rows
+from data.timetables.figures import plain_figures
 from tuning.runs import Run
 from workbench.reports.charts import Chart, Series, chart, terms_chart
 from workbench.reports.render import render
@@ -29,21 +35,46 @@ def run_report(run: Run, versions: Sequence[str] = (), warning: str | None = Non
         calendar=calendar_toml(instance.calendar) if instance.calendar else None,
         convergence=_convergence(run),
         load=None if timetable is None else _load(instance, timetable),
-        periods=[] if timetable is None else analysis.timetable_rows(instance, timetable),
+        days={} if timetable is None else _days(instance, timetable, run.result.rooms),
+        changes=change_rows(instance, run.changes),
+        stick=instance.yardstick,
         pairs=[] if timetable is None else analysis.pair_rows(instance, timetable, _COSTLIEST),
-        hardships={} if timetable is None else analysis.hardships(instance, timetable),
+        figures=[] if timetable is None else plain_figures(instance, timetable, run.result.rooms),
         terms_chart=terms_chart,
     )
 
 
+def _days(
+    instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None
+) -> dict[str, list[dict[str, Any]]]:
+    """The exams under their day, or without dates under their period."""
+    enrolments, starts, places = (
+        instance.problem.enrolments,
+        instance.starts,
+        analysis.room_names(instance, rooms),
+    )
+    days: dict[str, list[dict[str, Any]]] = {}
+    for exam in sorted(
+        range(len(timetable)), key=lambda each: (timetable[each], natural_order(enrolments.exams[each]))
+    ):
+        period, time = int(timetable[exam]), ""
+        if starts is not None:
+            end = starts[period] + timedelta(minutes=instance.minutes_of(exam) or 0)
+            time = f"{starts[period]:%H:%M}–{end:%H:%M}"
+        day = f"Period {period}" if starts is None else day_name(starts[period].date())
+        row = {"time": time, "exam": instance.exam_labels[exam], "room": places[exam], "period": period}
+        days.setdefault(day, []).append(row | {"students": int(enrolments.sizes[exam]), "number": exam})
+    return days
+
+
 def _convergence(run: Run) -> Chart | None:
-    trace, best_known = run.result.trace, run.instance.best_known
+    trace, stick = run.result.trace, run.instance.yardstick
     if np.isfinite(trace.best).sum() < 2:
         return None
-    lines = [Series("best so far", trace.seconds, trace.best)]
-    if best_known is not None:
-        lines.append(Series("best known", trace.seconds[[0, -1]], [best_known] * 2, "dashed"))
-    return chart("seconds", "cost per student", lines)
+    lines = [Series("best so far", trace.seconds, trace.best * stick.shown(1))]
+    if stick.reference is not None:
+        lines.append(Series(stick.reference_name, trace.seconds[[0, -1]], [stick.reference] * 2, "dashed"))
+    return chart("seconds", stick.label.lower(), lines)
 
 
 def _load(instance: Instance, timetable: np.ndarray) -> Chart | None:

@@ -13,16 +13,19 @@ from workbench.shell.activity import show_jobs
 from workbench.shell.guard import guard
 from workbench.shell.targets import steps_aside
 
+# The menu's two paths, one after the other. style.css heads each with its name.
 ICONS = {
     "design": "edit",
     "explore": "landscape",
-    "solve": "play_circle",
     "tune": "tune",
     "compare": "balance",
+    "target": "my_location",
     "instances": "database",
     "calendar": "calendar_month",
-    "target": "my_location",
+    "solve": "play_circle",
+    "amend": "edit_calendar",
 }
+_TITLES = {"instances": "Enrolments", "calendar": "Calendar and rooms"}
 _HERE = Path(__file__).parent
 
 
@@ -57,7 +60,7 @@ def page(address: str) -> Any:
 
     return st.Page(
         render,
-        title=address.capitalize(),
+        title=_TITLES.get(address, address.capitalize()),
         icon=f":material/{ICONS[address]}:",
         url_path=address,
         default=address == "design",

@@ -6,7 +6,7 @@ from tuning.targets.target import Target
 from tuning.targets.timetabling.target import TIMETABLING
 from workbench.shell import state
 
-_TIMETABLING_PAGES = ("solve", "instances", "calendar")
+_TIMETABLING_PAGES = ("solve", "instances", "calendar", "amend")
 
 
 class _Chosen:

@@ -25,7 +25,7 @@ from workbench.text import markdown_text
 DRAFT = " draft"
 NO_CONTROLLER = " none"
 _LABELS = {DRAFT: "The draft in the editor", NO_CONTROLLER: "None (the method's plain rule)"}
-_INSTANCE_HELP = "The samples are synthetic. The Instances page adds benchmarks and your own enrolments."
+_INSTANCE_HELP = "The samples are synthetic. The Enrolments page adds benchmarks and your own."
 _NO_CALENDAR = ""
 _CALENDAR_HELP = "Dates, seats and constraints, as saved on the Calendar page."
 _LARGEST_EXACT = 2**53 - 1  # the browser's numbers are doubles

@@ -10,9 +10,11 @@ import numpy as np
 from data import Instance, save_timetable, write_timetable
 from data.enrolments.stored import opened_json
 from data.tables.sources import file_at
-from data.timetables.events import Issued
+from data.timetables.changes import write_changes
+from data.timetables.events import Issued, count_as_issued
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
+from tuning.runs import Run
 
 FORMAT = 1
 
@@ -45,6 +47,18 @@ class Exports:
     ) -> None:
         with self._issued(path.suffix) as issued:
             save_timetable(instance, timetable, path, student, issued, rooms)
+
+    def write_changes(self, run: Run, suffix: str) -> bytes:
+        """Those of a re-planned run that has a timetable."""
+        assert run.amendment is not None and run.listing is not None
+        with self._issued(suffix) as issued:
+            return write_changes(run.instance, run.amendment.published, run.listing, suffix.lower(), issued)
+
+    def note_changes(self, run: Run) -> None:
+        """So that the whole timetable's events, too, replace those that were published from elsewhere."""
+        if run.instance.starts is not None and (revised := [each.name for each in run.changes if each.was]):
+            with suppress(InputError), self._issued(".ics") as issued:
+                count_as_issued(run.instance, revised, issued)
 
     @contextmanager
     def _issued(self, suffix: str) -> Iterator[Issued]:

@@ -14,6 +14,7 @@ from data import Calendar, Instance, ReadOptions, load_calendar, load_instance, 
 from data.tables.names import counted, quoted
 from data.tables.sources import same_file
 from data.timetables.analysis import carry_over, carry_rooms
+from data.timetables.figures import with_students
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
 from search import check
@@ -60,7 +61,7 @@ class Standing:
         if not changed:
             return None
         if not self.faults:
-            return f"Out of date. {changed} Solve again to take this into account."
+            return f"Out of date. {changed} Re-plan or solve again to take this into account."
         rest = len(self.faults) - _FAULTS_NAMED
         named = "; ".join(self.faults[:_FAULTS_NAMED]) + (
             f"; and {counted(rest, 'other')}" if rest > 0 else ""
@@ -80,6 +81,25 @@ def standing(workspace: Workspace, run: Run) -> Standing:
     if run.result.timetable is None or not any(files):
         return Standing(found)
     return Standing(found, _faults(run, *files, tuple(_stamp(path) for path in files if path)))
+
+
+def latest_instance(workspace: Workspace, origin: Origin, periods: int) -> Instance:
+    """The instance with today's enrolments and calendar. It is read again only after a change."""
+    newer = {
+        each.kind: each.latest for each in _ingredients(workspace, origin) if each.change and each.latest
+    }
+    if (source := newer.get("instance", origin.source)) is None:
+        raise InputError("this instance was made in memory, so it cannot be loaded again", origin.name)
+    calendar = load_calendar(newer["calendar"]) if "calendar" in newer else origin.calendar
+    stamp = _stamp(source, *origin.options.more_files)
+    return _loaded(str(source), periods if calendar is None else None, calendar, origin.options, stamp)
+
+
+@lru_cache(maxsize=4)
+def _loaded(
+    source: str, periods: int | None, calendar: Calendar | None, options: ReadOptions, _stamp: object
+) -> Instance:
+    return load_instance(source, periods, calendar, options)
 
 
 def _ingredients(workspace: Workspace, origin: Origin) -> Iterator[Ingredient]:
@@ -187,7 +207,7 @@ def _faults(run: Run, enrolments: Path | None, calendar_file: Path | None, _stam
         return (error.cause,)
     timetable = carry_over(then, np.asarray(run.result.timetable), now)
     report = check(now.problem, timetable, carry_rooms(then, run.result.rooms, now))
-    return tuple(violation.message for violation in report.violations)
+    return tuple(with_students(violation, _FAULTS_NAMED) for violation in report.violations)
 
 
 def _reloaded(then: Instance, enrolments: Path | None, calendar: Calendar | None) -> Instance:

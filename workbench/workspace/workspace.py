@@ -25,9 +25,10 @@ from data.enrolments.stored import enrolments_json
 from data.instances import all_benchmarks
 from data.presets import load_preset, preset_names
 from data.tables.names import name_key, quoted
+from data.timetables.listing import Listing
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
-from tuning.run_files import load_run, run_origin, save_run
+from tuning.run_files import load_run, run_listing, run_origin, save_run
 from tuning.run_sources import Origin
 from tuning.runs import Run
 from workbench.workspace.exports import Exports
@@ -59,6 +60,7 @@ class Workspace:
         self.runs_folder = self.home / "runs"
         self.studies_folder = self.home / "studies"
         self.drafts_folder = self.home / "drafts"
+        self.amendments_folder = self.home / "amendments"
         self.exports = Exports(self.home / "events.json")
 
     def save_controller(self, controller: Controller, name: str | None = None) -> Version:
@@ -118,6 +120,7 @@ class Workspace:
         """Store a run with its whole recipe, and return the name that it got."""
         name = f"{dt.datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
         save_run(run, self.runs_folder / f"{name}.json", self.home)
+        self.exports.note_changes(run)
         return name
 
     def run_paths(self) -> list[Path]:
@@ -137,6 +140,9 @@ class Workspace:
 
     def run_origin(self, path: Path) -> Origin:
         return run_origin(path, self._home_of(path))
+
+    def run_listing(self, path: Path) -> Listing:
+        return run_listing(path, self._home_of(path))
 
     def _home_of(self, run_path: Path) -> Path:
         """A run that lies in another workspace belongs with that one's instances."""

@@ -62,9 +62,5 @@ def test_a_row_of_exams_never_runs_from_one_student_into_the_next(students, two,
     assert analysis.hardships(instance, np.arange(3)) == {"Two exams in a row": two, "Three in a row": three}
 
 
-def test_the_rows_hold_every_exam_once_and_only_real_seat_limits(solved):
-    instance, timetable = solved
-    rows = analysis.timetable_rows(instance, timetable)
-    placed = [(exam, period) for period, row in enumerate(rows) for exam in row["exams"]]
-    assert sorted(placed) == sorted(zip(instance.problem.enrolments.exams, timetable, strict=True))
-    assert [row["seats"] for row in rows] == [None] * 3 + [900] * 3 + [None] * 6
+def test_only_real_seat_limits_are_given(solved):
+    assert analysis.period_seats(solved[0]) == [None] * 3 + [900] * 3 + [None] * 6

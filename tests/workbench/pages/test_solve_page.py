@@ -82,6 +82,36 @@ def test_late_enrolments_mark_the_timetable_and_withhold_its_downloads(term):
     assert shown("solve").dataframe[0].value["Note"].tolist() == ["out of date"]
 
 
+def test_an_outdated_result_is_replanned_in_one_press_and_names_who_is_affected(term):
+    press(shown("calendar"), "Save and solve")
+    before = solved()
+    app = shown("solve")
+    assert app.tabs[0].label == "Timetable" and app.tabs[-1].label == "Search"
+    assert (app.metric[0].label, app.metric[0].value) == ("Clashes", "None")
+    assert "Iterations" not in [each.label for each in app.metric]
+    twin = "AB"[list(before.result.timetable[:2]).index(before.result.timetable[2])]
+    store.workspace().save_instance(
+        read_enrolments([("term.csv", TERM + f"bob,{twin}\n".encode())]), periods=4
+    )
+    assert "(bob)" in said(app.run())
+    press(app, "Re-plan with the fewest moves")
+    assert solved().summary()["moved"] == ["C"]
+    app = shown("solve")
+    assert not said(app) and len(app.get("download_button")) == 3
+    assert any("proven to be the fewest" in each.value for each in app.markdown)
+
+
+def test_an_uploaded_timetable_is_replanned_and_further_moves_can_be_taken(term):
+    state.remember("solve.instance", "term")
+    state.remember("solve.view", "replan")
+    state.remember("solve.replan.files", (("old.sol", b"A 0\nB 1\nC 0\nGone 2\n"),))
+    press(shown("solve"), "Re-plan")
+    assert (solved().summary()["moved"], solved().summary()["dropped"]) == ([], ["Gone"])
+    state.remember("solve.tab", "Further moves")
+    press(shown("solve"), "Re-plan with that many")
+    assert solved().summary()["moved"] == ["B"] and solved().result.penalty == 4
+
+
 def test_the_solve_button_on_instances_keeps_the_chosen_calendar(term):
     state.remember("solve.instance.calendar", store.workspace().save_calendar(MAY).name)
     state.remember("instances.chosen", "term")

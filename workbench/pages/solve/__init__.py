@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from workbench.pages.solve import checking, history, outcome, running, setup
+from workbench.pages.solve import checking, history, outcome, replanning, running, setup
 from workbench.shell import jobs, state
 from workbench.shell.guard import guard
 from workbench.widgets import progress
@@ -15,7 +15,12 @@ def render() -> None:
         instance = setup.choose_instance()
         setup.choose_search(instance)
     with right:
-        views = {"run": "This run", "history": "Earlier runs", "check": "Check a timetable"}
+        views = {
+            "run": "This run",
+            "history": "Earlier runs",
+            "replan": "Re-plan",
+            "check": "Check a timetable",
+        }
         view = st.segmented_control(
             "View",
             list(views),
@@ -29,6 +34,8 @@ def render() -> None:
             progress.watch(job, "solve")
         if view == "history":
             history.render()
+        elif view == "replan":
+            replanning.render(instance)
         elif view == "check":
             checking.render(instance)
         else:

@@ -1,12 +1,14 @@
 """The stored runs, from the app and from the command line."""
 
 import datetime as dt
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
+from data.yardstick import BEST_PUBLISHED_MEAN, Yardstick
 from fuzzy.support.errors import InputError
 from tuning.run_files import run_summary
 from tuning.run_sources import Origin
@@ -43,6 +45,23 @@ def render() -> None:
     show_notes(unreadable)
 
 
+def timetables_of(instance: str) -> dict[str, str]:
+    """The files of the runs that found a timetable for it, the newest first, and what to call each."""
+    workspace, found = store.workspace(), {}
+    for path in workspace.run_paths()[:_MOST_LISTED]:
+        with suppress(InputError):
+            summary = _stored(workspace, path, path.stat().st_mtime)[0]
+            if summary["instance"] == instance and summary["cost"] is not None:
+                found[str(path)] = f"Run {path.stem} by {summary['method']}"
+    return found
+
+
+def _yardstick(summary: dict[str, Any]) -> Yardstick:
+    if summary.get("figure") == "penalty":
+        return Yardstick(summary["students"], summary["best_published_mean"], BEST_PUBLISHED_MEAN)
+    return Yardstick(reference=summary["best_known"])
+
+
 def _show_list(summaries: dict[Path, dict[str, Any]]) -> None:
     actions, paths = st.container(horizontal=True, vertical_alignment="center"), list(summaries)
     table = st.dataframe(
@@ -69,7 +88,7 @@ def _show_list(summaries: dict[Path, dict[str, Any]]) -> None:
             help="Run the stored recipe again.",
             disabled=busy,
             on_click=running.repeat_run,
-            args=(path, summaries[path].get("best_known")),
+            args=(path, _yardstick(summaries[path])),
         )
         st.caption("Wait for the search, or stop it first." if busy else "Tick a run to choose it.")
 
@@ -82,7 +101,9 @@ def _row(summary: dict[str, Any]) -> dict[str, Any]:
     }
     return {
         **{key.capitalize(): summary.get(key) for key in ("finished", "instance", "periods", "method")},
-        **{key.capitalize(): summary.get(key) for key in ("controller", "seed", "seconds", "cost")},
+        **{
+            key.capitalize(): summary.get(key) for key in ("controller", "seed", "seconds", "cost", "penalty")
+        },
         "Note": ", ".join(note for note, applies in notes.items() if applies),
     }
 

@@ -10,18 +10,19 @@ import streamlit as st
 from data import Instance
 from data.tables.names import counted
 from search import Result, socket_of
+from tuning.run_sources import Origin
 from tuning.runs import Run
-from workbench.pages.solve import running, timetable
+from workbench.pages.solve import replanning, running, timetable
 from workbench.pages.solve.setup import obstacles
 from workbench.plots.convergence import convergence_figure
 from workbench.plots.diagnostics import drawable_series, heading, number_columns, series_figure, table_figure
 from workbench.shell import jobs, store
-from workbench.text import markdown_text
+from workbench.text import capitalised, markdown_text
 from workbench.widgets import charts, progress
 from workbench.widgets.controls import with_controls
 from workbench.widgets.layout import show_causes, show_figures, show_notes, show_table, show_tabs
 from workbench.widgets.markup import number_text
-from workbench.workspace.provenance import Standing, standing
+from workbench.workspace.provenance import Standing, latest_instance, standing
 
 _ADVICE = "More periods, more seats or fewer fixed exams make room."
 
@@ -48,8 +49,12 @@ def _invite(instance: Instance | None) -> None:
     problem = instance.problem
     st.subheader(markdown_text(instance.name), anchor=False)
     counts = {"Exams": problem.exam_count, "Students": problem.student_count, "Periods": problem.periods}
+    counts |= {} if problem.rooms is None else {"Rooms": len(problem.rooms)}
     figures = {label: f"{count:,}" for label, count in counts.items()}
-    show_figures(figures | ({"Best known": f"{instance.best_known:.4f}"} if instance.best_known else {}))
+    stick = instance.yardstick
+    show_figures(
+        figures | ({capitalised(stick.reference_name): stick.reference_text} if stick.reference else {})
+    )
     st.markdown(
         "Press **Solve** to search for a timetable without clashes that spreads each student's exams. "
         "You can stop at any time and keep the best so far. Every run is stored."
@@ -61,11 +66,11 @@ def _show_live(job: jobs.Job[running.Finished]) -> None:
     live: running.Live | None = job.partial
     if live is None:
         return
-    figures = timetable.cost_figures(live.latest.cost, live.best_known, "Best so far")
+    figures = timetable.cost_figures(live.latest.cost, live.yardstick, "Best so far")
     show_figures({**figures, "Seconds": f"{live.latest.seconds:.0f}"})
     seconds, best, current = np.array(live.points).T
     if seconds[-1] > seconds[0]:
-        figure = convergence_figure(seconds, best, current, live.best_known, height=380)
+        figure = convergence_figure(seconds, best, current, live.yardstick, height=380)
         charts.show(figure, "solve.live.convergence")
 
 
@@ -73,24 +78,35 @@ def _show_finished(finished: running.Finished, chosen: Instance | None) -> None:
     run, result = finished.run, finished.run.result
     found = standing(store.workspace(), run)
     with st.container(gap=None):
-        st.subheader(markdown_text(f"{run.instance.name} by {result.method}"), anchor=False)
+        made = f"by {result.method}" if run.amendment is None else "as amended"
+        st.subheader(markdown_text(f"{run.instance.name} {made}"), anchor=False)
         st.caption(markdown_text(_recipe(run, found, finished.name)))
     if found.warning:
         (st.error if found.faults else st.warning)(markdown_text(found.warning), icon=":material/history:")
+        if run.listing is not None:
+            origin = Origin.of(run.instance)
+            today = partial(latest_instance, store.workspace(), origin, run.instance.problem.periods)
+            replanning.offer_replanning("Re-plan with the fewest moves", today, run.listing)
     elif chosen is not None and not chosen.is_same(run.instance):
         st.warning("This run had another instance, calendar or period count than the set-up on the left.")
-    views: dict[str, Callable[[], object]] = {"Search": partial(_show_search, run)}
     if result.timetable is None:
         causes = result.notes or obstacles(run.instance.problem) or [_ADVICE]
         show_causes("No feasible timetable was found.", causes)
         show_notes((*map(with_controls, run.instance.notes), *finished.notes))
         _show_diagnostics(result)
         return
-    figures = timetable.cost_figures(result.cost, run.instance.best_known)
-    effort = {"Iterations": f"{result.iterations:,}", "Seconds": f"{result.seconds:.3g}"}
-    show_figures({**figures, "Penalty": f"{result.penalty:,}", **effort}, timetable.HELP)
+    timetable.show_figures_of(run.instance, result.timetable, result.rooms)
     show_notes((*result.notes, *finished.notes))
-    show_tabs("solve.tab", views | timetable.views(run.instance, result.timetable, run, found))
+    views = timetable.views(run.instance, result.timetable, run, found)
+    if run.amendment is not None:
+        st.markdown(markdown_text(run.account_of_changes))
+        changes: dict[str, Callable[[], object]] = {
+            "Changes": partial(replanning.show_result, run, bool(found.faults))
+        }
+        if run.amendment.by_hand is None:
+            changes["Further moves"] = partial(replanning.show_offers, run)
+        views = {"Timetable": views["Timetable"]} | changes | views
+    show_tabs("solve.tab", views | {"Search": partial(_show_search, run)})
 
 
 def _recipe(run: Run, found: Standing, name: str | None) -> str:
@@ -104,7 +120,7 @@ def _recipe(run: Run, found: Standing, name: str | None) -> str:
         version and f"enrolments{version}",
         counted(run.instance.problem.periods, "period"),
         calendar and f"calendar {calendar.name}".strip() + found.version_of("calendar", calendar.name),
-        *(controllers or ["no controller"]),
+        *(controllers or [run.amendment is None and "no controller"]),
         f"seed {run.result.seed}",
         run.jobs > 1 and f"{run.jobs} cores",
         run.result.stopped and "stopped early",
@@ -115,10 +131,14 @@ def _recipe(run: Run, found: Standing, name: str | None) -> str:
 
 def _show_search(run: Run) -> None:
     result, trace = run.result, run.result.trace
+    effort = {"Iterations": f"{result.iterations:,}", "Seconds": f"{result.seconds:.3g}"}
+    parts = result.components if len(result.components) > 1 else {}
+    costs = {heading(name): f"{part:,}" for name, part in {"penalty": result.penalty, **parts}.items()}
+    show_figures(costs | effort, timetable.HELP)
     if len(trace.seconds) > 1:
-        figure = convergence_figure(trace.seconds, trace.best, trace.current, run.instance.best_known)
+        figure = convergence_figure(trace.seconds, trace.best, trace.current, run.instance.yardstick)
         charts.show(figure, "solve.convergence")
-    else:
+    elif run.amendment is None:
         st.caption("This timetable was built in one pass, so there is no convergence to draw.")
     _show_diagnostics(result)
     show_notes(map(with_controls, run.instance.notes))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from data.tables.names import counted
+from data.yardstick import Yardstick
 from fuzzy.support.errors import InputError
 from search import Progress
 from tuning.runs import Run, repeat
@@ -33,7 +34,7 @@ class Live:
 
     latest: Progress
     points: tuple[tuple[float, float, float], ...]
-    best_known: float | None
+    yardstick: Yardstick
 
 
 def is_running() -> bool:
@@ -41,11 +42,11 @@ def is_running() -> bool:
     return job is not None and job.running
 
 
-def start_search(search: Search, title: str, best_known: float | None) -> None:
+def start_search(search: Search, title: str, yardstick: Yardstick | None = None) -> None:
     workspace = store.workspace()
 
     def work(job: jobs.Job[Finished]) -> Finished:
-        run = search(_reporter(job, best_known), job.stop)
+        run = search(_reporter(job, yardstick or Yardstick()), job.stop)
         try:
             return Finished(run, workspace.save_run(run))
         except InputError as error:
@@ -59,12 +60,17 @@ def open_run(path: Path) -> None:
     _start(lambda _: Finished(workspace.resolve_run(str(path)), path.stem), f"Run {path.stem}")
 
 
-def repeat_run(path: Path, best_known: float | None) -> None:
+def show(finished: Finished, tab: str) -> None:
+    state.remember("solve.tab", tab)
+    _start(lambda _: finished, f"Run {finished.name}")
+
+
+def repeat_run(path: Path, yardstick: Yardstick) -> None:
     workspace = store.workspace()
     start_search(
         lambda report, stop: repeat(workspace.resolve_run(str(path)), report, stop),
         f"Run {path.stem}, again",
-        best_known,
+        yardstick,
     )
 
 
@@ -74,7 +80,7 @@ def _start(work: Callable[[jobs.Job[Finished]], Finished], title: str) -> None:
     jobs.start(SLOT, work, "Starting", recipe=title).wait(0.3)
 
 
-def _reporter(job: jobs.Job[Finished], best_known: float | None) -> Callable[[Progress], None]:
+def _reporter(job: jobs.Job[Finished], yardstick: Yardstick) -> Callable[[Progress], None]:
     points: list[tuple[float, float, float]] = []
 
     def report(progress: Progress) -> None:
@@ -89,6 +95,6 @@ def _reporter(job: jobs.Job[Finished], best_known: float | None) -> Callable[[Pr
         if len(points) > _MOST_POINTS:
             del points[1::2]
         message = f"Searching: {counted(progress.iterations, 'iteration')}"
-        job.report(progress.fraction, message, Live(progress, (*points, point), best_known))
+        job.report(progress.fraction, message, Live(progress, (*points, point), yardstick))
 
     return report

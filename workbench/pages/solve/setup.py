@@ -30,7 +30,7 @@ def choose_instance() -> Instance | None:
     name = st.selectbox(
         "Instance",
         names,
-        help="The samples are synthetic. The Instances page adds benchmarks and your own enrolments.",
+        help="The samples are synthetic. The Enrolments page adds benchmarks and your own.",
         **state.kept("solve.instance", names[0], names),
     )
     wide, narrow = st.columns([3, 2], gap="xsmall")
@@ -43,8 +43,8 @@ def choose_instance() -> Instance | None:
             "Periods",
             1,
             MAX_PERIODS,
-            disabled=calendar is not None,
-            help=f"The {'calendar' if calendar else 'instance'} has {usual.problem.periods}.",
+            disabled=usual.starts is not None,
+            help=f"The {'calendar' if usual.calendar else 'instance'} has {usual.problem.periods}.",
             **state.kept(key, usual.problem.periods),
         )
         return usual if periods == usual.problem.periods else store.instance(name, periods)
@@ -105,7 +105,7 @@ def choose_search(instance: Instance | None) -> None:
     }
     pressed = second.button("Solve", key="solve.start", **look) and not blocked
     if (pressed or (at_once and possible)) and instance is not None:
-        running.start_search(search, f"{instance.name} by {method.name}", instance.best_known)
+        running.start_search(search, f"{instance.name} by {method.name}", instance.yardstick)
         st.rerun()
 
 

@@ -7,17 +7,21 @@ import numpy as np
 import streamlit as st
 
 from data import Instance
-from data.tables.names import name_key
-from data.timetables.analysis import hardships, pair_rows, student_rows, timetable_rows
+from data.timetables.analysis import hardships, pair_rows, student_rows
+from data.timetables.listing import Listing
 from data.timetables.writing import formats_for
+from data.yardstick import Yardstick
 from tuning.runs import Run
+from workbench.amending.sheet import finished_sheet
 from workbench.plots.timetables import gaps_figure, load_figure, rooms_figure
-from workbench.shell import state, store
+from workbench.shell import desks, state, store
 from workbench.shell.guard import guard
-from workbench.text import markdown_text
+from workbench.shell.navigation import go_to
+from workbench.text import capitalised, markdown_text
 from workbench.widgets import charts
 from workbench.widgets.files import offer_download
 from workbench.widgets.layout import show_figures, show_table
+from workbench.widgets.timetables import ask_what_to_find, show_grid, show_plain_figures
 from workbench.workspace.provenance import Standing
 
 HELP = {
@@ -34,19 +38,30 @@ _FORMATS = {
         "A period and a room on each line, as the competition's validator reads it.",
     ),
 }
-_MOST_EXAMS = 80
 _UNMARKED = Standing(())
-_WITHHELD = "This timetable no longer holds. Solve again for one to hand out."
-_NEEDS_DATES = "This needs dates: make a calendar on the Calendar page, and solve with it."
+_WITHHELD = "This timetable no longer holds. Re-plan it for one to hand out."
+NEEDS_DATES = "This needs dates: make a calendar on the Calendar page, and solve with it."
 
 
-def cost_figures(cost: float | None, best_known: float | None, label: str = "Cost") -> dict[str, str]:
-    figures = {label: "none yet" if cost is None else f"{cost:.4f}"}
-    if best_known is not None:
-        figures["Best known"] = f"{best_known:.4f}"
-        if cost is not None:
-            figures["Gap"] = f"{round(cost / best_known - 1, 4) + 0:+.2%}"
+def cost_figures(cost: float | None, stick: Yardstick, label: str = "") -> dict[str, str]:
+    label = label or ("Cost" if stick.students is None else stick.label)
+    figures = {label: "none yet" if cost is None else stick.text(cost)}
+    if stick.reference is not None:
+        figures[capitalised(stick.reference_name)] = stick.reference_text
+        if cost is not None and (gap := stick.gap(cost)) is not None:
+            figures["Gap"] = f"{round(gap, 4) + 0:+.2%}"
     return figures
+
+
+def show_figures_of(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None) -> None:
+    sheet = finished_sheet(instance, timetable, rooms)
+    show_plain_figures(sheet, cost_figures(sheet.report.cost, instance.yardstick), HELP)
+
+
+def offer_amending(instance: Instance, listing: Listing) -> None:
+    if st.button("Amend by hand", icon=":material/edit_calendar:"):
+        desks.begin(instance, listing)
+        go_to("amend")
 
 
 def views(
@@ -60,7 +75,7 @@ def views(
     rooms = run.result.rooms if rooms is None and run is not None else rooms
     by_room = {"Rooms": lambda: charts.show(rooms_figure(instance, timetable, rooms), "solve.rooms")}
     return {
-        "Timetable": partial(_show_periods, instance, timetable, rooms),
+        "Timetable": partial(_show_grid, instance, timetable, rooms),
         **({} if instance.problem.rooms is None else by_room),
         "Load": lambda: charts.show(load_figure(instance, timetable), "solve.load"),
         "Students": partial(_show_students, instance, timetable, rooms, standing),
@@ -69,31 +84,12 @@ def views(
     }
 
 
-def _show_periods(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None) -> None:
-    wanted = st.text_input(
-        "Find an exam",
-        placeholder="Find an exam",
-        label_visibility="collapsed",
-        icon=":material/search:",
-        width=260,
-        **state.kept("solve.find", ""),
-    )
-    rows = timetable_rows(instance, timetable, rooms)
-    if key := name_key(wanted):
-        rows = [{**row, "exams": [exam for exam in row["exams"] if key in name_key(exam)]} for row in rows]
-        rows = [row for row in rows if row["exams"]]
-        if not rows:
-            st.caption("No exam has that in its name.")
-    if any(len(row["exams"]) > _MOST_EXAMS for row in rows):
-        st.caption(
-            f"Each period shows its {_MOST_EXAMS} largest exams. Find the others above, or download them."
-        )
-    show_table([{**row, "exams": _shortened(row["exams"])} for row in rows])
-
-
-def _shortened(exams: list[str]) -> list[str]:
-    rest = len(exams) - _MOST_EXAMS
-    return [*exams[:_MOST_EXAMS], f"and {rest:,} more"] if rest > 0 else exams
+def _show_grid(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None) -> None:
+    sheet = finished_sheet(instance, timetable, rooms)
+    with st.container(horizontal=True):
+        words = ask_what_to_find("solve.find")
+        offer_amending(instance, sheet.draft.published)
+    show_grid("solve.grid", sheet, words)
 
 
 def _show_students(
@@ -134,7 +130,7 @@ def _show_one_student(
                 suffix,
                 partial(store.workspace().exports.write, instance, timetable, suffix, student, rooms),
                 disabled=undated,
-                help=_NEEDS_DATES if undated else None,
+                help=NEEDS_DATES if undated else None,
             )
 
 
@@ -156,7 +152,7 @@ def _show_downloads(
         with st.container(horizontal=True, vertical_alignment="center"):
             name = f"{instance.name} timetable"
             offer_download(f"{label} ({suffix})", name, suffix, content, disabled=undated, width=200)
-            st.caption(markdown_text(_NEEDS_DATES if undated else about))
+            st.caption(markdown_text(NEEDS_DATES if undated else about))
 
     if standing.faults:
         st.markdown(_WITHHELD)
@@ -169,7 +165,7 @@ def _show_downloads(
         offer(
             "Report",
             ".html",
-            "The run with its plots, in one file that opens offline.",
+            "The timetable to print, and on screen how it was made. It opens offline.",
             partial(_report, run, standing),
         )
     if not standing.faults:

@@ -1,0 +1,62 @@
+"""What a re-planned run was asked, and what it found out about its moves."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from data.tables.names import counted
+from data.timetables.listing import Listing, listing_from_json, listing_to_json
+from search.replanning.replan import Offer
+
+
+@dataclass(frozen=True)
+class Amendment:
+    """Changes count from `published`. `by_hand` is what a person made of that, if the run only checked it.
+
+    The rest is as in `search.Replanned`.
+    """
+
+    published: Listing
+    by_hand: Listing | None
+    max_moves: int | None
+    needed: int | None
+    at_least: int
+    offers: tuple[Offer, ...]
+    steps: tuple[int, ...]
+
+    @property
+    def proven(self) -> bool:
+        return self.by_hand is None and self.needed == self.at_least
+
+    @property
+    def verdict(self) -> str:
+        """Whether fewer moves would have done."""
+        if self.by_hand is not None:
+            return "Amended by hand."
+        if self.needed is None:
+            return ""
+        if not self.needed:
+            return "No exam had to move."
+        mends = f"Mending it takes {counted(self.needed, 'move')}"
+        if self.proven:
+            return f"{mends}, which is proven to be the fewest."
+        return f"{mends}. That is not proven to be the fewest: the bound is {self.at_least}."
+
+    def to_json(self) -> dict[str, Any]:
+        by_hand = None if self.by_hand is None else listing_to_json(self.by_hand)
+        return vars(self) | {"published": listing_to_json(self.published), "by_hand": by_hand}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Amendment":
+        max_moves, needed = (
+            None if stored[key] is None else int(stored[key]) for key in ("max_moves", "needed")
+        )
+        first, second = map(int, stored["steps"])
+        return cls(
+            listing_from_json(stored["published"]),
+            None if stored["by_hand"] is None else listing_from_json(stored["by_hand"]),
+            max_moves,
+            needed,
+            int(stored["at_least"]),
+            tuple(Offer(*map(int, offer)) for offer in stored["offers"]),
+            (first, second),
+        )

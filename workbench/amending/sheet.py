@@ -1,0 +1,144 @@
+"""A draft laid on an instance: what it breaks, what a move would do, and the edits themselves."""
+
+import threading
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from data import Instance
+from data.tables.names import NameIndex, quoted
+from data.timetables.changes import Change, changes_between
+from data.timetables.listing import Listing, listing_of, sitting_in, sittings_by_exam, timetable_of
+from fuzzy.support.errors import InputError
+from search import Budget, Progress, Report, Result, check, replan, solve
+from search.replanning.board import Board, Position
+from search.replanning.pins import with_pins
+from search.replanning.prospects import Prospect, period_prospects, room_prospects
+from workbench.amending.desk import Draft
+
+Edit = dict[str, Any]  # fields of a draft
+
+
+class Sheet:
+    def __init__(self, instance: Instance, draft: Draft) -> None:
+        self.instance, self.problem, self.draft = instance, instance.problem, draft
+        self.names = self.problem.enrolments.exams
+        self.index = NameIndex(self.names)
+        self.given = timetable_of(instance, draft.current)
+        self.position = Position.of(self.problem, self.given.periods, self.given.rooms)
+        self.pinned = sorted({exam for name in draft.pins if (exam := self.index.find(name)) is not None})
+        self._lock = threading.Lock()  # two tabs may ask at once, and an answer moves exams about
+
+    @cached_property
+    def report(self) -> Report:
+        return check(self.problem, self.position.period, self.given.rooms)
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        return changes_between(self.instance, self.draft.published, self.draft.current)
+
+    @cached_property
+    def _board(self) -> Board:
+        board = Board(self.problem)
+        board.restore(self.position)
+        return board
+
+    def exam_named(self, name: str) -> int:
+        if (exam := self.index.find(name)) is None:
+            raise InputError(f"There is no longer an exam {quoted(name)}.")
+        return exam
+
+    def periods_for(self, exam: int) -> list[Prospect]:
+        with self._lock:
+            return period_prospects(self._board, exam)
+
+    def rooms_for(self, exam: int) -> list[tuple[int | None, list[Prospect]]]:
+        """Each of the exam's rooms, and None if it needs another, with what any room would do instead."""
+        if self.problem.rooms is None or self.position.period[exam] < 0:
+            return []
+        own = sorted(self.position.seating[exam])
+        places = [*own, *[None] * int(len(own) < self.problem.fewest_rooms[exam])]
+        with self._lock:
+            return [(room, room_prospects(self._board, exam, room)) for room in places]
+
+    def move(self, exam: int, period: int) -> Edit:
+        """An exam that is moved by hand is pinned, or else the first repair would send it back."""
+        seatings = self.periods_for(exam)[period].seatings
+        if (self.position.period[list(seatings)] == period).all():
+            return {}
+        published = timetable_of(self.instance, self.draft.published)
+        home = Position.of(self.problem, published.periods, published.rooms)
+        for each in seatings:
+            halls, old = self._board.halls, home.seating[each]
+            if (
+                halls is not None
+                and home.period[each] == period != self.position.period[each]
+                and len(seatings) == 1
+            ):
+                seatings[each] = halls.seat(each, period, old) or {}
+        return self._placing(period, seatings)
+
+    def change_room(self, exam: int, instead_of: int | None, room: int) -> Edit:
+        choices = dict(self.rooms_for(exam))
+        if instead_of not in choices:
+            raise InputError("The exam's rooms have changed meanwhile.")
+        return self._placing(int(self.position.period[exam]), choices[instead_of][room].seatings)
+
+    def toggle_pin(self, exam: int) -> Edit:
+        if self.position.period[exam] < 0 and exam not in self.pinned:
+            raise InputError("Give the exam a period before you pin it.")
+        return {"pins": frozenset(self.names[each] for each in {*self.pinned} ^ {exam})}
+
+    def repair(
+        self, max_moves: int | None, report: Callable[[Progress], None], stop: threading.Event
+    ) -> Result:
+        """With the fewest moves; or with up to `max_moves`, for a lower cost."""
+        given = (self.problem, self.given.periods, self.given.rooms)
+        return replan(*given, max_moves=max_moves, pinned=self._held, on_progress=report, stop=stop).result
+
+    def solve_around_pins(
+        self, seconds: float, report: Callable[[Progress], None], stop: threading.Event
+    ) -> Result:
+        """Every other exam may move."""
+        problem = with_pins(self.problem, self.position, self._held)
+        start = {"start": self.position.period, "start_rooms": self.given.rooms}
+        return solve(problem, budget=Budget(seconds), on_progress=report, stop=stop, **start)
+
+    def adopt(self, result: Result) -> Edit:
+        assert result.timetable is not None
+        return {"current": listing_of(self.instance, result.timetable, result.rooms)}
+
+    @property
+    def _held(self) -> list[int]:
+        """A pin in a period that is gone holds nothing."""
+        return [exam for exam in self.pinned if self.position.period[exam] >= 0]
+
+    def _placing(self, period: int, seatings: dict[int, dict[int, int]]) -> Edit:
+        kept = sittings_by_exam(self.instance, self.draft.current)[0]
+        kept |= {exam: sitting_in(self.instance, period, rooms) for exam, rooms in seatings.items()}
+        current: Listing = {self.names[exam]: sitting for exam, sitting in kept.items()}
+        return {"current": current, "pins": frozenset(self.names[exam] for exam in (*self.pinned, *seatings))}
+
+
+@lru_cache(maxsize=4)
+def sheet_of(instance: Instance, draft: Draft) -> Sheet:
+    return Sheet(instance, draft)
+
+
+def finished_sheet(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None) -> Sheet:
+    """For a timetable that is only looked at."""
+    return _finished(
+        instance,
+        np.asarray(timetable, np.int64).tobytes(),
+        b"" if rooms is None else np.asarray(rooms, np.int64).tobytes(),
+    )
+
+
+@lru_cache(maxsize=2)
+def _finished(instance: Instance, timetable: bytes, rooms: bytes) -> Sheet:
+    listing = listing_of(
+        instance, np.frombuffer(timetable, np.int64), np.frombuffer(rooms, np.int64).reshape(-1, 3)
+    )
+    return Sheet(instance, Draft(listing, listing))

@@ -1,0 +1,124 @@
+"""The search around the pins, and finishing."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import streamlit as st
+
+from data.tables.names import counted
+from data.timetables.changes import changes_between
+from data.timetables.figures import with_students
+from search import Progress, Result
+from tuning.runs import amend
+from workbench.amending.desk import Desk, Draft
+from workbench.amending.sheet import Sheet
+from workbench.pages.solve import running
+from workbench.shell import jobs, state, store
+from workbench.shell.desks import SLOT
+from workbench.shell.navigation import go_to
+from workbench.text import capitalised, markdown_text
+from workbench.widgets import progress
+
+Search = Callable[[Callable[[Progress], None], threading.Event], Result]
+_MENU = "amend.improve"
+_AFRESH_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    """It is shown for as long as the desk holds this draft."""
+
+    draft: Draft
+    message: str
+
+
+def offer(desk: Desk, sheet: Sheet) -> None:
+    job, feasible = jobs.current(SLOT), sheet.report.feasible
+    busy = job is not None and job.running
+    start = partial(_start, desk, sheet)
+    st.button(
+        "Repair",
+        icon=":material/build:",
+        type="secondary" if feasible else "primary",
+        help="Mend every broken rule by moving as few exams as possible. Pinned exams stay.",
+        disabled=busy or feasible,
+        on_click=start,
+        args=(partial(sheet.repair, None),),
+    )
+    with st.popover("Improve", icon=":material/trending_down:", disabled=busy, **state.menu(_MENU)):
+        moves = st.number_input("Exams that may move", 1, 10_000, **state.kept("amend.moves", 5))
+        st.button("Improve with these moves", on_click=start, args=(partial(sheet.repair, moves),))
+        afresh = partial(sheet.solve_around_pins, _AFRESH_SECONDS)
+        st.button("Solve all but the pins", on_click=start, args=(afresh,))
+        st.caption(f"That takes {_AFRESH_SECONDS} s, and moves most exams. Undo takes either back.")
+        st.button(
+            "Take out all pins",
+            disabled=not sheet.pinned,
+            on_click=desk.edit,
+            args=(sheet.draft,),
+            kwargs={"pins": frozenset()},
+        )
+    finish = st.button(
+        "Finish",
+        icon=":material/task_alt:",
+        type="primary" if feasible else "secondary",
+        help="Store it as a run, with its changes and downloads. Later changes count from there."
+        if feasible
+        else "A timetable that breaks a rule cannot be finished.",
+        disabled=busy or not feasible or running.is_running(),
+    )
+    if finish and feasible:
+        workspace, draft = store.workspace(), sheet.draft
+        run = amend(sheet.instance, draft.published, 0, by_hand=draft.current)
+        name = workspace.save_run(run)
+        desk.edit(draft, published=run.listing, current=run.listing)
+        running.show(running.Finished(run, name), "Changes")
+        go_to("solve")
+
+
+def show_status(sheet: Sheet) -> bool:
+    """One line, whose height does not change. Says whether a search is under way."""
+    job, violations = jobs.current(SLOT), sheet.report.violations
+    if job is not None and job.running:
+        progress.watch(job, "amend")
+        return True
+    outcome = job.result if job is not None and job.recipe is not None else None
+    if job is not None and job.error and job.recipe is sheet.draft:
+        line = f":red[:material/error: {markdown_text(capitalised(job.error))}]"
+    elif outcome is not None and outcome.draft is sheet.draft:
+        line = f":{'red' if violations else 'green'}[{markdown_text(outcome.message)}]"
+    elif violations:
+        broken = f"**Not finished: {counted(len(violations), 'broken rule')}.**"
+        line = (
+            f":red[:material/block: {broken} {markdown_text(capitalised(with_students(violations[0], 3)))}]"
+        )
+    else:
+        line = ":green[:material/check_circle: No rule is broken.]"
+    st.markdown(line)
+    return False
+
+
+def _start(desk: Desk, sheet: Sheet, search: Search) -> None:
+    def work(job: jobs.Job[_Outcome]) -> _Outcome:
+        def report(step: Progress) -> None:
+            job.report(step.fraction, jobs.COMPILING if step.phase == "compiling" else "Searching")
+
+        result = search(report, job.stop)
+        if not result.feasible:
+            return _Outcome(sheet.draft, " ".join(result.notes[:2]) or "No timetable was found.")
+        edit = sheet.adopt(result)
+        changes = [
+            each for each in changes_between(sheet.instance, sheet.draft.current, edit["current"]) if each.now
+        ]
+        desk.edit(sheet.draft, **edit)
+        penalty = f"{result.penalty:,}"
+        before = f" from {sheet.report.penalty:,}" * sheet.report.feasible
+        done = (
+            f"The search changed {counted(len(changes), 'exam')}, and the penalty went{before} to {penalty}."
+        )
+        return _Outcome(desk.draft, f"No rule is broken. {done if changes else 'The search moved nothing.'}")
+
+    state.close_menu(_MENU)
+    jobs.start(SLOT, work, "Searching", recipe=sheet.draft).wait(0.3)

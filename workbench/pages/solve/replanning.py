@@ -1,0 +1,168 @@
+"""Re-planning from a published timetable, and the changes that it made."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from pathlib import Path
+
+import streamlit as st
+
+from data import Instance
+from data.tables.names import counted
+from data.timetables.listing import Listing, read_listing
+from fuzzy.support.errors import InputError
+from search import Budget
+from search.replanning.replan import USUAL_SECONDS
+from tuning.runs import Run, amend
+from workbench.amending.desk import Draft
+from workbench.amending.sheet import Sheet
+from workbench.pages.solve import history, running, timetable
+from workbench.shell import state, store
+from workbench.text import markdown_text
+from workbench.widgets.controls import with_controls
+from workbench.widgets.files import Files, ask_for_files, offer_download
+from workbench.widgets.layout import show_notes, show_table
+from workbench.widgets.timetables import show_changes, show_violations
+
+_FILES, _SOURCE, _UPLOADED = "solve.replan.files", "solve.replan.source", "uploaded"
+_DOWNLOADS = {
+    ".xlsx": ("Changes", "A sheet by exam, and one by student."),
+    ".csv": ("Students to tell", "A row for each student and changed exam."),
+    ".ics": ("Updated events", "They replace the published events in a calendar app."),
+}
+
+
+def render(instance: Instance | None) -> None:
+    st.markdown(
+        "Fit a published timetable to the enrolments and the calendar on the left, moving as few exams as "
+        "possible."
+    )
+    files: Files = state.recall(_FILES, ())
+    runs = {} if instance is None else history.timetables_of(instance.name)
+    sources = ({_UPLOADED: files[0][0]} if files else {}) | runs
+    left, right = st.columns(2)
+    with right:
+        ask_for_files("solve.replan", "Or a spreadsheet, CSV, .sol or .sln file", _keep_upload)
+    if instance is None or not sources:
+        left.caption("No run of these enrolments is stored, so upload the published timetable.")
+        return
+    source = left.selectbox(
+        "Published timetable",
+        list(sources),
+        format_func=sources.__getitem__,
+        **state.kept(_SOURCE, next(iter(sources)), sources),
+    )
+    sheet, notes = _published(instance, files[0] if source == _UPLOADED else Path(source))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        most = st.number_input(
+            "Moves allowed",
+            0,
+            100_000,
+            placeholder="The fewest",
+            help="In all. Those that mending does not need are spent on a lower cost.",
+            width=170,
+            **state.kept("solve.replan.moves", None),
+        )
+        seconds = st.number_input(
+            "Time limit in seconds",
+            1.0,
+            3600.0,
+            step=1.0,
+            width=170,
+            **state.kept("solve.replan.seconds", USUAL_SECONDS),
+        )
+        budget = None if seconds == USUAL_SECONDS else Budget(seconds)
+        offer_replanning("Re-plan", lambda: instance, sheet.draft.published, most, budget, type="primary")
+        timetable.offer_amending(instance, sheet.draft.published)
+    show_notes(notes)
+    if violations := sheet.report.violations:
+        st.warning(
+            f"As things now stand, it breaks {counted(len(violations), 'rule')}.", icon=":material/warning:"
+        )
+        show_violations(violations, instance.name)
+    else:
+        st.success("It breaks no rule, so no exam has to move.", icon=":material/check_circle:")
+
+
+def offer_replanning(
+    label: str,
+    instance: Callable[[], Instance],
+    published: Listing,
+    max_moves: int | None = None,
+    budget: Budget | None = None,
+    seed: int = 0,
+    **look: str,
+) -> None:
+    def start() -> None:
+        state.remember("solve.tab", "Changes")
+        running.start_search(
+            lambda report, stop: amend(
+                instance(), published, max_moves, budget, seed, on_progress=report, stop=stop
+            ),
+            "Re-planning",
+        )
+
+    st.button(
+        label, icon=":material/published_with_changes:", disabled=running.is_running(), on_click=start, **look
+    )  # type: ignore[arg-type]
+
+
+def show_result(run: Run, withheld: bool) -> None:
+    if run.changes and not withheld:
+        with st.container(horizontal=True):
+            for suffix, (label, about) in _DOWNLOADS.items():
+                undated = suffix == ".ics" and run.instance.starts is None
+                write = partial(store.workspace().exports.write_changes, run, suffix)
+                look = {"disabled": undated, "help": timetable.NEEDS_DATES if undated else about}
+                offer_download(f"{label} ({suffix})", f"{run.instance.name} changes", suffix, write, **look)
+    show_changes(run.instance, run.changes)
+
+
+def show_offers(run: Run) -> None:
+    """What each further move would buy."""
+    amendment, stick = run.amendment, run.instance.yardstick
+    assert amendment is not None
+    offers, students = amendment.offers, run.instance.problem.student_count
+    if len(offers) < 2:
+        st.caption("No further move was found that lowers the cost.")
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        counts = [offer.moves for offer in offers]
+        moves = st.selectbox(
+            "Moves in all", counts, width=140, **state.kept("solve.replan.offer", counts[1], counts)
+        )
+        budget = None if run.budget == Budget(USUAL_SECONDS) else run.budget
+        recipe = (amendment.published, moves, budget, run.result.seed)
+        offer_replanning("Re-plan with that many", lambda: run.instance, *recipe)
+        st.caption(markdown_text("The lowest costs found. A number that is left out buys nothing more."))
+    show_table(
+        [
+            {
+                "moves": offer.moves,
+                "students of those exams": offer.students,
+                stick.label: stick.text(offer.penalty / students),
+                "penalty saved": before.penalty - offer.penalty,
+                "saved so far": f"{1 - offer.penalty / max(1, offers[0].penalty):.1%}"
+                if offers[0].penalty
+                else "",
+            }
+            for before, offer in zip([offers[0], *offers], offers, strict=False)
+        ]
+    )
+
+
+def _keep_upload(files: Files) -> None:
+    state.remember(_FILES, files)
+    state.remember(_SOURCE, _UPLOADED)
+
+
+@lru_cache(maxsize=1)
+def _published(instance: Instance, source: Path | tuple[str, bytes]) -> tuple[Sheet, tuple[str, ...]]:
+    try:
+        listing, notes = (
+            (store.workspace().run_listing(source), ())
+            if isinstance(source, Path)
+            else read_listing(instance, *source)
+        )
+    except InputError as error:
+        raise InputError(with_controls(error.cause), error.source, error.place) from None
+    return Sheet(instance, Draft(listing, listing)), notes
