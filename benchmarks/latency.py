@@ -60,12 +60,11 @@ def run() -> None:
         ledger.measure(CALLED, _calls, page)
 
 
-def _judge_on(page: Any, instances: str) -> None:
-    page.get_by_role("button", name=" instance").click()
+def _judge_on(page: Any, instance: str) -> None:
+    browser.press(page, "Choose instances")
     browser.press(page, "Clear all")
-    for name in instances.split(", "):
-        browser.choose(page, "Instances", name)
-    page.locator(".st-key-design-title").click()
+    browser.choose(page, "Instances", instance)
+    browser.refresh(page)  # closes the menu; the server keeps the choice
     browser.measured(page)
 
 
@@ -82,7 +81,8 @@ def _lap(page: Any, name: str, pixels: float, *wanted: str) -> Row:
 
 
 def _first_estimates(page: Any, instances: str) -> Row:
-    _judge_on(page, instances)
+    if instances != SETTINGS[0]:
+        _judge_on(page, instances)
     # Each handle swings a little further every time, so that no draft comes up twice.
     swings = [
         (INPUTS[drag % 3], (-1) ** (drag // 3) * (20 + 9 * (drag // 3))) for drag in range(WARM_UP + DRAGS)

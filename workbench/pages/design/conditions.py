@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from data.tables.names import counted
 from fuzzy import Controller, InputError
 from search.sockets.socket import Socket
 from tuning.targets.target import Target
@@ -51,8 +50,8 @@ def last_saved(name: str) -> Controller | None:
         return None
 
 
-def menu(target: Target, controller: Controller, socket: Socket | None, bench: Bench | None) -> None:
-    label = f"On {counted(len(bench.cases), target.case_noun)}" if bench else f"Choose {target.case_noun}s"
+def menu(target: Target, controller: Controller, socket: Socket | None) -> None:
+    label = f"Choose {target.case_noun}s"  # a label that followed the choices would close the menu
     popover = st.popover(label, icon=":material/settings:", **state.menu("design.conditions"))
     if not popover.open:
         return

@@ -104,7 +104,7 @@ def _say_where(view: View) -> None:
     elif section.point:
         words = f"{places} where {'it is usually asked' if view.target.is_own else 'the search usually asks'}"
     else:
-        words = f"{places} at mid-range"
+        words = f"{places} halfway along"
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="design-where"):
         st.caption(words, width="stretch")
         if moved or rule is not None:

@@ -49,7 +49,7 @@ def show(view: View) -> None:
         st.fragment(_refresh, run_every=every if asked.was_running else None)(bench, shown)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="design-next"):
         suggestions.offer(view)
-        conditions.menu(view.target, view.controller, view.socket, bench)
+        conditions.menu(view.target, view.controller, view.socket)
     if bench and bench.held:
         st.caption(markdown_text(f"Held fixed: {describe_held(bench.contender(view.controller))}."))
 
