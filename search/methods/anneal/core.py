@@ -10,8 +10,6 @@ from search.engine.model import Model, model_of
 from search.engine.schedule import stakes_of
 from search.problem.problem import Problem
 
-_JOINING_STAKE = 2  # in temperatures
-
 
 class Core:
     def __init__(self, problem: Problem) -> None:
@@ -29,9 +27,9 @@ class Core:
         self._students_before = np.concatenate(([0], np.cumsum(students, dtype=np.int64)))
         self._mean_weight = model.weights.mean(axis=0)
 
-    def at(self, heat: float) -> tuple[Model, np.ndarray]:
-        """The model with only the exams that matter at this temperature, and which those are."""
-        model, present = self._model, self._stakes >= _JOINING_STAKE * heat
+    def above(self, stake: float) -> tuple[Model, np.ndarray]:
+        """The model with only the exams of at least this stake, and which those are."""
+        model, present = self._model, self._stakes >= stake
         if present.all():
             return model, present
         ends = np.where(present, np.searchsorted(self._keys, self._bases + present.sum()), model.offsets)

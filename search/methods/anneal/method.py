@@ -60,6 +60,14 @@ ANNEAL = Method(
     (
         Option("moves", "race", _MOVES_HELP, ("race", "kempe", "soft", "mixed")),
         Option("population", 0, "Timetables at the start; 0 sizes it from the budget.", low=0, high=999),
+        Option(
+            "soft_tuning",
+            2,
+            "The soft moves' schedule and prices; 1 is release 1.0's.",
+            low=1,
+            high=2,
+            at_first=1,
+        ),
         *SHARE_OPTIONS,
     ),
     default_budget=Budget(seconds=10),

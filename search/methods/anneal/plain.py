@@ -12,7 +12,14 @@ from search.methods.anneal.kempe_sweep import kempe_sweep
 from search.methods.anneal.period_moves import new_groups, reorder_periods
 from search.methods.anneal.population import SETTLE_FROM, Cooling
 from search.methods.anneal.replica import Replica, Step
-from search.methods.anneal.soft_sweep import Prices, price_ceiling, set_prices, soft_sweep, tariff_at
+from search.methods.anneal.soft_sweep import (
+    SOFT_TUNINGS,
+    Prices,
+    price_ceiling,
+    set_prices,
+    soft_sweep,
+    tariff_at,
+)
 from search.methods.construct.repair import make_feasible
 
 _PERIOD_MOVES = 100
@@ -21,7 +28,8 @@ _PERIOD_MOVES = 100
 class PlainCooling(Cooling["_Bench"]):
     def __init__(self, run: Run, start: np.ndarray, *, soft: bool, share: float, stream: int) -> None:
         super().__init__(run, share=share, stream=stream)
-        self._schedule = schedule_for(run.problem, shape=0.55 if soft else 0.8)
+        self._tuning = SOFT_TUNINGS[run.options["soft_tuning"]]
+        self._schedule = schedule_for(run.problem, self._tuning.shape) if soft else schedule_for(run.problem)
         self._core = Core(run.problem) if soft else None
         twin = self._core.twin if self._core else np.zeros(0, np.uint32)
         self._populate(
@@ -34,9 +42,10 @@ class PlainCooling(Cooling["_Bench"]):
         heat, soft = temperature(self._schedule, progress), self._core is not None and progress < SETTLE_FROM
         model, present = self._run.model, np.ones(self._run.model.exams, bool)
         if self._core:
-            model, present = self._core.at(heat - 2 * self._schedule.coldest if soft else 0)
+            stake = self._tuning.joining_stake * (heat - 2 * self._schedule.coldest)
+            model, present = self._core.above(stake if soft else 0)
         proposals = self._attention.proposals(progress, heat, present)
-        tariff = tariff_at(heat, self._schedule.unit, advance, settling=not soft)
+        tariff = tariff_at(self._tuning, heat, self._schedule.unit, advance, settling=not soft)
         return Step(model, proposals, tariff, count=count, heat=heat, soft=soft, whole=bool(present.all()))
 
     def _made_feasible(self, timetable: np.ndarray) -> np.ndarray | None:
@@ -76,7 +85,7 @@ class _Bench:
             set_prices(model, prices, step.tariff)
             rebuild(model, state, replica.timetable)
             replica.energy, replica.feasible = soft_sweep(
-                model, state, prices, step.proposals, step.tariff.rise, not step.soft, *outcome
+                model, state, prices, step.proposals, step.tariff, not step.soft, *outcome
             )
             replica.feasible &= step.whole
         else:

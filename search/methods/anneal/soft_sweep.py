@@ -31,12 +31,32 @@ class Tariff(NamedTuple):
     per_student: float
     rise: float  # in the surcharge of a clash that lasts a whole turn
     fade: float  # the share of a surcharge that is left from the turn before
+    growth: float = 0.0  # the surcharge of a clash that lasts a whole turn also grows by e to this power
 
 
-def tariff_at(heat: float, unit: float, advance: float, settling: bool) -> Tariff:
+class SoftTuning(NamedTuple):
+    """The rates are those of a whole cooling."""
+
+    shape: float  # of the schedule
+    joining_stake: float  # in temperatures; lighter exams are left out
+    rise: float  # in temperatures
+    fade: float
+    growth: float
+
+
+# Most clashes pass by themselves, and a surcharge on them only roughens the landscape. So the second tuning
+# rises gently, and leaves it to compound growth to part heavy exams while they can still move.
+SOFT_TUNINGS = {
+    1: SoftTuning(shape=0.55, joining_stake=2, rise=500, fade=3.5, growth=0),
+    2: SoftTuning(shape=0.8, joining_stake=5, rise=70, fade=2.5, growth=100),
+}
+
+
+def tariff_at(tuning: SoftTuning, heat: float, unit: float, advance: float, settling: bool) -> Tariff:
     """For a turn that takes the share `advance` of the cooling. `unit` is the schedule's."""
-    rise = 500 * advance * (heat + 45 * unit) * (10 if settling else 1)
-    return Tariff(base=heat, per_student=32 * unit, rise=rise, fade=math.exp(-3.5 * advance))
+    rise = (500 if settling else tuning.rise) * advance * (heat + 45 * unit) * (10 if settling else 1)
+    fade, growth = math.exp(-tuning.fade * advance), tuning.growth * advance
+    return Tariff(base=heat, per_student=32 * unit, rise=rise, fade=fade, growth=growth)
 
 
 def price_ceiling(model: Model) -> int:
@@ -133,7 +153,7 @@ def soft_sweep(
     state: State,
     prices: Prices,
     proposals: Proposals,
-    total_rise: float,
+    tariff: Tariff,
     settling: bool,
     count: int,
     rng: np.ndarray,
@@ -142,12 +162,11 @@ def soft_sweep(
 ) -> tuple[float, bool]:
     """Make `count` proposals; return the mean priced penalty, and whether the last timetable is feasible.
 
-    A clash that lasts throughout grows dearer by `total_rise`. When `settling`, prices grow geometrically
-    too, and the sweep ends at the first feasible timetable.
+    When `settling`, prices grow fast, and the sweep ends at the first feasible timetable.
     """
     rounds = count // (_SWEEPS_BETWEEN_RISES * model.exams) + 1
     counter, summed, feasible, done = rng[0], 0.0, False, 0
-    growth, price_rise = 0.05 * settling, total_rise / rounds
+    growth, price_rise = 0.05 if settling else tariff.growth / rounds, tariff.rise / rounds
     for exam in range(model.exams):
         prices.suspect[exam] = _MOVED
     while done < rounds and not (settling and feasible):

@@ -22,15 +22,15 @@ from search.methods.anneal.replica import Replica, Step
 from search.methods.anneal.soft_sweep import Tariff, price_ceiling
 from search.methods.construct.venue.builder import feasible_layout
 
-_EFFORT_OF_ONE = 1000
-_PERIOD_MOVES = 100  # before each turn
+_EFFORT_OF_ONE = 600
+_PERIOD_MOVES = 400  # before each turn
 _PATIENCE = 8  # temperatures
 _JOINING_STAKE = 1.0  # likewise
 _OUTSIDERS_ATTENTION = 0.1
 _PER_STUDENT = 2.0  # a student's clash costs this many of the dearest weight
 _RISE, _COLD_RISE = 500, 25  # over the whole cooling, a clash gains _RISE * (heat + _COLD_RISE * cold)
 _FADE = 3.5  # and a surcharge shrinks by e to this power
-_SEAT_SHARE = 0.1  # a lacking seat's price against a clash's
+_SEAT_PRICE, _SEAT_RISE = 0.03, 0.03  # a lacking seat's price in temperatures, and its rise against a clash's
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class _Bench:
         replica.seat_surcharge *= tariff.fade
         charges = tariff.base + tariff.per_student * model.students + replica.surcharge
         self._charges[:] = np.minimum(charges, self._ceiling)
-        board.seating.seat_price[:] = 1 + _SEAT_SHARE * step.heat + replica.seat_surcharge
+        board.seating.seat_price[:] = 1 + _SEAT_PRICE * step.heat + replica.seat_surcharge
         lay_out(model, venue, board, replica.timetable)
         self._setbacks.fill(0)
         turn = Turn(
@@ -69,7 +69,7 @@ class _Bench:
             strict=not step.soft and replica.feasible,
             settling=not step.soft,
             rise=tariff.rise,
-            seat_rise=tariff.rise * _SEAT_SHARE,
+            seat_rise=tariff.rise * _SEAT_RISE,
             ceiling=self._ceiling,
             tallying=step.tallying,
         )

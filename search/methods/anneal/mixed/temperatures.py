@@ -4,7 +4,7 @@ import numpy as np
 
 from search.problem.problem import Problem
 
-_HOT_SHARE = 0.15  # of the heaviest units' stakes
+_HOT_SHARE = 0.2  # of the heaviest units' stakes
 _LEAST_HOT, _MOST_HOT, _COLD = 2.0, 20.0, 1 / 30  # against a unit's mean cost in the start
 _SHAPE = 0.8  # below 1, the search lingers where it is hot
 _FROZEN = 0.25  # a rise of 1 is now accepted one time in fifty
