@@ -32,10 +32,12 @@ class PlainCooling(Cooling["_Bench"]):
         self._schedule = schedule_for(run.problem, self._tuning.shape) if soft else schedule_for(run.problem)
         self._core = Core(run.problem) if soft else None
         twin = self._core.twin if self._core else np.zeros(0, np.uint32)
+        # Soft moves gain more from a slow cooling than from company, the more so the larger the problem.
+        soft_effort = 2500 * max(1, run.model.exams / self._tuning.crowded_from)
         self._populate(
             lambda rng: Replica(start, rng, priced_edges=len(twin), priced_places=run.model.periods),
             lambda: _Bench(run, start, twin),
-            effort_of_one=2500 if soft else 300,  # soft moves gain more from a slow cooling than from company
+            effort_of_one=soft_effort if soft else 300,
         )
 
     def _step_at(self, progress: float, advance: float, count: int) -> Step:

@@ -28,9 +28,12 @@ _PATIENCE = 8  # temperatures
 _JOINING_STAKE = 1.0  # likewise
 _OUTSIDERS_ATTENTION = 0.1
 _PER_STUDENT = 2.0  # a student's clash costs this many of the dearest weight
-_RISE, _COLD_RISE = 500, 25  # over the whole cooling, a clash gains _RISE * (heat + _COLD_RISE * cold)
-_FADE = 3.5  # and a surcharge shrinks by e to this power
-_SEAT_PRICE, _SEAT_RISE = 0.03, 0.03  # a lacking seat's price in temperatures, and its rise against a clash's
+_RISE, _COLD_RISE = 150, 120  # over the whole cooling, a clash gains _RISE * (heat + _COLD_RISE * cold)
+_FADE, _GROWTH = (
+    3.0,
+    60,
+)  # a surcharge shrinks by e to the first power, and grows by the second while it is due
+_SEAT_PRICE, _SEAT_RISE = 0.03, 0.1  # a lacking seat's price in temperatures, and its rise against a clash's
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,7 @@ class _Bench:
             settling=not step.soft,
             rise=tariff.rise,
             seat_rise=tariff.rise * _SEAT_RISE,
+            growth=tariff.growth,
             ceiling=self._ceiling,
             tallying=step.tallying,
         )
@@ -115,7 +119,9 @@ class MixedCooling(Cooling[_Bench]):
         return _Step(
             model=first_exams(run.model, core),
             proposals=self._attention.proposals(progress, heat, attention),
-            tariff=Tariff(1 + heat, per_student, rise, fade=math.exp(-_FADE * advance)),
+            tariff=Tariff(
+                1 + heat, per_student, rise, fade=math.exp(-_FADE * advance), growth=_GROWTH * advance
+            ),
             count=count,
             heat=heat,
             soft=soft,

@@ -61,9 +61,10 @@ class Turn(NamedTuple):
     count: int
     patience: int  # a move is dropped half-built once it is this far over the threshold
     strict: bool  # whether clashes and overfull rooms are forbidden
-    settling: bool  # whether prices grow geometrically too, and the turn is strict once it is feasible
+    settling: bool  # whether prices grow fast, and the turn is strict once it is feasible
     rise: float  # in the price of a clash that lasts the whole turn
     seat_rise: float  # likewise for a seat that is lacking
+    growth: float  # and both surcharges then grow by e to this power
     ceiling: int  # on any one charge, so that no sum of them overflows
     tallying: bool
 
@@ -247,7 +248,8 @@ def mixed_sweep(
 ) -> tuple[float, bool]:
     """Returns the mean priced penalty, and whether the last layout is feasible."""
     state, seating, proposals, strict = board.state, board.seating, turn.proposals, turn.strict
-    rounds, growth = turn.count // (_SWEEPS_BETWEEN_RISES * model.exams) + 1, 0.05 * turn.settling
+    rounds = turn.count // (_SWEEPS_BETWEEN_RISES * model.exams) + 1
+    growth = 0.05 if turn.settling else turn.growth / rounds
     counter, summed, feasible = memory.rng[0], 0.0, False
     place = as_int(scramble(counter) >> np.uint64(56))
     for done in range(rounds):
