@@ -42,7 +42,7 @@ def timed_run(
     began = time.perf_counter(), time.process_time()
     result = solve(problem, method, steering, Budget(seconds=seconds), seed, options=options, ordering=start)
     share = (time.process_time() - began[1]) / (time.perf_counter() - began[0])
-    if result.timetable is None or not (report := check(problem, result.timetable)).feasible:
+    if result.timetable is None or not (report := check(problem, result.timetable, result.rooms)).feasible:
         raise RuntimeError(f"{method} found no timetable for {problem.name}: {result.notes}")
     if problem.name in TORONTO:
         keep_if_record(problem.name, result)
