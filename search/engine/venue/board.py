@@ -60,11 +60,7 @@ class Board(NamedTuple):
 
 def new_board(model: Model, venue: Venue, start: np.ndarray) -> Board:
     units, layout = model.exams, new_layout(venue.pieces)
-    edges = (
-        np.unpackbits(model.adjacent.view(np.uint8), axis=1)
-        .reshape(units, -1, 64)
-        .sum(axis=2, dtype=np.uint16)
-    )
+    edges = np.bitwise_count(model.adjacent)
     edges_before = np.cumsum(edges, axis=1, dtype=np.uint16) - edges
     board = Board(
         layout=layout,

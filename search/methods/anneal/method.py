@@ -30,7 +30,7 @@ def _search(run: Run) -> None:
         return
     run.record(0, run.best.penalty[0])
     moves = run.options["moves"]
-    if run.venue or moves == "mixed" or (moves == "race" and run.controls[CHOICE.name].connected):
+    if run.venue or moves == "mixed" or run.controls[CHOICE.name].connected:
         venue = run.venue or venue_of(run.problem)
         layout = start if run.venue else layout_of(run.problem, start)
         MixedCooling(run, venue, layout, soft=moves != "kempe", stream=3).cool()
