@@ -253,6 +253,25 @@ def test_a_calendar_edit_that_is_half_made_or_impossible_loses_nothing(visit):
     expect(tab.locator('input[aria-label="Seats in every period"]')).to_have_value("10")
 
 
+def test_rooms_from_a_spreadsheet_reach_the_picture_and_the_export(visit):
+    set_up(visit, "construct")
+    tab = visit("calendar")
+    choose(tab, "For the exams of", "sample-small")
+    new_calendar(tab)
+    press(tab, "Rooms", "tab")
+    tab.get_by_test_id("stPopoverButton").filter(has_text="From a spreadsheet").click()
+    settle(tab)
+    upload(tab, "halls.csv", b"Venue;Capacity\n<b>Hall</b>;300\nGym;200\n")
+    expect(tab.get_by_text("<b>Hall</b>: 300 seats")).to_be_visible()
+    press(tab, "Save and solve")
+    finish(tab)
+    press(tab, "Rooms", "tab")
+    expect(tab.locator(".js-plotly-plot")).to_contain_text("<b>Hall</b> (300)")
+    press(tab, "Download", "tab")
+    rows = csv.DictReader(io.StringIO(download(tab, "(.csv)")[1].decode("utf-8-sig")))
+    assert {row["exam"]: row["room"] for row in rows}["MATH102"].count(";") == 1
+
+
 def test_a_generated_instance_is_listed_drawn_and_deleted(visit, server):
     tab = visit("instances")
     press(tab, "Generate", "tab")

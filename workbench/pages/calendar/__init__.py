@@ -1,5 +1,6 @@
 """Calendar: an exam office's dates, rooms, rules and objective."""
 
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 
 import streamlit as st
@@ -50,19 +51,26 @@ def render() -> None:
         _show_calendar(draft.calendar)
     with left:
         exams = () if instance is None else instance.problem.enrolments.exams
-        toolbar.render(draft, exams)
+        toolbar.render(draft)
         views = {
             "Dates": partial(fields.edit_dates, draft),
             "Short days": partial(rules.edit_short_days, draft),
-            "Rooms": partial(rooms.edit_rooms, draft, exams),
-            "Lengths": partial(rooms.edit_lengths, draft, exams),
+            "Rooms": partial(_with_sheets, rooms.edit_rooms, draft, exams),
+            "Lengths": partial(_with_sheets, rooms.edit_lengths, draft, exams),
             "Seats": partial(rules.edit_seats, draft),
             "Fixed and barred": partial(rules.edit_exams, draft, exams),
-            "Links": partial(rules.edit_links, draft, exams),
+            "Links": partial(_with_sheets, rules.edit_links, draft, exams),
             "Preferences": partial(rules.edit_preferences, draft, exams),
             "Objective": partial(_edit_objective, draft),
         }
         show_tabs(_TAB, views)
+
+
+def _with_sheets(
+    edit: Callable[[CalendarDraft, Sequence[str]], None], draft: CalendarDraft, exams: Sequence[str]
+) -> None:
+    toolbar.offer_sheets(draft, exams)
+    edit(draft, exams)
 
 
 def _edit_objective(draft: CalendarDraft) -> None:

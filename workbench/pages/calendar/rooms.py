@@ -35,7 +35,7 @@ _FORM = "calendar.room"
 def edit_rooms(draft: CalendarDraft, exams: Sequence[str]) -> None:
     rooms = draft.value("rooms")
     if not rooms:
-        st.caption("With rooms, every exam gets one. Add them here, or bring a list under Spreadsheets.")
+        st.caption("With rooms, every exam gets one. Without any, only the seats of a period count.")
     _offer_room_form(draft)
     show_rules(
         "rooms",
@@ -97,7 +97,7 @@ def _room_words(name: str, room: Room) -> str:
         counted(room.seats, "seat"): True,
         f"penalty {room.cost:,}": room.cost,
         "one exam at a time": room.exclusive,
-        f"closed {when_names(room.closed)}": room.closed,
+        f"closed ({when_names(room.closed)})": room.closed,
     }
     return f"{name}: {', '.join(words for words, applies in details.items() if applies)}"
 

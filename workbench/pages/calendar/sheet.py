@@ -18,7 +18,7 @@ def sheet_html(calendar: Calendar) -> str:
         seats = calendar.capacity[period]
         limit = "" if seats is None else f'<span title="seats">{seats:,}</span>'
         pinned = f"<small>{fixed[period]} fixed</small>" if fixed[period] else ""
-        length = f"<small>{calendar.period_minutes[period]} min</small>" if calendar.minutes_at else ""
+        length = f"<em>{calendar.period_minutes[period]} min</em>" if calendar.minutes_at else ""
         slots[start.date()].append(f'<div class="period">{start:%H:%M}{limit}{length}{pinned}</div>')
     weekdays = sorted({*range(5), *(day.weekday() for day in slots)})
     mondays = dict.fromkeys(day - dt.timedelta(day.weekday()) for day in slots)

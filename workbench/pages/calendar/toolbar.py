@@ -21,10 +21,10 @@ from workbench.widgets.files import Files, ask_for_files, offer_download
 _MENU, _SHEETS_MENU = "calendar.open", "calendar.sheets"
 
 
-def render(draft: CalendarDraft, exams: Sequence[str]) -> None:
+def render(draft: CalendarDraft) -> None:
     calendar, unsettled = draft.calendar, bool(draft.pending)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        st.text_input("Calendar", placeholder="Its name", width=200, **bound(draft, "name", str.strip))
+        st.text_input("Calendar", placeholder="Its name", width=180, **bound(draft, "name", str.strip))
         # Never disabled for being saved: the click may follow straight on a change of name.
         saved = _is_saved(calendar) and not unsettled
         st.button(
@@ -38,9 +38,6 @@ def render(draft: CalendarDraft, exams: Sequence[str]) -> None:
         menu = st.popover("Open", icon=":material/folder_open:", **state.menu(_MENU))
         with menu, st.container(width=380), guard():
             _offer_to_open(draft)
-        menu = st.popover("Spreadsheets", icon=":material/table:", **state.menu(_SHEETS_MENU))
-        with menu, st.container(width=440), guard():
-            _offer_sheets(draft, exams)
         name = calendar.name or "calendar"
         offer_download("Download", name, ".toml", lambda: calendar_toml(draft.calendar), disabled=unsettled)
         st.button("Undo", icon=":material/undo:", disabled=not draft.can_undo, on_click=draft.undo)
@@ -65,6 +62,13 @@ def _is_saved(calendar: Calendar) -> bool:
 def _upload(draft: CalendarDraft, menu: str, files: Files) -> None:
     draft.open(open_files(draft.calendar, [File(*pair) for pair in files]))
     state.close_menu(menu)
+
+
+def offer_sheets(draft: CalendarDraft, exams: Sequence[str]) -> None:
+    """For the tabs whose content an office is likely to have in a spreadsheet."""
+    menu = st.popover("From a spreadsheet", icon=":material/table:", **state.menu(_SHEETS_MENU))
+    with menu, st.container(width=440), guard():
+        _offer_sheets(draft, exams)
 
 
 def _offer_sheets(draft: CalendarDraft, exams: Sequence[str]) -> None:
