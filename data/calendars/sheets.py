@@ -9,7 +9,7 @@ from data.calendars.dates import When, parse_when
 from data.calendars.fields import PARSERS, LargeEarly, at, parse_room, parse_room_name, parse_truth
 from data.calendars.lengths import parse_minutes
 from data.calendars.links import link_rule
-from data.tables.names import as_number, name_key, quoted, some
+from data.tables.names import as_number, name_key, natural_order, quoted, some
 from data.tables.rows import (
     HEADER_SEARCH,
     Row,
@@ -142,10 +142,11 @@ def _find_header(table: Table) -> tuple[_Kind, int, dict[int, str]] | None:
             if kind.name == "rooms" and any(re.fullmatch(_EXAM, word) for word in words if word != "code"):
                 continue  # a list of exams, with their sizes and rooms
             if kind.name == "rules":
+                in_order = sorted(roles, key=lambda column: _rank(words[column]))
                 return (
                     kind,
                     number,
-                    {at: role if role == "rule" else f"exam {at}" for at, role in roles.items()},
+                    {each: roles[each] + str(each) * (roles[each] == "exam") for each in in_order},
                 )
             if twice := [row[column] for column, role in roles.items() if given.count(role) > 1]:
                 raise table.error(
@@ -155,6 +156,12 @@ def _find_header(table: Table) -> tuple[_Kind, int, dict[int, str]] | None:
                 raise table.error("this looks like a timetable, whose rooms would become rules", number)
             return kind, number, roles
     return None
+
+
+def _rank(heading: str) -> tuple[bool, tuple[list[str], str]]:
+    """In an order, `exam` comes before `other exam` and `exam 1` before `exam 2`, wherever they stand."""
+    mark = re.fullmatch(rf"(?:first|second|other|with)?(?:{_EXAM})(?P<mark>[0-9]+|[a-z]|)", heading)
+    return heading.startswith(("second", "other", "with")), natural_order(mark["mark"] if mark else "")
 
 
 def _with_unit(text: str, heading: str) -> str:

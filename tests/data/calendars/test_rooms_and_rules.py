@@ -102,6 +102,11 @@ def test_tables_are_known_by_their_headings():
     assert links == (("directly_before", ("B", "A")), ("together", ("B", "C")))
 
 
+@pytest.mark.parametrize("headings", ["other exam,rule,exam", "Exam 2,Rule,Exam 1", "exam b,link,exam a"])
+def test_an_order_goes_by_the_headings_and_not_by_their_places(headings):
+    assert with_sheet(f"{headings}\nB,before,A\n").links == (("before", ("A", "B")),)
+
+
 def test_an_upload_replaces_only_what_it_lists():
     changed = with_sheet("exam,minutes\nCOMP101,60\n", FULL)
     assert changed == FULL.edit(lengths={"COMP101": 60})
