@@ -15,9 +15,9 @@ from search import Budget, Problem, solve
 from search.methods.anneal.mixed.mix import SHARE_OPTIONS
 
 TRAINING, UNSEEN = ("itc-1", "itc-4", "itc-6"), ("itc-9", "itc-10", "itc-11", "itc-12")
-ITERATIONS, DRAWS, SECONDS, SEEDS = 150_000, 6, 1.0, 6
+ITERATIONS, DRAWS, SECONDS, SEEDS = 100_000, 4, 1.0, 6
 DESIGN = f"design choice --set method=anneal {flags('train', TRAINING)} --iterations {ITERATIONS}"
-DESIGN += " --trials 61 --draws 2"
+DESIGN += " --trials 49 --draws 2 --verdict-runs 9"
 # The usual mix, and each kind of move at a quarter of its share and at four times it.
 FIXED: list[dict[str, float]] = [{}]
 FIXED += [

@@ -20,6 +20,7 @@ from search.sockets.choice import CHOICE
 
 _TRIAL_SHARE = 0.04  # of the budget, for each side of the race
 _LEAST_EFFORT_FOR_SOFT = 250  # below it, clash prices have no time to find their level
+_LEAST_SWEEPS_FOR_SOFT = 10_000  # the same for mixed moves, in proposals per exam
 _LEAST_EFFORT_FOR_RACE = 8000  # below it, the trials are too short to say anything, and size decides
 _LARGE = 500  # exams
 _MOVES_HELP = "Kempe chains, moves that may clash at a price, whichever wins a short race, or a mix."
@@ -33,7 +34,9 @@ def _search(run: Run) -> None:
     if run.venue or moves == "mixed" or run.controls[CHOICE.name].connected:
         venue = run.venue or venue_of(run.problem)
         layout = start if run.venue else layout_of(run.problem, start)
-        MixedCooling(run, venue, layout, soft=moves != "kempe", stream=3).cool()
+        time_for_prices = effort(run) * run.model.exams**0.5 >= _LEAST_SWEEPS_FOR_SOFT
+        soft = moves == "soft" or (moves != "kempe" and time_for_prices)
+        MixedCooling(run, venue, layout, soft=soft, stream=3).cool()
         return
     soft = _soft_moves_win(run, start) if moves == "race" else moves == "soft"
     run.diagnostics.figures["soft_moves"] = int(soft)

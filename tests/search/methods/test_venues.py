@@ -20,7 +20,7 @@ VARIANTS = [
     ("tabu", {}, 300),
     ("tabu", {"neighbourhood": "single"}, 300),
     ("anneal", {}, 30_000),
-    ("anneal", {"moves": "kempe"}, 30_000),
+    ("anneal", {"moves": "soft"}, 30_000),
 ]
 
 
@@ -76,7 +76,7 @@ def test_running_costs_equal_a_recount_under_each_kind_of_move(full_problem, mon
     made, only = 0, {f"{each}_share": each == kind for each in KINDS}
     for seed, shape in enumerate(SHAPES[:4]):
         problem = full_problem(seed, **shape)
-        options = {name: int(share) for name, share in only.items()}
+        options = {name: int(share) for name, share in only.items()} | {"moves": "soft"}
         result = solve(problem, "anneal", None, Budget(iterations=6000), seed, options=options)
         made += sum(row["made"] for row in result.diagnostics.tables["moves"] if row["move"] == kind)
     assert made > 100
@@ -120,7 +120,7 @@ def cheapest_by_brute_force(problem):
 @pytest.mark.parametrize("seed", range(4))
 def test_annealing_finds_the_optimum_of_a_tiny_problem(full_problem, seed):
     problem = full_problem(seed, exams=5, periods=4, rooms=2, students=8, links=seed + 2, overlap=seed == 3)
-    assert solve(problem, "anneal", None, Budget(iterations=50_000)).penalty == cheapest_by_brute_force(
+    assert solve(problem, "anneal", None, Budget(iterations=60_000)).penalty == cheapest_by_brute_force(
         problem
     )
 
@@ -160,7 +160,7 @@ def test_a_choice_controller_mixes_the_moves_of_a_simple_problem_too(random_prob
 
 
 def test_an_iteration_budget_repeats_on_any_number_of_cores(full_problem):
-    problem, budget, options = full_problem(5), Budget(iterations=20_000), {"population": 4}
+    problem, budget, options = full_problem(5), Budget(iterations=20_000), {"population": 4, "moves": "soft"}
     choice = controller("choice", "harm", 1, 0.1)
     one, two = (solve(problem, "anneal", choice, budget, options=options, jobs=jobs) for jobs in (1, 2))
     assert (one.timetable.tolist(), one.rooms.tolist()) == (two.timetable.tolist(), two.rooms.tolist())
