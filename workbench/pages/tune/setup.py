@@ -164,11 +164,9 @@ def _pick_sampler(usual: str) -> tuple[str, float | None]:
 def _pick_signals(flat: Controller) -> tuple[list[str], bool]:
     socket = socket_of(flat)
     signals = list(socket.signals)
-    chosen = st.pills(
+    chosen = st.multiselect(
         "Signals that it may use",
         signals,
-        format_func=markdown_text,
-        selection_mode="multi",
         help="\n".join(
             f"- **{markdown_text(name)}**: {markdown_text(text)}" for name, text in socket.signals.items()
         ),
