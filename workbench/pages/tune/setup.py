@@ -24,6 +24,7 @@ from workbench.widgets.workers import Workers, pick_workers
 
 STUDY_KEY, KIND_KEY, SOCKET_KEY = "tune.study", "tune.kind", "tune.socket"
 TUNE, DESIGN = "Tune a controller", "Design for me"
+_FIRST_TRIALS = 1000  # for a verdict while the user waits; a study can then be extended
 _ABOUT = {
     TUNE: "A study searches for better parameters, then judges them on runs that it never saw.",
     DESIGN: "From a flat start, a study finds the signals that matter, their terms and the rules.",
@@ -101,7 +102,10 @@ def _offer_start(recipe: Recipe, workers: Workers) -> None:
     studies, sketch = store.workspace().studies_folder, recipe.sketch
     unnamed = unused_folder(studies, sketch.brief.output if sketch else recipe.subject.name, recipe.train)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kept = state.kept(f"tune.trials.{recipe.default_trials}", recipe.default_trials)
+        usual = recipe.default_trials
+        if recipe.goal == "generalise" and recipe.sampler != "grid":
+            usual = min(usual, _FIRST_TRIALS)
+        kept = state.kept(f"tune.trials.{usual}", usual)
         trials = st.number_input("Trials", 1, MAX_TRIALS, step=100, width=160, **kept)
         kept = state.kept("tune.name", "")
         name = st.text_input("Name", placeholder=unnamed.name, width=280, **kept).strip()
