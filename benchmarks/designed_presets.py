@@ -36,7 +36,7 @@ STUDIES = {
     "placement": "design placement --hold ordering --trials 961",
     "tenure": f"design tenure {_START} --trials 181",
     "best-fixed-tenure": f"tune fixed-tenure {_START} --draws 1 --population 6 --trials 25",
-    "choice": f"design choice {_START} --iterations 5000 --trials 121",
+    "choice": f"design choice {_START} --iterations 5000 --trials 97",
 }
 DESCRIPTIONS = {
     "ordering-designed": "Orders exams by a sum of curves, designed together with placement-designed.",

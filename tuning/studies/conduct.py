@@ -12,7 +12,7 @@ from fuzzy.support.errors import InputError
 from tuning.judging.evaluation import run_tasks
 from tuning.running.executors import Executor
 from tuning.spaces.space import Space
-from tuning.studies.designing.pruning import Pruning, prune
+from tuning.studies.designing.pruning import prune
 from tuning.studies.generations import check_points
 from tuning.studies.journal import JournalWriter, Trial, ranking
 from tuning.studies.presence import StudyProgress, writing
@@ -69,6 +69,8 @@ def tune(
 
 def interim_findings(study: Study) -> Findings:
     """The leader of an unfinished study."""
+    if pruned := study.pruned():
+        return pruned
     recipe, trials = study.recipe, study.trials()
     space = recipe.space
     if not trials:
@@ -111,9 +113,11 @@ class _Sitting:
         study, recipe, arena = self.study, self.recipe, self.arena
         total = min(total, recipe.limit_of(recipe.space))
         earlier = study.findings()
-        if earlier and earlier.trials < total:
-            earlier = None
-        if earlier and most_rules == (earlier.pruning and earlier.pruning.most_rules):
+        if (
+            earlier
+            and earlier.trials >= total
+            and most_rules == (earlier.pruning and earlier.pruning.most_rules)
+        ):
             return earlier
         untuned = self._as_solved(recipe.subject)
         if recipe.goal == "generalise":
@@ -122,13 +126,11 @@ class _Sitting:
             usual = self._as_solved(plain) if plain else untuned
             arena.scales = dict(zip(arena.scales, map(cost_scale, usual), strict=True))
 
-        winner, trials = self._compete(recipe.space, study.journal, "tuning", total)
-        pruning = (earlier and earlier.pruning) or self._prune(winner, trials)
-        findings = Findings(
-            trials, winner.values, winner.trial, pruning=pruning and replace(pruning, most_rules=most_rules)
-        )
+        findings = self._winner(total)
+        if findings.pruning:
+            findings = replace(findings, pruning=replace(findings.pruning, most_rules=most_rules))
         sides = {"tuned": study.winner(findings), "untuned": recipe.subject}
-        rival, rival_values, rival_trials = self._rival(trials)
+        rival, rival_values, rival_trials = self._rival(findings.trials)
         if rival:
             sides["non_fuzzy"] = rival
 
@@ -152,11 +154,21 @@ class _Sitting:
         study.keep(findings)
         return findings
 
-    def _prune(self, winner: Finalist, trials: int) -> Pruning | None:
-        if (sketch := self.recipe.sketch) is None:
-            return None
+    def _winner(self, total: int) -> Findings:
+        """Not yet judged, but pruned if it is a design."""
+        study, sketch = self.study, self.recipe.sketch
+        if (pruned := study.pruned()) and pruned.trials >= total:
+            return pruned
+        winner, trials = self._compete(self.recipe.space, study.journal, "tuning", total)
+        if sketch is None:
+            return Findings(trials, winner.values, winner.trial)
         full = sketch.design(winner.values)
-        return prune(self.arena, sketch, full, trials, lambda *at: self.report(StudyProgress("pruning", *at)))
+        pruning = prune(
+            self.arena, sketch, full, trials, lambda *at: self.report(StudyProgress("pruning", *at))
+        )
+        pruned = Findings(trials, winner.values, winner.trial, pruning=pruning)
+        study.keep_pruned(pruned)
+        return pruned
 
     def _rival(self, total: int) -> tuple[Contender | None, dict[str, float], int]:
         """The best non-fuzzy rule, its tuned values, and the number of trials behind it."""

@@ -140,11 +140,18 @@ class Study:
 
     def findings(self) -> Findings | None:
         """The findings, if the study was finished and has not been extended since."""
+        return self._current("findings.json")
+
+    def pruned(self) -> Findings | None:
+        """A design's winner and sizes. They take long to find, so they are kept before the verdict."""
+        return self._current("pruned.json")
+
+    def _current(self, name: str) -> Findings | None:
         from pydantic import TypeAdapter
 
-        if not (self.folder / "findings.json").exists():
+        if not (self.folder / name).exists():
             return None
-        with storage.reading_record(self.folder / "findings.json") as record:
+        with storage.reading_record(self.folder / name) as record:
             findings = TypeAdapter(Findings).validate_python(record)
         return findings if findings.trials == len(self._reader.refresh()) else None
 
@@ -154,6 +161,9 @@ class Study:
 
     def keep(self, findings: Findings) -> None:
         storage.write_record(self.folder / "findings.json", asdict(findings))
+
+    def keep_pruned(self, findings: Findings) -> None:
+        storage.write_record(self.folder / "pruned.json", asdict(findings))
 
     def progress(self) -> presence.StudyProgress | None:
         """How far the process that runs the study is, or None if none does."""

@@ -79,7 +79,12 @@ def test_a_design_beats_its_flat_start_resumes_and_lets_the_user_pick_a_size(tmp
     findings, stop = tune(whole, 85), threading.Event()
     assert findings.verdict.untuned.difference.finding == "better"
     tune(pieced, 85, stop=stop, on_progress=lambda at: at.phase == "pruning" and stop.set())
-    assert tune(Study(pieced.folder)) == findings
+    stop.clear()
+    stopped = tune(pieced, stop=stop, on_progress=lambda at: at.phase == "non-fuzzy" and stop.set())
+    assert (stopped.pruning, stopped.verdict) == (findings.pruning, None)
+    phases = set()
+    assert tune(Study(pieced.folder), on_progress=lambda at: phases.add(at.phase)) == findings
+    assert "pruning" not in phases
 
     small = tune(whole, rules=4)
     assert len(whole.controller(small).rules) <= 4
