@@ -92,7 +92,7 @@ class Halls:
         merits = {}
         for room in np.flatnonzero(usable).tolist():
             inside, wanted = self.inside[period, room], min(size, rooms.seats[room])
-            for other, students in inside.items():
+            for other, students in sorted(inside.items()):
                 if rooms.alone[exam] or self.reserved[period, room]:
                     share = 1 / len(inside)
                 else:

@@ -96,6 +96,7 @@ def replan(
     needed, at_least = fewest.upset and fewest.upset.moves, fewest.relaxation.least[0]
     if fewest.best is not None and fewest.upset is not None:
         plan.restore(fewest.best)
+        ejector.random = np.random.default_rng([seed, 1])  # a step that was cut short has drawn numbers
         frontier = Frontier(
             ejector, clock, max(max_moves or 0, fewest.upset.moves + _PREVIEWED * (not max_moves))
         )

@@ -27,8 +27,10 @@ class _Picked(dict[str, str | None]):
 
 def ask_what_to_find(key: str) -> str:
     label = "Find a student, an exam or a room"
-    look = {"placeholder": label, "label_visibility": "collapsed", "icon": ":material/search:", "width": 290}
-    return st.text_input(label, **look, **state.kept(key, "")) or ""  # type: ignore[call-overload]
+    kept = state.kept(key, "")
+    return st.text_input(
+        label, placeholder=label, label_visibility="collapsed", icon=":material/search:", width=290, **kept
+    )
 
 
 def show_grid(key: str, sheet: Sheet, words: str, on_edit: Callable[[Event], object] | None = None) -> None:

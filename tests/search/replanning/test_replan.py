@@ -125,6 +125,13 @@ def test_new_exams_are_no_moves_and_a_lost_period_is_one(problem_of):
     assert found.moved == (2,) and found.proven and found.result.timetable[0] == 1
 
 
+def test_the_annealer_steps_in_where_ejection_finds_nothing(problem_of, monkeypatch):
+    monkeypatch.setattr("search.replanning.ejection.Ejector.insert", lambda *_, **__: False)
+    monkeypatch.setattr("search.replanning.fewest._AFRESH_ITERATIONS", 2000)
+    found = replan(problem_of([[0, 1], [1, 2], [2, 3]], 3), [0, 0, 1, 0], budget=Budget(iterations=8))
+    assert found.result.feasible and len(found.moved) == 1
+
+
 def test_pins_hold_and_too_few_moves_are_explained(problem_of):
     problem = problem_of([[0, 1], [1]], 2)
     assert replan(problem, [0, 0], budget=STEPS).moved == (0,)

@@ -61,6 +61,13 @@ def test_a_clash_made_by_hand_is_repaired_around_its_pin_and_all_outlasts_a_rest
         again.edit(clashing.draft, pins=frozenset())
 
 
+def test_a_whole_search_leaves_a_pinned_exam_its_period_and_room(desk):
+    desk.edit(desk.draft, **sheet(desk).move(ART, 2))
+    now = sheet(desk)
+    current = now.adopt(now.solve_around_pins(0.2, bool, threading.Event()))["current"]
+    assert current["Art"] == desk.draft.current["Art"] and current["Law"].when != TUESDAY
+
+
 def test_a_room_says_what_it_lacks_and_an_exam_sent_back_has_its_old_one(desk):
     [room] = grid_data(sheet(desk), "Bio", "")["picked"]["rooms"]
     assert [each["reason"] for each in room["choices"]] == [(), "2 seats short"]

@@ -17,6 +17,7 @@ from workbench.amending.sheet import Sheet
 from workbench.pages.solve import running
 from workbench.shell import jobs, state, store
 from workbench.shell.desks import SLOT
+from workbench.shell.guard import guarded_callback
 from workbench.shell.navigation import go_to
 from workbench.text import capitalised, markdown_text
 from workbench.widgets import progress
@@ -56,7 +57,7 @@ def offer(desk: Desk, sheet: Sheet) -> None:
         st.button(
             "Take out all pins",
             disabled=not sheet.pinned,
-            on_click=desk.edit,
+            on_click=guarded_callback(desk.edit),
             args=(sheet.draft,),
             kwargs={"pins": frozenset()},
         )
@@ -71,7 +72,7 @@ def offer(desk: Desk, sheet: Sheet) -> None:
     )
     if finish and feasible:
         workspace, draft = store.workspace(), sheet.draft
-        run = amend(sheet.instance, draft.published, 0, by_hand=draft.current)
+        run = amend(sheet.instance, draft.published, 0, by_hand=draft.current, steps=(0, 0))
         name = workspace.save_run(run)
         desk.edit(draft, published=run.listing, current=run.listing)
         running.show(running.Finished(run, name), "Changes")
@@ -84,7 +85,7 @@ def show_status(sheet: Sheet) -> bool:
     if job is not None and job.running:
         progress.watch(job, "amend")
         return True
-    outcome = job.result if job is not None and job.recipe is not None else None
+    outcome = None if job is None else job.result
     if job is not None and job.error and job.recipe is sheet.draft:
         line = f":red[:material/error: {markdown_text(capitalised(job.error))}]"
     elif outcome is not None and outcome.draft is sheet.draft:
