@@ -175,8 +175,7 @@ def test_a_spreadsheet_of_hostile_names_gets_dates_a_timetable_and_exports(visit
     upload(tab, "export.xlsx", hostile_workbook())
     expect(alert(tab, "Choose the columns")).to_be_visible()
     expect(tab.get_by_role("cell", name="<b>x</b>").first).to_be_visible()
-    choose(tab, "Student column", "1: Who")
-    add(tab, "Exam columns", "2: What")
+    choose(tab, "Student column", "1: Who")  # the reader then finds the exams itself
     expect(alert(tab, "1 repeated enrolment")).to_be_visible()
     enter(tab, "Name", "../<b>x</b>")
     press(tab, "Save the instance")
