@@ -141,7 +141,8 @@ def test_a_save_and_a_later_edit_outlive_a_refresh_and_reach_a_second_tab(page, 
     page.get_by_role("textbox", name="Name", exact=True).fill("kept one")
     press(page, "Save controller")
     finish(page)
-    expect(page.get_by_text("This is the saved version")).to_be_visible()
+    expect(page.locator(".st-key-design-title")).to_contain_text("kept one")
+    expect(page.locator(".st-key-design-title")).not_to_contain_text("Edited")
     saved = Workspace(server.home).load_controller("kept one").variable("degree").cp
     drag(page, "enrolment cp handle", -60)
     expect(page.locator(".st-key-design-title")).to_contain_text("Edited")

@@ -77,7 +77,7 @@ def test_cold_period_moves_stay_feasible_and_never_cost_more(random_problem, con
         problem = random_problem(seed, exams=12, constrained=constrained)
         model, start = model_of(problem), solve(problem, "construct")
         timetable = start.timetable.copy()
-        reorder_periods(model, new_groups(model), timetable, 0.0, 300, new_rng(seed))
+        reorder_periods(model, None, new_groups(model), timetable, 0.0, 300, new_rng(seed))
         report = check(problem, timetable)
         assert report.feasible
         gains.append(start.penalty - report.penalty)

@@ -132,9 +132,9 @@ def test_generated_data_is_listed_as_synthetic_and_solves(fwb):
     assert "synthetic" in fwb("data", "generate", "g.stu", "--exams", "30", "--periods", "15")[1]
     assert fwb("solve", "g.stu", "--periods", "15", *QUICK, "--json")[1]["students"] == 600
     listed = fwb("data", "list", "--json")[1]["instances"]
-    assert [(row["kind"], row["available"]) for row in listed] == [("synthetic", True)] * 3 + [
+    assert [(row["kind"], row["available"]) for row in listed] == [("synthetic", True)] * 4 + [
         ("benchmark", False)
-    ] * 13
+    ] * 25
     assert "fwb data fetch" in fwb("data", "list")[1]
 
 
