@@ -66,7 +66,7 @@ class Plan(Board):
     def upset(self) -> Upset:
         moved = self.known & (self.period != self.home.period)
         counts = (moved.sum(), self.sizes @ moved, self.rehoused.sum(), self.sizes @ self.rehoused)
-        return Upset(*map(int, counts), self.penalty)
+        return Upset(*map(int, (*counts, self.penalty)))
 
     def table(self, matrix: sparse.csr_array) -> np.ndarray:
         """[exam, period]: the exam's row of `matrix`, summed by period. The last column is for -1."""

@@ -87,7 +87,7 @@ def replan(
     seconds = math.inf if steps else USUAL_SECONDS if budget is None else budget.seconds or math.inf
     most_steps = steps or (((budget and budget.iterations) or math.inf),) * 2
 
-    fewest, offers, chosen = Fewest(ejector, clock), (), None
+    fewest, offers, chosen = Fewest(ejector, clock), tuple[Offer, ...](), None
     share = 0.9 if max_moves is None else 0.6
     clock.begin(share * seconds, most_steps[0], _SECONDS_FOR_A_FIRST if budget is None else seconds)
     if not (causes := plain_causes(plan.problem)):

@@ -120,7 +120,7 @@ def _recipe(run: Run, found: Standing, name: str | None) -> str:
         version and f"enrolments{version}",
         counted(run.instance.problem.periods, "period"),
         calendar and f"calendar {calendar.name}".strip() + found.version_of("calendar", calendar.name),
-        *(controllers or [run.amendment is None and "no controller"]),
+        *(controllers or ["no controller"] * (run.amendment is None)),
         f"seed {run.result.seed}",
         run.jobs > 1 and f"{run.jobs} cores",
         run.result.stopped and "stopped early",

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import lru_cache, partial
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -90,7 +91,7 @@ def offer_replanning(
     max_moves: int | None = None,
     budget: Budget | None = None,
     seed: int = 0,
-    **look: str,
+    **look: Any,
 ) -> None:
     def start() -> None:
         state.remember("solve.tab", "Changes")
@@ -103,7 +104,7 @@ def offer_replanning(
 
     st.button(
         label, icon=":material/published_with_changes:", disabled=running.is_running(), on_click=start, **look
-    )  # type: ignore[arg-type]
+    )
 
 
 def show_result(run: Run, withheld: bool) -> None:
