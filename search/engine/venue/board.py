@@ -37,6 +37,7 @@ from search.engine.venue.venue import Days, Links, Lists, Pieces, Venue
 class Move(NamedTuple):
     units: np.ndarray
     target: np.ndarray  # per unit: UNPLACED unless it is one of them
+    place: np.ndarray  # per unit, if it is: where in `units`
     edges_before: np.ndarray  # [unit, word of its bitset]: with that, an edge is found without a search
 
 
@@ -69,7 +70,12 @@ def new_board(model: Model, venue: Venue, start: np.ndarray) -> Board:
         roster=Roster(
             *(np.zeros(shape, np.uint16) for shape in ((model.periods, units), model.periods, units))
         ),
-        move=Move(np.zeros(units, np.uint16), np.full(units, UNPLACED, np.int32), edges_before),
+        move=Move(
+            np.zeros(units, np.uint16),
+            np.full(units, UNPLACED, np.int32),
+            np.zeros(units, np.uint16),
+            edges_before,
+        ),
         sittings=new_sittings(venue.days),
         charged=np.zeros(1, np.int64),
     )
@@ -145,12 +151,24 @@ def _charge_overlaps(
 def enlist(planned: Move, length: int, unit: int, target: int) -> int:
     """Add a unit to a move of `length` units, and return the new length. The target may be its own period."""
     planned.units[as_index(length)], planned.target[as_index(unit)] = unit, target
+    planned.place[as_index(unit)] = length
     return length + 1
+
+
+@inline
+def is_sparse(model: Model, unit: int) -> bool:
+    """Whether the unit's edges are fewer than the words of its bitset."""
+    return bool(model.ends[as_index(unit)] - model.offsets[as_index(unit)] < model.adjacent.shape[1])
 
 
 @inline
 def edge_between(model: Model, planned: Move, unit: int, other: int) -> int:
     """-1 if there is none."""
+    if is_sparse(model, unit):
+        for edge in range(model.offsets[as_index(unit)], model.ends[as_index(unit)]):
+            if model.neighbours[edge] == other:
+                return as_int(edge)
+        return -1
     word, bit = as_index(other >> 6), np.uint64(1) << np.uint64(other & 63)
     adjacent = model.adjacent[as_index(unit), word]
     if not adjacent & bit:
@@ -168,15 +186,24 @@ def _price_member(
     here, there = as_index(state.period[unit]), as_index(planned.target[unit])
     penalty = as_int(state.penalty[unit, there]) - state.penalty[unit, here]
     charge = as_int(state.shared[unit, there]) - state.shared[unit, here]
-    for earlier in range(index):
-        other = planned.units[earlier]
-        edge = edge_between(model, planned, as_int(unit), as_int(other))
-        if edge >= 0:
-            old, new, weights = as_index(state.period[other]), as_index(planned.target[other]), model.weights
-            nearer = weights[new, there] - weights[new, here] - weights[old, there] + weights[old, here]
-            meets = at_once[new, there] - at_once[new, here] - at_once[old, there] + at_once[old, here]
-            penalty += nearer * model.students[as_index(edge)]
-            charge += meets * model.charges[as_index(edge)]
+    # Go through the earlier members or through the edges, whichever is less work.
+    by_edges = model.ends[unit] - model.offsets[unit] <= index * max(2, model.adjacent.shape[1] // 2)
+    for turn in range(model.ends[unit] - model.offsets[unit] if by_edges else index):
+        if by_edges:
+            edge = as_int(model.offsets[unit] + turn)
+            other = model.neighbours[as_index(edge)]
+            if planned.target[other] == UNPLACED or planned.place[other] >= index:
+                continue
+        else:
+            other = planned.units[turn]
+            edge = edge_between(model, planned, as_int(unit), as_int(other))
+            if edge < 0:
+                continue
+        old, new, weights = as_index(state.period[other]), as_index(planned.target[other]), model.weights
+        nearer = weights[new, there] - weights[new, here] - weights[old, there] + weights[old, here]
+        meets = at_once[new, there] - at_once[new, here] - at_once[old, there] + at_once[old, here]
+        penalty += nearer * model.students[as_index(edge)]
+        charge += meets * model.charges[as_index(edge)]
     return penalty, charge
 
 
@@ -184,7 +211,15 @@ def _price_member(
 def _enlist_clashing(model: Model, state: State, planned: Move, length: int, unit: int) -> int:
     """Kempe's rule: neighbours in the unit's target go where it came from."""
     here, there = as_index(state.period[unit]), as_index(planned.target[unit])
-    for word in range(model.adjacent.shape[1] if state.shared[unit, there] and here != there else 0):
+    if here == there or not state.shared[unit, there]:
+        return length
+    if is_sparse(model, as_int(unit)):
+        for edge in range(model.offsets[unit], model.ends[unit]):
+            neighbour = model.neighbours[edge]
+            if state.period[neighbour] == there and planned.target[neighbour] == UNPLACED:
+                length = enlist(planned, length, as_int(neighbour), as_int(here))
+        return length
+    for word in range(model.adjacent.shape[1]):
         found = model.adjacent[unit, word] & state.members[there, word]
         while found:
             other = as_index(word * 64 + lowest_bit(found))

@@ -12,7 +12,7 @@ UNSEATED = ANY = -1
 NO_ROOM = 2**56  # the price of what cannot be seated
 COST, EXCESS = range(2)
 LOCKED = 2**16
-_SAMPLED_ROOMS = 32
+_MANY_ROOMS, _SAMPLED_ROOMS = 64, 16
 
 
 class Seating(NamedTuple):
@@ -122,7 +122,11 @@ def _best_cell(
     """A piece that others follow takes the most seats it can get, which leaves them the fewest to find."""
     index, end, stride = as_int(pieces.start[piece]), as_int(pieces.end[piece]), 1
     wished, length, more = piece == manner.piece, pieces.length[piece], pieces.following[piece] > 0
-    if manner.draw != ANY and end - index >= 2 * _SAMPLED_ROOMS and not (wished or more):
+    if wished:
+        while end - index > 1:  # the choices are in order
+            middle = (index + end) >> 1
+            index, end = (middle, end) if pieces.choices[as_index(middle)] <= manner.room else (index, middle)
+    elif manner.draw != ANY and end - index >= _MANY_ROOMS and not more:
         stride = (end - index) // _SAMPLED_ROOMS
         index += manner.draw % stride
     most_company, mixed_cost = 0 if pieces.alone[piece] else LOCKED - 1, pieces.mixed_cost

@@ -66,7 +66,7 @@ ANNEAL = Method(
         Option(
             "soft_tuning",
             2,
-            "The soft moves' schedule and prices; 1 is release 1.0's.",
+            "Soft moves' prices above 1,000 exams; 1 is release 1.0's.",
             low=1,
             high=2,
             at_first=1,

@@ -23,12 +23,13 @@ from search.methods.anneal.soft_sweep import (
 from search.methods.construct.repair import make_feasible
 
 _PERIOD_MOVES = 100
+_VERY_LARGE = 1000  # exams; on smaller problems the second soft tuning shows no gain
 
 
 class PlainCooling(Cooling["_Bench"]):
     def __init__(self, run: Run, start: np.ndarray, *, soft: bool, share: float, stream: int) -> None:
         super().__init__(run, share=share, stream=stream)
-        self._tuning = SOFT_TUNINGS[run.options["soft_tuning"]]
+        self._tuning = SOFT_TUNINGS[run.options["soft_tuning"] if run.model.exams > _VERY_LARGE else 1]
         self._schedule = schedule_for(run.problem, self._tuning.shape) if soft else schedule_for(run.problem)
         self._core = Core(run.problem) if soft else None
         twin = self._core.twin if self._core else np.zeros(0, np.uint32)

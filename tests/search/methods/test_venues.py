@@ -83,6 +83,15 @@ def test_running_costs_equal_a_recount_under_each_kind_of_move(full_problem, mon
     assert broken or kind == "chain"
 
 
+@pytest.mark.parametrize("moves", ["soft", "kempe"])
+def test_a_large_sparse_problem_is_priced_as_exactly(full_problem, moves):
+    """With fewer edges than words in its bitset, a unit's neighbours are found another way."""
+    problem = full_problem(8, exams=1400, students=2500, links=6)
+    result = solve(problem, "anneal", None, Budget(iterations=150_000), options={"moves": moves})
+    assert check(problem, result.timetable, result.rooms).penalty == result.penalty
+    assert result.cost < result.trace.current[0]
+
+
 def cheapest_by_brute_force(problem):
     """Rooms in one period have no bearing on another's, so each period's exams are seated by themselves."""
     rooms, sizes, bare = problem.rooms, problem.enrolments.sizes, problem.edit(rooms=None)

@@ -21,7 +21,7 @@ from search.engine.vectors import (
     promising_lanes,
     sums_at_most,
 )
-from search.engine.venue.board import Roster
+from search.engine.venue.board import Roster, is_sparse
 from search.engine.venue.venue import Pieces
 from search.methods.anneal.proposals import BLOCK
 
@@ -101,6 +101,11 @@ def resident(roster: Roster, period: int, bits: np.uint64) -> int:
 @inline
 def clashing_neighbour(model: Model, state: State, unit: int, period: int) -> int:
     """The heaviest."""
+    if is_sparse(model, unit):
+        for edge in range(model.offsets[as_index(unit)], model.ends[as_index(unit)]):
+            if state.period[model.neighbours[edge]] == period:
+                return as_int(model.neighbours[edge])
+        return NOBODY
     for word in range(model.adjacent.shape[1]):
         found = model.adjacent[as_index(unit), word] & state.members[as_index(period), word]
         if found:

@@ -52,6 +52,7 @@ HARM_SCALE = 1024  # tallies are whole numbers, so that their sum does not depen
 PATTERN_LENGTH = 256
 _SWEEPS_BETWEEN_RISES = 3
 _LONGEST_CHAIN = 48
+_SHORT_LAYOUT = 4096  # a longer one is too dear to copy at every record
 _LARGEST_SETBACK = 2**29
 
 
@@ -275,7 +276,9 @@ def mixed_sweep(
                 ):
                     memory.accepted[as_index(unit)] += kind != ROOM
                     memory.tally[MADE, kind] += 1
-                    keep_layout_if_best(board, best)
+                    if len(board.layout) <= _SHORT_LAYOUT:
+                        keep_layout_if_best(board, best)
+        keep_layout_if_best(board, best)
         if board.charged[0]:
             _raise_charges(
                 model, venue.at_once, board, memory.surcharge, turn.rise / rounds, growth, turn.ceiling
