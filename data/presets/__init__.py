@@ -7,10 +7,20 @@ from fuzzy import Controller, InputError
 
 __all__ = ["default_preset", "load_preset", "preset_names"]
 
-DEFAULTS = {"difficulty": "ordering-tuned", "tenure": "tenure-tuned", "attention": "attention"}  # by socket
+DEFAULTS = {  # by socket
+    "difficulty": "ordering-designed",
+    "placement": "placement-designed",
+    "tenure": "tenure-tuned",
+    "attention": "attention",
+}
 FROM_PAPERS = ("asmuni", "asmuni-ld-le", "asmuni-sd-le", "asmuni-ld-sd", "pais")
+_FIVE = ("hec-s-92", "sta-f-83", "tre-s-92", "ute-s-92", "yor-f-83")
+# An ITC2007 set goes by two names: that of its enrolments alone, and that of the whole problem.
+_TEN = (*_FIVE, *(f"{prefix}{number}" for prefix in ("set", "itc-") for number in (1, 4, 6, 9, 12)))
 TUNED_ON = {  # docs/results.md has the commands
-    "ordering-tuned": ("hec-s-92", "sta-f-83", "tre-s-92", "ute-s-92", "yor-f-83"),
+    "ordering-designed": _TEN,
+    "placement-designed": _TEN,
+    "ordering-tuned": _FIVE,
     "tenure-tuned": ("hec-s-92", "lse-f-91", "tre-s-92", "ute-s-92", "yor-f-83"),
 }
 _FOLDER = Path(__file__).parent
