@@ -75,7 +75,7 @@ def write_events(
             location=places[exam],
         )
     for name, period in (cancelled or {}).items():
-        add(name, f"Cancelled: {name}", period, calendar and calendar.minutes, status="CANCELLED")
+        add(name, f"Cancelled: {name}", period, calendar.minutes if calendar else None, status="CANCELLED")
     if zone is not None:
         feed.add_missing_timezones(
             starts[0].date() - dt.timedelta(366), starts[-1].date() + dt.timedelta(366)

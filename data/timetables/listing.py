@@ -56,7 +56,7 @@ def read_listing(instance: Instance, name: str, raw: bytes) -> tuple[Listing, tu
 
 def periods_by_name(instance: Instance) -> dict[str, int]:
     """Each period under all the names by which a listing may know it."""
-    names = {}
+    names: dict[str, int] = {}
     for period in range(instance.problem.periods):
         dated = () if instance.starts is None else (f"{instance.starts[period]:%Y-%m-%d %H:%M}",)
         names |= dict.fromkeys(

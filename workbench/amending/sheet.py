@@ -103,7 +103,7 @@ class Sheet:
     ) -> Result:
         """Every other exam may move."""
         problem = with_pins(self.problem, self.position, self._held)
-        start = {"start": self.position.period, "start_rooms": self.given.rooms}
+        start: dict[str, Any] = {"start": self.position.period, "start_rooms": self.given.rooms}
         return solve(problem, budget=Budget(seconds), on_progress=report, stop=stop, **start)
 
     def adopt(self, result: Result) -> Edit:

@@ -20,9 +20,8 @@ def convergence_figure(
 ) -> go.Figure:
     figure = new_figure("Seconds", stick.label, height)
     hover = "%{y:.4f}" if stick.students is None else "%{y:,.0f}"
-    best, current = (
-        None if costs is None else np.multiply(costs, stick.shown(1)) for costs in (best, current)
-    )  # type: ignore[assignment]
+    best = np.multiply(best, stick.shown(1))
+    current = None if current is None else np.multiply(current, stick.shown(1))
     if current is not None and np.isfinite(current).any():
         line = {"color": translucent(GREY, 0.7), "width": 1}
         figure.add_scatter(x=seconds, y=current, name="Current", mode="lines", line=line, hovertemplate=hover)
