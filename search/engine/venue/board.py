@@ -45,7 +45,7 @@ class Roster(NamedTuple):
     """The units of each period, in no order."""
 
     units: np.ndarray
-    count: np.ndarray
+    size: np.ndarray
     position: np.ndarray
 
 
@@ -91,7 +91,7 @@ def lay_out(model: Model, venue: Venue, board: Board, layout: np.ndarray) -> Non
     """Work out every table afresh. Each piece keeps its room, and follows its unit's period."""
     seating, seats = board.seating, venue.pieces.seats
     board.layout[:], seating.free[:], seating.company[:] = layout, seats.clip(0), LOCKED * (seats < 0)
-    for counts in (seating.lengths, seating.totals, board.roster.count, board.sittings):
+    for counts in (seating.lengths, seating.totals, board.roster.size, board.sittings):
         counts.fill(0)
     rebuild(model, board.state, board.state.period)
     _count_all(model, venue, board)
@@ -115,14 +115,14 @@ def _count_all(model: Model, venue: Venue, board: Board) -> None:
 
 @inline
 def _join(roster: Roster, unit: int, period: int) -> None:
-    roster.units[period, roster.count[period]], roster.position[unit] = unit, roster.count[period]
-    roster.count[period] += 1
+    roster.units[period, roster.size[period]], roster.position[unit] = unit, roster.size[period]
+    roster.size[period] += 1
 
 
 @inline
 def _leave(roster: Roster, unit: int, period: int) -> None:
-    roster.count[period] -= 1
-    last = roster.units[period, roster.count[period]]
+    roster.size[period] -= 1
+    last = roster.units[period, roster.size[period]]
     roster.units[period, roster.position[unit]], roster.position[last] = last, roster.position[unit]
 
 

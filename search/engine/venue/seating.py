@@ -30,8 +30,8 @@ class Seating(NamedTuple):
 class Manner(NamedTuple):
     """How rooms are chosen. As a rule a piece gets the smallest of its cheapest rooms."""
 
-    thrifty: bool  # if not, costs play no part
-    may_overfill: bool
+    thrifty: bool | np.bool_  # if not, costs play no part
+    may_overfill: bool | np.bool_
     piece: int  # one that must have `room`, or ANY
     room: int
     draw: int  # ANY to look at every room; otherwise a random number, which picks a sample of a long list

@@ -69,6 +69,11 @@ def _lists(owners: np.ndarray, entries: np.ndarray, count: int) -> Lists:
     return Lists(starts.astype(np.uint32), entries[np.argsort(owners, kind="stable")].astype(np.uint32))
 
 
+def _true_columns(table: np.ndarray) -> Lists:
+    rows, columns = np.nonzero(table)
+    return _lists(rows, columns, len(table))
+
+
 @once_per_problem
 def venue_of(problem: Problem) -> Venue:
     units, periods, rooms = units_of(problem), problem.periods, problem.rooms
@@ -80,7 +85,7 @@ def venue_of(problem: Problem) -> Venue:
         pieces=_pieces(problem, units),
         links=_links(problem, units),
         days=days,
-        overlapping=_lists(*np.nonzero(overlaps), periods),
+        overlapping=_true_columns(overlaps),
         at_once=(overlaps | np.eye(periods, dtype=bool)).astype(np.int8),
         kin=np.unique(traits, axis=1, return_inverse=True)[1].ravel(),
         capped=rooms is not None and problem.seats is not None,
@@ -107,7 +112,7 @@ def _pieces(problem: Problem, units: Units) -> Pieces:
     usable = rooms.allowed[:, order] & large_enough
     # Exams with the same choices share one list, which then stays in the processor's cache.
     _, example, kind = np.unique(np.packbits(usable, axis=1), True, True, axis=0)
-    choices, kind = _lists(*np.nonzero(usable[example]), len(example)), kind.ravel()[exam]
+    choices, kind = _true_columns(usable[example]), kind.ravel()[exam]
     leads = np.diff(exam, prepend=-1) != 0
     mixing = rooms.mixed_cost and problem.exam_minutes is not None
     minutes = problem.exam_minutes if mixing else np.zeros_like(sizes)

@@ -51,7 +51,7 @@ def new_findings(model: Model, chained: bool, counters: np.ndarray, rng: np.ndar
 
 @step
 def _attempt(
-    model: Model, venue: Venue, board: Board, findings: Findings, entry: int, keep: bool
+    model: Model, venue: Venue, board: Board, findings: Findings, entry: int, keep: np.bool_
 ) -> tuple[int, int]:
     """The move's price, which is _TOO_DEAR or more if it is infeasible, and its length."""
     keep_out_of_line()

@@ -67,7 +67,7 @@ class _Bench:
         turn = Turn(
             proposals=step.proposals,
             pattern=step.pattern,
-            count=step.count,
+            length=step.count,
             patience=int(_PATIENCE * step.heat),
             strict=not step.soft and replica.feasible,
             settling=not step.soft,

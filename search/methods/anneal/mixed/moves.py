@@ -79,7 +79,7 @@ def swap_partner(
     model: Model, state: State, roster: Roster, here: int, there: int, slack: int, bits: np.uint64
 ) -> int:
     """A unit in `there` that would cost at most `slack` more in `here`."""
-    count = as_int(roster.count[as_index(there)])
+    count = as_int(roster.size[as_index(there)])
     index = part_of(bits, as_int(1), count)
     for _ in range(min(count, _PARTNERS_LOOKED_AT)):
         other = as_int(roster.units[as_index(there), as_index(index)])
@@ -92,7 +92,7 @@ def swap_partner(
 
 @inline
 def resident(roster: Roster, period: int, bits: np.uint64) -> int:
-    count = as_int(roster.count[as_index(period)])
+    count = as_int(roster.size[as_index(period)])
     return (
         as_int(roster.units[as_index(period), as_index(part_of(bits, as_int(1), count))]) if count else NOBODY
     )

@@ -59,7 +59,7 @@ _LARGEST_SETBACK = 2**29
 class Turn(NamedTuple):
     proposals: Proposals
     pattern: np.ndarray  # the kinds of PATTERN_LENGTH proposals in a row; sorted, which spares wrong guesses
-    count: int
+    length: int  # in proposals
     patience: int  # a move is dropped half-built once it is this far over the threshold
     strict: bool  # whether clashes and overfull rooms are forbidden
     settling: bool  # whether prices grow fast, and the turn is strict once it is feasible
@@ -249,12 +249,12 @@ def mixed_sweep(
 ) -> tuple[float, bool]:
     """Returns the mean priced penalty, and whether the last layout is feasible."""
     state, seating, proposals, strict = board.state, board.seating, turn.proposals, turn.strict
-    rounds = turn.count // (_SWEEPS_BETWEEN_RISES * model.exams) + 1
+    rounds = turn.length // (_SWEEPS_BETWEEN_RISES * model.exams) + 1
     growth = 0.05 if turn.settling else turn.growth / rounds
     counter, summed, feasible = memory.rng[0], 0.0, False
     place = as_int(scramble(counter) >> np.uint64(56))
     for done in range(rounds):
-        for _ in range((turn.count + done) // rounds):
+        for _ in range((turn.length + done) // rounds):
             counter, place = counter + GOLDEN_STEP, (place + 1) % PATTERN_LENGTH
             kind, bits = as_int(turn.pattern[as_index(place)]), scramble(counter)
             unit, rise, block = read_proposal(proposals, bits)

@@ -49,7 +49,7 @@ def _block_partners(links: Links, partial: Partial, unit: int, period: int, chan
     for index in range(links.partners.starts[unit], links.partners.starts[unit + 1]):
         for other in range(len(partial.load)):
             if not links.holds[links.relation[index], period, other]:
-                block(partial, as_index(other), np.uint16(links.partners.entries[index]), change)
+                block(partial, as_index(other), as_index(links.partners.entries[index]), change)
 
 
 @inline
@@ -64,7 +64,7 @@ def _block_full_days(
             for other in range(len(days.of_period)):
                 if days.of_period[other] == day:
                     for at in range(days.units.starts[cohort], days.units.starts[cohort + 1]):
-                        block(partial, as_index(other), np.uint16(days.units.entries[at]), change)
+                        block(partial, as_index(other), as_index(days.units.entries[at]), change)
 
 
 @inline
@@ -74,11 +74,11 @@ def _block_too_large(pieces: Pieces, booking: Booking, partial: Partial, period:
         if booking.seating.company[cell] < LOCKED:
             most = max(most, booking.seating.free[cell])
     while count < len(order) and booking.need[order[count]] > most:
-        block(partial, as_index(period), np.uint16(order[count]), as_int(1))
+        block(partial, as_index(period), as_index(order[count]), as_int(1))
         count += 1
     while count > 0 and booking.need[order[count - 1]] <= most:
         count -= 1
-        block(partial, as_index(period), np.uint16(order[count]), as_int(-1))
+        block(partial, as_index(period), as_index(order[count]), as_int(-1))
     booking.too_large[period] = count
 
 

@@ -72,10 +72,10 @@ def _seat_freely(
         free = partial.blockers[period, unit] == 0
         room_price[period] = seat(pieces, seating, unit, period, plainly(True)) if free else NO_ROOM
         vacate(pieces, seating, unit)
-        block(partial, as_index(period), np.uint16(unit), as_int(room_price[period] == NO_ROOM))
+        block(partial, as_index(period), as_index(unit), as_int(room_price[period] == NO_ROOM))
     chosen = _choose_period(model, partial, ahead, room_price, unit)
     for period in range(model.periods):
-        block(partial, as_index(period), np.uint16(unit), -as_int(room_price[period] == NO_ROOM))
+        block(partial, as_index(period), as_index(unit), -as_int(room_price[period] == NO_ROOM))
     if chosen != UNPLACED:
         try_rooms(pieces, seating, unit, chosen, plainly(True))
     return chosen
