@@ -188,4 +188,5 @@ class InBulk(Asker):
             super().tell(trial)
         else:
             self._study.add_trials([self._frozen(trial)])
+            self._backend.write_only = True  # not sooner: Optuna must have read one trial of its own
             self._backend.keep(trial)

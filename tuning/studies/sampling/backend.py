@@ -19,6 +19,7 @@ class Backend(BaseJournalBackend):
 
     def __init__(self, journal: JournalWriter, first: int) -> None:
         self.journal, self.first = journal, first
+        self.write_only = False  # spares Optuna the replay of trials that no sampler will look at
         self._unread: list[Record] = []
         self._read = 0
         self._newest = first - 1
@@ -39,7 +40,8 @@ class Backend(BaseJournalBackend):
         return self._unread
 
     def append_logs(self, logs: list[Record]) -> None:
-        self._unread += logs
+        if not self.write_only:
+            self._unread += logs
         for record in logs:
             if record["op_code"] == CREATE_STUDY:
                 self.journal.begin(record)
