@@ -21,6 +21,7 @@ BENCHMARKS = (
     "papers",
     "replanning",
     "nottingham",
+    "designed_presets",
     "tuned_presets",
     "verdicts",
     "inference",

@@ -34,15 +34,15 @@ STUDIES = {
     "placement-draft": "design placement --hold none --trials 361",
     "ordering": "design difficulty --hold placement-draft --population 32 --trials 1921",
     "placement": "design placement --hold ordering --trials 961",
-    "tenure": f"design tenure {_START} --trials 181",
-    "best-fixed-tenure": f"tune fixed-tenure {_START} --draws 1 --population 6 --trials 25",
+    "tenure": f"design tenure {_START} --trials 181 --rules 16",
+    "best-fixed-tenure": f"tune fixed-tenure {_START} --draws 1 --population 6 --trials 19",
     "choice": f"design choice {_START} --iterations 5000 --trials 97",
 }
 DESCRIPTIONS = {
     "ordering-designed": "Orders exams by a sum of curves, designed together with placement-designed.",
     "placement-designed": "Picks the period that is cheap now, and that the waiting exams will miss least.",
     "tenure-designed": "Sets tabu tenure by a product of curves, designed from a flat start.",
-    "choice-designed": "Shares out the hyper-heuristic's proposals by how each heuristic has fared of late.",
+    "choice-designed": "Lets each heuristic make several proposals a round, and more as the run ends.",
 }
 
 
@@ -91,8 +91,8 @@ def _choices() -> dict[str, Contender]:
 CONTESTS = {
     "constructions": Contest("Construction", _constructions, 10),
     "resamples": Contest("Construction, on resamples", _constructions, 30, resample=True),
-    "tenures": Contest("Tenure", _tenures, 4, Budget(iterations=10_000)),
-    "choices": Contest("`hyper`, at equal time", _choices, 4, Budget(seconds=1)),
+    "tenures": Contest("Tenure", _tenures, 3, Budget(iterations=10_000)),
+    "choices": Contest("`hyper`, at equal time", _choices, 3, Budget(seconds=0.5)),
 }
 
 
@@ -228,6 +228,17 @@ def _judged(name: str, recorded: dict[str, Row]) -> str:
     return f"{lead} The mean gap on the Toronto seven is {gap}.\n\n{summary}\n\n{costs}"
 
 
+def _against_formulas(recorded: dict[str, Row]) -> str:
+    answers = {"better": "yes", "worse": "no, the formula is better"}
+    lines = []
+    for contest in ("constructions", "tenures", "choices"):
+        rows = [recorded[f"{contest}: {each}"] for each in (*SEVEN, *OTHER_SETS)]
+        for side in (side for side in rows[0]["costs"] if side.startswith("a formula")):
+            finding = mean_difference(np.array(_changes(rows, side))).finding
+            lines.append(f"- For the {side.split()[-1]}: {answers.get(finding, 'no clear difference')}.")
+    return "\n".join(lines)
+
+
 def section() -> str:
     recorded = _ledger().rows
     commands = "\n".join(f"fwb {arguments} $TRAIN --study {name}" for name, arguments in STUDIES.items())
@@ -252,6 +263,10 @@ Every design choice was settled on those ten instances. The fourteen below were 
 design's non-fuzzy rival: a weighted sum of the same signals, or ten to the power of one, tuned with as many
 trials. "All 14" is the mean of the instances' differences, with its 95% interval, so it speaks of instances
 like these. Every search starts from the designed pair's timetable.
+
+Does fuzzy beat the formula?
+
+{_against_formulas(recorded)}
 
 {contests}
 

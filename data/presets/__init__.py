@@ -11,6 +11,7 @@ DEFAULTS = {  # by socket
     "difficulty": "ordering-designed",
     "placement": "placement-designed",
     "tenure": "tenure-tuned",
+    "choice": "choice-designed",
     "attention": "attention",
 }
 FROM_PAPERS = ("asmuni", "asmuni-ld-le", "asmuni-sd-le", "asmuni-ld-sd", "pais")
@@ -20,6 +21,8 @@ _TEN = (*_FIVE, *(f"{prefix}{number}" for prefix in ("set", "itc-") for number i
 TUNED_ON = {  # docs/results.md has the commands
     "ordering-designed": _TEN,
     "placement-designed": _TEN,
+    "tenure-designed": _TEN,
+    "choice-designed": _TEN,
     "ordering-tuned": _FIVE,
     "tenure-tuned": ("hec-s-92", "lse-f-91", "tre-s-92", "ute-s-92", "yor-f-83"),
 }
