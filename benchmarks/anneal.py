@@ -61,7 +61,8 @@ def section() -> str:
 
 `python -m benchmarks.anneal`: one core, the `attention` preset, every timetable recounted. The 60 s columns
 are over seeds 0 to 2, and the 6.7 s columns are seed 0. The method was developed on the instances marked *;
-the mean gap on the other six is {unseen:.2f}%.
+the mean gap on the other six is {unseen:.2f}%. Its prices on clashes above 1,000 exams were
+then tuned on pur-s-93, whose 60 s runs alone were made again for that; the rest are from release 1.0.0.
 
 {table(header, rows)}
 

@@ -1,21 +1,15 @@
-"""Constructions in batches, against a loop over `solve` in release 1.0.0, which git's history supplies."""
+"""Constructions in batches, against a loop over `solve` in release 1.0.0."""
 
-import io
-import os
 import statistics
 import subprocess
 import sys
-import tarfile
-import tempfile
 import time
-from pathlib import Path
 
-from benchmarks.harness import Ledger, Row, table
+from benchmarks.harness import Ledger, Row, first_release, in_tree, table
 from benchmarks.solving import instance
 from data.presets import load_preset
 from tuning import evaluate, open_executor
 
-RELEASE = "b2b5350"
 INSTANCE, RUNS, REPEATS = "hec-s-92", 1000, 7
 # It answers each line of input with the runs a second of one loop, and then of one `evaluate`.
 _OLD_PROGRAM = f"""
@@ -52,19 +46,13 @@ def _rate(jobs: int, seed: int) -> float:
 
 def _rates() -> Row:
     """The contenders take turns, so that a drift in the machine's speed meets them all."""
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parent.parent)
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-        environment = {**os.environ, "PYTHONPATH": folder, "NUMBA_CACHE_DIR": f"{folder}/cache"}
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        with subprocess.Popen(
-            [sys.executable, "-c", _OLD_PROGRAM], cwd=folder, env=environment, **pipes
-        ) as old:
-            rounds = []
-            for seed in range(REPEATS + 1):
-                print(file=old.stdin, flush=True)
-                before = map(float, old.stdout.readline().split())
-                rounds.append([*before, _rate(1, seed), _rate(1, seed), _rate(2, seed)])
+    tree, rounds = first_release(), []
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", _OLD_PROGRAM], cwd=tree, env=in_tree(tree), **pipes) as old:
+        for seed in range(REPEATS + 1):
+            print(file=old.stdin, flush=True)
+            before = map(float, old.stdout.readline().split())
+            rounds.append([*before, _rate(1, seed), _rate(1, seed), _rate(2, seed)])
     columns = zip(*rounds[1:], strict=True)  # the first round compiles
     return {key: round(statistics.median(column)) for key, column in zip(LABELS, columns, strict=True)}
 

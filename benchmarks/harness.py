@@ -4,15 +4,19 @@ A benchmark is a module with `run()`, which measures whatever its ledger lacks, 
 returns its part of the results page from the ledger alone.
 """
 
+import io
 import json
 import os
 import platform
+import subprocess
 import sys
+import tarfile
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 RESULTS = Path(__file__).parent / "results"
+FIRST_RELEASE = "b2b5350"  # the commit of 1.0.0
 Row = dict[str, Any]
 
 
@@ -35,6 +39,23 @@ class Ledger:
 
     def under(self, prefix: str) -> list[Row]:
         return [row for key, row in self.rows.items() if key.startswith(prefix)]
+
+
+def first_release() -> Path:
+    """Release 1.0.0 from git's history, to measure beside today's code."""
+    root = RESULTS.parent.parent
+    tree = root / "build" / "release-1.0.0"
+    if not tree.exists():
+        packed = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=root)
+        with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
+            archive.extractall(tree, filter="data")
+    return tree
+
+
+def in_tree(tree: Path) -> dict[str, str]:
+    """The environment in which a process runs that tree's code, with its own compiled kernels."""
+    kept = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    return {**kept, "PYTHONPATH": str(tree)}
 
 
 def hardware() -> str:

@@ -180,7 +180,8 @@ never saw. Differences are paired, with 95% intervals. The starting controllers,
 chosen from a few tries on the training instances and the samples, and the non-fuzzy rivals had no such head
 start. Each study's verdict says how much the tuner itself added. The engine, and its `effect` signal, were
 developed on the Toronto set as a whole. `tenure-tuned` is the second of two designs that were judged on its
-seven instances; the first, without `stagnation`, missed the aim of 3%.
+seven instances; the first, without `stagnation`, missed the aim of 3%. These studies ran with release 1.0.0,
+whose own CMA-ES driver gave other trials than Optuna's does.
 
 ### `ordering-tuned`, and fuzzy against linear ordering
 

@@ -1,12 +1,10 @@
 """What a study adds to the engine's own time, how it scales over cores, and how a long one opens."""
 
-import io
 import os
 import re
 import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
 import threading
 import time
@@ -15,7 +13,7 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 
 from benchmarks.browser import SCREEN, chromium, serve, settle
-from benchmarks.harness import Ledger, Row, table
+from benchmarks.harness import Ledger, Row, first_release, in_tree, table
 from benchmarks.studies import ROOT
 from data import generate, load_instance
 from data.presets import load_preset
@@ -32,7 +30,6 @@ STUDIES = (
     ("asmuni", "hec-s-92", "grid", 1500),
     ("pais", "hec-s-92", "cmaes", 25),
 )
-FIRST_RELEASE = "b2b5350"  # the commit of 1.0.0
 DEFAULT_STUDIES = (
     "asmuni --train sample-small",
     "asmuni --train hec-s-92 --train yor-f-83",
@@ -73,25 +70,16 @@ def _against_the_first_release(arguments: str) -> Row:
                 "1",
                 *more,
             ]
-            environment = {**os.environ, "FWB_HOME": home, "PYTHONPATH": str(tree)}
+            environment = {**in_tree(tree), "FWB_HOME": home}
             before = os.times()
             subprocess.run(command, cwd=tree, env=environment, capture_output=True, check=True)
             after = os.times()
         return after.children_user + after.children_system - before.children_user - before.children_system
 
-    trees = {"then": _first_release(), "now": ROOT}
+    trees = {"then": first_release(), "now": ROOT}
     for tree in trees.values():
         seconds(tree, "--trials", "2", "--verdict-runs", "3")  # compiles the kernels
     return {when: round(seconds(tree), 2) for when, tree in trees.items()}
-
-
-def _first_release() -> Path:
-    tree = ROOT / "build" / "release-1.0.0"
-    if not tree.exists():
-        packed = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
-            archive.extractall(tree, filter="data")
-    return tree
 
 
 def _one_and_two_cores(preset: str, instance: str, sampler: str, trials: int) -> Row:
