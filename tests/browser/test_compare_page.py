@@ -5,14 +5,14 @@ import pytest
 
 from benchmarks.browser import choose, download, finish, press
 from data import load_instance
-from data.presets import load_preset
+from data.presets import default_preset, load_preset
 from tuning import Settings, compare, open_study, read_contender, tune
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
 
 def test_a_comparison_shows_costs_boxes_and_tests_and_exports(visit):
-    contenders = [read_contender(name) for name in ("asmuni", "ordering-tuned", "linear")]
+    contenders = [read_contender(name) for name in ("asmuni", default_preset("difficulty"), "linear")]
     expected = compare(contenders, [load_instance("sample-small")])
     tab = visit("compare")
     press(tab, "Compare")
