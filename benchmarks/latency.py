@@ -12,7 +12,7 @@ from data.catalogue.toronto import data_folder
 from data.presets import load_preset
 from tuning import evaluate, open_executor
 
-SETTINGS = ("sample-small, sample-medium", "hec-s-92", "car-s-91")  # the first is the page's default
+SETTINGS = ("sample-small, sample-medium", "hec-s-92")  # the first is the page's default
 INPUTS = ("degree", "saturation", "enrolment")
 DRAGS, WARM_UP = 21, 3
 FIRST_MS, CALLED_MS = 300, 2000

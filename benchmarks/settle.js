@@ -2,13 +2,14 @@
 
 (() => {
   const LONGEST_DEBOUNCE_MS = 300;
+  const STALL_MS = 5000;
   const [RERUN, IS_AUTO_RERUN] = [11, 6]; // field numbers in Streamlit's BackMsg and ClientState
   const DRAWN = '[data-testid="stApp"][data-test-script-state="notRunning"]';
   const UNFINISHED = '[data-stale="true"], .chart[aria-busy="true"], [data-testid="stSkeleton"], [data-testid="stAppSkeleton"]';
 
   const later = setTimeout.bind(window);
   const { send } = WebSocket.prototype;
-  let socket, answered;
+  let socket, answered, withheld;
   let [actions, uploads, due, settling, tickets] = [0, 0, 0, 0, 0];
 
   // Streamlit holds back some changes, and some drawing, on short timers.
@@ -27,7 +28,7 @@
   WebSocket.prototype.send = function (bytes) {
     if (socket !== this) (socket = this).addEventListener("message", notice);
     if (field(field(bytes, RERUN) ?? [], IS_AUTO_RERUN)) {
-      if (settling) return; // a page that polls a job would otherwise never come to rest
+      if (settling) return void (withheld = bytes); // a page that polls a job would never come to rest
     } else {
       actions++;
       answered?.resolve(); // a new redraw may discard the answer, so ask again
@@ -66,17 +67,29 @@
     const ticket = `settled-${++tickets}.`;
     const id = new TextEncoder().encode(ticket);
     send.call(socket, new Uint8Array([0x82, 0x01, id.length + 2, 0x0a, id.length, ...id])); // file_urls_request
-    return new Promise((resolve) => (answered = { ticket, resolve }));
+    return new Promise((resolve) => (answered = { ticket, resolve: () => resolve(true) }));
   }
 
+  // A redraw that was cut short is finished by the next poll, so holding them all back could wait for ever.
+  function letOnePollThrough() {
+    if (withheld) send.call(socket, withheld);
+    withheld = undefined;
+    return false;
+  }
+
+  // The server drops what it has not yet sent when a redraw begins, so a question may have to be put again.
   async function round() {
     await frame();
     await timers();
     if (socket?.readyState !== WebSocket.OPEN || uploads) return false;
     const before = actions;
-    await askServer();
-    do await frame();
-    while (actions === before && (!document.querySelector(DRAWN) || document.querySelector(UNFINISHED)));
+    const until = performance.now() + 2 * STALL_MS;
+    const stalled = new Promise((done) => later(done, STALL_MS, false));
+    if (!(await Promise.race([askServer(), stalled]))) return letOnePollThrough();
+    do {
+      await frame();
+      if (performance.now() > until) return letOnePollThrough();
+    } while (actions === before && (!document.querySelector(DRAWN) || document.querySelector(UNFINISHED)));
     await timers();
     await frame();
     return actions === before && !uploads;
@@ -85,7 +98,7 @@
   window.settle = async () => {
     settling++;
     while (!(await round()));
-    settling--;
+    if (!--settling) withheld = undefined;
     return true;
   };
 })();

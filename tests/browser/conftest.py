@@ -14,7 +14,7 @@ import pytest
 
 from benchmarks import browser as headless
 
-PATIENCE_MS = 120_000  # the first search of a fresh installation compiles its kernels
+PATIENCE_MS = 180_000  # the first search of a fresh installation compiles its kernels
 
 
 class Server(NamedTuple):

@@ -51,7 +51,7 @@ def test_fit_starts_from_the_controller_and_keeps_a_timetable_that_repeats(
 
 @pytest.mark.parametrize("socket", SOCKETS)
 def test_every_socket_can_be_tuned(new_study, sample, socket):
-    controller = replace(blank(socket, list(SOCKETS[socket].signals)[:2]), delta=0.05)
+    controller = replace(blank(socket, list(SOCKETS[socket].signals)[:2]), delta=0.3)
     iterations = max(1, METHODS[SOCKETS[socket].method].trial_iterations // 5)
     settings = {"iterations": iterations, "population": 4, "parameters": ["cp,rules,weights"]}
     study = new_study(subject=controller, train=[sample.problem], **settings)

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from data.tables.names import counted
+from tuning.judging.evaluation import Evaluation
 from tuning.judging.holding import describe_held
 from tuning.judging.sharpening import Judgement
 from tuning.targets.outcomes import IGNORED_SEED
@@ -15,6 +16,7 @@ from workbench.pages.design.view import TAB, View
 from workbench.shell import state
 from workbench.shell.drafts import draft
 from workbench.shell.guard import guard, guarded_callback
+from workbench.shell.jobs import COMPILING
 from workbench.shell.targets import current_target
 from workbench.text import markdown_text, sentence
 from workbench.widgets.failures import show_failures
@@ -77,8 +79,9 @@ def _state_of(bench: Bench, shown: live.Live) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="design-headline"):
             with st.container(key="design-cost"):
                 label, about = _cost_words(bench)
-                cost = cost_text(*judgement.runs) if judgement else "…"
-                st.markdown(f"### {markdown_text(label)}: {cost}", help=about, anchors=False)
+                st.markdown(
+                    f"### {markdown_text(label)}: {_cost(shown, judgement)}", help=about, anchors=False
+                )
             _effort(shown, judgement)
         with st.container(key="design-verdict"):
             st.markdown(_verdict(shown, judgement), help=None if shown.is_unchanged else VERDICT_HELP)
@@ -93,6 +96,14 @@ def _state_of(bench: Bench, shown: live.Live) -> None:
             show_failures([*watched, *(run for each in runs for run in each.outcomes)])
         if judgement and (notes := _notes(bench, shown, judgement)):
             st.caption(" ".join(notes))
+
+
+def _cost(shown: live.Live, judgement: Judgement | None) -> str:
+    """While the batches still compile, the watched runs already have a cost to show."""
+    if judgement:
+        return cost_text(*judgement.runs)
+    watched, compiling = shown.progress.watched, shown.job.message == COMPILING
+    return cost_text(Evaluation(watched.outcomes)) if watched and compiling else "…"
 
 
 def _cost_words(bench: Bench) -> tuple[str, str]:
