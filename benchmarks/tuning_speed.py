@@ -160,7 +160,7 @@ def section() -> str:
             f"{row['two']:.2f} s",
             f"{row['one'] / row['two']:.2f}×",
         )
-        for (preset, instance, sampler, trials), row in zip(STUDIES, ledger.under("study"), strict=True)
+        for (preset, instance, sampler, trials), row in zip(STUDIES, ledger.under("study"), strict=False)
     ]
     defaults = [
         (
@@ -171,24 +171,29 @@ def section() -> str:
         )
         for arguments, row in zip(DEFAULT_STUDIES, ledger.under("default"), strict=True)
     ]
-    long = ledger.rows["long"]
-    return f"""## The speed of a study
+    parts = [
+        f"""## The speed of a study
 
-`python -m benchmarks.tuning_speed`, seed 0, the median of {REPEATS} runs. Each time is for a whole study,
-with its journal, its non-fuzzy rival and a verdict of 6 runs. The engine's share is the time inside the runs.
+`python -m benchmarks.tuning_speed`, seed 0. A default study, as the CPU time of the whole command with
+`--jobs 1`, in one run. Release 1.0.0 had samplers of its own, and did not import Optuna.
 
-{table(["Study", "One core", "In the engine", "Two cores", "Speed-up"], rows)}
+{table(["Command", "1.0.0", "Now", "Ratio"], defaults)}"""
+    ]
+    if rows:
+        parts.append(
+            f"""Each time below is the median of {REPEATS} whole studies, with the journal, the non-fuzzy
+rival and a verdict of 6 runs. The engine's share is the time inside the runs.
 
-A default study, as the CPU time of the whole command with `--jobs 1`, in one run. Release 1.0.0 had
-samplers of its own, and did not import Optuna.
-
-{table(["Command", "1.0.0", "Now", "Ratio"], defaults)}
-
-A study of {LONG_STUDY:,} trials over 31 parameters ({long["megabytes"]} MB) shows its history in the app
-{long["history"]:.1f} s after it is first picked. Its importances then take {long["parameters"]:.1f} s, and
-its gallery {long["gallery"]:.1f} s. Meanwhile the server keeps no other request waiting for more than
-{long["longest_wait"]:.2f} s.
-"""
+{table(["Study", "One core", "In the engine", "Two cores", "Speed-up"], rows)}"""
+        )
+    if long := ledger.rows.get("long"):
+        parts.append(
+            f"""A study of {LONG_STUDY:,} trials over 31 parameters ({long["megabytes"]} MB) shows its history
+{long["history"]:.1f} s after it is first picked in the app. Its importances then take
+{long["parameters"]:.1f} s, and its gallery {long["gallery"]:.1f} s. Meanwhile the server keeps no other
+request waiting for more than {long["longest_wait"]:.2f} s."""
+        )
+    return "\n\n".join(parts)
 
 
 if __name__ == "__main__":
