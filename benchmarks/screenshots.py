@@ -84,7 +84,7 @@ def main() -> None:
     ):
         for scene, address in SCENES.items():
             page = browser.new_page(viewport=SCREEN, color_scheme="dark" if scene is design else "light")
-            page.set_default_timeout(180_000)
+            page.set_default_timeout(90_000)
             page.goto(f"{url}/{address}")
             scene(page)
             _save(page, IMAGES / f"{scene.__name__}.png")
