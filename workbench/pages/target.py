@@ -34,7 +34,7 @@ def render() -> None:
     target = current_target()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("### What controllers are judged on", anchors=False, width="stretch")
-        for other in (launch_target(), TIMETABLING):
+        for other in dict.fromkeys((launch_target(), TIMETABLING)):  # usually one and the same
             if other is not None and other.identity != target.identity:
                 _offer(other)
     st.caption(
