@@ -98,8 +98,8 @@ def refresh_regrets(model: Model, partial: Partial, ordering: Ordering, outlook:
     """Regret is on a square-root scale against the largest stake, in steps that spare needless questions."""
     for index in range(partial.waiting_count[0] if ordering.reads_regret else 0):
         exam = partial.waiting[index]
-        if outlook.stale[exam]:
-            outlook.stale[exam] = False
+        if outlook.free_then[exam] != partial.free[exam]:  # seats and links close periods to strangers too
+            outlook.free_then[exam] = partial.free[exam]
             share = min(appraise(model, partial, outlook, exam)[1] / outlook.largest_stake[0], 1.0)
             regret = as_int(math.sqrt(share) * _REGRET_STEPS) / _REGRET_STEPS
             if regret != ordering.signals[exam, REGRET]:

@@ -12,17 +12,19 @@ from search.engine.model import Model
 from search.engine.partial import Partial
 from search.engine.vectors import LANES, add_scaled, aligned_zeros, as_int
 
+_REPRICED = -1
+
 
 class Outlook(NamedTuple):
     prices: np.ndarray  # [exam, period]: its cost there, beside the exams that are placed
-    stale: np.ndarray  # per exam: whether its prices have changed since its regret was worked out
+    free_then: np.ndarray  # per exam: its free periods when its regret was worked out, or _REPRICED since
     stake: np.ndarray  # per exam: its mean cost in a random timetable
     largest_stake: np.ndarray  # one element
 
 
 def new_outlook(model: Model) -> Outlook:
     prices, exams = aligned_zeros(model.preference.shape, model.weights.dtype), model.exams
-    return Outlook(prices, np.zeros(exams, bool), np.zeros(exams), np.zeros(1))
+    return Outlook(prices, np.zeros(exams, np.int16), np.zeros(exams), np.zeros(1))
 
 
 @step
@@ -39,7 +41,7 @@ def clear_outlook(model: Model, outlook: Outlook) -> None:
         for period in range(model.preference.shape[1]):
             outlook.prices[exam, period] = model.preference[exam, period]
             wishes += model.preference[exam, period]
-        outlook.stale[exam] = True
+        outlook.free_then[exam] = _REPRICED
         outlook.stake[exam] = (students * weights / model.periods + wishes) / model.periods
         outlook.largest_stake[0] = max(outlook.largest_stake[0], outlook.stake[exam])
 
@@ -50,11 +52,9 @@ def reprice_neighbours(model: Model, outlook: Outlook, exam: int, period: int, s
     width = outlook.prices.shape[1]
     for edge in range(model.offsets[exam], model.ends[exam]):
         other, students = as_int(model.neighbours[edge]), sign * model.students[edge]
-        outlook.stale[other] = True
+        outlook.free_then[other] = _REPRICED
         for lane in range(0, width, LANES):
             add_scaled(outlook.prices, other * width + lane, model.weights, period * width + lane, students)
-    for other in range(model.exams if model.constrained else 0):  # seats open and close periods for all
-        outlook.stale[other] = True
 
 
 @inline
