@@ -184,6 +184,19 @@ def promising_lanes(
 
 
 @intrinsic
+def prefetch(_: Any, source: Any, at: Any) -> Any:
+    """Begin to load the cache line of source.flat[at]. An index past the end does no harm."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
+        address = builder.bitcast(_lanes_at(context, builder, source, *values), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(fetch, [address, *map(cgutils.int32_t, (0, 3, 1))])  # to read, to keep, and data
+
+    return types.void(source, types.int64), generate
+
+
+@intrinsic
 def count_bits(_: Any, word: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return builder.ctpop(values[0])

@@ -12,6 +12,7 @@ from search.engine.vectors import LANES, aligned_zeros
 from search.engine.venue.board import lay_out, new_board
 from search.engine.venue.venue import Venue
 from search.methods.anneal.core import first_exams
+from search.methods.anneal.mixed.lookahead import CACHED_ENTRIES
 from search.methods.anneal.mixed.mix import Mix
 from search.methods.anneal.mixed.moves import KINDS
 from search.methods.anneal.mixed.sweep import MADE, Memory, Turn, mixed_sweep
@@ -76,6 +77,7 @@ class _Bench:
             growth=tariff.growth,
             ceiling=self._ceiling,
             tallying=step.tallying,
+            fetching=board.state.penalty.size > CACHED_ENTRIES,
         )
         memory = Memory(
             surcharge=replica.surcharge,

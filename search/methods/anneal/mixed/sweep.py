@@ -27,6 +27,7 @@ from search.engine.venue.board import (
 )
 from search.engine.venue.seating import ANY, COST, EXCESS, NO_ROOM, Manner, saving
 from search.engine.venue.venue import Pieces, Venue
+from search.methods.anneal.mixed.lookahead import look_ahead
 from search.methods.anneal.mixed.moves import (
     CHAIN,
     KICK,
@@ -68,6 +69,7 @@ class Turn(NamedTuple):
     growth: float  # and both surcharges then grow by e to this power
     ceiling: int  # on any one charge, so that no sum of them overflows
     tallying: bool
+    fetching: bool  # whether to look ahead
 
 
 class Memory(NamedTuple):
@@ -257,13 +259,16 @@ def mixed_sweep(
         for _ in range((turn.length + done) // rounds):
             counter, place = counter + GOLDEN_STEP, (place + 1) % PATTERN_LENGTH
             kind, bits = as_int(turn.pattern[as_index(place)]), scramble(counter)
+            setback = memory.kick_setback if kind == KICK else memory.chain_setback
+            if turn.fetching:
+                third = setback if KICK <= kind <= CHAIN else state.shared
+                look_ahead(model, venue, board, proposals, third, counter)
             unit, rise, block = read_proposal(proposals, bits)
             here = as_int(as_index(state.period[as_index(unit)]))
             limit = price_at(state, unit, here) + saving(venue.pieces, seating, unit) + rise
             if kind <= SWAP:
                 periods = affordable_periods(state, unit, block, limit)
             elif kind <= CHAIN:
-                setback = memory.kick_setback if kind == KICK else memory.chain_setback
                 periods = promising_periods(state, setback, memory.zeros, unit, block, limit)
             else:
                 periods = np.uint64(0)
