@@ -37,7 +37,7 @@ PAGE = Path(__file__).parent.parent / "docs" / "results.md"
 
 def main() -> None:
     if "--page-only" not in sys.argv:
-        for name in BENCHMARKS:
+        for name in ("anneal_rivals", *BENCHMARKS):  # first, so that our runs are made beside the rivals'
             import_module(f"benchmarks.{name}").run()
     modules = [import_module(f"benchmarks.{name}") for name in BENCHMARKS if Ledger(name).rows]
     machines = {

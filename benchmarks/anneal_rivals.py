@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.anneal import SECONDS, anneal
+from benchmarks.anneal import SECONDS, anneal, long_run
 from benchmarks.cp_sat import cp_sat
 from benchmarks.harness import Ledger, Row, table
 from benchmarks.plain_annealer import plain_anneal
-from benchmarks.solving import TORONTO, gap, instance, mean_cost
+from benchmarks.solving import TORONTO, gap, instance
 from data import generate
 from data.presets import load_preset
 from search import Budget, Problem, check, solve
@@ -60,9 +60,10 @@ def run() -> None:
     ledger = Ledger("anneal_rivals")
     for exams, students in SIZES:
         ledger.measure(f"scale {exams}", _in_a_fresh_process, exams, students)
-    for name in SMALL:
-        ledger.measure(f"cp-sat {name}", _rival, cp_sat, name)
     for name in TORONTO:
+        if name in SMALL:
+            ledger.measure(f"cp-sat {name}", _rival, cp_sat, name)
+        long_run(name, 0)
         ledger.measure(f"ours {name}", anneal, name, SECONDS / SOONER, 0)
         ledger.measure(f"plain {name}", _rival, plain_anneal, name)
 
@@ -80,7 +81,7 @@ def section() -> str:
         [
             name,
             *(shown(name, f"{who} {name}") for who in ("cp-sat", "plain", "ours")),
-            f"{gap(name, mean_cost(ours.under(f'long {name}'))):.2f}%",
+            f"{gap(name, ours.rows[f'long {name} 0']['cost']):.2f}%",
         ]
         for name in TORONTO
     ]
@@ -115,8 +116,9 @@ def section() -> str:
     ]
     return f"""## The annealer's rivals, and scale
 
-`python -m benchmarks.anneal_rivals`: gaps to the best known cost, one core, seed 0. The plain annealer is
-`benchmarks/plain_annealer.py`, and the CP-SAT model is `benchmarks/cp_sat.py`.
+`python -m benchmarks.anneal_rivals`: gaps to the best known cost, one core, seed 0. The runs of a row
+follow each other. The plain annealer is `benchmarks/plain_annealer.py`,
+and the CP-SAT model is `benchmarks/cp_sat.py`.
 
 {table(["Instance", "CP-SAT, 60 s", "Plain, 60 s", "Ours, 3 s", "Ours, 60 s"], rivals)}
 

@@ -12,6 +12,7 @@ from search.methods.anneal.kempe_sweep import kempe_sweep
 from search.methods.anneal.period_moves import new_groups, reorder_periods
 from search.methods.anneal.population import SETTLE_FROM, Cooling
 from search.methods.anneal.replica import Replica, Step
+from search.methods.anneal.selection import Knockout
 from search.methods.anneal.soft_sweep import (
     SOFT_TUNINGS,
     Prices,
@@ -33,12 +34,12 @@ class PlainCooling(Cooling["_Bench"]):
         self._schedule = schedule_for(run.problem, self._tuning.shape) if soft else schedule_for(run.problem)
         self._core = Core(run.problem) if soft else None
         twin = self._core.twin if self._core else np.zeros(0, np.uint32)
-        # Soft moves gain more from a slow cooling than from company, the more so the larger the problem.
-        soft_effort = 2500 * max(1, run.model.exams / self._tuning.crowded_from)
+        if soft and self._tuning.knockout:
+            self._selection = Knockout()
         self._populate(
             lambda rng: Replica(start, rng, priced_edges=len(twin), priced_places=run.model.periods),
             lambda: _Bench(run, start, twin),
-            effort_of_one=soft_effort if soft else 300,
+            effort_of_one=self._tuning.effort_of_one if soft else 300,
         )
 
     def _step_at(self, progress: float, advance: float, count: int) -> Step:

@@ -16,18 +16,15 @@ import numpy as np
 
 from search.engine.rng import new_rng
 from search.engine.run import Run
-from search.engine.schedule import QUENCH
 from search.engine.state import NO_PENALTY
 from search.methods.anneal.allowance import Allowance, effort
 from search.methods.anneal.proposals import Attention
 from search.methods.anneal.replica import Replica, Step
+from search.methods.anneal.selection import Gradual, Selection
 
 # Each *_FROM is a share of the cooling.
-_SELECT_FROM = 0.2
 SETTLE_FROM = 0.92  # a soft search gets rid of its clashes, and allows no more
 _REPAIR_FROM = 0.93  # a very short run may not have managed that by prices alone
-_REPLACEMENTS = 3  # each replica is replaced about this often in a cooling
-_SURVIVORS = 0.3  # the share of the population that is left at the end
 
 
 class Bench(Protocol):
@@ -49,6 +46,7 @@ class Cooling(ABC, Generic[OwnBench]):
         self._run, self._stream, self._allowance = run, stream, Allowance(run, share)
         self._random = np.random.default_rng([run.seed, stream])
         self._attention = Attention(run, self._random)
+        self._selection: Selection = Gradual()
         self._replacements_due, self.best_penalty = 0.0, NO_PENALTY
 
     def _populate(
@@ -130,13 +128,15 @@ class Cooling(ABC, Generic[OwnBench]):
             leader.timetable[:], leader.feasible = timetable, True
 
     def _select(self, progress: float, advance: float) -> None:
-        if progress < _SELECT_FROM:
+        selection = self._selection
+        selection.rank(self._replicas, advance)
+        if progress < selection.begins:
             return
-        shrunk = self._first_size * _SURVIVORS ** ((progress - _SELECT_FROM) / (QUENCH - _SELECT_FROM))
+        shrunk = selection.size(self._first_size, progress)
         lanes = 1 if self._run.budget.iterations else len(self._benches)
         del self._replicas[max(1, round(shrunk / lanes)) * lanes :]
         half = len(self._replicas) // 2
-        self._replacements_due += _REPLACEMENTS * len(self._replicas) * advance
+        self._replacements_due += selection.replacements * len(self._replicas) * advance
         for loser in self._replicas[::-1][: min(int(self._replacements_due), half)]:
             loser.become(self._replicas[self._random.integers(half)])
         self._replacements_due %= 1

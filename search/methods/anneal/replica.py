@@ -16,10 +16,12 @@ class Replica:
         self.surcharge, self.seat_surcharge = np.zeros(priced_edges, np.float32), np.zeros(priced_places)
         self.best = new_best(len(timetable))
         self.energy = 0.0  # the mean penalty over its last turn, which is steadier than the last value
+        self.lag = 0.0  # how far that has lately been above the population's mean
 
     def become(self, other: "Replica") -> None:
         self.timetable[:], self.surcharge[:] = other.timetable, other.surcharge
         self.seat_surcharge[:], self.feasible = other.seat_surcharge, other.feasible
+        self.lag = other.lag
 
 
 @dataclass(frozen=True)

@@ -42,14 +42,19 @@ class SoftTuning(NamedTuple):
     rise: float  # in temperatures
     fade: float
     growth: float
-    crowded_from: float  # exams; beyond it the population shrinks faster
+    effort_of_one: float  # what a single replica can put to good use
+    knockout: bool  # whether the population shrinks to one before it is cold
 
 
 # Most clashes pass by themselves, and a surcharge on them only roughens the landscape. So the second tuning
 # rises gently, and leaves it to compound growth to part heavy exams while they can still move.
 SOFT_TUNINGS = {
-    1: SoftTuning(shape=0.55, joining_stake=2, rise=500, fade=3.5, growth=0, crowded_from=math.inf),
-    2: SoftTuning(shape=0.8, joining_stake=5, rise=70, fade=2.5, growth=100, crowded_from=1000),
+    1: SoftTuning(
+        shape=0.55, joining_stake=2, rise=500, fade=3.5, growth=0, effort_of_one=2500, knockout=False
+    ),
+    2: SoftTuning(
+        shape=0.8, joining_stake=5, rise=70, fade=2.5, growth=100, effort_of_one=250, knockout=True
+    ),
 }
 
 
