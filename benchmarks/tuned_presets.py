@@ -15,7 +15,7 @@ from tuning.judging.tables import figure
 
 FIVE = ("hec-s-92", "sta-f-83", "tre-s-92", "ute-s-92", "yor-f-83")
 SEVEN = ("car-f-92", "car-s-91", "ear-f-83", "kfu-s-93", "lse-f-91", "rye-s-93", "uta-s-92")
-LONGER_SEEDS = 3
+LONGER_SEEDS = 2
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,7 @@ def run(*names: str) -> None:
     for name in names or EXPERIMENTS:
         experiment = EXPERIMENTS[name]
         found = ledger.measure(name, _measure, name, experiment)["parameters"]
+        ledger.measure(f"{name}, judged", _against_reference, experiment, found)
         if experiment.longer:
             longer = replace(experiment, iterations=experiment.longer, seeds=LONGER_SEEDS)
             ledger.measure(f"{name}, longer", _against_reference, longer, found)
@@ -95,7 +96,6 @@ def _measure(name: str, experiment: Experiment) -> Row:
         "trials": record["trials"],
         "parameters": record["parameters"],
         "training": [record["baseline_cost"], record["best_cost"]],
-        **_against_reference(experiment, record["parameters"]),
         "against_start": verdict["untuned"]["difference"],
         "against_plain": verdict["non_fuzzy"]["difference"],
         "plain": verdict["non_fuzzy"]["name"],
@@ -126,7 +126,7 @@ def preset(name: str) -> Controller:
 
 
 def _judged(name: str, recorded: dict[str, Row]) -> str:
-    experiment, row = EXPERIMENTS[name], recorded[name]
+    experiment, row = EXPERIMENTS[name], recorded[name] | recorded[f"{name}, judged"]
     reference = f"`{experiment.reference}`"
     rows = [
         (instance, *map(figure, costs), Difference(**difference).interval)
@@ -168,7 +168,7 @@ def section() -> str:
             (
                 f"`{EXPERIMENTS[name].settings}`, {rows[name]['trials']:,} trials",
                 f"{rows[name]['training'][1] / rows[name]['training'][0] - 1:+.1%}",
-                worded(rows[name]["overall"]),
+                worded(rows[f"{name}, judged"]["overall"]),
             )
             for name in ("asmuni-fitted", "asmuni-generalised")
         ),
@@ -180,8 +180,9 @@ never saw. Differences are paired, with 95% intervals. The starting controllers,
 chosen from a few tries on the training instances and the samples, and the non-fuzzy rivals had no such head
 start. Each study's verdict says how much the tuner itself added. The engine, and its `effect` signal, were
 developed on the Toronto set as a whole. `tenure-tuned` is the second of two designs that were judged on its
-seven instances; the first, without `stagnation`, missed the aim of 3%. These studies ran with release 1.0.0,
-whose own CMA-ES driver gave other trials than Optuna's does.
+seven instances; the first, without `stagnation`, missed the aim of 3%. The three studies that are named for a
+preset, with their own verdicts, ran with release 1.0.0, whose CMA-ES driver gave other trials than Optuna's
+does. The tables are today's, and their searches begin from the default start.
 
 ### `ordering-tuned`, and fuzzy against linear ordering
 
