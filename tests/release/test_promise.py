@@ -20,7 +20,7 @@ import typer
 import search
 from data import load_instance
 from data.presets import load_preset, preset_names
-from search.methods.options import as_first_given
+from search.methods.options import as_first_given, read_options
 from workbench import cli
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -36,8 +36,11 @@ COMMANDS = (
     "data list",
     "tune asmuni --train sample-small --trials 4 --verdict-runs 3 --jobs 1",
     "compare asmuni linear --on sample-small --seeds 2 --jobs 1",
+    "compare --list",
+    "solve sample-small --from plan.sol --iterations 10",
+    "design difficulty --train sample-small --trials 4 --draws 1 --verdict-runs 3 --jobs 1",
 )
-# The method, its controller, its options, the iterations, and whether seats are limited.
+# The method, its controller, its options, the iterations, and whether seats are limited (or "rooms").
 SEARCHES = [
     ("construct", "asmuni", {}, 1, False),
     ("construct", "ordering-tuned", {}, 1, True),
@@ -53,6 +56,11 @@ SEARCHES = [
     ("anneal", "attention", {"moves": "kempe"}, 400_000, False),
     ("anneal", None, {"moves": "soft", "population": 3}, 400_000, False),
     ("anneal", "attention", {}, 400_000, True),
+    ("construct", "placement-designed", {}, 1, True),
+    ("construct", "ordering-designed", {}, 1, "rooms"),
+    ("tabu", "tenure-designed", {}, 200, "rooms"),
+    ("hyper", "choice-designed", {}, 2000, False),
+    ("anneal", "attention", {"moves": "soft"}, 200_000, "rooms"),
 ]
 
 
@@ -79,7 +87,9 @@ def offered(name, value):
 
 
 def public_names():
-    found = offered("tuning.runs.run", import_module("tuning.runs").run)
+    found = {}
+    for name in ("run", "amend"):
+        found |= offered(f"tuning.runs.{name}", getattr(import_module("tuning.runs"), name))
     for module in map(import_module, MODULES):
         own = [key for key, value in vars(module).items() if inspect.getmodule(value) is module]
         for key in getattr(module, "__all__", own):
@@ -129,8 +139,8 @@ def vocabulary():
 
 
 def timetable(method, preset, options, iterations, seated):
-    problem = load_instance("sample-small").problem
-    if seated:
+    problem = load_instance("sample-rooms" if seated == "rooms" else "sample-small").problem
+    if seated is True:
         seats = round(1.6 * problem.enrolments.sizes.max())
         problem = search.Problem(problem.enrolments, problem.periods, seats=seats)
     budget = search.Budget(iterations=iterations)
@@ -180,6 +190,12 @@ def test_a_seed_and_an_iteration_budget_give_the_same_timetable(case):
     assert timetable(method, preset, options, *rest) == case["timetable"]
 
 
+def pinned_search(method, preset, options, *rest):
+    """With every option spelt out, as a stored run has them."""
+    spelt_out = [method, preset, read_options(search.METHODS[method].options, options, method), *rest]
+    return {"search": spelt_out, "timetable": timetable(*spelt_out)}
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         os.environ |= {"FWB_HOME": folder, "FWB_DATA": folder}
@@ -188,7 +204,7 @@ if __name__ == "__main__":
             "flags": flags(),
             "json": json_keys(),
             "vocabulary": vocabulary(),
-            "timetables": [{"search": each, "timetable": timetable(*each)} for each in SEARCHES],
+            "timetables": [pinned_search(*each) for each in SEARCHES],
         }
     with (FIXTURES / f"{cli.VERSION}.json").open("x", encoding="utf-8") as file:
         file.write(json.dumps(pinned).replace("]], ", "]],\n").replace("}, ", "},\n") + "\n")

@@ -9,6 +9,10 @@ from typing import Any
 from workbench.text import capitalised
 
 
+class Figure(str):
+    """A number that is already written out, and still stands to the right."""
+
+
 def table_html(rows: Sequence[Mapping[str, Any]]) -> str:
     """The first row's keys are the headings. Numbers stand to the right, and a list becomes a row of tags."""
     kinds = {column: _kind([row.get(column) for row in rows]) for column in rows[0]}
@@ -32,7 +36,7 @@ def number_text(number: Any) -> str:
 def _kind(values: list[Any]) -> str:
     if any(isinstance(value, list) for value in values):
         return "tags"
-    return "number" if any(isinstance(value, Real) for value in values) else "text"
+    return "number" if any(isinstance(value, Real | Figure) for value in values) else "text"
 
 
 def _cell(value: object) -> str:

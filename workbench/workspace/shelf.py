@@ -42,6 +42,11 @@ class Shelf:
     def names(self) -> list[str]:
         return sorted({unquote(path.parent.name) for path in self._files()}, key=natural_order)
 
+    def newest(self) -> str | None:
+        """The name that was saved under last."""
+        path = max(self._files(), key=lambda path: path.stat().st_mtime_ns, default=None)
+        return None if path is None else unquote(path.parent.name)
+
     def versions(self, name: str) -> list[Version]:
         """Oldest first; empty if nothing has this name. Letter case does not matter."""
         folder = self._folder_of(name)

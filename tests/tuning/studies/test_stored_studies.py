@@ -9,9 +9,11 @@ import pytest
 
 from fuzzy import InputError
 from tuning import Study, tune
+from workbench.cli import main
 
 FORMAT_1 = Path(__file__).parents[1] / "stored_study"
 FORMAT_2 = Path(__file__).parents[1] / "stored_design"
+TARGETS = Path(__file__).parents[1] / "stored_targets"  # in format 2
 
 
 @pytest.fixture
@@ -71,3 +73,18 @@ def test_a_trial_that_was_half_written_is_run_again(new_study):
     assert resumed.trials() == whole[:-1]
     tune(resumed)
     assert Study(study.folder).trials() == whole
+
+
+@pytest.mark.parametrize("name", ["function", "table"])
+def test_a_stored_study_on_a_users_target_opens_and_extends(tmp_path, name, monkeypatch):
+    shutil.copytree(TARGETS / name, tmp_path / "studies" / name)
+    monkeypatch.setenv("FWB_HOME", str(tmp_path))
+    study = Study(tmp_path / "studies" / name)
+    before = study.trials()
+    assert len(before) == 4 and study.controller(study.findings()).outputs[0].name == "y"
+    given = ["--target", str(TARGETS / "bowl.py")] if name == "function" else []
+    with pytest.raises(SystemExit) as end:
+        main(["tune", "--study", name, "--trials", "7", "--jobs", "1", *given])
+    assert not end.value.code
+    after = Study(tmp_path / "studies" / name).trials()
+    assert len(after) == 7 and after[:4] == before

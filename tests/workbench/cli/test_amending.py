@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import icalendar
@@ -49,7 +50,7 @@ def test_nothing_moves_if_nothing_is_broken(fwb):
 def test_late_added_and_dropped_exams_are_listed_and_their_events_revised(fwb):
     fwb(f"{AMEND} published.csv --out first.ics")
     Path("term.csv").write_text(ENROLMENTS.replace("cat,Old", "cat,New") + "bob,Art\nbob,Law\ndan,=Bio\n")
-    said = fwb(f"{AMEND} last --changes c.csv --changes c.ics --changes c.xlsx --out all.ics")
+    said = fwb(f"{AMEND} last --changes c.csv --changes c.ics --changes c.xlsx --out all.ics --out r.html")
     assert (said["moved"], said["added"], said["dropped"]) == (["Art"], ["New"], ["Old"])
     rows = list(csv.reader(Path("c.csv").read_text().splitlines()))
     assert ["bob", "Art", "moved", "Mon 10 May 2027 09:00", "Tue 11 May 2027 09:00"] in rows
@@ -63,6 +64,8 @@ def test_late_added_and_dropped_exams_are_listed_and_their_events_revised(fwb):
     )
     assert [each["sequence"] for each in (changed["Art"], whole["Art"], whole["Law"])] == [1, 1, 0]
     assert changed["Cancelled: Old"]["status"] == "CANCELLED"
+    marks = re.findall(r'<td>(\w+) <span class="amended">(\w+)', Path("r.html").read_text("utf-8"))
+    assert dict(marks) == {"Art": "changed", "New": "new"}
     assert "the same as before" in fwb("repeat last")
 
 

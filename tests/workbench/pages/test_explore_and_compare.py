@@ -1,11 +1,14 @@
 """The Explore and Compare pages without a browser, under each kind of target."""
 
+from dataclasses import replace
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from fuzzy import editing
 from search import SOCKETS
 from tuning import load_data, load_target
+from tuning.targets.timetabling.target import TIMETABLING
 from workbench.shell import jobs, state, store
 from workbench.shell.drafts import draft
 from workbench.shell.targets import choose_target
@@ -140,3 +143,18 @@ def test_the_newer_sockets_are_explored_and_compared_with_the_others_held(socket
     assert not app.error
     assert f"Steers {method}" in words(app.caption)
     assert "Held fixed: asmuni for difficulty" in words(app.caption)
+
+
+def test_a_comparison_begins_with_the_ordering_that_was_saved_last():
+    assert opened("compare").multiselect[0].value == ["asmuni", "ordering-designed"]
+    store.workspace().save_controller(replace(draft().controller, name="mine"))
+    assert opened("compare").multiselect[0].value == ["asmuni", "mine"]
+
+
+def test_the_target_page_offers_the_way_back_once(tmp_path):
+    choose_target(TIMETABLING, at_launch=True)
+    (tmp_path / "line.csv").write_text("x,y\n" + "".join(f"{x % 7},{2 * x}\n" for x in range(20)))
+    choose_target(load_data(tmp_path / "line.csv"))
+    app = opened("target")
+    assert not app.exception and not app.error
+    assert len([button for button in app.button if "timetabl" in button.label.lower()]) == 1

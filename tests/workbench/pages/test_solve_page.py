@@ -1,5 +1,6 @@
 """From an upload and a calendar to a timetable, without a browser."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -156,3 +157,12 @@ def test_the_hint_on_periods_counts_exams_that_all_clash():
     pairs = "".join(f"s{a}-{b},E{exam}\n" for a in range(21) for b in range(a) for exam in (a, b))
     app = uploaded(("a.csv", f"student,exam\n{pairs}".encode()))
     assert any("at least 21 periods" in each.value for each in app.caption)
+
+
+def test_after_a_restart_the_pages_open_on_the_enrolments_saved_last():
+    assert shown("solve").selectbox[0].value == "sample-small"
+    for name in ("may.csv", "january.csv"):
+        saved = store.workspace().save_instance(read_enrolments([(name, TERM)]), periods=4)
+    os.utime(saved.path, (2**31 - 1, 2**31 - 1))  # a coarse clock could give both one time
+    for address, label in (("calendar", "For the exams of"), ("solve", "Instance")):
+        assert [box.value for box in shown(address).selectbox if box.label == label] == ["january"]

@@ -35,7 +35,9 @@ def render() -> None:
             "For the exams of",
             names,
             help="The calendar is checked against this instance, and its exams are offered for rules.",
-            **state.kept("calendar.instance", state.recall("solve.instance", names[0]), names),
+            **state.kept(
+                "calendar.instance", state.recall("solve.instance", store.instance_in_hand()), names
+            ),
         )
         with guard():
             instance = store.instance(name)

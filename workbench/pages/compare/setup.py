@@ -12,10 +12,10 @@ from tuning.targets.contenders import PLAIN_RULES
 from tuning.targets.target import Case, Target
 from tuning.targets.timetabling.target import TIMETABLING
 from workbench.pages.compare import stored
-from workbench.shell import jobs, state
+from workbench.shell import jobs, state, store
 from workbench.shell.targets import current_target
 from workbench.widgets.held import pick_held, pick_steered_method
-from workbench.widgets.pickers import DRAFT, pick_cases, pick_controllers
+from workbench.widgets.pickers import DRAFT, controller_names, pick_cases, pick_controllers
 from workbench.widgets.workers import pick_workers
 
 _BUDGETS = ("usual", "seconds", "iterations")
@@ -26,12 +26,18 @@ def controllers_key() -> str:
     return "compare.controllers.own" if current_target().is_own else "compare.controllers"
 
 
+def _newest_ordering() -> str:
+    """A user who has just saved a controller came to compare that one."""
+    name = store.workspace().controllers.newest()
+    return name if name and name in controller_names("difficulty") else DEFAULTS["difficulty"]
+
+
 def show() -> tuple[list[Contender], list[Case]]:
     """Returns what is chosen."""
     target = current_target()
     left, middle, right = st.columns(3)
     with left:
-        usual = [DRAFT] if target.is_own else [FROM_PAPERS[0], DEFAULTS["difficulty"]]
+        usual = [DRAFT] if target.is_own else [FROM_PAPERS[0], _newest_ordering()]
         controllers = pick_controllers(controllers_key(), default=usual)
     with middle:
         rivals = _pick_own_rival(target, controllers) if target.is_own else _pick_methods()

@@ -77,7 +77,7 @@ def _show_chosen(names: list[str]) -> None:
             fetching.show_fetch("instances.chosen", "itc2007")
         return
     actions = bar.container(horizontal=True, gap="xsmall", width="content")
-    if store.workspace().instances.versions(name):
+    if is_own := bool(store.workspace().instances.versions(name)):
         with bar.popover("Delete", key=f"instances.delete.{name}"):
             st.markdown(f"Delete **{markdown_text(name)}**? Its stored runs can then no longer be opened.")
             st.button(
@@ -85,11 +85,16 @@ def _show_chosen(names: list[str]) -> None:
             )
     instance = store.instance(name)
     with actions:
-        if st.button("Solve", type="primary", icon=":material/play_arrow:"):
+        dates_next = is_own and instance.problem.rooms is None
+        if st.button("Solve", type="secondary" if dates_next else "primary", icon=":material/play_arrow:"):
             state.remember("solve.instance", name)
             state.remember("solve.view", "run")
             go_to("solve")
-        if st.button("Set dates and rooms", icon=":material/calendar_month:"):
+        if st.button(
+            "Set dates and rooms",
+            type="primary" if dates_next else "secondary",
+            icon=":material/calendar_month:",
+        ):
             state.remember("calendar.instance", name)
             go_to("calendar")
     _show_instance(instance)

@@ -95,6 +95,8 @@ def _show_finished(finished: running.Finished, chosen: Instance | None) -> None:
         show_notes((*map(with_controls, run.instance.notes), *finished.notes))
         _show_diagnostics(result)
         return
+    if found.warning:
+        st.caption("The figures and tabs below are from before that change.")
     timetable.show_figures_of(run.instance, result.timetable, result.rooms)
     show_notes((*result.notes, *finished.notes))
     views = timetable.views(run.instance, result.timetable, run, found)

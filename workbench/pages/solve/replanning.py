@@ -22,6 +22,7 @@ from workbench.text import markdown_text
 from workbench.widgets.controls import with_controls
 from workbench.widgets.files import Files, ask_for_files, offer_download
 from workbench.widgets.layout import show_notes, show_table
+from workbench.widgets.markup import Figure
 from workbench.widgets.timetables import show_changes, show_violations
 
 _FILES, _SOURCE, _UPLOADED = "solve.replan.files", "solve.replan.source", "uploaded"
@@ -140,11 +141,11 @@ def show_offers(run: Run) -> None:
             {
                 "moves": offer.moves,
                 "students of those exams": offer.students,
-                stick.label: stick.text(offer.penalty / students),
+                stick.label: Figure(stick.text(offer.penalty / students)),
                 "penalty saved": before.penalty - offer.penalty,
-                "saved so far": f"{1 - offer.penalty / max(1, offers[0].penalty):.1%}"
-                if offers[0].penalty
-                else "",
+                "saved so far": Figure(
+                    f"{(offers[0].penalty - offer.penalty) / max(1, offers[0].penalty):.1%}"
+                ),
             }
             for before, offer in zip([offers[0], *offers], offers, strict=False)
         ]

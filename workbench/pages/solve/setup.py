@@ -31,7 +31,7 @@ def choose_instance() -> Instance | None:
         "Instance",
         names,
         help="The samples are synthetic. The Enrolments page adds benchmarks and your own.",
-        **state.kept("solve.instance", names[0], names),
+        **state.kept("solve.instance", store.instance_in_hand(), names),
     )
     wide, narrow = st.columns([3, 2], gap="xsmall")
     with wide:
