@@ -8,17 +8,10 @@ from typing import Any
 
 from PIL import Image
 
-from benchmarks.browser import SCREEN, choose, chromium, finish, hold_and_move, measured, press, serve, settle
+from benchmarks.browser import SCREEN, choose, chromium, finish, press, serve, settle
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 INSTANCE = "sample-medium"
-
-
-def workbench(page: Any) -> None:
-    for handle, pixels in (("degree", -90), ("saturation", 45), ("enrolment", -110)):
-        hold_and_move(page, f"{handle} cp handle", pixels)
-        page.mouse.up()
-        measured(page)
 
 
 def design(page: Any) -> None:
@@ -66,9 +59,8 @@ def calendar(page: Any) -> None:
     choose(page, "For the exams of", "sample-small")
 
 
-# Each picture, by the address of its page. `workbench` is the README's.
+# Each picture, by the address of its page.
 SCENES: dict[Callable[[Any], None], str] = {
-    workbench: "",
     design: "",
     amend: "solve",
     **{scene: scene.__name__ for scene in (explore, solve, tune, compare, instances, calendar)},
