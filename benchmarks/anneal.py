@@ -2,7 +2,7 @@
 
 from statistics import mean, median
 
-from benchmarks.harness import Ledger, Row, table
+from benchmarks.harness import Headline, Ledger, Row, table
 from benchmarks.solving import TORONTO, gap, instance, mean_cost, timed_run
 
 SECONDS, SHORT_SECONDS, SEEDS = 60, 20 / 3, (0, 1, 2)
@@ -25,6 +25,21 @@ def run() -> None:
     for name in TORONTO:
         ledger.measure(f"short {name}", anneal, name, SHORT_SECONDS, 0)
         ledger.measure(f"uniform {name}", anneal, name, SHORT_SECONDS, 0, None)
+
+
+def headlines() -> list[Headline]:
+    ledger = Ledger("anneal")
+    gaps = {name: gap(name, mean_cost(ledger.under(f"long {name}"))) for name in TORONTO}
+    average, worst = mean(gaps.values()), max(gaps, key=gaps.__getitem__)
+    return [
+        Headline(
+            f"Gap to the best known cost on the 13 Toronto instances; {SECONDS} s on one core, 3 seeds",
+            f"{average:.2f}% on average; {gaps[worst]:.2f}% at worst, on {worst}",
+            "0.5% and 2%",
+            average <= 0.5 and gaps[worst] < 2,
+            in_readme=True,
+        )
+    ]
 
 
 def section() -> str:

@@ -13,14 +13,14 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Ledger, Row, table
+from benchmarks.harness import Headline, Ledger, Row, table
 from benchmarks.studies import flags, fwb_study, study_named
 from benchmarks.tuned_presets import FIVE, SEVEN
 from data import Instance, load_instance
 from data.presets import load_preset
 from fuzzy import Controller
 from search import Budget
-from tuning import Contender, compare, open_executor, read_contender
+from tuning import Contender, Difference, compare, open_executor, read_contender
 from tuning.judging.differences import mean_difference
 from tuning.judging.tables import figure
 from tuning.spaces.sketches import Brief, Formula
@@ -237,6 +237,41 @@ def _against_formulas(recorded: dict[str, Row]) -> str:
             finding = mean_difference(np.array(_changes(rows, side))).finding
             lines.append(f"- For the {side.split()[-1]}: {answers.get(finding, 'no clear difference')}.")
     return "\n".join(lines)
+
+
+def headlines() -> list[Headline]:
+    recorded = _ledger().rows
+
+    def against(contest: str, side: str) -> Difference:
+        rows = [recorded[f"{contest}: {each}"] for each in (*SEVEN, *OTHER_SETS)]
+        return mean_difference(np.array(_changes(rows, side)))
+
+    formulas = [
+        against(contest, side).finding
+        for contest in ("constructions", "tenures", "choices")
+        for side in recorded[f"{contest}: {SEVEN[0]}"]["costs"]
+        if side.startswith("a formula")
+    ]
+    return [
+        Headline(
+            "The designed ordering and placement against `ordering-tuned`, on 14 unseen instances",
+            str(against("constructions", "`ordering-tuned`")),
+            in_readme=True,
+        ),
+        Headline(
+            "`hyper` with the designed `choice` against itself as printed, on those at equal time",
+            str(against("choices", "`hyper` as printed")),
+        ),
+        Headline(
+            "The designed tenure against `tenure-tuned`, on those", str(against("tenures", "`tenure-tuned`"))
+        ),
+        Headline(
+            "The designed controllers against non-fuzzy formulas of the same signals, on those 14",
+            f"Clearly better in {formulas.count('better')} of {len(formulas)} sockets, "
+            f"and worse in {formulas.count('worse')}",
+            in_readme=True,
+        ),
+    ]
 
 
 def section() -> str:

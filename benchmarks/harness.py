@@ -1,23 +1,33 @@
 """What every benchmark shares: a resumable record of its measurements, and Markdown tables.
 
 A benchmark is a module with `run()`, which measures whatever its ledger lacks, and `section()`, which
-returns its part of the results page from the ledger alone.
+returns its part of the results page from the ledger alone. Some also give `headlines()` for the summary.
 """
 
 import io
 import json
 import os
 import platform
+import statistics
 import subprocess
 import sys
 import tarfile
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 RESULTS = Path(__file__).parent / "results"
 FIRST_RELEASE = "b2b5350"  # the commit of 1.0.0
 Row = dict[str, Any]
+
+
+class Headline(NamedTuple):
+    what: str
+    measured: str
+    aim: str = ""
+    met: bool | None = None
+    in_readme: bool = False
 
 
 class Ledger:
@@ -58,6 +68,29 @@ def in_tree(tree: Path) -> dict[str, str]:
     return {**kept, "PYTHONPATH": str(tree)}
 
 
+def beside_first_release(program: str, rounds: int, *arguments: str) -> Row:
+    """Under "then" and "now", the medians of the JSON object that a program prints for each line of input.
+
+    The two versions take turns, so that a drift in the machine's speed meets both. A first turn compiles.
+    """
+    trees = {"then": first_release(), "now": RESULTS.parent.parent}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    command, answers = [sys.executable, "-c", program, *arguments], {when: [] for when in trees}
+    with ExitStack() as stack:
+        children = {
+            when: stack.enter_context(subprocess.Popen(command, cwd=tree, env=in_tree(tree), **pipes))
+            for when, tree in trees.items()
+        }
+        for _ in range(rounds + 1):
+            for when, child in children.items():
+                print(file=child.stdin, flush=True)
+                answers[when].append(json.loads(child.stdout.readline()))
+    return {
+        when: {key: statistics.median(each[key] for each in turns[1:]) for key in turns[0]}
+        for when, turns in answers.items()
+    }
+
+
 def hardware() -> str:
     processor = platform.processor() or platform.machine()
     cpuinfo = Path("/proc/cpuinfo")
@@ -67,7 +100,7 @@ def hardware() -> str:
     return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A Markdown table whose first column is text and whose others are figures."""
-    lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], figures: bool = True) -> str:
+    """A Markdown table whose first column is text and whose others are figures, unless told otherwise."""
+    lines = [header, ["---", *["---:" if figures else "---"] * (len(header) - 1)], *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)

@@ -14,7 +14,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.harness import Ledger, Row, table
+from benchmarks.harness import Headline, Ledger, Row, table
 from data.presets import load_preset
 from fuzzy import Controller, Term
 from fuzzy.formats.common import with_named_constants
@@ -174,6 +174,14 @@ def run() -> None:
         ledger.measure(preset, _rates, preset)
     ledger.measure("memory", _memory)
     ledger.measure("compile", _compile_time)
+
+
+def headlines() -> list[Headline]:
+    times = Ledger("inference").rows["asmuni"]["nanoseconds"]
+    rate, aim = times["ferrifuzz"] / times["batch"], TARGETS["asmuni"]
+    what = "One inference of a 27-rule Mamdani controller, on random rows"
+    measured = f"{times['batch']:.0f} ns, {rate:.0f} times ferrifuzz's rate"
+    return [Headline(what, measured, f"{aim} times", rate >= aim, in_readme=True)]
 
 
 def section() -> str:

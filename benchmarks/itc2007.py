@@ -3,7 +3,7 @@
 import time
 from statistics import mean
 
-from benchmarks.harness import Ledger, Row, table
+from benchmarks.harness import Headline, Ledger, Row, table
 from benchmarks.solving import instance, percent_above, timed_run
 from data import load_instance
 from data.catalogue.itc2007 import competition_sets
@@ -30,12 +30,31 @@ def run() -> None:
             ledger.measure(f"{name} {seed}", anneal, name, seed)
 
 
+def _gaps(ledger: Ledger) -> dict[str, float]:
+    totals = {name: mean(row["penalty"] for row in ledger.under(f"{name} ")) for name in SETS}
+    return {name: percent_above(totals[name], competition_sets()[name].best_published_mean) for name in SETS}
+
+
+def headlines() -> list[Headline]:
+    gaps = _gaps(Ledger("itc2007")).values()
+    reached = sum(gap <= 0 for gap in gaps)
+    return [
+        Headline(
+            f"The 12 ITC2007 instances against the best published means; {SECONDS} s on one core, 3 seeds",
+            f"At or below on {reached} of 12; {mean(gaps):+.1f}% on average",
+            "9 of 12",
+            reached >= 9,
+            in_readme=True,
+        )
+    ]
+
+
 def section() -> str:
-    ledger, rows, gaps, below_peer = Ledger("itc2007"), [], {}, 0
+    ledger, rows, below_peer = Ledger("itc2007"), [], 0
+    gaps = _gaps(ledger)
     for name, peer in zip(SETS, _VAN_BULCK, strict=True):
         runs, published = ledger.under(f"{name} "), competition_sets()[name].best_published_mean
         totals = [row["penalty"] for row in runs]
-        gaps[name] = percent_above(mean(totals), published)
         below_peer += mean(totals) < peer
         rows.append(
             [
@@ -54,9 +73,9 @@ def section() -> str:
 
 `python -m benchmarks.itc2007`: total penalties of `anneal` with the `attention` preset, on one core for
 {SECONDS} s, every timetable recounted. Van Bulck is the annealer of Van Bulck, Goossens and Schaerf, run once
-on one core for 46 to 66 s. The published means come with no time limit; the competition allowed a few
-minutes. The time to a feasible timetable is the worst run's. It includes reading the file, but not loading or
-compiling kernels.
+on one core for 46 to 66 s, and not beside ours. The published means come with no time limit; the
+competition allowed a few minutes. The time to a feasible timetable is the worst run's. It includes reading the
+file, but not loading or compiling kernels.
 
 {table([*header, "Feasible after, s", "M proposals/s"], rows)}
 

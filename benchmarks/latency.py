@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import browser
-from benchmarks.harness import Ledger, Row, table
+from benchmarks.harness import Headline, Ledger, Row, table
 from data import load_instance
 from data.catalogue.toronto import data_folder
 from data.presets import load_preset
@@ -124,6 +124,21 @@ def _calls(page: Any) -> Row:
             for lap, truth in zip(laps, truths, strict=True)
         ]
     }
+
+
+def headlines() -> list[Headline]:
+    rows = Ledger("latency").rows
+    first = statistics.median(rows[SETTINGS[0]]["first_ms"])
+    called = statistics.median(e["called_ms"] for e in rows[CALLED]["edits"] if _is_near_two(e["percent"]))
+    return [
+        Headline(
+            "From a drag to a first estimate on two synthetic samples; to calling a 2% change on hec-s-92",
+            f"{first / 1000:.2f} s; {called / 1000:.2f} s",
+            f"{FIRST_MS / 1000:g} s and {CALLED_MS / 1000:g} s",
+            first < FIRST_MS and called < CALLED_MS,
+            in_readme=True,
+        )
+    ]
 
 
 def section() -> str:

@@ -8,14 +8,24 @@ from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
-from benchmarks.harness import Ledger, Row, table
-from data import generate, read_enrolments
+from benchmarks.harness import Ledger, Row, beside_first_release, table
+from data import generate
 from data.enrolments.writing import enrolments_csv, write_enrolments
 from search import Enrolments
 
 EXAMS, STUDENTS, PERIODS, SEED = 7000, 240_000, 35, 0
 SHEET_ROWS = 400_000  # a million would be past the limit of 50 MB unpacked
 REPEATS = 3
+_PROGRAM = """
+import json, pathlib, sys, time
+from data import read_enrolments
+path = pathlib.Path(sys.argv[1])
+files = [(path.name, path.read_bytes())]
+for _ in sys.stdin:
+    began = time.perf_counter()
+    count = len(read_enrolments(files).enrolments.taken)
+    print(json.dumps(dict(enrolments=count, seconds=time.perf_counter() - began)), flush=True)
+"""
 
 
 @cache
@@ -65,8 +75,9 @@ def timed(work: Callable[[], Enrolments]) -> Row:
 
 
 def reading(name: str, content: Callable[[], bytes]) -> Row:
-    raw = content()
-    return {**timed(lambda: read_enrolments([(name, raw)]).enrolments), "bytes": len(raw)}
+    with tempfile.TemporaryDirectory() as folder:
+        size = Path(folder, name).write_bytes(content())
+        return {**beside_first_release(_PROGRAM, REPEATS, str(Path(folder, name))), "bytes": size}
 
 
 def run() -> None:
@@ -81,9 +92,9 @@ def section() -> str:
     rows = [
         (
             row["key"].removeprefix("read/"),
-            f"{row['enrolments']:,}",
+            f"{row['now']['enrolments']:,}",
             f"{row['bytes'] / 2**20:.1f}",
-            f"{row['seconds']:.2f}",
+            *(f"{row[when]['seconds']:.2f}" for when in ("now", "then")),
         )
         for row in ledger.under("read/")
     ]
@@ -93,7 +104,7 @@ def section() -> str:
         f"(seed {SEED}), generated in {ledger.rows['generate']['seconds']:.2f} s. Each time runs from the "
         f"bytes to checked enrolments, on one core, and is the median of {REPEATS}. The workbook holds "
         f"the first {SHEET_ROWS:,} rows, because a million are past the limit of 50 MB unpacked.\n\n"
-        + table(("File", "Enrolments", "MB", "Seconds"), rows)
+        + table(("File", "Enrolments", "MB", "Seconds", "Release 1.0.0"), rows)
     )
 
 

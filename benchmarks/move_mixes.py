@@ -6,7 +6,7 @@ from statistics import mean
 import numpy as np
 from scipy.stats import t
 
-from benchmarks.harness import Ledger, Row, table
+from benchmarks.harness import Headline, Ledger, Row, table
 from benchmarks.solving import instance
 from benchmarks.studies import flags, fwb_study, study_named
 from data.presets import load_preset
@@ -78,6 +78,12 @@ def _verdict(rows: list[Row], rival: str) -> str:
     margin = t.ppf(0.975, len(gaps) - 1) * gaps.std(ddof=1) / len(gaps) ** 0.5
     word = "no clear difference" if abs(gaps.mean()) <= margin else "worse" if gaps.mean() > 0 else "better"
     return f"{gaps.mean():+.1f}% ± {margin:.1f} ({word})"
+
+
+def headlines() -> list[Headline]:
+    contests = [Ledger("move_mixes").rows[name] for name in UNSEEN]
+    what = "A designed `choice` for `anneal` against the best fixed mix of moves, on itc-9 to itc-12"
+    return [Headline(what, _verdict(contests, "fixed"))]
 
 
 def section() -> str:

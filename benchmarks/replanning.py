@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.harness import Ledger, Row, table
+from benchmarks.harness import Headline, Ledger, Row, table
 from benchmarks.solving import instance
 from search import Budget, Enrolments, Problem, Result, replan, solve
 
@@ -50,6 +50,23 @@ def run() -> None:
             for draw in DRAWS:
                 for seed in SEEDS:
                     ledger.measure(f"{name} {draw} {seed}", measure, problem, published, draw, seed)
+
+
+def headlines() -> list[Headline]:
+    rows = Ledger("replanning").rows.values()
+    longest, proven = (
+        max(row["seconds"] for row in rows),
+        sum(row["moves"] == row["at_least"] for row in rows),
+    )
+    return [
+        Headline(
+            f"Re-planning for {LATE_STUDENTS} late students, on car-s-91 and itc-1",
+            f"At most {longest:.1f} s of search; proven fewest moves in {proven} of {len(rows)} cases",
+            "5 s",
+            longest <= 5,
+            in_readme=True,
+        )
+    ]
 
 
 def section() -> str:

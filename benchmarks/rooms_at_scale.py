@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from benchmarks.harness import Ledger, Row, table
+from benchmarks.harness import Headline, Ledger, Row, table
 from data.enrolments.generator import generate
 from data.presets import load_preset
 from search import Budget, Problem, Rooms, solve
@@ -64,6 +64,19 @@ def run() -> None:
     ledger = Ledger("rooms_at_scale")
     for exams, rooms in SIZES:
         ledger.measure(str(exams), _in_a_fresh_process, exams, rooms)
+
+
+def headlines() -> list[Headline]:
+    small, large = (Ledger("rooms_at_scale").rows[str(exams)] for exams, _ in SIZES)
+    ratio = large["nanoseconds"] / small["nanoseconds"]
+    return [
+        Headline(
+            "10,000 synthetic exams in 200 rooms",
+            f"{large['megabytes']:.0f} MB; a move takes {ratio:.1f} times as long as with 1,000",
+            "2 GB, and about as long",
+            large["megabytes"] < 2048 and ratio <= 1.25,
+        )
+    ]
 
 
 def section() -> str:

@@ -1,48 +1,68 @@
-"""How fast one construction and one whole Kempe scan are."""
+"""How fast a construction, a whole Kempe scan and a proposal are, beside release 1.0.0."""
 
-import time
-from itertools import product
+from benchmarks.harness import Headline, Ledger, beside_first_release, table
 
-from benchmarks.harness import Ledger, Row, table
-from benchmarks.solving import instance, timed_run
+INSTANCES = ("hec-s-92", "car-f-92", "car-s-91")
+ROUNDS, SCANS, PROPOSALS = 5, 10_000, 4_000_000
+_PROGRAM = f"""
+import itertools, json, sys, time
+from data import load_instance
 from data.presets import load_preset
-from search import solve
-
-SCAN_SECONDS = 3
-
-
-def _construction(name: str) -> Row:
-    asmuni, problem = load_preset("asmuni"), instance(name).problem
-    names = [parameter.name for parameter in asmuni.parameters() if parameter.group == "cp"]
-    points = product((0, 0.25, 0.5, 0.75, 1), repeat=len(names))
-    grid = [asmuni.with_parameters(dict(zip(names, point, strict=True))) for point in points]
-    solve(problem, "construct", asmuni)
+from search import Budget, solve
+problem = load_instance(sys.argv[1]).problem
+asmuni, pais, attention = map(load_preset, ("asmuni", "pais", "attention"))
+names = [each.name for each in asmuni.parameters() if each.group == "cp"]
+grid = [asmuni.with_parameters(dict(zip(names, cp))) for cp in itertools.product((0.25, 0.5, 0.75), repeat=4)]
+for _ in sys.stdin:
     began = time.perf_counter()
-    results = [solve(problem, "construct", controller, options={"repair": False}) for controller in grid]
-    milliseconds = 1000 * (time.perf_counter() - began) / len(grid)
-    return {"milliseconds": milliseconds, "failed": sum(not r.feasible for r in results) / len(grid)}
+    built = [solve(problem, "construct", each, options=dict(repair=False)) for each in grid]
+    figures = dict(construct=(time.perf_counter() - began) / len(grid))
+    tabu = solve(problem, "tabu", pais, Budget(iterations={SCANS}))
+    anneal = solve(problem, "anneal", attention, Budget(iterations={PROPOSALS}))
+    figures |= dict(tabu=tabu.seconds / tabu.iterations, anneal=anneal.seconds / anneal.iterations)
+    penalties = sum(each.penalty or 0 for each in (*built, tabu, anneal))
+    print(json.dumps(dict(figures, penalties=penalties)), flush=True)
+"""
+UNITS = {
+    "construct": ("A construction, ms", 1e3),
+    "tabu": ("A whole Kempe scan, µs", 1e6),
+    "anneal": ("A proposal, ns", 1e9),
+}
 
 
 def run() -> None:
     ledger = Ledger("search_speed")
-    for name in ("hec-s-92", "car-f-92", "car-s-91"):
-        ledger.measure(f"construct {name}", _construction, name)
-        ledger.measure(f"scan {name}", timed_run, instance(name).problem, "tabu", SCAN_SECONDS, 0, "pais")
+    for name in INSTANCES:
+        ledger.measure(name, beside_first_release, _PROGRAM, ROUNDS, name)
+
+
+def headlines() -> list[Headline]:
+    rows = Ledger("search_speed").rows.values()
+    ratios = [row["now"][method] / row["then"][method] for row in rows for method in UNITS]
+    what = "Time of `construct`, `tabu` and `anneal` against release 1.0.0, on three Toronto instances"
+    return [Headline(what, f"{min(ratios):.2f} to {max(ratios):.2f} times")]
 
 
 def section() -> str:
-    ledger, rows = Ledger("search_speed"), []
-    for built in ledger.under("construct "):
-        name = built["key"].split()[1]
-        scans = ledger.rows[f"scan {name}"]["iterations"] / SCAN_SECONDS
-        rows.append([name, f"{built['milliseconds']:.2f}", f"{built['failed']:.0%}", f"{scans:,.0f}"])
-    return f"""## Construction and tabu speed
+    measured = Ledger("search_speed").rows
+    rows = [
+        [
+            name,
+            *(
+                f"{scale * row['now'][method]:.3g} ({scale * row['then'][method]:.3g})"
+                for method, (_, scale) in UNITS.items()
+            ),
+            "yes" if row["now"]["penalties"] == row["then"]["penalties"] else "no",
+        ]
+        for name, row in measured.items()
+    ]
+    return f"""## The speed of the searches
 
-`python -m benchmarks.search_speed`, one core. Construction is the mean of a whole `solve` call over
-`asmuni`'s 625-point cp grid, failures and the recount included. Scans are iterations of `tabu`
-with `pais` over {SCAN_SECONDS} s.
+`python -m benchmarks.search_speed`, one core, with release 1.0.0 in brackets. The two take turns, and each
+figure is the median of {ROUNDS}. A construction is a whole `solve` call with `asmuni`, over a grid of 81 cp
+values. `tabu` makes {SCANS:,} scans with `pais`, and `anneal` {PROPOSALS:,} proposals with `attention`.
 
-{table(["Instance", "ms a construction", "Stuck without repair", "Whole Kempe scans a second"], rows)}"""
+{table(["Instance", *(title for title, _ in UNITS.values()), "The same costs"], rows)}"""
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """How long the app and the commands take to get going: with nothing compiled yet, and with a warm cache."""
 
-import os
 import statistics
 import subprocess
 import sys
@@ -10,18 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import browser
-from benchmarks.harness import Ledger, Row, table
+from benchmarks.harness import Headline, Ledger, Row, first_release, in_tree, table
+from benchmarks.studies import ROOT
 
 REPEATS = 5
-SOLVES = (
+COMMANDS = (
     "solve sample-small --iterations 1000",
-    "solve sample-large --iterations 1000",
     "solve sample-small --controller asmuni",
     "solve sample-small --controller pais --iterations 10",
-)
-TUNES = (
     "tune asmuni --train sample-small --trials 10 --jobs 1",
-    "tune pais --train sample-small --trials 2 --iterations 10 --jobs 1",
 )
 APP_REPEATS = 3
 # What the page holds when each is there.
@@ -59,47 +55,50 @@ def first_and_second_start() -> Row:
     }
 
 
-def once(command: str, folder: str) -> tuple[float, float | None]:
-    """Seconds from starting the process to its end, and to its first report from the search."""
-    environment = {**os.environ, "NUMBA_CACHE_DIR": f"{folder}/cache", "FWB_HOME": f"{folder}/home"}
-    arguments = [sys.executable, "-m", "workbench.cli", *command.split()]
-    began, searching = time.perf_counter(), None
-    with subprocess.Popen(
-        arguments, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-    ) as child:
-        for line in child.stderr or ():
-            if line.startswith(b"Searching"):
-                searching = time.perf_counter() - began
-    if child.returncode:
-        raise RuntimeError(f"fwb {command} ended with {child.returncode}")
-    return time.perf_counter() - began, searching
+def once(command: str, tree: Path, folder: Path) -> float:
+    """Seconds from starting the process to its end."""
+    environment = in_tree(tree) | {"NUMBA_CACHE_DIR": f"{folder}/cache", "FWB_HOME": f"{folder}/home"}
+    arguments, began = [sys.executable, "-m", "workbench.cli", *command.split()], time.perf_counter()
+    subprocess.run(arguments, cwd=tree, env=environment, capture_output=True, check=True)
+    return time.perf_counter() - began
 
 
 def cold_then_warm(command: str) -> Row:
+    """Release 1.0.0 takes turns with today's code."""
+    trees = {"now": ROOT, "then": first_release()}
     with tempfile.TemporaryDirectory() as folder:
-        cold, _ = once(command, folder)
-        whole, searching = zip(*(once(command, folder) for _ in range(REPEATS)), strict=True)
+        cold, *warm = (
+            {when: once(command, tree, Path(folder, when)) for when, tree in trees.items()}
+            for _ in range(1 + REPEATS)
+        )
     return {
-        "cold": round(cold, 2),
-        "warm": round(statistics.median(whole), 2),
-        "searching": None if None in searching else round(statistics.median(searching), 2),
+        when: {
+            "cold": round(cold[when], 2),
+            "warm": round(statistics.median(each[when] for each in warm), 2),
+        }
+        for when in trees
     }
 
 
 def run() -> None:
     Ledger("first_start").measure("app", first_and_second_start)
     ledger = Ledger("startup")
-    for command in (*SOLVES, *TUNES):
+    for command in COMMANDS:
         ledger.measure(command, cold_then_warm, command)
+
+
+def headlines() -> list[Headline]:
+    empty = Ledger("first_start").rows["app"]["empty"]
+    measured = f"Editable after {empty['editable']:.1f} s, a cost after {empty['cost']:.0f} s"
+    met = empty["editable"] <= 6 and empty["cost"] <= 15
+    return [Headline("The app's first start, with nothing compiled", measured, "6 s and 15 s", met)]
 
 
 def section() -> str:
     rows = [
         (
             f"`fwb {row['key']}`",
-            f"{row['cold']:.1f}",
-            f"{row['warm']:.2f}",
-            f"{row['searching']:.2f}" if row["searching"] else "",
+            *(f"{row['now'][cache]:.1f} ({row['then'][cache]:.1f})" for cache in ("cold", "warm")),
         )
         for row in Ledger("startup").rows.values()
     ]
@@ -115,10 +114,9 @@ def section() -> str:
         f"{APP_REPEATS} starts. With an empty cache on two cores, the aim is an editable page in 6 s and a "
         "cost in 15 s.\n\n"
         + table(("Kernel cache", "Editable", "Surface", "Cost"), starts)
-        + "\n\nFor commands: seconds from starting the process, on one core, seed 0. Cold is "
-        "one whole run with an empty numba cache, so it is nearly all compilation. The warm figures are "
-        f"medians of {REPEATS} runs.\n\n"
-        + table(("Command", "Cold, whole", "Warm, whole", "Warm, until searching"), rows)
+        + "\n\nFor commands: seconds for the whole process, with release 1.0.0 in brackets. Cold is "
+        "one run with an empty numba cache, so it is nearly all compilation. The warm figures are "
+        f"medians of {REPEATS} runs.\n\n" + table(("Command", "Cold", "Warm"), rows)
     )
 
 
