@@ -74,8 +74,8 @@ def section() -> str:
 `python -m benchmarks.itc2007`: total penalties of `anneal` with the `attention` preset, on one core for
 {SECONDS} s, every timetable recounted. Van Bulck is the annealer of Van Bulck, Goossens and Schaerf, run once
 on one core for 46 to 66 s, and not beside ours. The published means come with no time limit; the
-competition allowed a few minutes. The time to a feasible timetable is the worst run's. It includes reading the
-file, but not loading or compiling kernels.
+competition allowed a few minutes. The time to a feasible timetable is the worst run's. It includes reading
+the file, but not loading or compiling kernels.
 
 {table([*header, "Feasible after, s", "M proposals/s"], rows)}
 
