@@ -3,7 +3,7 @@
 from benchmarks.harness import Headline, Ledger, beside_first_release, table
 
 INSTANCES = ("hec-s-92", "car-f-92", "car-s-91")
-ROUNDS, SCANS, PROPOSALS = 5, 10_000, 4_000_000
+ROUNDS, SCANS, PROPOSALS = 21, 3000, 500_000  # many short turns, since the machine drifts within seconds
 _PROGRAM = f"""
 import itertools, json, sys, time
 from data import load_instance
@@ -24,9 +24,9 @@ for _ in sys.stdin:
     print(json.dumps(dict(figures, penalties=penalties)), flush=True)
 """
 UNITS = {
-    "construct": ("A construction, ms", 1e3),
-    "tabu": ("A whole Kempe scan, µs", 1e6),
-    "anneal": ("A proposal, ns", 1e9),
+    "construct": ("A construction, ms", 1e3, 2),
+    "tabu": ("A whole Kempe scan, µs", 1e6, 1),
+    "anneal": ("A proposal, ns", 1e9, 0),
 }
 
 
@@ -49,8 +49,8 @@ def section() -> str:
         [
             name,
             *(
-                f"{scale * row['now'][method]:.3g} ({scale * row['then'][method]:.3g})"
-                for method, (_, scale) in UNITS.items()
+                f"{scale * row['now'][method]:,.{digits}f} ({scale * row['then'][method]:,.{digits}f})"
+                for method, (_, scale, digits) in UNITS.items()
             ),
             "yes" if row["now"]["penalties"] == row["then"]["penalties"] else "no",
         ]
@@ -62,7 +62,7 @@ def section() -> str:
 figure is the median of {ROUNDS}. A construction is a whole `solve` call with `asmuni`, over a grid of 81 cp
 values. `tabu` makes {SCANS:,} scans with `pais`, and `anneal` {PROPOSALS:,} proposals with `attention`.
 
-{table(["Instance", *(title for title, _ in UNITS.values()), "The same costs"], rows)}"""
+{table(["Instance", *(title for title, *_ in UNITS.values()), "The same costs"], rows)}"""
 
 
 if __name__ == "__main__":
