@@ -15,6 +15,10 @@ def test_a_comparison_shows_costs_boxes_and_tests_and_exports(visit):
     contenders = [read_contender(name) for name in ("asmuni", default_preset("difficulty"), "linear")]
     expected = compare(contenders, [load_instance("sample-small")])
     tab = visit("compare")
+    press(tab, "Clear all")  # the page begins with whatever another test has saved
+    for name in ("asmuni", default_preset("difficulty")):
+        choose(tab, "Controllers", name)
+    tab.keyboard.press("Escape")
     press(tab, "Compare")
     finish(tab)
     for cell in expected.cells:

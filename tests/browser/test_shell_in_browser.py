@@ -26,6 +26,8 @@ def test_a_job_and_the_theme_follow_the_user_to_another_page_whose_plot_download
     press(tab, "Dark", "menuitemradio")
     tab.keyboard.press("Escape")
     press(tab, "This run", "radio")
+    choose(tab, "Calendar", "No calendar")
+    choose(tab, "Instance", "sample-small")
     choose(tab, "Method", "anneal")
     enter(tab, "Seconds", 600)
     press(tab, "Solve")

@@ -22,6 +22,7 @@ _FEWEST_CONFIRMING_PAIRS = 12
 _MOST_CONFIRMING_PAIRS = 1_500  # each needs a new resample, which costs more than a quick run
 _REPORTS = 40
 _TRIAL_RUNS = 96
+_TOO_LONG_TO_REPEAT = 10.0  # seconds
 _OVERTIME, _LEAST_SHARE = 1.5, 0.1
 _QUICK_SECONDS, _SLOW_SECONDS = 5.0, 25.0
 _MOST_QUICK_RUNS, _MOST_SLOW_RUNS = 40_000, 6_000
@@ -86,9 +87,12 @@ class Effort:
             raise InputError(f"seconds must be above 0, not {seconds}")
         quick = self.cases[0].target.is_quick(contender)
         each = math.ceil((_TRIAL_RUNS if quick else max(self.executor.workers, 2)) / len(self.cases))
-        for _ in range(1 + quick):  # the first round of quick runs is mostly drawing them
+        # A first round is mostly drawing resamples, or starting the processes for a user's function.
+        for _ in range(1 if runs and not quick else 2):
             began = time.perf_counter()
             outcomes = self.series([contender], "race").extend([0], each, self.executor, self.stop)
+            if time.perf_counter() - began > _TOO_LONG_TO_REPEAT:
+                break
         rate = len(outcomes) / (time.perf_counter() - began)
         usual = min(rate * _QUICK_SECONDS, _MOST_QUICK_RUNS)
         usual = usual if quick else max(usual, min(rate * _SLOW_SECONDS, _MOST_SLOW_RUNS))

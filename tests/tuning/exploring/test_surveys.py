@@ -1,5 +1,6 @@
 import random as randomness
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -61,3 +62,16 @@ def test_a_fine_grid_is_run_at_some_cells_and_stopping_keeps_the_trend(formula, 
     )
     assert np.isfinite(found.change).all()
     assert (0 < np.count_nonzero(found.runs) < 100, found.best) == (True, None)
+
+
+def test_a_slow_start_is_not_taken_for_the_pace_of_the_runs(formula, asmuni, monkeypatch):
+    clock = SimpleNamespace(now=0.0)
+    monkeypatch.setattr("tuning.exploring.racing.time", SimpleNamespace(perf_counter=lambda: clock.now))
+
+    def cost(controller, random):
+        clock.now += 0.01 if clock.now else 3.0
+        return noisy(bowl)(controller, random)
+
+    case = formula(cost)
+    monkeypatch.setattr(type(case.target), "is_quick", lambda *_: False)
+    assert survey(asmuni, case, NAMES, seconds=5).runs.sum() > 250

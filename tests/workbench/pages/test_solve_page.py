@@ -8,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 from data import Calendar, read_enrolments, save_calendar
 from search import METHODS
+from tuning.runs import run
 from workbench.pages.calendar import _last_draft
 from workbench.pages.instances.reading_fields import Upload
 from workbench.shell import jobs, state, store
@@ -159,10 +160,14 @@ def test_the_hint_on_periods_counts_exams_that_all_clash():
     assert any("at least 21 periods" in each.value for each in app.caption)
 
 
-def test_after_a_restart_the_pages_open_on_the_enrolments_saved_last():
-    assert shown("solve").selectbox[0].value == "sample-small"
+def test_after_a_restart_the_pages_open_on_the_enrolments_saved_last_and_their_calendar():
+    workspace = store.workspace()
     for name in ("may.csv", "january.csv"):
-        saved = store.workspace().save_instance(read_enrolments([(name, TERM)]), periods=4)
+        saved = workspace.save_instance(read_enrolments([(name, TERM)]), periods=4)
     os.utime(saved.path, (2**31 - 1, 2**31 - 1))  # a coarse clock could give both one time
-    for address, label in (("calendar", "For the exams of"), ("solve", "Instance")):
-        assert [box.value for box in shown(address).selectbox if box.label == label] == ["january"]
+    workspace.save_calendar(MAY)
+    workspace.save_run(run(workspace.resolve_instance("january", None, "May"), "construct"))
+    assert [box.value for box in shown("solve").selectbox[:2]] == ["january", "May"]
+    assert [box.value for box in shown("calendar").selectbox if box.label == "For the exams of"] == [
+        "january"
+    ]

@@ -23,9 +23,23 @@ from workbench.shell.guard import guard
 from workbench.text import markdown_text
 from workbench.widgets import pickers
 
+_RUNS_LOOKED_AT = 50
+
+
+def _take_up_last_calendar() -> None:
+    """After a restart, an office's enrolments come with the calendar of their last run."""
+    workspace = store.workspace()
+    if state.recall("solve.instance", None) is None and (name := workspace.instances.newest()):
+        for path in workspace.run_paths()[:_RUNS_LOOKED_AT]:
+            with suppress(InputError):
+                if (origin := workspace.run_origin(path)).name == name:
+                    state.remember("solve.instance.calendar", origin.calendar and origin.calendar.name)
+                    return
+
 
 def choose_instance() -> Instance | None:
     """None, after a message, if the instance cannot be loaded or the calendar does not fit it."""
+    state.shared(_take_up_last_calendar)  # once
     names = store.instance_names()
     name = st.selectbox(
         "Instance",
