@@ -1,11 +1,11 @@
-"""Long anneals of the instances that come closest to their best known cost. A new record is kept."""
+"""Long anneals of two instances that come close to their best known cost. A new record is kept."""
 
 from benchmarks.harness import Ledger, Row, table
 from benchmarks.solving import TORONTO, instance, keep_if_record, kept_cost
 from search import Budget
 from tuning import runs
 
-CLOSEST = ("car-f-92", "rye-s-93", "kfu-s-93")
+INSTANCES = ("car-f-92", "rye-s-93")
 ITERATIONS = 1_800_000_000
 
 
@@ -17,7 +17,7 @@ def _attempt(name: str) -> Row:
 
 def run() -> None:
     ledger = Ledger("records")
-    for name in CLOSEST:
+    for name in INSTANCES:
         ledger.measure(name, _attempt, name)
 
 
