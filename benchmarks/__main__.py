@@ -62,7 +62,8 @@ Measured on {"; ".join(sorted(machines))}. Each line leads to its command and it
 `make results` writes this page from the measurements in `benchmarks/results/`, and first takes any that are
 missing. Delete a file there to measure it again. It needs both benchmarks (`fwb data fetch all`), and several
 hours for everything. Unless a section says otherwise, costs are Carter's, per student. A gap is the distance
-above the best known cost. The machine is a shared one whose speed drifts, so compare times within a table."""
+above the best known cost. The machine's speed drifts, so compare times within a table. While the searches
+that last seconds or more had one core, other work had the second."""
     sections = (module.section().strip() for module in modules)
     PAGE.write_text("\n\n".join([introduction, *sections]) + "\n", "utf-8")
 
