@@ -182,7 +182,7 @@ start. Each study's verdict says how much the tuner itself added. The engine, an
 developed on the Toronto set as a whole. `tenure-tuned` is the second of two designs that were judged on its
 seven instances; the first, without `stagnation`, missed the aim of 3%. The three studies that are named for a
 preset, with their own verdicts, ran with release 1.0.0, whose CMA-ES driver gave other trials than Optuna's
-does. The tables are today's, and their searches begin from the default start.
+does. The tables are this release's, and their searches begin from the default start.
 
 ### `ordering-tuned`, and fuzzy against linear ordering
 
