@@ -6,14 +6,13 @@ BIN := .venv/bin
 run: .venv/installed
 	$(BIN)/fwb app
 
-# The browser tests are the longest, and come first in the order of the files. They often wait, as does a
-# worker for another's kernels, so a third worker keeps two cores busy.
+# The browser tests are the longest, and come first in the order of the files.
 test: .venv/installed-for-tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 wheel: .venv/installed-for-tests
 	$(BIN)/python .ci/check_wheel.py
