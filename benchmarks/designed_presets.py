@@ -228,42 +228,45 @@ def _judged(name: str, recorded: dict[str, Row]) -> str:
     return f"{lead} The mean gap on the Toronto seven is {gap}.\n\n{summary}\n\n{costs}"
 
 
+def _on_all_unseen(recorded: dict[str, Row], contest: str, side: str) -> Difference:
+    rows = [recorded[f"{contest}: {each}"] for each in (*SEVEN, *OTHER_SETS)]
+    return mean_difference(np.array(_changes(rows, side)))
+
+
+def _formula_findings(recorded: dict[str, Row]) -> dict[str, str]:
+    """By what the formula steers."""
+    return {
+        side.split()[-1]: _on_all_unseen(recorded, contest, side).finding
+        for contest in ("constructions", "tenures", "choices")
+        for side in recorded[f"{contest}: {SEVEN[0]}"]["costs"]
+        if side.startswith("a formula")
+    }
+
+
 def _against_formulas(recorded: dict[str, Row]) -> str:
     answers = {"better": "yes", "worse": "no, the formula is better"}
-    lines = []
-    for contest in ("constructions", "tenures", "choices"):
-        rows = [recorded[f"{contest}: {each}"] for each in (*SEVEN, *OTHER_SETS)]
-        for side in (side for side in rows[0]["costs"] if side.startswith("a formula")):
-            finding = mean_difference(np.array(_changes(rows, side))).finding
-            lines.append(f"- For the {side.split()[-1]}: {answers.get(finding, 'no clear difference')}.")
-    return "\n".join(lines)
+    return "\n".join(
+        f"- For the {steered}: {answers.get(finding, 'no clear difference')}."
+        for steered, finding in _formula_findings(recorded).items()
+    )
 
 
 def headlines() -> list[Headline]:
     recorded = _ledger().rows
-
-    def against(contest: str, side: str) -> Difference:
-        rows = [recorded[f"{contest}: {each}"] for each in (*SEVEN, *OTHER_SETS)]
-        return mean_difference(np.array(_changes(rows, side)))
-
-    formulas = [
-        against(contest, side).finding
-        for contest in ("constructions", "tenures", "choices")
-        for side in recorded[f"{contest}: {SEVEN[0]}"]["costs"]
-        if side.startswith("a formula")
-    ]
+    formulas = list(_formula_findings(recorded).values())
     return [
         Headline(
             "The designed ordering and placement against `ordering-tuned`, on 14 unseen instances",
-            str(against("constructions", "`ordering-tuned`")),
+            str(_on_all_unseen(recorded, "constructions", "`ordering-tuned`")),
             in_readme=True,
         ),
         Headline(
             "`hyper` with the designed `choice` against itself as printed, on those at equal time",
-            str(against("choices", "`hyper` as printed")),
+            str(_on_all_unseen(recorded, "choices", "`hyper` as printed")),
         ),
         Headline(
-            "The designed tenure against `tenure-tuned`, on those", str(against("tenures", "`tenure-tuned`"))
+            "The designed tenure against `tenure-tuned`, on those",
+            str(_on_all_unseen(recorded, "tenures", "`tenure-tuned`")),
         ),
         Headline(
             "The designed controllers against non-fuzzy formulas of the same signals, on those 14",

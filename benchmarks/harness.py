@@ -62,6 +62,10 @@ def first_release() -> Path:
     return tree
 
 
+def both_releases() -> dict[str, Path]:
+    return {"then": first_release(), "now": RESULTS.parent.parent}
+
+
 def in_tree(tree: Path) -> dict[str, str]:
     """The environment in which a process runs that tree's code, with its own compiled kernels."""
     kept = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
@@ -73,7 +77,7 @@ def beside_first_release(program: str, rounds: int, *arguments: str) -> Row:
 
     The two versions take turns, so that a drift in the machine's speed meets both. A first turn compiles.
     """
-    trees = {"then": first_release(), "now": RESULTS.parent.parent}
+    trees = both_releases()
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     command, answers = [sys.executable, "-c", program, *arguments], {when: [] for when in trees}
     with ExitStack() as stack:

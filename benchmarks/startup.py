@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import browser
-from benchmarks.harness import Headline, Ledger, Row, first_release, in_tree, table
-from benchmarks.studies import ROOT
+from benchmarks.harness import Headline, Ledger, Row, both_releases, in_tree, table
 
 REPEATS = 5
 COMMANDS = (
@@ -65,7 +64,7 @@ def once(command: str, tree: Path, folder: Path) -> float:
 
 def cold_then_warm(command: str) -> Row:
     """Release 1.0.0 takes turns with today's code."""
-    trees = {"now": ROOT, "then": first_release()}
+    trees = both_releases()
     with tempfile.TemporaryDirectory() as folder:
         cold, *warm = (
             {when: once(command, tree, Path(folder, when)) for when, tree in trees.items()}

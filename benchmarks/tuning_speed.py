@@ -13,8 +13,7 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 
 from benchmarks.browser import SCREEN, chromium, serve, settle
-from benchmarks.harness import Ledger, Row, first_release, in_tree, table
-from benchmarks.studies import ROOT
+from benchmarks.harness import Ledger, Row, both_releases, in_tree, table
 from data import generate, load_instance
 from data.presets import load_preset
 from search import Problem
@@ -76,7 +75,7 @@ def _against_the_first_release(arguments: str) -> Row:
             after = os.times()
         return after.children_user + after.children_system - before.children_user - before.children_system
 
-    trees = {"then": first_release(), "now": ROOT}
+    trees = both_releases()
     for tree in trees.values():
         seconds(tree, "--trials", "2", "--verdict-runs", "3")  # compiles the kernels
     return {when: round(seconds(tree), 2) for when, tree in trees.items()}
