@@ -12,7 +12,7 @@ from fuzzy import Controller
 from fuzzy.support.errors import InputError
 from search.engine.budget import Budget
 from search.engine.control import sample_asked, silence_note
-from search.engine.run import Run
+from search.engine.search import Search
 from search.engine.stopwatch import on_next_compile
 from search.engine.units import beyond, units_of
 from search.engine.venue.venue import layout_of, timetable_of, venue_of
@@ -73,29 +73,31 @@ def solve(
         rows = None if problem.rooms is None else room_rows(problem, start_rooms)
         layout = layout_of(problem, periods_of(problem, start), rows)
 
-    def prepare(run_seed: int) -> Run:
+    def prepare(run_seed: int) -> Search:
         controls = {
             socket.name: connect(plugged.get(socket.name), socket, socket.name == observed)
             for socket in chosen.all_sockets
         }
-        return Run(
+        return Search(
             searched, values, limit, run_seed, controls, jobs, observe, stop=stop, venue=venue, start=layout
         )
 
-    run = prepare(seed)
-    run.on_progress, run.watched = on_progress, observe or on_progress is not None
+    search = prepare(seed)
+    search.on_progress, search.watched = on_progress, observe or on_progress is not None
     if causes := plain_causes(problem) or plain_causes(searched):
-        run.notes += [f"No timetable can exist: {cause}." for cause in causes]
+        search.notes += [f"No timetable can exist: {cause}." for cause in causes]
     elif jobs == 1 or chosen.shares_work or not chosen.restarts_help:
-        _search(chosen, run)
+        _search(chosen, search)
     elif limit.iterations:
-        run.notes.append(f"{chosen.name} uses one core under an iteration budget, so that the run repeats.")
-        _search(chosen, run)
+        search.notes.append(
+            f"{chosen.name} uses one core under an iteration budget, so that the run repeats."
+        )
+        _search(chosen, search)
     else:
         seeds = np.random.SeedSequence(seed).generate_state(jobs - 1).tolist()
-        run = _best_of_several(chosen, run, [prepare(other) for other in seeds])
-    result = _conclude(problem, chosen, run, seed)
-    return replace(result, asked=sample_asked(run.controls[observed])) if observed else result
+        search = _best_of_several(chosen, search, [prepare(other) for other in seeds])
+    result = _conclude(problem, chosen, search, seed)
+    return replace(result, asked=sample_asked(search.controls[observed])) if observed else result
 
 
 def choose_method(name: str | None, controllers: Iterable[Controller | None]) -> Method:
@@ -132,17 +134,17 @@ def plug(
     return plugged
 
 
-def _search(method: Method, run: Run) -> None:
-    on_next_compile(run.announce_compilation)
+def _search(method: Method, search: Search) -> None:
+    on_next_compile(search.announce_compilation)
     try:
-        method.search(run)
+        method.search(search)
     except KeyboardInterrupt:
-        run.interrupted = True
+        search.interrupted = True
     finally:
         on_next_compile(None)
 
 
-def _best_of_several(method: Method, first: Run, others: list[Run]) -> Run:
+def _best_of_several(method: Method, first: Search, others: list[Search]) -> Search:
     with ThreadPoolExecutor(len(others)) as pool:
         waiting = [pool.submit(_search_from_now, method, other) for other in others]
         try:
@@ -158,52 +160,54 @@ def _best_of_several(method: Method, first: Run, others: list[Run]) -> Run:
     return winner
 
 
-def _search_from_now(method: Method, run: Run) -> float:
-    run.restart_clock()
-    _search(method, run)
-    return run.seconds
+def _search_from_now(method: Method, search: Search) -> float:
+    search.restart_clock()
+    _search(method, search)
+    return search.seconds
 
 
-def _conclude(problem: Problem, method: Method, run: Run, seed: int) -> Result:
-    seconds, report, timetable, rooms = run.seconds, None, None, None
-    if run.best_cost is not None:
-        timetable, rooms = timetable_of(problem, run.best.period)
+def _conclude(problem: Problem, method: Method, search: Search, seed: int) -> Result:
+    seconds, report, timetable, rooms = search.seconds, None, None, None
+    if search.best_cost is not None:
+        timetable, rooms = timetable_of(problem, search.best.period)
         report = check(problem, timetable, rooms)
-        if not report.feasible or report.penalty != run.best.penalty[0]:
-            raise RuntimeError(f"{method.name} claimed the penalty {run.best.penalty[0]}, against {report}")
-    elif run.stopped:
-        run.notes.append("The search was stopped before it had a feasible timetable.")
-    if run.best_cost and run.out_of_time and not run.iterations and not run.stopped:
-        run.notes.append(
-            f"Constructing the start used up the {run.budget.seconds:g} s, so no search took place. "
+        if not report.feasible or report.penalty != search.best.penalty[0]:
+            raise RuntimeError(
+                f"{method.name} claimed the penalty {search.best.penalty[0]}, against {report}"
+            )
+    elif search.stopped:
+        search.notes.append("The search was stopped before it had a feasible timetable.")
+    if search.best_cost and search.out_of_time and not search.iterations and not search.stopped:
+        search.notes.append(
+            f"Constructing the start used up the {search.budget.seconds:g} s, so no search took place. "
             "Allow more time."
         )
-    run.notes += filter(None, map(silence_note, run.controls.values()))
+    search.notes += filter(None, map(silence_note, search.controls.values()))
     return Result(
         method=method.name,
         seed=seed,
-        options=run.options,
+        options=search.options,
         feasible=report is not None,
         timetable=timetable,
         penalty=report.penalty if report else None,
         cost=report.cost if report else None,
-        graded_cost=report.cost if report else _grade_failure(run),
+        graded_cost=report.cost if report else _grade_failure(search),
         seconds=seconds,
-        iterations=run.iterations,
-        stopped=run.stopped,
-        trace=run.close_trace(),
+        iterations=search.iterations,
+        stopped=search.stopped,
+        trace=search.close_trace(),
         asked=None,
-        notes=tuple(run.notes),
-        diagnostics=run.diagnostics,
+        notes=tuple(search.notes),
+        diagnostics=search.diagnostics,
         rooms=rooms,
         components=report.components if report else {},
     )
 
 
-def _grade_failure(run: Run) -> float:
+def _grade_failure(search: Search) -> float:
     """From 1.25 to 2.5 times the cost of a random timetable, by the number of exams left over."""
-    problem = run.problem
-    unplaced = problem.exam_count if run.nearest_miss is None else int((run.nearest_miss < 0).sum())
+    problem = search.problem
+    unplaced = problem.exam_count if search.nearest_miss is None else int((search.nearest_miss < 0).sum())
     pairs = problem.enrolments.graph.weighted_degree.sum() / 2
     penalty = pairs * problem.weights.sum() / max(1, problem.periods * (problem.periods - 1))
     if problem.preference is not None:

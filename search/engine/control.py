@@ -1,4 +1,8 @@
-"""A controller plugged into a socket, as the kernels see it."""
+"""A controller plugged into a socket, as the kernels see it.
+
+A socket is a decision that a search leaves to a controller, such as an exam's difficulty or a move's tenure.
+Its signals are the numbers, from 0 to 1, that a controller may take as inputs.
+"""
 
 from typing import NamedTuple
 

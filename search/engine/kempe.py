@@ -1,4 +1,8 @@
-"""Kempe chains: the exams that must trade places with one exam if it is to change period without a clash."""
+"""Kempe chains: the exams that must trade places with one exam if it is to change period without a clash.
+
+The exam goes to the target period, those that it would clash with there come back to its own, those that they
+would clash with go over, and so on. A chain's price is the change in penalty that the whole trade makes.
+"""
 
 from typing import NamedTuple
 

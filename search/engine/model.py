@@ -1,4 +1,9 @@
-"""A problem as flat arrays, for the kernels."""
+"""A problem as flat arrays, for the kernels.
+
+It is the papers' conflict graph: an edge joins two exams that share students, who are then called neighbours.
+Each shared student costs `weights[p, q]` if the two lie in periods p and q, which in Carter's cost is 16, 8,
+4, 2 or 1 by their distance. An exam also costs its `preference` for its period. The sum is the penalty.
+"""
 
 from typing import NamedTuple
 

@@ -1,6 +1,7 @@
 """A clash-free timetable with exams still to place, for construction and repair.
 
-It keeps only what placing needs, and so is several times cheaper to update than a full `State`.
+For each waiting exam it counts what blocks each period, and so knows the exam's free periods: the papers'
+saturation degree. It keeps only what placing needs, and is several times cheaper to update than a `State`.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,9 @@
-"""Temperatures that follow from the problem, for every search that sometimes accepts a worse timetable."""
+"""Temperatures that follow from the problem, for every search that sometimes accepts a worse timetable.
+
+Metropolis's rule accepts a rise d in penalty with the chance exp(-d / temperature). Here the largest rise to
+accept is drawn first, as the tolerance, so that pricing a move can stop once it is exceeded. An exam's stake
+is how much its place matters, and a heavy exam is one with a high stake: it shares many students.
+"""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,9 @@
-"""A timetable with the incremental tables that price its moves."""
+"""A timetable with the tables that price its moves.
+
+For every exam and period, one table holds the students that the exam shares with the exams there, and another
+what it would cost there. A move is free of clashes if its entry in the first is 0, and its price is the
+difference of two entries in the second. Only making a move visits the exam's neighbours, to update them.
+"""
 
 from typing import NamedTuple
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from search.engine.budget import Budget
 from search.engine.control import Control
-from search.engine.run import Run
+from search.engine.search import Search
 from search.engine.stack import Stack
 from search.methods.options import Option
 from search.sockets.socket import Socket
@@ -27,7 +27,7 @@ class Method:
 
     name: str
     summary: str
-    search: Callable[[Run], None] = field(repr=False)
+    search: Callable[[Search], None] = field(repr=False)
     options: tuple[Option, ...]
     default_budget: Budget
     trial_iterations: int

@@ -1,4 +1,8 @@
-"""The `attention` socket: how often the annealer proposes to move each exam."""
+"""The `attention` socket: how often the annealer proposes to move each exam.
+
+Most proposals are wasted on exams that can no longer move. At each temperature a controller gives every exam
+a weight, and the exams are then picked in proportion to their weights.
+"""
 
 import numpy as np
 

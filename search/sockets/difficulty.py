@@ -1,4 +1,8 @@
-"""The `difficulty` socket: which of the waiting exams a construction places next."""
+"""The `difficulty` socket: which of the waiting exams a construction places next.
+
+This is the fuzzy ordering of Asmuni and others: a controller turns graph-colouring heuristics, such as degree
+and saturation, into one difficulty. It is asked about an exam again only when a signal that it reads changes.
+"""
 
 import math
 from functools import lru_cache
@@ -98,7 +102,8 @@ def refresh_regrets(model: Model, partial: Partial, ordering: Ordering, outlook:
     """Regret is on a square-root scale against the largest stake, in steps that spare needless questions."""
     for index in range(partial.waiting_count[0] if ordering.reads_regret else 0):
         exam = partial.waiting[index]
-        if outlook.free_then[exam] != partial.free[exam]:  # seats and links close periods to strangers too
+        # Seats and links can close a period to an exam that shares no student with the one just placed.
+        if outlook.free_then[exam] != partial.free[exam]:
             outlook.free_then[exam] = partial.free[exam]
             share = min(appraise(model, partial, outlook, exam)[1] / outlook.largest_stake[0], 1.0)
             regret = as_int(math.sqrt(share) * _REGRET_STEPS) / _REGRET_STEPS

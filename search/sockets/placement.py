@@ -1,4 +1,8 @@
-"""The `placement` socket: which of its free periods a construction gives an exam."""
+"""The `placement` socket: which of its free periods a construction gives an exam.
+
+The papers take the cheapest period. A controller also sees what each period would do to the waiting exams
+that share students with this one: what they would cost, and how badly they need the period themselves.
+"""
 
 from typing import NamedTuple
 

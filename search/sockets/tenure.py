@@ -1,4 +1,8 @@
-"""The `tenure` socket: for how many iterations a move may not be undone."""
+"""The `tenure` socket: for how many iterations a tabu search may not undo a move.
+
+As in Pais and Amaral, a controller answers for each move that is made, and its answer is scaled by the size
+of the instance and by δ. Without a controller, the tenure is drawn at random between two bounds.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,7 +12,7 @@ import numpy as np
 from fuzzy.support.jit import inline
 from search.engine.control import Control, ask
 from search.engine.rng import below
-from search.engine.run import Run
+from search.engine.search import Search
 from search.engine.vectors import as_int
 from search.sockets.socket import Socket
 
@@ -42,27 +46,27 @@ class Tenure(NamedTuple):
     counters: np.ndarray
 
 
-def size_formula(run: Run, per_period: bool) -> float:
+def size_formula(search: Search, per_period: bool) -> float:
     """Pais and Amaral's scale for tenures."""
-    sparseness = (1 - run.problem.enrolments.graph.density) ** 3
-    return run.model.exams * sparseness * (run.model.periods if per_period else 1)
+    sparseness = (1 - search.problem.enrolments.graph.density) ** 3
+    return search.model.exams * sparseness * (search.model.periods if per_period else 1)
 
 
-def impact_of(run: Run) -> np.ndarray:
-    weights = run.problem.enrolments.graph.weighted_degree
+def impact_of(search: Search) -> np.ndarray:
+    weights = search.problem.enrolments.graph.weighted_degree
     ordered = np.sort(weights)
     rank = (np.searchsorted(ordered, weights, "left") + np.searchsorted(ordered, weights, "right") - 1) / 2
     return rank / max(1, len(weights) - 1)
 
 
-def new_tenure(run: Run, fuzzy: bool, scale: float, shortest: int, longest: int) -> Tenure:
+def new_tenure(search: Search, fuzzy: bool, scale: float, shortest: int, longest: int) -> Tenure:
     return Tenure(
         fuzzy=fuzzy,
-        scale=scale * run.controls[TENURE.name].delta,
+        scale=scale * search.controls[TENURE.name].delta,
         bounds=np.array([shortest, longest], np.int64),
-        impact=impact_of(run),
-        frequency=np.zeros(run.model.allowed.shape, np.int64),
-        arrived=np.zeros(run.model.exams, np.int64),
+        impact=impact_of(search),
+        frequency=np.zeros(search.model.allowed.shape, np.int64),
+        arrived=np.zeros(search.model.exams, np.int64),
         counters=np.zeros(5),
     )
 

@@ -60,7 +60,7 @@ class Venue(NamedTuple):
     days: Days
     overlapping: Lists  # the other periods that each overlaps
     at_once: np.ndarray  # [period, period]: 1 where they are the same or overlap
-    kin: np.ndarray  # per period: those of one number can trade all their exams, as far as links allow
+    period_class: np.ndarray  # periods of one class can trade all their exams, as far as links allow
     capped: bool  # whether a period has fewer seats than its rooms
 
 
@@ -87,7 +87,7 @@ def venue_of(problem: Problem) -> Venue:
         days=days,
         overlapping=_true_columns(overlaps),
         at_once=(overlaps | np.eye(periods, dtype=bool)).astype(np.int8),
-        kin=np.unique(traits, axis=1, return_inverse=True)[1].ravel(),
+        period_class=np.unique(traits, axis=1, return_inverse=True)[1].ravel(),
         capped=rooms is not None and problem.seats is not None,
     )
 

@@ -23,7 +23,7 @@ class Core:
         self._keys, students = keys[order], model.students[order]
         self._model = model._replace(neighbours=graph.neighbours[order], students=students, charges=students)
         mirrored = self._bases[self._model.neighbours] + np.repeat(rank, graph.degree)
-        self.twin = np.searchsorted(self._keys, mirrored).astype(np.uint32)
+        self.reverse_edge = np.searchsorted(self._keys, mirrored).astype(np.uint32)
         self._students_before = np.concatenate(([0], np.cumsum(students, dtype=np.int64)))
         self._mean_weight = model.weights.mean(axis=0)
 

@@ -1,8 +1,9 @@
-"""Annealing over feasible timetables, by single moves and Kempe chains.
+"""Simulated annealing over feasible timetables, by single moves and Kempe chains.
 
-One proposal prices the exam in every period at once. A period survives if the exam's own part of the price,
-plus its setback, is within the rise that Metropolis's rule accepts. The setback is what the rest of the chain
-cost when last tried. It fades, so a hopeless chain is looked at rarely rather than never.
+A proposal picks an exam and the largest rise in penalty that Metropolis's rule accepts this time. It prices
+the exam in every period at once, and follows a chain only into the periods where the exam's own part of the
+price, plus its setback, is within that rise. The setback is what the rest of the chain cost when it was last
+tried. It is forgotten at each new temperature, so a hopeless chain is looked at rarely rather than never.
 """
 
 import numpy as np

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from search.engine.budget import Budget
-from search.engine.run import Run
+from search.engine.search import Search
 from search.engine.state import NO_PENALTY
 from search.engine.venue.venue import layout_of, venue_of
 from search.methods.anneal.allowance import effort
@@ -26,33 +26,33 @@ _LARGE = 500  # exams
 _MOVES_HELP = "Kempe chains, moves that may clash at a price, whichever wins a short race, or a mix."
 
 
-def _search(run: Run) -> None:
-    if (start := starting_timetable(run)) is None:
+def _search(search: Search) -> None:
+    if (start := starting_timetable(search)) is None:
         return
-    run.record(0, run.best.penalty[0])
-    moves = run.options["moves"]
-    if run.venue or moves == "mixed" or run.controls[CHOICE.name].connected:
-        venue = run.venue or venue_of(run.problem)
-        layout = start if run.venue else layout_of(run.problem, start)
-        time_for_prices = effort(run) * run.model.exams**0.5 >= _LEAST_SWEEPS_FOR_SOFT
+    search.record(0, search.best.penalty[0])
+    moves = search.options["moves"]
+    if search.venue or moves == "mixed" or search.controls[CHOICE.name].connected:
+        venue = search.venue or venue_of(search.problem)
+        layout = start if search.venue else layout_of(search.problem, start)
+        time_for_prices = effort(search) * search.model.exams**0.5 >= _LEAST_SWEEPS_FOR_SOFT
         soft = moves == "soft" or (moves != "kempe" and time_for_prices)
-        MixedCooling(run, venue, layout, soft=soft, stream=3).cool()
+        MixedCooling(search, venue, layout, soft=soft, stream=3).cool()
         return
-    soft = _soft_moves_win(run, start) if moves == "race" else moves == "soft"
-    run.diagnostics.figures["soft_moves"] = int(soft)
-    PlainCooling(run, start, soft=soft, share=1.0, stream=3).cool()
+    soft = _soft_moves_win(search, start) if moves == "race" else moves == "soft"
+    search.diagnostics.figures["soft_moves"] = int(soft)
+    PlainCooling(search, start, soft=soft, share=1.0, stream=3).cool()
 
 
-def _soft_moves_win(run: Run, start: np.ndarray) -> bool:
+def _soft_moves_win(search: Search, start: np.ndarray) -> bool:
     """Kempe chains win on small or tight problems, and soft moves on large ones. A short race tells which."""
-    if effort(run) < _LEAST_EFFORT_FOR_SOFT:
+    if effort(search) < _LEAST_EFFORT_FOR_SOFT:
         return False
-    if effort(run) < _LEAST_EFFORT_FOR_RACE and not run.model.constrained:
-        return run.model.exams > _LARGE
-    by_chains = PlainCooling(run, start, soft=False, share=_TRIAL_SHARE, stream=1).cool()
-    by_soft_moves = PlainCooling(run, start, soft=True, share=_TRIAL_SHARE, stream=2).cool()
+    if effort(search) < _LEAST_EFFORT_FOR_RACE and not search.model.constrained:
+        return search.model.exams > _LARGE
+    by_chains = PlainCooling(search, start, soft=False, share=_TRIAL_SHARE, stream=1).cool()
+    by_soft_moves = PlainCooling(search, start, soft=True, share=_TRIAL_SHARE, stream=2).cool()
     # A race this short is noisy, and the larger the problem, the more soft moves gain from a long run.
-    handicap = min(max(0.015 * math.log2(run.model.exams / 300), -0.03), 0.03)
+    handicap = min(max(0.015 * math.log2(search.model.exams / 300), -0.03), 0.03)
     return by_soft_moves < min(by_chains * (1 + handicap), NO_PENALTY)
 
 

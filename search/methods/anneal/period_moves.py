@@ -1,4 +1,8 @@
-"""Annealing over the order of whole periods: swap two, reinsert one elsewhere, or reverse a stretch."""
+"""Annealing over the order of whole periods: swap two, reinsert one elsewhere, or reverse a stretch.
+
+The exams of a period stay together, so no clash can arise, and only their distances from the other periods
+change. A move is priced from the students that each two periods share, without looking at any exam.
+"""
 
 from typing import NamedTuple
 
@@ -69,7 +73,7 @@ def _suits(venue: Venue, groups: Groups, timetable: np.ndarray) -> bool:
     period_of, links = groups.load, venue.links
     for period in range(len(period_of)):
         period_of[groups.trial[period]] = period
-        if venue.kin[groups.trial[period]] != venue.kin[period]:
+        if venue.period_class[groups.trial[period]] != venue.period_class[period]:
             return False
     for unit in range(len(links.partners.starts) - 1):
         for index in range(links.partners.starts[unit], links.partners.starts[unit + 1]):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from search.engine.kempe import new_chain
-from search.engine.run import Run
 from search.engine.schedule import schedule_for, temperature
+from search.engine.search import Search
 from search.engine.state import Best, new_state, rebuild
 from search.engine.vectors import aligned_zeros
 from search.methods.anneal.core import Core
@@ -27,24 +27,28 @@ _PERIOD_MOVES = 100
 _VERY_LARGE = 1000  # exams; on smaller problems the second soft tuning shows no gain
 
 
-class PlainCooling(Cooling["_Bench"]):
-    def __init__(self, run: Run, start: np.ndarray, *, soft: bool, share: float, stream: int) -> None:
-        super().__init__(run, share=share, stream=stream)
-        self._tuning = SOFT_TUNINGS[run.options["soft_tuning"] if run.model.exams > _VERY_LARGE else 1]
-        self._schedule = schedule_for(run.problem, self._tuning.shape) if soft else schedule_for(run.problem)
-        self._core = Core(run.problem) if soft else None
-        twin = self._core.twin if self._core else np.zeros(0, np.uint32)
+class PlainCooling(Cooling["_Sweeper"]):
+    def __init__(self, search: Search, start: np.ndarray, *, soft: bool, share: float, stream: int) -> None:
+        super().__init__(search, share=share, stream=stream)
+        self._tuning = SOFT_TUNINGS[search.options["soft_tuning"] if search.model.exams > _VERY_LARGE else 1]
+        self._schedule = (
+            schedule_for(search.problem, self._tuning.shape) if soft else schedule_for(search.problem)
+        )
+        self._core = Core(search.problem) if soft else None
+        reverse_edge = self._core.reverse_edge if self._core else np.zeros(0, np.uint32)
         if soft and self._tuning.knockout:
             self._selection = Knockout()
         self._populate(
-            lambda rng: Replica(start, rng, priced_edges=len(twin), priced_places=run.model.periods),
-            lambda: _Bench(run, start, twin),
+            lambda rng: Replica(
+                start, rng, priced_edges=len(reverse_edge), priced_places=search.model.periods
+            ),
+            lambda: _Sweeper(search, start, reverse_edge),
             effort_of_one=self._tuning.effort_of_one if soft else 300,
         )
 
     def _step_at(self, progress: float, advance: float, count: int) -> Step:
         heat, soft = temperature(self._schedule, progress), self._core is not None and progress < SETTLE_FROM
-        model, present = self._run.model, np.ones(self._run.model.exams, bool)
+        model, present = self._search.model, np.ones(self._search.model.exams, bool)
         if self._core:
             stake = self._tuning.joining_stake * (heat - 2 * self._schedule.coldest)
             model, present = self._core.above(stake if soft else 0)
@@ -53,12 +57,12 @@ class PlainCooling(Cooling["_Bench"]):
         return Step(model, proposals, tariff, count=count, heat=heat, soft=soft, whole=bool(present.all()))
 
     def _made_feasible(self, timetable: np.ndarray) -> np.ndarray | None:
-        return make_feasible(self._run, timetable)
+        return make_feasible(self._search, timetable)
 
 
-class _Bench:
-    def __init__(self, run: Run, timetable: np.ndarray, twin: np.ndarray) -> None:
-        model = self._model = run.model
+class _Sweeper:
+    def __init__(self, search: Search, timetable: np.ndarray, reverse_edge: np.ndarray) -> None:
+        model = self._model = search.model
         self._state = new_state(model, timetable)
         self._chain, self._groups = new_chain(model), new_groups(model)
         self._setback = aligned_zeros(model.preference.shape, model.weights.dtype)
@@ -68,11 +72,11 @@ class _Bench:
             surcharge=np.zeros(0, np.float32),
             seat_surcharge=np.zeros(0),
             seat_price=np.zeros(model.periods),
-            twin=twin,
+            reverse_edge=reverse_edge,
             suspect=np.zeros(model.exams, np.uint8),
             row=np.zeros(model.weights.shape[1], np.int64),
             ceiling=price_ceiling(model),
-            seated=run.problem.seats is not None,
+            seated=search.problem.seats is not None,
         )
         # While light exams are left out, the penalty is too low to count, so it competes with a best of 0.
         self._unbeatable = Best(timetable, penalty=np.zeros(1, np.int64))

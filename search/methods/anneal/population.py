@@ -1,8 +1,8 @@
-"""One cooling of many timetables, the replicas. At each temperature, each has a turn of ordinary annealing,
-and then copies of the better ones replace the worst.
+"""Population annealing: one cooling of many timetables, the replicas.
 
-Which arrangement of the heavy exams a run ends in is settled while it is hot, and is largely luck. A
-population tries many, and spends the cold part of the run on those that turned out well.
+At each temperature, each replica has a turn of ordinary annealing, and then copies of the better ones replace
+the worst. The places of the exams with the most students are decided while the temperature is high, largely
+by luck. A population tries many arrangements, and spends the cold part on those that turned out well.
 """
 
 from abc import ABC, abstractmethod
@@ -15,7 +15,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 
 from search.engine.rng import new_rng
-from search.engine.run import Run
+from search.engine.search import Search
 from search.engine.state import NO_PENALTY
 from search.methods.anneal.allowance import Allowance, effort
 from search.methods.anneal.proposals import Attention
@@ -27,7 +27,7 @@ SETTLE_FROM = 0.92  # a soft search gets rid of its clashes, and allows no more
 _REPAIR_FROM = 0.93  # a very short run may not have managed that by prices alone
 
 
-class Bench(Protocol):
+class Sweeper(Protocol):
     """One thread's tables. Nothing on them outlives a turn, so it does not matter which thread takes it."""
 
     accepted: np.ndarray  # moves per exam
@@ -36,30 +36,33 @@ class Bench(Protocol):
         """Returns the number of proposals. The step is its own cooling's."""
 
 
-OwnBench = TypeVar("OwnBench", bound=Bench)
+OwnSweeper = TypeVar("OwnSweeper", bound=Sweeper)
 
 
-class Cooling(ABC, Generic[OwnBench]):
+class Cooling(ABC, Generic[OwnSweeper]):
     """Spends a `share` of the budget that is left. Each `stream` has random numbers of its own."""
 
-    def __init__(self, run: Run, *, share: float, stream: int) -> None:
-        self._run, self._stream, self._allowance = run, stream, Allowance(run, share)
-        self._random = np.random.default_rng([run.seed, stream])
-        self._attention = Attention(run, self._random)
+    def __init__(self, search: Search, *, share: float, stream: int) -> None:
+        self._search, self._stream, self._allowance = search, stream, Allowance(search, share)
+        self._random = np.random.default_rng([search.seed, stream])
+        self._attention = Attention(search, self._random)
         self._selection: Selection = Gradual()
         self._replacements_due, self.best_penalty = 0.0, NO_PENALTY
 
     def _populate(
-        self, replica: Callable[[np.ndarray], Replica], bench: Callable[[], OwnBench], effort_of_one: float
+        self,
+        replica: Callable[[np.ndarray], Replica],
+        sweeper: Callable[[], OwnSweeper],
+        effort_of_one: float,
     ) -> None:
         """The population grows with the effort, from the one that a single replica can put to good use."""
-        run = self._run
-        fitting = (effort(run) * self._allowance.share / effort_of_one) ** 0.6
-        size = int(run.options["population"] or min(256, max(1, round(fitting))))
-        self._first_size = size if run.budget.iterations else -(-size // run.jobs) * run.jobs
-        rngs = (new_rng(run.seed, 1000 * self._stream + index) for index in range(self._first_size))
+        search = self._search
+        fitting = (effort(search) * self._allowance.share / effort_of_one) ** 0.6
+        size = int(search.options["population"] or min(256, max(1, round(fitting))))
+        self._first_size = size if search.budget.iterations else -(-size // search.jobs) * search.jobs
+        rngs = (new_rng(search.seed, 1000 * self._stream + index) for index in range(self._first_size))
         self._replicas = [replica(rng) for rng in rngs]
-        self._benches = [bench() for _ in range(min(run.jobs, self._first_size))]
+        self._sweepers = [sweeper() for _ in range(min(search.jobs, self._first_size))]
 
     @abstractmethod
     def _step_at(self, progress: float, advance: float, count: int) -> Step:
@@ -70,16 +73,16 @@ class Cooling(ABC, Generic[OwnBench]):
 
     def cool(self) -> int:
         """Returns the lowest penalty that this cooling reached."""
-        run, last = self._run, 0.0
-        with ThreadPoolExecutor(len(self._benches)) as pool:
-            while not run.over and (progress := self._allowance.progress()) < 1:
+        search, last = self._search, 0.0
+        with ThreadPoolExecutor(len(self._sweepers)) as pool:
+            while not search.over and (progress := self._allowance.progress()) < 1:
                 affordable, count = self._allowance.turns(len(self._replicas))
                 del self._replicas[affordable:]
-                step, began = self._step_at(progress, advance=progress - last, count=count), run.seconds
-                if len(self._benches) > 1 and not last:
+                step, began = self._step_at(progress, advance=progress - last, count=count), search.seconds
+                if len(self._sweepers) > 1 and not last:
                     self._load_kernels(step)
                 proposed = self._take_turns(pool, step)
-                self._allowance.note_speed(proposed, run.seconds - began)
+                self._allowance.note_speed(proposed, search.seconds - began)
                 self._take_stock(step, proposed)
                 if progress >= _REPAIR_FROM > last:
                     self._repair_leader()
@@ -90,37 +93,37 @@ class Cooling(ABC, Generic[OwnBench]):
     def _load_kernels(self, step: Step) -> None:
         """Compile on the calling thread, whose clock stops for it, before other threads need the kernels."""
         for soft in {False, step.soft}:
-            self._benches[0].take_turn(deepcopy(self._replicas[0]), replace(step, count=0, soft=soft))
+            self._sweepers[0].take_turn(deepcopy(self._replicas[0]), replace(step, count=0, soft=soft))
 
     def _take_turns(self, pool: ThreadPoolExecutor, step: Step) -> int:
         def work(index: int) -> int:
-            bench, own = self._benches[index], self._replicas[index :: len(self._benches)]
-            return sum(bench.take_turn(replica, step) for replica in own if not self._run.stopped)
+            sweeper, own = self._sweepers[index], self._replicas[index :: len(self._sweepers)]
+            return sum(sweeper.take_turn(replica, step) for replica in own if not self._search.stopped)
 
-        others = [pool.submit(work, index) for index in range(1, len(self._benches))]
+        others = [pool.submit(work, index) for index in range(1, len(self._sweepers))]
         try:
             own = work(0)
         except KeyboardInterrupt:
-            self._run.interrupted, own = True, 0
+            self._search.interrupted, own = True, 0
         return own + sum(other.result() for other in others)
 
     def _take_stock(self, step: Step, proposed: int) -> None:
-        run = self._run
+        search = self._search
         best = min((replica.best for replica in self._replicas), key=lambda best: best.penalty[0])
         if best.penalty[0] < self.best_penalty:
             self.best_penalty = int(best.penalty[0])
-            run.offer(best.period, self.best_penalty)
+            search.offer(best.period, self.best_penalty)
         for replica in self._replicas:
             replica.best.penalty[0] = self.best_penalty  # only a new record is worth copying
-        accepted = np.sum([bench.accepted for bench in self._benches], axis=0)
-        for bench in self._benches:
-            bench.accepted[:] = 0
+        accepted = np.sum([sweeper.accepted for sweeper in self._sweepers], axis=0)
+        for sweeper in self._sweepers:
+            sweeper.accepted[:] = 0
         self._attention.learn(accepted, proposed)
         self._replicas.sort(key=lambda replica: (not (step.soft or replica.feasible), replica.energy))
         if proposed:
             share = float(accepted.sum() / proposed)
             series = {"temperature": step.heat, "acceptance": share, "population": len(self._replicas)}
-            run.record(proposed, self._replicas[0].energy, **series)
+            search.record(proposed, self._replicas[0].energy, **series)
 
     def _repair_leader(self) -> None:
         leader = self._replicas[0]
@@ -133,7 +136,7 @@ class Cooling(ABC, Generic[OwnBench]):
         if progress < selection.begins:
             return
         shrunk = selection.size(self._first_size, progress)
-        lanes = 1 if self._run.budget.iterations else len(self._benches)
+        lanes = 1 if self._search.budget.iterations else len(self._sweepers)
         del self._replicas[max(1, round(shrunk / lanes)) * lanes :]
         half = len(self._replicas) // 2
         self._replacements_due += selection.replacements * len(self._replicas) * advance

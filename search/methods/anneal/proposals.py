@@ -1,11 +1,15 @@
-"""Which exams get attention, and the tables that turn one random word into a proposal."""
+"""How the annealer picks its next move: which exam, and how large a rise in penalty to accept.
+
+Attention is an exam's share of the proposals, which a controller may set. At each temperature the shares and
+the thresholds of Metropolis's rule are laid out as tables, so that one random word makes a whole proposal.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from fuzzy.support.jit import inline
-from search.engine.run import Run
+from search.engine.search import Search
 from search.engine.vectors import as_int
 from search.sockets.attention import ATTENTION, ask_about_each
 from search.sockets.tenure import impact_of
@@ -25,12 +29,12 @@ class Proposals(NamedTuple):
 class Attention:
     """Follows each exam's acceptance rate, and asks the controller once per temperature step."""
 
-    def __init__(self, run: Run, random: np.random.Generator) -> None:
-        model, problem = run.model, run.problem
-        self._control, self._random, self._impact = run.controls[ATTENTION.name], random, impact_of(run)
+    def __init__(self, search: Search, random: np.random.Generator) -> None:
+        model, problem = search.model, search.problem
+        self._control, self._random, self._impact = search.controls[ATTENTION.name], random, impact_of(search)
         indifferent = (problem.enrolments.graph.degree == 0) & ~model.preference.any(axis=1)
         self._worth_moving = model.movable & ~(indifferent & (problem.seats is None))
-        if run.venue:
+        if search.venue:
             self._worth_moving[:] = True  # even a fixed exam may change its room, or make way for a partner
         self._rate = np.full(model.exams, 0.5)
         self._share = np.zeros(model.exams)

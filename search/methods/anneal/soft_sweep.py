@@ -1,8 +1,8 @@
-"""Annealing by single moves, in which clashes and overfull periods are allowed at a price.
+"""Simulated annealing by soft moves: single moves that may cause a clash or overfill a period, at a price.
 
-While it is hot, a heavy exam can then go where it belongs and push light ones aside, where a Kempe chain
-would drag both whole periods along. Each clash that persists grows dearer, so each edge finds the least
-price that keeps it apart, and the timetable is feasible by the time it is cold.
+While the temperature is high, an exam with many students can then go where it belongs and push small ones
+aside, where a Kempe chain would drag both whole periods along. Each clash that persists grows dearer, so each
+pair of exams finds the least price that keeps it apart, and the timetable is feasible by the time it is cold.
 
 The model's `charges` are those prices, and the state's `shared` is the very same table as its `penalty`,
 so that the ordinary `move` keeps one table of full prices.
@@ -76,7 +76,7 @@ class Prices(NamedTuple):
     surcharge: np.ndarray  # per edge: what its clashes have added to its price
     seat_surcharge: np.ndarray  # per period
     seat_price: np.ndarray  # per period, for each student without a seat
-    twin: np.ndarray  # the same edge, seen from its other end
+    reverse_edge: np.ndarray  # the same edge, seen from its other end
     suspect: np.ndarray  # per exam: whether it may be in a clash
     row: np.ndarray  # scratch: an exam's prices with those of the seats
     ceiling: int
@@ -128,8 +128,8 @@ def _raise_clash_prices(model: Model, state: State, prices: Prices, rise: float,
                 before = prices.surcharge[edge]
                 after = min(before + rise + growth * before, prices.ceiling)
                 extra = min(as_int(after) - as_int(before), prices.ceiling - model.charges[edge])
-                prices.surcharge[edge] = prices.surcharge[prices.twin[edge]] = after
-                model.charges[edge] = model.charges[prices.twin[edge]] = model.charges[edge] + extra
+                prices.surcharge[edge] = prices.surcharge[prices.reverse_edge[edge]] = after
+                model.charges[edge] = model.charges[prices.reverse_edge[edge]] = model.charges[edge] + extra
                 state.penalty[exam, here] += extra
                 state.penalty[other, here] += extra
                 state.total[0] += extra

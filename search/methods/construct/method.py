@@ -3,7 +3,7 @@
 import numpy as np
 
 from search.engine.budget import Budget
-from search.engine.run import Run
+from search.engine.search import Search
 from search.methods.construct.batch import construct_each
 from search.methods.construct.insertion import FEWEST_WAITING, INSERTED, RESHUFFLES, insert, total_penalty
 from search.methods.construct.plan import Plan
@@ -18,75 +18,77 @@ from search.sockets.placement import PLACEMENT
 START_SOCKETS = (DIFFICULTY, PLACEMENT)
 
 
-def start_is_steered(run: Run) -> bool:
-    return any(run.controls[socket.name].connected for socket in START_SOCKETS)
+def start_is_steered(search: Search) -> bool:
+    return any(search.controls[socket.name].connected for socket in START_SOCKETS)
 
 
-def starting_timetable(run: Run) -> np.ndarray | None:
+def starting_timetable(search: Search) -> np.ndarray | None:
     """A feasible timetable for another method to improve, which also becomes the run's best if it is."""
-    return _build(run, Plan.for_a_start(run.controls), may_repair=True)[0]
+    return _build(search, Plan.for_a_start(search.controls), may_repair=True)[0]
 
 
-def _search(run: Run) -> None:
-    timetable, counters = _build(run, Plan.from_options(run.controls, run.options), run.options["repair"])
+def _search(search: Search) -> None:
+    timetable, counters = _build(
+        search, Plan.from_options(search.controls, search.options), search.options["repair"]
+    )
     repaired = timetable is not None and counters[FEWEST_WAITING] > 0
-    run.diagnostics.figures.update(reshuffles=int(counters[RESHUFFLES]), repaired=int(repaired))
-    run.record(int(counters[INSERTED]), np.nan if timetable is None else run.best.penalty[0])
+    search.diagnostics.figures.update(reshuffles=int(counters[RESHUFFLES]), repaired=int(repaired))
+    search.record(int(counters[INSERTED]), np.nan if timetable is None else search.best.penalty[0])
 
 
 class _Builder:
     """One construction of a simple problem. `VenueBuilder` does the same for the others."""
 
-    def __init__(self, run: Run, plan: Plan) -> None:
-        self._run, (self.site, self._ahead) = run, plan.lay_out(run.model, run.seed)
+    def __init__(self, search: Search, plan: Plan) -> None:
+        self._search, (self.site, self._ahead) = search, plan.lay_out(search.model, search.seed)
 
     def insert(self) -> bool:
-        return insert(self._run.model, self.site, self._ahead)
+        return insert(self._search.model, self.site, self._ahead)
 
     def repair(self) -> None:
-        repair(self._run, self.site.partial)
+        repair(self._search, self.site.partial)
 
     def keep(self, layout: np.ndarray) -> None:
-        keep_what_fits(self._run.model, self.site.partial, layout)
+        keep_what_fits(self._search.model, self.site.partial, layout)
 
     def outcome(self) -> tuple[np.ndarray, int]:
         return self.site.partial.period, 0
 
 
-def _build(run: Run, plan: Plan, may_repair: bool) -> tuple[np.ndarray | None, np.ndarray]:
+def _build(search: Search, plan: Plan, may_repair: bool) -> tuple[np.ndarray | None, np.ndarray]:
     """The timetable, if there is one, and the construction's counters."""
-    builder = VenueBuilder(run, plan, run.venue) if run.venue else _Builder(run, plan)
+    builder = VenueBuilder(search, plan, search.venue) if search.venue else _Builder(search, plan)
     partial, counters = builder.site.partial, builder.site.counters
-    if run.start is not None:
-        builder.keep(run.start)
-    while run.start is None and not run.stopped and builder.insert():
-        run.report()
-    if partial.waiting_count[0] and not run.stopped:
-        _finish_by_repair(run, builder, may_repair)
+    if search.start is not None:
+        builder.keep(search.start)
+    while search.start is None and not search.stopped and builder.insert():
+        search.report()
+    if partial.waiting_count[0] and not search.stopped:
+        _finish_by_repair(search, builder, may_repair)
     if partial.waiting_count[0]:
-        run.nearest_miss = partial.period
+        search.nearest_miss = partial.period
         return None, counters
     timetable, room_cost = builder.outcome()
-    run.offer(timetable, total_penalty(run.model, partial.period) + room_cost)
+    search.offer(timetable, total_penalty(search.model, partial.period) + room_cost)
     return timetable, counters
 
 
-def _finish_by_repair(run: Run, builder: _Builder | VenueBuilder, may_repair: bool) -> None:
+def _finish_by_repair(search: Search, builder: _Builder | VenueBuilder, may_repair: bool) -> None:
     partial, what = (
         builder.site.partial,
-        "The construction gave up with" if run.start is None else "The start left",
+        "The construction gave up with" if search.start is None else "The start left",
     )
-    stuck = f"{what} {partial.waiting_count[0]} of {run.model.exams} exams unplaced"
+    stuck = f"{what} {partial.waiting_count[0]} of {search.model.exams} exams unplaced"
     if not may_repair:
         note = f"{stuck}, and repair is switched off."
-    elif causes := clique_causes(run.problem):
+    elif causes := clique_causes(search.problem):
         note = f"No timetable can exist: {causes[0]}."
     else:
         builder.repair()
         note = f"{stuck}; a repair search placed the rest."
         if partial.waiting_count[0]:
             note = f"{stuck}, and a repair search found no timetable. Try more periods, seats or time."
-    run.notes.append(note)
+    search.notes.append(note)
 
 
 _ORDERINGS = ("controller", "linear", "degree", "saturation", "enrolment", "weighted_degree")

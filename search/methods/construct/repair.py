@@ -15,7 +15,7 @@ from fuzzy.support.jit import kernel
 from search.engine.model import Model
 from search.engine.partial import Partial, list_evictions, new_partial, price_periods, toggle
 from search.engine.rng import below, new_rng
-from search.engine.run import Run
+from search.engine.search import Search
 from search.engine.vectors import as_int
 
 _STEPS_WITHOUT_A_CLOCK = 1_000_000
@@ -27,32 +27,34 @@ class _Memory(NamedTuple):
     rng: np.ndarray
 
 
-def repair(run: Run, partial: Partial, most_steps: int | None = None) -> None:
+def repair(search: Search, partial: Partial, most_steps: int | None = None) -> None:
     """Place the waiting exams, within `most_steps` or else the run's time."""
-    model = run.model
+    model = search.model
     # Evicting a large exam spoils what the construction got right, so those start heavier.
     head_start = 1 + (20 * model.size // max(1, model.size.max()))
-    memory = _Memory(head_start, np.zeros(model.allowed.shape, np.int64), new_rng(run.seed, 1))
-    for steps in repair_slices(run, partial, most_steps):
+    memory = _Memory(head_start, np.zeros(model.allowed.shape, np.int64), new_rng(search.seed, 1))
+    for steps in repair_slices(search, partial, most_steps):
         _repair(model, partial, memory, steps.start, steps.stop)
 
 
-def repair_slices(run: Run, partial: Partial, most_steps: int | None, size: int = 1000) -> Iterator[range]:
+def repair_slices(
+    search: Search, partial: Partial, most_steps: int | None, size: int = 1000
+) -> Iterator[range]:
     """The steps to take, a slice at a time, for as long as exams wait."""
-    steps, limit = 0, most_steps or (math.inf if run.budget.seconds else _STEPS_WITHOUT_A_CLOCK)
-    while partial.waiting_count[0] and not run.stopped:
+    steps, limit = 0, most_steps or (math.inf if search.budget.seconds else _STEPS_WITHOUT_A_CLOCK)
+    while partial.waiting_count[0] and not search.stopped:
         yield range(steps, steps + size)
         steps += size
-        run.report()
-        if run.out_of_time or steps >= limit:
+        search.report()
+        if search.out_of_time or steps >= limit:
             break
 
 
-def make_feasible(run: Run, timetable: np.ndarray) -> np.ndarray | None:
+def make_feasible(search: Search, timetable: np.ndarray) -> np.ndarray | None:
     """A feasible timetable close to one that breaks a few constraints, if a short repair finds one."""
-    partial = new_partial(run.model)
-    keep_what_fits(run.model, partial, timetable)
-    repair(run, partial, 10 * run.model.exams)
+    partial = new_partial(search.model)
+    keep_what_fits(search.model, partial, timetable)
+    repair(search, partial, 10 * search.model.exams)
     return None if partial.waiting_count[0] else partial.period
 
 

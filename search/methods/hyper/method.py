@@ -1,4 +1,9 @@
-"""Kendall and Hussin's tabu hyper-heuristic: the heuristics compete, and the winner sits out a while."""
+"""Kendall and Hussin's tabu hyper-heuristic.
+
+In each iteration every heuristic that is not tabu proposes a move. The best proposal is carried out, even if
+it is for the worse, and its heuristic is then tabu for a few iterations. A `choice` controller sets how many
+proposals each heuristic may make.
+"""
 
 from typing import NamedTuple
 
@@ -8,8 +13,8 @@ from fuzzy.support.jit import inline, kernel
 from search.engine.budget import Budget
 from search.engine.model import Model
 from search.engine.rng import break_tie, new_rng
-from search.engine.run import Run
 from search.engine.schedule import Schedule, schedule_for, temperature, tolerance
+from search.engine.search import Search
 from search.engine.state import Best, State, keep_if_best, new_state
 from search.engine.vectors import as_int
 from search.methods.construct.method import START_SOCKETS, start_is_steered, starting_timetable
@@ -33,23 +38,23 @@ class _Selector(NamedTuple):
     choice: Choice
 
 
-def _search(run: Run) -> None:
-    if (start := starting_timetable(run)) is None:
+def _search(search: Search) -> None:
+    if (start := starting_timetable(search)) is None:
         return
-    model, options, rng = run.model, run.options, new_rng(run.seed, 2)
-    state, domain = new_state(model, start), new_domain(run.problem, options["sample_size"], rng)
-    choice = new_choice(run.controls[CHOICE.name], len(NAMES))
+    model, options, rng = search.model, search.options, new_rng(search.seed, 2)
+    state, domain = new_state(model, start), new_domain(search.problem, options["sample_size"], rng)
+    choice = new_choice(search.controls[CHOICE.name], len(NAMES))
     selector = _Selector(options["tabu_duration"], *np.zeros((4, len(NAMES)), np.int64), rng, choice)  # type: ignore[call-arg]
-    schedule, annealed = schedule_for(run.problem), options["acceptance"] == "annealed"
-    if not start_is_steered(run):
+    schedule, annealed = schedule_for(search.problem), options["acceptance"] == "annealed"
+    if not start_is_steered(search):
         randomise(model, state, domain)
-    run.record(0, state.total[0])
-    for count in run.slices():
-        span = (run.iterations, run.iterations + count)
-        _steps(model, state, domain, selector, run.best, annealed, schedule, run.pace(), *span)
-        run.record(count, state.total[0], unscheduled=int(domain.unscheduled[0]))
-        run.diagnostics.tables["heuristics"] = [
-            {"heuristic": name, "uses": int(uses), "gain": float(gain / run.problem.student_count)}
+    search.record(0, state.total[0])
+    for count in search.slices():
+        span = (search.iterations, search.iterations + count)
+        _steps(model, state, domain, selector, search.best, annealed, schedule, search.pace(), *span)
+        search.record(count, state.total[0], unscheduled=int(domain.unscheduled[0]))
+        search.diagnostics.tables["heuristics"] = [
+            {"heuristic": name, "uses": int(uses), "gain": float(gain / search.problem.student_count)}
             for name, uses, gain in zip(NAMES, selector.uses, selector.gain, strict=True)
         ]
 

@@ -1,4 +1,9 @@
-"""Abdullah, Turabieh and McCollum's memetic algorithm, with a tabu list of neighbourhoods."""
+"""Abdullah, Turabieh and McCollum's memetic algorithm, with a tabu list of neighbourhoods.
+
+In each generation two parents, picked by roulette, exchange a period's exams. Each child may mutate, and is
+then improved in one neighbourhood. The better child joins the population. A neighbourhood that improved the
+best timetable is used again, and one that did not becomes tabu. A `choice` controller weighs the others.
+"""
 
 from typing import NamedTuple
 
@@ -8,8 +13,8 @@ from fuzzy.support.jit import inline, kernel
 from search.engine.budget import Budget
 from search.engine.model import Model
 from search.engine.rng import below, new_rng, uniform
-from search.engine.run import Run
 from search.engine.schedule import Schedule, schedule_for, temperature
+from search.engine.search import Search
 from search.engine.state import NO_PENALTY, Best, State, adopt, keep_if_best, new_best, new_state, rebuild
 from search.methods.construct.method import START_SOCKETS, start_is_steered, starting_timetable
 from search.methods.memetic.neighbourhoods import (
@@ -19,7 +24,7 @@ from search.methods.memetic.neighbourhoods import (
     descend,
     exchange_periods,
     new_tools,
-    wander,
+    try_random_chains,
 )
 from search.methods.method import Method
 from search.methods.options import Option
@@ -50,45 +55,49 @@ class _Population(NamedTuple):
     gain: np.ndarray
 
 
-def _search(run: Run) -> None:
-    if (start := starting_timetable(run)) is None:
+def _search(search: Search) -> None:
+    if (start := starting_timetable(search)) is None:
         return
-    model, options = run.model, run.options
-    state, tools = new_state(model, start), new_tools(model, new_rng(run.seed, 2))
-    population = _first_population(run, state, tools)
+    model, options = search.model, search.options
+    state, tools = new_state(model, start), new_tools(model, new_rng(search.seed, 2))
+    population = _first_population(search, state, tools)
     settings = _Settings(
         crossover_rate=options["crossover_rate"],
         mutation_rate=options["mutation_rate"],
         refinement=options["refinement_sweeps"] * model.exams * model.periods,
-        schedule=schedule_for(run.problem),
+        schedule=schedule_for(search.problem),
         patience=options["patience"],
         clones=options["clones"],
     )
-    choice = new_choice(run.controls[CHOICE.name], _KINDS)
-    run.record(0, population.penalties.mean())
-    for count in run.slices():
-        span = (run.iterations, run.iterations + count)
-        _generations(model, state, tools, settings, population, choice, run.best, run.pace(), *span)
-        run.record(count, population.penalties.mean(), different_costs=len(np.unique(population.penalties)))
-        run.diagnostics.tables["neighbourhoods"] = [
-            {"neighbourhood": name, "uses": int(uses), "gain": float(gain / run.problem.student_count)}
+    choice = new_choice(search.controls[CHOICE.name], _KINDS)
+    search.record(0, population.penalties.mean())
+    for count in search.slices():
+        span = (search.iterations, search.iterations + count)
+        _generations(model, state, tools, settings, population, choice, search.best, search.pace(), *span)
+        search.record(
+            count, population.penalties.mean(), different_costs=len(np.unique(population.penalties))
+        )
+        search.diagnostics.tables["neighbourhoods"] = [
+            {"neighbourhood": name, "uses": int(uses), "gain": float(gain / search.problem.student_count)}
             for name, uses, gain in zip(NAMES, population.uses, population.gain, strict=True)
         ]
 
 
-def _first_population(run: Run, state: State, tools: Tools) -> _Population:
+def _first_population(search: Search, state: State, tools: Tools) -> _Population:
     """A random walk from the start. It is long, and so blind to cost, unless a controller made the start."""
-    model, size, start = run.model, run.options["population"], state.period.copy()
+    model, size, start = search.model, search.options["population"], state.period.copy()
     timetables, penalties = np.tile(start, (size, 1)), np.full(size, state.total[0])
     for member in range(1, size):
-        if run.over:
+        if search.over:
             break
-        if start_is_steered(run):
+        if start_is_steered(search):
             rebuild(model, state, start)
-        wander(model, state, tools, 3 if start_is_steered(run) else model.exams // 4 + 1, _ANY_RISE)
+        try_random_chains(
+            model, state, tools, 3 if start_is_steered(search) else model.exams // 4 + 1, _ANY_RISE
+        )
         timetables[member], penalties[member] = state.period, state.total[0]
-        run.offer(state.period, int(state.total[0]))
-    tabu, counts = np.full(run.options["tabu_size"], -1), np.zeros((2, _KINDS), np.int64)
+        search.offer(state.period, int(state.total[0]))
+    tabu, counts = np.full(search.options["tabu_size"], -1), np.zeros((2, _KINDS), np.int64)
     return _Population(
         timetables, penalties, new_best(model.exams), tabu, np.full(1, -1), counts[0], counts[1]
     )
@@ -174,7 +183,7 @@ def _generations(
                 )
             if uniform(rng) < settings.mutation_rate:
                 apply_neighbourhood(model, state, tools, below(rng, _KINDS))
-            wander(
+            try_random_chains(
                 model,
                 state,
                 tools,

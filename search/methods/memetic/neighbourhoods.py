@@ -1,4 +1,8 @@
-"""Abdullah, Turabieh and McCollum's nine neighbourhoods and crossover. All keep a timetable feasible."""
+"""Abdullah, Turabieh and McCollum's nine neighbourhoods and crossover.
+
+A neighbourhood is a kind of move; `NAMES` lists them. Each changes the state in place, and keeps the
+timetable feasible.
+"""
 
 from typing import NamedTuple
 
@@ -141,7 +145,7 @@ def exchange_periods(model: Model, state: State, other_parent: np.ndarray, given
 
 
 @kernel
-def wander(model: Model, state: State, tools: Tools, tries: int, heat: float) -> None:
+def try_random_chains(model: Model, state: State, tools: Tools, tries: int, heat: float) -> None:
     """Try random Kempe chains, and accept them by Metropolis's rule."""
     for _ in range(tries):
         exam, target = below(tools.rng, model.exams), below(tools.rng, model.periods)
@@ -160,7 +164,7 @@ def descend(model: Model, state: State, tools: Tools, which: int, patience: int)
         before = state.total[0]
         if which == _KEMPE:
             # From any exam: the most conflicting one of two periods offers too few chains for a search.
-            wander(model, state, tools, as_int(_CHAINS_PER_TRY), 0.0)
+            try_random_chains(model, state, tools, as_int(_CHAINS_PER_TRY), 0.0)
         else:
             for exam in range(model.exams):
                 tools.undo[exam] = state.period[exam]

@@ -11,7 +11,7 @@ from search.engine.control import Control
 from search.engine.kempe import Chain, apply_chain, find_chain, new_chain
 from search.engine.model import Model
 from search.engine.rng import below, new_rng
-from search.engine.run import Run
+from search.engine.search import Search
 from search.engine.state import NO_PENALTY, Best, State, fits, keep_if_best, move, new_state
 from search.engine.vectors import as_int
 from search.engine.venue.board import new_board
@@ -42,48 +42,53 @@ class _Memory(NamedTuple):
     rng: np.ndarray
 
 
-def _search(run: Run) -> None:
-    model, kempe = run.model, run.options["neighbourhood"] == "kempe"
-    tenure = _tenure_from_options(run, size_formula(run, per_period=kempe))
-    if (start := starting_timetable(run)) is None:
+def _search(search: Search) -> None:
+    model, kempe = search.model, search.options["neighbourhood"] == "kempe"
+    tenure = _tenure_from_options(search, size_formula(search, per_period=kempe))
+    if (start := starting_timetable(search)) is None:
         return
-    if run.venue:
-        _search_venue(run, run.venue, start, tenure)
+    if search.venue:
+        _search_venue(search, search.venue, start, tenure)
         return
     state = new_state(model, start)
     counters = np.zeros(2, np.int64)
-    memory = _Memory(new_chain(model), np.zeros(model.exams, np.int64), counters, new_rng(run.seed, 2))
+    memory = _Memory(new_chain(model), np.zeros(model.exams, np.int64), counters, new_rng(search.seed, 2))
     if kempe:
         table = new_chain_table(model, state)
-    run.record(0, state.total[0])
-    for count in run.slices():
-        span = (run.iterations, run.iterations + count)
+    search.record(0, state.total[0])
+    for count in search.slices():
+        span = (search.iterations, search.iterations + count)
         if kempe:
-            _kempe_steps(model, state, table, tenure, run.controls[TENURE.name], memory, run.best, *span)
+            _kempe_steps(
+                model, state, table, tenure, search.controls[TENURE.name], memory, search.best, *span
+            )
         else:
-            _single_steps(model, state, tenure, run.controls[TENURE.name], memory, run.best, *span)
-        _record(run, count, state.total[0], tenure, counters)
+            _single_steps(model, state, tenure, search.controls[TENURE.name], memory, search.best, *span)
+        _record(search, count, state.total[0], tenure, counters)
 
 
-def _search_venue(run: Run, venue: Venue, start: np.ndarray, tenure: Tenure) -> None:
-    model = run.model._replace(constrained=True)  # so that a move renews all the chains of its periods
-    board, kempe = new_board(model, venue, start), run.options["neighbourhood"] == "kempe"
+def _search_venue(search: Search, venue: Venue, start: np.ndarray, tenure: Tenure) -> None:
+    model = search.model._replace(constrained=True)  # so that a move renews all the chains of its periods
+    board, kempe = new_board(model, venue, start), search.options["neighbourhood"] == "kempe"
     table, counters = new_chain_table(model, board.state), np.zeros(2, np.int64)
-    findings, control = new_findings(model, kempe, counters, new_rng(run.seed, 2)), run.controls[TENURE.name]
-    run.record(0, board.state.total[0] + board.seating.totals[COST])
-    for count in run.slices():
-        span = (run.iterations, run.iterations + count)
-        venue_steps(model, venue, board, table, tenure, control, findings, run.best, *span)
-        _record(run, count, board.state.total[0] + board.seating.totals[COST], tenure, counters)
+    findings, control = (
+        new_findings(model, kempe, counters, new_rng(search.seed, 2)),
+        search.controls[TENURE.name],
+    )
+    search.record(0, board.state.total[0] + board.seating.totals[COST])
+    for count in search.slices():
+        span = (search.iterations, search.iterations + count)
+        venue_steps(model, venue, board, table, tenure, control, findings, search.best, *span)
+        _record(search, count, board.state.total[0] + board.seating.totals[COST], tenure, counters)
 
 
-def _record(run: Run, count: int, penalty: int, tenure: Tenure, counters: np.ndarray) -> None:
-    run.diagnostics.figures["idle_move_share"] = float(counters[_IDLE_MOVES] / max(1, counters[_MOVES]))
-    run.record(count, penalty, tenure=mean_tenure_since_last_call(tenure))
+def _record(search: Search, count: int, penalty: int, tenure: Tenure, counters: np.ndarray) -> None:
+    search.diagnostics.figures["idle_move_share"] = float(counters[_IDLE_MOVES] / max(1, counters[_MOVES]))
+    search.record(count, penalty, tenure=mean_tenure_since_last_call(tenure))
 
 
-def _tenure_from_options(run: Run, size: float) -> Tenure:
-    options = run.options
+def _tenure_from_options(search: Search, size: float) -> Tenure:
+    options = search.options
     typical = round(options["tenure_share"] * size)
     if options["tenure"] == "fixed":
         shortest = longest = options["fixed_tenure"] or typical
@@ -93,8 +98,8 @@ def _tenure_from_options(run: Run, size: float) -> Tenure:
     if shortest > longest:
         raise InputError(f"must not be above tenure_max ({longest})", place="option tenure_min")
     return new_tenure(
-        run,
-        options["tenure"] == "controller" and run.controls[TENURE.name].connected,
+        search,
+        options["tenure"] == "controller" and search.controls[TENURE.name].connected,
         size,
         shortest,
         longest,

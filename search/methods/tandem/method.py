@@ -1,4 +1,9 @@
-"""Di Gaspero and Schaerf's two tabu searches, which also pass through infeasible timetables."""
+"""Di Gaspero and Schaerf's two tabu searches, which also pass through infeasible timetables.
+
+A move gives one exam another period, and the exam is then tabu for its tenure. The tandem solver alternates
+two runners: the first looks at the exams in any violation, and the second at those in a hard one. Each starts
+from the other's best. The sampling solver has one runner, which looks at a sample of the costly exams.
+"""
 
 from typing import NamedTuple
 
@@ -9,7 +14,7 @@ from search.engine.budget import Budget
 from search.engine.control import Control
 from search.engine.model import Model
 from search.engine.rng import break_tie, new_rng, uniform
-from search.engine.run import Run
+from search.engine.search import Search
 from search.engine.state import Best, State, adopt, keep_if_best, new_state, relocate
 from search.engine.vectors import as_int
 from search.methods.construct.method import START_SOCKETS, start_is_steered, starting_timetable
@@ -58,10 +63,10 @@ class _Memory(NamedTuple):
     rng: np.ndarray
 
 
-def _search(run: Run) -> None:
-    model, options = run.model, run.options
-    ordered = options["start"] == "ordering" or (options["start"] == "auto" and start_is_steered(run))
-    start = starting_timetable(run) if ordered else np.zeros(0, np.int32)
+def _search(search: Search) -> None:
+    model, options = search.model, search.options
+    ordered = options["start"] == "ordering" or (options["start"] == "auto" and start_is_steered(search))
+    start = starting_timetable(search) if ordered else np.zeros(0, np.int32)
     if start is None:
         return
     tandem = options["solver"] == "tandem"
@@ -70,23 +75,37 @@ def _search(run: Run) -> None:
     )
     counts = (options[name] for name in ("sample_size", "idle_iterations", "shrink_after", "grow_after"))
     settings = _Settings(tandem, *counts, np.array([long if tandem else short, short], np.int64))  # type: ignore[call-arg]
-    tenure = new_tenure(run, run.controls[TENURE.name].connected, size_formula(run, per_period=False), 0, 0)
+    tenure = new_tenure(
+        search, search.controls[TENURE.name].connected, size_formula(search, per_period=False), 0, 0
+    )
     elite, counters = np.zeros(model.exams, np.int32), np.array([0, 0, 2, -1], np.int64)
     memory = _Memory(
-        np.zeros(model.exams, np.int64), start, elite, np.zeros(1), counters, new_rng(run.seed, 2)
+        np.zeros(model.exams, np.int64), start, elite, np.zeros(1), counters, new_rng(search.seed, 2)
     )
-    state, violations = new_state(model, elite), new_violations(run.problem)
-    for count in run.slices():
-        span = (run.iterations, run.iterations + count)
-        _steps(model, state, violations, settings, tenure, run.controls[TENURE.name], memory, run.best, *span)
-        run.diagnostics.figures["restarts"] = int(counters[_RESTARTS])
+    state, violations = new_state(model, elite), new_violations(search.problem)
+    for count in search.slices():
+        span = (search.iterations, search.iterations + count)
+        _steps(
+            model,
+            state,
+            violations,
+            settings,
+            tenure,
+            search.controls[TENURE.name],
+            memory,
+            search.best,
+            *span,
+        )
+        search.diagnostics.figures["restarts"] = int(counters[_RESTARTS])
         series = {"tenure": mean_tenure_since_last_call(tenure), "clash_weight": violations.weight[CLASHES]}
-        if run.problem.seats is not None:
+        if search.problem.seats is not None:
             series["seat_weight"] = violations.weight[SEATS]
-        run.record(count, state.total[0], **series)
-    if run.best_cost is None and not run.stopped and starting_timetable(run) is not None:
-        run.notes.append("The search met no feasible timetable in its budget; this one is from construction.")
-        run.record(0, run.best.penalty[0])
+        search.record(count, state.total[0], **series)
+    if search.best_cost is None and not search.stopped and starting_timetable(search) is not None:
+        search.notes.append(
+            "The search met no feasible timetable in its budget; this one is from construction."
+        )
+        search.record(0, search.best.penalty[0])
 
 
 @inline

@@ -1,4 +1,8 @@
-"""The weighted cost of an infeasible timetable, with its shifting penalty and its violation lists."""
+"""The cost of a timetable that may be infeasible, as Di Gaspero and Schaerf weigh it.
+
+It has three components: students in a clash, students without a seat, and the penalty. A component's weight
+rises while it stays violated and falls while it stays satisfied, which is the paper's shifting penalty.
+"""
 
 from typing import NamedTuple
 

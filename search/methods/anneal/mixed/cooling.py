@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from search.engine.model import Model
-from search.engine.run import Run
+from search.engine.search import Search
 from search.engine.state import Best
 from search.engine.vectors import LANES, aligned_zeros
 from search.engine.venue.board import lay_out, new_board
@@ -43,7 +43,7 @@ class _Step(Step):
     tallying: bool
 
 
-class _Bench:
+class _Sweeper:
     def __init__(self, model: Model, venue: Venue, start: np.ndarray) -> None:
         self._venue, self._charges, self._ceiling = venue, model.students.copy(), price_ceiling(model)
         self._board, self._groups = new_board(model, venue, start), new_groups(model)
@@ -95,31 +95,31 @@ class _Bench:
         return step.count
 
 
-class MixedCooling(Cooling[_Bench]):
+class MixedCooling(Cooling[_Sweeper]):
     """Unless it is `soft`, it allows no clash and no overfull room at any time."""
 
-    def __init__(self, run: Run, venue: Venue, start: np.ndarray, *, soft: bool, stream: int) -> None:
-        super().__init__(run, share=1.0, stream=stream)
-        self._soft, self._venue, self._mix = soft, venue, Mix(run, venue.pieces.rooms)
-        self._temperatures = Temperatures(run.problem, int(run.best.penalty[0]))
-        edges, cells = len(run.model.students), len(venue.pieces.seats)
+    def __init__(self, search: Search, venue: Venue, start: np.ndarray, *, soft: bool, stream: int) -> None:
+        super().__init__(search, share=1.0, stream=stream)
+        self._soft, self._venue, self._mix = soft, venue, Mix(search, venue.pieces.rooms)
+        self._temperatures = Temperatures(search.problem, int(search.best.penalty[0]))
+        edges, cells = len(search.model.students), len(venue.pieces.seats)
         self._populate(
             lambda rng: Replica(start, rng, priced_edges=edges, priced_places=cells),
-            lambda: _Bench(run.model, venue, start),
+            lambda: _Sweeper(search.model, venue, start),
             effort_of_one=_EFFORT_OF_ONE,
         )
 
     def _step_at(self, progress: float, advance: float, count: int) -> _Step:
-        run, temperatures = self._run, self._temperatures
+        search, temperatures = self._search, self._temperatures
         heat, soft = temperatures.at(progress), self._soft and progress < SETTLE_FROM
         matter = temperatures.stakes >= _JOINING_STAKE * (heat - 4 * temperatures.cold) * soft
         core = int(np.flatnonzero(matter).max(initial=0)) + 1
         # The others keep their seats, so they must be able to make way now and then.
-        attention = np.where(np.arange(run.model.exams) < core, 1.0, _OUTSIDERS_ATTENTION)
+        attention = np.where(np.arange(search.model.exams) < core, 1.0, _OUTSIDERS_ATTENTION)
         rise = _RISE * advance * (heat + _COLD_RISE * temperatures.cold) * (1 if soft else 10)
-        per_student = _PER_STUDENT * float(run.problem.weights.max())
+        per_student = _PER_STUDENT * float(search.problem.weights.max())
         return _Step(
-            model=first_exams(run.model, core),
+            model=first_exams(search.model, core),
             proposals=self._attention.proposals(progress, heat, attention),
             tariff=Tariff(
                 1 + heat, per_student, rise, fade=math.exp(-_FADE * advance), growth=_GROWTH * advance
@@ -127,16 +127,16 @@ class MixedCooling(Cooling[_Bench]):
             count=count,
             heat=heat,
             soft=soft,
-            whole=core == run.model.exams,
+            whole=core == search.model.exams,
             pattern=self._mix.pattern(progress),
             tallying=self._mix.steered,
         )
 
     def _take_stock(self, step: Step, proposed: int) -> None:
         super()._take_stock(step, proposed)
-        self._mix.learn(np.sum([bench.tally for bench in self._benches], axis=0), proposed)
-        for bench in self._benches:
-            bench.tally[:] = 0
+        self._mix.learn(np.sum([sweeper.tally for sweeper in self._sweepers], axis=0), proposed)
+        for sweeper in self._sweepers:
+            sweeper.tally[:] = 0
 
     def _made_feasible(self, timetable: np.ndarray) -> np.ndarray | None:
-        return feasible_layout(self._run, self._venue, timetable)
+        return feasible_layout(self._search, self._venue, timetable)

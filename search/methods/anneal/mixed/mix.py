@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from search.engine.run import Run
+from search.engine.search import Search
 from search.methods.anneal.mixed.moves import KINDS, ROOM
 from search.methods.anneal.mixed.sweep import (
     FAILURES,
@@ -26,17 +26,20 @@ SHARE_OPTIONS = tuple(
 
 
 class Mix:
-    def __init__(self, run: Run, rooms: int) -> None:
+    def __init__(self, search: Search, rooms: int) -> None:
         kinds = KINDS if rooms > 1 else KINDS[:ROOM]
-        self._run, self._usual = run, np.array([run.options[f"{kind}_share"] for kind in kinds]) + 1e-9
-        self._choice = new_choice(run.controls[CHOICE.name], len(kinds))
+        self._search, self._usual = (
+            search,
+            np.array([search.options[f"{kind}_share"] for kind in kinds]) + 1e-9,
+        )
+        self._choice = new_choice(search.controls[CHOICE.name], len(kinds))
         self.steered = self._choice.control.connected
         self._shares, self._tried, self._made = np.zeros((3, len(kinds)))
 
     def pattern(self, progress: float) -> np.ndarray:
         """The kinds of PATTERN_LENGTH proposals."""
         if self.steered:
-            weigh_kinds(self._choice, self._run.iterations, progress)
+            weigh_kinds(self._choice, self._search.iterations, progress)
         ends = np.cumsum(self._usual * (self._choice.weight + 1e-9))
         kinds = np.searchsorted(ends / ends[-1], (np.arange(PATTERN_LENGTH) + 0.5) / PATTERN_LENGTH)
         self._shares = np.bincount(kinds, minlength=len(ends)) / PATTERN_LENGTH
@@ -49,10 +52,10 @@ class Mix:
         choice.gain[:] += tally[GAIN]
         choice.failures[:] += tally[FAILURES]
         choice.harm[:] += tally[HARM] / HARM_SCALE
-        choice.last_used[tally[MADE] > 0] = self._run.iterations
+        choice.last_used[tally[MADE] > 0] = self._search.iterations
         self._tried += proposed * self._shares
         self._made += tally[MADE]
-        self._run.diagnostics.tables["moves"] = [
+        self._search.diagnostics.tables["moves"] = [
             {"move": kind, "tried": round(tried), "made": round(made)}
             for kind, tried, made in zip(KINDS, self._tried.tolist(), self._made.tolist(), strict=False)
         ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from search.engine.run import Run
+from search.engine.search import Search
 from search.engine.venue.seating import COST
 from search.engine.venue.venue import Venue
 from search.methods.construct.plan import Plan
@@ -15,23 +15,23 @@ _STEPS_PER_SLICE = 200
 
 
 class VenueBuilder:
-    def __init__(self, run: Run, plan: Plan, venue: Venue) -> None:
-        self._run, self._venue, model = run, venue, run.model
-        self.site, self.ahead = plan.lay_out(model, run.seed)
+    def __init__(self, search: Search, plan: Plan, venue: Venue) -> None:
+        self._search, self._venue, model = search, venue, search.model
+        self.site, self.ahead = plan.lay_out(model, search.seed)
         self._annex = Annex(new_booking(model, venue), new_forcing(model), np.zeros(model.periods, np.int64))
 
     def insert(self, repairing: bool = False) -> bool:
         """Insert one slice of units, and say whether to go on."""
-        model, venue = self._run.model, self._venue
+        model, venue = self._search.model, self._venue
         return insert_units(model, venue, self.site, self._annex, self.ahead, _STEPS_PER_SLICE, repairing)
 
     def repair(self, most_steps: int | None = None) -> None:
-        for _ in repair_slices(self._run, self.site.partial, most_steps, _STEPS_PER_SLICE):
+        for _ in repair_slices(self._search, self.site.partial, most_steps, _STEPS_PER_SLICE):
             self.insert(repairing=True)
 
     def keep(self, layout: np.ndarray) -> None:
         """Begin from as much of a layout as is feasible. Periods and cells may be -1."""
-        model, booking = self._run.model, self._annex.booking
+        model, booking = self._search.model, self._annex.booking
         booking.seating.old_cell[:], booking.seating.old_taken[:] = layout[model.exams :].reshape(2, -1)
         keep_units(model, self._venue, self.site.partial, booking, layout)
         self.ahead = None  # its table knows nothing of these units
@@ -39,13 +39,13 @@ class VenueBuilder:
     def outcome(self) -> tuple[np.ndarray, int]:
         """The layout, and what its rooms cost."""
         booking = self._annex.booking
-        booking.layout[: self._run.model.exams] = self.site.partial.period
+        booking.layout[: self._search.model.exams] = self.site.partial.period
         return booking.layout, int(booking.seating.totals[COST])
 
 
-def feasible_layout(run: Run, venue: Venue, layout: np.ndarray) -> np.ndarray | None:
+def feasible_layout(search: Search, venue: Venue, layout: np.ndarray) -> np.ndarray | None:
     """A feasible layout close to one that breaks a few constraints, if a short repair finds one."""
-    builder = VenueBuilder(run, Plan.for_a_start(run.controls), venue)
+    builder = VenueBuilder(search, Plan.for_a_start(search.controls), venue)
     builder.keep(layout)
-    builder.repair(10 * run.model.exams)
+    builder.repair(10 * search.model.exams)
     return None if builder.site.partial.waiting_count[0] else builder.outcome()[0]

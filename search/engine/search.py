@@ -1,4 +1,8 @@
-"""What a method works with: the problem, the best timetable so far, and a clock that hands out slices."""
+"""One search in progress: the problem, the best timetable so far, and the clock.
+
+A method calls its kernel for a slice of a few milliseconds at a time. Between slices the search records its
+trace, reports progress and can be stopped.
+"""
 
 import math
 import threading
@@ -24,7 +28,7 @@ _TRACE_POINTS = 1000
 
 
 @dataclass
-class Run:
+class Search:
     """`controls` has an entry for each of the method's sockets, by name, plugged in or not."""
 
     problem: Problem
