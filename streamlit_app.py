@@ -1,7 +1,8 @@
 """`streamlit run streamlit_app.py` starts Fuzzy Workbench from a checkout, as `fwb app` does anywhere."""
 
+from workbench.pages import frame
 from workbench.shell import warmup
 from workbench.shell.navigation import navigate
 
 warmup.start()
-navigate()
+navigate(frame.render)

@@ -20,14 +20,14 @@ FIRST_PAGE = """
 import time
 from numba.core import event
 from streamlit.testing.v1 import AppTest
+from workbench import launcher
 from workbench.shell import warmup
 with event.install_recorder("numba:run_pass") as compiled_here:
     warmup.start()
     while not warmup.ready():
         time.sleep(0.1)
 assert not compiled_here.buffer, "the app's own process compiled inference"
-script = "from workbench.shell.navigation import navigate; navigate()"
-page = AppTest.from_string(script, default_timeout=180).run()
+page = AppTest.from_file(launcher.SCRIPT, default_timeout=180).run()
 assert not page.exception and not page.error, (page.exception, page.error)
 assert page.tabs, "the editor was not drawn"
 """

@@ -4,8 +4,11 @@ import threading
 from pathlib import Path
 
 import pytest
+import streamlit as st
 from streamlit import config
+from streamlit.runtime.scriptrunner import RerunData, ScriptRunnerEvent
 from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1.local_script_runner import LocalScriptRunner
 
 from fuzzy import InputError
 from workbench import launcher
@@ -100,6 +103,31 @@ def test_no_traceback_reaches_a_page(monkeypatch):
     app = AppTest.from_file(ROOT / "streamlit_app.py", default_timeout=60).run()
     assert not app.exception
     assert app.error[0].value.startswith("Something went wrong")
+
+
+def test_a_click_that_comes_just_as_a_fragment_ends_draws_the_page_in_its_usual_place(monkeypatch):
+    places, timed, start = [], [], LocalScriptRunner.start
+
+    def browser(runner, event, forward_msg=None, **_):
+        if forward_msg and forward_msg.HasField("auto_rerun"):
+            timed.append(forward_msg.auto_rerun.fragment_id)
+        elif forward_msg and forward_msg.delta.new_element.text.body == "the page":
+            places.append(list(forward_msg.metadata.delta_path))
+        elif event == ScriptRunnerEvent.SCRIPT_STOPPED_WITH_SUCCESS and len(places) == 1:
+            runner.request_rerun(RerunData(fragment_id=timed[0], is_auto_rerun=True))
+        elif event == ScriptRunnerEvent.FRAGMENT_STOPPED_WITH_SUCCESS:
+            runner.request_rerun(RerunData())
+
+    def render():
+        st.text("the page")
+        jobs.ensure("slot", until_stopped, "", recipe=1)
+
+    monkeypatch.setattr(LocalScriptRunner, "start", lambda it: (it.on_event.connect(browser), start(it)))
+    monkeypatch.setattr("workbench.pages.design.render", render)
+    AppTest.from_file(launcher.SCRIPT, default_timeout=60).run()
+    jobs.forget("slot")
+    first, second = places
+    assert second == first
 
 
 def test_a_kept_choice_reaches_another_tab_and_gives_way_when_no_longer_offered():

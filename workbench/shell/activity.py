@@ -24,8 +24,7 @@ def show_jobs(pages: Mapping[str, Any], here: str) -> None:
             for address in dict.fromkeys(job.page for job in watched):
                 _link(pages[address], [job for job in watched if job.page == address])
 
-    with st.container(key="shell-jobs"):
-        refresh()
+    refresh()
 
 
 def _link(page: Any, own: list[jobs.Job[Any]]) -> None:

@@ -1,11 +1,12 @@
 """The pages, their addresses and the frame around them."""
 
 import json
-from importlib import import_module
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 
 from fuzzy.support.version import VERSION
 from workbench.shell import state
@@ -29,19 +30,32 @@ _TITLES = {"instances": "Enrolments", "calendar": "Calendar and rooms"}
 _HERE = Path(__file__).parent
 
 
-def navigate() -> None:
-    """Draw the page that the address names."""
+def navigate(render: Callable[[str], object]) -> None:
+    """Draw the frame, and in it the page that the address names, by `render(address)`."""
+    _leave_fragment()
     # The menu holds the theme switch, but only appears if it has an entry of ours.
     about = f"Fuzzy Workbench {VERSION}"
     st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide", menu_items={"About": about})
     st.logo(str(_HERE / "logo.svg"))
     # A bare style sheet would share its place with toasts, and a toast from a fragment would replace it.
     st.html(_style_and_script(), unsafe_allow_javascript=True)
-    pages = {address: page(address) for address in ICONS}
+    # Before the page, whose length varies: a container takes over the content of the last one in its place.
+    jobs_slot = st.container(key="shell-jobs")
+    pages = {address: page(address, render) for address in ICONS}
     chosen = st.navigation(list(pages.values()), position="top")
     st.set_page_config(page_title=f"{chosen.title} · Fuzzy Workbench")
     chosen.run()
-    show_jobs(pages, state.session(state.Place).address)
+    with jobs_slot:
+        show_jobs(pages, state.session(state.Place).address)
+
+
+def _leave_fragment() -> None:
+    """Start at the top of the page, whatever this thread drew last.
+
+    To redraw a fragment, Streamlit enters the containers around it, and never leaves them. If a click comes
+    just as the fragment ends, the same thread goes on to draw the whole page, inside those containers.
+    """
+    context_dg_stack.set(get_default_dg_stack_value())
 
 
 def _style_and_script() -> str:
@@ -50,16 +64,16 @@ def _style_and_script() -> str:
     return f'<div id="workbench-style"><style>{style}</style><script>{script}</script></div>'
 
 
-def page(address: str) -> Any:
-    """A page, as `st.page_link` and `st.switch_page` take it."""
+def page(address: str, render: Callable[[str], object] = lambda _: None) -> Any:
+    """A page, as `st.page_link` and `st.switch_page` take it. Those go by its address, and draw nothing."""
 
-    def render() -> None:
+    def run() -> None:
         state.session(state.Place).address = address
         with guard():
-            import_module("workbench.pages.frame").render(address)
+            render(address)
 
     return st.Page(
-        render,
+        run,
         title=_TITLES.get(address, address.capitalize()),
         icon=f":material/{ICONS[address]}:",
         url_path=address,

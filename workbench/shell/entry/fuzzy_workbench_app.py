@@ -4,6 +4,7 @@ It has a folder to itself because Streamlit puts a script's folder on the import
 `pages` folder beside it for a second navigation.
 """
 
+from workbench.pages import frame
 from workbench.shell.navigation import navigate
 
-navigate()
+navigate(frame.render)
