@@ -87,7 +87,7 @@ def spawn():
 class Formula(Target):
     """Its cases cost `cost(controller, random)`, so that the truth is known. None is a failure."""
 
-    is_own = True
+    name = fingerprint = "formula"
 
     def __init__(self):
         self.tasks = []
@@ -114,6 +114,7 @@ class FormulaCase(Case):
     def __init__(self, cost, name="case", parts=None):
         self.target, self.cost, self.parts = Formula(), cost, parts
         self.name = self.fingerprint = name
+        self.may_ignore_seed = not parts
 
     def store(self, folder):
         return {}

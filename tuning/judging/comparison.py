@@ -21,7 +21,7 @@ from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
 from tuning.targets.draws import repeated_draws
 from tuning.targets.kinds import CaseLike
-from tuning.targets.outcomes import IGNORED_SEED, graded_costs
+from tuning.targets.outcomes import graded_costs
 from tuning.targets.target import Case, Outcome, Stopped, Target, Task
 
 MAX_CONTENDERS = 50
@@ -168,7 +168,7 @@ def compare(
     except Stopped:
         return None
 
-    resample = resample and not target.is_own  # a user's function gets other seeds, and nothing else
+    resample = resample and target.can_resample
     cells: list[Cell] = []
     costs = []
     for place, case, own in zip(places, cases, draws, strict=True):
@@ -181,12 +181,11 @@ def compare(
     tests, friedman_p = rank_tests(costs, names, places, broken, target.case_noun)
     entrants = tuple(map(_entrant, names, sides))
     unlike = seconds is None and len({side.method for side in sides}) > 1
-    spent = _describe(budget) if budget and not target.is_own else target.describe_budget(sides)
     return Comparison(
         contenders=names,
         instances=places,
         seeds=max(map(len, draws)),
-        budget=f"{spent} a run",
+        budget=f"{target.describe_budget(sides, budget)} a run",
         resampled=resample,
         cells=tuple(cells),
         tests=tests,
@@ -249,7 +248,6 @@ def _held_remarks(entrants: Sequence[Entrant]) -> list[str]:
 
 def _notes(cells: Sequence[Cell], tests: Sequence[PairTest], target: Target, unlike: bool) -> list[str]:
     noun, findings = target.case_noun, {test.finding for test in tests}
-    repeats = "Costs that no seed changes count once. Resample the instances to see a spread."
     remarks = {
         f"A contender has an advantage on any {noun} that it was tuned on. Judge it by the others.": any(
             cell.tuned_on for cell in cells
@@ -260,9 +258,7 @@ def _notes(cells: Sequence[Cell], tests: Sequence[PairTest], target: Target, unl
         "Runs that failed are left out of the means, and rank last in the tests.": any(
             cell.broken for cell in cells
         ),
-        IGNORED_SEED if target.is_own else repeats: any(
-            len(cell.whole.outcomes) > 1 and cell.spread == 0 for cell in cells
-        ),
+        target.words.repeats: any(len(cell.whole.outcomes) > 1 and cell.spread == 0 for cell in cells),
         f"Too few seeds for a test on one {noun} to find any difference, however large.": any(
             test.finding == TOO_FEW and (test.pairs > 1 or len(cells[0].runs.outcomes) == 1) for test in tests
         ),
@@ -273,12 +269,6 @@ def _notes(cells: Sequence[Cell], tests: Sequence[PairTest], target: Target, unl
         ),
     }
     return [remark for remark, applies in remarks.items() if applies]
-
-
-def _describe(budget: Budget) -> str:
-    seconds, iterations = budget.seconds, budget.iterations
-    limits = [f"{seconds:g} s" if seconds else "", f"{iterations:,} iterations" if iterations else ""]
-    return " or ".join(filter(None, limits))
 
 
 def _distinct(names: Sequence[str]) -> tuple[str, ...]:

@@ -140,7 +140,9 @@ def make_recipe(
     _check_instances(train, validate)
     if subject.controller is not None and subject.ignores_controller:
         raise InputError(f"plays no part with {subject.describe_options()}", subject.name)
-    goal = _choice("goal", wish.goal, GOALS) or default_goal(train, designs)
+    goal = _choice("goal", wish.goal, GOALS) or (
+        "generalise" if designs else train[0].target.usual_goal(train)
+    )
     given = None if isinstance(wish.sampler, str | None) else GivenSampler(wish.sampler)
     sampler = given.name if given else str(wish.sampler or default_sampler(subject, train, goal, designs))
     if not sampler.startswith(FROM_PYTHON):
@@ -161,16 +163,9 @@ def make_recipe(
     return recipe
 
 
-def default_goal(train: Sequence[Case], designs: bool = False) -> str:
-    """One instance is fitted, as in the papers, and so is a table. A function's one seed would be luck."""
-    has_luck = train[0].target.is_own and not train[0].parts
-    return "generalise" if designs or has_luck or len(train) > 1 else "fit"
-
-
 def default_sampler(subject: Contender, train: Sequence[Case], goal: str, designs: bool = False) -> str:
     """A mean over several runs is smooth enough for CMA-ES, and one construction is not."""
-    target = train[0].target
-    is_rough = goal == "fit" and len(train) == 1 and not target.is_own and target.is_quick(subject)
+    is_rough = goal == "fit" and len(train) == 1 and train[0].target.is_rough(subject)
     return "climb" if is_rough and not designs else "cmaes"
 
 

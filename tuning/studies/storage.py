@@ -8,7 +8,7 @@ from typing import Any
 
 from data.enrolments.stored import opened_json
 from data.tables.sources import File
-from fuzzy import Controller
+from fuzzy import Controller, InputError
 from fuzzy.support.files import read_bytes, write_atomic
 from fuzzy.support.version import VERSION
 from tuning.spaces.sketches import Brief, Sketch
@@ -71,6 +71,15 @@ def read_recipe(folder: Path) -> Recipe:
         recipe = Recipe(space, train, validate, **record["settings"])
         check_numbers(recipe)
         return recipe
+
+
+def target_file(folder: Path) -> str:
+    """The user's file that a study was begun on; empty if there was none, or the record is damaged."""
+    try:
+        with reading_record(folder / RECIPE_FILE) as record:
+            return str(record["train"][0].get("file", ""))
+    except InputError:
+        return ""
 
 
 def _brief(output: str, signals: list[str], log_range: list[float] | None, relative: bool) -> Brief:

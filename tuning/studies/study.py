@@ -28,7 +28,7 @@ from tuning.studies.recipe import (
 )
 from tuning.studies.verdict import Verdict
 from tuning.targets.contenders import Contender
-from tuning.targets.kinds import CaseLike, as_case, revived
+from tuning.targets.kinds import CaseLike, as_case
 from tuning.targets.target import Failure, Target
 from tuning.targets.timetabling.target import TIMETABLING
 
@@ -81,8 +81,8 @@ class Study:
 
     def revive(self, target: Target | None) -> None:
         """Let the study run again. A user's function is only ever loaded from the path that they name."""
-        recipe = self.recipe
-        train, validate = (revived(cases, target) for cases in (recipe.train, recipe.validate))
+        recipe, revived = self.recipe, (target or TIMETABLING).revived
+        train, validate = (tuple(map(revived, cases)) for cases in (recipe.train, recipe.validate))
         self.recipe = replace(recipe, train=train, validate=validate)
 
     def contender(self, values: Mapping[str, float]) -> Contender:
@@ -235,11 +235,11 @@ def take_up(
     if cases and study.exists:
         study.revive(cases[0].target)
     target = cases[0].target if cases else study.recipe.target if study.exists else TIMETABLING
-    if target.is_own and (designs or held):
-        raise InputError("has no sockets, so there is nothing to design or to hold fixed", target.name)
+    if designs and not target.designable:
+        raise InputError("has no sockets, so there is nothing to design", target.name)
     contender = target.contender(subject, options)
-    if held is not None and not target.is_own:
-        contender = contender.holding(*held)
+    if held is not None:
+        contender = target.holding(contender, held)
     if not study.exists:
         recipe = make_recipe(contender, train, validate, wish, designs)
         if study.journal.exists():
@@ -256,7 +256,7 @@ def take_up(
         found = [other]
     else:
         same = stored.subject.with_options(contender.options)
-        same = same if held is None or target.is_own else same.holding(*held)
+        same = same if held is None else target.holding(same, held)
         settings = overlay(stored.settings, wish)
         wanted = make_recipe(same, train or stored.train, validate or stored.validate, settings, designs)
         found = differences(stored, wanted)
@@ -307,13 +307,5 @@ def study_names(studies: Path) -> list[str]:
 
 
 def studies_of(studies: Path, target: Target) -> list[str]:
-    """The latest first. Under a user's own target, only those begun on a file of its name."""
-
-    def belongs(name: str) -> bool:
-        try:
-            with storage.reading_record(studies / name / storage.RECIPE_FILE) as record:
-                return Path(record["train"][0].get("file", "")).name == target.name
-        except InputError:
-            return False
-
-    return [name for name in study_names(studies) if not target.is_own or belongs(name)]
+    """Those that the target lists, the latest first."""
+    return [name for name in study_names(studies) if target.lists_study(storage.target_file(studies / name))]

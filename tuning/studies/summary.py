@@ -8,7 +8,7 @@ from tuning.judging.tables import Table, figure
 from tuning.studies.recipe import Recipe
 from tuning.studies.study import Findings
 from tuning.studies.verdict import Verdict
-from tuning.targets.outcomes import FAILED_COST, IGNORED_SEED
+from tuning.targets.outcomes import FAILED_COST
 from tuning.targets.target import Failure
 
 
@@ -25,7 +25,7 @@ def purpose(recipe: Recipe) -> str:
         return f"The aim was the closest fit to the {trained} rows."
     if recipe.goal == "generalise":
         return f"The aim was a controller for other data, learnt from {trained}."
-    best = "lowest cost" if recipe.target.is_own else "best timetable"
+    best = recipe.target.words.best
     return f"The aim was the {best} for {trained} with seed {recipe.seed}, not a controller for other data."
 
 
@@ -40,12 +40,12 @@ def headline(recipe: Recipe, findings: Findings) -> str | None:
     if best is None and findings.verdict is None:
         return None
     if best is None or not findings.feasible:
-        return f"No trial {'gave a cost' if target.is_own else 'found a feasible timetable'} for {trained}."
+        return f"No trial {target.words.succeeded} for {trained}."
     names = labels(recipe)
     change = f" ({(best - baseline) / abs(baseline):+.1%})" if baseline and baseline < FAILED_COST else ""
     costs = f"{cost_text(baseline)} {names['untuned']}, {cost_text(best)} {names['tuned']}{change}"
     plain = "" if findings.non_fuzzy_cost is None else f", {cost_text(findings.non_fuzzy_cost)} non-fuzzy"
-    return f"{target.cost_label if target.is_own else 'Cost'} on {trained}: {costs}{plain}."
+    return f"{target.words.cost} on {trained}: {costs}{plain}."
 
 
 def cost_text(cost: float | None) -> str:
@@ -56,7 +56,7 @@ def cost_text(cost: float | None) -> str:
 
 def conclusions(recipe: Recipe, verdict: Verdict) -> list[tuple[str, str]]:
     """Each comparison as its finding and a sentence."""
-    if recipe.target.is_own and verdict.tuned.failures == verdict.runs:
+    if verdict.has_no_cost:
         return []
     start = f"the untuned {verdict.untuned.name}" if recipe.sketch is None else "the flat start"
     rivals = {start: verdict.untuned, "the best non-fuzzy rule": verdict.non_fuzzy}
@@ -68,7 +68,7 @@ def conclusions(recipe: Recipe, verdict: Verdict) -> list[tuple[str, str]]:
 
 
 def caveats(recipe: Recipe, findings: Findings) -> list[str]:
-    verdict, lines, is_own = findings.verdict, [], recipe.target.is_own
+    verdict, lines, words = findings.verdict, [], recipe.target.words
     if verdict is None:
         return []
     if plain := verdict.non_fuzzy:
@@ -76,15 +76,13 @@ def caveats(recipe: Recipe, findings: Findings) -> list[str]:
         lines.append(f"That rule is {plain.name.replace(',', ', ')}{budget}.")
     sides, names = verdict.sides(), labels(recipe)
     if counts := ", ".join(f"{side.failures} {names[key]}" for key, side in sides.items() if side.failures):
-        what = "failed" if is_own else "found no timetable"
-        lines.append(f"Runs that {what} ({counts}) count at a penalty above any usual cost.")
+        lines.append(f"Runs that {words.failed} ({counts}) count at a penalty above any usual cost.")
     if verdict.ignored_seed:
-        lines.append(IGNORED_SEED)
+        lines.append(words.repeats)
     elif recipe.goal == "fit" and verdict.varied != "parts":
         lines.append("A fitted cost is partly luck. For other data, go by these runs, or tune to generalise.")
     elif not verdict.unseen:
-        seen = "The tuner saw these cases" if is_own else "Resamples resemble the training instances"
-        lines.append(f"{seen}. Validate on others for a harder test.")
+        lines.append(f"{words.seen}. Validate on others for a harder test.")
     return lines
 
 

@@ -57,6 +57,11 @@ class Verdict:
             return f"{self.runs} paired runs with fresh seeds on {names} and resamples, all unseen in tuning"
         return f"{self.runs} paired runs with fresh seeds on fresh resamples of {names}"
 
+    @property
+    def has_no_cost(self) -> bool:
+        """Whether every run of the tuned side broke, so that there is nothing to compare or to keep."""
+        return bool(self.errors) and self.tuned.failures == self.runs
+
     def sides(self) -> dict[str, Standing]:
         sides = {"tuned": self.tuned, "untuned": self.untuned}
         return {**sides, "non-fuzzy": self.non_fuzzy} if self.non_fuzzy else sides
@@ -103,7 +108,7 @@ def judge(
         standings["tuned"],
         standings["untuned"],
         standings.get("non_fuzzy"),
-        "parts" if cases[0].parts else "seeds" if recipe.target.is_own else "resamples",
+        recipe.target.words.varied,
         all(exact),
         tuple(count_failures(outcome for side in evaluations for outcome in side.outcomes)),
     )

@@ -1,14 +1,13 @@
 """The kinds of target, and how what a caller gives or a study has stored becomes a case of one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from data import Instance
 from fuzzy import InputError
 from search import Problem
-from tuning.targets.function.target import FunctionTarget, NamedFunction, load_target, restore_function_case
-from tuning.targets.own import OwnTarget
+from tuning.targets.function.target import load_target, restore_function_case
 from tuning.targets.table.target import load_data, restore_rows
 from tuning.targets.target import Case, Target
 from tuning.targets.timetabling.copies import read_problem
@@ -31,20 +30,6 @@ def restore_case(folder: Path, record: Mapping[str, Any]) -> Case:
         case "table":
             return restore_rows(folder, record)
     raise InputError(f"has a kind of target that this release does not know: {record['kind']!r}", folder)
-
-
-def revived(cases: Sequence[Case], target: Target | None) -> tuple[Case, ...]:
-    """A study's restored cases, able to run. `target` is the one that the user has named, if any."""
-    if not cases:
-        return ()
-    earlier = cases[0].target
-    if not isinstance(target, OwnTarget):
-        if isinstance(earlier, NamedFunction) and not isinstance(earlier, FunctionTarget):
-            raise earlier.not_loaded()
-        return tuple(cases)
-    if target.fingerprint != earlier.fingerprint:
-        raise InputError(f"{target.difference(earlier)}. Go back to what it had, or begin a new study")
-    return tuple(target.case(case.name) for case in cases)
 
 
 def open_target(

@@ -7,13 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tuning.targets.target import Case, Failure, Outcome
+from tuning.targets.words import Words
 
 FAILED_COST = 1e100  # finite, so that it survives sums, squares and JSON
 _NUMBER = re.compile(r"-?\d[\d.]*(e[+-]?\d+)?")
-IGNORED_SEED = (
-    "The cost is the same for every seed, so each case counts as one run. "
-    "If the function makes random choices, draw them from its seed."
-)
+IGNORED_SEED = Words().repeats
 
 
 def failed(failure: Failure, seconds: float = 0.0, printed: str = "") -> Outcome:
@@ -37,7 +35,7 @@ def cost_scale(outcome: Outcome) -> float:
 
 def ignores_seed(case: Case, *sides: Sequence[Outcome]) -> bool:
     """Whether a user's function gave each side one cost, whatever the seed."""
-    if not case.target.is_own or case.parts:
+    if not case.may_ignore_seed:
         return False
     costs = [[each.cost for each in side if each.failure is None] for side in sides]
     return any(len(own) > 1 for own in costs) and all(len(set(own)) <= 1 for own in costs)

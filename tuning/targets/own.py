@@ -1,22 +1,24 @@
 """What a user's own function and a user's own table have in common."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from fuzzy import Clause, Controller, InputError, Parameter, Rule, Term, Variable
 from tuning.targets.contenders import Contender
-from tuning.targets.target import Target
+from tuning.targets.target import Case, Target
 
 Ranges = Mapping[str, tuple[float, float]]
 TERM_NAMES = {3: ("low", "medium", "high"), 5: ("very_low", "low", "medium", "high", "very_high")}
 _MOST_TABLE_INPUTS = 3
+_RIVALS = ("linear", "constant")  # in a command, these name the simple rival
 
 
 class OwnTarget(Target):
-    is_own = True
+    least_runs = 64  # or else the cost of an unedited draft would rest on one run
     usual_groups: tuple[str, ...] = ("cp", "delta", "terms", "rules")
 
     def contender(
@@ -31,8 +33,30 @@ class OwnTarget(Target):
         self.check(subject.controller)
         return Contender(subject.name, "", subject.controller) if subject.method else subject
 
+    def read_contenders(
+        self, texts: Sequence[str], find: Callable[[str], Controller], options: Mapping[str, Any]
+    ) -> list[Contender]:
+        named = {text: self.contender(find(text), options) for text in texts if text.lower() not in _RIVALS}
+        return [named.get(text) or self._rival_named(text, list(named.values())) for text in texts]
+
+    def _rival_named(self, text: str, others: Sequence[Contender]) -> Contender:
+        """Over the inputs and outputs of the first of the others."""
+        rival = self.non_fuzzy(others[0] if others else self.contender(self.starter()))
+        if rival is None or not rival.name.startswith(text.lower()):
+            raise InputError(f"{text} is not its non-fuzzy rival", self.name)
+        return rival
+
     def check(self, controller: Controller) -> None:
         """Refuse a controller whose inputs and outputs are not this target's."""
+
+    def lists_study(self, file: str) -> bool:
+        return Path(file).name == self.name
+
+    def revived(self, stored: Case) -> Case:
+        if self.fingerprint != stored.target.fingerprint:
+            cause = self.difference(stored.target)
+            raise InputError(f"{cause}. Go back to what it had, or begin a new study")
+        return self.case(stored.name)
 
     def difference(self, earlier: Target) -> str:
         """What makes this another target than the one that a study was begun with."""

@@ -1,21 +1,26 @@
 """The seam between judging a controller and running one.
 
-Evaluations, comparisons, landscapes and studies know only what is in this file. Lower costs are better.
+Pages, commands, verdicts and studies know only what is in this file, and never ask which kind of target they
+have. Lower costs are better.
 """
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from data import Instance
 from data.tables.names import NameIndex, quoted, some
 from data.yardstick import Yardstick
 from fuzzy import Controller, InputError, Parameter
+from search import Budget
+from search.sockets.socket import Socket
 from tuning.targets.contenders import Contender
+from tuning.targets.words import Words
 
 
 class Stopped(Exception):
@@ -32,6 +37,7 @@ class Case(ABC):
     best_known: float | None = None
     yardstick = Yardstick()  # how a comparison shows its costs
     parts: int | None = None  # if set, its runs are this many disjoint parts of it, and more only repeat them
+    may_ignore_seed = False  # its code is the user's, so runs with different seeds may be one and the same
 
     @property
     def data_fingerprint(self) -> str:
@@ -45,6 +51,13 @@ class Case(ABC):
     def obstacle(self) -> str | None:
         """Why no run on it can succeed, if that is plain."""
         return None
+
+    def facts(self) -> dict[str, int]:
+        """Its sizes, for a report."""
+        return {}
+
+    def refuse_overwriting(self, path: Path) -> None:  # noqa: B027
+        """Refuse an output that would replace a file that it was read from."""
 
     def keep_solution(self, outcome: "Outcome", stem: Path) -> Path | None:
         """Write what a detailed run found, to `stem` with a suitable extension."""
@@ -105,16 +118,26 @@ class Observations(NamedTuple):
 class Target(ABC):
     """What a controller is judged on: a cost for a controller, a case and a seed."""
 
-    case_noun = "case"
-    cost_label = "Cost"
-    name = "timetabling"
-    fingerprint = "timetabling"  # changes when a user's file does
-    is_own = False  # a user's function or table, which has no methods, sockets, iterations or timetables
-    usual_groups: tuple[str, ...] = ("cp", "delta", "rules")  # what a study tunes unless told otherwise
+    name: str
+    fingerprint: str  # changes when a user's file does
     identity = ""  # stays the same when the file is edited, so that a draft can belong to it
     notes: Sequence[str] = ()  # what the user should know about how their file was taken
     trouble: Failure | None = None  # why an edited file does not load; every run then fails with it
+
+    case_noun = "case"
+    cost_label = "Cost"
+    words = Words()
+    flags: Sequence[str] = ()  # the command line's options that are for it alone
+    pages: Sequence[str] = ()  # the addresses of the app's pages that are for it alone
+
     cases: Sequence[Case] = ()  # timetabling lists none: its instances are in the workspace
+    can_resample = False  # whether a draw's `resample` gives a look-alike of the case
+    least_runs = 0  # behind a cost that is shown without a verdict
+    presets: Sequence[str] = ()  # the shipped controllers that fit it
+    designable: Mapping[str, str] = {}  # what a design from nothing may decide, with the meaning of each
+    usual_groups: tuple[str, ...] = ("cp", "delta", "rules")  # what a study tunes unless told otherwise
+
+    # Its cases
 
     @property
     def usual_training(self) -> Sequence[Case]:
@@ -130,16 +153,22 @@ class Target(ABC):
         """What a verdict or a comparison runs on, when no case is named."""
         return self.usual_validation or self.usual_training
 
-    @property
-    def command_words(self) -> list[str]:
-        """The options that choose this target on the command line."""
-        return []
-
     def case(self, name: str) -> Case:
         names = [case.name for case in self.cases]
         if (place := NameIndex(names).find(name)) is None:
             raise InputError(f"has no case {quoted(name)}; it has {some(names, 20) or 'none'}", self.name)
         return self.cases[place]
+
+    def read_case(self, text: str, find_instance: Callable[[str], Instance]) -> Case:
+        """The case that a command names."""
+        return self.case(text)
+
+    # Its file
+
+    @property
+    def command_words(self) -> list[str]:
+        """The options that choose this target on the command line."""
+        return []
 
     def is_stale(self) -> bool:
         """Whether its file has been edited since it was read."""
@@ -149,9 +178,35 @@ class Target(ABC):
         """The target as its file now stands."""
         return self
 
-    def starter(self) -> Controller | None:
+    def check_loaded(self) -> None:  # noqa: B027
+        """Refuse a target that a stored study can show, but not run."""
+
+    def revived(self, stored: Case) -> Case:
+        """A stored study's case, able to run now that the user has chosen this target."""
+        stored.target.check_loaded()
+        return stored
+
+    def lists_study(self, file: str) -> bool:
+        """Whether the app offers a study that was begun on that file, or for "" on none."""
+        return True
+
+    # The controllers that fit it
+
+    @abstractmethod
+    def contender(
+        self, subject: Controller | Contender, options: Mapping[str, Any] | None = None
+    ) -> Contender:
+        """The subject, ready to run. A controller that does not fit is refused."""
+
+    def read_contenders(
+        self, texts: Sequence[str], find: Callable[[str], Controller], options: Mapping[str, Any]
+    ) -> list[Contender]:
+        """The contenders that a command names."""
+        return [self.contender(find(text), options) for text in texts]
+
+    def starter(self) -> Controller:
         """A first controller, for a user who has none yet."""
-        return None
+        raise InputError("has no first controller to offer; name one", self.name)
 
     def misfit(self, controller: Controller) -> str | None:
         """Why the controller cannot be judged here, if it cannot."""
@@ -161,39 +216,28 @@ class Target(ABC):
             return error.cause
         return None
 
-    def settled(self, contender: Contender) -> Contender:
-        """With what needs no search solved directly. A study passes every candidate through this."""
+    def socket_for(self, controller: Controller) -> Socket | None:
+        """The decision of a search that the controller can make as it is."""
+        return None
+
+    def needs_signals(self, controller: Controller) -> bool:
+        """Whether the controller will fit once the user has given each of its inputs a signal."""
+        return False
+
+    def holding(self, contender: Contender, held: Sequence[Controller]) -> Contender:
+        """With just these controllers held fixed beside its own."""
+        if held:
+            raise InputError("has no sockets, so there is nothing to hold fixed", self.name)
         return contender
 
-    def observations(self, controller: Controller) -> list[Observations]:
-        """The wanted outputs, if the target has any."""
-        return []
-
-    @abstractmethod
-    def contender(
-        self, subject: Controller | Contender, options: Mapping[str, Any] | None = None
-    ) -> Contender:
-        """The subject, ready to run. A controller that does not fit is refused."""
+    # Its runs
 
     @abstractmethod
     def perform(self, tasks: Sequence[Task], stop: threading.Event | None) -> list[Outcome]:
         """Run a batch, and give its outcomes in order. Raises `Stopped` once `stop` is set."""
 
-    def tunable(self, contender: Contender) -> list[Parameter]:
-        """The parameters that make a difference: the controller's, or without one a plain rule's."""
-        listed = contender.controller.parameters() if contender.controller else ()
-        return [each for each in listed if each.low < each.high and each.group != "delta"]
-
-    def for_tuning(self, contender: Contender) -> Contender:
-        """The contender without any safety net that would hide its failures from a tuner."""
-        return contender
-
-    def non_fuzzy(self, contender: Contender) -> Contender | None:
-        """The plain rule that a controller has to beat."""
-        return None
-
-    def untuned_rivals(self, plain: Contender) -> list[Contender]:
-        """Further plain rules, which have nothing to tune."""
+    def observations(self, controller: Controller) -> list[Observations]:
+        """The wanted outputs, if the target has any."""
         return []
 
     def usual_iterations(self, contender: Contender) -> int:
@@ -203,6 +247,37 @@ class Target(ABC):
         """Whether a run takes about a millisecond, so that thousands are affordable."""
         return False
 
-    def describe_budget(self, contenders: Sequence[Contender]) -> str:
-        """What each run gets when the user names no budget."""
+    def describe_budget(self, contenders: Sequence[Contender], budget: Budget | None) -> str:
+        """What each run gets."""
         return "one call"
+
+    # Its studies
+
+    def tunable(self, contender: Contender) -> list[Parameter]:
+        """The parameters that make a difference: the controller's, or without one a plain rule's."""
+        listed = contender.controller.parameters() if contender.controller else ()
+        return [each for each in listed if each.low < each.high and each.group != "delta"]
+
+    def usual_goal(self, train: Sequence[Case]) -> str:
+        """What a study aims at unless told otherwise. A fit to one seed would be luck."""
+        return "fit" if len(train) == 1 and train[0].parts else "generalise"
+
+    def is_rough(self, contender: Contender) -> bool:
+        """Whether one run's cost jumps at the least change, so that there is no slope to follow."""
+        return False
+
+    def for_tuning(self, contender: Contender) -> Contender:
+        """The contender without any safety net that would hide its failures from a tuner."""
+        return contender
+
+    def settled(self, contender: Contender) -> Contender:
+        """With what needs no search solved directly. A study passes every candidate through this."""
+        return contender
+
+    def non_fuzzy(self, contender: Contender) -> Contender | None:
+        """The simple rival that a controller has to beat."""
+        return None
+
+    def untuned_rivals(self, plain: Contender) -> list[Contender]:
+        """Further simple rivals, which have nothing to tune."""
+        return []

@@ -4,10 +4,8 @@ from typing import Annotated
 
 import typer
 
-from workbench.cli.console import note
-from workbench.cli.targets import DataFile, TargetFile, TimeLimit, open_target
+from workbench.cli.targets import DataFile, TargetFile, TimeLimit, open_controller, open_target
 from workbench.launcher import launch
-from workbench.workspace import Workspace
 
 
 def app(
@@ -28,8 +26,8 @@ def app(
     target = open_target(function, data, time_limit)
     choose_target(target, at_launch=True)
     if controller is not None:
-        opened = Workspace().resolve_controller(controller, note)
-        if target.is_own:
+        opened = open_controller(controller)
+        if not target.needs_signals(opened):
             target.contender(opened)  # refuses one that does not fit, before the browser opens
         draft().open(opened)
     launch(port)

@@ -7,8 +7,6 @@ from typing import Annotated
 import typer
 
 from data import ReadOptions
-from data.tables.sources import same_file
-from data.timetables.writing import refuse_overwriting
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
 from fuzzy.support.jit import on_compile
@@ -18,7 +16,6 @@ from tuning.judging.comparison_files import EXPORTS
 from tuning.judging.holding import hold_in_all
 from tuning.judging.tables import comparison_record, comparison_tables
 from tuning.targets.outcomes import count_failures
-from tuning.targets.timetabling.target import InstanceCase
 from workbench.cli.arguments import (
     AsJson,
     CalendarFile,
@@ -36,8 +33,9 @@ from workbench.cli.targets import (
     TimeLimit,
     note_failures,
     open_cases,
-    open_contenders,
+    open_controller,
     open_target,
+    refuse_flags,
 )
 from workbench.workspace import Workspace
 from workbench.workspace.comparisons import comparison_paths, find_comparison, keep_comparison
@@ -105,19 +103,15 @@ def compare(
     if not contenders:
         raise InputError("name the controllers or methods to compare")
     target = open_target(function, data, time_limit)
-    if target.is_own and (budget or hold):
-        raise InputError("--seconds, --iterations and --hold are for timetabling only", target.name)
+    refuse_flags(target, {"--seconds": seconds, "--iterations": iterations, "--hold": hold or None})
     instances = open_cases(target, on, periods, calendar, reading) or target.usual_judged
     if not instances:
         raise InputError("name an instance to compare on, with --on")
-    held = [workspace.resolve_controller(name, note) for name in hold or ()]
-    sides = hold_in_all(open_contenders(target, contenders), held)
+    held = [open_controller(name) for name in hold or ()]
+    sides = hold_in_all(target.read_contenders(contenders, open_controller, {}), held)
     for path in out or ():
-        if data and same_file(data, path):
-            raise InputError("this is the table of data; choose another name", path)
         for case in instances:
-            if isinstance(case, InstanceCase):
-                refuse_overwriting(case.instance, path)
+            case.refuse_overwriting(path)
 
     with (
         open_executor(jobs, scheduler) as executor,

@@ -30,7 +30,7 @@ def design(
     given: StudyOptions,
 ) -> None:
     """Design a controller from nothing: its signals, terms and rules. Ctrl-C stops; --study resumes."""
-    earlier, options = given.earlier_study(), parse_settings(given.settings)
+    earlier, options = given.earlier_study, parse_settings(given.settings)
     check_rules(rules)
     if socket is not None:
         subject = Contender.of(Brief.of(socket).flat(), options)

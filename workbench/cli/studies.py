@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -24,7 +25,7 @@ from tuning.targets.target import Target
 from workbench.cli.arguments import AsJson, CalendarFile, Periods, check_destination
 from workbench.cli.compare import COMPILING, Jobs, Scheduler
 from workbench.cli.console import note, print_json, print_table, progress_bar, say, stop_on_interrupt
-from workbench.cli.targets import note_failures, open_cases
+from workbench.cli.targets import note_failures, open_cases, open_controller
 from workbench.workspace import Workspace
 
 
@@ -60,6 +61,7 @@ class StudyOptions:
     out: Annotated[Path | None, option("FILE", "Also write the controller here.")] = None
     as_json: AsJson = False
 
+    @cached_property
     def earlier_study(self) -> Study | None:
         study = None if self.study is None else Study(study_folder(Workspace().studies_folder, self.study))
         return study if study and study.exists else None
@@ -72,7 +74,7 @@ class StudyOptions:
 
     def held(self) -> list[Controller] | None:
         names = [name for name in self.hold or () if name.lower() != NOTHING_HELD]
-        return [Workspace().resolve_controller(name, note) for name in names] if self.hold else None
+        return [open_controller(name) for name in names] if self.hold else None
 
 
 def conduct(
@@ -84,7 +86,7 @@ def conduct(
     designs: bool = False,
     rules: int | None = None,
 ) -> None:
-    workspace, earlier = Workspace(), given.earlier_study()
+    workspace, earlier = Workspace(), given.earlier_study
     check_trials(given.trials)
     if given.out is not None:
         check_destination(given.out)
@@ -96,7 +98,7 @@ def conduct(
         for names in (given.train, given.validate)
     )
     if earlier:
-        earlier.revive(target if target.is_own else None)
+        earlier.revive(target)
     else:
         validate = validate or [each for each in target.usual_validation if each not in train]
         train = train or [each for each in target.usual_training if each not in validate]
@@ -137,11 +139,7 @@ def conduct(
 def _keep_controller(study: Study, findings: Findings, out: Path | None) -> str | None:
     """Returns its name in the workspace, where it goes once it has been judged."""
     controller, saved = study.controller(findings), None
-    if (
-        findings.verdict
-        and study.recipe.target.is_own
-        and findings.verdict.tuned.failures == findings.verdict.runs
-    ):
+    if findings.verdict and findings.verdict.has_no_cost:
         return None
     if controller is not None and findings.verdict is not None:
         try:

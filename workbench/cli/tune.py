@@ -8,7 +8,7 @@ from data import ReadOptions
 from fuzzy.support.errors import InputError
 from workbench.cli.arguments import parse_settings, reads_enrolments, takes
 from workbench.cli.studies import StudyOptions, conduct, option
-from workbench.cli.targets import DataFile, TargetFile, TimeLimit, open_contenders, open_target
+from workbench.cli.targets import DataFile, TargetFile, TimeLimit, open_controller, open_target
 
 
 @reads_enrolments
@@ -30,17 +30,17 @@ def tune(
     given: StudyOptions,
 ) -> None:
     """Tune a controller, then judge it on runs that the tuner never saw. Ctrl-C stops; --study resumes."""
-    target, earlier = open_target(function, data, time_limit), given.earlier_study()
+    target, earlier = open_target(function, data, time_limit), given.earlier_study
     options = parse_settings(given.settings)
-    if earlier and not target.is_own:
-        earlier.revive(None)
+    if earlier:
+        earlier.revive(target)
         target = earlier.recipe.target  # a table is copied into its study
     if controller is not None:
-        (subject,) = open_contenders(target, [controller], options)
+        (subject,) = target.read_contenders([controller], open_controller, options)
     elif earlier:
         subject = earlier.recipe.subject.with_options(options)
-    elif starter := target.starter():
-        subject = target.contender(starter, options)
+    elif given.train or target.usual_training:
+        subject = target.contender(target.starter(), options)
     else:
         raise InputError("name a controller to tune, or with --study a study that exists")
     resumes_a_design = controller is None and earlier is not None and earlier.recipe.sketch is not None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from data.presets import FROM_PAPERS, load_preset
-from fuzzy import Controller, InputError
+from fuzzy import Controller
 from search import METHODS, socket_of
 from search.sockets.socket import Socket
 from tuning import Contender
@@ -51,15 +51,6 @@ class Bench:
         return self.target.contender(controller, {"method": self.method}).holding(*self.held)
 
 
-def fitting_socket(controller: Controller) -> Socket | None:
-    """The socket, if the controller can steer a search as it is."""
-    try:
-        socket = socket_of(controller)
-    except InputError:
-        return None
-    return socket if all(variable.name.lower() in socket.signals for variable in controller.inputs) else None
-
-
 def methods_for(socket: Socket) -> list[str]:
     """The methods that make this decision themselves, the socket's usual one first."""
     return list(dict.fromkeys([socket.method, *(m.name for m in METHODS.values() if socket in m.sockets)]))
@@ -73,12 +64,12 @@ def rivals(
     previous: Controller | None = None,
 ) -> dict[str, Controller]:
     """The controllers that can stand in the draft's place. The first is the one that it was edited from."""
-    socket = None if target.is_own else socket_of(draft)
+    socket = target.socket_for(draft)
     papers = [paper for paper in map(load_preset, FROM_PAPERS) if socket_of(paper) == socket]
     paper = origin if origin in papers else next(iter(papers), None)
 
     def fits(other: Controller) -> bool:
-        return fitting_socket(other) == socket if socket else target.misfit(other) is None
+        return target.socket_for(other) == socket if socket else target.misfit(other) is None
 
     start = {SAVED: saved} if saved and fits(saved) else {PAPERS if origin == paper else OPENED: origin}
     offered = {**start, PAPERS: paper, PREVIOUS: previous}

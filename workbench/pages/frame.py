@@ -7,14 +7,13 @@ import streamlit as st
 from workbench.shell.guard import guard
 from workbench.shell.navigation import page
 from workbench.shell.targets import current_target, steps_aside
+from workbench.target_views import current_target_view
 from workbench.text import markdown_text
-from workbench.widgets.target_bar import show_target_bar
 
 
 def render(address: str) -> None:
-    if current_target().is_own:
-        with guard():
-            show_target_bar(editing=address == "design")
+    with guard():
+        current_target_view().show_bar(editing=address == "design")
     if steps_aside(address):
         name = markdown_text(current_target().name)
         st.info(f"This page is about exam timetables, and controllers are now judged on {name}.")

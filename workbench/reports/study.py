@@ -45,6 +45,16 @@ def study_report(study: Study) -> str:
         size_table=pruning and size_table(pruning),
         size_chart=pruning and _sizes(pruning),
         command=study.command(len(trials)),
+        cases=[
+            {
+                recipe.target.case_noun: case.name,
+                "use": use,
+                **case.facts(),
+                "fingerprint": case.fingerprint[:16],
+            }
+            for use, cases in (("training", recipe.train), ("validation", recipe.validate))
+            for case in cases
+        ],
         history=_history(trials, fitting=recipe.goal == "fit"),
         parameters=[
             {"parameter": name, "before": start[name], "after": value}

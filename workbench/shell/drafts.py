@@ -3,7 +3,6 @@
 import hashlib
 import threading
 
-from data.presets import FROM_PAPERS, load_preset
 from fuzzy import Controller
 from tuning.targets.target import Target
 from workbench.editor.draft import Draft
@@ -36,11 +35,9 @@ def open_in_editor(controller: Controller, adopted_from: Controller | None = Non
 
 
 def _last_draft(target: Target) -> Draft:
-    folder = workspace().drafts_folder
-    if not target.is_own:
-        return Draft(folder / "draft.json", load_preset(FROM_PAPERS[0]))
     digest = hashlib.sha256(target.identity.encode(errors="replace")).hexdigest()[:16]
-    return Draft(folder / f"draft-{digest}.json", target.starter() or load_preset(FROM_PAPERS[0]))
+    name = f"draft-{digest}.json" if target.identity else "draft.json"
+    return Draft(workspace().drafts_folder / name, target.starter())
 
 
 class _Drafts:

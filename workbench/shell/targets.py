@@ -6,8 +6,6 @@ from tuning.targets.target import Target
 from tuning.targets.timetabling.target import TIMETABLING
 from workbench.shell import state
 
-_TIMETABLING_PAGES = ("solve", "instances", "calendar", "amend")
-
 
 class _Chosen:
     def __init__(self) -> None:
@@ -24,7 +22,7 @@ def current_target() -> Target:
 
 def steps_aside(address: str) -> bool:
     """Whether a page makes no sense for the current target."""
-    return address in _TIMETABLING_PAGES and current_target().is_own
+    return address in TIMETABLING.pages and address not in current_target().pages
 
 
 def launch_target() -> Target | None:

@@ -14,8 +14,6 @@ from search import DEFAULT_METHOD, METHODS, Budget
 from search.methods.method import Method
 from search.methods.options import Option
 from search.sockets.socket import Socket
-from tuning.targets.kinds import as_case
-from tuning.targets.target import Case
 from workbench.shell import state, store
 from workbench.shell.drafts import draft
 from workbench.shell.targets import current_target
@@ -29,64 +27,6 @@ _INSTANCE_HELP = "The samples are synthetic. The Enrolments page adds benchmarks
 _NO_CALENDAR = ""
 _CALENDAR_HELP = "Dates, seats and constraints, as saved on the Calendar page."
 _LARGEST_EXACT = 2**53 - 1  # the browser's numbers are doubles
-
-
-def pick_case(key: str, label: str | None = None, verdict: bool = False, **look: Any) -> Case:
-    """One case of the current target. For a `verdict` the default is one that is held out, if any is."""
-    target = current_target()
-    if not target.is_own:
-        return as_case(pick_instance(key, label or "Instance", **look))
-    look.pop("with_calendar", None)
-    names = [case.name for case in target.cases]
-    st.selectbox(label or "Case", names, **look, **state.kept(_own(key), _usual(verdict)[0], names))
-    return chosen_case(key, verdict)
-
-
-def chosen_case(key: str, verdict: bool = False) -> Case:
-    target = current_target()
-    if not target.is_own:
-        return as_case(chosen_instance(key))
-    name = state.recall(_own(key), "")
-    return next((case for case in target.cases if case.name == name), target.case(_usual(verdict)[0]))
-
-
-def pick_cases(
-    key: str,
-    label: str | None = None,
-    default: Sequence[str] | None = None,
-    verdict: bool = False,
-    **look: Any,
-) -> list[Case]:
-    """Cases of the current target. Of the names in `default`, a user's own target takes only its own."""
-    target = current_target()
-    if not target.is_own:
-        return [as_case(each) for each in pick_instances(key, label or "Instances", default, **look)]
-    names = [case.name for case in target.cases]
-    st.multiselect(label or "Cases", names, **look, **state.kept(_own(key), _usual(verdict, default), names))
-    return chosen_cases(key, default, verdict)
-
-
-def chosen_cases(key: str, default: Sequence[str] | None = None, verdict: bool = False) -> list[Case]:
-    """What `pick_cases` will give, for a page that needs it before the picker is drawn."""
-    target = current_target()
-    if target.is_own:
-        cases = {case.name: case for case in target.cases}
-        return [cases[name] for name in state.recall(_own(key), _usual(verdict, default)) if name in cases]
-    names, calendar = store.instance_names(), _chosen_calendar(f"{key}.calendar")
-    chosen = state.recall(key, names[:1] if default is None else list(default))
-    return [as_case(store.instance(name, calendar=calendar)) for name in chosen if name in names]
-
-
-def _own(key: str) -> str:
-    """A choice is kept for each list of cases, so that a new list starts from its own default."""
-    return f"{key}.{hash(tuple(case.name for case in current_target().cases))}"
-
-
-def _usual(verdict: bool, default: Sequence[str] | None = None) -> list[str]:
-    target = current_target()
-    if default is not None and {case.name for case in target.cases}.issuperset(default):
-        return list(default)
-    return [case.name for case in (target.usual_judged if verdict else target.usual_training)]
 
 
 def pick_instance(key: str, label: str = "Instance", with_calendar: bool = True, **look: Any) -> Instance:
@@ -113,6 +53,13 @@ def pick_instances(
     chosen = st.multiselect(label, names, **{"help": _INSTANCE_HELP, **look}, **kept)
     calendar = _calendar_beside(key, look)
     return [store.instance(name, calendar=calendar) for name in chosen]
+
+
+def chosen_instances(key: str, default: Sequence[str] | None = None) -> list[Instance]:
+    """What `pick_instances` will give, for a page that needs it before the picker is drawn."""
+    names, calendar = store.instance_names(), _chosen_calendar(f"{key}.calendar")
+    chosen = state.recall(key, names[:1] if default is None else list(default))
+    return [store.instance(name, calendar=calendar) for name in chosen if name in names]
 
 
 def pick_calendar(key: str, label: str = "Calendar", **look: Any) -> str | None:
@@ -177,10 +124,9 @@ def _described(names: Sequence[str], look: dict[str, Any]) -> dict[str, Any]:
 
 
 def controller_names(socket: str | None = None) -> list[str]:
-    """The draft, the presets and the saved controllers. A user's own target is offered those that fit it."""
-    if current_target().is_own:
-        return [DRAFT, *filter(_fits_target, store.workspace().controllers.names())]
-    names = [DRAFT, *preset_names(), *store.workspace().controllers.names()]
+    """The draft, and the presets and saved controllers that the current target can take."""
+    saved = filter(_suits_target, store.workspace().controllers.names())
+    names = [DRAFT, *current_target().presets, *saved]
     return names if socket is None else [name for name in names if _fits(name, socket)]
 
 
@@ -261,7 +207,7 @@ def pick_iterations(key: str, socket: Socket | None, **look: Any) -> int | None:
 
 
 def chosen_iterations(key: str, socket: Socket | None) -> int | None:
-    if socket is None or socket.method == "construct" or current_target().is_own:
+    if socket is None or socket.method == "construct":
         return None
     return state.recall(f"{key}.iterations.{socket.method}", METHODS[socket.method].trial_iterations)
 
@@ -286,9 +232,10 @@ def _fits(name: str, socket: str) -> bool:
         return False
 
 
-def _fits_target(name: str) -> bool:
+def _suits_target(name: str) -> bool:
     try:
-        return current_target().misfit(controller_named(name)) is None
+        target, controller = current_target(), controller_named(name)
+        return target.needs_signals(controller) or target.misfit(controller) is None
     except InputError:
         return False
 

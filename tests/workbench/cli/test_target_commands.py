@@ -122,7 +122,7 @@ def test_a_function_that_ignores_its_seed_gets_no_interval(fwb):
         ("app --data growth.csv --controller asmuni", "no column of numbers is headed"),
         ("tune --data growth.csv --target x.py", "not both"),
         ("tune --data growth.csv --train nope", "has no case 'nope'"),
-        ("compare linear --data growth.csv --periods 3", "for timetabling only"),
+        ("compare linear --data growth.csv --periods 3", "--periods does not apply"),
     ],
 )
 def test_a_slip_is_refused_with_its_cause(fwb, line, cause):

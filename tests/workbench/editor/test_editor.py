@@ -3,7 +3,7 @@ import pytest
 
 from data.presets import load_preset
 from fuzzy import InputError, editing
-from workbench.editor.bench import fitting_socket
+from tuning.targets.timetabling.target import TIMETABLING
 from workbench.editor.edits import mapped, term_edit
 from workbench.editor.sections import Section
 
@@ -46,11 +46,11 @@ def test_a_half_made_term_is_refused_with_its_cause(action, value, cause):
 
 def test_mapping_needs_a_signal_of_its_own_for_each_input_that_stays():
     foreign = editing.blank("tip", ["service", "food"])
-    assert fitting_socket(foreign) is None
+    assert TIMETABLING.socket_for(foreign) is None
     with pytest.raises(InputError, match="same signal"):
         mapped(foreign, {"service": "degree", "food": "degree"}, "difficulty", "tip")
     fitted = mapped(foreign, {"service": None, "food": "impact"}, "tenure", "tip")
-    assert (fitting_socket(fitted).name, [variable.name for variable in fitted.inputs]) == (
+    assert (TIMETABLING.socket_for(fitted).name, [variable.name for variable in fitted.inputs]) == (
         "tenure",
         ["impact"],
     )

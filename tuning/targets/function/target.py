@@ -46,6 +46,7 @@ class Description(NamedTuple):
 
 class FunctionCase(Case):
     target: "NamedFunction"
+    may_ignore_seed = True
 
     def __init__(self, target: "NamedFunction", name: str) -> None:
         self.target, self.name = target, name
@@ -75,12 +76,15 @@ class NamedFunction(OwnTarget):
     def command_words(self) -> list[str]:
         return ["--target", self.source]
 
-    def not_loaded(self) -> InputError:
+    def check_loaded(self) -> None:
+        raise self._not_loaded()
+
+    def _not_loaded(self) -> InputError:
         cause = f"the study runs the code in {self.name}, which is loaded only if you name it"
         return InputError(f"{cause}: give --target {self.source}")
 
     def perform(self, tasks: Sequence[Task], stop: threading.Event | None) -> list[Outcome]:
-        raise self.not_loaded()
+        raise self._not_loaded()
 
     def difference(self, earlier: Target) -> str:
         if not isinstance(earlier, NamedFunction) or earlier.digests.get("") != self.digests.get(""):
@@ -109,6 +113,9 @@ class FunctionTarget(NamedFunction):
         self._given_limit = time_limit
         self.time_limit = min(time_limit or description.time_limit or USUAL_TIME_LIMIT, MAX_TIME_LIMIT)
         self.notes = [] if description.reads_seed else [_UNREAD_SEED]
+
+    def check_loaded(self) -> None:
+        """It is."""
 
     def check(self, controller: Controller) -> None:
         sides = {

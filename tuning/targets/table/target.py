@@ -15,14 +15,16 @@ import numpy as np
 
 from data.tables.names import counted, quoted, some
 from data.tables.numbers import NumberTable, columns_named, read_numbers
-from data.tables.sources import File, file_at
+from data.tables.sources import File, file_at, same_file
 from fuzzy import Controller, InputError, Parameter
 from fuzzy.model import MAX_INPUTS, MAX_MAGNITUDE
 from fuzzy.support.files import write_atomic
+from search import Budget
 from tuning.targets.contenders import Contender
 from tuning.targets.own import OwnTarget, plain_rival, rising_controller, round_range
 from tuning.targets.table.least_squares import Floats, regression_terms, solve_conclusions
 from tuning.targets.target import Case, Observations, Outcome, Stopped, Task
+from tuning.targets.words import Words
 
 TRAINING, HELD_OUT = "training", "held-out"
 FEWEST_ROWS = 12
@@ -52,6 +54,13 @@ class Rows(Case):
         chosen = chosen[~np.isnan(chosen).any(axis=1)]
         return chosen[:, : len(controller.inputs)], chosen[:, len(controller.inputs) :]
 
+    def facts(self) -> dict[str, int]:
+        return {"rows": len(self.values)}
+
+    def refuse_overwriting(self, path: Path) -> None:
+        if self.target.path and same_file(self.target.path, path):
+            raise InputError("this is the table of data; choose another name", path)
+
     def store(self, folder: Path) -> dict[str, Any]:
         target = self.target
         if not (path := _copy_path(folder, target.fingerprint)).exists():
@@ -71,6 +80,7 @@ class TableTarget(OwnTarget):
     """The cost is the mean squared error. Several outputs each count in units of their own variance."""
 
     cost_label = "Mean squared error"
+    words = Words(cost=cost_label, cost_heading=cost_label, varied="parts")
     usual_groups = ("cp", "terms", "rules")
 
     def __init__(self, table: NumberTable, source: str, path: Path | None = None) -> None:
@@ -81,7 +91,7 @@ class TableTarget(OwnTarget):
             cause = f"has {counted(len(values), 'row')} of numbers, and a fit needs at least {FEWEST_ROWS}"
             raise InputError(cause, source)
         self.table, self.source, self.name = table._replace(values=values), source, Path(source).name
-        self._path, self._stamp = path, _stamp(path)
+        self.path, self._stamp = path, _stamp(path)
         self.identity = f"table {self.name} {table.names}"
         self.fingerprint = hashlib.sha256(repr(table.names).encode() + values.tobytes()).hexdigest()
         self.notes = list(table.notes)
@@ -110,16 +120,16 @@ class TableTarget(OwnTarget):
         return ["--data", self.source]
 
     def is_stale(self) -> bool:
-        return _stamp(self._path) != self._stamp
+        return _stamp(self.path) != self._stamp
 
     def refreshed(self) -> "TableTarget":
-        if self._path is None or not self.is_stale():
+        if self.path is None or not self.is_stale():
             return self
-        stamp = _stamp(self._path)
+        stamp = _stamp(self.path)
         try:
-            return TableTarget(read_numbers(file_at(self._path)), self.source, self._path)
+            return TableTarget(read_numbers(file_at(self.path)), self.source, self.path)
         except InputError as error:
-            kept = TableTarget(self.table, self.source, self._path)
+            kept = TableTarget(self.table, self.source, self.path)
             kept.notes, kept._stamp = [f"the rows as last read are still in use. {error}"], stamp
             return kept
 
@@ -215,7 +225,7 @@ class TableTarget(OwnTarget):
     def is_quick(self, contender: Contender) -> bool:
         return len(self.table.values) <= _QUICK_ROWS
 
-    def describe_budget(self, contenders: Sequence[Contender]) -> str:
+    def describe_budget(self, contenders: Sequence[Contender], budget: Budget | None) -> str:
         return "one part of the rows"
 
     def usual_columns(self) -> tuple[list[str], list[str]]:

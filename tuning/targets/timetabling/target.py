@@ -1,19 +1,23 @@
 """Timetabling as a target, and an instance as its case."""
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
 from data import Instance, published, save_timetable
-from fuzzy import Controller, Parameter
-from search import METHODS, Problem, diagnose, socket_of
-from tuning.targets.contenders import Contender
+from data.presets import FROM_PAPERS, load_preset, preset_names
+from data.timetables.writing import refuse_overwriting
+from fuzzy import Controller, InputError, Parameter
+from search import METHODS, SOCKETS, Budget, Problem, diagnose, socket_of
+from search.sockets.socket import Socket
+from tuning.targets.contenders import Contender, read_contender
 from tuning.targets.target import Case, Outcome, Target, Task
 from tuning.targets.timetabling.copies import write_problem
 from tuning.targets.timetabling.papers import published_column
 from tuning.targets.timetabling.performing import perform
+from tuning.targets.timetabling.words import WORDS
 
 
 def tunable(controller: Controller) -> list[Parameter]:
@@ -27,13 +31,44 @@ def tunable(controller: Controller) -> list[Parameter]:
 
 
 class Timetabling(Target):
+    name = fingerprint = "timetabling"
     case_noun = "instance"
     cost_label = "Cost per student"
+    words = WORDS
+    flags = ("--periods", "--calendar", "--seconds", "--iterations", "--hold", "an enrolment option")
+    pages = ("instances", "calendar", "solve", "amend")
+    can_resample = True
+    presets = tuple(preset_names())
+    designable = {name: socket.help for name, socket in SOCKETS.items()}  # noqa: RUF012
+
+    def read_case(self, text: str, find_instance: Callable[[str], Instance]) -> Case:
+        return InstanceCase(find_instance(text))
 
     def contender(
         self, subject: Controller | Contender, options: Mapping[str, Any] | None = None
     ) -> Contender:
         return Contender.of(subject, options)
+
+    def read_contenders(
+        self, texts: Sequence[str], find: Callable[[str], Controller], options: Mapping[str, Any]
+    ) -> list[Contender]:
+        return [read_contender(text, find, options) for text in texts]
+
+    def starter(self) -> Controller:
+        return load_preset(FROM_PAPERS[0])
+
+    def socket_for(self, controller: Controller) -> Socket | None:
+        try:
+            socket = socket_of(controller)
+        except InputError:
+            return None
+        return socket if all(each.name.lower() in socket.signals for each in controller.inputs) else None
+
+    def needs_signals(self, controller: Controller) -> bool:
+        return self.socket_for(controller) is None
+
+    def holding(self, contender: Contender, held: Sequence[Controller]) -> Contender:
+        return contender.holding(*held)
 
     def perform(self, tasks: Sequence[Task], stop: threading.Event | None) -> list[Outcome]:
         return perform(tasks, [cast(InstanceCase, task.draw.case).problem for task in tasks], stop)
@@ -50,6 +85,14 @@ class Timetabling(Target):
             for name, (low, high, log) in method.baseline_ranges.items()
             for start in [values[name]]
         ]
+
+    def usual_goal(self, train: Sequence[Case]) -> str:
+        """One instance is fitted, as in the papers."""
+        return "fit" if len(train) == 1 else "generalise"
+
+    def is_rough(self, contender: Contender) -> bool:
+        """A construction is: one exam placed elsewhere changes all that follow."""
+        return self.is_quick(contender)
 
     def for_tuning(self, contender: Contender) -> Contender:
         return contender.unrepaired()
@@ -74,7 +117,11 @@ class Timetabling(Target):
     def is_quick(self, contender: Contender) -> bool:
         return self.usual_iterations(contender) == 1
 
-    def describe_budget(self, contenders: Sequence[Contender]) -> str:
+    def describe_budget(self, contenders: Sequence[Contender], budget: Budget | None) -> str:
+        if budget:
+            seconds, limit = budget.seconds, budget.iterations
+            limits = [f"{seconds:g} s" if seconds else "", f"{limit:,} iterations" if limit else ""]
+            return " or ".join(filter(None, limits))
         budgets = {each.method: self.usual_iterations(each) for each in contenders if not self.is_quick(each)}
         described = [f"{iterations:,} iterations of {method}" for method, iterations in budgets.items()]
         return ", ".join(described) or "one construction"
@@ -107,6 +154,13 @@ class InstanceCase(Case):
 
     def obstacle(self) -> str | None:
         return next((f"no timetable can exist: {cause}" for cause in diagnose(self.problem)), None)
+
+    def facts(self) -> dict[str, int]:
+        problem = self.problem
+        return {"exams": problem.exam_count, "students": problem.student_count, "periods": problem.periods}
+
+    def refuse_overwriting(self, path: Path) -> None:
+        refuse_overwriting(self.instance, path)
 
     def keep_solution(self, outcome: Outcome, stem: Path) -> Path | None:
         if outcome.timetable is None:

@@ -63,7 +63,7 @@ def render() -> None:
 
 
 def _tabs(view: View) -> None:
-    absent = {"Timetable": view.target.is_own, "Residuals": not view.observations}
+    absent = {"Timetable": view.target.words.solution != "timetable", "Residuals": not view.observations}
     names = [name for name in TABS if not absent.get(name)]
     for tab, name in zip(st.tabs(names, **state.kept_tabs(TAB, names)), names, strict=True):
         if tab.open:

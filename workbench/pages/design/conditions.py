@@ -11,6 +11,7 @@ from workbench.editor.bench import PLAIN, Bench, rivals, usual_rival
 from workbench.shell import state, store
 from workbench.shell.drafts import draft
 from workbench.shell.guard import guard
+from workbench.target_views import current_target_view
 from workbench.widgets import pickers
 from workbench.widgets.held import chosen_held, chosen_steered_method, pick_held, pick_steered_method
 
@@ -22,7 +23,7 @@ _AUTOMATIC = "what it was edited from"
 
 def chosen_bench(target: Target, controller: Controller, socket: Socket | None) -> Bench:
     """Raises `InputError` if the choices cannot be run."""
-    cases = tuple(pickers.chosen_cases(CASES, USUAL_INSTANCES, verdict=True))
+    cases = tuple(current_target_view().chosen_cases(CASES, USUAL_INSTANCES, verdict=True))
     if not cases:
         raise InputError(f"Choose at least one {target.case_noun} to run the draft on")
     if socket is None:
@@ -57,7 +58,7 @@ def menu(target: Target, controller: Controller, socket: Socket | None) -> None:
         return
     with popover, st.container(width=420, gap="xsmall"):
         with guard():
-            pickers.pick_cases(CASES, default=USUAL_INSTANCES, verdict=True)
+            current_target_view().pick_cases(CASES, default=USUAL_INSTANCES, verdict=True)
         choices = [_AUTOMATIC, *offered_rivals(target, controller), PLAIN]
         st.selectbox("Judge the draft against", choices, **state.kept(RIVAL, _AUTOMATIC, choices))
         if socket is not None:

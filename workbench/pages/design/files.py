@@ -6,14 +6,12 @@ from functools import partial
 
 import streamlit as st
 
-from data.presets import load_preset, preset_names
-from fuzzy import Controller, InputError, editing
+from fuzzy import Controller, InputError
 from fuzzy.formats import read_controller, write_controller
-from search import SOCKETS
 from workbench.shell import state, store
 from workbench.shell.drafts import draft
 from workbench.shell.guard import describe, guarded_callback
-from workbench.shell.targets import current_target
+from workbench.target_views import current_target_view
 from workbench.text import markdown_text, sentence
 from workbench.widgets.charts import offer_memberships
 from workbench.widgets.files import Files, ask_for_files, file_name
@@ -43,23 +41,13 @@ def open_menu() -> None:
     if not menu.open:
         return
     with menu, st.container(width=440):
-        if (target := current_target()).is_own:  # presets and blank tables are for the sockets
-            starter = target.starter()
-            new, saved, upload = st.tabs(["New", "Saved", "Upload"])
-            new.markdown("A fresh rule table over your own inputs and outputs.")
-            new.button(
-                "Start afresh", type="primary", on_click=_open, args=[lambda: starter], disabled=not starter
-            )
-        else:
-            presets, saved, blank, upload = st.tabs(["Preset", "Saved", "Blank", "Upload"])
-            with presets, st.container(gap="xsmall"):
-                _presets()
-            with blank:
-                _blank()
-        with saved:
-            _saved()
-        with upload:
-            _upload()
+        tabs: dict[str, Callable[[], None]] = {
+            label: partial(show, _open) for label, show in current_target_view().starts().items()
+        }
+        tabs |= {"Saved": _saved, "Upload": _upload}
+        for tab, show in zip(st.tabs(list(tabs)), tabs.values(), strict=True):
+            with tab:
+                show()
         st.caption("Undo brings back the draft that you have now.")
 
 
@@ -69,13 +57,6 @@ def _open(load: Callable[[], Controller]) -> None:
     state.close_menu(_OPEN)
 
 
-def _presets() -> None:
-    for name in preset_names():
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.button(name, width=130, on_click=_open, args=[partial(load_preset, name)])
-            st.caption(markdown_text(load_preset(name).description))
-
-
 def _saved() -> None:
     names = store.workspace().controllers.names()
     if not names:
@@ -83,20 +64,6 @@ def _saved() -> None:
         return
     name = st.selectbox("Saved controller", names, help="Earlier versions are under History once it is open.")
     st.button("Open saved", type="primary", on_click=_open, args=[partial(controller_named, name)])
-
-
-def _blank() -> None:
-    captions = [markdown_text(socket.help) for socket in SOCKETS.values()]
-    socket = SOCKETS[st.radio("What it decides", list(SOCKETS), captions=captions)]
-    signals = list(socket.signals)
-    inputs = st.pills(
-        "Inputs", signals, selection_mode="multi", default=signals[:2], format_func=markdown_text
-    )
-    kind = st.segmented_control(
-        "Kind", ["mamdani", "sugeno"], default="mamdani", required=True, format_func=str.capitalize
-    )
-    make = partial(editing.blank, socket.name, inputs, kind)
-    st.button("Start blank", type="primary", disabled=not inputs, on_click=_open, args=[make])
 
 
 def _upload() -> None:

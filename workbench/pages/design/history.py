@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from data.presets import load_preset, preset_names
+from data.presets import load_preset
 from workbench.pages.design.view import View
 from workbench.shell import state, store
 from workbench.shell.drafts import draft
@@ -19,12 +19,11 @@ _ORIGIN = "The draft as opened or last saved"
 def show(view: View) -> None:
     shelf, name = store.workspace().controllers, view.controller.name
     versions = shelf.versions(name)
-    presets = [] if view.target.is_own else preset_names()
     others = {_ORIGIN: lambda: draft().origin}
     for version in reversed(versions):
         label = f"Version {version.number}, saved {version.saved:%Y-%m-%d %H:%M}"
         others[label] = partial(saved_controller, version.path)
-    others |= {f"Preset {preset}": partial(load_preset, preset) for preset in presets}
+    others |= {f"Preset {preset}": partial(load_preset, preset) for preset in view.target.presets}
     others |= {f"Saved {saved}": partial(controller_named, saved) for saved in shelf.names() if saved != name}
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         other = others[

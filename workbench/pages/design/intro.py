@@ -8,7 +8,6 @@ from workbench.pages.design.view import View
 
 GLOSSARY = {
     "controller": "A set of if-then rules that turns a few inputs into one answer.",
-    "signal": "A number from 0 to 1 that the search offers the controller as an input.",
     "term": "A word such as small or high, with a curve that says how well it fits each value.",
     "membership": "How well a term fits a value: 0 is not at all, and 1 is fully.",
     "cp": "Where an input's middle term peaks. The other terms follow it.",
@@ -16,21 +15,15 @@ GLOSSARY = {
     "firing": "How well a rule's conditions are met, and so how much say it has.",
     "surface": "The controller's answer over two inputs, with the others held still.",
     "visits": "The places where the controller was really asked during a run.",
-    "δ": "A gain that some searches multiply the controller's answer by.",
     "Mamdani": "Rules conclude with terms, whose shapes are merged and then reduced to one number.",
     "Sugeno": "Rules conclude with numbers, which are weighed by each rule's firing.",
-    "socket": "A decision that a search method hands to a controller, such as which exam comes next.",
-    "instance": "One timetabling problem: who sits which exams, and how many periods there are.",
-    "period": "A time slot. Two exams with a student in common can never share one.",
-    "run": "One timetable, made for a random 85% of an instance's students.",
     "interval": "The range in which the true difference lies, with 95% confidence.",
 }
 _MOST_NAMED = 4
-_ONLY_TIMETABLING = ("signal", "socket", "instance", "period", "run", "δ")
 
 
 def show(view: View) -> None:
-    controller, target = view.controller, view.target
+    controller, words = view.controller, view.target.words
     inputs, outputs = ([v.name for v in side] for side in (controller.inputs, controller.outputs))
     meanings = "\n".join(f"{v.name}: {view.meaning(v)}" for v in controller.inputs if view.meaning(v))
     steps = [
@@ -46,17 +39,12 @@ def show(view: View) -> None:
             view.meaning(controller.outputs[0]),
         ),
     ]
-    if target.is_own:
-        steps.append(_step("cost", target.cost_label.lower(), f"As {target.name} measures it."))
-    elif view.socket:
-        steps.append(_step("timetable", "timetable", "A period for each exam. The Timetable tab shows it."))
-        steps.append(_step("cost", "cost", "The penalty per student for exams that lie close together."))
-    words = {
-        word: text for word, text in GLOSSARY.items() if not target.is_own or word not in _ONLY_TIMETABLING
-    }
-    mount(
-        ("intro",), "design-intro", {"lines": _lines(view, inputs, outputs), "steps": steps, "words": words}
-    )
+    if view.fits:
+        if words.solution:
+            steps.append(_step(words.solution, words.solution, words.solution_meaning))
+        steps.append(_step("cost", words.cost.lower(), words.cost_meaning))
+    lines, glossary = _lines(view, inputs, outputs), {**GLOSSARY, **words.glossary}
+    mount(("intro",), "design-intro", {"lines": lines, "steps": steps, "words": glossary})
 
 
 def _listed(names: list[str]) -> str:
@@ -82,7 +70,7 @@ def _lines(view: View, inputs: list[str], outputs: list[str]) -> list[list[Any]]
             ],
         ]
     decides = [*subject, " sets ", {"bold": _listed(outputs)}, f" from {_listed(inputs)}."]
-    if not view.target.is_own:
+    if not view.fits:
         return [decides, ["To see timetables, give each input a ", {"word": "signal"}, " on the right."]]
     measure = {"bold": view.target.cost_label.lower()}
     return [decides, ["It is judged by its ", measure, f" on {view.target.name}. Lower is better."]]

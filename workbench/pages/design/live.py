@@ -15,7 +15,6 @@ from workbench.shell import jobs, state
 SLOT = "design.quality"
 _WORTH_WAITING = 0.15  # seconds; a quick first estimate then arrives with its edit, not in a second redraw
 _LONGEST_REDRAW = 0.25
-_OWN_PAIRS = 64  # or else the cost of an unedited draft would rest on one run of a user's function
 
 
 @dataclass
@@ -55,7 +54,7 @@ def follow(controller: Controller, bench: Bench, against: str, rival: Controller
     recipe, latest = (behaviour(controller), behaviour(rival), bench.key), state.shared(_Latest)
     with latest.lock:
         if latest.recipe != recipe:
-            latest.recipe, latest.progress = recipe, Progress(least_pairs=_OWN_PAIRS * bench.target.is_own)
+            latest.recipe, latest.progress = recipe, Progress(least_pairs=bench.target.least_runs)
             jobs.forget(SLOT)
         progress = latest.progress
         job = jobs.ensure(

@@ -102,7 +102,7 @@ def _say_where(view: View) -> None:
     elif rule is not None and any(v.name in view.focus.inputs(view.controller) for v in hidden):
         words = f"{places} where rule {rule + 1} fires"
     elif section.point:
-        words = f"{places} where {'it is usually asked' if view.target.is_own else 'the search usually asks'}"
+        words = f"{places} where {view.target.words.asked}"
     else:
         words = f"{places} halfway along"
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="design-where"):

@@ -1,5 +1,7 @@
 """The timetable behind the cost, which follows every edit."""
 
+from typing import cast
+
 import streamlit as st
 
 from tuning.targets.timetabling.target import InstanceCase
@@ -14,13 +16,14 @@ def show(view: View) -> None:
     if view.bench is None or view.live is None or view.live.watched is None:
         st.caption("The timetable appears here once the draft has been run.")
         return
-    made = {c.name: (c, run) for c, run in zip(view.bench.cases, view.live.watched.outcomes, strict=True)}
+    cases = cast(tuple[InstanceCase, ...], view.bench.cases)
+    made = {case.name: (case, run) for case, run in zip(cases, view.live.watched.outcomes, strict=True)}
     bar = st.container(horizontal=True, vertical_alignment="center")
     kept = state.kept(CHOSEN, next(iter(made)), made)
     case, outcome = made[
         bar.selectbox("Timetable of", list(made), label_visibility="collapsed", width=170, **kept)
     ]
-    if not isinstance(case, InstanceCase) or outcome.timetable is None or not outcome.feasible:
+    if outcome.timetable is None or not outcome.feasible:
         st.warning("The draft found no timetable for this instance.", icon=":material/warning:")
         return
     sides = views(case.instance, outcome.timetable, rooms=outcome.rooms)

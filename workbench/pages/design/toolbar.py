@@ -12,6 +12,7 @@ from workbench.shell import state, store
 from workbench.shell.drafts import draft
 from workbench.shell.guard import guarded_callback
 from workbench.shell.navigation import go_to
+from workbench.shell.targets import steps_aside
 from workbench.text import markdown_text, sentence
 from workbench.widgets.pickers import DRAFT
 
@@ -75,8 +76,7 @@ def _step(label: str, action: str, what: str | None, keys: str) -> None:
 
 def _use_menu(view: View) -> None:
     pages = {"Explore its landscape": "explore", "Solve with it": "solve", "Tune it": "tune"}
-    if view.target.is_own:
-        del pages["Solve with it"]
+    pages = {label: address for label, address in pages.items() if not steps_aside(address)}
     chosen = st.menu_button("Use", list(pages), icon=":material/arrow_forward:", disabled=not view.bench)
     if chosen and view.bench:
         if pages[chosen] == "solve":

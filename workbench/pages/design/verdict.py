@@ -9,7 +9,6 @@ from data.tables.names import counted
 from tuning.judging.evaluation import Evaluation
 from tuning.judging.holding import describe_held
 from tuning.judging.sharpening import Judgement
-from tuning.targets.outcomes import IGNORED_SEED
 from workbench.editor.bench import Bench
 from workbench.pages.design import conditions, live, suggestions, timetable
 from workbench.pages.design.view import TAB, View
@@ -23,11 +22,6 @@ from workbench.widgets.failures import show_failures
 from workbench.widgets.judgements import VERDICT_HELP, cost_text, show_estimates, verdict_line
 
 _REFRESH = 0.2  # seconds
-_COST_HELP = (
-    "A student adds 16 for two exams in adjacent periods, then 8, 4, 2 and 1 as the gap grows, unless a "
-    "calendar says otherwise. The cost is that sum per student, as a mean over all the runs so far. Each run "
-    "takes a random 85% of an instance's students, so that luck on one instance does not pass for progress."
-)
 
 
 @dataclass
@@ -43,7 +37,7 @@ def show(view: View) -> None:
     asked.whole_page, asked.with_page = False, True
     if bench is None or shown is None:
         st.error(markdown_text(sentence(view.trouble)), icon=":material/error:")
-        if view.target.is_own and view.target.misfit(view.controller):
+        if view.target.misfit(view.controller):
             st.button("Start a controller that fits", type="primary", on_click=_start_afresh)
     else:
         asked.was_running = shown.job.running
@@ -58,8 +52,7 @@ def show(view: View) -> None:
 
 @guarded_callback
 def _start_afresh() -> None:
-    if starter := current_target().starter():
-        draft().open(starter)
+    draft().open(current_target().starter())
 
 
 def _refresh(bench: Bench, shown: live.Live) -> None:
@@ -74,26 +67,23 @@ def _refresh(bench: Bench, shown: live.Live) -> None:
 
 
 def _state_of(bench: Bench, shown: live.Live) -> None:
-    judgement, job = shown.progress.judgement, shown.job
+    judgement, job, words = shown.progress.judgement, shown.job, bench.target.words
     with st.container(gap=None):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="design-headline"):
             with st.container(key="design-cost"):
-                label, about = _cost_words(bench)
-                st.markdown(
-                    f"### {markdown_text(label)}: {_cost(shown, judgement)}", help=about, anchors=False
-                )
+                heading = f"### {markdown_text(words.cost_heading)}: {_cost(shown, judgement)}"
+                st.markdown(heading, help=words.cost_meaning, anchors=False)
             _effort(shown, judgement)
         with st.container(key="design-verdict"):
             st.markdown(_verdict(shown, judgement), help=None if shown.is_unchanged else VERDICT_HELP)
-        names, opener = [case.name for case in bench.cases], None if bench.target.is_own else _open_timetable
+        names, opener = [case.name for case in bench.cases], _open_timetable if words.solution else None
         if not (judgement and judgement.overall.broken):  # the traceback needs the room
             show_estimates("design-quality", names, judgement, shown.is_unchanged, opener)
         if job.error:
             st.error(markdown_text(job.error), icon=":material/error:")
-        if bench.target.is_own:
-            runs = judgement.runs if judgement else ()
-            watched = shown.progress.watched.outcomes if shown.progress.watched else ()
-            show_failures([*watched, *(run for each in runs for run in each.outcomes)])
+        runs = judgement.runs if judgement else ()
+        watched = shown.progress.watched.outcomes if shown.progress.watched else ()
+        show_failures([*watched, *(run for each in runs for run in each.outcomes)])
         if judgement and (notes := _notes(bench, shown, judgement)):
             st.caption(" ".join(notes))
 
@@ -104,12 +94,6 @@ def _cost(shown: live.Live, judgement: Judgement | None) -> str:
         return cost_text(*judgement.runs)
     watched, compiling = shown.progress.watched, shown.job.message == COMPILING
     return cost_text(Evaluation(watched.outcomes)) if watched and compiling else "…"
-
-
-def _cost_words(bench: Bench) -> tuple[str, str]:
-    if bench.target.is_own:
-        return bench.target.cost_label, "The mean over all the runs so far. Lower is better."
-    return "Timetable cost", _COST_HELP
 
 
 def _effort(shown: live.Live, judgement: Judgement | None) -> None:
@@ -143,15 +127,15 @@ def _open_timetable(name: str) -> None:
 
 
 def _notes(bench: Bench, shown: live.Live, judgement: Judgement) -> list[str]:
-    notes, runs = [], judgement.pairs
-    if bench.target.is_own:
-        if judgement.overall.exact and not shown.is_unchanged and not any(c.parts for c in bench.cases):
-            notes.append(IGNORED_SEED)
-        if broken := sum(each.failures for each in judgement.reference_runs) * (not shown.is_unchanged):
+    notes, runs, words = [], judgement.pairs, bench.target.words
+    if not shown.is_unchanged:
+        if judgement.overall.exact and any(case.may_ignore_seed for case in bench.cases):
+            notes.append(words.repeats)
+        if broken := sum(bool(run.failure) for each in judgement.reference_runs for run in each.outcomes):
             notes.append(f"{counted(broken, 'run')} of {markdown_text(shown.against)} failed.")
-        return notes
-    if failures := sum(each.failures for each in judgement.runs):
-        notes.append(f"**{failures:,} of {runs:,} runs found no timetable**, and count at a penalty.")
+    outcomes = [run for each in judgement.runs for run in each.outcomes]
+    if unsolved := sum(not (run.feasible or run.failure) for run in outcomes):  # a failure has its traceback
+        notes.append(f"**{unsolved:,} of {runs:,} runs {words.failed}**, and count at a penalty.")
     if repairs := sum(each.repairs for each in judgement.runs):
         notes.append(f"{repairs:,} of {runs:,} runs got stuck and were repaired.")
     return notes

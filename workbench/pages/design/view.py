@@ -11,7 +11,7 @@ from fuzzy import Controller, Finding, InputError, Variable, lint
 from search.sockets.socket import Socket
 from tuning.judging.series import behaviour
 from tuning.targets.target import Observations, Target
-from workbench.editor.bench import PLAIN, Bench, fitting_socket
+from workbench.editor.bench import PLAIN, Bench
 from workbench.editor.focus import Focus
 from workbench.editor.sections import Floats, Section
 from workbench.pages.design import conditions, following, live
@@ -44,7 +44,7 @@ class View:
     @property
     def fits(self) -> bool:
         """False for a controller made elsewhere, whose inputs have yet to be given signals."""
-        return self.target.is_own or self.socket is not None
+        return not self.target.needs_signals(self.controller)
 
     @property
     def shares(self) -> Floats | None:
@@ -70,9 +70,9 @@ def current_view() -> View:
     target, controller, ready = current_target(), draft().controller, warmup.ready()
     edits = state.session(_Edits)
     edits.drawn, edits.drawn_origin = controller, draft().origin
-    socket = None if target.is_own else fitting_socket(controller)
-    bench, shown, trouble = None, None, target.misfit(controller) if target.is_own or not socket else None
-    if not trouble and (target.is_own or socket):
+    socket = target.socket_for(controller)
+    bench, shown, trouble = None, None, None if socket else target.misfit(controller)
+    if not trouble:
         try:
             bench = conditions.chosen_bench(target, controller, socket)
         except InputError as error:  # the editor still works

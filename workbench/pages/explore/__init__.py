@@ -6,16 +6,16 @@ from functools import partial
 import streamlit as st
 
 from fuzzy import Controller
-from search import socket_of
 from tuning.judging.holding import describe_held
 from workbench.pages.explore import landscape, sensitivity, side_by_side
 from workbench.pages.explore.subject import Subject
 from workbench.shell.navigation import page
 from workbench.shell.targets import current_target
+from workbench.target_views import current_target_view
 from workbench.text import markdown_text
 from workbench.widgets.held import pick_held, pick_steered_method
 from workbench.widgets.layout import show_tabs
-from workbench.widgets.pickers import pick_case, pick_controller, pick_iterations
+from workbench.widgets.pickers import pick_controller, pick_iterations
 from workbench.widgets.workers import pick_workers
 
 TABS = {"Landscape": landscape.show, "Rule sensitivity": sensitivity.show, "Side by side": side_by_side.show}
@@ -35,17 +35,16 @@ def render() -> None:
 
 
 def _pick_subject(controller: Controller) -> Subject:
-    target, case = current_target(), pick_case("explore.instance", width=200)
+    target, case = current_target(), current_target_view().pick_case("explore.instance", width=200)
     contender, iterations = target.contender(controller), None
-    if not target.is_own:
+    if socket := target.socket_for(controller):
         with st.popover("Search", icon=":material/settings:"):
-            socket = socket_of(controller)
             method = pick_steered_method("explore", socket)
             iterations = pick_iterations("explore", replace(socket, method=method), width=320)
             (contender,) = pick_held("explore", [target.contender(controller, {"method": method})])
     with st.popover("Where to run"):
         workers = pick_workers("explore")
-    if not target.is_own:
+    if socket:
         held = describe_held(contender)
         words = f"Steers {contender.method}" + (f", {iterations:,} iterations a run." if iterations else ".")
         st.caption(markdown_text(f"{words} Held fixed: {held}." if held else words))

@@ -7,7 +7,6 @@ import streamlit as st
 
 from data.tables.names import counted
 from fuzzy import Controller
-from search import socket_of
 from tuning import Judgement, judge
 from tuning.judging.series import behaviour
 from tuning.targets.outcomes import IGNORED_SEED
@@ -30,7 +29,7 @@ _HEIGHT = 245
 
 def show(subject: Subject) -> None:
     first, target = subject.controller, subject.case.target
-    socket = None if target.is_own else socket_of(first).name
+    socket = steered.name if (steered := target.socket_for(first)) else None
     names = controller_names(socket)
     unlike = next(
         (name for name in names if behaviour(controller_named(name)) != behaviour(first)), names[-1]

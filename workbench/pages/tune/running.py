@@ -40,8 +40,7 @@ def loaded(study: Study) -> bool:
 
 
 def start(study: Study, trials: int, workers: Workers, rules: int | None = None) -> None:
-    target = current_target()
-    study.revive(target if target.is_own and study.recipe.target.is_own else None)
+    study.revive(current_target())
 
     def work(job: jobs.Job[Findings]) -> Findings:
         with workers.open() as executor:

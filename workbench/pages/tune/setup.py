@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import streamlit as st
 
 from fuzzy import Controller, InputError
-from search import METHODS, SOCKETS, socket_of
+from search import METHODS, socket_of
+from search.sockets.socket import Socket
 from tuning import Contender, Settings, Study
 from tuning.spaces.sketches import Brief
 from tuning.studies.recipe import GOALS, MAX_TRIALS, SAMPLERS, Recipe, default_sampler, make_recipe
@@ -17,9 +18,10 @@ from workbench.editor.labels import parameter_labels
 from workbench.pages.tune import running
 from workbench.shell import state, store
 from workbench.shell.targets import current_target
+from workbench.target_views import current_target_view
 from workbench.text import markdown_text
 from workbench.widgets.held import pick_held
-from workbench.widgets.pickers import pick_cases, pick_controller, pick_options
+from workbench.widgets.pickers import pick_controller, pick_options
 from workbench.widgets.workers import Workers, pick_workers
 
 STUDY_KEY, KIND_KEY, SOCKET_KEY = "tune.study", "tune.kind", "tune.socket"
@@ -35,18 +37,13 @@ _SAMPLER_HELP = (
     "CMA-ES suits most studies, climbing the fit of one construction, and TPE a few parameters with slow "
     "runs. QMC and random samples survey the space, and the papers use grids."
 )
-_GOALS = {
-    "generalise": "A controller for next term's data, trained on resamples.",
-    "fit": "The best timetable for these very instances, as in the papers.",
-}
-_OWN_GOALS = {"generalise": "A controller for any seed.", "fit": "The lowest cost with this one seed."}
 
 
 def pick_kind() -> bool:
-    """Whether to design. A user's own target has no sockets to design for."""
+    """Whether to design."""
     kind = TUNE
     with st.container(horizontal=True, vertical_alignment="center"):
-        if not current_target().is_own:
+        if current_target().designable:
             kept = state.kept(KIND_KEY, TUNE)
             kind = st.segmented_control(
                 "Kind", list(_ABOUT), required=True, label_visibility="collapsed", **kept
@@ -56,10 +53,10 @@ def pick_kind() -> bool:
 
 
 def show(designs: bool) -> None:
-    target = current_target()
+    target, pick_cases = current_target(), current_target_view().pick_cases
     left, middle, right = st.columns(3)
     with left:
-        controller = _pick_socket() if designs else pick_controller("tune.controller")
+        controller = _pick_decision(target) if designs else pick_controller("tune.controller")
     with middle:
         train = pick_cases("tune.train", "Design on" if designs else "Tune on")
     with right:
@@ -74,7 +71,8 @@ def show(designs: bool) -> None:
         st.info(f"Choose a controller and at least one {target.case_noun} to tune on.")
         return
 
-    subject = target.contender(controller) if target.is_own else _pick_company(controller)
+    socket = target.socket_for(controller)
+    subject = _pick_company(controller, socket) if socket else target.contender(controller)
     left, middle, right = st.columns(3)
     with left:
         goal = _pick_goal(train)
@@ -87,10 +85,10 @@ def show(designs: bool) -> None:
         with st.container(horizontal=True):
             seed = st.number_input("Seed", 0, 2**31, width=140, **state.kept("tune.seed", 0))
             iterations = None
-            if not target.is_own and not target.is_quick(subject):
+            if socket and not target.is_quick(subject):
                 kept = state.kept(f"tune.iterations.{subject.method}", target.usual_iterations(subject))
                 iterations = st.number_input("Iterations of each run", 1, 10**15, width=200, **kept)
-        if not target.is_own:
+        if socket:
             subject = subject.with_options(pick_options("tune.options", METHODS[subject.method]))
         workers = pick_workers("tune")
 
@@ -125,15 +123,15 @@ def _offer_start(recipe: Recipe, workers: Workers) -> None:
         st.rerun()
 
 
-def _pick_socket() -> Controller:
-    decisions = "\n".join(f"- **{name}**: {markdown_text(each.help)}" for name, each in SOCKETS.items())
-    kept = state.kept(SOCKET_KEY, next(iter(SOCKETS)), SOCKETS)
-    return Brief.of(st.selectbox("What it decides", list(SOCKETS), help=decisions, **kept)).flat()
+def _pick_decision(target: Target) -> Controller:
+    offered = target.designable
+    decisions = "\n".join(f"- **{name}**: {markdown_text(text)}" for name, text in offered.items())
+    kept = state.kept(SOCKET_KEY, next(iter(offered)), offered)
+    return Brief.of(st.selectbox("What it decides", list(offered), help=decisions, **kept)).flat()
 
 
-def _pick_company(controller: Controller) -> Contender:
+def _pick_company(controller: Controller, socket: Socket) -> Contender:
     """The method, and the controllers that are held fixed in its other sockets."""
-    socket = socket_of(controller)
     methods = methods_for(socket)
     with st.container(horizontal=True):
         kept = state.kept(f"tune.method.{socket.name}", methods[0], methods)
@@ -145,7 +143,7 @@ def _pick_goal(train: Sequence[Case]) -> str:
     if train[0].parts:
         st.caption("The controller is fitted to all of these rows, and judged on the others.")
         return "fit"
-    goals = _OWN_GOALS if train[0].target.is_own else _GOALS
+    goals = train[0].target.words.goals
     kept = state.kept("tune.goal", "generalise", GOALS)
     return st.radio("Goal", list(goals), format_func=str.capitalize, captions=list(goals.values()), **kept)
 
