@@ -5,28 +5,27 @@ that links to inference. This compiles at once, and adds in the same order on ev
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, register_model
-
 from fuzzy.inference.layout import LANES
-
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-
-
-class _Lanes(types.Type):
-    pass
+from fuzzy.support.jit import intrinsic, ir, types
 
 
-@register_model(_Lanes)
-class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
+def _vector() -> Any:
+    return ir.VectorType(ir.DoubleType(), LANES)
 
 
-_LANES = _Lanes("lanes")
+@cache
+def _lanes() -> Any:
+    """Numba's type for such a vector."""
+    from numba.extending import models, register_model
+
+    class Lanes(types.Type):  # type: ignore[name-defined]
+        pass
+
+    register_model(Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _vector()))
+    return Lanes("lanes")
 
 
 def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
@@ -37,18 +36,18 @@ def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
 def load(_: Any, numbers: Any, start: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         first = builder.gep(context.make_array(numbers)(context, builder, values[0]).data, [values[1]])
-        return builder.load(builder.bitcast(first, _VECTOR.as_pointer()), align=8)
+        return builder.load(builder.bitcast(first, _vector().as_pointer()), align=8)
 
-    return _LANES(numbers, types.int64), generate
+    return _lanes()(numbers, types.int64), generate
 
 
 @intrinsic
 def spread(_: Any, number: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        first = builder.insert_element(_VECTOR(ir.Undefined), values[0], ir.IntType(32)(0))
+        first = builder.insert_element(_vector()(ir.Undefined), values[0], ir.IntType(32)(0))
         return _shuffled(builder, first, [0] * LANES)
 
-    return _LANES(types.float64), generate
+    return _lanes()(types.float64), generate
 
 
 @intrinsic
@@ -59,18 +58,18 @@ def total(_: Any, vector: Any) -> Any:
             sums = builder.fadd(*(_shuffled(builder, sums, [*range(at, at + half)]) for at in (0, half)))
         return builder.extract_element(sums, ir.IntType(32)(0))
 
-    return types.float64(_LANES), generate
+    return types.float64(_lanes()), generate
 
 
 def _pairwise(build: Callable[[Any, Any, Any], Any]) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return build(builder, *values)
 
-    return intrinsic(lambda _, first, second: (_LANES(_LANES, _LANES), generate))
+    return intrinsic(lambda _, first, second: (_lanes()(_lanes(), _lanes()), generate))
 
 
-plus = _pairwise(ir.IRBuilder.fadd)
-minus = _pairwise(ir.IRBuilder.fsub)
-times = _pairwise(ir.IRBuilder.fmul)
+plus = _pairwise(lambda builder, a, b: builder.fadd(a, b))
+minus = _pairwise(lambda builder, a, b: builder.fsub(a, b))
+times = _pairwise(lambda builder, a, b: builder.fmul(a, b))
 smaller = _pairwise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 larger = _pairwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))

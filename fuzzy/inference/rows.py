@@ -6,7 +6,6 @@ from functools import partial
 from numbers import Integral
 from typing import Any, cast
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -61,7 +60,7 @@ class Evaluator:
         row, results = np.zeros((1, self._count)), np.zeros((1, len(packed.outputs)))
         arguments = (packed, new_scratch(packed), row, 0, results, visits.sample, visits.asked)
         if not _ENTRY:  # every controller has the same types
-            _ENTRY.append(cast(Any, infer_rows).compile(tuple(map(numba.typeof, arguments))))
+            _ENTRY.append(cast(Any, infer_rows).entry_point(*arguments))
         return partial(_ENTRY[0], *arguments), row, results
 
     def _infer_many(self, rows: ArrayLike, resolution: int | None) -> Floats:

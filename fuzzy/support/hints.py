@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from numba import types
-from numba.extending import intrinsic
+from fuzzy.support.jit import intrinsic, types
 
 
 def _hint(*attributes: str) -> Any:

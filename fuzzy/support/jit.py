@@ -1,70 +1,110 @@
-"""How kernels are compiled and cached.
+"""The decorators for compiled code. They import no compiler: numba is loaded when a kernel is first called.
 
 Compiled code never allocates: callers hand it every array. That lets us switch off numba's reference
 counting, which otherwise costs more than the work in a small function that takes tuples of arrays.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Callable
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
+from fuzzy.support.fingerprints import StandIn
+from fuzzy.support.pauses import on_compile, paused
 
-from fuzzy.support.cache import KernelCache
-from fuzzy.support.linking import LinkOnly
-from fuzzy.support.misses import share_compiling
+__all__ = ["cgutils", "inline", "intrinsic", "ir", "kernel", "on_compile", "step", "types"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_STEP_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnly}
+_building = threading.RLock()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    dispatcher._cache = KernelCache(function)
-    share_compiling(dispatcher)
-    return cast(Function, dispatcher)
+    if function.__closure__:
+        raise TypeError(f"{function.__name__} is a closure, which another process cannot find by its name")
+    return cast(Function, Kernel(function))
 
 
 def step(function: Function) -> Function:
     """Compile a function that only compiled code calls; calling it from Python is an error."""
-    return cast(Function, _Internal(numba.njit(**_STEP_OPTIONS)(function)))
+    return cast(Function, _Step(function))
 
 
 def inline(function: Function) -> Function:
     """As `step`, for a small function whose body is pasted into each caller."""
-    return cast(Function, _Internal(numba.njit(**_STEP_OPTIONS, forceinline=True)(function)))
+    return cast(Function, _Inline(function))
 
 
-class _Internal:
-    """Hides a dispatcher that has no Python entry point: calling that would crash the interpreter."""
-
-    def __init__(self, dispatcher: Any) -> None:
-        self._numba_type_ = dispatcher._numba_type_
-        self.dispatcher = dispatcher
-        self.__module__ = dispatcher.py_func.__module__
-
-    def __call__(self, *arguments: object) -> None:
-        raise TypeError(f"{self.dispatcher.py_func.__name__} can only be called from a kernel")
+def intrinsic(function: Callable[..., Any]) -> Any:
+    """As numba's decorator of this name: the function writes LLVM IR, with `ir`, `types` and `cgutils`."""
+    return _Intrinsic(function)
 
 
-@contextmanager
-def on_compile(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once if anything is compiled, rather than loaded from the cache, inside the block."""
+class _Deferred(StandIn):
+    """Stands for a function until numba is needed, and then for what numba makes of it."""
 
-    class Listener(event.Listener):
-        announced = False
+    _built: Any = None
 
-        def on_start(self, _: object) -> None:
-            if not self.announced:
-                self.announced = True
-                announce()
+    @property
+    def built(self) -> Any:
+        if self._built is None:
+            with paused(), _building:
+                from fuzzy.support import dispatchers
 
-        def on_end(self, _: object) -> None:
-            pass
+                if self._built is None:
+                    self._built = self._build(dispatchers)
+        return self._built
 
-    with event.install_listener("numba:compile", Listener()):
-        yield
+    def _build(self, dispatchers: Any) -> Any:
+        raise NotImplementedError
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What numba asks of a global that compiled code names."""
+        return self.built._numba_type_
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        raise TypeError(f"{self.original.__name__} can only be called from a kernel")
+
+
+class Kernel(_Deferred):
+    def _build(self, dispatchers: Any) -> Any:
+        return dispatchers.cached_kernel(self.original)
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.built(*arguments, **named)
+
+    def entry_point(self, *arguments: Any) -> Callable[..., Any]:
+        """The machine code for arguments of these types. It does not check the types of those it is given."""
+        return self.built.compile(tuple(map(self.built.typeof_pyval, arguments)))
+
+
+class _Step(_Deferred):
+    def _build(self, dispatchers: Any) -> Any:
+        return dispatchers.as_step(self.original, pasted=False)
+
+
+class _Inline(_Deferred):
+    def _build(self, dispatchers: Any) -> Any:
+        return dispatchers.as_step(self.original, pasted=True)
+
+
+class _Intrinsic(_Deferred):
+    def _build(self, dispatchers: Any) -> Any:
+        return dispatchers.intrinsic_type(self.original)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.built
+
+
+class _Module(StandIn):
+    """A module of the compiler, imported when something is first taken from it."""
+
+    def __getattr__(self, attribute: str) -> Any:
+        if attribute.startswith("_"):  # as tools ask of whatever they find in a module
+            raise AttributeError(attribute)
+        return getattr(import_module(self.original), attribute)
+
+
+ir, types, cgutils = _Module("llvmlite.ir"), _Module("numba.core.types"), _Module("numba.core.cgutils")

@@ -9,10 +9,8 @@ from collections.abc import Callable
 from typing import Any, cast
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
+
+from fuzzy.support.jit import cgutils, intrinsic, ir, types
 
 LANES = 8
 _VECTORS_PER_PASS = 5

@@ -21,7 +21,8 @@ warmup.start()
 assert not warmup.ready()
 while not warmup.ready():
     time.sleep(0.05)
-assert _list_edges.stats.cache_hits and not _list_edges.stats.cache_misses, "the app itself compiled"
+stats = _list_edges.built.stats
+assert stats.cache_hits and not stats.cache_misses, "the app itself compiled"
 print(cache_folder())
 """
 

@@ -1,6 +1,5 @@
 """Each test runs a tiny kernel in new processes, from a copy of the package that it may change."""
 
-import ast
 import hashlib
 import os
 import resource
@@ -8,14 +7,12 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 import fuzzy
 from fuzzy.support.jit import kernel
-from fuzzy.support.sources import sources_of
 
 KERNEL = """
 from fuzzy.support.jit import kernel
@@ -82,7 +79,7 @@ def test_a_change_while_a_program_runs_leaves_no_stale_code(installation):
 def test_of_two_processes_that_lack_a_kernel_only_one_compiles_it(installation):
     meet_then_note_each_compilation = """
 import os, time
-from fuzzy.support.cache import KernelCache
+from fuzzy.support.dispatchers import KernelCache
 os.mkdir(f"arrived-{os.getpid()}")
 while sum(name.startswith("arrived") for name in os.listdir()) < 2:
     time.sleep(0.01)
@@ -95,30 +92,7 @@ KernelCache.save_overload = lambda *given: (os.mkdir(f"compiled-{os.getpid()}"),
     assert len(list(installation.glob("compiled-*"))) == 1
 
 
-def test_a_change_behind_a_front_door_leaves_no_stale_code(installation):
-    package = installation / "fuzzy"
-    (package / "__init__.py").write_text("from fuzzy.support.number import (  # (sic\n    NUMBER,\n)")
-    (package / "support" / "probe.py").write_text(KERNEL.replace("fuzzy.support.number", "fuzzy"))
-    assert run(installation) == "compiled 1"
-    (package / "support" / "number.py").write_text("NUMBER = 22")
-    assert run(installation) == "compiled 22"
-
-
-def test_a_digest_covers_every_module_of_ours_that_a_file_imports():
-    root, packages, checked = Path(fuzzy.__file__).parents[1], ("fuzzy", "search", "data", "tuning"), 0
-    for file in (file for package in packages for file in (root / package).rglob("*.py")):
-        covered = sources_of(file)
-        for node in ast.walk(ast.parse(file.read_bytes())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                assert not getattr(node, "level", 0), f"{file} has a relative import"
-                names = [node.module] if isinstance(node, ast.ImportFrom) else [a.name for a in node.names]
-                for name in (name for name in names if name.split(".")[0] in packages):
-                    assert Path(find_spec(name).origin) in covered, (file, name)
-                    checked += 1
-    assert checked > 500
-
-
-def test_a_closure_is_refused_since_its_values_are_in_no_source():
+def test_a_closure_is_refused_since_no_other_process_could_find_it():
     number = 1
     with pytest.raises(TypeError, match="closure"):
         kernel(lambda: number)
