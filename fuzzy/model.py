@@ -12,7 +12,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuzzy.shapes import SHAPES, SUGENO_SHAPES, Shape, curve, point_shape, role
+from fuzzy.shapes import SHAPES, SUGENO_SHAPES, Form, curve, point_form, role
 from fuzzy.support.errors import InputError
 
 MAX_INPUTS = 16
@@ -114,16 +114,15 @@ class Term:
         return cls(name, "piecewise", tuple(value for x, degree in points for value in (x, degree)))
 
     @property
-    def form(self) -> Shape:
-        return point_shape(len(self.parameters) // 2) if self.shape == "piecewise" else SHAPES[self.shape]
+    def form(self) -> Form:
+        return point_form(len(self.parameters) // 2) if self.shape == "piecewise" else SHAPES[self.shape].form
 
     @property
     def points(self) -> tuple[tuple[float, float], ...]:
         """The (x, degree) of each corner of a straight-sided term; none for any other."""
         if self.shape == "piecewise":
             return tuple(zip(self.parameters[::2], self.parameters[1::2], strict=True))
-        degrees = {"triangle": (0.0, 1.0, 0.0), "trapezoid": (0.0, 1.0, 1.0, 0.0)}.get(self.shape, ())
-        return tuple(zip(self.parameters, degrees, strict=False))
+        return tuple(zip(self.parameters, SHAPES[self.shape].corners, strict=False))
 
     @property
     def fields(self) -> tuple[str, ...]:

@@ -1,44 +1,214 @@
-"""A term's shapes: MATLAB's eleven membership functions, a line through points, and Sugeno's two."""
+"""Every shape that a term can have, declared once.
 
+The kernel, the editor and the file formats take what they need from here. A piecewise term has no formula,
+so each language has its own few lines for it, which tests hold to `curve`.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fuzzy.formulas import evaluate
 
-class Shape(NamedTuple):
-    """`fields` names the parameters, in MATLAB's order. Those in `ascending` may not decrease."""
+
+class Handle(NamedTuple):
+    """What the editor drags to set a field. It sits at the formula `place`, at the height `degree`.
+
+    `value` is the field's new value when it is dragged to `x`; `least` is the editor's smallest step. Only
+    the editor works these two out, so they may also use decimals and `log`.
+    """
+
+    field: str
+    degree: float
+    place: str
+    value: str = "x"
+
+
+class Form(NamedTuple):
+    """`fields` names a term's parameters. Those in `ascending` may not decrease."""
 
     fields: tuple[str, ...]
     ascending: tuple[int, ...] = ()
 
 
+@dataclass(frozen=True)
+class Shape:
+    """`formula` gives the degree of `x` from the `fields`, which are in MATLAB's order.
+
+    `covering` gives the parameters that cover about the same ground as the trapezoid a, b, c, d. `names` has
+    what other tools call the shape, followed by the fields in that tool's order if it differs from ours.
+    """
+
+    fields: tuple[str, ...]
+    formula: str = ""
+    handles: tuple[Handle, ...] = ()
+    covering: Callable[[float, float, float, float], tuple[float, ...]] = lambda a, b, c, d: (a, b, c, d)
+    names: dict[str, str] = field(default_factory=dict)
+    is_ascending: bool = False
+    corners: tuple[float, ...] = ()  # the degree at each field, if straight lines join them
+
+    @property
+    def form(self) -> Form:
+        return Form(self.fields, tuple(range(len(self.fields))) if self.is_ascending else ())
+
+    def spelling(self, tool: str) -> tuple[str, list[int]]:
+        """The tool's word for the shape, and which of our parameters stands at each of its places."""
+        word, *order = self.names[tool].split()
+        return word, [self.fields.index(name) for name in order or self.fields]
+
+
+def _places(**degrees: float) -> tuple[Handle, ...]:
+    return tuple(Handle(name, degree, name) for name, degree in degrees.items())
+
+
+def _spread(name: str, centre: str, degree: float, sides: str = "-+") -> tuple[Handle, ...]:
+    value = f"larger(fabs(x - {centre}), least)"
+    return tuple(Handle(name, degree, f"{centre} {side} {name}", value) for side in sides)
+
+
+def _slope(name: str, centre: str) -> Handle:
+    value = f"2 / where(x == {centre}, least, x - {centre})"
+    return Handle(name, 1 / (1 + math.exp(-2)), f"{centre} + 2 / {name}", value)
+
+
+def _steepness(side: str) -> Handle:
+    """A bell is at 0.1 where its distance from the centre, in widths, is 3 to the power 1 / steepness."""
+    value = "log(3) / log(larger(distance(x, centre, width), 1.02))"
+    return Handle("steepness", 0.1, f"centre {side} width * pow(3, 1 / steepness)", value)
+
+
+_HALF_HEIGHT_WIDTH = 2 * math.sqrt(2 * math.log(2))  # of a Gaussian, in sigmas
+_ONE_SIGMA = math.exp(-0.5)
+_FOUR_CORNERS = ("left", "top_left", "top_right", "right")
+_TWO_SIGMOIDS = ("left_slope", "left_centre", "right_slope", "right_centre")
+_SIGMOID_HANDLES = (
+    _slope("left_slope", "left_centre"),
+    _slope("right_slope", "right_centre"),
+    *_places(left_centre=0.5, right_centre=0.5),
+)
+
 MEMBERSHIP_SHAPES = {
-    "triangle": Shape(("left", "peak", "right"), (0, 1, 2)),
-    "trapezoid": Shape(("left", "top_left", "top_right", "right"), (0, 1, 2, 3)),
-    "gaussian": Shape(("sigma", "centre")),
-    "gaussian2": Shape(("left_sigma", "left_centre", "right_sigma", "right_centre")),
-    "bell": Shape(("width", "steepness", "centre")),
-    "sigmoid": Shape(("slope", "centre")),
-    "sigmoid_difference": Shape(("left_slope", "left_centre", "right_slope", "right_centre")),
-    "sigmoid_product": Shape(("left_slope", "left_centre", "right_slope", "right_centre")),
-    "s": Shape(("left", "right"), (0, 1)),
-    "z": Shape(("left", "right"), (0, 1)),
-    "pi": Shape(("left", "top_left", "top_right", "right"), (0, 1, 2, 3)),
-    "piecewise": Shape(()),  # see `point_shape`
+    "triangle": Shape(
+        ("left", "peak", "right"),
+        "smaller(rise(x, left, peak), fall(x, peak, right))",
+        _places(left=0, right=0, peak=1),
+        lambda a, b, c, d: (a, (b + c) / 2, d),
+        {"fis": "trimf", "fll": "Triangle", "fcl": "trian"},
+        is_ascending=True,
+        corners=(0.0, 1.0, 0.0),
+    ),
+    "trapezoid": Shape(
+        _FOUR_CORNERS,
+        "smaller(rise(x, left, top_left), fall(x, top_right, right))",
+        _places(left=0, right=0, top_left=1, top_right=1),
+        names={"fis": "trapmf", "fll": "Trapezoid", "fcl": "trape"},
+        is_ascending=True,
+        corners=(0.0, 1.0, 1.0, 0.0),
+    ),
+    "gaussian": Shape(
+        ("sigma", "centre"),
+        "exp(-square(distance(x, centre, sigma)) / 2)",
+        _spread("sigma", "centre", _ONE_SIGMA) + _places(centre=1),
+        lambda a, b, c, d: ((c + d - a - b) / 2 / _HALF_HEIGHT_WIDTH, (a + b + c + d) / 4),
+        {"fis": "gaussmf", "fll": "Gaussian centre sigma", "fcl": "gauss centre sigma"},
+    ),
+    "gaussian2": Shape(
+        ("left_sigma", "left_centre", "right_sigma", "right_centre"),
+        "exp(-(square(distance(smaller(x, left_centre), left_centre, left_sigma))"
+        " + square(distance(larger(x, right_centre), right_centre, right_sigma))) / 2)",
+        _spread("left_sigma", "left_centre", _ONE_SIGMA, "-")
+        + _spread("right_sigma", "right_centre", _ONE_SIGMA, "+")
+        + _places(left_centre=1, right_centre=1),
+        lambda a, b, c, d: ((b - a) / _HALF_HEIGHT_WIDTH, b, (d - c) / _HALF_HEIGHT_WIDTH, c),
+        {"fis": "gauss2mf", "fll": "GaussianProduct left_centre left_sigma right_centre right_sigma"},
+    ),
+    "bell": Shape(
+        ("width", "steepness", "centre"),
+        "1 / (1 + pow(distance(x, centre, width), 2 * steepness))",
+        (_steepness("-"), _steepness("+"), *_spread("width", "centre", 0.5), *_places(centre=1)),
+        lambda a, b, c, d: (
+            (c + d - a - b) / 4,
+            min(max((c + d - a - b) / 2 / (b - a), 2.0), 8.0),
+            (a + b + c + d) / 4,
+        ),
+        {"fis": "gbellmf", "fll": "Bell centre width steepness", "fcl": "gbell"},
+    ),
+    "sigmoid": Shape(
+        ("slope", "centre"),
+        "logistic(x, slope, centre)",
+        (_slope("slope", "centre"), *_places(centre=0.5)),
+        lambda a, b, c, d: (6 / (b - a), (a + b) / 2),
+        {"fis": "sigmf", "fll": "Sigmoid centre slope", "fcl": "sigm"},
+    ),
+    "sigmoid_difference": Shape(
+        _TWO_SIGMOIDS,
+        "fabs(logistic(x, left_slope, left_centre) - logistic(x, right_slope, right_centre))",
+        _SIGMOID_HANDLES,
+        lambda a, b, c, d: (6 / (b - a), (a + b) / 2, 6 / (d - c), (c + d) / 2),
+        {"fis": "dsigmf", "fll": "SigmoidDifference left_centre left_slope right_slope right_centre"},
+    ),
+    "sigmoid_product": Shape(
+        _TWO_SIGMOIDS,
+        "logistic(x, left_slope, left_centre) * logistic(x, right_slope, right_centre)",
+        _SIGMOID_HANDLES,
+        lambda a, b, c, d: (6 / (b - a), (a + b) / 2, -6 / (d - c), (c + d) / 2),
+        {"fis": "psigmf", "fll": "SigmoidProduct left_centre left_slope right_slope right_centre"},
+    ),
+    "s": Shape(
+        ("left", "right"),
+        "smooth(rise(x, left, right))",
+        _places(left=0, right=1),
+        lambda a, b, c, d: (a, b),
+        {"fis": "smf", "fll": "SShape"},
+        is_ascending=True,
+    ),
+    "z": Shape(
+        ("left", "right"),
+        "smooth(fall(x, left, right))",
+        _places(right=0, left=1),
+        lambda a, b, c, d: (c, d),
+        {"fis": "zmf", "fll": "ZShape"},
+        is_ascending=True,
+    ),
+    "pi": Shape(
+        _FOUR_CORNERS,
+        "smooth(rise(x, left, top_left)) * smooth(fall(x, top_right, right))",
+        _places(left=0, right=0, top_left=1, top_right=1),
+        names={"fis": "pimf", "fll": "PiShape"},
+        is_ascending=True,
+    ),
+    "piecewise": Shape(  # its fields are in `point_form`
+        (),
+        covering=lambda a, b, c, d: (a, 0, b, 1, c, 1, d, 0),
+        names={"fis": "discretemf", "fll": "Discrete"},
+    ),
 }
-# A linear term has one coefficient per input and then a constant, so its fields depend on the controller.
-SUGENO_SHAPES = {"constant": Shape(("value",)), "linear": Shape(())}
+SUGENO_SHAPES = {
+    "constant": Shape(
+        ("value",), "where(x == value, 1, 0)", _places(value=1), names={"fis": "constant", "fll": "Constant"}
+    ),
+    # It has one coefficient per input and then a constant, so its fields depend on the controller.
+    "linear": Shape((), names={"fis": "linear", "fll": "Linear"}),
+}
 SHAPES = MEMBERSHIP_SHAPES | SUGENO_SHAPES
-STRAIGHT_SHAPES = ("triangle", "trapezoid", "piecewise")
+STRAIGHT_SHAPES = (*(name for name, shape in SHAPES.items() if shape.corners), "piecewise")
+
+
+def shapes_in(tool: str) -> dict[str, str]:
+    """Our name for each shape that a tool has, by the tool's word."""
+    return {shape.spelling(tool)[0]: name for name, shape in SHAPES.items() if tool in shape.names}
 
 
 @lru_cache(maxsize=64)
-def point_shape(count: int) -> Shape:
+def point_form(count: int) -> Form:
     """A piecewise term runs straight through (x1, y1), (x2, y2) and so on, and is flat beyond its ends."""
     fields = tuple(f"{axis}{number}" for number in range(1, count + 1) for axis in "xy")
-    return Shape(fields, tuple(range(0, len(fields), 2)))
+    return Form(fields, tuple(range(0, len(fields), 2)))
 
 
 def role(field: str) -> str:
@@ -52,48 +222,18 @@ def role(field: str) -> str:
     return "steepness" if field == "steepness" else "position"
 
 
-def curve(shape: str, parameters: tuple[float, ...], x: NDArray[np.float64]) -> NDArray[np.float64]:
+def curve(name: str, parameters: tuple[float, ...], x: NDArray[np.float64]) -> NDArray[np.float64]:
     """The degrees that the kernel gives, in numpy, so that drawing and lint wait for no compiler."""
-    with np.errstate(all="ignore"):
-        return np.where(np.isnan(x), np.nan, _CURVES[shape](x, *parameters))
+    if name == "piecewise":
+        degrees = _through_points(x, parameters)
+    else:
+        degrees = evaluate(SHAPES[name].formula, ("x", *SHAPES[name].fields), (x, *parameters))
+    return np.where(np.isnan(x), np.nan, degrees)
 
 
-def _rise(x: Any, foot: float, top: float) -> Any:
-    return np.maximum(np.fmin((x - foot) / (top - foot), 1.0), 0.0)  # fmin drops a vertical edge's 0/0
-
-
-def _s(x: Any, foot: float, top: float) -> Any:
-    share = _rise(x, foot, top)
-    return np.where(share < 0.5, 2 * share**2, 1 - 2 * (1 - share) ** 2)
-
-
-def _gaussian(x: Any, sigma: float, centre: float) -> Any:
-    return np.fmin(np.exp(-0.5 * ((x - centre) / sigma) ** 2), 1.0)
-
-
-def _sigmoid(x: Any, slope: float, centre: float) -> Any:
-    return 1 / (1 + np.exp(-slope * (x - centre)))
-
-
-def _piecewise(x: Any, *points: float) -> Any:
+def _through_points(x: Any, points: tuple[float, ...]) -> Any:
     places, degrees = np.reshape(points, (-1, 2)).T
     corners, firsts = np.unique(places, return_index=True)
     nearest = np.searchsorted(corners, x).clip(max=len(corners) - 1)
     tops = np.maximum.reduceat(degrees, firsts)  # a vertical edge has its highest degree
     return np.where(corners[nearest] == x, tops[nearest], np.interp(x, places, degrees).clip(0, 1))
-
-
-_CURVES: dict[str, Any] = {
-    "triangle": lambda x, a, b, c: np.minimum(_rise(x, a, b), _rise(-x, -c, -b)),
-    "trapezoid": lambda x, a, b, c, d: np.minimum(_rise(x, a, b), _rise(-x, -d, -c)),
-    "piecewise": _piecewise,
-    "gaussian": _gaussian,
-    "gaussian2": lambda x, a, b, c, d: _gaussian(np.fmin(x, b), a, b) * _gaussian(np.fmax(x, d), c, d),
-    "bell": lambda x, a, b, c: 1 / (1 + abs((x - c) / a) ** (2 * b)) if a else 1.0 * (x == c),
-    "sigmoid": _sigmoid,
-    "sigmoid_difference": lambda x, a, b, c, d: abs(_sigmoid(x, a, b) - _sigmoid(x, c, d)),
-    "sigmoid_product": lambda x, a, b, c, d: _sigmoid(x, a, b) * _sigmoid(x, c, d),
-    "s": _s,
-    "z": lambda x, a, b: _s(-x, -b, -a),
-    "pi": lambda x, a, b, c, d: _s(x, a, b) * _s(-x, -d, -c),
-}

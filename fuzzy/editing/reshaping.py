@@ -1,6 +1,5 @@
 """Carrying a term over to another shape or another range."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,6 @@ from fuzzy.model import Term, Variable, check_choice
 from fuzzy.shapes import SHAPES, SUGENO_SHAPES, role
 from fuzzy.support.errors import InputError
 
-_HALF_HEIGHT_SIGMAS = math.sqrt(2 * math.log(2))
 Corners = tuple[float, float, float, float]
 
 
@@ -67,24 +65,7 @@ def corners_of(points: NDArray[np.float64], degrees: NDArray[np.float64]) -> Cor
 
 
 def through_corners(name: str, shape: str, corners: Corners) -> Term:
-    a, b, c, d = corners
-    left, right = (a + b) / 2, (c + d) / 2
-    middle, half_width = (left + right) / 2, (right - left) / 2
-    parameters = {
-        "triangle": (a, (b + c) / 2, d),
-        "trapezoid": corners,
-        "piecewise": (a, 0, b, 1, c, 1, d, 0),
-        "pi": corners,
-        "gaussian": (half_width / _HALF_HEIGHT_SIGMAS, middle),
-        "gaussian2": ((b - left) / _HALF_HEIGHT_SIGMAS, b, (right - c) / _HALF_HEIGHT_SIGMAS, c),
-        "bell": (half_width, min(max(2 * half_width / (b - a), 2.0), 8.0), middle),
-        "sigmoid": (6 / (b - a), left),
-        "sigmoid_difference": (6 / (b - a), left, 6 / (d - c), right),
-        "sigmoid_product": (6 / (b - a), left, -6 / (d - c), right),
-        "s": (a, b),
-        "z": (c, d),
-    }
-    return Term(name, shape, parameters[shape])
+    return Term(name, shape, SHAPES[shape].covering(*corners))
 
 
 def on_unit_range(variable: Variable) -> Variable:

@@ -13,7 +13,7 @@ from fuzzy.controller import Controller
 from fuzzy.editing.edits import rename_terms, rename_variables
 from fuzzy.model import MAX_NAME_LENGTH, Term, Variable, shown
 from fuzzy.rules import Rule
-from fuzzy.shapes import SHAPES, STRAIGHT_SHAPES, role
+from fuzzy.shapes import SHAPES, role
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import check_line_count
 
@@ -102,14 +102,22 @@ def imported_range(
     return checked.low, checked.high
 
 
-def imported_term(name: str, shape: str, values: Sequence[float]) -> Term:
-    """Training leaves negative widths, whose sign means nothing, and shoulders may run to infinity.
+def parameter_count(shape: str) -> int:
+    """0 for a shape that takes any number."""
+    return len(SHAPES[shape].fields) if shape in SHAPES else 2
 
-    Besides ours, the shape may be a `ramp` from its 0 to its 1, or a `rectangle`.
+
+def imported_term(name: str, shape: str, values: Sequence[float], tool: str) -> Term:
+    """The term whose parameters are `values`, in the tool's order.
+
+    Besides ours, the shape may be a `ramp` from its 0 to its 1, or a `rectangle`. Training leaves negative
+    widths, whose sign means nothing, and shoulders may run to infinity.
     """
+    if (count := parameter_count(shape)) not in (0, len(values)):
+        raise InputError(f"term {shown(name)} has {len(values)} parameters, but a {shape} takes {count}")
+    if not count:
+        return Term(name, shape, tuple(values))
     if shape in ("ramp", "rectangle"):
-        if len(values) != 2:
-            raise InputError(f"a {shape} takes 2 parameters, but term {shown(name)} has {len(values)}")
         zero_at, one_at = values
         if shape == "rectangle":
             values = sorted([*values, *values])
@@ -118,12 +126,12 @@ def imported_term(name: str, shape: str, values: Sequence[float]) -> Term:
         else:
             values = [-math.inf, -math.inf, one_at, zero_at]
         shape = "trapezoid"
-    fields = SHAPES[shape].fields
-    if len(values) == len(fields):
-        values = [abs(v) if role(f) == "spread" else v for f, v in zip(fields, values, strict=True)]
-        if shape in STRAIGHT_SHAPES and any(map(math.isinf, values)):
-            corners = zip(values, [0, *[1] * (len(values) - 2), 0], strict=True)
-            return Term.through(name, [corner for corner in corners if not math.isinf(corner[0])] or [(0, 1)])
+    declared = SHAPES[shape]
+    values = [value for _, value in sorted(zip(declared.spelling(tool)[1], values, strict=True))]
+    values = [abs(v) if role(f) == "spread" else v for f, v in zip(declared.fields, values, strict=True)]
+    if declared.corners and any(map(math.isinf, values)):
+        corners = zip(values, declared.corners, strict=True)
+        return Term.through(name, [corner for corner in corners if not math.isinf(corner[0])] or [(0, 1)])
     return Term(name, shape, tuple(values))
 
 

@@ -5,8 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-TRAPEZOID, GAUSSIAN, GAUSSIAN2, BELL, SIGMOID, SIGMOID_DIFFERENCE, SIGMOID_PRODUCT, S, Z, PI = range(10)
-PIECEWISE, AND, OR = range(10, 13)
+from fuzzy.shapes import MEMBERSHIP_SHAPES
+
+# The kernel has code of its own for these sets, and works out any other shape by its declared formula.
+TRAPEZOID, GAUSSIAN, PIECEWISE, AND, OR = _OWN_CODES = range(5)
+SHAPE_CODES = {"triangle": TRAPEZOID, "trapezoid": TRAPEZOID, "gaussian": GAUSSIAN, "piecewise": PIECEWISE}
+FORMULA_CODES = {
+    name: code for code, name in enumerate(MEMBERSHIP_SHAPES, len(_OWN_CODES)) if name not in SHAPE_CODES
+}
+SHAPE_CODES |= FORMULA_CODES
 MIN, PRODUCT, EINSTEIN_PRODUCT = range(3)
 MAX, PROBOR, SUM, EINSTEIN_SUM = range(4)
 CENTROID, BISECTOR, MOM, SOM, LOM, WEIGHTED_AVERAGE, WEIGHTED_SUM = range(7)

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from fuzzy.inference import layout
+from fuzzy.inference.generated import by_formula
 from fuzzy.support.hints import keep_compact
 from fuzzy.support.jit import inline, step
 
@@ -48,26 +49,9 @@ def _hedged(fuzzy_set: Any, value: float) -> float:
 @step
 def _rarer_shape(fuzzy_set: Any, numbers: Any, x: float) -> float:
     keep_compact()
-    shape, a, b, c, d = fuzzy_set.shape, fuzzy_set.a, fuzzy_set.b, fuzzy_set.c, fuzzy_set.d
-    if shape == layout.PIECEWISE:
-        return _through_points(numbers, int(a), int(b), x)
-    if shape == layout.GAUSSIAN2:
-        left = (x - b) / a if x < b else 0.0
-        right = (x - d) / c if x > d else 0.0
-        return math.exp(-0.5 * (left * left + right * right))
-    if shape == layout.BELL:
-        return 1.0 / (1.0 + abs((x - c) / a) ** (2.0 * b))
-    if shape == layout.S:
-        return _s_curve(x, a, b)
-    if shape == layout.Z:
-        return _s_curve(-x, -b, -a)
-    if shape == layout.PI:
-        return _s_curve(x, a, b) * _s_curve(-x, -d, -c)
-    first = 1.0 / (1.0 + math.exp(-a * (x - b)))
-    if shape == layout.SIGMOID:
-        return first
-    second = 1.0 / (1.0 + math.exp(-c * (x - d)))
-    return abs(first - second) if shape == layout.SIGMOID_DIFFERENCE else first * second
+    if fuzzy_set.shape == layout.PIECEWISE:
+        return _through_points(numbers, int(fuzzy_set.a), int(fuzzy_set.b), x)
+    return by_formula(fuzzy_set, x)
 
 
 @step
@@ -91,12 +75,6 @@ def _through_points(numbers: Any, first: int, end: int, x: float) -> float:
         value = larger(value, numbers[at + 1])
         at += 2
     return value
-
-
-@step
-def _s_curve(x: float, foot: float, top: float) -> float:
-    share = larger(smaller((x - foot) / (top - foot), 1.0), 0.0)
-    return 2.0 * share * share if share < 0.5 else 1.0 - 2.0 * (1.0 - share) * (1.0 - share)
 
 
 @inline

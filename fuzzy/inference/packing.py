@@ -21,14 +21,14 @@ def _set_row(term: Term, numbers: "array[float]", variable: int, negated: bool, 
     """A row of `layout.FUZZY_SET`."""
     shape, values = term.shape, term.parameters
     if shape == "triangle":
-        shape, values = "trapezoid", (values[0], values[1], values[1], values[2])
+        values = (values[0], values[1], values[1], values[2])
     elif shape == "piecewise":
         values = (len(numbers), len(numbers) + len(values))
         numbers.extend(term.parameters)
-    elif shape in ("gaussian", "bell") and values[0] == 0:
+    elif shape == "gaussian" and values[0] == 0:
         shape, values = "trapezoid", (values[-1],) * 4
     values += (0.0,) * (4 - len(values))
-    return (variable, getattr(layout, shape.upper()), negated or power != 1, negated, power, *values)
+    return (variable, layout.SHAPE_CODES[shape], negated or power != 1, negated, power, *values)
 
 
 def flatten(controller: Definition, asked: "Conditions") -> Packed:

@@ -149,7 +149,7 @@ def _fitted(name: str, shape: str, points: Floats, degrees: Floats) -> Term:
     from fuzzy.formats.script.standalone import membership
 
     def misfit(values: Floats) -> Floats:
-        ordered = sorted(values) if MEMBERSHIP_SHAPES[shape].ascending else values
+        ordered = sorted(values) if MEMBERSHIP_SHAPES[shape].is_ascending else values
         return membership({"terms": {name: (shape, ordered)}}, points, name) - degrees
 
     corners = corners_of(points, degrees)
@@ -157,7 +157,7 @@ def _fitted(name: str, shape: str, points: Floats, degrees: Floats) -> Term:
     if shape == "sigmoid" and degrees[0] > degrees[-1]:
         start = (-start[0], (corners[2] + corners[3]) / 2)
     values = least_squares(misfit, start, x_scale="jac", xtol=1e-14, ftol=1e-14, gtol=1e-14, max_nfev=200).x
-    fields, ascending = MEMBERSHIP_SHAPES[shape]
+    fields, ascending = MEMBERSHIP_SHAPES[shape].form
     rounded = [
         float(f"{abs(v) if role(f) == 'spread' else v:.10g}") for f, v in zip(fields, values, strict=True)
     ]

@@ -22,6 +22,7 @@ from fuzzy import Term, Variable, editing, load_controller
 from fuzzy.editing.reshaping import through_corners
 from fuzzy.shapes import MEMBERSHIP_SHAPES
 from workbench import components
+from workbench.components.shapes import shapes_script
 from workbench.workspace import Workspace
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -272,7 +273,8 @@ def test_a_landscape_cell_is_clicked_and_adopted(page):
 def test_the_editor_draws_the_shapes_that_the_engine_computes(window):
     page, folder = window.new_page(), Path(components.__file__).parent
     page.add_script_tag(
-        content="".join((folder / f"{n}.js").read_text("utf-8") for n in ("common", "shapes"))
+        content=shapes_script()
+        + "".join((folder / f"{n}.js").read_text("utf-8") for n in ("common", "shapes"))
     )
     terms = [through_corners("t", shape, (-1.5, 0.25, 1.0, 4.0)) for shape in MEMBERSHIP_SHAPES]
     for term in (*terms, Term("edge", "trapezoid", (0, 0, 2, 2)), Term("spike", "triangle", (1, 1, 1))):

@@ -20,8 +20,12 @@ def mount(
     key: str,
     data: dict[str, Any],
     on_event: Callable[[Event], object] | None = None,
+    generated: str = "",
 ) -> None:
-    """The last of `scripts` is the component. Its events each reach `on_event` once, and in order."""
+    """The last of `scripts` is the component, and `generated` is code that goes before them all.
+
+    The component's events each reach `on_event` once, and in order.
+    """
     delivered = state.session(_Delivered).latest
 
     def deliver() -> None:
@@ -30,11 +34,12 @@ def mount(
                 delivered[key] = event["id"]
                 guarded_callback(on_event)(event)
 
-    _component(scripts)(key=key, data={**data, "delivered": delivered.get(key, 0)}, on_events_change=deliver)
+    data = {**data, "delivered": delivered.get(key, 0)}
+    _component(scripts, generated)(key=key, data=data, on_events_change=deliver)
 
 
 @cache
-def _component(scripts: tuple[str, ...]) -> Any:
+def _component(scripts: tuple[str, ...], generated: str) -> Any:
     def joined(suffix: str) -> str:
         files = (_HERE / f"{name}{suffix}" for name in ("common", *scripts))
         return "\n".join(file.read_text("utf-8") for file in files if file.exists())
@@ -42,7 +47,7 @@ def _component(scripts: tuple[str, ...]) -> Any:
     name = scripts[-1]
     # Plotly writes its styles into the document's head, where a shadow root would not see them.
     return st.components.v2.component(
-        f"fwb_{name}", js=joined(".js"), css=joined(".css"), isolate_styles=name != "chart"
+        f"fwb_{name}", js=generated + joined(".js"), css=joined(".css"), isolate_styles=name != "chart"
     )
 
 

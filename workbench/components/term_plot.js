@@ -8,8 +8,8 @@ const MOST_DRAWN = 200;
 class TermPlot {
   // `owner` hears of `preview()` while a handle moves, `commit(term)` when it is let go, `choose(term)`,
   // and `point(term, index)` when a point of a piecewise term is picked up.
-  constructor(variable, { width, height, place, shapes }, owner) {
-    Object.assign(this, { variable, width, height, place, shapes, owner });
+  constructor(variable, { width, height, place }, owner) {
+    Object.assign(this, { variable, width, height, place, owner });
     this.span = variable.high - variable.low;
     this.step = 10 ** Math.floor(Math.log10(this.span / 200));
     this.node = svg("svg", {
@@ -95,7 +95,7 @@ class TermPlot {
   reshaping(term, index) {
     const start = [...term.parameters];
     const { slot, x, y, value, isPosition, degreeSlot } = handlesOf({ ...term, parameters: start })[index];
-    const ascending = new Set(formOf(term, this.shapes).ascending);
+    const ascending = new Set(term.ascending);
     return (distance, lift) => {
       const stays = degreeSlot && !distance;
       const moved = stays ? x : value(this.rounded(this.within(this.within(x) + distance)), this.step);
@@ -121,9 +121,8 @@ class TermPlot {
     // Of a long run of points, some evenly spaced ones and the one that the fields show.
     const stride = Math.ceil(handles.length / MOST_POINT_HANDLES);
     const shown = (handle) => (handle.index % stride === 0 || handle.index === term.point) && needed(handle);
-    const { fields } = formOf(term, this.shapes);
     return handles.filter(shown).map(({ x, y, slot, index, degreeSlot }) => {
-      const label = `${name} ${term.name} ${degreeSlot ? `point ${index + 1}` : fields[slot]} handle`;
+      const label = `${name} ${term.name} ${degreeSlot ? `point ${index + 1}` : term.fields[slot]} handle`;
       const kind = term === chosen ? "chosen" : "other";
       const point = degreeSlot ? index : undefined;
       const look = { x, y, label, point, now: term.parameters[slot], kind, place: `${terms.indexOf(term)}-${index}` };

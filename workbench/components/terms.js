@@ -74,7 +74,7 @@ class TermEditor extends View {
         choose(term);
       },
     };
-    return new TermPlot(variable, { width, height, place, shapes: this.data.shapes }, owner).node;
+    return new TermPlot(variable, { width, height, place }, owner).node;
   }
 
   edit(variable, term, action, value) {
@@ -159,7 +159,7 @@ class TermEditor extends View {
       const input = this.field({ ...look, "data-place": `${place}-n${slot}` }, commit);
       return html("label", { title: field }, html("span", {}, field), input);
     };
-    const { fields } = formOf(term, this.data.shapes);
+    const { fields } = term;
     if (term.shape !== "piecewise") return fields.map(number);
     const [picker, buttons] = this.pointControls(variable, place);
     return [picker, ...[2 * term.point, 2 * term.point + 1].map((slot) => number(fields[slot], slot)), buttons];

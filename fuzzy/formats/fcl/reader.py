@@ -171,10 +171,7 @@ def _term(words: Sequence[str], inputs: int) -> Term:
         return Term(name, "constant", (read_number(rest[0]),))
     if rest[0].lower() not in JFUZZYLOGIC_TERMS:
         return read_term([name, *rest], inputs)
-    (shape, order), values = JFUZZYLOGIC_TERMS[rest[0].lower()], [read_number(word) for word in rest[1:]]
-    if len(values) != len(order):
-        raise InputError(f"{rest[0]} takes {len(order)} parameters, but term {shown(name)} has {len(values)}")
-    return imported_term(name, shape, [values[at] for at in order])
+    return imported_term(name, JFUZZYLOGIC_TERMS[rest[0].lower()], [*map(read_number, rest[1:])], "fcl")
 
 
 def _operators(blocks: Sequence[Block], by_fuzzylite: bool) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """What FCL calls our operators. The first spelling of each is the one that we write."""
 
 from fuzzy.formats.fll.words import OPERATOR_NAMES
+from fuzzy.shapes import shapes_in
 
 _T_NORMS = {"MIN": "min", "PROD": "product"}
 _METHODS = {"COG": "centroid", "COA": "bisector", "LM": "som", "RM": "lom", "MM": "mom"}
@@ -29,14 +30,7 @@ MEANINGS = {
     key: STANDARD[key] | FUZZYLITE[key] | _JFUZZYLOGIC.get(key, {}) | OPERATOR_NAMES[operator]
     for key, operator in SETTINGS.items()
 }
-# jFuzzyLogic's shapes: ours, and which of its parameters stands at each of our places.
-JFUZZYLOGIC_TERMS = {
-    "trian": ("triangle", (0, 1, 2)),
-    "trape": ("trapezoid", (0, 1, 2, 3)),
-    "gauss": ("gaussian", (1, 0)),
-    "gbell": ("bell", (0, 1, 2)),
-    "sigm": ("sigmoid", (0, 1)),
-}
+JFUZZYLOGIC_TERMS = shapes_in("fcl")
 BLOCK_ENDS = {
     "FUNCTION_BLOCK": "END_FUNCTION_BLOCK",
     "VAR_INPUT": "END_VAR",

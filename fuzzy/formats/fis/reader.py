@@ -19,12 +19,12 @@ from fuzzy.formats.common import (
     imported_term,
     looked_up,
     numbered_lines,
+    parameter_count,
     read_number,
 )
 from fuzzy.formats.fis.words import DEFAULTS_COMMENT, FUNCTIONS, HAIR, METHODS
 from fuzzy.model import Term, Variable, shown
 from fuzzy.rules import Rule
-from fuzzy.shapes import SHAPES
 from fuzzy.support.errors import InputError, located
 
 _QUOTED = r"""'(?:[^']|'')*+'|"[^"]*+"|‘[^‘’]*+’|“[^“”]*+”"""
@@ -166,10 +166,10 @@ def _term(name: str, function: str, values: list[float]) -> Term:
     shape = looked_up(function, FUNCTIONS, "membership function")
     if shape == "falling":
         shape, values = "ramp", values[::-1]
-    count = len(SHAPES[shape].fields) if shape in SHAPES else 2
+    count = parameter_count(shape)
     if count and not any(values[count:]):  # old files pad every term to four parameters
         values = values[:count]
-    return imported_term(name, shape, values)
+    return imported_term(name, shape, values, "fis")
 
 
 def _upright(term: Term, extent: Sequence[float]) -> Term:

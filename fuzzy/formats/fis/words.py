@@ -1,24 +1,12 @@
 """What `.fis` calls our shapes and operators."""
 
-FUNCTIONS = {
-    "trimf": "triangle",
-    "trapmf": "trapezoid",
-    "gaussmf": "gaussian",
-    "gauss2mf": "gaussian2",
-    "gbellmf": "bell",
-    "sigmf": "sigmoid",
-    "dsigmf": "sigmoid_difference",
-    "psigmf": "sigmoid_product",
-    "smf": "s",
-    "zmf": "z",
-    "pimf": "pi",
-    "constant": "constant",
-    "linear": "linear",
+from fuzzy.shapes import shapes_in
+
+FUNCTIONS = shapes_in("fis") | {
     "linsmf": "ramp",
     "linzmf": "falling",
     "rampmf": "ramp",
     "rectmf": "rectangle",
-    "discretemf": "piecewise",
 }
 # Only we read this comment. Without it, an output takes the middle of its range when no rule fires.
 DEFAULTS_COMMENT = "% Fuzzy Workbench defaults:"

@@ -11,12 +11,12 @@ from fuzzy.controller import Controller
 from fuzzy.formats.common import (
     imported_term,
     looked_up,
+    parameter_count,
     read_number,
-    spelling,
     with_clauses_negated,
     write_numbers,
 )
-from fuzzy.formats.fll.words import HEDGES, KEYWORDS, ORDERS, OTHER_HEDGES, TERMS
+from fuzzy.formats.fll.words import HEDGES, KEYWORDS, OTHER_HEDGES, TERMS
 from fuzzy.model import MAX_NAME_LENGTH, Term, Variable, shown
 from fuzzy.rules import Rule
 from fuzzy.sentences import Word, Words, as_conclusions, condition_words, read_condition
@@ -37,21 +37,15 @@ def read_term(words: Sequence[str], inputs: int) -> Term:
     values = [read_number(word) for word in words[2:]]
     if shape == "linear":
         return Term(name, shape, (*values, 0.0) if len(values) == inputs else tuple(values))
-    count = (
-        len(values) // 2 * 2 if shape == "piecewise" else len(SHAPES[shape].fields) if shape in SHAPES else 2
-    )
+    count = parameter_count(shape) or len(values) // 2 * 2
     if len(values) == count + 1 and (height := values.pop()) != 1:
         raise InputError(f"term {shown(name)} has height {height:g}; only a height of 1 is supported")
-    if len(values) != count:
-        raise InputError(f"{words[1]} takes {count} parameters, but term {shown(name)} has {len(values)}")
-    if shape in ORDERS:
-        values = [values[ORDERS[shape].index(ours)] for ours in range(count)]
-    return imported_term(name, shape, values)
+    return imported_term(name, shape, values, "fll")
 
 
 def term_words(term: Term) -> str:
-    values = (term.parameters[ours] for ours in ORDERS.get(term.shape, range(len(term.parameters))))
-    return f"{spelling(term.shape, TERMS)} {write_numbers(values)}"
+    word, order = SHAPES[term.shape].spelling("fll")
+    return f"{word} {write_numbers([term.parameters[ours] for ours in order] or term.parameters)}"
 
 
 def read_rules(

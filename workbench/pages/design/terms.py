@@ -1,14 +1,15 @@
 """The membership functions, to drag or to type, and δ."""
 
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import streamlit as st
 
-from fuzzy import Controller, Variable
-from fuzzy.shapes import MEMBERSHIP_SHAPES, SHAPES, SUGENO_SHAPES
+from fuzzy import Controller, Term, Variable
+from fuzzy.shapes import MEMBERSHIP_SHAPES, SUGENO_SHAPES
 from workbench.components.mount import Event, mount
+from workbench.components.shapes import shapes_script
 from workbench.editor.edits import term_edit
 from workbench.pages.design.view import View, edit, editing_field, refusal, show_refusal
 from workbench.plots.theme import colour
@@ -30,17 +31,11 @@ _LABELS = {
 
 def show(view: View) -> None:
     controller, refused = view.controller, refusal(_KEY)
-    shapes = {name: shape._asdict() for name, shape in SHAPES.items()}
-    shapes["linear"]["fields"] = [*(f"× {variable.name}" for variable in controller.inputs), "constant"]
     data = {
         "variables": [_described(view, variable) for variable in controller.variables],
-        "shapes": {
-            name: {**shape, "fields": [f.replace("_", " ") for f in shape["fields"]]}
-            for name, shape in shapes.items()
-        },
         "refused": refused and {**refused.typed, "message": refused.message},
     }
-    mount(("shapes", "term_plot", "terms"), _KEY, data, _apply)
+    mount(("shapes", "term_plot", "terms"), _KEY, data, _apply, shapes_script())
     if view.socket.uses_delta if view.socket else controller.delta != 1:
         _delta(controller)
 
@@ -54,7 +49,6 @@ def _apply(event: Event) -> None:
 def _described(view: View, variable: Variable) -> dict[str, Any]:
     is_output = variable in view.controller.outputs
     is_sugeno = is_output and view.controller.kind == "sugeno"
-    helps = {**view.socket.signals, view.socket.name: view.socket.help} if view.socket else {}
     messages = [finding.message for finding in view.findings if finding.variable == variable.name]
     if len(messages) > _MOST_FINDINGS + 1:
         messages[_MOST_FINDINGS:] = [f"and {len(messages) - _MOST_FINDINGS:,} more; see Checks"]
@@ -65,19 +59,22 @@ def _described(view: View, variable: Variable) -> dict[str, Any]:
     return {
         "name": variable.name,
         "role": "output" if is_output else "input",
-        "help": helps.get(variable.name.lower(), ""),
+        "help": view.meaning(variable),
         "low": variable.low,
         "high": variable.high,
         "cp": variable.cp,
-        "terms": [
-            {"name": term.name, "shape": term.shape, "parameters": term.parameters, "colour": colour(at)}
-            for at, term in enumerate(variable.terms)
-        ],
+        "terms": [_term(view.controller, term, colour(at)) for at, term in enumerate(variable.terms)],
         "shapes": list(SUGENO_SHAPES if is_sugeno else MEMBERSHIP_SHAPES),
         "partitionable": len(variable.terms) >= 3 and not is_sugeno,
         "note": note,
         "findings": messages,
     }
+
+
+def _term(controller: Controller, term: Term, colour: str) -> dict[str, Any]:
+    per_input = [*(f"× {variable.name}" for variable in controller.inputs), "constant"]
+    fields = [field.replace("_", " ") for field in term.fields] or per_input
+    return {**asdict(term), "fields": fields, "ascending": term.form.ascending, "colour": colour}
 
 
 def _delta(controller: Controller) -> None:
