@@ -15,7 +15,7 @@ HELPERS = {
     "smaller(a, b)": "where(a < b, a, b)",
     "larger(a, b)": "where(a > b, a, b)",
     "square(a)": "a * a",
-    "distance(x, centre, scale)": "where(x == centre, 0, fabs(x - centre) / scale)",
+    "distance(x, centre, scale)": "where(x == centre, 0, fabs((x - centre) / scale))",
     "rise(x, foot, top)": "where(x >= top, 1, where(x <= foot, 0, (x - foot) / (top - foot)))",
     "fall(x, top, foot)": "rise(-x, -foot, -top)",
     "smooth(a)": "where(2 * a < 1, 2 * a * a, 1 - 2 * (1 - a) * (1 - a))",

@@ -135,6 +135,19 @@ class Term:
         return tuple(v for f, v in zip(self.fields, self.parameters, strict=False) if role(f) == "position")
 
     @property
+    def scales(self) -> tuple[float, ...]:
+        """How far a curve with tails reaches from each of its positions: its sigma, or the like."""
+        return tuple(
+            value if role(field) == "spread" else 1 / max(abs(value), 1 / MAX_MAGNITUDE)
+            for field, value in zip(self.fields, self.parameters, strict=False)
+            if role(field) in ("spread", "slope")
+        )
+
+    @property
+    def peak(self) -> float:
+        return self.parameters[1] if self.shape == "triangle" else self.centre
+
+    @property
     def centre(self) -> float:
         """Roughly where the term lies, which puts terms in order."""
         if self.shape in SUGENO_SHAPES:
@@ -195,6 +208,10 @@ class Variable:
         others are evenly spaced on either side.
         """
         return cls(name, tuple(Term(term, "triangle", (0.0, 0.0, 0.0)) for term in terms), low, high, cp)
+
+    @property
+    def middle(self) -> float:
+        return (self.low + self.high) / 2
 
     @cached_property
     def term_names(self) -> tuple[str, ...]:

@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise, product
+from typing import Any
 
 from fuzzy.clauses import Clause, without
 from fuzzy.controller import Controller
 from fuzzy.definition import check_counts
 from fuzzy.editing.reshaping import as_shape, on_unit_range
+from fuzzy.editing.tables import is_table
 from fuzzy.model import Term, Variable, check_choice
 from fuzzy.rules import Rule
 from fuzzy.shapes import SUGENO_SHAPES
@@ -16,7 +18,6 @@ from fuzzy.support.errors import InputError
 
 INPUT_TERMS = ("low", "medium", "high")
 OUTPUT_TERMS = ("very_low", "low", "medium", "high", "very_high")
-Cell = tuple[str, ...]
 
 
 def blank(output: str, inputs: Sequence[str], kind: str = "mamdani", name: str = "untitled") -> Controller:
@@ -38,15 +39,19 @@ def with_variable(controller: Controller, variable: Variable) -> Controller:
 
 def with_term(controller: Controller, variable: str, term: Term) -> Controller:
     """Swap in a term for the one of the same name, or add it. A cp partition becomes free terms."""
-    owner = controller.variable(variable)
-    terms = {each.name: each for each in (*owner.terms, term)}
-    return with_variable(controller, replace(owner, cp=None, terms=tuple(terms.values())))
+    terms = {each.name: each for each in (*controller.variable(variable).terms, term)}
+    return with_settings(controller, variable, cp=None, terms=terms.values())
 
 
 def with_shape(controller: Controller, variable: str, term: str, shape: str) -> Controller:
     """Give a term another shape, in about the same place."""
     owner = controller.variable(variable)
     return with_term(controller, variable, as_shape(owner.term(term), shape, owner, len(controller.inputs)))
+
+
+def with_settings(controller: Controller, variable: str, **settings: Any) -> Controller:
+    """Change some fields of a variable, such as its range."""
+    return with_variable(controller, replace(controller.variable(variable), **settings))
 
 
 def add_term(controller: Controller, variable: str, name: str) -> Controller:
@@ -139,8 +144,7 @@ def remove_input(controller: Controller, name: str) -> Controller:
         for d, r in candidates
         if d == nearest[r.premise]
     }
-    middle = (removed.low + removed.high) / 2
-    outputs = _each_linear(controller, lambda v: (*v[:at], *v[at + 1 : -1], v[-1] + v[at] * middle))
+    outputs = _each_linear(controller, lambda v: (*v[:at], *v[at + 1 : -1], v[-1] + v[at] * removed.middle))
     inputs = tuple(variable for variable in controller.inputs if variable is not removed)
     return replace(controller, inputs=inputs, outputs=outputs, rules=tuple(rules.values()))
 
@@ -150,7 +154,6 @@ def with_kind(controller: Controller, kind: str) -> Controller:
     check_choice(kind, ("mamdani", "sugeno"), "kind")
     if kind == controller.kind:
         return controller
-    middles = [(variable.low + variable.high) / 2 for variable in controller.inputs]
     old = {output.name: output for output in controller.outputs}
 
     def converted(clause: Clause) -> Clause:
@@ -159,7 +162,7 @@ def with_kind(controller: Controller, kind: str) -> Controller:
         if not clause.is_plain:
             raise InputError("a negated or hedged conclusion has no Sugeno equivalent")
         output = old[clause.variable]
-        value = conclusion_value(output, clause, middles)
+        value = typical_value(controller, clause)
         if kind == "sugeno":
             return Clause(output.name, value)
         rank = round((value - output.low) / (output.high - output.low) * (len(OUTPUT_TERMS) - 1))
@@ -183,42 +186,13 @@ def conclusion_value(output: Variable, clause: Clause, inputs: Sequence[float]) 
     term = output.term(clause.term)
     if term.shape in SUGENO_SHAPES:
         return sum(c * x for c, x in zip(term.parameters[:-1], inputs, strict=False)) + term.parameters[-1]
-    return term.parameters[1] if term.shape == "triangle" else term.centre
+    return term.peak
 
 
-def table_cells(controller: Controller) -> dict[Cell, int]:
-    """The rules that fit a table, by cell: one plain term of each input, in the inputs' order."""
-    cells: dict[Cell, int] = {}
-    for index, rule in enumerate(controller.rules):
-        terms = {clause.variable: str(clause.term) for clause in rule.conditions if clause.is_plain}
-        if rule.connective == "and" and len(terms) == len(rule.conditions) == len(controller.inputs):
-            cells.setdefault(tuple(terms[variable.name] for variable in controller.inputs), index)
-    return cells
-
-
-def is_table(controller: Controller) -> bool:
-    """Whether every rule has a cell of its own. Cells may be empty."""
-    return len(table_cells(controller)) == len(controller.rules)
-
-
-def with_cell(
-    controller: Controller, cell: Sequence[str], term: str | float | None, output: str | None = None
-) -> Controller:
-    """Set a cell's conclusion on an output (or the first), adding its rule if need be. None clears it."""
-    target, rules = output or controller.outputs[0].name, list(controller.rules)
-    index = table_cells(controller).get(tuple(cell), len(rules))
-    old = rules[index] if index < len(rules) else None
-    conclusions = {clause.variable: clause for clause in old.conclusions} if old else {}
-    if term is None:
-        conclusions.pop(target, None)
-    else:
-        conclusions[target] = Clause(target, term)
-    conditions = tuple(Clause(v.name, name) for v, name in zip(controller.inputs, cell, strict=True))
-    weight = old.weight if old else 1.0
-    rules[index : index + 1] = (
-        [Rule(conditions, tuple(conclusions.values()), weight=weight)] if conclusions else []
-    )
-    return replace(controller, rules=tuple(rules))
+def typical_value(controller: Controller, conclusion: Clause) -> float:
+    """A conclusion's value with every input at the middle of its range."""
+    middles = [variable.middle for variable in controller.inputs]
+    return conclusion_value(controller.variable(conclusion.variable), conclusion, middles)
 
 
 def map_inputs(

@@ -83,9 +83,13 @@ def threshold_comment(controller: Controller) -> str:
     return f"Fuzzy Workbench threshold: {controller.threshold!r}"
 
 
-def commented_threshold(text: str, fallback: float) -> float:
+def is_by_fuzzylite(text: str) -> bool:
+    return "generated with fuzzylite" in text[:200].lower()
+
+
+def commented_threshold(text: str, by_fuzzylite: bool) -> float:
     found = re.search(r"(?im)^[ \t]*+(?:[#%]|//) Fuzzy Workbench threshold: (\S+)", text[:2000])
-    return read_number(found[1]) if found else fallback
+    return read_number(found[1]) if found else FUZZYLITE_THRESHOLD if by_fuzzylite else 0.0
 
 
 def imported_range(
@@ -156,10 +160,11 @@ def distinct_name(wanted: str, namer: Namer, place: str, warn: Warn) -> str:
     return name
 
 
-def with_safe_names(
+def in_foreign_words(
     controller: Controller, safe: Callable[[str], str], suffix: str, warn: Warn
 ) -> Controller:
-    """Rename whatever the format cannot spell, and say so."""
+    """Give each concluded number a term, and rename whatever the format cannot spell, saying so."""
+    controller = with_named_constants(controller)
 
     def renamings(names: Sequence[str], what: str, of: str = "") -> dict[str, str]:
         namer = Namer(name for name in names if safe(name) == name)
@@ -219,11 +224,7 @@ def warn_of_losses(controller: Controller, target: str, warn: Warn, also: Collec
             warn(f"{target} cannot carry the {feature} of {names}; {consequence}")
 
     inputs, outputs = controller.inputs, controller.outputs
-    of(
-        (v for v in controller.variables if v.cp is not None),
-        "cp",
-        "the same triangles are written as free terms",
-    )
+    of((v for v in controller.variables if v.cp is not None), "cp", "its triangles are written as free terms")
     spiked = (v for v in outputs if any(len(t.points) > 2 and len(set(t.positions)) == 1 for t in v.terms))
     of(spiked, "zero-width terms", "they are written, but other tools give them no weight")
     if controller.delta != 1:
@@ -235,7 +236,7 @@ def warn_of_losses(controller: Controller, target: str, warn: Warn, also: Collec
     if "default" in also:
         of((v for v in outputs if v.default is not None), "default", "it is left out")
     if "other default" in also:
-        others = (v for v in outputs if v.default not in (None, (v.low + v.high) / 2))
+        others = (v for v in outputs if v.default not in (None, v.middle))
         of(others, "default", "where no rule fires, MATLAB gives the middle of the range")
     if "clamped" in also:
         of((v for v in inputs if v.clamp), "clamping", "a value beyond the range will be used as it is")

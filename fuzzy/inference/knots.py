@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from fuzzy.clauses import Clause
 from fuzzy.inference.layout import LANES
-from fuzzy.model import MAX_MAGNITUDE, Term, Variable
-from fuzzy.shapes import STRAIGHT_SHAPES, role
+from fuzzy.model import Term, Variable
+from fuzzy.shapes import STRAIGHT_SHAPES
 
 _EVEN_KNOTS = 512
 _KNOTS_PER_SCALE = 24
@@ -35,15 +35,10 @@ def _own_points(term: Term, fineness: int = 1, reach: float = 3) -> list[NDArray
     Around a centre they spread out, to sinh(`reach`) scales on either side.
     """
     per_scale = fineness * _KNOTS_PER_SCALE
-    scales = [
-        value if role(field) == "spread" else 1 / max(abs(value), 1 / MAX_MAGNITUDE)
-        for field, value in zip(term.fields, term.parameters, strict=True)
-        if role(field) in ("spread", "slope")
-    ]
-    if not scales:
+    if not term.scales:
         return [np.linspace(*side, 2 * per_scale + 1) for side in pairwise(term.positions)]
     offsets = np.sinh(np.linspace(-reach, reach, round(2 * reach * per_scale) + 1))
-    return [centre + scale * offsets for centre, scale in zip(term.positions, scales, strict=True)]
+    return [centre + scale * offsets for centre, scale in zip(term.positions, term.scales, strict=True)]
 
 
 def output_table(output: Variable, sets: Sequence[Clause]) -> NDArray[np.float64] | None:

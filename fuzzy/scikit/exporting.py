@@ -1,6 +1,7 @@
 """A controller as a `skfuzzy.control.ControlSystem`."""
 
 import operator
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from fuzzy.clauses import Clause, Condition, Group
 from fuzzy.controller import Controller
-from fuzzy.formats.common import Warn, warn_of_losses, warn_user
+from fuzzy.formats.common import Namer, Warn, warn_of_losses, warn_user
 from fuzzy.formats.script.plain import plain_variable
 from fuzzy.sentences import clause_words
 from fuzzy.support.errors import InputError
@@ -39,7 +40,7 @@ def to_scikit(controller: Controller, points: int = 1001, warn: Warn = warn_user
     def as_term(clause: Clause) -> Any:
         variable, label = made[clause.variable], str(clause.term)
         if not clause.is_plain:
-            label = _unused_label(clause_words(clause), plain[clause.variable]["terms"])
+            label = Namer(plain[clause.variable]["terms"])(clause_words(clause))
         if label not in variable.terms:
             hedged = (str(clause.term), clause.negated, clause.power)
             variable[label] = membership(plain[clause.variable], variable.universe, *hedged)
@@ -50,15 +51,11 @@ def to_scikit(controller: Controller, points: int = 1001, warn: Warn = warn_user
             join = operator.and_ if clause.connective == "and" else operator.or_
             whole = reduce(join, map(as_condition, clause.parts))
             return ~whole if clause.negated else whole
-        return (
-            ~as_term(Clause(clause.variable, clause.term, power=clause.power))
-            if clause.negated
-            else as_term(clause)
-        )
+        return ~as_term(replace(clause, negated=False)) if clause.negated else as_term(clause)
 
     def always() -> Any:
         first = controller.inputs[0]
-        variable, label = made[first.name], _unused_label("any", first.term_names)
+        variable, label = made[first.name], Namer(first.term_names)("any")
         if label not in variable.terms:
             variable[label] = np.ones(len(variable.universe))
         return variable[label]
@@ -69,9 +66,3 @@ def to_scikit(controller: Controller, points: int = 1001, warn: Warn = warn_user
         antecedent = as_condition(rule.condition) if rule.condition else always()
         rules.append(control.Rule(antecedent, [as_term(c) % rule.weight for c in rule.conclusions], **norms))
     return control.ControlSystem(rules)
-
-
-def _unused_label(label: str, taken: Any) -> str:
-    while label in taken:
-        label += "_"
-    return label

@@ -13,7 +13,7 @@ from fuzzy.definition import S_NORMS, T_NORMS
 from fuzzy.editing.reshaping import corners_of, through_corners
 from fuzzy.model import Term, Variable
 from fuzzy.rules import Rule
-from fuzzy.shapes import MEMBERSHIP_SHAPES, STRAIGHT_SHAPES, role
+from fuzzy.shapes import MEMBERSHIP_SHAPES, STRAIGHT_SHAPES, curve, role
 from fuzzy.support.errors import InputError, located
 
 _TOLERANCE = 1e-6
@@ -92,11 +92,7 @@ def _recognised(name: str, points: Floats, degrees: Floats) -> Term:
     curved = [shape for shape in MEMBERSHIP_SHAPES if shape not in STRAIGHT_SHAPES]
     for shape in ("trapezoid", *(curved if len(corners) >= _FEWEST_ON_A_CURVE else ())):
         with suppress(ValueError), np.errstate(all="ignore"):  # the nearest of this shape is not even valid
-            term = (
-                _straight(name, points, degrees)
-                if shape == "trapezoid"
-                else _fitted(name, shape, points, degrees)
-            )
+            term = _fitted(name, shape, points, degrees)
             if _is_the_same(term, points, degrees):
                 return term
     return Term.through(name, corners.tolist())
@@ -144,13 +140,13 @@ def _edge(points: Floats, degrees: Floats, top: int) -> tuple[float, float]:
 
 
 def _fitted(name: str, shape: str, points: Floats, degrees: Floats) -> Term:
+    if shape == "trapezoid":
+        return _straight(name, points, degrees)
     from scipy.optimize import least_squares
-
-    from fuzzy.formats.script.standalone import membership
 
     def misfit(values: Floats) -> Floats:
         ordered = sorted(values) if MEMBERSHIP_SHAPES[shape].is_ascending else values
-        return membership({"terms": {name: (shape, ordered)}}, points, name) - degrees
+        return curve(shape, tuple(ordered), points) - degrees
 
     corners = corners_of(points, degrees)
     start = through_corners(name, shape, corners).parameters

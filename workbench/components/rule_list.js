@@ -16,7 +16,7 @@ class RuleList extends View {
     this.chosen = chosen;
   }
 
-  row({ index, conditions, outcome, share, findings }, isChosen) {
+  row({ index, parts: [conditions, outcome], share, findings }, isChosen) {
     return html(
       "button",
       { "aria-pressed": `${isChosen}`, "data-place": `rule-${index}`, onclick: () => this.send({ index }) },

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fuzzy import Controller, Variable
-from fuzzy.editing.edits import conclusion_value
+from fuzzy.editing.edits import typical_value
 from search import SOCKETS
 
 _WIDE = 20  # the least ratio of the largest conclusion to the smallest that earns a log scale
@@ -56,9 +56,8 @@ class Scale:
 def scale_of(controller: Controller, output: Variable) -> Scale:
     """The output's range, on a log scale if a linear one would give most rules the same colour."""
     if controller.kind == "sugeno" and output.low >= 0:
-        middles = [(variable.low + variable.high) / 2 for variable in controller.inputs]
         clauses = filter(None, (rule.conclusion(output.name) for rule in controller.rules))
-        values = np.array([conclusion_value(output, clause, middles) for clause in clauses])
+        values = np.array([typical_value(controller, clause) for clause in clauses])
         positive = values[values > 0]
         socket = SOCKETS.get(output.name.lower())
         is_wide = len(positive) > 1 and values.min() >= 0 and positive.max() >= _WIDE * positive.min()

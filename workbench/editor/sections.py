@@ -35,8 +35,7 @@ class Section:
         return (self.across,) if self.up is None else (self.across, self.up)
 
     def value(self, variable: Variable) -> float:
-        middle = (variable.low + variable.high) / 2
-        return min(max(self.point.get(variable.name, middle), variable.low), variable.high)
+        return min(max(self.point.get(variable.name, variable.middle), variable.low), variable.high)
 
     def row(self, controller: Controller) -> list[float]:
         return [self.value(variable) for variable in controller.inputs]

@@ -5,15 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product
 
-from fuzzy import Controller, Rule, Variable
-from fuzzy.editing.edits import conclusion_value
+from fuzzy import Controller, Variable
+from fuzzy.editing.edits import typical_value
+from fuzzy.editing.tables import Cell, cell_of, rules_by_cell
 from workbench.editor.scales import scale_of
 
 MOST_PANELS = 9
 MOST_CELLS = 900
 MOST_BLOCKS = 40
-
-Cell = frozenset[tuple[str, str]]  # a term for each input of a block, as (input, term)
 
 
 @dataclass(frozen=True)
@@ -47,23 +46,6 @@ class Block:
 
 def _choices(variables: Iterable[Variable]) -> list[tuple[tuple[str, str], ...]]:
     return list(product(*([(v.name, term) for term in v.ordered_terms] for v in variables)))
-
-
-def cell_of(rule: Rule) -> Cell | None:
-    """None for a rule with OR, NOT, a hedge, or two conditions on one input."""
-    terms = {clause.variable: str(clause.term) for clause in rule.conditions if clause.is_plain}
-    return (
-        frozenset(terms.items()) if rule.connective == "and" and len(terms) == len(rule.conditions) else None
-    )
-
-
-def rules_by_cell(controller: Controller, output: Variable) -> dict[Cell, int]:
-    """The first rule of each cell, or its first that concludes about `output`."""
-    found: dict[Cell, int] = {}
-    for index, rule in sorted(enumerate(controller.rules), key=lambda r: not r[1].conclusion(output.name)):
-        if (cell := cell_of(rule)) is not None:
-            found.setdefault(cell, index)
-    return found
 
 
 def lay_out(controller: Controller, wanted: Iterable[Iterable[str]] = ()) -> list[Block]:
@@ -109,8 +91,7 @@ class Entry:
 
 def entries(controller: Controller, output: Variable) -> dict[Cell, Entry]:
     found, scale = {}, scale_of(controller, output)
-    middles = [(variable.low + variable.high) / 2 for variable in controller.inputs]
-    for cell, rule in rules_by_cell(controller, output).items():
+    for cell, rule in rules_by_cell(controller, output.name).items():
         if clause := controller.rules[rule].conclusion(output.name):
-            found[cell] = Entry(rule, clause.term, scale.level(conclusion_value(output, clause, middles)))
+            found[cell] = Entry(rule, clause.term, scale.level(typical_value(controller, clause)))
     return found

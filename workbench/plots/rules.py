@@ -5,8 +5,9 @@ from typing import Any
 import plotly.graph_objects as go
 
 from fuzzy import Controller
+from fuzzy.editing.tables import Cell
 from fuzzy.sentences import rule_parts
-from workbench.editor.tables import Block, Cell, Entry, entries, lay_out
+from workbench.editor.tables import Block, Entry, entries, lay_out
 from workbench.plots.theme import new_figure, shade, with_numbers
 from workbench.text import plot_text
 

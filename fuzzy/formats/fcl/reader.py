@@ -11,11 +11,11 @@ from fuzzy.definition import SUGENO_DEFUZZIFIERS, check_counts
 from fuzzy.editing.reshaping import as_cornered
 from fuzzy.formats.common import (
     DUAL_NORMS,
-    FUZZYLITE_THRESHOLD,
     Warn,
     commented_threshold,
     imported_range,
     imported_term,
+    is_by_fuzzylite,
     looked_up,
     read_number,
 )
@@ -41,7 +41,7 @@ def read_fcl(text: str, source: object, warn: Warn) -> Controller:
             warn(f"only the first function block is read; {shown(other.name)} on {other.place} is left out")
         for block in blocks:
             _check_statements(block, warn)
-        by_fuzzylite = "generated with fuzzylite" in text[:200].lower()
+        by_fuzzylite = is_by_fuzzylite(text)
         ins, outs = _described(blocks, "VAR_INPUT", "FUZZIFY"), _described(blocks, "VAR_OUTPUT", "DEFUZZIFY")
         check_counts(len(ins), len(outs))
         inputs = {block.name: _variable(block, len(ins), warn) for block in ins}
@@ -71,7 +71,7 @@ def read_fcl(text: str, source: object, warn: Warn) -> Controller:
             tuple(replace(v, terms=tuple(map(_as_spike, v.terms))) for v in inputs.values()),
             tuple(concluded),
             tuple(rules),
-            threshold=commented_threshold(text, FUZZYLITE_THRESHOLD if by_fuzzylite else 0.0),
+            threshold=commented_threshold(text, by_fuzzylite),
             **operators,
         )
 

@@ -43,16 +43,5 @@ BLOCK_ENDS = {
     "OPTIONS": "END_OPTIONS",
 }
 BLOCK_WORDS = {*BLOCK_ENDS, *BLOCK_ENDS.values()}
-KEYWORDS = {
-    *BLOCK_WORDS,
-    *SETTINGS,
-    *_METHODS,
-    "TERM",
-    "RULE",
-    "RANGE",
-    "DEFAULT",
-    "REAL",
-    "NC",
-    "MIN",
-    "MAX",
-}
+KEYWORDS = {*BLOCK_WORDS, *SETTINGS, *_METHODS}
+KEYWORDS |= {"TERM", "RULE", "RANGE", "DEFAULT", "REAL", "NC", "MIN", "MAX"}

@@ -11,11 +11,10 @@ from fuzzy.editing.reshaping import outline
 from fuzzy.formats.common import (
     FUZZYLITE_THRESHOLD,
     Warn,
+    in_foreign_words,
     spelling,
     threshold_comment,
     warn_of_losses,
-    with_named_constants,
-    with_safe_names,
     write_numbers,
 )
 from fuzzy.formats.fcl.words import DIALECTS, KEYWORDS, SETTINGS
@@ -36,7 +35,7 @@ def write_fcl(controller: Controller, warn: Warn, dialect: str = "fuzzylite") ->
     warn_of_losses(
         controller, ".fcl", warn, ["description", "clamped", *["threshold"] * (not keeps_threshold)]
     )
-    controller = with_safe_names(with_named_constants(controller), _safe_name, ".fcl", warn)
+    controller = in_foreign_words(controller, _safe_name, ".fcl", warn)
     settings = {key: [_setting(controller, key, dialect)] for key in SETTINGS}
     if controller.kind == "sugeno" and not is_standard:
         settings |= {"ACT": [], "ACCU": []}
@@ -87,9 +86,7 @@ def _term(term: Term, variable: Variable, is_standard: bool, warn: Warn) -> str:
         warn(
             f"standard FCL has no curves, so {what} is written as points within {_OUTLINE_TOLERANCE:g} of it"
         )
-    elif (
-        variable.clamp and term.shape != "piecewise"
-    ):  # tools disagree on a vertical edge, and need none here
+    elif variable.clamp and term.shape != "piecewise":  # tools disagree on a vertical edge; none is needed
         first = points[0][0] == points[1][0] <= variable.low
         last = points[-1][0] == points[-2][0] >= variable.high
         points = points[first : len(points) - last]

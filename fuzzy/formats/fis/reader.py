@@ -10,13 +10,13 @@ from fuzzy.clauses import Clause
 from fuzzy.controller import Controller
 from fuzzy.definition import SUGENO_DEFUZZIFIERS, check_counts
 from fuzzy.formats.common import (
-    FUZZYLITE_THRESHOLD,
     Namer,
     Warn,
     commented_threshold,
     distinct_name,
     imported_range,
     imported_term,
+    is_by_fuzzylite,
     looked_up,
     numbered_lines,
     parameter_count,
@@ -72,7 +72,7 @@ def read_fis(text: str, source: object, warn: Warn) -> Controller:
         operators, namer = _operators(system), Namer()
         is_sugeno = operators["defuzzifier"] in SUGENO_DEFUZZIFIERS
         inputs, outputs = ([_variable(section, is_sugeno, namer, warn) for section in side] for side in sides)
-        by_fuzzylite = "generated with fuzzylite" in text[:200].lower()
+        by_fuzzylite = is_by_fuzzylite(text)
         outputs, rules = _with_defaults(outputs, text, by_fuzzylite), []
         for place, line in rule_lines:
             with located(place=place):
@@ -85,7 +85,7 @@ def read_fis(text: str, source: object, warn: Warn) -> Controller:
         for section in (system, *sides[0], *sides[1]):
             for key, (place, _) in section.entries.items():
                 warn(f"the setting {shown(key)} on {place} is not supported, and is left out")
-        threshold = commented_threshold(text, FUZZYLITE_THRESHOLD if by_fuzzylite else 0.0)
+        threshold = commented_threshold(text, by_fuzzylite)
         return Controller(name, tuple(inputs), tuple(outputs), tuple(rules), threshold=threshold, **operators)
 
 
@@ -185,7 +185,7 @@ def _upright(term: Term, extent: Sequence[float]) -> Term:
 
 def _with_defaults(outputs: list[Variable], text: str, by_fuzzylite: bool) -> list[Variable]:
     """Where no rule fires, MATLAB gives the middle of the range, and fuzzylite NaN."""
-    defaults = [math.nan if by_fuzzylite else (output.low + output.high) / 2 for output in outputs]
+    defaults = [math.nan if by_fuzzylite else output.middle for output in outputs]
     ours = re.search(rf"(?im)^[ \t]*+{DEFAULTS_COMMENT}(.*)", text[:4000])
     if ours and len(ours[1].split()) == len(outputs):
         defaults = _numbers(ours[1])

@@ -1,5 +1,6 @@
 """What `.fis` calls our shapes and operators."""
 
+from fuzzy.definition import MAMDANI_DEFUZZIFIERS, S_NORMS, T_NORMS
 from fuzzy.shapes import shapes_in
 
 FUNCTIONS = shapes_in("fis") | {
@@ -12,22 +13,9 @@ FUNCTIONS = shapes_in("fis") | {
 DEFAULTS_COMMENT = "% Fuzzy Workbench defaults:"
 HAIR = 1e-12  # of the range: the width that we give a vertical edge, which Octave refuses
 # The first spelling of each is the one that we write. fuzzylite leaves an operator empty if no rule needs it.
-_T_NORMS = {
-    "min": "min",
-    "prod": "product",
-    "einstein_product": "einstein_product",
-    "algebraic_product": "product",
-    "": "min",
-}
-_S_NORMS = {
-    "max": "max",
-    "probor": "probor",
-    "sum": "sum",
-    "einstein_sum": "einstein_sum",
-    "algebraic_sum": "probor",
-    "": "max",
-}
-_DEFUZZIFIERS = {name: name for name in ("centroid", "bisector", "mom", "som", "lom")}
+_T_NORMS = {"prod": "product", **{name: name for name in T_NORMS}, "algebraic_product": "product", "": "min"}
+_S_NORMS = {**{name: name for name in S_NORMS}, "algebraic_sum": "probor", "": "max"}
+_DEFUZZIFIERS = {name: name for name in MAMDANI_DEFUZZIFIERS}
 _DEFUZZIFIERS |= {"wtaver": "weighted_average", "wtsum": "weighted_sum"}
 METHODS = {
     "AndMethod": ("conjunction", _T_NORMS),

@@ -11,24 +11,24 @@ from fuzzy.definition import check_counts
 from fuzzy.editing.reshaping import as_cornered
 from fuzzy.formats.common import (
     Warn,
+    in_foreign_words,
     spelling,
     threshold_comment,
     warn_of_losses,
     with_clauses_negated,
-    with_named_constants,
-    with_safe_names,
     write_numbers,
 )
 from fuzzy.formats.fis.words import DEFAULTS_COMMENT, FUNCTIONS, HAIR, METHODS
 from fuzzy.model import Term, Variable
 from fuzzy.rules import Rule
+from fuzzy.shapes import SHAPES
 from fuzzy.support.errors import InputError, located
 
 
 def write_fis(controller: Controller, warn: Warn) -> str:
     warn_of_losses(controller, ".fis", warn, ("description", "other default", "clamped", "threshold"))
     _warn_of_dialects(controller, warn)
-    controller = with_safe_names(with_named_constants(controller), _safe_name, ".fis", warn)
+    controller = in_foreign_words(controller, _safe_name, ".fis", warn)
     rules = []
     for number, rule in enumerate(controller.rules, 1):
         with located(place=f"rule {number}"):
@@ -38,7 +38,7 @@ def write_fis(controller: Controller, warn: Warn) -> str:
         if len(expanded) > 1:
             warn(f".fis has no brackets, so rule {number} is written as {len(expanded)} that do the same")
     lines = [f"% {threshold_comment(controller)}"] if controller.threshold else []
-    if any(output.default != (output.low + output.high) / 2 for output in controller.outputs):
+    if any(output.default != output.middle for output in controller.outputs):
         defaults = (math.nan if output.default is None else output.default for output in controller.outputs)
         lines.append(f"{DEFAULTS_COMMENT} {write_numbers(defaults)}")
     lines += ["[System]", f"Name='{controller.name}'", f"Type='{controller.kind}'", "Version=2.0"]
@@ -49,10 +49,8 @@ def write_fis(controller: Controller, warn: Warn) -> str:
     for side, variables in (("Input", controller.inputs), ("Output", controller.outputs)):
         for number, variable in enumerate(variables, 1):
             lines += ["", f"[{side}{number}]", f"Name='{variable.name}'"]
-            lines += [
-                f"Range=[{write_numbers((variable.low, variable.high))}]",
-                f"NumMFs={len(variable.terms)}",
-            ]
+            lines.append(f"Range=[{write_numbers((variable.low, variable.high))}]")
+            lines.append(f"NumMFs={len(variable.terms)}")
             for at, term in enumerate((_writable(each, variable, warn) for each in variable.terms), 1):
                 function = spelling(term.shape, FUNCTIONS)
                 lines.append(f"MF{at}='{term.name}':'{function}',[{write_numbers(term.parameters)}]")
@@ -83,7 +81,7 @@ def _writable(term: Term, variable: Variable, warn: Warn) -> Term:
     span = variable.high - variable.low
     if term.shape == "piecewise":
         term = _as_trapezoid(term, variable, warn)
-    if term.shape not in ("triangle", "trapezoid", "pi", "s", "z"):
+    if not SHAPES[term.shape].is_ascending:
         return term
     corners, hair = list(term.parameters), max(HAIR * span, 4 * math.ulp(max(map(abs, term.parameters))))
     may_widen = variable.clamp and corners[0] < corners[-1]
@@ -100,10 +98,8 @@ def _as_trapezoid(term: Term, variable: Variable, warn: Warn) -> Term:
     left, right = min(points[0][0], variable.low) - span, max(points[-1][0], variable.high) + span
     before = [(left - span, 0.0), (left, 1.0)] if points[0][1] == 1 else []
     after = [(right, 1.0), (right + span, 0.0)] if points[-1][1] == 1 else []
-    closed, what = (
-        as_cornered(Term.through(term.name, before + points + after)),
-        f"{term.name!r} of {variable.name!r}",
-    )
+    closed = as_cornered(Term.through(term.name, before + points + after))
+    what = f"{term.name!r} of {variable.name!r}"
     if closed.shape == "piecewise":
         raise InputError(
             f".fis cannot carry the piecewise term {what}, which is no triangle, trapezoid or shoulder; "
@@ -123,14 +119,13 @@ def _warn_of_dialects(controller: Controller, warn: Warn) -> None:
     bells = (term for variable in controller.variables for term in variable.terms if term.shape == "bell")
     if odd := next((term.name for term in bells if term.parameters[1] % 1), None):
         warn(f"the steepness of bell {odd!r} is not a whole number, which MATLAB reads but Octave does not")
-    features = {
-        "has a hedge, which Octave reads but MATLAB does not": lambda r: any(
-            c.power != 1 for c in r.conditions + r.conclusions
-        ),
-        "has no condition, which other tools may refuse": lambda rule: not rule.conditions,
-    }
-    for feature, applies in features.items():
-        if numbers := [number for number, rule in enumerate(controller.rules, 1) if applies(rule)]:
+    rules = list(enumerate(controller.rules, 1))
+    hedged = [n for n, rule in rules if any(c.power != 1 for c in rule.conditions + rule.conclusions)]
+    for numbers, feature in (
+        (hedged, "has a hedge, which Octave reads but MATLAB does not"),
+        ([n for n, rule in rules if not rule.conditions], "has no condition, which other tools may refuse"),
+    ):
+        if numbers:
             warn(f"rule {numbers[0]}{f' (like {len(numbers) - 1} more)' if numbers[1:] else ''} {feature}")
 
 

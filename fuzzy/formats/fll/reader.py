@@ -9,7 +9,6 @@ from typing import Any
 from fuzzy.controller import Controller
 from fuzzy.definition import SUGENO_DEFUZZIFIERS, check_counts
 from fuzzy.formats.common import (
-    FUZZYLITE_THRESHOLD,
     Namer,
     Warn,
     commented_threshold,
@@ -26,20 +25,11 @@ from fuzzy.support.errors import InputError, located
 
 _COMMENT = re.compile(r"()#.*")
 _LONGEST_LINE = 600_000  # room for a term's points
+_OF_A_VARIABLE = ("description", "enabled", "range", "lock-range", "term")
 _SETTINGS = {
     "engine": ("description",),
-    "inputvariable": ("description", "enabled", "range", "lock-range", "term"),
-    "outputvariable": (
-        "description",
-        "enabled",
-        "range",
-        "lock-range",
-        "term",
-        "aggregation",
-        "defuzzifier",
-        "default",
-        "lock-previous",
-    ),
+    "inputvariable": _OF_A_VARIABLE,
+    "outputvariable": (*_OF_A_VARIABLE, "aggregation", "defuzzifier", "default", "lock-previous"),
     "ruleblock": (
         "description",
         "enabled",
@@ -96,7 +86,7 @@ def read_fll(text: str, source: object, warn: Warn) -> Controller:
             tuple(outputs.values()),
             tuple(rules),
             description=engine.settings.get("description", ("", ""))[1],
-            threshold=commented_threshold(text, FUZZYLITE_THRESHOLD),
+            threshold=commented_threshold(text, by_fuzzylite=True),
             **operators,
         )
 
@@ -178,6 +168,4 @@ def _variable(block: _Block, inputs: int, is_sugeno: bool, namer: Namer, warn: W
         default = read_number(value)
     with located(place=block.place):
         clamp = is_output or block.flag("lock-range")
-        return Variable(
-            name, tuple(terms), extent[0], extent[1], None, clamp, None if math.isnan(default) else default
-        )
+        return Variable(name, tuple(terms), *extent, None, clamp, None if math.isnan(default) else default)

@@ -7,11 +7,10 @@ from fuzzy.controller import Controller
 from fuzzy.formats.common import (
     FUZZYLITE_THRESHOLD,
     Warn,
+    in_foreign_words,
     spelling,
     threshold_comment,
     warn_of_losses,
-    with_named_constants,
-    with_safe_names,
     write_numbers,
 )
 from fuzzy.formats.fll.phrases import rule_words, safe_name, term_words
@@ -29,7 +28,7 @@ def write_fll(controller: Controller, warn: Warn) -> str:
     description = " ".join(re.sub(r"[#\x00-\x1f]", " ", controller.description).split())
     if description != controller.description:
         warn(".fll cannot carry line breaks or '#' in the description; they are written as spaces")
-    controller = with_safe_names(with_named_constants(controller), safe_name, ".fll", warn)
+    controller = in_foreign_words(controller, safe_name, ".fll", warn)
     words = {key: spelling(getattr(controller, key), names) for key, names in OPERATOR_NAMES.items()}
     if controller.kind == "sugeno":
         words |= {"implication": "none", "aggregation": "none"}
@@ -44,11 +43,8 @@ def write_fll(controller: Controller, warn: Warn) -> str:
     for variable in controller.outputs:
         default = write_numbers([math.nan if variable.default is None else variable.default])
         settings = ["lock-range: false", f"aggregation: {words['aggregation']}"]
-        settings += [
-            f"defuzzifier: {words['defuzzifier']} {detail}",
-            f"default: {default}",
-            "lock-previous: false",
-        ]
+        settings.append(f"defuzzifier: {words['defuzzifier']} {detail}")
+        settings += [f"default: {default}", "lock-previous: false"]
         lines += _variable_lines("Output", variable, settings)
     lines += ["RuleBlock: rules", "  enabled: true"]
     lines += [f"  {key}: {words[key]}" for key in ("conjunction", "disjunction", "implication")]

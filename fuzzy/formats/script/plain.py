@@ -43,7 +43,8 @@ def plain_controller(controller: Controller) -> dict[str, Any]:
 
 def plain_variable(variable: Variable, **more: object) -> dict[str, Any]:
     terms = {term.name: (term.shape, term.parameters) for term in variable.terms}
-    return {"range": (variable.low, variable.high), **more, "terms": terms}
+    corners = sorted({x for term in variable.terms if not term.scales for x in term.positions})
+    return {"range": (variable.low, variable.high), **more, "corners": corners, "terms": terms}
 
 
 def _plain_clause(clause: Clause) -> tuple[object, ...]:

@@ -57,11 +57,7 @@ def membership(variable: dict[str, Any], x: Any, term: str, negated: bool = Fals
 
 def universe(variable: dict[str, Any], points: int) -> Any:
     """An even grid, with points at and just beside every corner so that vertical edges stay vertical."""
-    low, high = variable["range"]
-    cornered = ("triangle", "trapezoid", "s", "z", "pi")
-    strides = dict.fromkeys(cornered, 1) | {"piecewise": 2}
-    terms = [(shape, values) for shape, values in variable["terms"].values() if shape in strides]
-    corners = np.array([x for shape, values in terms for x in values[:: strides[shape]]])
+    (low, high), corners = variable["range"], np.array(variable["corners"])
     beside = 1e-11 * (high - low)
     places = [np.linspace(low, high, points), corners - beside, corners, corners + beside]
     return np.unique(np.clip(np.concatenate(places), low, high))

@@ -4,7 +4,7 @@ import pytest
 
 from data.presets import load_preset
 from fuzzy import Rule, editing
-from workbench.editor.edits import with_conclusion
+from fuzzy.editing.tables import with_conclusion
 from workbench.editor.scales import scale_of
 from workbench.editor.tables import entries, lay_out
 from workbench.plots.rules import rules_figure

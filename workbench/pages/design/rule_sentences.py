@@ -7,9 +7,10 @@ from typing import Any
 import streamlit as st
 
 from fuzzy import Clause, Controller, Rule, Variable
+from fuzzy.editing.tables import with_rule
 from fuzzy.sentences import clause_words, rule_parts
 from workbench.components.mount import mount
-from workbench.editor.edits import first_rule, with_rule
+from workbench.editor.edits import first_rule
 from workbench.editor.focus import Focus
 from workbench.pages.design.following import look_at
 from workbench.pages.design.view import View, edit, editing_field, show_refusal
@@ -63,19 +64,15 @@ def _listing(view: View, matching: list[int], chosen: int) -> None:
         return
     page, findings = matching.index(chosen) // _PAGE if chosen in matching else 0, view.rule_findings()
     pages = [matching[start : start + _PAGE] for start in range(0, len(matching), _PAGE)]
-    rows = []
-    for at in pages[page]:
-        conditions, outcome = rule_parts(view.controller.rules[at])
-        share = None if view.shares is None else float(view.shares[at])
-        rows.append(
-            {
-                "index": at,
-                "conditions": conditions,
-                "outcome": outcome,
-                "share": share,
-                "findings": findings.get(at, []),
-            }
-        )
+    rows = [
+        {
+            "index": at,
+            "parts": rule_parts(view.controller.rules[at]),
+            "share": None if view.shares is None else float(view.shares[at]),
+            "findings": findings.get(at, []),
+        }
+        for at in pages[page]
+    ]
     data = {"rules": rows, "chosen": chosen}
     mount(("rule_list",), "design-rule-list", data, lambda event: _choose(int(event["index"])))
     if len(matching) > _PAGE:
@@ -130,11 +127,8 @@ def _clause_choice(
         ordered: dict[str, Any] = {side: tuple(filter(None, (clauses.get(v.name) for v in variables)))}
         return replace(old, **ordered)
 
-    if (
-        not is_input
-        and controller.kind == "sugeno"
-        and not (isinstance(now.term, str) if now else variable.terms)
-    ):
+    is_sugeno = not is_input and controller.kind == "sugeno"
+    if is_sugeno and not (isinstance(now.term, str) if now else variable.terms):
         number = field(
             f"{part}.number",
             now and now.term,
@@ -144,7 +138,7 @@ def _clause_choice(
             label, value=None, step=(variable.high - variable.low) / 100, format="%g", width=165, **number
         )
         return
-    negations = (False, True) if is_input or controller.kind == "mamdani" else (False,)
+    negations = (False,) if is_sugeno else (False, True)
     offered = [
         Clause(variable.name, term, negated) for negated in negations for term in variable.ordered_terms
     ]

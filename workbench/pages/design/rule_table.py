@@ -5,11 +5,11 @@ from typing import Any
 import streamlit as st
 
 from fuzzy import Variable
+from fuzzy.editing.tables import Cell, rules_by_cell, with_conclusion
 from workbench.components.mount import Event, mount
-from workbench.editor.edits import with_conclusion
 from workbench.editor.focus import Focus
 from workbench.editor.scales import scale_of
-from workbench.editor.tables import Block, Cell, Entry, entries, lay_out, rules_by_cell
+from workbench.editor.tables import Block, Entry, entries, lay_out
 from workbench.pages.design import following
 from workbench.pages.design.view import View, edit, refusal
 from workbench.plots.theme import shade
@@ -21,7 +21,7 @@ _WANTED = "design.table.wanted"
 
 
 def show(view: View) -> None:
-    controller, output = view.controller, view.section.output
+    controller = view.controller
     blocks = lay_out(controller, [state.recall(_WANTED, list[str]())])
     if blocks:
         _cells(view, blocks)
@@ -29,7 +29,7 @@ def show(view: View) -> None:
         st.info("None of these rules fits a strip or a table. They are under Sentences.")
     with st.container(horizontal=True, vertical_alignment="top", wrap=False):
         shown = [{variable.name for variable in block.inputs} for block in blocks]
-        placed = sum({name for name, _ in cell} in shown for cell in rules_by_cell(controller, output))
+        placed = sum({name for name, _ in cell} in shown for cell in rules_by_cell(controller))
         st.caption(_legend(view, len(controller.rules) - placed), width="stretch")
         names = [variable.name for variable in controller.inputs if variable.terms]
         with st.popover("Add rules", icon=":material/add:", disabled=not names):

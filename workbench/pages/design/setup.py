@@ -8,9 +8,10 @@ import streamlit as st
 
 from fuzzy import Controller, Variable, editing
 from fuzzy.definition import MAMDANI_DEFUZZIFIERS, OPERATORS, SUGENO_DEFUZZIFIERS
+from fuzzy.editing.edits import with_settings
 from search.sockets.socket import Socket
 from workbench.editor.bench import methods_for
-from workbench.editor.edits import unused_name, with_range
+from workbench.editor.edits import unused_name
 from workbench.pages.design.view import View, edit, editing_field, show_refusal
 from workbench.shell.guard import guarded_callback
 from workbench.text import markdown_text
@@ -43,13 +44,16 @@ def show(view: View) -> None:
     _operators(controller)
     with st.expander("Names, ranges, clamps and defaults of the variables", expanded=view.socket is None):
         _variables(controller)
-    described = editing_field(
-        "design.description",
-        controller.description,
-        "describe it",
-        lambda old, text: replace(old, description=text),
+    st.text_area("Description", height="content", **_setting(controller, "description"))
+
+
+def _setting(controller: Controller, field: str) -> dict[str, Any]:
+    def changed(old: Controller, value: Any) -> Controller:
+        return replace(old, **{field: value})
+
+    return editing_field(
+        f"design.operator.{field}", getattr(controller, field), f"change the {field}", changed
     )
-    st.text_area("Description", height="content", **described)
 
 
 def _signals(controller: Controller, socket: Socket) -> None:
@@ -80,27 +84,17 @@ def _operators(controller: Controller) -> None:
                 choices = OPERATORS[operator]
                 if operator == "defuzzifier":
                     choices = SUGENO_DEFUZZIFIERS if is_sugeno else MAMDANI_DEFUZZIFIERS
-                value, change = getattr(controller, operator), partial(_with_operator, operator)
                 st.selectbox(
                     label,
                     choices,
                     format_func=lambda choice: _WORDS.get(choice, choice.replace("_", " ")),
                     help=meaning,
                     disabled=is_sugeno and operator in ("implication", "aggregation"),
-                    **editing_field(f"design.operator.{operator}", value, f"change the {operator}", change),
+                    **_setting(controller, operator),
                 )
-            threshold = editing_field(
-                "design.operator.threshold",
-                controller.threshold,
-                "change the threshold",
-                lambda old, level: replace(old, threshold=level),
-            )
+            threshold = _setting(controller, "threshold")
             st.number_input("Threshold", step=0.05, format="%g", help=_THRESHOLD_HELP, **threshold)
         show_refusal("design.operator")
-
-
-def _with_operator(operator: str, controller: Controller, choice: str) -> Controller:
-    return replace(controller, **{operator: choice})  # type: ignore[arg-type]
 
 
 def _variables(controller: Controller) -> None:
@@ -122,27 +116,22 @@ def _variable(controller: Controller, variable: Variable, key: str) -> None:
         keep=True,
     )
     st.text_input("Input" if is_input else "Output", **named)
-    label = f"change the range of {name}"
-    low = editing_field(
-        f"{key}.low", variable.low, label, lambda old, x: with_range(old, name, x, variable.high)
-    )
-    high = editing_field(
-        f"{key}.high", variable.high, label, lambda old, x: with_range(old, name, variable.low, x)
-    )
-    st.number_input("From", format="%g", width=100, **low)
-    st.number_input("To", format="%g", width=100, **high)
 
-    def setting(field: str) -> dict[str, Any]:
+    def setting(field: str, called: str) -> dict[str, Any]:
         def changed(old: Controller, value: Any) -> Controller:
-            return editing.with_variable(old, replace(old.variable(name), **{field: value}))
+            return with_settings(old, name, **{field: value})
 
-        return editing_field(f"{key}.{field}", getattr(variable, field), f"change {name}'s {field}", changed)
+        return editing_field(
+            f"{key}.{field}", getattr(variable, field), f"change the {called} of {name}", changed
+        )
 
+    st.number_input("From", format="%g", width=100, **setting("low", "range"))
+    st.number_input("To", format="%g", width=100, **setting("high", "range"))
     if is_input:
-        st.checkbox("Clamp", help=_CLAMP_HELP, width=110, **setting("clamp"))
+        st.checkbox("Clamp", help=_CLAMP_HELP, width=110, **setting("clamp", "clamp"))
     else:
         look: dict[str, Any] = {"value": None, "placeholder": "none", "format": "%g", "width": 110}
-        st.number_input("Default", help=_DEFAULT_HELP, **look, **setting("default"))
+        st.number_input("Default", help=_DEFAULT_HELP, **look, **setting("default", "default"))
     can_go = is_input and len(controller.inputs) > 1
     st.button("Remove", key=f"{key}.remove", disabled=not can_go, on_click=_remove_input, args=[name])
 
@@ -150,9 +139,7 @@ def _variable(controller: Controller, variable: Variable, key: str) -> None:
 @guarded_callback
 def _add_input() -> None:
     def added(old: Controller) -> Controller:
-        return editing.add_input(
-            old, unused_name("input", tuple(variable.name for variable in old.variables))
-        )
+        return editing.add_input(old, unused_name("input", tuple(each.name for each in old.variables)))
 
     edit("design.variable", None, "add an input", added)
 
