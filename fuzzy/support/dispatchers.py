@@ -56,8 +56,12 @@ class KernelCache(caching.NullCache):
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if not compiled.library.has_dynamic_globals:  # addresses, which another process cannot use
-            write_code(self.file(signature), serialize.dumps(compiled._reduce()))
+        if compiled.library.has_dynamic_globals:  # addresses, which another process cannot use
+            return
+        *parts, environments = compiled._reduce()
+        # Those of numba's own functions hold nothing, but loading them would import its registries.
+        ours = tuple(each for each in environments if not each.globals["__name__"].startswith("numba."))
+        write_code(self.file(signature), serialize.dumps((*parts, ours)))
 
     def file(self, signature: Any) -> Path:
         processor = cpu_target.target_context.codegen().magic_tuple()

@@ -29,12 +29,17 @@ class StandIn:
 
 
 def fingerprint(kernel: FunctionType) -> str:
-    digest, reached = hashlib.sha256(), [kernel]
+    functions = reached_from(kernel)
+    graph = [(each.digest, [*map(functions.index, each.calls)]) for each in map(_read, functions)]
+    return hashlib.sha256("".join(map(repr, graph)).encode()).hexdigest()
+
+
+def reached_from(kernel: FunctionType) -> list[FunctionType]:
+    """The kernel, and the functions that it names, directly or not."""
+    reached = [kernel]
     for function in reached:  # the list grows as it is read
-        reading = _read(function)
-        reached += [each for each in dict.fromkeys(reading.calls) if each not in reached]
-        digest.update(repr((reading.digest, [reached.index(each) for each in reading.calls])).encode())
-    return digest.hexdigest()
+        reached += [each for each in dict.fromkeys(_read(function).calls) if each not in reached]
+    return reached
 
 
 class _Reading:
