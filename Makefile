@@ -1,18 +1,32 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test wheel results requirements
+# All that compiling imports. They are installed first, so that it can begin while the rest installs.
+ENGINE := numba filelock platformdirs
+
+.PHONY: run check test lint kernels wheel results requirements
 
 run: .venv/installed
-	$(BIN)/fwb app
+	@echo "Starting the app."
+	@$(BIN)/fwb app
+
+# For the edit loop: no browser, no page and no study.
+check: lint
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
 # The browser tests are the longest, and come first in the order of the files.
 test: .venv/installed-for-tests
+	@$(MAKE) --no-print-directory --jobs 2 lint kernels
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+lint: .venv/installed-for-tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+kernels: .venv/installed-for-tests
+	$(BIN)/fwb prepare
 
 wheel: .venv/installed-for-tests
 	$(BIN)/python .ci/check_wheel.py
@@ -26,12 +40,26 @@ requirements: .venv/installed
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements.txt
 
 $(BIN)/pip:
-	$(PYTHON) -m venv .venv
+	@echo "[1/3] Making the environment .venv."
+	@$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml requirements.txt | $(BIN)/pip
-	$(BIN)/pip install -q -r requirements.txt -e .
-	touch $@
+.venv/engine: requirements.txt | $(BIN)/pip
+	@echo "[2/3] Installing the compiler."
+	@$(BIN)/pip install -q -c requirements.txt $(ENGINE)
+	@touch $@
 
-.venv/installed-for-tests: pyproject.toml requirements.txt | $(BIN)/pip
-	$(BIN)/pip install -q -r requirements.txt -e ".[test]"
-	touch $@ .venv/installed
+# The pipe carries nothing. The compiler works until it is closed, which is when pip has ended.
+define install
+	@echo "[3/3] Installing the other libraries, and compiling the engine meanwhile. It takes a few minutes."
+	@rm -f $@
+	@{ $(BIN)/pip install -q -r requirements.txt -e $(1) >&2 && touch $@; } | $(BIN)/python -m workbench.shell.preparing || true
+	@test -f $@
+	@$(BIN)/python -m compileall -q fuzzy search data tuning workbench
+endef
+
+.venv/installed: pyproject.toml .venv/engine
+	$(call install,.)
+
+.venv/installed-for-tests: pyproject.toml .venv/engine
+	$(call install,".[test]")
+	@touch .venv/installed

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from fuzzy.support.errors import InputError
+from workbench.shell import warmup
 
 ADDRESS = "127.0.0.1"
 USUAL_PORTS = range(8501, 8601)
@@ -21,10 +22,8 @@ SCRIPT = Path(__file__).parent / "shell" / "entry" / "fuzzy_workbench_app.py"
 
 def launch(port: int | None = None) -> None:
     """Serve the app until Ctrl-C, on `port` or else on the first free one from 8501."""
-    from workbench.shell import warmup
-
     port = _free_port(port)
-    warmup.start()  # first, so that the engine compiles while Streamlit loads
+    warmup.start()
     from streamlit.web import bootstrap
 
     # As flags, these outrank any Streamlit settings of the user's that would open the server to others.

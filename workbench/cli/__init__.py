@@ -1,5 +1,7 @@
 """The `fwb` command."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -30,12 +32,14 @@ _COMMANDS = {
     "repeat": "runs.repeat",
     "report": "runs.report",
     "data": "data.commands",
+    "prepare": "prepare.prepare",
 }
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 on success, 1 for an infeasible timetable or a lint error, and 2 for bad input."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    _spare_the_collector()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name must not crash a narrow terminal
@@ -49,6 +53,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
         _fail("there is not enough memory for this input")
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _spare_the_collector() -> None:
+    """Imports make objects that stay. Searching them for garbage, and again at the exit, only takes time."""
+    gc.set_threshold(20_000, 5, 5)
+    atexit.register(gc.freeze)
 
 
 def _fail(message: str) -> None:

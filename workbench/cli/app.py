@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from workbench.cli.targets import DataFile, TargetFile, TimeLimit, open_controller, open_target
+from workbench.cli.target_options import DataFile, TargetFile, TimeLimit
 from workbench.launcher import launch
+from workbench.shell import warmup
 
 
 def app(
@@ -20,6 +21,8 @@ def app(
     ] = None,
 ) -> None:
     """Open the workbench in the browser."""
+    warmup.start_compilers()
+    from workbench.cli.targets import open_controller, open_target
     from workbench.shell.drafts import draft
     from workbench.shell.targets import choose_target
 

@@ -3,9 +3,6 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from data import ReadOptions
 from fuzzy import Controller, InputError
@@ -13,18 +10,8 @@ from tuning.targets import kinds
 from tuning.targets.target import Case, Failure, Target
 from workbench.cli.arguments import open_instance
 from workbench.cli.console import note
+from workbench.cli.target_options import DataFile, TargetFile, TimeLimit  # noqa: F401
 from workbench.workspace import Workspace
-
-TargetFile = Annotated[
-    Path | None,
-    typer.Option("--target", metavar="FILE.py", help="Judge by this file's cost(controller, case, seed)."),
-]
-DataFile = Annotated[
-    Path | None, typer.Option("--data", metavar="TABLE", help="Judge by rows of inputs and wanted outputs.")
-]
-TimeLimit = Annotated[
-    float | None, typer.Option(metavar="S", help="With --target: a longer call fails; 60 by default.")
-]
 
 
 def open_target(function: Path | None, data: Path | None, time_limit: float | None = None) -> Target:

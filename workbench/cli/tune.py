@@ -8,7 +8,8 @@ from data import ReadOptions
 from fuzzy.support.errors import InputError
 from workbench.cli.arguments import parse_settings, reads_enrolments, takes
 from workbench.cli.studies import StudyOptions, conduct, option
-from workbench.cli.targets import DataFile, TargetFile, TimeLimit, open_controller, open_target
+from workbench.cli.target_options import DataFile, TargetFile, TimeLimit
+from workbench.cli.targets import open_controller, open_target
 
 
 @reads_enrolments

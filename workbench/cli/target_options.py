@@ -1,0 +1,17 @@
+"""The options that name a target. `fwb app` reads them before it imports any of the engine."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+TargetFile = Annotated[
+    Path | None,
+    typer.Option("--target", metavar="FILE.py", help="Judge by this file's cost(controller, case, seed)."),
+]
+DataFile = Annotated[
+    Path | None, typer.Option("--data", metavar="TABLE", help="Judge by rows of inputs and wanted outputs.")
+]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="S", help="With --target: a longer call fails; 60 by default.")
+]
