@@ -7,11 +7,12 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
+ROOT = Path(__file__).parent.parent
 SCREEN = {"width": 1280, "height": 720}
 OFFLINE = [
     "--disable-background-networking",
@@ -57,29 +58,34 @@ def chromium() -> Iterator[Browser]:
             browser.close()
 
 
-@contextmanager
-def serve(home: Path, data: Path, *options: str, **variables: str) -> Iterator[str]:
+def serve(home: Path, data: Path, *options: str, **variables: str) -> AbstractContextManager[str]:
     """Start the app as `fwb app` does, and give its address. Its output goes to `home/server.log`.
 
     `variables` join its environment. Unless they say otherwise, it compiles only what it is asked for.
     """
+    command = [sys.executable, "-m", "benchmarks.served", "app", *options, "--port"]
+    return listening(command, home, **{"FWB_DATA": str(data), "FWB_COMPILE_AHEAD": "0", **variables})
+
+
+@contextmanager
+def listening(command: Sequence[str], home: Path, folder: Path = ROOT, **variables: str) -> Iterator[str]:
+    """Run a server in `folder`, with a free port as the last word of its command, and give its address."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    environment = {**os.environ, "FWB_HOME": str(home), "FWB_DATA": str(data), "FWB_COMPILE_AHEAD": "0"}
     # These keep the launcher from opening the user's own browser.
-    environment |= {"DISPLAY": "", "WAYLAND_DISPLAY": "", "SSH_CONNECTION": "headless", **variables}
-    command = [sys.executable, "-m", "benchmarks.served", str(port), *options]
+    headless = {"DISPLAY": "", "WAYLAND_DISPLAY": "", "SSH_CONNECTION": "headless"}
+    environment = {**os.environ, "FWB_HOME": str(home), **headless, **variables}
     home.mkdir(parents=True, exist_ok=True)
     log = home / "server.log"
     with log.open("wb") as output:
         server = subprocess.Popen(
-            command, cwd=Path(__file__).parent.parent, env=environment, stdout=output, stderr=output
+            [*command, str(port)], cwd=folder, env=environment, stdout=output, stderr=output
         )
     try:
-        while not _listening(port):
+        while not _answers(port):
             if server.poll() is not None:
                 raise RuntimeError(f"The app did not start:\n{log.read_text()}")
-            time.sleep(0.1)
+            time.sleep(0.02)
         yield f"http://127.0.0.1:{port}"
     finally:
         server.terminate()
@@ -163,6 +169,6 @@ def refresh(page: Any) -> None:
     settle(page)
 
 
-def _listening(port: int) -> bool:
+def _answers(port: int) -> bool:
     with socket.socket() as client:
         return client.connect_ex(("127.0.0.1", port)) == 0

@@ -5,7 +5,6 @@ request that Streamlit answers in order with all else, and here that answer wait
 """
 
 import asyncio
-import sys
 from typing import Any
 
 from streamlit.runtime.app_session import AppSession
@@ -24,4 +23,4 @@ def _handle_or_hold(session: Any, message: Any) -> None:
 
 if __name__ == "__main__":
     AppSession.handle_backmsg = _handle_or_hold
-    main(["app", "--port", *sys.argv[1:]])
+    main()
