@@ -19,15 +19,17 @@ from data.presets import load_preset
 from search import Problem
 from tuning import Settings, open_executor, open_study, tune
 from tuning.running.executors import Executor
+from tuning.running.interpreters import end_interpreters
 from tuning.targets.target import Outcome, Task
 
-REPEATS = 3
+REPEATS = 5
 LONG_STUDY = 100_000
 # The controller, the instance, the sampler and the trials.
 STUDIES = (
     ("asmuni", "car-s-91", "grid", 626),
     ("asmuni", "hec-s-92", "grid", 1500),
     ("pais", "hec-s-92", "cmaes", 25),
+    ("asmuni", "hec-s-92", "climb", 2000),
 )
 DEFAULT_STUDIES = (
     "asmuni --train sample-small",
@@ -93,13 +95,16 @@ def _one_and_two_cores(preset: str, instance: str, sampler: str, trials: int) ->
             return time.perf_counter() - began
 
     seconds(Executor(), 2)  # loads the kernels and the libraries
+    end_interpreters()
+    first = seconds(open_executor(2))
     one, two, shares = [], [], []
     for _ in range(REPEATS):
         one.append(seconds(timed := Timed()))
         shares.append(timed.engine_seconds / one[-1])
         two.append(seconds(open_executor(2)))
     medians = map(statistics.median, (one, two, shares))
-    return {key: round(value, 3) for key, value in zip(("one", "two", "engine"), medians, strict=True)}
+    figures = dict(zip(("one", "two", "engine"), medians, strict=True), first=first)
+    return {key: round(value, 3) for key, value in figures.items()}
 
 
 def _open_a_long_study() -> Row:
@@ -158,8 +163,10 @@ def section() -> str:
             f"{row['engine']:.0%}",
             f"{row['two']:.2f} s",
             f"{row['one'] / row['two']:.2f}×",
+            f"{row['one'] / row['first']:.2f}×",
         )
-        for (preset, instance, sampler, trials), row in zip(STUDIES, ledger.under("study"), strict=False)
+        for preset, instance, sampler, trials in STUDIES
+        if (row := ledger.rows.get(f"study {preset} {instance} {sampler} {trials}"))
     ]
     defaults = [
         (
@@ -181,9 +188,10 @@ def section() -> str:
     if rows:
         parts.append(
             f"""Each time below is the median of {REPEATS} whole studies, with the journal, the non-fuzzy
-rival and a verdict of 6 runs. The engine's share is the time inside the runs.
+rival and a verdict of 6 runs. The engine's share is the time inside the runs. Short constructions use
+further processes, which a program's first study has to start; the last column is one such study.
 
-{table(["Study", "One core", "In the engine", "Two cores", "Speed-up"], rows)}"""
+{table(["Study", "One core", "In the engine", "Two cores", "Speed-up", "As the first"], rows)}"""
         )
     if long := ledger.rows.get("long"):
         parts.append(

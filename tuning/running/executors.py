@@ -1,5 +1,6 @@
 """Where tasks run: in the calling thread, or on a pool of workers. Either way they go in batches."""
 
+import math
 import threading
 from collections import deque
 from collections.abc import Generator, Hashable, Sequence
@@ -21,6 +22,11 @@ def perform(batch: Sequence[Task], stop: threading.Event | None) -> list[Outcome
 
 def _kind(task: Task) -> Hashable:
     return task.contender.method, task.iterations, task.seconds, task.draw.case.fingerprint
+
+
+def usual_seconds(batch: Sequence[Task]) -> float:
+    """A kind of run that has not been timed yet counts as endless."""
+    return sum(_paces.get(_kind(task), math.inf) for task in batch)
 
 
 def _note_paces(batch: Sequence[Task], outcomes: Sequence[Outcome]) -> None:

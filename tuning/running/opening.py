@@ -3,13 +3,14 @@
 import os
 
 from fuzzy.support.errors import InputError
-from tuning.running.executors import Executor, Threads
+from tuning.running.executors import Executor
+from tuning.running.interpreters import Cores
 
 MAX_JOBS = 1024
 
 
 def open_executor(jobs: int | None = None, scheduler: str | None = None) -> Executor:
-    """`jobs` threads (by default one per core), or the Dask cluster whose scheduler is at that address."""
+    """`jobs` cores (by default all), or the Dask cluster whose scheduler is at that address."""
     if scheduler:
         if jobs is not None:
             raise InputError("give either a number of jobs or a scheduler, not both")
@@ -21,7 +22,7 @@ def open_executor(jobs: int | None = None, scheduler: str | None = None) -> Exec
     jobs = available_cores() if jobs is None else jobs
     if not 1 <= jobs <= MAX_JOBS:
         raise InputError(f"jobs must be between 1 and {MAX_JOBS}, not {jobs}")
-    return Executor() if jobs == 1 else Threads(jobs)
+    return Executor() if jobs == 1 else Cores(jobs)
 
 
 def available_cores() -> int:
