@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +23,8 @@ CREATE_STUDY, CREATE_TRIAL = 0, 4  # a record's "op_code"
 _COMPLETE, _PRUNED = 1, 2
 _WRITE_SECONDS, _SYNC_SECONDS = 0.1, 1.0
 _BULKY = "distributions"  # most of a line that only Optuna needs. It comes last, so that a reader can skip it
+_OPTIONAL = ("values", "system_attrs", "intermediate_values")  # in a record of a whole trial
+_SHORT_NAMES = {"FloatDistribution": "float", "IntDistribution": "int"}
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
@@ -110,6 +113,32 @@ def _parsed(line: bytes) -> Record:
     return json.loads(head + b"}" if cut and b'"user_attrs"' in head else line)
 
 
+def _shortened(record: Record) -> Record:
+    """With only what Optuna needs to read it back, since every trial repeats it."""
+    short = {**record, "worker_id": ""}  # a study has one writer
+    if "distribution" in short:
+        short["distribution"] = _abbreviated(short["distribution"])
+    if _BULKY in short:
+        short = {key: value for key, value in short.items() if value or key not in _OPTIONAL}
+        short["params"] = {name: _plain(value) for name, value in short["params"].items()}
+        short[_BULKY] = {name: _abbreviated(text) for name, text in short.pop(_BULKY).items()}
+    return short
+
+
+@lru_cache(maxsize=4096)
+def _abbreviated(distribution: str) -> str:
+    """In the short form that Optuna also reads. A space's parameters have no step of their own."""
+    full = json.loads(distribution)
+    given = full["attributes"]
+    short = {"type": _SHORT_NAMES[full["name"]], "low": _plain(given["low"]), "high": _plain(given["high"])}
+    return _encode({**short, "log": True} if given["log"] else short)
+
+
+def _plain(number: float) -> float:
+    """A small whole number is written without its point."""
+    return int(number) if number % 1 == 0 and abs(number) < 1e15 else number
+
+
 class JournalWriter:
     """Appends to a journal. The caller holds the study's lock."""
 
@@ -132,7 +161,7 @@ class JournalWriter:
 
     def append(self, trial: Trial, records: Iterable[Record]) -> None:
         """Quick trials are written a few at a time: each write would take the GIL from the workers."""
-        self._unwritten.append("".join(self._line(trial, dict(record)) for record in records))
+        self._unwritten.append("".join(self._line(trial, _shortened(record)) for record in records))
         self.trials.append(trial)
         if time.monotonic() - self._written > _WRITE_SECONDS:
             self.flush()
@@ -140,8 +169,6 @@ class JournalWriter:
     def _line(self, trial: Trial, record: Record) -> str:
         if "trial_id" in record:
             record["trial_id"] = trial.number + self._strangers
-        if _BULKY in record:
-            record[_BULKY] = record.pop(_BULKY)
         return _encode(record) + "\n"
 
     def flush(self) -> None:

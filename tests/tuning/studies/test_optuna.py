@@ -8,6 +8,7 @@ import pytest
 
 from fuzzy import InputError
 from tuning import Study, tune
+from tuning.studies.sampling.samplers import distributions_of
 
 
 @pytest.fixture
@@ -81,6 +82,16 @@ def test_optuna_opens_a_study_and_may_leave_notes_in_it(new_study, in_optuna, pa
     for ours, theirs in zip(study.trials(), in_optuna(study).trials, strict=True):
         assert (theirs.value, theirs.params) == (ours.score, study.recipe.space.named(ours.values))
         assert theirs.state.name == ("PRUNED" if ours.dropped else "COMPLETE")
+
+
+def test_a_journal_is_short_and_optuna_still_reads_every_range_from_it(new_study, in_optuna):
+    study = new_study(sampler="climb")
+    tune(study, 10)
+    assert len(study.recipe.space) == 31
+    assert len(study.journal.read_bytes().splitlines()[-1]) < 2700
+    for ours, theirs in zip(study.trials(), in_optuna(study).trials, strict=True):
+        assert theirs.distributions == distributions_of(study.recipe.space)
+        assert (theirs.value, theirs.params) == (ours.score, study.recipe.space.named(ours.values))
 
 
 def test_nothing_in_a_journal_is_unpickled(new_study, in_optuna, tmp_path):
