@@ -8,9 +8,17 @@ from data.timetables.listing import Listing, listing_from_json, listing_to_json
 from search.replanning.replan import Offer
 
 
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """The version that students were given, from which changes count. `source` says which, in words."""
+
+    listing: Listing
+    source: str = "the published timetable"
+
+
 @dataclass(frozen=True)
 class Amendment:
-    """Changes count from `published`. `by_hand` is what a person made of that, if the run only checked it.
+    """`published` was amended. `by_hand` is what a person made of that, if the run only checked it.
 
     The rest is as in `search.Replanned`.
     """
@@ -22,6 +30,7 @@ class Amendment:
     at_least: int
     offers: tuple[Offer, ...]
     steps: tuple[int, ...]
+    baseline: Baseline
 
     @property
     def proven(self) -> bool:
@@ -43,7 +52,12 @@ class Amendment:
 
     def to_json(self) -> dict[str, Any]:
         by_hand = None if self.by_hand is None else listing_to_json(self.by_hand)
-        return vars(self) | {"published": listing_to_json(self.published), "by_hand": by_hand}
+        earlier = None if self.baseline.listing == self.published else listing_to_json(self.baseline.listing)
+        return vars(self) | {
+            "published": listing_to_json(self.published),
+            "by_hand": by_hand,
+            "baseline": {"listing": earlier, "source": self.baseline.source},
+        }
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Amendment":
@@ -51,12 +65,18 @@ class Amendment:
             None if stored[key] is None else int(stored[key]) for key in ("max_moves", "needed")
         )
         first, second = map(int, stored["steps"])
+        published = listing_from_json(stored["published"])
+        baseline = Baseline(published)
+        if (given := stored.get("baseline")) is not None:
+            earlier = published if given["listing"] is None else listing_from_json(given["listing"])
+            baseline = Baseline(earlier, str(given["source"]))
         return cls(
-            listing_from_json(stored["published"]),
+            published,
             None if stored["by_hand"] is None else listing_from_json(stored["by_hand"]),
             max_moves,
             needed,
             int(stored["at_least"]),
             tuple(Offer(*map(int, offer)) for offer in stored["offers"]),
             (first, second),
+            baseline,
         )

@@ -17,11 +17,11 @@ from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
 from search import Budget, Result, check
 from search.result import Diagnostics, Trace
-from tuning.amendments import Amendment
+from tuning.amendments import Amendment, Baseline
 from tuning.run_sources import Origin, describe_source, find_instance, stored_origin
 from tuning.runs import Run
 
-FORMAT = 2
+FORMAT = 3
 _NUMBER = (int, float)
 _LISTED: dict[str, tuple[type, ...]] = {  # what a list of runs relies on
     "instance": (str,),
@@ -84,6 +84,12 @@ def run_listing(path: str | Path, home: Path | None = None) -> Listing:
         if "listing" in content:
             return listing_from_json(content["listing"])
     return load_run(path, home).listing or {}
+
+
+def run_baseline(path: str | Path) -> Baseline | None:
+    """What the changes of an amended timetable count from."""
+    with opened_json(file_at(path), "run", FORMAT) as content:
+        return Amendment.from_json(content["amendment"]).baseline if "amendment" in content else None
 
 
 def load_run(path: str | Path, home: Path | None = None) -> Run:

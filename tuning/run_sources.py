@@ -7,7 +7,8 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from itertools import permutations
 from pathlib import Path
-from typing import Any
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints
 
 from data import Calendar, Instance, ReadOptions, calendar_toml, load_instance, preview, read_calendar
 from fuzzy import Controller
@@ -70,13 +71,23 @@ def stored_origin(stored: dict[str, Any], name: str, run_path: Path, home: Path)
     calendar = None
     if stored["calendar"] is not None:
         calendar = read_calendar(str(run_path), stored["calendar"].encode())
-        calendar = calendar.edit(source=stored.get("calendar_file"))
-    options: dict[str, Any] = {
-        key: tuple(each) if isinstance(each, list) else each for key, each in stored["options"].items()
-    }
+        calendar = calendar.edit(source=str(stored.get("calendar_file") or "") or None)
+    options, digest = _options(stored["options"]), stored.get("digest")
     places = _places(stored, run_path, home)
     source = next(filter(os.path.isfile, places), places[0] if places else None)
-    return Origin(name, source, ReadOptions(**options), stored.get("digest"), calendar)
+    return Origin(name, source, options, None if digest is None else str(digest), calendar)
+
+
+def _options(stored: dict[str, Any]) -> ReadOptions:
+    """A value of the wrong kind is refused here, and not deep inside a reader."""
+    options: dict[str, Any] = {
+        key: tuple(map(str, each)) if isinstance(each, list) else each for key, each in stored.items()
+    }
+    for key, hint in get_type_hints(ReadOptions).items():
+        kinds = get_args(hint) if isinstance(hint, UnionType) else [hint]
+        if key in options and not isinstance(options[key], tuple(get_origin(each) or each for each in kinds)):
+            raise InputError("this is a value of the wrong kind", place=f"options, {key}")
+    return ReadOptions(**options)
 
 
 def _places(stored: dict[str, Any], run_path: Path, home: Path) -> list[str]:

@@ -10,8 +10,9 @@ from typing import Any, Literal
 from data import Instance
 from data.tables.names import counted
 from data.tables.sources import file_at
-from data.timetables.changes import Change, changes_between, students_affected
-from data.timetables.listing import Listing, listing_of, read_listing, timetable_of
+from data.timetables.changes import ROOM_KINDS, Change, changes_between, students_affected
+from data.timetables.edition import Edition
+from data.timetables.listing import Listing, listing_of, lists_handed_out, read_listing, timetable_of
 from fuzzy import Controller, InputError
 from fuzzy.support.version import VERSION
 from search import METHODS, Budget, Progress, Result, replan, socket_of, solve
@@ -19,7 +20,7 @@ from search.methods.options import as_first_given
 from search.replanning.replan import USUAL_SECONDS
 from search.sockets.difficulty import DIFFICULTY
 from search.solver import choose_method, plug
-from tuning.amendments import Amendment
+from tuning.amendments import Amendment, Baseline
 from tuning.targets.defaults import default_controllers
 
 ControllerChoice = Controller | Literal["default"] | None
@@ -40,26 +41,37 @@ class Run:
     amendment: Amendment | None = None
 
     @cached_property
+    def edition(self) -> Edition | None:
+        """The timetable as it is shown and written. Students of split exams keep the rooms handed out."""
+        if self.result.timetable is None:
+            return None
+        earlier = lists_handed_out(self.instance, self.amendment.baseline.listing) if self.amendment else {}
+        return Edition(self.instance, self.result.timetable, self.result.rooms, earlier)
+
+    @cached_property
     def listing(self) -> Listing | None:
         """The timetable by names, as `amend` takes it."""
-        result = self.result
-        return None if result.timetable is None else listing_of(self.instance, result.timetable, result.rooms)
+        if (edition := self.edition) is None:
+            return None
+        return listing_of(self.instance, edition.timetable, edition.rooms, edition.room_lists)
 
     @cached_property
     def changes(self) -> list[Change]:
-        """How a re-planned timetable differs from the published one."""
+        """How a re-planned timetable differs from the one that was handed out."""
         if self.amendment is None or self.listing is None:
             return []
-        return changes_between(self.instance, self.amendment.published, self.listing)
+        return changes_between(self.instance, self.amendment.baseline.listing, self.listing)
 
     @property
     def account_of_changes(self) -> str:
-        moved = counted(sum(change.kind == "moved" for change in self.changes), "exam")
-        affected = counted(students_affected(self.instance, self.changes), "student")
+        if self.amendment is None:
+            return ""
+        moved = counted(len(self._changed("moved")), "exam")
+        rehoused = f", {count:,} changed rooms" if (count := len(self._changed(*ROOM_KINDS))) else ""
+        affected = counted(students_affected(self.changes), "student")
         return (
-            f"{moved} moved, and the changes affect {affected}. {self.amendment.verdict}"
-            if self.amendment
-            else ""
+            f"{moved} moved{rehoused}, and the changes affect {affected}. "
+            f"They count from {self.amendment.baseline.source}. {self.amendment.verdict}"
         )
 
     @property
@@ -91,15 +103,21 @@ class Run:
         }
 
     def _amended(self, amendment: Amendment) -> dict[str, Any]:
-        kinds = {"moved": "moved", "rehoused": "other room", "added": "added", "dropped": "dropped"}
         return {
-            **{key: [each.name for each in self.changes if each.kind == kind] for key, kind in kinds.items()},
-            "students_affected": students_affected(self.instance, self.changes),
+            "moved": self._changed("moved"),
+            "rehoused": self._changed(*ROOM_KINDS),
+            "added": self._changed("added"),
+            "dropped": self._changed("dropped"),
+            "students_affected": students_affected(self.changes),
+            "counted_from": amendment.baseline.source,
             "moves_needed": amendment.needed,
             "moves_at_least": amendment.at_least,
             "proven_fewest": amendment.proven,
             "offers": [offer._asdict() for offer in amendment.offers],
         }
+
+    def _changed(self, *kinds: str) -> list[str]:
+        return [change.name for change in self.changes if change.kind in kinds]
 
 
 def score(
@@ -184,10 +202,11 @@ def amend(
     steps: Sequence[int] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    baseline: Baseline | None = None,
 ) -> Run:
     """`search.replan` from a timetable file, or from an earlier run's `listing`.
 
-    With `by_hand`, that timetable is mended instead, and its changes still count from `published`.
+    With `by_hand`, that timetable is mended instead. Changes count from `baseline`, or else from `published`.
     """
     if isinstance(published, str | Path):
         published = read_listing(instance, *file_at(published))[0]
@@ -207,7 +226,8 @@ def amend(
         stop=stop,
     )
     offers = found.offers if by_hand is None else ()
-    amendment = Amendment(published, by_hand, max_moves, found.needed, found.at_least, offers, found.steps)
+    outcome = (found.needed, found.at_least, offers, found.steps)
+    amendment = Amendment(published, by_hand, max_moves, *outcome, baseline or Baseline(published))
     return Run(instance, None, None, budget or Budget(USUAL_SECONDS), 1, found.result, amendment=amendment)
 
 
@@ -218,7 +238,14 @@ def repeat(
     result, budget = earlier.result, earlier.budget
     if (was := earlier.amendment) is not None:
         recipe = (earlier.instance, was.published, was.max_moves, budget, result.seed)
-        return amend(*recipe, by_hand=was.by_hand, steps=was.steps, on_progress=on_progress, stop=stop)
+        return amend(
+            *recipe,
+            by_hand=was.by_hand,
+            steps=was.steps,
+            on_progress=on_progress,
+            stop=stop,
+            baseline=was.baseline,
+        )
     if (budget.seconds or result.stopped) and result.iterations and earlier.jobs == 1:
         budget = Budget(iterations=result.iterations)
     return run(

@@ -1,11 +1,12 @@
 """What a feasible timetable means for periods, students and pairs of exams."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from data.instances import Instance
-from data.tables.names import NameIndex, name_key, quoted
+from data.tables.names import NameIndex, quoted
 from fuzzy.support.errors import InputError
 from search import Problem
 from search.problem.room_checks import room_rows
@@ -35,51 +36,30 @@ def period_seats(instance: Instance) -> list[int | None]:
     return [None] * instance.problem.periods if seats is None else seats.tolist()
 
 
-def exams_of(instance: Instance, timetable: np.ndarray, student: str) -> list[int]:
-    """One student's exams, in the order in which they are sat."""
+def exams_of(instance: Instance, timetable: np.ndarray, student: str) -> tuple[str, list[int]]:
+    """A student's name as enrolled, and their exams in the order in which they are sat."""
     enrolments = instance.problem.enrolments
     names = enrolments.students  # an index of half a million takes a second, which an exact name can spare
     index = names.index(student) if student in names else NameIndex(names).find(student)
     if index is None:
         raise InputError(f"there is no student {quoted(student)}", instance.name)
     exams = enrolments.taken[enrolments.offsets[index] : enrolments.offsets[index + 1]]
-    return sorted(exams.tolist(), key=lambda exam: timetable[exam])
+    return names[index], sorted(exams.tolist(), key=lambda exam: timetable[exam])
 
 
-def carry_over(then: Instance, timetable: np.ndarray, now: Instance) -> np.ndarray:
-    """The same exams at the same times in a changed instance; -1 for a new exam or a period that is gone."""
-    periods = {now.period_name(period): period for period in range(now.problem.periods)}
-    old = zip(then.problem.enrolments.exams, timetable.tolist(), strict=True)
-    placed = {name_key(exam): periods.get(then.period_name(period), -1) for exam, period in old}
-    return np.array([placed.get(name_key(exam), -1) for exam in now.problem.enrolments.exams])
-
-
-def carry_rooms(then: Instance, rooms: np.ndarray | None, now: Instance) -> np.ndarray | None:
-    """The same exams in the same rooms of a changed instance. An exam that has lost a room has none."""
-    if now.problem.rooms is None:
-        return None
-    if then.problem.rooms is None:
-        return room_rows(now.problem, None)
-    exams, places = NameIndex(now.problem.enrolments.exams), NameIndex(now.problem.rooms.names)
-    rows = []
-    for name, used in zip(then.problem.enrolments.exams, rooms_by_exam(then.problem, rooms), strict=True):
-        found = [places.find(then.problem.rooms.names[room]) for room in used]
-        kept = {room: count for room, count in zip(found, used.values(), strict=True) if room is not None}
-        if (exam := exams.find(name)) is not None and len(kept) == len(used):
-            rows += seat_students(now.problem, exam, kept)
-    return room_rows(now.problem, rows)
-
-
-def seat_students(problem: Problem, exam: int, wanted: dict[int, int]) -> list[tuple[int, int, int]]:
+def seat_students(
+    problem: Problem, exam: int, wanted: dict[int, int], others: Mapping[int, int] | None = None
+) -> list[tuple[int, int, int]]:
     """Rows that seat all of an exam's students in these rooms, as near to the `wanted` numbers as can be.
 
-    Further students take the rooms' spare seats in turn, and the last room takes any for whom there is none.
+    Further students take in turn the seats that `others` leave in each room, and the last room takes any for
+    whom there is none.
     """
     assert problem.rooms is not None
     counts, lacking = dict(wanted), int(problem.enrolments.sizes[exam]) - sum(wanted.values())
     for at, (room, count) in enumerate(wanted.items(), 1):
-        spare = lacking if at == len(wanted) else max(0, int(problem.rooms.seats[room]) - count)
-        added = max(-count, min(lacking, spare))
+        free = int(problem.rooms.seats[room]) - count - (others or {}).get(room, 0)
+        added = max(-count, lacking if at == len(wanted) else min(lacking, max(0, free)))
         counts[room], lacking = count + added, lacking - added
     return [(exam, room, count) for room, count in counts.items()]
 
@@ -157,21 +137,6 @@ def pair_rows(instance: Instance, timetable: np.ndarray, most: int = 20) -> list
             "penalty": pair.penalty,
         }
         for pair in costliest_pairs(instance.problem, timetable, most)
-    ]
-
-
-def student_rows(
-    instance: Instance, timetable: np.ndarray, student: str, rooms: np.ndarray | None = None
-) -> list[Row]:
-    problem, places = instance.problem, room_names(instance, rooms)
-    return [
-        {
-            "when": instance.period_name(timetable[exam]),
-            "exam": instance.exam_labels[exam],
-            **({} if problem.exam_minutes is None else {"minutes": instance.minutes_of(exam)}),
-            **({} if problem.rooms is None else {"room": places[exam]}),
-        }
-        for exam in exams_of(instance, timetable, student)
     ]
 
 

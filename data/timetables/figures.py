@@ -12,7 +12,7 @@ from search import Violation
 
 _IN_WORDS = {"Back to back": "Two exams in a row", "Two on one day": "Two in a day"}
 _LEFT_OUT = ("On successive days",)
-_FAULTS = {
+FAULTS = {
     "unplaced": "No period",
     "clash": "Clash",
     "seats": "Too few seats",
@@ -76,7 +76,7 @@ def _fullest(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None
 
 def violation_rows(violations: Sequence[Violation], most_students: int | None = None) -> list[dict[str, Any]]:
     return [
-        {"fault": _FAULTS[each.kind], "where": each.message, "students": students_named(each, most_students)}
+        {"fault": FAULTS[each.kind], "where": each.message, "students": students_named(each, most_students)}
         for each in violations
     ]
 

@@ -1,6 +1,7 @@
 """A timetable by names alone, which outlives changes to the enrolments, the rooms and the calendar."""
 
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -8,30 +9,65 @@ import numpy as np
 from data.instances import Instance
 from data.tables.names import NameIndex
 from data.timetables.analysis import rooms_by_exam, seat_students
+from data.timetables.edition import Edition
 from data.timetables.reading import UNPLACED, Timetable, read_timetable
+from data.timetables.room_lists import RoomList, RoomLists, room_lists, rooms_held, students_of
 from fuzzy.support.errors import InputError
+from search.problem.limits import MAX_STUDENTS
 from search.problem.room_checks import room_rows
 
 
 @dataclass(frozen=True)
 class Sitting:
-    """An exam's period by name, and its students by room."""
+    """An exam's period by name, and its numbers of students by room. A split one may say who sits where."""
 
     when: str
     rooms: dict[str, int] = field(default_factory=dict)
+    room_list: RoomList = field(default_factory=dict)
 
     @property
     def where(self) -> str:
-        return "; ".join(self.rooms)
+        split = len(self.rooms) > 1
+        return "; ".join(room + f" ({count})" * split for room, count in self.rooms.items())
+
+    def room_of(self, student: str) -> str:
+        return self.room_list.get(student) or self.where
 
 
 Listing = dict[str, Sitting]  # by exam; one that has no period is left out
 
 
-def listing_of(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None = None) -> Listing:
+def listing_of(
+    instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None = None, lists: RoomLists | None = None
+) -> Listing:
     problem = instance.problem
     placed = zip(problem.enrolments.exams, timetable.tolist(), rooms_by_exam(problem, rooms), strict=True)
-    return {exam: sitting_in(instance, period, used) for exam, period, used in placed if period != UNPLACED}
+    listing = {exam: sitting_in(instance, when, used) for exam, when, used in placed if when != UNPLACED}
+    return with_lists(listing, lists or {})
+
+
+def lists_of(listing: Listing) -> RoomLists:
+    return {exam: sitting.room_list for exam, sitting in listing.items() if sitting.room_list}
+
+
+def with_lists(listing: Listing, lists: RoomLists) -> Listing:
+    return listing | {
+        exam: replace(listing[exam], room_list=listed) for exam, listed in lists.items() if exam in listing
+    }
+
+
+def edition_of(instance: Instance, listing: Listing) -> Edition:
+    """As things stand today. An exam whose time is gone has no period."""
+    given = timetable_of(instance, listing)
+    periods = np.where(given.periods < instance.problem.periods, given.periods, UNPLACED)
+    return Edition(instance, periods, given.rooms, lists_of(listing))
+
+
+def lists_handed_out(instance: Instance, published: Listing) -> RoomLists:
+    """Where a split exam does not say who sits where, its list is the one that an export of it would give."""
+    implied = room_lists(instance.problem, timetable_of(instance, published).rooms, {})
+    kept, names = sittings_by_exam(instance, published)[0], instance.problem.enrolments.exams
+    return {**implied, **lists_of({names[exam]: sitting for exam, sitting in kept.items()})}
 
 
 def sitting_in(instance: Instance, period: int, rooms: dict[int, int]) -> Sitting:
@@ -82,23 +118,41 @@ def timetable_of(instance: Instance, listing: Listing) -> Timetable:
     """A new exam has -1, one whose time is gone the period after the last, and one that lost a room none."""
     problem, periods = instance.problem, periods_by_name(instance)
     rooms = NameIndex(() if problem.rooms is None else problem.rooms.names)
-    timetable, rows = np.full(problem.exam_count, UNPLACED), []
+    timetable, wanted = np.full(problem.exam_count, UNPLACED), {}
+    loads: dict[int, Counter[int]] = defaultdict(Counter)  # by period and room
     for exam, sitting in sittings_by_exam(instance, listing)[0].items():
         timetable[exam] = periods.get(sitting.when, problem.periods)
         found = {
             room: count for name, count in sitting.rooms.items() if (room := rooms.find(name)) is not None
         }
-        if found and len(found) == len(sitting.rooms):
-            rows += seat_students(problem, exam, found)
+        if not found or len(found) < len(sitting.rooms):
+            continue
+        if len(found) == 1:
+            found = dict.fromkeys(found, int(problem.enrolments.sizes[exam]))
+        elif sitting.room_list:  # a student who has left frees a seat in their own room
+            staying = Counter(rooms_held(students_of(problem, exam), sitting.room_list, rooms).values())
+            found = {room: staying[room] for room in found} if staying else found
+        wanted[exam] = found
+        loads[timetable[exam]].update(found)
+    rows = []
+    for exam, found in wanted.items():
+        load = loads[timetable[exam]]
+        load.subtract(found)
+        rows += (seated := seat_students(problem, exam, found, load))
+        load.update({room: count for _, room, count in seated})
     return Timetable(timetable, (), None if problem.rooms is None else room_rows(problem, rows))
 
 
 def listing_to_json(listing: Listing) -> dict[str, Any]:
-    return {exam: [sitting.when, sitting.rooms] for exam, sitting in listing.items()}
+    return {
+        exam: [sitting.when, sitting.rooms, *filter(None, [sitting.room_list])]
+        for exam, sitting in listing.items()
+    }
 
 
 def listing_from_json(stored: dict[str, Any]) -> Listing:
-    return {
-        exam: Sitting(str(when), {room: abs(int(count)) for room, count in rooms.items()})
-        for exam, (when, rooms) in stored.items()
-    }
+    def sitting(when: str, rooms: dict[str, int], listed: dict[str, str] | None = None) -> Sitting:
+        counts = {room: min(abs(int(count)), MAX_STUDENTS) for room, count in rooms.items()}
+        return Sitting(str(when), counts, {student: str(room) for student, room in (listed or {}).items()})
+
+    return {exam: sitting(*fields) for exam, fields in stored.items()}

@@ -1,9 +1,8 @@
 """Timetables out, in the user's own exam names and dates."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -14,18 +13,24 @@ from data.itc2007.solution import solution_text
 from data.tables.rows import csv_text
 from data.tables.sources import companions_of, same_file
 from data.tables.workbooks import workbook_bytes
-from data.timetables.analysis import exams_of, room_names
+from data.timetables.analysis import exams_of
+from data.timetables.edition import Edition
 from data.timetables.events import Issued, learn_events, write_events
+from data.timetables.figures import violation_rows, with_students
+from data.timetables.room_lists import students_of
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import read_bytes, write_atomic
 from search.problem.room_checks import room_rows
 
 FORMATS = (".sol", ".sln", ".csv", ".xlsx", ".ics")
 BY_EXAM, BY_PERIOD, BY_STUDENT, AS_EXPORTED = "By exam", "By period", "By student", "As exported"
+BY_ROOM, ROOM_LISTS, BROKEN_RULES = NOT_READ_BACK = ("By room", "Room lists", "Broken rules")
+FAULTS_HEADING = "broken rules"
 _MOST_SITTING_ROWS = 200_000  # many more would put the workbook past the size that can be read back
+_MOST_IN_A_CELL = 250  # students; a spreadsheet cuts a cell at 32,767 characters
 _WIDTHS = {"exam": 20, "student": 20, "date": 20, "title": 40, "room": 30}
+_WIDTHS |= {"fault": 20, "where": 80, FAULTS_HEADING: 80}
 _TEXTS = ("exam", "student", "title", "room")
-BY_ROOM = "By room"
 
 Cells = tuple[Any, ...]
 
@@ -39,17 +44,12 @@ def save_timetable(
     rooms: np.ndarray | None = None,
 ) -> None:
     """Events that change from those of the `.ics` file being replaced, or from `issued`, count as revised."""
-    check_writable(instance, path)
+    refuse_overwriting(instance, path)
+    check_format(instance, Path(path).suffix.lower(), path)
     issued = {} if issued is None else issued
     if Path(path).suffix.lower() == ".ics" and Path(path).is_file():
         learn_events(read_bytes(path), issued)
     write_atomic(path, write_timetable(instance, timetable, Path(path).suffix, student, issued, rooms))
-
-
-def check_writable(instance: Instance, path: str | Path) -> None:
-    """Refuse a path that cannot take this instance's timetable. It is cheap, so ask before a search."""
-    refuse_overwriting(instance, path)
-    _check_format(instance, Path(path).suffix.lower(), path)
 
 
 def refuse_overwriting(instance: Instance, path: str | Path) -> None:
@@ -70,12 +70,12 @@ def formats_for(instance: Instance) -> list[str]:
     fitting = []
     for suffix in FORMATS:
         with suppress(InputError):
-            _check_format(instance, suffix)
+            check_format(instance, suffix)
             fitting.append(suffix)
     return fitting
 
 
-def _check_format(instance: Instance, suffix: str, path: object = None) -> None:
+def check_format(instance: Instance, suffix: str, path: object = None) -> None:
     if suffix not in FORMATS:
         raise InputError(f"a timetable is written as {', '.join(FORMATS)}; choose by the extension", path)
     if suffix == ".ics" and instance.starts is None:
@@ -101,60 +101,92 @@ def write_timetable(
 
     Where the problem has rooms, `rooms` is needed, as `check` takes it.
     """
-    suffix = suffix.lower()
-    _check_format(instance, suffix)
-    timetable = np.asarray(timetable)
-    if (
-        timetable.shape != (instance.problem.exam_count,)
-        or not np.isin(timetable, range(instance.problem.periods)).all()
-    ):
-        raise InputError("only a timetable that gives every exam a period can be written")
-    names, places = instance.problem.enrolments.exams, room_names(instance, rooms)
-    if instance.problem.rooms is not None and not all(places):
+    check_format(instance, suffix.lower())
+    if instance.problem.rooms is not None and rooms is None:
         raise InputError("only a timetable that gives every exam a room can be written")
+    return write_edition(Edition(instance, np.asarray(timetable), rooms), suffix, student, issued, only=only)
+
+
+def write_edition(
+    edition: Edition,
+    suffix: str,
+    student: str | None = None,
+    issued: Issued | None = None,
+    session: str | None = None,
+    only: Sequence[int] | None = None,
+) -> bytes:
+    """One that breaks rules says so, except in a `.sln` file, which has no place for it."""
+    instance, timetable, suffix = edition.instance, edition.timetable, suffix.lower()
+    problem = instance.problem
+    check_format(instance, suffix)
+    if timetable.shape != (problem.exam_count,) or not np.isin(timetable, range(problem.periods)).all():
+        raise InputError("only a timetable that gives every exam a period can be written")
     if (student is not None or only is not None) and suffix not in (".csv", ".ics"):
         raise InputError("one student's timetable is written as .csv or .ics")
-    exams = range(len(names)) if only is None else only
+    exams = range(problem.exam_count) if only is None else only
     if student is not None:
-        exams = exams_of(instance, timetable, student)
+        student, exams = exams_of(instance, timetable, student)
     if suffix == ".sol":
-        ends = [f" @ {place}" if place else "" for place in places]
-        lines = (" ".join(f"{names[exam]} {timetable[exam]}{ends[exam]}".split()) for exam in exams)
-        return "".join(f"{line}\n" for line in lines).encode()
+        return _solution(edition).encode()
     if suffix == ".sln":
-        return solution_text(instance.problem, timetable, rooms).encode()
+        return solution_text(problem, timetable, edition.rooms).encode()
     if suffix == ".csv":
-        rows = (
-            [f"{value:%H:%M}" if isinstance(value, dt.time) else value for value in row]
-            for row in exam_rows(instance, timetable, exams, places)
-        )
-        text = csv_text(rows)
-        return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
+        return csv_bytes(_exam_rows(edition, exams, student))
     if suffix == ".xlsx":
-        return _workbook(instance, timetable, rooms)
-    return write_events(instance, timetable, exams, {} if issued is None else issued, places)
+        return _workbook(edition)
+    return write_events(edition, exams, {} if issued is None else issued, session, student)
 
 
-def exam_rows(
-    instance: Instance, timetable: np.ndarray, exams: Sequence[int], places: Sequence[str]
-) -> Iterator[Cells]:
+def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
+    text = csv_text([f"{each:%H:%M}" if isinstance(each, dt.time) else each for each in row] for row in rows)
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
+
+
+def room_list_rows(edition: Edition, students_a_row: int = 1) -> Iterator[Cells]:
+    """A header, and then who sits in each room in each period, exam by exam."""
+    problem, (headings, whens) = edition.instance.problem, _whens(edition.instance)
+    assert problem.rooms is not None
+    marked = bool(edition.warning)
+    yield ("room", *headings, "exam", "student", *[FAULTS_HEADING] * marked)
+    for exam, room, _ in _in_room_order(edition):
+        name, place = problem.enrolments.exams[exam], problem.rooms.names[room]
+        inside = [each for each in students_of(problem, exam) if edition.place_of(exam, each) == place]
+        for first in range(0, len(inside), students_a_row):
+            students = "; ".join(inside[first : first + students_a_row])
+            faults = [edition.faults_of(name, students if students_a_row == 1 else None)] if marked else []
+            yield (place, *whens[edition.timetable[exam]], name, students, *faults)
+
+
+def _solution(edition: Edition) -> str:
+    faults = [edition.warning, *map(with_students, edition.report.violations)] if edition.warning else []
+    sittings = zip(edition.instance.problem.enrolments.exams, edition.timetable, edition.places, strict=True)
+    lines = [f"# {fault}" for fault in faults]
+    lines += [f"{exam} {period}" + f" @ {place}" * bool(place) for exam, period, place in sittings]
+    return "".join(" ".join(line.split()) + "\n" for line in lines)
+
+
+def _exam_rows(edition: Edition, exams: Iterable[int], student: str | None = None) -> Iterator[Cells]:
     """A header, and a row per exam."""
-    enrolments = instance.problem.enrolments
-    headings, whens = _whens(instance)
-    yield ("exam", *headings, "students", *_details(instance, None, places))
+    enrolments, (headings, whens) = edition.instance.problem.enrolments, _whens(edition.instance)
+    yield ("exam", *headings, "students", *_details(edition, 0))
     for exam in exams:
-        name = enrolments.exams[exam]
-        yield (name, *whens[timetable[exam]], int(enrolments.sizes[exam]), *_details(instance, exam, places))
+        when, details = whens[edition.timetable[exam]], _details(edition, exam, student).values()
+        yield (enrolments.exams[exam], *when, int(enrolments.sizes[exam]), *details)
 
 
-def _details(instance: Instance, exam: int | None, places: Sequence[str]) -> Cells:
-    """The last cells of a row, for those details that the exams have. None asks for their headings."""
-    problem = instance.problem
-    has = (bool(instance.titles), problem.exam_minutes is not None, problem.rooms is not None)
-    if exam is None:
-        return tuple(compress(("title", "minutes", "room"), has))
-    title = instance.titles.get(problem.enrolments.exams[exam], "")
-    return tuple(compress((title, instance.minutes_of(exam), places[exam]), has))
+def _details(edition: Edition, exam: int, student: str | None = None) -> dict[str, Any]:
+    """The last cells of a row by their headings, which are the same for every exam."""
+    instance, problem = edition.instance, edition.instance.problem
+    name, details = problem.enrolments.exams[exam], dict[str, Any]()
+    if instance.titles:
+        details["title"] = instance.titles.get(name, "")
+    if problem.exam_minutes is not None:
+        details["minutes"] = instance.minutes_of(exam)
+    if problem.rooms is not None:
+        details["room"] = edition.place_of(exam, student)
+    if edition.report.violations:
+        details[FAULTS_HEADING] = edition.faults_of(name, student)
+    return details
 
 
 def _whens(instance: Instance) -> tuple[tuple[str, ...], list[Cells]]:
@@ -164,53 +196,64 @@ def _whens(instance: Instance) -> tuple[tuple[str, ...], list[Cells]]:
     return ("date", "time"), [(start.date(), start.time()) for start, _ in instance.calendar.schedule]
 
 
-def _student_rows(instance: Instance, timetable: np.ndarray, places: Sequence[str]) -> list[Cells]:
-    enrolments = instance.problem.enrolments
-    headings, whens = _whens(instance)
-    student = np.repeat(np.arange(len(enrolments.students)), np.diff(enrolments.offsets))
-    exam = enrolments.taken[np.lexsort((timetable[enrolments.taken], student))]
-    if len(exam) > _MOST_SITTING_ROWS:
-        texts = [
-            f"{name} ({', '.join(filter(None, (instance.period_name(when), place)))})"
-            for name, when, place in zip(enrolments.exams, timetable, places, strict=True)
-        ]
-        lines = (
-            "; ".join(texts[n] for n in own.tolist()) for own in np.split(exam, enrolments.offsets[1:-1])
-        )
-        return [("student", "timetable"), *zip(enrolments.students, lines, strict=True)]
-    sittings = zip(student.tolist(), exam.tolist(), strict=True)
-    ends = [(*whens[when], *_details(instance, each, places)) for each, when in enumerate(timetable)]
-    rows = ((enrolments.students[who], enrolments.exams[what], *ends[what]) for who, what in sittings)
-    return [("student", "exam", *headings, *_details(instance, None, places)), *rows]
+def _student_rows(edition: Edition) -> Iterator[Cells]:
+    instance, timetable = edition.instance, edition.timetable
+    enrolments, (headings, whens) = instance.problem.enrolments, _whens(instance)
+    owner = np.repeat(np.arange(len(enrolments.students)), np.diff(enrolments.offsets))
+    in_order = enrolments.taken[np.lexsort((timetable[enrolments.taken], owner))]
+    students = zip(enrolments.students, np.split(in_order, enrolments.offsets[1:-1]), strict=True)
+    if len(in_order) > _MOST_SITTING_ROWS:
+        times = [instance.period_name(period) for period in timetable]
+
+        def sitting(exam: int, student: str) -> str:
+            place = edition.place_of(exam, student)
+            return f"{enrolments.exams[exam]} ({times[exam]}{', ' * bool(place)}{place})"
+
+        yield ("student", "timetable")
+        for student, exams in students:
+            yield (student, "; ".join(sitting(exam, student) for exam in exams.tolist()))
+        return
+    yield ("student", "exam", *headings, *_details(edition, 0))
+    for student, exams in students:
+        for exam in exams.tolist():
+            details = _details(edition, exam).values()
+            yield (student, enrolments.exams[exam], *whens[timetable[exam]], *details)
 
 
-def _room_sheet(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None) -> list[Cells]:
-    """What each room's invigilators need. It is not read back."""
-    problem, (headings, whens) = instance.problem, _whens(instance)
-    assert problem.rooms is not None
-    rows = sorted(room_rows(problem, rooms).tolist(), key=lambda row: (row[1], timetable[row[0]]))
-    body = (
-        (
-            problem.rooms.names[room],
-            *whens[timetable[exam]],
-            problem.enrolments.exams[exam],
-            students,
-            int(problem.rooms.seats[room]),
-            instance.minutes_of(exam),
-        )
-        for exam, room, students in rows
-    )
-    return [("room", *headings, "exam", "students", "seats", "minutes"), *body]
+def _in_room_order(edition: Edition) -> list[list[int]]:
+    rows = room_rows(edition.instance.problem, edition.rooms).tolist()
+    return sorted(rows, key=lambda row: (row[1], edition.timetable[row[0]]))
 
 
-def _workbook(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None) -> bytes:
-    places = room_names(instance, rooms)
-    by_exam = list(exam_rows(instance, timetable, range(len(timetable)), places))
-    in_order = exam_rows(instance, timetable, np.argsort(timetable, kind="stable").tolist(), places)
+def _room_rows(edition: Edition) -> Iterator[Cells]:
+    """What each room's invigilators need."""
+    instance, (headings, whens) = edition.instance, _whens(edition.instance)
+    rooms, exams = instance.problem.rooms, instance.problem.enrolments.exams
+    assert rooms is not None
+    yield ("room", *headings, "exam", "students", "seats", "minutes")
+    for exam, room, students in _in_room_order(edition):
+        sizes = (students, int(rooms.seats[room]), instance.minutes_of(exam))
+        yield (rooms.names[room], *whens[edition.timetable[exam]], exams[exam], *sizes)
+
+
+def broken_rules_sheet(edition: Edition) -> dict[str, list[Cells]]:
+    """It comes first, so that a workbook opens on it. A feasible timetable has none."""
+    if not edition.warning:
+        return {}
+    rows = [tuple(row.values()) for row in violation_rows(edition.report.violations, _MOST_IN_A_CELL)]
+    return {BROKEN_RULES: [("fault", "where", "students"), ("All", edition.warning), *rows]}
+
+
+def _workbook(edition: Edition) -> bytes:
+    problem = edition.instance.problem
+    by_exam = list(_exam_rows(edition, range(problem.exam_count)))
+    in_order = _exam_rows(edition, np.argsort(edition.timetable, kind="stable").tolist())
     rest = by_exam[0].index("students")
-    sheets = {BY_EXAM: by_exam, BY_PERIOD: [(*row[1:rest], row[0], *row[rest:]) for row in in_order]}
-    sheets[BY_STUDENT] = _student_rows(instance, timetable, places)
-    if instance.problem.rooms is not None:
-        sheets[BY_ROOM] = _room_sheet(instance, timetable, rooms)
+    sheets = broken_rules_sheet(edition)
+    sheets[BY_EXAM] = by_exam
+    sheets[BY_PERIOD] = [(*row[1:rest], row[0], *row[rest:]) for row in in_order]
+    sheets[BY_STUDENT] = list(_student_rows(edition))
+    if problem.rooms is not None:
+        sheets[BY_ROOM] = list(_room_rows(edition))
     sheets[AS_EXPORTED] = by_exam  # lets the reader tell which of the other sheets was edited
     return workbook_bytes(sheets, _WIDTHS, _TEXTS, hidden=[AS_EXPORTED])

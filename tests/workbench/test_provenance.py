@@ -19,6 +19,7 @@ from data import (
     save_calendar,
 )
 from data.presets import load_preset
+from data.timetables.edition import Edition
 from fuzzy.support.errors import InputError
 from tuning.runs import repeat, run
 from workbench.editor.draft import Draft
@@ -130,7 +131,7 @@ def test_the_workspace_raises_the_sequence_of_just_the_events_that_moved(moved):
     instance = moved.resolve_instance("May term", calendar="May")
 
     def sequences(timetable, student=None):
-        feed = Workspace(moved.home).exports.write(instance, np.array(timetable), ".ics", student)
+        feed = Workspace(moved.home).exports.write(Edition(instance, np.array(timetable)), ".ics", student)
         return {
             str(event["summary"]): event["sequence"] for event in icalendar.Calendar.from_ical(feed).events
         }

@@ -26,7 +26,7 @@ def grid_data(sheet: Sheet, picked: str | None, words: str) -> dict[str, Any]:
     instance, problem, period = sheet.instance, sheet.problem, sheet.position.period
     sizes, exam = problem.enrolments.sizes, None if picked is None else sheet.index.find(picked)
     matches = [(title, exams[:_MOST_LISTED]) for title, exams in look_up(sheet, words)[:10]]
-    broken = {sheet.index.find(name) for each in sheet.report.violations for name in each.exams}
+    broken = {sheet.index.find(name) for each in sheet.edition.report.violations for name in each.exams}
     changed = {change.exam: change for change in sheet.changes}
     found = {each for _, exams in matches for each in exams}
     marked, most = {exam, *found, *broken, *changed, *sheet.pinned}, max(20, _MOST_DRAWN // problem.periods)

@@ -1,43 +1,41 @@
-"""A draft laid on an instance: what it breaks, what a move would do, and the edits themselves."""
+"""A revision laid on an instance: what it breaks, what a move would do, and the edits themselves."""
 
 import threading
 from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import Any
 
-import numpy as np
-
 from data import Instance
 from data.tables.names import NameIndex, quoted
 from data.timetables.changes import Change, changes_between
+from data.timetables.edition import Edition
 from data.timetables.listing import Listing, listing_of, sitting_in, sittings_by_exam, timetable_of
 from fuzzy.support.errors import InputError
-from search import Budget, Progress, Report, Result, check, replan, solve
+from search import Budget, Progress, Result, replan, solve
 from search.replanning.board import Board, Position
 from search.replanning.pins import with_pins
 from search.replanning.prospects import Prospect, period_prospects, room_prospects
-from workbench.amending.desk import Draft
+from tuning.amendments import Baseline
+from workbench.amending.desk import Desk, Revision
 
-Edit = dict[str, Any]  # fields of a draft
+Edit = dict[str, Any]  # fields of a revision
 
 
 class Sheet:
-    def __init__(self, instance: Instance, draft: Draft) -> None:
-        self.instance, self.problem, self.draft = instance, instance.problem, draft
+    def __init__(self, instance: Instance, revision: Revision, marked: Baseline | None = None) -> None:
+        self.instance, self.problem, self.revision = instance, instance.problem, revision
+        self.baseline = marked or revision.baseline
         self.names = self.problem.enrolments.exams
         self.index = NameIndex(self.names)
-        self.given = timetable_of(instance, draft.current)
+        self.given = timetable_of(instance, revision.current)
         self.position = Position.of(self.problem, self.given.periods, self.given.rooms)
-        self.pinned = sorted({exam for name in draft.pins if (exam := self.index.find(name)) is not None})
+        self.edition = Edition(instance, self.position.period, self.given.rooms)
+        self.pinned = sorted({exam for name in revision.pins if (exam := self.index.find(name)) is not None})
         self._lock = threading.Lock()  # two tabs may ask at once, and an answer moves exams about
 
     @cached_property
-    def report(self) -> Report:
-        return check(self.problem, self.position.period, self.given.rooms)
-
-    @cached_property
     def changes(self) -> list[Change]:
-        return changes_between(self.instance, self.draft.published, self.draft.current)
+        return changes_between(self.instance, self.baseline.listing, self.revision.current)
 
     @cached_property
     def _board(self) -> Board:
@@ -68,7 +66,7 @@ class Sheet:
         seatings = self.periods_for(exam)[period].seatings
         if (self.position.period[list(seatings)] == period).all():
             return {}
-        published = timetable_of(self.instance, self.draft.published)
+        published = timetable_of(self.instance, self.baseline.listing)
         home = Position.of(self.problem, published.periods, published.rooms)
         for each in seatings:
             halls, old = self._board.halls, home.seating[each]
@@ -116,29 +114,23 @@ class Sheet:
         return [exam for exam in self.pinned if self.position.period[exam] >= 0]
 
     def _placing(self, period: int, seatings: dict[int, dict[int, int]]) -> Edit:
-        kept = sittings_by_exam(self.instance, self.draft.current)[0]
+        kept = sittings_by_exam(self.instance, self.revision.current)[0]
         kept |= {exam: sitting_in(self.instance, period, rooms) for exam, rooms in seatings.items()}
         current: Listing = {self.names[exam]: sitting for exam, sitting in kept.items()}
         return {"current": current, "pins": frozenset(self.names[exam] for exam in (*self.pinned, *seatings))}
 
 
-@lru_cache(maxsize=4)
-def sheet_of(instance: Instance, draft: Draft) -> Sheet:
-    return Sheet(instance, draft)
+def sheet_of(desk: Desk) -> Sheet:
+    instance = desk.instance()
+    return _sheet(instance, desk.revision, desk.workspace.handed_out.latest(instance))
 
 
-def finished_sheet(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None) -> Sheet:
-    """For a timetable that is only looked at."""
-    return _finished(
-        instance,
-        np.asarray(timetable, np.int64).tobytes(),
-        b"" if rooms is None else np.asarray(rooms, np.int64).tobytes(),
-    )
+_sheet = lru_cache(maxsize=4)(Sheet)
 
 
 @lru_cache(maxsize=2)
-def _finished(instance: Instance, timetable: bytes, rooms: bytes) -> Sheet:
-    listing = listing_of(
-        instance, np.frombuffer(timetable, np.int64), np.frombuffer(rooms, np.int64).reshape(-1, 3)
+def finished_sheet(edition: Edition) -> Sheet:
+    """For a timetable that is only looked at."""
+    return Sheet(
+        edition.instance, Revision.of(listing_of(edition.instance, edition.timetable, edition.rooms))
     )
-    return Sheet(instance, Draft(listing, listing))

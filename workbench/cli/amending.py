@@ -1,48 +1,32 @@
-"""`fwb solve --from`: its published timetable, and what it says and writes of the changes."""
+"""`fwb solve --from`: its published timetable, and what it says of the changes."""
 
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from data import Instance
-from data.tables.sources import file_at, same_file
-from data.timetables.changes import change_rows, check_change_format
-from data.timetables.listing import Listing, read_listing
-from data.timetables.writing import refuse_overwriting
-from fuzzy.support.errors import InputError
+from data.tables.sources import file_at
+from data.timetables.changes import change_rows
+from data.timetables.listing import read_listing
 from tuning.runs import Run
-from workbench.cli.arguments import check_destination
+from workbench.amending.starts import Start
 from workbench.cli.console import note, print_table, say
 from workbench.workspace import Workspace
 
 _MOST_LISTED = 40
 
 
-def open_published(instance: Instance, reference: str) -> Listing:
+def open_published(instance: Instance, reference: str) -> Start:
     """A timetable file, or a stored run."""
-    path = Workspace().find_run(reference)
+    workspace = Workspace()
+    path = workspace.find_run(reference)
     if path is not None and path.suffix.lower() == ".json":
-        return Workspace().run_listing(path)
+        return Start.of_stored_run(workspace, path)
     listing, notes = read_listing(instance, *file_at(reference))
     for text in notes:
         note(text)
-    return listing
-
-
-def check_destinations(
-    instance: Instance, published: str, outputs: Sequence[Path], changes: Sequence[Path]
-) -> None:
-    for path in changes:
-        check_change_format(instance, path.suffix.lower(), path)
-        refuse_overwriting(instance, path)
-        check_destination(path)
-        if any(
-            same_file(path, other) or path.resolve() == other.resolve()
-            for other in (Path(published), *outputs)
-        ):
-            raise InputError("this name is a timetable's; choose another for the changes", path)
+    return Start.of_file(workspace, instance, reference, listing)
 
 
 @contextmanager

@@ -2,9 +2,7 @@
 
 import functools
 import inspect
-import os
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -12,7 +10,6 @@ import typer
 from data import Instance, ReadOptions
 from data.enrolments.options import LAYOUTS
 from data.tables.names import quoted
-from data.timetables.writing import check_writable, refuse_overwriting
 from fuzzy.support.errors import InputError
 from search import Budget
 from workbench.cli.console import note
@@ -107,24 +104,14 @@ def open_instance(
     periods: int | None = None,
     calendar: str | None = None,
     reading: ReadOptions | None = None,
-    outputs: Sequence[Path] = (),
+    guard: Callable[[Instance], None] = lambda _: None,
 ) -> Instance:
     """Load an INSTANCE argument, and tell the user how it was read, and what was merged or left out."""
     instance = Workspace().resolve_instance(reference, periods, calendar, reading)
-    check_outputs(instance, outputs)
+    guard(instance)  # of the outputs, so that a refusal is not lost among the notes
     for text in dict.fromkeys((*instance.account, *instance.notes)):
         note(f"{instance.name}: {text}")
     return instance
-
-
-def check_outputs(instance: Instance, paths: Sequence[Path]) -> None:
-    """Timetables and reports, before the search."""
-    for path in paths:
-        if path.suffix.lower() == ".html":
-            refuse_overwriting(instance, path)
-        else:
-            check_writable(instance, path)
-        check_destination(path)
 
 
 def parse_budget(seconds: float | None, iterations: int | None) -> Budget | None:
@@ -139,10 +126,3 @@ def parse_settings(pairs: Sequence[str] | None) -> dict[str, str]:
         if "=" not in pair:
             raise InputError(f"expected KEY=VALUE, not {quoted(pair)}", "--set")
     return dict(pair.split("=", 1) for pair in pairs or ())
-
-
-def check_destination(path: Path) -> None:
-    """Before the work, so that a slip in the name costs no time."""
-    folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise InputError("cannot be written there", path)

@@ -22,11 +22,11 @@ from workbench.cli.arguments import (
     Iterations,
     Periods,
     Seconds,
-    check_destination,
     parse_budget,
     reads_enrolments,
 )
 from workbench.cli.console import note, print_json, print_table, progress_bar, say, stop_on_interrupt
+from workbench.cli.outputs import guard_outputs
 from workbench.cli.targets import (
     DataFile,
     TargetFile,
@@ -91,7 +91,7 @@ def compare(
             raise InputError(
                 f"a comparison is written as {', '.join(EXPORTS)}; choose by the extension", path
             )
-        check_destination(path)
+    guard_outputs(out or ())
     workspace = Workspace()
     if listing or stored is not None:
         if contenders or on:

@@ -9,15 +9,14 @@ import typer
 
 import tuning.runs
 from data.tables.names import some
-from data.tables.sources import same_file
-from data.timetables.writing import refuse_overwriting
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
 from fuzzy.support.version import VERSION
 from tuning.run_files import run_summary
 from tuning.studies.study import Study, study_names
-from workbench.cli.arguments import AsJson, check_outputs
+from workbench.cli.arguments import AsJson
 from workbench.cli.console import note, print_json, print_table, say
+from workbench.cli.outputs import REPORTS, guard_outputs, guard_run_outputs, save_run_outputs
 from workbench.cli.solve import Outputs, carry_out
 from workbench.workspace import Workspace
 from workbench.workspace.provenance import changes, standing
@@ -26,9 +25,15 @@ from workbench.workspace.provenance import changes, standing
 def runs(
     last: Annotated[int, typer.Option(metavar="N", min=1, help="How many to show.")] = 20,
     as_json: AsJson = False,
+    handed_out: Annotated[
+        str | None,
+        typer.Option(metavar="RUN", help="Mark its timetable as the one that students were given."),
+    ] = None,
 ) -> None:
     """List the stored runs, newest first."""
     listed, workspace = [], Workspace()
+    if handed_out is not None:
+        _mark(workspace, handed_out)
     for path in workspace.run_paths()[:last]:
         try:
             changed = changes(workspace, workspace.run_origin(path))
@@ -54,6 +59,14 @@ def runs(
         say(f"\n* Out of date. {' '.join(changed)}")
 
 
+def _mark(workspace: Workspace, reference: str) -> None:
+    stored, path = workspace.resolve_run(reference), workspace.find_run(reference)
+    if stored.listing is None or path is None:
+        raise InputError("this run found no timetable", reference)
+    workspace.handed_out.mark(stored.instance, stored.listing, f"run {path.stem}")
+    note(f"Run {path.stem} is marked as handed out. Later changes count from it.")
+
+
 def _cost_text(summary: dict[str, Any]) -> str:
     if summary["cost"] is None:
         return "infeasible"
@@ -68,7 +81,7 @@ def repeat(
 ) -> None:
     """Run a stored run again from its recipe."""
     earlier = Workspace().resolve_run(run)
-    check_outputs(earlier.instance, out or ())
+    guard_run_outputs(earlier.instance, out or (), read={"the run's own file": run})
     if warning := standing(Workspace(), earlier).warning:
         note(f"{warning} The run is repeated as it was.")
     again = carry_out(partial(tuning.runs.repeat, earlier), out or (), as_json)
@@ -89,32 +102,28 @@ def report(
     ] = Path("report.html"),
 ) -> None:
     """Write a self-contained HTML report of a run or a study."""
-    from workbench.reports import run_report, study_report
+    from workbench.reports import study_report
 
     workspace = Workspace()
-    as_page = out.suffix.lower() in (".html", ".htm")
+    as_page = out.suffix.lower() in REPORTS
     if name in study_names(workspace.studies_folder):
         if not as_page:
             raise InputError("a study's report is an .html file", out)
+        guard_outputs([out])
         write_atomic(out, study_report(Study(workspace.studies_folder / name)))
     elif (path := workspace.find_run(name)) is None:
         studies = some(study_names(workspace.studies_folder)) or "none"
         raise InputError(
             f"there is no such run or study. `fwb runs` lists the runs; studies: {studies}", name
         )
-    elif same_file(path, out):
-        raise InputError("this is the run's own file; choose another name", out)
     else:
         stored = workspace.resolve_run(str(path))
-        refuse_overwriting(stored.instance, out)
-        found = standing(workspace, stored)
-        if found.warning:
-            note(found.warning)
-        if as_page:
-            write_atomic(out, run_report(stored, found.versions, found.warning))
-        elif stored.result.timetable is None:
+        guard_run_outputs(stored.instance, [out], read={"the run's own file": path})
+        if warning := standing(workspace, stored).warning:
+            note(warning)
+        if stored.edition is None and not as_page:
             note("This run found no feasible timetable.")
             raise typer.Exit(1)
-        else:
-            workspace.exports.save(stored.instance, stored.result.timetable, out, rooms=stored.result.rooms)
+        for failure in save_run_outputs(stored, [out]):
+            raise failure
     say(f"Wrote {out}")

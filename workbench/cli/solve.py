@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +12,6 @@ from data import Instance, ReadOptions
 from data.tables.names import counted
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
-from fuzzy.support.files import write_atomic
 from search import METHODS, Progress, socket_of
 from tuning.runs import ControllerChoice, Run, amend, run
 from workbench.cli import amending
@@ -28,8 +28,8 @@ from workbench.cli.arguments import (
     reads_enrolments,
 )
 from workbench.cli.console import note, print_json, progress_bar, say, stop_on_interrupt
+from workbench.cli.outputs import guard_run_outputs, save_run_outputs
 from workbench.workspace import Workspace
-from workbench.workspace.provenance import standing
 
 Outputs = Annotated[
     list[Path] | None,
@@ -86,14 +86,16 @@ def solve(
     others = [each for each in named if isinstance(each, Controller)]
     steering: ControllerChoice = None if None in named else others.pop(0) if others else "default"
     start, options = _controller(ordering), parse_settings(settings)
-    loaded = open_instance(instance, periods, calendar, reading, out or ())
-    if published is not None:
-        amending.check_destinations(loaded, published, out or (), changes or ())
-    listing = None if published is None else amending.open_published(loaded, published)
+    read = {"the published timetable": published}
+    guard = partial(guard_run_outputs, outputs=out or (), changes=changes or (), read=read)
+    loaded = open_instance(instance, periods, calendar, reading, guard)
+    begun = None if published is None else amending.open_published(loaded, published)
 
     def search(on_progress: Callable[[Progress], None], stop: threading.Event) -> Run:
-        if listing is not None:
-            return amend(loaded, listing, max_moves, budget, seed, on_progress=on_progress, stop=stop)
+        if begun is not None:
+            baseline = begun.baseline(Workspace(), loaded)
+            recipe = (loaded, begun.listing, max_moves, budget, seed)
+            return amend(*recipe, on_progress=on_progress, stop=stop, baseline=baseline)
         return run(
             loaded,
             method,
@@ -137,14 +139,14 @@ def carry_out(
     for text in finished.result.notes:
         note(text)
     name = _store(finished)
-    for path in outputs:
-        _write(finished, path, name)
-    for path in changes if finished.result.feasible else ():
-        write_atomic(path, Workspace().exports.write_changes(finished, path.suffix))
+    failures = save_run_outputs(finished, outputs, changes)
     if as_json:
         print_json({**finished.summary(), "run": name})
     else:
         _describe(finished, name)
+    if failures:
+        kept = f"; the timetable is kept, for `fwb report {name} --out FILE`" if name else ""
+        raise InputError("; ".join(map(str, failures)) + kept)
     return finished
 
 
@@ -176,28 +178,10 @@ def _controller(reference: str | None) -> ControllerChoice:
 
 def _store(finished: Run) -> str | None:
     try:
-        return Workspace().save_run(finished)
+        return Workspace(warn=note).save_run(finished)
     except InputError as error:
         note(f"The run was not stored: {error}")
         return None
-
-
-def _write(finished: Run, path: Path, name: str | None) -> None:
-    try:
-        if path.suffix.lower() == ".html":
-            from workbench.reports import run_report
-
-            found = standing(Workspace(), finished)
-            write_atomic(path, run_report(finished, found.versions, found.warning))
-        elif finished.result.timetable is None:
-            note(f"{path} was not written, because there is no feasible timetable.")
-        else:
-            Workspace().exports.save(
-                finished.instance, finished.result.timetable, path, rooms=finished.result.rooms
-            )
-    except InputError as error:
-        kept = f"; the timetable is kept, for `fwb report {name} --out FILE`" if name else ""
-        raise InputError(error.cause + kept, error.source, error.place) from None
 
 
 def _describe(finished: Run, name: str | None) -> None:

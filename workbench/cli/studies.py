@@ -22,9 +22,10 @@ from tuning.studies.designing.lessons import lessons, size_table
 from tuning.studies.recipe import GOALS, SAMPLERS, check_trials
 from tuning.studies.study import NOTHING_HELD, study_folder, take_up, unused_folder
 from tuning.targets.target import Target
-from workbench.cli.arguments import AsJson, CalendarFile, Periods, check_destination
+from workbench.cli.arguments import AsJson, CalendarFile, Periods
 from workbench.cli.compare import COMPILING, Jobs, Scheduler
 from workbench.cli.console import note, print_json, print_table, progress_bar, say, stop_on_interrupt
+from workbench.cli.outputs import guard_outputs
 from workbench.cli.targets import note_failures, open_cases, open_controller
 from workbench.workspace import Workspace
 
@@ -89,7 +90,7 @@ def conduct(
     workspace, earlier = Workspace(), given.earlier_study
     check_trials(given.trials)
     if given.out is not None:
-        check_destination(given.out)
+        guard_outputs([given.out])
         if subject.controller is None:
             raise InputError(f"{subject.name} has no controller to write; its options are printed", "--out")
         write_controller(subject.controller, given.out.suffix, lambda _: None)  # refuses an unknown extension

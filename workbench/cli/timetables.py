@@ -9,12 +9,13 @@ import typer
 import search
 from data import Instance, ReadOptions, load_timetable
 from data.tables.names import counted
-from data.tables.sources import same_file
+from data.timetables.edition import Edition
 from data.timetables.figures import with_students
+from data.timetables.listing import listing_of, lists_of
 from data.timetables.reading import Timetable
-from data.timetables.writing import check_writable
-from fuzzy.support.errors import InputError
+from data.timetables.writing import check_format
 from tuning.runs import score
+from workbench.amending.starts import Start
 from workbench.cli.arguments import (
     AsJson,
     CalendarFile,
@@ -24,6 +25,7 @@ from workbench.cli.arguments import (
     reads_enrolments,
 )
 from workbench.cli.console import note, print_json, say
+from workbench.cli.outputs import guard_outputs, save_edition
 from workbench.cli.solve import describe_cost, describe_size
 from workbench.workspace import Workspace
 
@@ -71,15 +73,19 @@ def export(
     reading: ReadOptions | None = None,
 ) -> None:
     """Write a feasible timetable in another format, or for one student."""
-    loaded = open_instance(instance, periods, calendar, reading, [out])
-    check_writable(loaded, out)
-    if same_file(timetable, out):
-        raise InputError("this is the timetable that is being read; choose another name", out)
+
+    def guard(loaded: Instance) -> None:
+        guard_outputs([out], [loaded], {"the timetable that is being read": timetable})
+        check_format(loaded, out.suffix.lower(), out)
+
+    loaded = open_instance(instance, periods, calendar, reading, guard)
     given = _open_timetable(loaded, timetable)
-    if violations := search.check(loaded.problem, given.periods, given.rooms).violations:
+    start = Start.of_file(Workspace(), loaded, timetable, listing_of(loaded, given.periods, given.rooms))
+    edition = Edition(loaded, given.periods, given.rooms, lists_of(start.listing))
+    if violations := edition.report.violations:
         note(f"{timetable} is infeasible, so it was not exported: {violations[0].message}. See `fwb check`.")
         raise typer.Exit(1)
-    Workspace().exports.save(loaded, given.periods, out, student, given.rooms)
+    save_edition(edition, out, student)
     say(f"Wrote {out}")
 
 

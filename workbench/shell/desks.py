@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from data import Instance
-from data.timetables.listing import Listing
 from fuzzy.support.errors import InputError
 from workbench.amending.desk import Desk
+from workbench.amending.starts import Start
 from workbench.shell import jobs, state, store
 
 CHOSEN, SLOT = "amend.desk", "amend"
@@ -20,20 +20,23 @@ def all_desks() -> tuple[dict[str, Desk], list[str]]:
     workspace, opened, desks, faults = store.workspace(), state.shared(_Open), {}, []
     for path in sorted(workspace.amendments_folder.glob("*.json"), key=lambda each: -each.stat().st_mtime):
         try:
-            desks[path.stem] = opened.get(path) or opened.setdefault(path, Desk.load(workspace, path))
+            desk = opened.setdefault(path, Desk(workspace, path))
+            desk.refresh()  # another app may have edited it
+            desks[path.stem] = desk
         except InputError as error:
             faults.append(str(error))
     return desks, faults
 
 
-def begin(instance: Instance, listing: Listing) -> None:
+def begin(instance: Instance, start: Start) -> None:
     jobs.forget(SLOT)
-    desk = Desk.begin(store.workspace(), instance, listing)
+    workspace = store.workspace()
+    desk = Desk.begin(workspace, instance, start.listing, start.baseline(workspace, instance))
     state.shared(_Open)[desk.path] = desk
     state.remember(CHOSEN, desk.path.stem)
 
 
 def discard(desk: Desk) -> None:
     jobs.forget(SLOT)
-    desk.path.unlink(missing_ok=True)
+    desk.discard()
     state.shared(_Open).pop(desk.path, None)

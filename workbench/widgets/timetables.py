@@ -7,6 +7,7 @@ import streamlit as st
 from data import Instance
 from data.tables.rows import csv_text
 from data.timetables.changes import Change, change_rows
+from data.timetables.edition import Edition
 from data.timetables.figures import plain_figures, violation_rows
 from search import Violation
 from workbench.amending.grid import grid_data
@@ -47,8 +48,8 @@ def show_grid(key: str, sheet: Sheet, words: str, on_edit: Callable[[Event], obj
     mount(("timetable_grid",), key, {**data, "editable": on_edit is not None}, handle)
 
 
-def show_plain_figures(sheet: Sheet, further: Mapping[str, str], helps: Mapping[str, str]) -> None:
-    plain = plain_figures(sheet.instance, sheet.position.period, sheet.given.rooms, sheet.report.violations)
+def show_plain_figures(edition: Edition, further: Mapping[str, str], helps: Mapping[str, str]) -> None:
+    plain = plain_figures(edition.instance, edition.timetable, edition.rooms, edition.report.violations)
     details = {figure.label: markdown_text(figure.detail) for figure in plain}
     with st.container(key="plain-figures"):
         show_figures({figure.label: figure.value for figure in plain} | dict(further), details | dict(helps))

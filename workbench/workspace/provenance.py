@@ -7,17 +7,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import fuzzy
 from data import Calendar, Instance, ReadOptions, load_calendar, load_instance, make_instance, read_enrolments
 from data.tables.names import counted, quoted
 from data.tables.sources import same_file
-from data.timetables.analysis import carry_over, carry_rooms
 from data.timetables.figures import with_students
+from data.timetables.listing import edition_of
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
-from search import check
 from tuning.run_sources import Origin
 from tuning.runs import Run
 from workbench.workspace.shelf import Version
@@ -39,7 +36,7 @@ class Ingredient:
 
 @dataclass(frozen=True)
 class Standing:
-    """`faults` are what the timetable breaks under today's enrolments and calendar."""
+    """`faults` are the further rules that the timetable breaks under today's enrolments and calendar."""
 
     ingredients: tuple[Ingredient, ...]
     faults: tuple[str, ...] = ()
@@ -77,10 +74,13 @@ def changes(workspace: Workspace, origin: Origin) -> list[str]:
 def standing(workspace: Workspace, run: Run) -> Standing:
     found = tuple(_ingredients(workspace, Origin.of(run.instance, run.controllers)))
     newer = {each.kind: each.latest for each in found if each.change and each.latest}
-    files = [newer.get(kind) for kind in ("instance", "calendar")]
-    if run.result.timetable is None or not any(files):
+    if run.edition is None or not newer.keys() & {"instance", "calendar"}:
         return Standing(found)
-    return Standing(found, _faults(run, *files, tuple(_stamp(path) for path in files if path)))
+    try:
+        now = _today(run.instance, newer.get("instance"), newer.get("calendar"), _stamp(*newer.values()))
+    except InputError as error:
+        return Standing(found, (error.cause,))
+    return Standing(found, _faults(run, now))
 
 
 def latest_instance(workspace: Workspace, origin: Origin, periods: int) -> Instance:
@@ -198,19 +198,15 @@ def _digest(path: Path, options: ReadOptions, _stamp: object) -> str | None:
 
 
 @lru_cache(maxsize=4)
-def _faults(run: Run, enrolments: Path | None, calendar_file: Path | None, _stamp: object) -> tuple[str, ...]:
-    then = run.instance
-    try:
-        calendar = then.calendar if calendar_file is None else load_calendar(calendar_file)
-        now = _reloaded(then, enrolments, calendar)
-    except InputError as error:
-        return (error.cause,)
-    timetable = carry_over(then, np.asarray(run.result.timetable), now)
-    report = check(now.problem, timetable, carry_rooms(then, run.result.rooms, now))
-    return tuple(with_students(violation, _FAULTS_NAMED) for violation in report.violations)
+def _faults(run: Run, now: Instance) -> tuple[str, ...]:
+    assert run.edition is not None and run.listing is not None
+    before, today = set(run.edition.report.violations), edition_of(now, run.listing).report.violations
+    return tuple(with_students(each, _FAULTS_NAMED) for each in today if each not in before)
 
 
-def _reloaded(then: Instance, enrolments: Path | None, calendar: Calendar | None) -> Instance:
+@lru_cache(maxsize=4)
+def _today(then: Instance, enrolments: Path | None, calendar_file: Path | None, _stamp: object) -> Instance:
+    calendar = then.calendar if calendar_file is None else load_calendar(calendar_file)
     if enrolments is None and calendar is not None:
         return replace(then, problem=calendar.problem(then.problem.enrolments, then.name), calendar=calendar)
     periods = then.problem.periods if calendar is None else None

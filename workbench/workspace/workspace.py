@@ -2,7 +2,6 @@
 
 import datetime as dt
 import os
-import re
 import secrets
 from collections.abc import Callable
 from dataclasses import replace
@@ -32,26 +31,31 @@ from tuning.run_files import load_run, run_listing, run_origin, save_run
 from tuning.run_sources import Origin
 from tuning.runs import Run
 from workbench.workspace.exports import Exports
+from workbench.workspace.handed_out import HandedOut
 from workbench.workspace.shelf import Shelf, Version
 
+_RUN_TIME = "%Y%m%d-%H%M%S"
 _is_file = os.path.isfile  # unlike Path.is_file, it answers False for a name too long to be a path
 
 
-def _age(run_path: Path) -> tuple[str, int]:
-    """Copying a workspace renews its files' times, so a name's own time comes first."""
-    modified = run_path.stat().st_mtime_ns
-    named = re.match(r"\d{8}-\d{6}", run_path.stem)
-    return named[0] if named else f"{dt.datetime.fromtimestamp(modified / 1e9):%Y%m%d-%H%M%S}", modified
+def run_time(run_path: Path) -> dt.datetime:
+    """When it finished. Copying a workspace renews its files' times, so a name's own time comes first."""
+    try:
+        return dt.datetime.strptime(run_path.stem[:15], _RUN_TIME)
+    except ValueError:
+        return dt.datetime.fromtimestamp(run_path.stat().st_mtime)
 
 
 class Workspace:
     """The folder that `FWB_HOME` names. Nothing is created in it until something is saved.
 
     `controllers`, `calendars` and `instances` list names and versions. Wherever a saved name is taken,
-    `name@2` means its second version.
+    `name@2` means its second version. `warn` hears of a damaged file that was set aside.
     """
 
-    def __init__(self, home: str | Path | None = None) -> None:
+    def __init__(
+        self, home: str | Path | None = None, warn: Callable[[str], object] = lambda _: None
+    ) -> None:
         home = home or os.environ.get("FWB_HOME") or platformdirs.user_data_dir("fuzzy-workbench", False)
         self.home = Path(home).expanduser().absolute()
         self.controllers = Shelf(self.home / "controllers", "controller", ".toml")
@@ -61,7 +65,8 @@ class Workspace:
         self.studies_folder = self.home / "studies"
         self.drafts_folder = self.home / "drafts"
         self.amendments_folder = self.home / "amendments"
-        self.exports = Exports(self.home / "events.json")
+        self.exports = Exports(self.home, warn)
+        self.handed_out = HandedOut(self.home / "handed-out")
 
     def save_controller(self, controller: Controller, name: str | None = None) -> Version:
         name = (controller.name if name is None else name).strip()
@@ -118,14 +123,15 @@ class Workspace:
 
     def save_run(self, run: Run) -> str:
         """Store a run with its whole recipe, and return the name that it got."""
-        name = f"{dt.datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
+        name = f"{dt.datetime.now():{_RUN_TIME}}-{secrets.token_hex(2)}"
         save_run(run, self.runs_folder / f"{name}.json", self.home)
         self.exports.note_changes(run)
         return name
 
     def run_paths(self) -> list[Path]:
         """Newest first. A run's name is its file's stem."""
-        return sorted(self.runs_folder.glob("*.json"), key=_age, reverse=True)
+        paths = self.runs_folder.glob("*.json")
+        return sorted(paths, key=lambda path: (run_time(path), path.stat().st_mtime_ns), reverse=True)
 
     def find_run(self, reference: str) -> Path | None:
         """A run's file, from its path, its name or `last`."""

@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 
 from data import Calendar, make_instance, read_enrolments, read_timetable, write_timetable
-from data.timetables.analysis import carry_rooms, student_rows
+from data.timetables.edition import Edition
+from data.timetables.listing import listing_of, timetable_of
 from fuzzy import InputError
 from search import check
 
@@ -78,7 +79,9 @@ def test_an_event_has_its_room_and_length_and_is_revised_when_the_room_changes()
 
 
 def test_a_student_is_told_the_room_and_the_length():
-    assert [(row["minutes"], row["room"]) for row in student_rows(INSTANCE, PERIODS, "s1", ROWS)][1] == (
+    assert [(row["minutes"], row["room"]) for row in Edition(INSTANCE, PERIODS, ROWS).student_rows("s1")][
+        1
+    ] == (
         120,
         "007",
     )
@@ -86,4 +89,4 @@ def test_a_student_is_told_the_room_and_the_length():
 
 def test_rooms_carry_over_by_name():
     now = make_instance(TERM, calendar=WEEK.edit(rooms={"007": 2, "Hall, east": 9}))
-    assert carry_rooms(INSTANCE, ROWS, now).tolist() == [[ODD, 0, 1]]
+    assert timetable_of(now, listing_of(INSTANCE, PERIODS, ROWS)).rooms.tolist() == [[ODD, 0, 1]]

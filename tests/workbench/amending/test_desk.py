@@ -1,5 +1,6 @@
 """Edits by hand: kept on disk, taken back, and carried over to changed enrolments."""
 
+import json
 import shutil
 import threading
 from pathlib import Path
@@ -12,7 +13,7 @@ from fuzzy import InputError
 from workbench.amending.desk import Desk
 from workbench.amending.grid import grid_data
 from workbench.amending.lookup import look_up
-from workbench.amending.sheet import Sheet
+from workbench.amending.sheet import sheet_of
 from workbench.workspace import Workspace
 
 ENROLMENTS = b"student,exam\nann,Art\nann,Law\nbob,Bio\ncat,Bio\n"
@@ -41,45 +42,45 @@ def desk():
 
 
 def sheet(desk):
-    return Sheet(desk.instance(), desk.draft)
+    return sheet_of(desk)
 
 
 def test_a_clash_made_by_hand_is_repaired_around_its_pin_and_all_outlasts_a_restart(desk):
     [obstacle] = grid_data(sheet(desk), "Art", "")["picked"]["periods"][2]["obstacles"]
     assert obstacle == {"reason": "Art clashes with Law", "who": "1 student: ann"}
-    desk.edit(desk.draft, **sheet(desk).move(ART, 2))
+    desk.edit(desk.revision, **sheet(desk).move(ART, 2))
     clashing = sheet(desk)
-    assert not clashing.report.feasible and desk.draft.pins == {"Art"}
-    desk.edit(desk.draft, **clashing.adopt(clashing.repair(None, bool, threading.Event())))
+    assert not clashing.edition.report.feasible and desk.revision.pins == {"Art"}
+    desk.edit(desk.revision, **clashing.adopt(clashing.repair(None, bool, threading.Event())))
     again = Desk.load(Workspace(), desk.path)
-    assert sheet(again).report.feasible and again.draft.current["Art"].when == TUESDAY
+    assert sheet(again).edition.report.feasible and again.revision.current["Art"].when == TUESDAY
     assert [change.name for change in sheet(again).changes] == ["Art", "Law"]
     again.undo()
     again.undo()
-    assert again.draft.current == PUBLISHED and not again.draft.pins and not again.can_undo
+    assert again.revision.current == PUBLISHED and not again.revision.pins and not again.can_undo
     with pytest.raises(InputError, match="meanwhile"):
-        again.edit(clashing.draft, pins=frozenset())
+        again.edit(clashing.revision, pins=frozenset())
 
 
 def test_a_whole_search_leaves_a_pinned_exam_its_period_and_room(desk):
-    desk.edit(desk.draft, **sheet(desk).move(ART, 2))
+    desk.edit(desk.revision, **sheet(desk).move(ART, 2))
     now = sheet(desk)
     current = now.adopt(now.solve_around_pins(0.2, bool, threading.Event()))["current"]
-    assert current["Art"] == desk.draft.current["Art"] and current["Law"].when != TUESDAY
+    assert current["Art"] == desk.revision.current["Art"] and current["Law"].when != TUESDAY
 
 
 def test_a_room_says_what_it_lacks_and_an_exam_sent_back_has_its_old_one(desk):
     [room] = grid_data(sheet(desk), "Bio", "")["picked"]["rooms"]
     assert [each["reason"] for each in room["choices"]] == [(), "2 seats short"]
-    desk.edit(desk.draft, **sheet(desk).change_room(ART, 1, 0))
+    desk.edit(desk.revision, **sheet(desk).change_room(ART, 1, 0))
     assert [change.kind for change in sheet(desk).changes] == ["other room"]
     for period in (1, 2):
-        desk.edit(desk.draft, **sheet(desk).move(LAW, period))
-    assert desk.draft.current["Law"] == PUBLISHED["Law"]
+        desk.edit(desk.revision, **sheet(desk).move(LAW, period))
+    assert desk.revision.current["Law"] == PUBLISHED["Law"]
 
 
 def test_edits_follow_later_enrolments_and_dates(desk):
-    desk.edit(desk.draft, **sheet(desk).move(BIO, 1))
+    desk.edit(desk.revision, **sheet(desk).move(BIO, 1))
     later = ENROLMENTS.replace(b"ann,Art", b"ann,Algebra")
     desk.workspace.save_instance(read_enrolments([("term.csv", later)]), periods=4)
     desk.workspace.save_calendar(read_calendar("may.toml", CALENDAR.replace(b"05-11", b"05-10")))
@@ -97,12 +98,62 @@ def test_students_exams_and_rooms_are_found(desk, words, exams):
 def test_opening_another_timetable_can_be_undone_and_a_damaged_file_is_set_aside(desk):
     other = Desk.begin(desk.workspace, desk.instance(), PUBLISHED | {"Bio": Sitting(LATER, {"Hall": 2})})
     other.undo()
-    assert other.draft.published == PUBLISHED
+    assert other.revision.baseline.listing == PUBLISHED
     desk.path.write_text("{")
     with pytest.raises(InputError, match="damaged"):
         Desk.load(desk.workspace, desk.path)
+    assert "It is kept as" in Desk.begin(desk.workspace, desk.instance(), PUBLISHED).trouble
+    desk.path.write_text("[")
     Desk.begin(desk.workspace, desk.instance(), PUBLISHED)
-    assert desk.path.with_suffix(".damaged").read_text() == "{"
+    assert [path.read_text() for path in sorted(desk.path.parent.glob("*.damaged*"))] == ["{", "["]
+
+
+def test_a_newer_file_is_refused_and_left_alone(desk):
+    desk.path.write_text(newer := '{"kind": "amendment", "format": 99}')
+    with pytest.raises(InputError, match="has format 99"):
+        Desk.begin(desk.workspace, desk.instance(), PUBLISHED)
+    with pytest.raises(InputError, match="has format 99"):
+        desk.edit(desk.revision, pins=frozenset({"Art"}))
+    assert desk.path.read_text() == newer and not list(desk.path.parent.glob("*.damaged"))
+
+
+def test_a_wrong_value_anywhere_in_the_file_is_bad_input_or_harmless(desk):
+    def damaged(value):
+        yield from (None, True, -1, 1e30, "x", [], [[1]], {"a": {}})
+        for key in value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ():
+            for wrong in damaged(value[key]):
+                (copy := value.copy())[key] = wrong
+                yield copy
+
+    refused = 0
+    for content in damaged(json.loads(desk.path.read_text())):
+        desk.path.write_text(json.dumps(content))
+        try:
+            opened = Desk.load(desk.workspace, desk.path)
+            assert opened.title and grid_data(sheet(opened), "Art", "")["rows"]
+        except InputError:
+            refused += 1
+    assert refused > 100
+
+
+def test_two_apps_never_erase_each_others_edits(desk):
+    other = Desk.load(Workspace(), desk.path)
+    desk.edit(desk.revision, **sheet(desk).move(BIO, 1))
+    with pytest.raises(InputError, match="meanwhile"):
+        other.edit(other.revision, **sheet(other).move(LAW, 3))
+    other.edit(other.revision, **sheet(other).move(LAW, 3))
+    with pytest.raises(InputError, match="meanwhile"):
+        desk.undo()
+    assert [change.name for change in sheet(desk).changes] == ["Bio", "Law"]
+
+
+def test_changes_count_from_the_version_that_was_marked_last(desk):
+    desk.edit(desk.revision, **sheet(desk).move(BIO, 1))
+    desk.workspace.handed_out.mark(desk.instance(), desk.revision.current, "run 7")
+    assert not sheet(desk).changes
+    desk.undo()
+    [change] = sheet(desk).changes
+    assert (change.was.when, change.now.when, change.students) == (LATER, MONDAY, ["bob", "cat"])
 
 
 def test_format_1_opens_with_its_history_and_its_run(tmp_path):
@@ -110,7 +161,7 @@ def test_format_1_opens_with_its_history_and_its_run(tmp_path):
         shutil.copytree(Path(__file__).with_name("fixtures") / "format-1", tmp_path / "home")
     )
     desk = Desk.load(workspace, next(workspace.amendments_folder.glob("*.json")))
-    assert desk.draft.current["Bio"] == Sitting(LATER, {"Hall": 2}) and desk.draft.pins == {"Bio"}
-    assert desk.can_undo and desk.can_redo and sheet(desk).report.feasible
+    assert desk.revision.current["Bio"] == Sitting(LATER, {"Hall": 2}) and desk.revision.pins == {"Bio"}
+    assert desk.can_undo and desk.can_redo and sheet(desk).edition.report.feasible
     run = workspace.resolve_run("last")
     assert run.summary()["moved"] == ["Bio"] and run.amendment.published == PUBLISHED

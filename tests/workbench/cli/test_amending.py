@@ -82,9 +82,14 @@ def test_an_exam_on_a_day_that_is_gone_moves_and_its_event_is_a_revision(fwb):
     [
         ("solve term.csv --periods 3 --max-moves 2", "give --from"),
         (f"{AMEND} published.csv --changes published.csv", "choose another"),
+        (f"{AMEND} published.csv --out ./published.csv", "this is the published timetable"),
+        (f"{AMEND} published.csv --out a.csv --changes a.csv", "two outputs have this name"),
+        (f"{AMEND} published.csv --out a.html --out a.html", "two outputs have this name"),
+        (f"{AMEND} published.csv --changes term.csv", "this is the enrolment file"),
         (f"{AMEND} published.csv --changes c.sol", ".csv, .xlsx, .ics"),
         ("solve sample-small --from published.csv", "calendar"),
     ],
 )
 def test_slips_are_refused(fwb, command, words):
     assert words in fwb(command, code=2)
+    assert Path("published.csv").read_text() == PUBLISHED

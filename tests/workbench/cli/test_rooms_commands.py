@@ -11,6 +11,7 @@ import pytest
 
 from data import load_calendar, load_instance, read_enrolments
 from data.presets import load_preset
+from data.timetables.edition import Edition
 from tuning.judging.comparison import compare
 from tuning.judging.comparison_files import load_comparison, save_comparison
 from tuning.judging.latex import as_latex
@@ -112,5 +113,5 @@ def test_the_formats_that_brought_rooms_open():
     shutil.copy(FIXTURES / "events-1.json", workspace.home / "events.json")
     rooms = np.array([[0, 0, 2], [0, 1, 1], [1, 0, 2], [2, 0, 2], [3, 1, 1]])
     dated = workspace.resolve_instance("tiny", calendar=calendar)
-    feed = workspace.exports.write(dated, np.array([0, 5, 3, 1]), ".ics", rooms=rooms)
+    feed = workspace.exports.write(Edition(dated, np.array([0, 5, 3, 1]), rooms), ".ics")
     assert [event["sequence"] for event in icalendar.Calendar.from_ical(feed).events] == [0, 1, 1, 1]

@@ -46,8 +46,9 @@ def render() -> None:
             **state.kept(desks.CHOSEN, next(iter(found)), found),
         )
     desk = found[name]
+    show_notes(filter(None, [desk.trouble]))
     with guard():
-        sheet = sheet_of(desk.instance(), desk.draft)
+        sheet = sheet_of(desk)
         with toolbar:
             words = ask_what_to_find("amend.find")
             _offer_history(desk)
@@ -71,15 +72,15 @@ def _offer_history(desk: Desk) -> None:
 
 
 def _show_sheet(desk: Desk, sheet: Sheet, words: str) -> None:
-    instance, report = sheet.instance, sheet.report
-    affected = counted(students_affected(instance, sheet.changes), "student")
+    instance, report = sheet.instance, sheet.edition.report
+    affected = counted(students_affected(sheet.changes), "student")
     further = {"Changes": f"{counted(len(sheet.changes), 'exam')}, {affected}" if sheet.changes else "None"}
     further["Penalty"] = f"{report.penalty:,}" if report.feasible else "–"
     helps = {
-        "Changes": "From the published timetable.",
+        "Changes": markdown_text(f"They count from {sheet.baseline.source}."),
         "Penalty": "Lower is better. It waits until no rule is broken.",
     }
-    show_plain_figures(sheet, further, helps)
+    show_plain_figures(sheet.edition, further, helps)
     with st.container():  # always there, so that the grid keeps its place and the keyboard's
         busy = searching.show_status(sheet)
     show_grid("amend.grid", sheet, words, None if busy else partial(edits.apply, desk))
@@ -87,5 +88,5 @@ def _show_sheet(desk: Desk, sheet: Sheet, words: str) -> None:
     if report.violations:
         st.markdown("**Broken rules**")
         show_violations(report.violations, instance.name)
-    st.markdown("**Changes**")
+    st.markdown(f"**Changes** from {markdown_text(sheet.baseline.source)}")
     show_changes(instance, sheet.changes)

@@ -13,7 +13,8 @@ def apply(desk: Desk, event: Event) -> None:
         getattr(desk, action)()
     if action not in ("move", "room", "pin"):
         return
-    sheet = sheet_of(desk.instance(), desk.draft)
+    desk.refresh()  # the edit goes by names, so it can follow those of another app
+    sheet = sheet_of(desk)
     exam = sheet.exam_named(event["exam"])
     if action == "move":
         edit = sheet.move(exam, _number(periods_by_name(sheet.instance), event["period"]))
@@ -22,7 +23,7 @@ def apply(desk: Desk, event: Event) -> None:
         edit = sheet.change_room(exam, rooms.get(event["instead"]), _number(rooms, event["room"]))
     else:
         edit = sheet.toggle_pin(exam)
-    desk.edit(sheet.draft, **edit)
+    desk.edit(sheet.revision, **edit)
 
 
 def _number(numbers: dict[str, int], name: str) -> int:

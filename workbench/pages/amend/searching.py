@@ -12,7 +12,7 @@ from data.timetables.changes import changes_between
 from data.timetables.figures import with_students
 from search import Progress, Result
 from tuning.runs import amend
-from workbench.amending.desk import Desk, Draft
+from workbench.amending.desk import Desk, Revision
 from workbench.amending.sheet import Sheet
 from workbench.pages.solve import running
 from workbench.shell import jobs, state, store
@@ -29,14 +29,14 @@ _AFRESH_SECONDS = 10
 
 @dataclass(frozen=True)
 class _Outcome:
-    """It is shown for as long as the desk holds this draft."""
+    """It is shown for as long as the desk holds this revision."""
 
-    draft: Draft
+    revision: Revision
     message: str
 
 
 def offer(desk: Desk, sheet: Sheet) -> None:
-    job, feasible = jobs.current(SLOT), sheet.report.feasible
+    job, feasible = jobs.current(SLOT), sheet.edition.report.feasible
     busy = job is not None and job.running
     start = partial(_start, desk, sheet)
     st.button(
@@ -58,37 +58,37 @@ def offer(desk: Desk, sheet: Sheet) -> None:
             "Take out all pins",
             disabled=not sheet.pinned,
             on_click=guarded_callback(desk.edit),
-            args=(sheet.draft,),
+            args=(sheet.revision,),
             kwargs={"pins": frozenset()},
         )
     finish = st.button(
         "Finish",
         icon=":material/task_alt:",
         type="primary" if feasible else "secondary",
-        help="Store it as a run, with its changes and downloads. Later changes count from there."
+        help="Store it as a run, with its changes and downloads."
         if feasible
         else "A timetable that breaks a rule cannot be finished.",
         disabled=busy or not feasible or running.is_running(),
     )
     if finish and feasible:
-        workspace, draft = store.workspace(), sheet.draft
-        run = amend(sheet.instance, draft.published, 0, by_hand=draft.current, steps=(0, 0))
-        name = workspace.save_run(run)
-        desk.edit(draft, published=run.listing, current=run.listing)
+        current, baseline = sheet.revision.current, sheet.baseline
+        run = amend(sheet.instance, baseline.listing, 0, by_hand=current, steps=(0, 0), baseline=baseline)
+        desk.edit(sheet.revision, opened=run.listing, current=run.listing)
+        name = store.workspace().save_run(run)
         running.show(running.Finished(run, name), "Changes")
         go_to("solve")
 
 
 def show_status(sheet: Sheet) -> bool:
     """One line, whose height does not change. Says whether a search is under way."""
-    job, violations = jobs.current(SLOT), sheet.report.violations
+    job, violations = jobs.current(SLOT), sheet.edition.report.violations
     if job is not None and job.running:
         progress.watch(job, "amend")
         return True
     outcome = None if job is None else job.result
-    if job is not None and job.error and job.recipe is sheet.draft:
+    if job is not None and job.error and job.recipe is sheet.revision:
         line = f":red[:material/error: {markdown_text(capitalised(job.error))}]"
-    elif outcome is not None and outcome.draft is sheet.draft:
+    elif outcome is not None and outcome.revision is sheet.revision:
         line = f":{'red' if violations else 'green'}[{markdown_text(outcome.message)}]"
     elif violations:
         broken = f"**Not finished: {counted(len(violations), 'broken rule')}.**"
@@ -108,18 +108,22 @@ def _start(desk: Desk, sheet: Sheet, search: Search) -> None:
 
         result = search(report, job.stop)
         if not result.feasible:
-            return _Outcome(sheet.draft, " ".join(result.notes[:2]) or "No timetable was found.")
+            return _Outcome(sheet.revision, " ".join(result.notes[:2]) or "No timetable was found.")
         edit = sheet.adopt(result)
         changes = [
-            each for each in changes_between(sheet.instance, sheet.draft.current, edit["current"]) if each.now
+            each
+            for each in changes_between(sheet.instance, sheet.revision.current, edit["current"])
+            if each.now
         ]
-        desk.edit(sheet.draft, **edit)
+        desk.edit(sheet.revision, **edit)
         penalty = f"{result.penalty:,}"
-        before = f" from {sheet.report.penalty:,}" * sheet.report.feasible
+        before = f" from {sheet.edition.report.penalty:,}" * sheet.edition.report.feasible
         done = (
             f"The search changed {counted(len(changes), 'exam')}, and the penalty went{before} to {penalty}."
         )
-        return _Outcome(desk.draft, f"No rule is broken. {done if changes else 'The search moved nothing.'}")
+        return _Outcome(
+            desk.revision, f"No rule is broken. {done if changes else 'The search moved nothing.'}"
+        )
 
     state.close_menu(_MENU)
-    jobs.start(SLOT, work, "Searching", recipe=sheet.draft).wait(0.3)
+    jobs.start(SLOT, work, "Searching", recipe=sheet.revision).wait(0.3)

@@ -4,7 +4,10 @@ from typing import cast
 
 import streamlit as st
 
+from data.timetables.edition import Edition
+from data.timetables.listing import listing_of
 from tuning.targets.timetabling.target import InstanceCase
+from workbench.amending.starts import Start
 from workbench.pages.design.view import View
 from workbench.pages.solve.timetable import views
 from workbench.shell import state
@@ -26,7 +29,9 @@ def show(view: View) -> None:
     if outcome.timetable is None or not outcome.feasible:
         st.warning("The draft found no timetable for this instance.", icon=":material/warning:")
         return
-    sides = views(case.instance, outcome.timetable, rooms=outcome.rooms)
+    edition = Edition(case.instance, outcome.timetable, outcome.rooms)
+    listing = listing_of(case.instance, outcome.timetable, outcome.rooms)
+    sides = views(edition, Start(listing, "a timetable of the Design page"))
     kept = state.kept(f"{CHOSEN}.side", next(iter(sides)), sides)
     side = bar.segmented_control("Show", list(sides), required=True, label_visibility="collapsed", **kept)
     stick = case.yardstick

@@ -6,12 +6,12 @@ import streamlit as st
 
 from data import Instance, read_timetable
 from data.tables.names import counted
-from data.timetables.listing import listing_of
-from data.timetables.reading import Timetable
+from data.timetables.edition import Edition
+from data.timetables.listing import listing_of, lists_of
 from fuzzy.support.errors import InputError
-from search import Report, check
+from workbench.amending.starts import Start
 from workbench.pages.solve import timetable
-from workbench.shell import state
+from workbench.shell import state, store
 from workbench.text import markdown_text
 from workbench.widgets.controls import with_controls
 from workbench.widgets.files import Files, ask_for_files
@@ -33,23 +33,23 @@ def render(instance: Instance | None) -> None:
     name, raw = files[0]
     st.subheader(markdown_text(f"{name} for {instance.name}"), anchor=False)
     try:
-        given, report = _checked(instance, name, raw)
+        edition, start, notes = _checked(instance, name, raw)
     except InputError as error:
         raise InputError(with_controls(error.cause), error.source, error.place) from None
-    show_notes(given.notes)
-    if report.feasible:
-        st.success("Feasible: it breaks no constraint.", icon=":material/check_circle:")
-        timetable.show_figures_of(instance, given.periods, given.rooms)
-        show_tabs("solve.check.tab", timetable.views(instance, given.periods, rooms=given.rooms))
-    else:
+    show_notes(notes)
+    if violations := edition.report.violations:
         with st.container(horizontal=True, vertical_alignment="center"):
-            broken = counted(len(report.violations), "broken constraint")
-            st.error(f"Infeasible: {broken}.", icon=":material/block:")
-            timetable.offer_amending(instance, listing_of(instance, given.periods, given.rooms))
-        show_violations(report.violations, name)
+            st.error(f"Infeasible: {counted(len(violations), 'broken constraint')}.", icon=":material/block:")
+            timetable.offer_amending(instance, start)
+        show_violations(violations, name)
+    else:
+        st.success("Feasible: it breaks no constraint.", icon=":material/check_circle:")
+        timetable.show_figures_of(edition)
+        show_tabs("solve.check.tab", timetable.views(edition, start))
 
 
 @lru_cache(maxsize=1)
-def _checked(instance: Instance, name: str, raw: bytes) -> tuple[Timetable, Report]:
+def _checked(instance: Instance, name: str, raw: bytes) -> tuple[Edition, Start, tuple[str, ...]]:
     given = read_timetable(instance, name, raw)
-    return given, check(instance.problem, given.periods, given.rooms)
+    start = Start.of_file(store.workspace(), instance, name, listing_of(instance, given.periods, given.rooms))
+    return Edition(instance, given.periods, given.rooms, lists_of(start.listing)), start, given.notes

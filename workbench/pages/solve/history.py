@@ -1,6 +1,5 @@
 """The stored runs, from the app and from the command line."""
 
-import datetime as dt
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -17,6 +16,7 @@ from workbench.shell import store
 from workbench.widgets.layout import show_notes
 from workbench.workspace import Workspace
 from workbench.workspace.provenance import changes
+from workbench.workspace.workspace import run_time
 
 _MOST_LISTED = 200
 _COLUMNS = {
@@ -109,5 +109,5 @@ def _row(summary: dict[str, Any]) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=2 * _MOST_LISTED)
-def _stored(workspace: Workspace, path: Path, modified: float) -> tuple[dict[str, Any], Origin]:
-    return {**run_summary(path), "finished": dt.datetime.fromtimestamp(modified)}, workspace.run_origin(path)
+def _stored(workspace: Workspace, path: Path, _modified: float) -> tuple[dict[str, Any], Origin]:
+    return {**run_summary(path), "finished": run_time(path)}, workspace.run_origin(path)

@@ -12,6 +12,7 @@ from data.tables.names import counted
 from search import Result, socket_of
 from tuning.run_sources import Origin
 from tuning.runs import Run
+from workbench.amending.starts import Start
 from workbench.pages.solve import replanning, running, timetable
 from workbench.pages.solve.setup import obstacles
 from workbench.plots.convergence import convergence_figure
@@ -86,10 +87,12 @@ def _show_finished(finished: running.Finished, chosen: Instance | None) -> None:
         if run.listing is not None:
             origin = Origin.of(run.instance)
             today = partial(latest_instance, store.workspace(), origin, run.instance.problem.periods)
-            replanning.offer_replanning("Re-plan with the fewest moves", today, run.listing)
+            replanning.offer_replanning(
+                "Re-plan with the fewest moves", today, Start.of_run(run, finished.name)
+            )
     elif chosen is not None and not chosen.is_same(run.instance):
         st.warning("This run had another instance, calendar or period count than the set-up on the left.")
-    if result.timetable is None:
+    if run.edition is None:
         causes = result.notes or obstacles(run.instance.problem) or [_ADVICE]
         show_causes("No feasible timetable was found.", causes)
         show_notes((*map(with_controls, run.instance.notes), *finished.notes))
@@ -97,13 +100,14 @@ def _show_finished(finished: running.Finished, chosen: Instance | None) -> None:
         return
     if found.warning:
         st.caption("The figures and tabs below are from before that change.")
-    timetable.show_figures_of(run.instance, result.timetable, result.rooms)
+    timetable.show_figures_of(run.edition)
     show_notes((*result.notes, *finished.notes))
-    views = timetable.views(run.instance, result.timetable, run, found)
+    start = Start.of_run(run, finished.name)
+    views = timetable.views(run.edition, start, run, found)
     if run.amendment is not None:
         st.markdown(markdown_text(run.account_of_changes))
         changes: dict[str, Callable[[], object]] = {
-            "Changes": partial(replanning.show_result, run, bool(found.faults))
+            "Changes": partial(replanning.show_result, run, start, bool(found.faults))
         }
         if run.amendment.by_hand is None:
             changes["Further moves"] = partial(replanning.show_offers, run)

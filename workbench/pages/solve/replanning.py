@@ -1,5 +1,6 @@
 """Re-planning from a published timetable, and the changes that it made."""
 
+import threading
 from collections.abc import Callable
 from functools import lru_cache, partial
 from pathlib import Path
@@ -9,13 +10,13 @@ import streamlit as st
 
 from data import Instance
 from data.tables.names import counted
-from data.timetables.listing import Listing, read_listing
+from data.timetables.edition import Edition
+from data.timetables.listing import edition_of, read_listing
 from fuzzy.support.errors import InputError
-from search import Budget
+from search import Budget, Progress
 from search.replanning.replan import USUAL_SECONDS
 from tuning.runs import Run, amend
-from workbench.amending.desk import Draft
-from workbench.amending.sheet import Sheet
+from workbench.amending.starts import Start
 from workbench.pages.solve import history, running, timetable
 from workbench.shell import state, store
 from workbench.text import markdown_text
@@ -53,7 +54,7 @@ def render(instance: Instance | None) -> None:
         format_func=sources.__getitem__,
         **state.kept(_SOURCE, next(iter(sources)), sources),
     )
-    sheet, notes = _published(instance, files[0] if source == _UPLOADED else Path(source))
+    start, edition, notes = _published(instance, files[0] if source == _UPLOADED else Path(source))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         most = st.number_input(
             "Moves allowed",
@@ -73,10 +74,14 @@ def render(instance: Instance | None) -> None:
             **state.kept("solve.replan.seconds", USUAL_SECONDS),
         )
         budget = None if seconds == USUAL_SECONDS else Budget(seconds)
-        offer_replanning("Re-plan", lambda: instance, sheet.draft.published, most, budget, type="primary")
-        timetable.offer_amending(instance, sheet.draft.published)
+        offer_replanning("Re-plan", lambda: instance, start, most, budget, type="primary")
+        timetable.offer_amending(instance, start)
+        timetable.offer_marking(instance, start)
+    st.caption(
+        markdown_text(f"Changes will count from {start.baseline(store.workspace(), instance).source}.")
+    )
     show_notes(notes)
-    if violations := sheet.report.violations:
+    if violations := edition.report.violations:
         st.warning(
             f"As things now stand, it breaks {counted(len(violations), 'rule')}.", icon=":material/warning:"
         )
@@ -88,27 +93,29 @@ def render(instance: Instance | None) -> None:
 def offer_replanning(
     label: str,
     instance: Callable[[], Instance],
-    published: Listing,
+    start: Start,
     max_moves: int | None = None,
     budget: Budget | None = None,
     seed: int = 0,
     **look: Any,
 ) -> None:
-    def start() -> None:
+    workspace = store.workspace()
+
+    def search(report: Callable[[Progress], None], stop: threading.Event) -> Run:
+        today = instance()
+        recipe, baseline = (today, start.listing, max_moves, budget, seed), start.baseline(workspace, today)
+        return amend(*recipe, on_progress=report, stop=stop, baseline=baseline)
+
+    def begin() -> None:
         state.remember("solve.tab", "Changes")
-        running.start_search(
-            lambda report, stop: amend(
-                instance(), published, max_moves, budget, seed, on_progress=report, stop=stop
-            ),
-            "Re-planning",
-        )
+        running.start_search(search, "Re-planning")
 
     st.button(
-        label, icon=":material/published_with_changes:", disabled=running.is_running(), on_click=start, **look
+        label, icon=":material/published_with_changes:", disabled=running.is_running(), on_click=begin, **look
     )
 
 
-def show_result(run: Run, withheld: bool) -> None:
+def show_result(run: Run, start: Start, withheld: bool) -> None:
     if run.changes and not withheld:
         with st.container(horizontal=True):
             for suffix, (label, about) in _DOWNLOADS.items():
@@ -116,6 +123,7 @@ def show_result(run: Run, withheld: bool) -> None:
                 write = partial(store.workspace().exports.write_changes, run, suffix)
                 look = {"disabled": undated, "help": timetable.NEEDS_DATES if undated else about}
                 offer_download(f"{label} ({suffix})", f"{run.instance.name} changes", suffix, write, **look)
+            timetable.offer_marking(run.instance, start)
     show_changes(run.instance, run.changes)
 
 
@@ -133,7 +141,8 @@ def show_offers(run: Run) -> None:
             "Moves in all", counts, width=140, **state.kept("solve.replan.offer", counts[1], counts)
         )
         budget = None if run.budget == Budget(USUAL_SECONDS) else run.budget
-        recipe = (amendment.published, moves, budget, run.result.seed)
+        start = Start(amendment.published, amendment.baseline.source, amendment.baseline)
+        recipe = (start, moves, budget, run.result.seed)
         offer_replanning("Re-plan with that many", lambda: run.instance, *recipe)
         st.caption(markdown_text("The lowest costs found. A number that is left out buys nothing more."))
     show_table(
@@ -158,13 +167,16 @@ def _keep_upload(files: Files) -> None:
 
 
 @lru_cache(maxsize=1)
-def _published(instance: Instance, source: Path | tuple[str, bytes]) -> tuple[Sheet, tuple[str, ...]]:
+def _published(
+    instance: Instance, source: Path | tuple[str, bytes]
+) -> tuple[Start, Edition, tuple[str, ...]]:
+    workspace, notes = store.workspace(), tuple[str, ...]()
     try:
-        listing, notes = (
-            (store.workspace().run_listing(source), ())
-            if isinstance(source, Path)
-            else read_listing(instance, *source)
-        )
+        if isinstance(source, Path):
+            start = Start.of_stored_run(workspace, source)
+        else:
+            listing, notes = read_listing(instance, *source)
+            start = Start.of_file(workspace, instance, source[0], listing)
     except InputError as error:
         raise InputError(with_controls(error.cause), error.source, error.place) from None
-    return Sheet(instance, Draft(listing, listing)), notes
+    return start, edition_of(instance, start.listing), notes

@@ -1,21 +1,22 @@
-"""A feasible timetable from every side, whether a search or a person made it."""
+"""A timetable from every side, whether a search or a person made it."""
 
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
 import streamlit as st
 
 from data import Instance
-from data.timetables.analysis import hardships, pair_rows, student_rows
-from data.timetables.listing import Listing
+from data.timetables.analysis import hardships, pair_rows
+from data.timetables.changes import changes_between
+from data.timetables.edition import Edition
 from data.timetables.writing import formats_for
 from data.yardstick import Yardstick
 from tuning.runs import Run
 from workbench.amending.sheet import finished_sheet
+from workbench.amending.starts import Start
 from workbench.plots.timetables import gaps_figure, load_figure, rooms_figure
 from workbench.shell import desks, state, store
-from workbench.shell.guard import guard
+from workbench.shell.guard import guard, guarded_callback
 from workbench.shell.navigation import go_to
 from workbench.text import capitalised, markdown_text
 from workbench.widgets import charts
@@ -38,7 +39,7 @@ _FORMATS = {
         "A period and a room on each line, as the competition's validator reads it.",
     ),
 }
-_UNMARKED = Standing(())
+_UNCHANGED = Standing(())
 _WITHHELD = "This timetable no longer holds. Re-plan it for one to hand out."
 NEEDS_DATES = "This needs dates: make a calendar on the Calendar page, and solve with it."
 
@@ -53,48 +54,57 @@ def cost_figures(cost: float | None, stick: Yardstick, label: str = "") -> dict[
     return figures
 
 
-def show_figures_of(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None) -> None:
-    sheet = finished_sheet(instance, timetable, rooms)
-    show_plain_figures(sheet, cost_figures(sheet.report.cost, instance.yardstick), HELP)
+def show_figures_of(edition: Edition) -> None:
+    figures = cost_figures(edition.report.cost, edition.instance.yardstick)
+    show_plain_figures(edition, figures, HELP)
 
 
-def offer_amending(instance: Instance, listing: Listing) -> None:
+def offer_amending(instance: Instance, start: Start) -> None:
     if st.button("Amend by hand", icon=":material/edit_calendar:"):
-        desks.begin(instance, listing)
-        go_to("amend")
+        with guard():
+            desks.begin(instance, start)
+            go_to("amend")
+
+
+def offer_marking(instance: Instance, start: Start) -> None:
+    handed_out = store.workspace().handed_out
+    marked = handed_out.latest(instance)
+    is_it = marked is not None and not changes_between(instance, marked.listing, start.listing)
+    st.button(
+        "Handed out" if is_it else "Mark as handed out",
+        icon=":material/check:" if is_it else ":material/outgoing_mail:",
+        help="Later changes, and the students to tell, count from the version that was marked last.",
+        disabled=is_it,
+        on_click=guarded_callback(handed_out.mark),
+        args=(instance, start.listing, start.source),
+    )
 
 
 def views(
-    instance: Instance,
-    timetable: np.ndarray,
-    run: Run | None = None,
-    standing: Standing = _UNMARKED,
-    rooms: np.ndarray | None = None,
+    edition: Edition, start: Start, run: Run | None = None, standing: Standing = _UNCHANGED
 ) -> dict[str, Callable[[], object]]:
-    """The rooms are the run's, unless they are given."""
-    rooms = run.result.rooms if rooms is None and run is not None else rooms
-    by_room = {"Rooms": lambda: charts.show(rooms_figure(instance, timetable, rooms), "solve.rooms")}
+    instance, timetable = edition.instance, edition.timetable
+    by_room = {"Rooms": lambda: charts.show(rooms_figure(instance, timetable, edition.rooms), "solve.rooms")}
     return {
-        "Timetable": partial(_show_grid, instance, timetable, rooms),
+        "Timetable": partial(_show_grid, edition, start),
         **({} if instance.problem.rooms is None else by_room),
         "Load": lambda: charts.show(load_figure(instance, timetable), "solve.load"),
-        "Students": partial(_show_students, instance, timetable, rooms, standing),
-        "Costliest pairs": partial(_show_pairs, instance, timetable),
-        "Download": partial(_show_downloads, instance, timetable, rooms, run, standing),
+        "Students": partial(_show_students, edition, standing),
+        "Costliest pairs": partial(_show_pairs, edition),
+        "Download": partial(_show_downloads, edition, run, standing),
     }
 
 
-def _show_grid(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None) -> None:
-    sheet = finished_sheet(instance, timetable, rooms)
+def _show_grid(edition: Edition, start: Start) -> None:
     with st.container(horizontal=True):
         words = ask_what_to_find("solve.find")
-        offer_amending(instance, sheet.draft.published)
-    show_grid("solve.grid", sheet, words)
+        offer_amending(edition.instance, start)
+        offer_marking(edition.instance, start)
+    show_grid("solve.grid", finished_sheet(edition), words)
 
 
-def _show_students(
-    instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None, standing: Standing
-) -> None:
+def _show_students(edition: Edition, standing: Standing) -> None:
+    instance, timetable = edition.instance, edition.timetable
     left, right = st.columns([3, 2], gap="medium")
     with left:
         students = instance.problem.student_count
@@ -108,16 +118,15 @@ def _show_students(
         )
         charts.show(gaps_figure(instance, timetable), "solve.gaps")
     with right, guard():
-        _show_one_student(instance, timetable, rooms, standing)
+        _show_one_student(edition, standing)
 
 
-def _show_one_student(
-    instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None, standing: Standing
-) -> None:
+def _show_one_student(edition: Edition, standing: Standing) -> None:
+    instance = edition.instance
     first = instance.problem.enrolments.students[0]
     kept = state.kept(f"solve.student.{instance.name}", "")
     student = st.text_input("One student's exams", placeholder=first, **kept) or first
-    show_table(student_rows(instance, timetable, student, rooms))
+    show_table(edition.student_rows(student))
     if standing.faults:
         st.caption(_WITHHELD)
         return
@@ -128,14 +137,14 @@ def _show_one_student(
                 _FORMATS[suffix][0],
                 f"{instance.name} {student}",
                 suffix,
-                partial(store.workspace().exports.write, instance, timetable, suffix, student, rooms),
+                partial(store.workspace().exports.write, edition, suffix, student),
                 disabled=undated,
                 help=NEEDS_DATES if undated else None,
             )
 
 
-def _show_pairs(instance: Instance, timetable: np.ndarray) -> None:
-    rows = pair_rows(instance, timetable)
+def _show_pairs(edition: Edition) -> None:
+    rows = pair_rows(edition.instance, edition.timetable)
     st.caption(
         "The pairs of exams that add most to the penalty: many shared students, and little time between."
         if rows
@@ -144,13 +153,15 @@ def _show_pairs(instance: Instance, timetable: np.ndarray) -> None:
     show_table(rows)
 
 
-def _show_downloads(
-    instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None, run: Run | None, standing: Standing
-) -> None:
-    def offer(label: str, suffix: str, about: str, content: Callable[[], bytes | str]) -> None:
+def _show_downloads(edition: Edition, run: Run | None, standing: Standing) -> None:
+    instance, exports = edition.instance, store.workspace().exports
+
+    def offer(
+        label: str, suffix: str, about: str, content: Callable[[], bytes | str], what: str = "timetable"
+    ) -> None:
         undated = suffix == ".ics" and instance.starts is None
         with st.container(horizontal=True, vertical_alignment="center"):
-            name = f"{instance.name} timetable"
+            name = f"{instance.name} {what}"
             offer_download(f"{label} ({suffix})", name, suffix, content, disabled=undated, width=200)
             st.caption(markdown_text(NEEDS_DATES if undated else about))
 
@@ -158,9 +169,11 @@ def _show_downloads(
         st.markdown(_WITHHELD)
     else:
         for suffix, (label, about) in _FORMATS.items():
-            if suffix != ".sln" or suffix in formats_for(instance):
-                write = partial(store.workspace().exports.write, instance, timetable, suffix, rooms=rooms)
-                offer(label, suffix, about, write)
+            if suffix != ".sln" or (suffix in formats_for(instance) and not edition.room_lists):
+                offer(label, suffix, about, partial(exports.write, edition, suffix))
+        if instance.problem.rooms is not None:
+            about = "Who sits in each room in each period. The spreadsheet has them too."
+            offer("Room lists", ".csv", about, partial(exports.write_room_lists, edition), "room lists")
     if run is not None:
         offer(
             "Report",
