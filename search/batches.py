@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzy import Controller
 from search.engine.stack import Stack
-from search.methods.method import Method
+from search.methods.method import Method, Setup
 from search.methods.options import read_options
 from search.problem.diagnosis import plain_causes
 from search.problem.problem import Problem
@@ -69,11 +69,16 @@ _drawer = Drawer(MOST_BYTES)
 class Batcher:
     """One method with its controllers, by socket, and its options. It serves one thread."""
 
-    def __init__(self, method: Method, plugged: Mapping[str, Controller], options: Mapping[str, Any]) -> None:
-        self._batch, self._options = method.batch, read_options(method.options, options, method.name)
-        self._controls = {
-            each.name: connect(plugged.get(each.name), each, False) for each in method.all_sockets
-        }
+    def __init__(
+        self,
+        method: Method,
+        plugged: Mapping[str, Controller],
+        options: Mapping[str, Any],
+        iterations: int = 1,
+    ) -> None:
+        controls = {each.name: connect(plugged.get(each.name), each, False) for each in method.all_sockets}
+        self._batch = method.batch
+        self.setup = Setup(plugged, controls, read_options(method.options, options, method.name), iterations)
 
     def costs(self, problem: Problem, wanted: Sequence[Seeds]) -> np.ndarray:
         """The cost that `solve` gives for each, recounted; NaN for a run that is left to `solve` itself."""
@@ -86,6 +91,6 @@ class Batcher:
             return costs
         for stack, pairs in _drawer.find(problem, wanted).items():
             places, rows = np.array(pairs).T.copy()
-            penalties = self._batch(stack, rows, self._controls, self._options)
+            penalties = self._batch(stack, rows, self.setup)
             costs[places] = np.where(penalties < 0, np.nan, penalties / stack.rows.kept_count[rows])
         return costs

@@ -5,6 +5,7 @@ Each shared student costs `weights[p, q]` if the two lie in periods p and q, whi
 4, 2 or 1 by their distance. An exam also costs its `preference` for its period. The sum is the penalty.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -48,12 +49,7 @@ def model_of(problem: Problem) -> Model:
         preference[:, :periods] = problem.preference
     seats = np.full(periods, sizes.sum()) if problem.seats is None else problem.seats.copy()
     allowed = np.zeros((exams, width), bool)
-    allowed[:, :periods] = sizes[:, None] <= seats
-    if problem.allowed is not None:
-        allowed[:, :periods] &= problem.allowed
-        # Closing a fixed exam's period to its neighbours spares every search from trying to evict it.
-        for exam in np.flatnonzero(allowed.sum(axis=1) == 1).tolist():
-            allowed[graph.around(exam)] &= ~allowed[exam]
+    allowed[:, :periods] = open_periods(sizes, seats, problem.allowed, graph.around)
     students = graph.shared.astype(cost_type, copy=False)
     return Model(
         offsets=graph.offsets[:-1].astype(np.uint32),
@@ -72,6 +68,19 @@ def model_of(problem: Problem) -> Model:
         periods=periods,
         constrained=problem.seats is not None or problem.allowed is not None,
     )
+
+
+def open_periods(
+    sizes: np.ndarray, seats: np.ndarray, allowed: np.ndarray | None, around: Callable[[int], np.ndarray]
+) -> np.ndarray:
+    """[exam, period]: where an exam may be put. `around` gives an exam's neighbours."""
+    is_open = sizes[:, None] <= seats
+    if allowed is not None:
+        is_open &= allowed
+        # Closing a fixed exam's period to its neighbours spares every search from trying to evict it.
+        for exam in np.flatnonzero(is_open.sum(axis=1) == 1).tolist():
+            is_open[around(exam)] &= ~is_open[exam]
+    return is_open
 
 
 def _worst_penalty(problem: Problem) -> int:

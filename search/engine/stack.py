@@ -1,7 +1,8 @@
 """Many resamples of one problem in the same arrays, a row each, so that compiled code can go through them.
 
-A row is what `model_of(problem.resample(seed))` gives, made many times quicker: the dropped students are
-taken off the problem's own graph.
+A resample is the problem with a random share of its students left out, and its exams in a new order. A row
+holds what `model_of(problem.resample(seed))` gives, made many times quicker: the students who are left out
+are taken off the edges of the problem's own conflict graph, in place of building a graph anew.
 """
 
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzy.support.jit import inline, kernel
-from search.engine.model import Model, model_of
+from search.engine.model import Model, model_of, open_periods
 from search.engine.vectors import as_int
 from search.problem.problem import Problem, once_per_problem
 
@@ -66,15 +67,32 @@ class Stack:
         rows.original[row] = order
         enrolments, model = problem.enrolments, self.model
         students = (enrolments.offsets, enrolments.taken, _students_by_load(problem), is_kept)
-        _draw(model, _edge_between(problem), *students, model.students.copy(), np.argsort(order), rows, row)
+        _draw(model, *students, model.students.copy(), np.argsort(order), rows, row)
         if problem.preference is not None:
             rows.preference[row] = model.preference[order]
         if model.constrained:
-            drawn = model if resample is None else model_of(problem.resample(resample))
-            rows.allowed[row], rows.movable[row] = drawn.allowed, drawn.movable
-            rows.by_size[row] = np.argsort(-drawn.size, kind="stable")
+            self._constrain(row)
         self.seeds.append(seed)
         return row
+
+    def graph_in_row(self, row: int) -> Model:
+        """For Python: the row's conflict graph. The model's other arrays are still the problem's."""
+        graph = ("offsets", "ends", "neighbours", "students")
+        return self.model._replace(**{name: getattr(self.rows, name)[row] for name in graph})
+
+    def _constrain(self, row: int) -> None:
+        """With fewer students an exam may fit more periods, and have fewer fixed neighbours."""
+        rows, graph, allowed = self.rows, self.graph_in_row(row), self.problem.allowed
+        is_open = open_periods(
+            rows.size[row],
+            self.model.seats,
+            None if allowed is None else allowed[rows.original[row]],
+            lambda exam: graph.neighbours[graph.offsets[exam] : graph.ends[exam]],
+        )
+        rows.allowed[row] = False
+        rows.allowed[row, :, : self.model.periods] = is_open
+        rows.movable[row] = is_open.sum(axis=1) > 1
+        rows.by_size[row] = np.argsort(-rows.size[row], kind="stable")
 
 
 @once_per_problem
@@ -83,19 +101,20 @@ def _students_by_load(problem: Problem) -> np.ndarray:
     return np.argsort(np.diff(problem.enrolments.offsets), kind="stable").astype(np.uint32)
 
 
-@once_per_problem
-def _edge_between(problem: Problem) -> np.ndarray:
-    """[exam, other]: the place of their edge in the graph, for exams that have one."""
-    graph, exams = problem.enrolments.graph, problem.exam_count
-    places = np.zeros((exams, exams), np.uint32)
-    places[np.repeat(np.arange(exams), graph.degree), graph.neighbours] = np.arange(len(graph.neighbours))
-    return places
+@inline
+def _edge_between(model: Model, exam: int, other: int) -> int:
+    """By bisection, as an exam's neighbours are listed in rising order. The edge must exist."""
+    edge, candidates = as_int(model.offsets[exam]), as_int(model.ends[exam] - model.offsets[exam])
+    while candidates > 1:
+        half = candidates >> 1
+        edge += half * (model.neighbours[np.uint64(edge + half)] <= other)
+        candidates -= half
+    return edge
 
 
 @kernel
 def _draw(
     model: Model,
-    edge_between: np.ndarray,
     student_offsets: np.ndarray,
     taken: np.ndarray,
     students: np.ndarray,
@@ -122,8 +141,8 @@ def _draw(
         for first in range(student_offsets[student], student_offsets[student + 1]):
             size[renumbered[taken[first]]] -= 1
             for second in range(student_offsets[student], first):
-                shared[edge_between[taken[first], taken[second]]] -= 1
-                shared[edge_between[taken[second], taken[first]]] -= 1
+                shared[_edge_between(model, taken[first], taken[second])] -= 1
+                shared[_edge_between(model, taken[second], taken[first])] -= 1
     rows.kept_count[row] = kept
     # Each exam in turn joins the lists of its neighbours, which leaves those lists in rising order.
     for exam in range(model.exams):

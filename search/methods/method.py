@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from fuzzy import Controller
 from search.engine.budget import Budget
 from search.engine.control import Control
 from search.engine.search import Search
@@ -13,9 +14,19 @@ from search.engine.stack import Stack
 from search.methods.options import Option
 from search.sockets.socket import Socket
 
+
+class Setup(NamedTuple):
+    """What all the runs of a batch have in common. The first two are by socket."""
+
+    controllers: Mapping[str, Controller]
+    controls: Mapping[str, Control]
+    options: Mapping[str, Any]
+    iterations: int
+
+
 # For a method whose runs are too short to be worth a call each: the penalty of a run on each of some rows
-# of a stack, given the controls and the options. A run that needs more than the batch can do gets -1.
-Batch = Callable[[Stack, np.ndarray, Mapping[str, Control], Mapping[str, Any]], np.ndarray]
+# of a stack. A run that needs more than the batch can do gets -1.
+Batch = Callable[[Stack, np.ndarray, Setup], np.ndarray]
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ import numpy as np
 
 from fuzzy.support.jit import inline
 from search.engine.control import Control, ask
+from search.engine.model import Model
 from search.engine.rng import below
-from search.engine.search import Search
 from search.engine.vectors import as_int
 from search.sockets.socket import Socket
 
@@ -46,27 +46,31 @@ class Tenure(NamedTuple):
     counters: np.ndarray
 
 
-def size_formula(search: Search, per_period: bool) -> float:
+def size_formula(model: Model, per_period: bool) -> float:
     """Pais and Amaral's scale for tenures."""
-    sparseness = (1 - search.problem.enrolments.graph.density) ** 3
-    return search.model.exams * sparseness * (search.model.periods if per_period else 1)
+    density = int((model.ends - model.offsets).sum()) / model.exams**2
+    return model.exams * (1 - density) ** 3 * (model.periods if per_period else 1)
 
 
-def impact_of(search: Search) -> np.ndarray:
-    weights = search.problem.enrolments.graph.weighted_degree
+def impact_of(model: Model) -> np.ndarray:
+    """Each exam's rank, from 0 to 1, by the students that it shares with others."""
+    running = np.concatenate(([0], np.cumsum(model.students, dtype=np.int64)))
+    weights = running[model.ends] - running[model.offsets]
     ordered = np.sort(weights)
     rank = (np.searchsorted(ordered, weights, "left") + np.searchsorted(ordered, weights, "right") - 1) / 2
     return rank / max(1, len(weights) - 1)
 
 
-def new_tenure(search: Search, fuzzy: bool, scale: float, shortest: int, longest: int) -> Tenure:
+def new_tenure(
+    model: Model, control: Control, fuzzy: bool, scale: float, shortest: int, longest: int
+) -> Tenure:
     return Tenure(
         fuzzy=fuzzy,
-        scale=scale * search.controls[TENURE.name].delta,
+        scale=scale * control.delta,
         bounds=np.array([shortest, longest], np.int64),
-        impact=impact_of(search),
-        frequency=np.zeros(search.model.allowed.shape, np.int64),
-        arrived=np.zeros(search.model.exams, np.int64),
+        impact=impact_of(model),
+        frequency=np.zeros(model.allowed.shape, np.int64),
+        arrived=np.zeros(model.exams, np.int64),
         counters=np.zeros(5),
     )
 

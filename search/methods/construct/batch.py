@@ -1,23 +1,24 @@
 """Many constructions in one call of compiled code, each recounted there by the checker's own loop."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from fuzzy import Controller
 from fuzzy.support.jit import inline, kernel
-from search.engine.control import Control
 from search.engine.model import Model
 from search.engine.rng import new_rng
 from search.engine.stack import Rows, Stack, model_in_row
 from search.methods.construct.insertion import INSERTED, Foresight, Site, insert, total_penalty
 from search.methods.construct.plan import Plan
+from search.methods.method import Setup
 from search.problem.checker import count_pairs
 from search.problem.problem import Problem
-from search.sockets.difficulty import tie_breaks
+from search.sockets.difficulty import DIFFICULTY, tie_breaks
+from search.sockets.placement import PLACEMENT
 
-_STUCK, _MISCOUNTED = -1, -2
+LEFT_TO_SOLVE, _MISCOUNTED = -1, -2
 
 
 class _Luck(NamedTuple):
@@ -28,7 +29,16 @@ class _Luck(NamedTuple):
     rng: np.ndarray
 
 
-class _Evidence(NamedTuple):
+class _Starts(NamedTuple):
+    """The timetables that searches begin from, by row. The sides of a verdict mostly share them."""
+
+    controllers: tuple[Controller | None, ...]
+    made: np.ndarray
+    timetables: np.ndarray
+    penalties: np.ndarray
+
+
+class Evidence(NamedTuple):
     """The problem's own data, for the recount."""
 
     offsets: np.ndarray
@@ -39,7 +49,7 @@ class _Evidence(NamedTuple):
     empty_seats: np.ndarray  # scratch
 
     @classmethod
-    def of(cls, problem: Problem) -> "_Evidence":
+    def of(cls, problem: Problem) -> "Evidence":
         allowed = np.zeros((0, 0), bool) if problem.allowed is None else problem.allowed.copy()
         scratch = np.zeros(problem.exam_count, np.int64), np.zeros(problem.periods, np.int64)
         return cls(
@@ -48,19 +58,40 @@ class _Evidence(NamedTuple):
 
 
 _luck: WeakKeyDictionary[Stack, _Luck] = WeakKeyDictionary()
+_starts: WeakKeyDictionary[Stack, _Starts] = WeakKeyDictionary()
 
 
-def construct_each(
-    stack: Stack, chosen: np.ndarray, controls: Mapping[str, Control], options: Mapping[str, Any]
-) -> np.ndarray:
-    evidence, penalties = _Evidence.of(stack.problem), np.zeros(len(chosen), np.int64)
-    site, ahead = Plan.from_options(controls, options).lay_out(stack.model, seed=0)
-    _construct_rows(
-        stack.model, stack.rows, chosen, _luck_of(stack, chosen), site, ahead, evidence, penalties
-    )
+def construct_each(stack: Stack, chosen: np.ndarray, setup: Setup) -> np.ndarray:
+    return _construct(stack, chosen, Plan.from_options(setup.controls, setup.options))[1]
+
+
+def starts_for(stack: Stack, chosen: np.ndarray, setup: Setup) -> tuple[np.ndarray, np.ndarray]:
+    """The timetable from which a search begins on each of these rows, and its penalty."""
+    controllers = tuple(setup.controllers.get(socket.name) for socket in (DIFFICULTY, PLACEMENT))
+    starts, rows = _starts.get(stack), stack.capacity
+    if starts is None or starts.controllers != controllers:
+        timetables, penalties = np.empty((rows, stack.model.exams), np.int32), np.empty(rows, np.int64)
+        starts = _starts[stack] = _Starts(controllers, np.zeros(rows, bool), timetables, penalties)
+    if len(new := chosen[~starts.made[chosen]]):
+        starts.timetables[new], starts.penalties[new] = _construct(
+            stack, new, Plan.for_a_start(setup.controls)
+        )
+        starts.made[new] = True
+    return starts.timetables[chosen], starts.penalties[chosen]
+
+
+def checked(penalties: np.ndarray) -> np.ndarray:
     if penalties.min() == _MISCOUNTED:
-        raise RuntimeError("a construction in a batch does not have the penalty that the checker counts")
+        raise RuntimeError("a timetable in a batch does not have the penalty that the checker counts")
     return penalties
+
+
+def _construct(stack: Stack, chosen: np.ndarray, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+    model, luck, evidence = stack.model, _luck_of(stack, chosen), Evidence.of(stack.problem)
+    timetables, penalties = np.empty((len(chosen), model.exams), np.int32), np.zeros(len(chosen), np.int64)
+    site, ahead = plan.lay_out(model, seed=0)
+    _construct_rows(model, stack.rows, chosen, luck, site, ahead, evidence, timetables, penalties)
+    return timetables, checked(penalties)
 
 
 def _luck_of(stack: Stack, chosen: np.ndarray) -> _Luck:
@@ -75,8 +106,10 @@ def _luck_of(stack: Stack, chosen: np.ndarray) -> _Luck:
 
 
 @inline
-def _recount(model: Model, rows: Rows, row: int, evidence: _Evidence, period: np.ndarray) -> int:
-    """The penalty by the students of the resample, or -1 if the timetable breaks a constraint."""
+def recounted(
+    model: Model, rows: Rows, row: int, evidence: Evidence, period: np.ndarray, claimed: int
+) -> int:
+    """The claimed penalty, if the students of the resample bear it out and no constraint is broken."""
     wishes = faults = 0
     for exam in range(model.exams):
         original = rows.original[row, exam]
@@ -93,7 +126,7 @@ def _recount(model: Model, rows: Rows, row: int, evidence: _Evidence, period: np
                 evidence.empty_seats[place] -= 1
                 faults += evidence.empty_seats[place] < 0
     penalty, clashes = count_pairs(evidence.offsets, evidence.taken, kept, evidence.period, evidence.weights)
-    return -1 if clashes or faults else penalty + wishes
+    return _MISCOUNTED if clashes or faults or penalty + wishes != claimed else claimed
 
 
 @kernel
@@ -104,7 +137,8 @@ def _construct_rows(
     luck: _Luck,
     site: Site,
     ahead: Foresight | None,
-    evidence: _Evidence,
+    evidence: Evidence,
+    timetables: np.ndarray,
     penalties: np.ndarray,
 ) -> None:
     partial = site.partial
@@ -118,7 +152,9 @@ def _construct_rows(
         while insert(drawn, site, ahead):
             pass
         if partial.waiting_count[0]:
-            penalties[place] = _STUCK
-        else:
-            penalty = _recount(model, rows, row, evidence, partial.period)
-            penalties[place] = penalty if penalty == total_penalty(drawn, partial.period) else _MISCOUNTED
+            penalties[place] = LEFT_TO_SOLVE
+            continue
+        for exam in range(model.exams):
+            timetables[place, exam] = partial.period[exam]
+        claimed = total_penalty(drawn, partial.period)
+        penalties[place] = recounted(model, rows, row, evidence, partial.period, claimed)

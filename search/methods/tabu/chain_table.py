@@ -1,5 +1,8 @@
 """Every Kempe chain of a timetable with its price, kept up to date from move to move.
 
+Tabu search takes the cheapest of all chains in every iteration. Finding them all afresh would be most of
+its work, although a move changes few of them.
+
 Entry `exam * width + period` stands for taking that exam to that period. One entry of each chain is its
 head, which holds the price and the iteration from which the chain is no longer tabu. After a move, only
 chains that touch its two periods are found again, by union-find over those periods' edges. The others keep
@@ -46,18 +49,18 @@ def new_chain_table(model: Model, state: State) -> ChainTable:
     entries = model.allowed.size
     table = ChainTable(
         part=aligned_zeros((entries,), model.weights.dtype),
-        head=np.arange(entries, dtype=np.uint32),
+        head=np.zeros(entries, np.uint32),
         price=aligned_zeros((entries,), np.int64),
-        opens=np.full(entries, NEVER),
-        tabu_until=np.where(model.allowed.ravel(), 0, NEVER),
+        opens=np.zeros(entries, np.int64),
+        tabu_until=np.zeros(entries, np.int64),
         inflow=np.zeros(entries if model.constrained else 0, np.int64),
         roster=np.zeros(model.exams, np.uint16),
         entries=np.zeros(entries + model.exams + 1, np.uint32),
-        affected=np.ones(model.periods, np.uint8),
+        affected=np.zeros(model.periods, np.uint8),
         partners=np.zeros(max(model.exams, model.periods) + 1, np.uint16),
         touched=np.zeros(model.adjacent.shape[1], np.uint64),
     )
-    _fill(model, state, table)
+    fill_table(model, state, table)
     return table
 
 
@@ -167,7 +170,14 @@ def _find_chains(model: Model, state: State, table: ChainTable, period: int) -> 
 
 
 @kernel
-def _fill(model: Model, state: State, table: ChainTable) -> None:
+def fill_table(model: Model, state: State, table: ChainTable) -> None:
+    """Find every chain afresh. None is tabu, but for those that lead into a barred period."""
+    width = len(state.change)
+    for entry in range(len(table.head)):
+        table.head[entry], table.part[entry], table.price[entry], table.opens[entry] = entry, 0, 0, NEVER
+        table.tabu_until[entry] = 0 if model.allowed[entry // width, entry % width] else NEVER
+    for period in range(model.periods):
+        table.affected[period] = 1
     for exam in range(model.exams):
         _reprice_exam(model, state, table, exam)
     for period in range(model.periods):

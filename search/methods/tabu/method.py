@@ -1,190 +1,66 @@
 """Tabu search with a fuzzy tenure, after Pais and Amaral. Each iteration scans the whole neighbourhood."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from fuzzy.support.errors import InputError
-from fuzzy.support.jit import inline, kernel
 from search.engine.budget import Budget
-from search.engine.control import Control
-from search.engine.kempe import Chain, apply_chain, find_chain, new_chain
-from search.engine.model import Model
-from search.engine.rng import below, new_rng
 from search.engine.search import Search
-from search.engine.state import NO_PENALTY, Best, State, fits, keep_if_best, move, new_state
-from search.engine.vectors import as_int
+from search.engine.state import new_state
 from search.engine.venue.board import new_board
 from search.engine.venue.seating import COST
 from search.engine.venue.venue import Venue
 from search.methods.construct.method import START_SOCKETS, starting_timetable
 from search.methods.method import Method
 from search.methods.options import Option
-from search.methods.tabu.chain_table import ChainTable, best_open_chain, new_chain_table, update_table
-from search.methods.tabu.venue_steps import new_findings, venue_steps
-from search.sockets.tenure import (
-    IMPROVED_AT,
-    TENURE,
-    Tenure,
-    draw_tenure,
-    mean_tenure_since_last_call,
-    new_tenure,
-    size_formula,
+from search.methods.tabu.batch import search_each
+from search.methods.tabu.chain_table import new_chain_table
+from search.methods.tabu.steps import (
+    IDLE_MOVES,
+    MOVES,
+    Memory,
+    kempe_steps,
+    new_memory,
+    single_steps,
+    tenure_from_options,
 )
-
-_MOVES, _IDLE_MOVES = range(2)
-
-
-class _Memory(NamedTuple):
-    chain: Chain
-    exam_tabu_until: np.ndarray  # for single moves
-    counters: np.ndarray
-    rng: np.ndarray
+from search.methods.tabu.venue_steps import new_findings, venue_steps
+from search.sockets.tenure import TENURE, Tenure, mean_tenure_since_last_call
 
 
 def _search(search: Search) -> None:
-    model, kempe = search.model, search.options["neighbourhood"] == "kempe"
-    tenure = _tenure_from_options(search, size_formula(search, per_period=kempe))
+    model, control = search.model, search.controls[TENURE.name]
+    tenure, memory = tenure_from_options(model, control, search.options), new_memory(model, search.seed)
     if (start := starting_timetable(search)) is None:
         return
     if search.venue:
-        _search_venue(search, search.venue, start, tenure)
+        _search_venue(search, search.venue, start, tenure, memory)
         return
     state = new_state(model, start)
-    counters = np.zeros(2, np.int64)
-    memory = _Memory(new_chain(model), np.zeros(model.exams, np.int64), counters, new_rng(search.seed, 2))
-    if kempe:
-        table = new_chain_table(model, state)
+    table = new_chain_table(model, state) if search.options["neighbourhood"] == "kempe" else None
     search.record(0, state.total[0])
     for count in search.slices():
         span = (search.iterations, search.iterations + count)
-        if kempe:
-            _kempe_steps(
-                model, state, table, tenure, search.controls[TENURE.name], memory, search.best, *span
-            )
+        if table:
+            kempe_steps(model, state, table, tenure, control, memory, search.best, *span)
         else:
-            _single_steps(model, state, tenure, search.controls[TENURE.name], memory, search.best, *span)
-        _record(search, count, state.total[0], tenure, counters)
+            single_steps(model, state, tenure, control, memory, search.best, *span)
+        _record(search, count, state.total[0], tenure, memory.counters)
 
 
-def _search_venue(search: Search, venue: Venue, start: np.ndarray, tenure: Tenure) -> None:
+def _search_venue(search: Search, venue: Venue, start: np.ndarray, tenure: Tenure, memory: Memory) -> None:
     model = search.model._replace(constrained=True)  # so that a move renews all the chains of its periods
     board, kempe = new_board(model, venue, start), search.options["neighbourhood"] == "kempe"
-    table, counters = new_chain_table(model, board.state), np.zeros(2, np.int64)
-    findings, control = (
-        new_findings(model, kempe, counters, new_rng(search.seed, 2)),
-        search.controls[TENURE.name],
-    )
+    table, control = new_chain_table(model, board.state), search.controls[TENURE.name]
+    findings = new_findings(model, kempe, memory.counters, memory.rng)
     search.record(0, board.state.total[0] + board.seating.totals[COST])
     for count in search.slices():
         span = (search.iterations, search.iterations + count)
         venue_steps(model, venue, board, table, tenure, control, findings, search.best, *span)
-        _record(search, count, board.state.total[0] + board.seating.totals[COST], tenure, counters)
+        _record(search, count, board.state.total[0] + board.seating.totals[COST], tenure, memory.counters)
 
 
 def _record(search: Search, count: int, penalty: int, tenure: Tenure, counters: np.ndarray) -> None:
-    search.diagnostics.figures["idle_move_share"] = float(counters[_IDLE_MOVES] / max(1, counters[_MOVES]))
+    search.diagnostics.figures["idle_move_share"] = float(counters[IDLE_MOVES] / max(1, counters[MOVES]))
     search.record(count, penalty, tenure=mean_tenure_since_last_call(tenure))
-
-
-def _tenure_from_options(search: Search, size: float) -> Tenure:
-    options = search.options
-    typical = round(options["tenure_share"] * size)
-    if options["tenure"] == "fixed":
-        shortest = longest = options["fixed_tenure"] or typical
-    else:
-        shortest = options["tenure_min"] or min(typical // 2, options["tenure_max"] or typical)
-        longest = options["tenure_max"] or max(typical * 3 // 2, shortest)
-    if shortest > longest:
-        raise InputError(f"must not be above tenure_max ({longest})", place="option tenure_min")
-    return new_tenure(
-        search,
-        options["tenure"] == "controller" and search.controls[TENURE.name].connected,
-        size,
-        shortest,
-        longest,
-    )
-
-
-@inline
-def _note_move(state: State, tenure: Tenure, memory: _Memory, best: Best, price: int, now: int) -> None:
-    memory.counters[_MOVES] += 1
-    memory.counters[_IDLE_MOVES] += price == 0
-    if keep_if_best(state, best):
-        tenure.counters[IMPROVED_AT] = now
-
-
-@kernel
-def _kempe_steps(
-    model: Model,
-    state: State,
-    table: ChainTable,
-    tenure: Tenure,
-    control: Control,
-    memory: _Memory,
-    best: Best,
-    start: int,
-    end: int,
-) -> None:
-    width = len(state.change)
-    for now in range(start, end):
-        head = best_open_chain(
-            table, now, best.penalty[0] - state.total[0], below(memory.rng, len(table.price))
-        )
-        if head < 0:
-            continue
-        first, second, moving = as_int(state.period[head // width]), head % width, memory.chain.exams
-        length, price = find_chain(model, state, memory.chain, head // width, second, as_int(NO_PENALTY))
-        for index in range(length):
-            exam = as_int(moving[index])
-            origin = as_int(state.period[exam])
-            barred_for = draw_tenure(
-                tenure, control, memory.rng, exam, origin, first + second - origin, float(price), now
-            )
-            table.tabu_until[exam * width + origin] = now + 1 + barred_for
-        apply_chain(model, state, moving, length, first, second)
-        update_table(model, state, table, moving, length, first, second)
-        _note_move(state, tenure, memory, best, price, now)
-
-
-@inline
-def _best_single_move(
-    model: Model, state: State, memory: _Memory, aspiration: int, now: int
-) -> tuple[int, int]:
-    chosen, target, cheapest = -1, -1, 2**62
-    exam = below(memory.rng, model.exams)  # where the scan starts decides among equals
-    for _ in range(model.exams):
-        exam = exam + 1 if exam + 1 < model.exams else 0
-        here = state.period[exam]
-        own = state.penalty[exam, here]
-        limit = cheapest if memory.exam_tabu_until[exam] <= now else min(cheapest, aspiration)
-        for period in range(model.periods):
-            price = state.penalty[exam, period] - own
-            promising = (price < limit) & (state.shared[exam, period] == 0) & (period != here)
-            if promising and fits(model, state, exam, period):
-                chosen, target, cheapest, limit = exam, period, price, price
-    return chosen, target
-
-
-@kernel
-def _single_steps(
-    model: Model,
-    state: State,
-    tenure: Tenure,
-    control: Control,
-    memory: _Memory,
-    best: Best,
-    start: int,
-    end: int,
-) -> None:
-    for now in range(start, end):
-        exam, target = _best_single_move(model, state, memory, best.penalty[0] - state.total[0], now)
-        if exam >= 0:
-            price, column = state.penalty[exam, target] - state.penalty[exam, state.period[exam]], as_int(0)
-            barred_for = draw_tenure(tenure, control, memory.rng, exam, column, column, float(price), now)
-            memory.exam_tabu_until[exam] = now + 1 + barred_for
-            move(model, state, exam, target)
-            _note_move(state, tenure, memory, best, price, now)
 
 
 _LONG = 1_000_000_000
@@ -210,6 +86,7 @@ TABU = Method(
     sockets=(TENURE,),
     start_sockets=START_SOCKETS,
     honours_all=True,
+    batch=search_each,
     baseline={"tenure": "fixed"},
     baseline_ranges={"tenure_share": (0.005, 3.0, True)},
 )

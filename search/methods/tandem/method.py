@@ -75,9 +75,8 @@ def _search(search: Search) -> None:
     )
     counts = (options[name] for name in ("sample_size", "idle_iterations", "shrink_after", "grow_after"))
     settings = _Settings(tandem, *counts, np.array([long if tandem else short, short], np.int64))  # type: ignore[call-arg]
-    tenure = new_tenure(
-        search, search.controls[TENURE.name].connected, size_formula(search, per_period=False), 0, 0
-    )
+    control, size = search.controls[TENURE.name], size_formula(search.model, per_period=False)
+    tenure = new_tenure(search.model, control, control.connected, size, 0, 0)
     elite, counters = np.zeros(model.exams, np.int32), np.array([0, 0, 2, -1], np.int64)
     memory = _Memory(
         np.zeros(model.exams, np.int64), start, elite, np.zeros(1), counters, new_rng(search.seed, 2)

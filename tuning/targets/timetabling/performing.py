@@ -11,30 +11,34 @@ from search.solver import plug
 from tuning.targets.target import Draw, Outcome, Stopped, Task
 from tuning.targets.timetabling.resamples import resampled
 
-_MOST_AT_ONCE = 200_000  # exams placed between two looks at Stop
-
 
 def perform(
     tasks: Sequence[Task], problems: Sequence[Problem], stop: threading.Event | None
 ) -> list[Outcome]:
     """Runs that can share a call of compiled code do so. The rest, such as a stuck one, go alone."""
-    groups: dict[int, dict[Problem, list[int]]] = defaultdict(lambda: defaultdict(list))
+    groups: dict[tuple[int, int | None], dict[Problem, list[int]]] = defaultdict(lambda: defaultdict(list))
     for place, (task, problem) in enumerate(zip(tasks, problems, strict=True)):
-        if not task.detailed and METHODS[task.contender.method].batch:
-            groups[id(task.contender)][problem].append(place)
+        if _suits_a_batch(task):
+            groups[id(task.contender), task.iterations][problem].append(place)
     done: dict[int, Outcome] = {}
     for by_problem in groups.values():
-        contender = tasks[next(iter(by_problem.values()))[0]].contender
-        method = METHODS[contender.method]
-        batcher = Batcher(method, plug(method, [contender.controller, *contender.held]), contender.options)
+        batcher = _batcher(tasks[next(iter(by_problem.values()))[0]])
         for problem, places in by_problem.items():
-            length = max(1, _MOST_AT_ONCE // problem.exam_count)
-            for start in range(0, len(places), length):
-                _heed(stop)
-                done |= _batch(
-                    batcher, problem, {at: tasks[at].draw for at in places[start : start + length]}
-                )
+            _heed(stop)
+            done |= _batch(batcher, problem, {at: tasks[at].draw for at in places})
     return [done.get(place) or _solve(task, problems[place], stop) for place, task in enumerate(tasks)]
+
+
+def _suits_a_batch(task: Task) -> bool:
+    """A batch keeps no timetable and looks at no clock. A construction needs none."""
+    method = METHODS[task.contender.method]
+    return bool(method.batch) and not task.detailed and (task.seconds is None or method.trial_iterations == 1)
+
+
+def _batcher(task: Task) -> Batcher:
+    contender, method = task.contender, METHODS[task.contender.method]
+    plugged = plug(method, [contender.controller, *contender.held])
+    return Batcher(method, plugged, contender.options, task.iterations or method.trial_iterations)
 
 
 def _batch(batcher: Batcher, problem: Problem, draws: Mapping[int, Draw]) -> dict[int, Outcome]:
