@@ -7,9 +7,8 @@ from tuning.exploring.suggestions import Advice, Suggestion, suggest
 from tuning.exploring.surveys import Survey, survey
 from tuning.judging.comparison import Comparison, compare
 from tuning.judging.comparison_files import load_comparison, save_comparison
-from tuning.judging.differences import Difference
+from tuning.judging.differences import Difference, Estimate
 from tuning.judging.evaluation import Evaluation, evaluate
-from tuning.judging.sequences import Estimate
 from tuning.judging.sharpening import Judgement, judge, sharpen
 from tuning.running.opening import open_executor
 from tuning.studies.conduct import tune

@@ -1,90 +1,180 @@
-"""Paired differences in cost, and what may be concluded from them."""
+"""A paired difference in cost with its interval, and how both are put into words.
+
+A pair is one run of each side on the same draw. A difference is in percent of the reference's mean cost.
+"""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tuning.targets.target import USUAL_SURPRISE
+
 LEVEL = 0.05
+MARGIN = 0.5  # percent
 BETTER, WORSE = "better", "worse"
+SAME = f"the same within {MARGIN}%"
 UNCLEAR = "no clear difference"
 TOO_FEW = "too few runs to tell"
 
+_ROUNDING = 1e-12  # costs that differ by a smaller share than this are equal
+_SMALLEST_SCALE = 1e-6  # as a share of the other side's cost, for a reference that costs next to nothing
+_FAR = 100_000  # percent; such a figure says only that the reference is close to zero
+_UNSEEN_RUNS = 1.9  # times Student's 1.96, this is the 3.7 surprises that `sequences.py` allows for
+
+Floats = NDArray[np.float64]
+
 
 @dataclass(frozen=True)
-class Difference:
-    """A mean paired difference in percent of the reference's cost, with its 95% confidence interval."""
+class Interval:
+    """A difference in percent, with its 95% interval. The bounds are infinite where there is none."""
 
     percent: float
     low: float
     high: float
-    p_value: float
-    pairs: int
-
-    @property
-    def finding(self) -> str:
-        return finding(self.percent, self.p_value)
-
-    @property
-    def interval(self) -> str:
-        if math.isnan(self.percent):
-            return "no figure"
-        if self.has_interval:
-            return f"{self.percent:+.1f}% {bracketed(self.low, self.high)}"
-        return (
-            f"{self.percent:+.1f}% {'with failed runs at a penalty' if self.pairs > 1 else 'in a single run'}"
-        )
 
     @property
     def has_interval(self) -> bool:
         return math.isfinite(self.high - self.low)
 
+    @property
+    def change(self) -> str:
+        return percent_text(self.percent)
+
+    @property
+    def qualifier(self) -> str:
+        """What follows the change: its bounds, or why it has none."""
+        if not abs(self.percent) < _FAR:
+            return ""
+        return bracketed(self.low, self.high) if self.has_interval else self._without_interval()
+
+    @property
+    def interval(self) -> str:
+        return f"{self.change} {self.qualifier}".strip()
+
+    @property
+    def finding(self) -> str:
+        return BETTER if self.high < 0 else WORSE if self.low > 0 else UNCLEAR
+
+    def _without_interval(self) -> str:
+        return ""
+
     def __str__(self) -> str:
         return f"{self.interval}: {self.finding}"
 
 
+@dataclass(frozen=True)
+class Difference(Interval):
+    """The interval of a number of pairs that was fixed beforehand, with the p-value of its test."""
+
+    p_value: float
+    pairs: int
+
+    @property
+    def finding(self) -> str:
+        if self.p_value >= LEVEL or self.percent == 0:
+            return UNCLEAR
+        return BETTER if self.percent < 0 else WORSE
+
+    def _without_interval(self) -> str:
+        return "with failed runs at a penalty" if self.pairs > 1 else "in a single run"
+
+
+@dataclass(frozen=True)
+class Estimate(Interval):
+    """The interval of the pairs so far, to which more can be added.
+
+    An `exact` one comes from runs that no seed can change: it holds for these cases, and has no interval.
+    Nor has one with `broken` runs, whose size depends on the penalty that they count at.
+    """
+
+    pairs: int
+    exact: bool = False
+    broken: int = 0
+
+    @property
+    def finding(self) -> str:
+        low, high = (self.percent, self.percent) if self.exact else (self.low, self.high)
+        if low >= -MARGIN and high <= MARGIN:
+            return SAME
+        return BETTER if high < 0 else WORSE if low > 0 else TOO_FEW
+
+    @property
+    def settled(self) -> bool:
+        return self.finding != TOO_FEW
+
+    @property
+    def is_gain(self) -> bool:
+        """Surely lower, however little."""
+        return self.percent < 0 if self.exact else self.high < 0
+
+    @property
+    def has_interval(self) -> bool:
+        return super().has_interval and not self.broken
+
+    def _without_interval(self) -> str:
+        return "with failed runs at a penalty" if self.broken else "in every run" if self.exact else "so far"
+
+
+def percent_text(percent: float, decimals: int = 1) -> str:
+    if math.isnan(percent):
+        return "no figure"
+    if abs(percent) >= _FAR:
+        return "far higher" if percent > 0 else "far lower"
+    return f"{round(percent, decimals) + 0:+.{decimals}f}%"
+
+
 def bracketed(low: float, high: float) -> str:
     """With a second decimal where one would hide on which side of zero an end lies."""
-    return "({} to {})".format(*(f"{end:+.{1 + (0 < abs(end) < 0.05)}f}%" for end in (low, high)))
-
-
-def finding(change: float, p_value: float) -> str:
-    if p_value >= LEVEL or change == 0:
-        return UNCLEAR
-    return BETTER if change < 0 else WORSE
-
-
-def paired_difference(costs: ArrayLike, reference: ArrayLike) -> Difference:
-    """Student's paired test. Rows are instances and columns are runs; a flat array is one instance."""
-    return mean_difference(percent_changes(costs, reference).ravel())
-
-
-def mean_difference(changes: NDArray[np.float64]) -> Difference:
-    from scipy.special import stdtr, stdtrit  # a fraction of the import time of scipy.stats
-
-    mean, pairs = float(changes.mean()), len(changes)
-    if pairs < 2:
-        return Difference(mean, -math.inf, math.inf, 1.0, pairs)
-    error = float(changes.std(ddof=1)) / math.sqrt(pairs)
-    if error == 0:
-        return Difference(mean, mean, mean, float(mean == 0), pairs)
-    margin = float(stdtrit(pairs - 1, 1 - LEVEL / 2)) * error
-    p_value = 2 * float(stdtr(pairs - 1, -abs(mean) / error))
-    return Difference(mean, mean - margin, mean + margin, p_value, pairs)
-
-
-def percent_changes(costs: ArrayLike, reference: ArrayLike) -> NDArray[np.float64]:
-    """Each run's change, in percent of the reference's mean cost on the same instance."""
-    new, old = np.atleast_2d(np.asarray(costs, float)), np.atleast_2d(np.asarray(reference, float))
-    scales = [[percent_scale(*means)] for means in zip(new.mean(axis=1), old.mean(axis=1), strict=True)]
-    return 100 * (new - old) / np.array(scales)
+    ends = (f"{end:+.2f}%" if 0 < abs(end) < 0.05 else percent_text(end) for end in (low, high))
+    return "({} to {})".format(*ends)
 
 
 def percent_scale(mean: float, reference: float) -> float:
     """What counts as 100%. A perfect reference costs 0, and a user's cost may be negative."""
-    return float(abs(reference) or abs(mean) or 1.0)
+    return float(max(abs(reference), _SMALLEST_SCALE * abs(mean)) or 1.0)
+
+
+def percent_changes(costs: ArrayLike, reference: ArrayLike) -> Floats:
+    """Each pair's change. Rows are cases and columns are runs; a flat array is one case."""
+    new, old = np.atleast_2d(np.asarray(costs, float)), np.atleast_2d(np.asarray(reference, float))
+    scales = [[percent_scale(*means)] for means in zip(new.mean(axis=1), old.mean(axis=1), strict=True)]
+    return 100 * np.where(np.abs(new - old) <= _ROUNDING * np.abs(old), 0, new - old) / np.array(scales)
+
+
+def lowest_change(*costs: ArrayLike) -> float:
+    """Where an interval is cut off: a cost that is never negative cannot fall by more than all of it."""
+    return -100.0 if all(np.min(each) >= 0 for each in costs) else -math.inf
+
+
+def paired_difference(costs: ArrayLike, reference: ArrayLike) -> Difference:
+    return mean_difference(percent_changes(costs, reference), lowest_change(costs, reference))
+
+
+def mean_difference(changes: Floats, lowest: float = -math.inf) -> Difference:
+    """Student's paired test. Where the changes have few values, it allows for one that has not come up."""
+    from scipy.special import stdtr, stdtrit  # a fraction of the import time of scipy.stats
+
+    mean, pairs = float(changes.mean()), changes.size
+    if pairs < 2:
+        return Difference(mean, -math.inf, math.inf, 1.0, pairs)
+    error = float(changes.std(ddof=1)) / math.sqrt(pairs)
+    if has_few_values(changes):
+        error = math.hypot(error, _UNSEEN_RUNS * max(USUAL_SURPRISE, abs(mean)) / pairs)
+    if error == 0:
+        return Difference(mean, mean, mean, float(mean == 0), pairs)
+    margin = float(stdtrit(pairs - 1, 1 - LEVEL / 2)) * error
+    p_value = 2 * float(stdtr(pairs - 1, -abs(mean) / error))
+    return Difference(mean, max(mean - margin, lowest), mean + margin, p_value, pairs)
+
+
+def has_few_values(changes: Floats) -> bool:
+    """Whether on some case most pairs that differ do so by the same amount. No bell curve describes that."""
+    tallies = (Counter(row[row != 0].round(9).tolist()) for row in np.atleast_2d(changes))
+    return any(max(tally.values(), default=0) > max(tally.total() / 2, 1) for tally in tallies)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

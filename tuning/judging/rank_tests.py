@@ -7,24 +7,27 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from tuning.judging.differences import (
+    BETTER,
     LEVEL,
     TOO_FEW,
     UNCLEAR,
-    bracketed,
-    finding,
+    WORSE,
+    Floats,
+    Interval,
+    has_few_values,
     holm,
+    lowest_change,
     mean_difference,
     percent_changes,
+    percent_text,
 )
 
 _FEWEST_PAIRS = 6  # with fewer, even a clean sweep has p > 0.05 in Wilcoxon's test
 _MOST_EXACT_PAIRS = 200
 _TIE_DIGITS = 9  # equal differences of unequal costs differ in their last bits
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class PairTest:
     reference: str
     percent: float
     pairs: int
-    p_value: float  # after Holm's correction
+    p_value: float  # after Holm's correction, if it `is_corrected`
     finding: str
     low: float | None = None
     high: float | None = None
@@ -50,12 +53,21 @@ class PairTest:
         return self.instance is None
 
     @property
+    def is_corrected(self) -> bool:
+        """A test with too few pairs can never reject, so it takes no share of the level."""
+        return self.pairs >= _FEWEST_PAIRS
+
+    @property
     def change(self) -> str:
-        return "" if self.broken else f"{self.percent:+.1f}%"
+        return "" if self.broken else percent_text(self.percent)
 
     @property
     def interval(self) -> str:
-        return "" if self.low is None or self.high is None else bracketed(self.low, self.high)
+        return (
+            ""
+            if self.low is None or self.high is None
+            else Interval(self.percent, self.low, self.high).qualifier
+        )
 
 
 class _Block(NamedTuple):
@@ -107,9 +119,8 @@ def rank_tests(
     pairs = itertools.combinations(range(len(names)), 2)
     tests = [test for old, new in pairs for test in _of_pair(blocks, names, new, old)]
     overall = _corrected([each for each in tests if each.is_overall], too_few(noun))
-    return (*overall, *_corrected([each for each in tests if not each.is_overall], TOO_FEW)), _friedman(
-        blocks
-    )
+    single = _corrected([each for each in tests if not each.is_overall], TOO_FEW)
+    return (*overall, *single), _friedman(blocks)
 
 
 def too_few(noun: str) -> str:
@@ -119,9 +130,12 @@ def too_few(noun: str) -> str:
 
 def _of_pair(blocks: Sequence[_Block], names: Sequence[str], new: int, old: int) -> Iterator[PairTest]:
     def test(instance: str | None, changes: Floats, broken: bool) -> PairTest:
-        mean = mean_difference(changes)
-        # A few failed runs can pull the mean against the ranks, and then neither side has won.
-        side = finding(mean.percent if mean.percent * _signed_ranks(changes).sum() > 0 else 0, 0.0)
+        mean = mean_difference(changes, lowest_change(*(block.costs[[new, old]] for block in blocks)))
+        # A few bad runs can pull the mean against the ranks, and then neither side has won. Among costs with
+        # few values they may not have come up yet, which only the interval allows for.
+        is_doubtful = has_few_values(changes) and mean.finding == UNCLEAR and not broken
+        has_won = mean.percent * _signed_ranks(changes).sum() > 0 and not is_doubtful
+        side = (BETTER if mean.percent < 0 else WORSE) if has_won else UNCLEAR
         low, high = (mean.low, mean.high) if mean.has_interval and not broken else (None, None)
         p_value = signed_rank_p(changes)
         return PairTest(
@@ -137,8 +151,7 @@ def _of_pair(blocks: Sequence[_Block], names: Sequence[str], new: int, old: int)
 
 
 def _corrected(tests: Sequence[PairTest], powerless: str) -> Iterator[PairTest]:
-    # A test with too few pairs can never reject, so it takes no share of the level.
-    family = [at for at, each in enumerate(tests) if each.pairs >= _FEWEST_PAIRS]
+    family = [at for at, each in enumerate(tests) if each.is_corrected]
     adjusted = dict(zip(family, holm([tests[at].p_value for at in family]), strict=True))
     for at, test in enumerate(tests):
         p_value = adjusted.get(at, test.p_value)

@@ -5,14 +5,16 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzy import Controller
+from fuzzy.support.pauses import paused_seconds
+from tuning.judging.differences import MARGIN, Estimate
 from tuning.judging.evaluation import Evaluation, check_count, checked_cases
-from tuning.judging.sequences import MARGIN, Estimate, estimate_runs
+from tuning.judging.sequences import estimate_runs
 from tuning.judging.series import Series, behaviour
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
@@ -26,6 +28,7 @@ _QUICK_RUNS_EACH = 96  # cheap enough to run on after the finding is clear, to s
 _BROKEN_RUNS_EACH = 3  # before a side that always fails is given up
 _GROWTH = 0.4
 _LOOK_SECONDS = 0.25
+_STAND_IN_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Judgement:
     reference_runs: tuple[Evaluation, ...]
     trail: tuple[Estimate, ...]  # the overall estimate at each look so far
     exhausted: bool = False  # more runs would add nothing
+    surprise: float = 0.0  # the size of the unseen runs that the intervals allow for; see `Target.surprise`
+    stand_in: int | None = None  # the iterations of its runs, if those are short ones in place of the real
 
     @property
     def finding(self) -> str:
@@ -91,38 +96,36 @@ def sharpen(
     options: Mapping[str, Any] | None = None,
     executor: Executor | None = None,
     stop: threading.Event | None = None,
+    stand_ins: bool = False,
 ) -> Iterator[dict[str, Judgement]]:
     """The judgement against each reference, look after look, until all are settled or `seconds` are spent.
 
     It ends quietly once `stop` is set. Runs are remembered, so the same call again goes on where this one
-    ended, and `least_pairs` takes it past a finding.
+    ended, and `least_pairs` takes it past a finding or any other limit. With `stand_ins`, judgements on
+    short runs come first, if the target has such runs. They have a few seconds of their own.
     """
     check_count("most_pairs", most_pairs, MAX_PAIRS)
+    check_count("least_pairs", least_pairs, 2 * MAX_PAIRS, least=0)
     checked = checked_cases(cases)
     target, executor = checked[0].target, executor or Executor()
     sides = [target.contender(each, options) for each in (subject, *references.values())]
-    series = Series(sides, checked, iterations, "verdict", seed, remember=True)
-    quick, most = target.is_quick(sides[0]), max(most_pairs // len(checked), 1)
-    least = max(math.ceil(least_pairs / len(checked)), _QUICK_RUNS_EACH if quick else 1)
-    each = min(math.ceil(_FIRST_QUICK_PAIRS / len(checked)) if quick else 1, most)
-    each = max(each, *(case.parts or 0 for case in checked))
-    unsettled = dict(enumerate(references, 1))
-    copies = {side for side in unsettled if behaviour(sides[side]) == behaviour(sides[0])}
-    found: dict[str, Judgement] = {}
-    deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+    least, most = math.ceil(least_pairs / len(checked)), max(most_pairs // len(checked), 1)
+
+    def looks(iterations: int | None, limits: _Limits) -> Iterator[dict[str, Judgement]]:
+        series = Series(sides, checked, iterations, "verdict", seed, remember=True)
+        return _looks(series, list(references), limits, executor, stop)
+
     with suppress(Stopped):
-        while unsettled:
-            series.extend([0, *unsettled], each, executor, stop)
-            for side, label in list(unsettled.items()):
-                found[label] = _look(series, side, each, side in copies, found.get(label))
-                latest = found[label].overall
-                hopeless = math.isnan(latest.percent) and each >= max(least, _BROKEN_RUNS_EACH)
-                if found[label].exhausted or hopeless or (latest.settled and each >= least):
-                    del unsettled[side]
-            yield dict(found)
-            if each >= most or time.monotonic() >= deadline:
-                return
-            each = min(_next_look(series, [0, *unsettled], each, quick, executor.workers), most)
+        if (
+            stand_ins
+            and len(_copies(sides)) < len(references)
+            and (short := target.stand_in(sides[0], iterations))
+        ):
+            for look in looks(short, _Limits(0, most, _STAND_IN_SECONDS)):
+                yield {label: replace(each, stand_in=short) for label, each in look.items()}
+        yield from looks(
+            iterations, _Limits(least, max(most, least), math.inf if seconds is None else seconds)
+        )
 
 
 def judge(
@@ -142,6 +145,52 @@ def judge(
     return last
 
 
+class _Limits(NamedTuple):
+    """The first two count the runs on each case."""
+
+    least: int
+    most: int
+    seconds: float
+
+
+def _looks(
+    series: Series, labels: Sequence[str], limits: _Limits, executor: Executor, stop: threading.Event | None
+) -> Iterator[dict[str, Judgement]]:
+    """The series' first contender is the subject, and the others are the references."""
+    cases, target, copies = series.cases, series.cases[0].target, _copies(series.contenders)
+    quick = target.is_quick(series.contenders[0])
+    for_a_cost = (
+        math.ceil(target.least_runs / len(cases)) if copies else 1
+    )  # a copy needs no run to be judged
+    wanted = max(limits.least, for_a_cost, _QUICK_RUNS_EACH if quick else 1)
+    each = min(math.ceil(_FIRST_QUICK_PAIRS / len(cases)) if quick else 1, limits.most)
+    each = max(each, *(case.parts or 0 for case in cases))
+    unsettled, deadline = dict(enumerate(labels, 1)), _clock() + limits.seconds
+    found: dict[str, Judgement] = {}
+    while unsettled:
+        series.extend([0, *unsettled], each, executor, stop)
+        for side, label in list(unsettled.items()):
+            latest = found[label] = _look(series, side, each, side in copies, found.get(label))
+            hopeless = math.isnan(latest.overall.percent) and each >= _BROKEN_RUNS_EACH
+            is_done = latest.exhausted or hopeless or (latest.settled and each >= wanted)
+            if (is_done and each >= limits.least) or all(case.parts for case in cases):
+                del unsettled[side]
+        yield dict(found)
+        if each >= limits.most or (_clock() >= deadline and each >= limits.least):
+            return
+        each = min(_next_look(series, [0, *unsettled], each, quick, executor.workers), limits.most)
+
+
+def _clock() -> float:
+    """It stands still while a kernel is compiled."""
+    return time.perf_counter() - paused_seconds()
+
+
+def _copies(sides: Sequence[Contender]) -> set[int]:
+    """The references that behave just as the subject does."""
+    return {side for side in range(1, len(sides)) if behaviour(sides[side]) == behaviour(sides[0])}
+
+
 def _next_look(series: Series, sides: Sequence[int], each: int, quick: bool, workers: int) -> int:
     """Looks grow further apart, but slow runs are looked at often, as far as they are not remembered."""
     wanted = each + math.ceil(each * _GROWTH)
@@ -154,9 +203,13 @@ def _next_look(series: Series, sides: Sequence[int], each: int, quick: bool, wor
 
 def _look(series: Series, side: int, each: int, is_copy: bool, last: Judgement | None) -> Judgement:
     new, old = series.outcomes(0, each), series.outcomes(side, each)
+    is_whole = all(case.parts for case in series.cases)
+    surprise = (
+        0 if is_whole else series.cases[0].target.surprise([series.contenders[0], series.contenders[side]])
+    )
 
     def over(some: slice) -> Estimate:
-        found = estimate_runs(series.cases[some], new[some], old[some])
+        found = estimate_runs(series.cases[some], new[some], old[some], surprise=surprise)
         if is_copy and not found.broken:
             return Estimate(0.0, -math.inf, math.inf, found.pairs, exact=True)
         return found
@@ -164,5 +217,5 @@ def _look(series: Series, side: int, each: int, is_copy: bool, last: Judgement |
     overall, by_case = over(slice(None)), tuple(over(slice(at, at + 1)) for at in range(len(new)))
     names, trail = tuple(case.name for case in series.cases), (*(last.trail if last else ()), overall)
     runs, reference_runs = (tuple(Evaluation(tuple(runs)) for runs in own) for own in (new, old))
-    exhausted = all(case.parts for case in series.cases) or (overall.exact and not is_copy)
-    return Judgement(names, overall, by_case, runs, reference_runs, trail, exhausted)
+    exhausted = is_whole or (overall.exact and not is_copy)
+    return Judgement(names, overall, by_case, runs, reference_runs, trail, exhausted, surprise)

@@ -1,6 +1,7 @@
 """Comparisons as tables, and tables as CSV and Markdown."""
 
 import re
+from collections import Counter
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from tuning.judging.comparison import Cell, Comparison
 from tuning.targets.outcomes import count_failures
 
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|~$&!#]")
+_SMALLEST_P = 1e-12  # the normal approximation means little beyond it, and ends at 0
 
 
 class Table(NamedTuple):
@@ -119,19 +121,37 @@ def significance_table(comparison: Comparison) -> Table:
             test.change,
             test.interval.strip("()"),
             str(test.pairs),
-            f"{test.p_value:.2g}",
+            _p_text(test.p_value) if test.is_corrected else "",
         ]
         for test in comparison.tests
     ]
-    caption = "Wilcoxon's signed-rank test on paired runs, with Holm's correction."
-    caption += (
-        " Each interval is Student's for that mean alone, uncorrected, so it may exclude 0 without a finding."
-    )
-    if comparison.friedman_p is not None:
-        caption += f" Friedman's test that all contenders are alike: p = {comparison.friedman_p:.2g}."
-    return Table(
-        caption, ["On", "Contender", "Against", "Finding", "Cost", "95% interval", "Pairs", "p"], rows, 4
-    )
+    header = ["On", "Contender", "Against", "Finding", "Cost", "95% interval", "Pairs", "p"]
+    return Table(_describe_tests(comparison), header, rows, 4)
+
+
+def _describe_tests(comparison: Comparison) -> str:
+    """It claims a correction only where one was made."""
+    noun, friedman_p = comparison.case_noun, comparison.friedman_p
+    families = Counter(test.is_overall for test in comparison.tests if test.is_corrected)
+    corrections = [
+        f"the {count} tests {f'over all {noun}s' if is_overall else f'on single {noun}s'}"
+        for is_overall, count in families.items()
+        if count > 1
+    ]
+    caption = "Wilcoxon's signed-rank test on paired runs"
+    caption += f", with Holm's correction among {' and among '.join(corrections)}." if corrections else "."
+    if families.total() < len(comparison.tests):
+        caption += " A test with under six pairs has no p."
+    caption += " Each interval is for that mean alone, so it may exclude 0 without a finding."
+    if friedman_p is not None:
+        caption += (
+            f" Friedman's test that all contenders are alike, by itself, has a p of {_p_text(friedman_p)}."
+        )
+    return caption
+
+
+def _p_text(p_value: float) -> str:
+    return f"{p_value:.2g}" if p_value >= _SMALLEST_P else f"under {_SMALLEST_P:g}"
 
 
 def as_csv(comparison: Comparison) -> str:

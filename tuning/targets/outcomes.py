@@ -34,17 +34,11 @@ def cost_scale(outcome: Outcome) -> float:
 
 
 def ignores_seed(case: Case, *sides: Sequence[Outcome]) -> bool:
-    """Whether a user's function gave each side one cost, whatever the seed."""
+    """Whether a function with no chance in it gave each side one cost. Equal costs alone prove nothing."""
     if not case.may_ignore_seed:
         return False
     costs = [[each.cost for each in side if each.failure is None] for side in sides]
     return any(len(own) > 1 for own in costs) and all(len(set(own)) <= 1 for own in costs)
-
-
-def independent_runs(case: Case, *sides: Sequence[Outcome]) -> int:
-    """How many of the first runs on a case are evidence. The others would only narrow an interval falsely."""
-    runs = min(map(len, sides))
-    return 1 if ignores_seed(case, *sides) else min(runs, case.parts or runs)
 
 
 def count_failures(outcomes: Iterable[Outcome]) -> list[tuple[Failure, int]]:

@@ -22,6 +22,8 @@ from search.sockets.socket import Socket
 from tuning.targets.contenders import Contender
 from tuning.targets.words import Words
 
+USUAL_SURPRISE = 100.0  # percent: a run that costs twice as much
+
 
 class Stopped(Exception):
     """The work was stopped before it was done."""
@@ -37,7 +39,7 @@ class Case(ABC):
     best_known: float | None = None
     yardstick = Yardstick()  # how a comparison shows its costs
     parts: int | None = None  # if set, its runs are this many disjoint parts of it, and more only repeat them
-    may_ignore_seed = False  # its code is the user's, so runs with different seeds may be one and the same
+    may_ignore_seed = False  # its code shows no use of chance, so equal costs show that all runs are alike
 
     @property
     def data_fingerprint(self) -> str:
@@ -246,6 +248,17 @@ class Target(ABC):
     def is_quick(self, contender: Contender) -> bool:
         """Whether a run takes about a millisecond, so that thousands are affordable."""
         return False
+
+    def surprise(self, contenders: Sequence[Contender]) -> float:
+        """How far one pair of their runs can stray from the usual difference, in percent of the higher cost.
+
+        A verdict leaves room for rare runs of this size that it has not met, so its error rate rests on this.
+        """
+        return USUAL_SURPRISE
+
+    def stand_in(self, contender: Contender, iterations: int | None) -> int | None:
+        """The iterations of a shorter run that can give a first verdict, if these runs are long."""
+        return None
 
     def describe_budget(self, contenders: Sequence[Contender], budget: Budget | None) -> str:
         """What each run gets."""

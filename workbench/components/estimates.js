@@ -1,7 +1,6 @@
 // A row for each case, with the interval of its difference as a bar that narrows in place.
 
 const EXTENTS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
-const signed = (value) => `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(1)}%`;
 
 class Estimates extends View {
   constructor(parent) {
@@ -24,7 +23,7 @@ class Estimates extends View {
     // The axis follows the estimates and not their intervals, or else the bars would never seem to shrink.
     const needed = 1.5 * Math.max(...rows.map(({ percent }) => Math.abs(percent ?? 0)), 3);
     const fits = this.extent >= needed / 1.4 && this.extent <= needed * 4;
-    if (!fits) this.extent = EXTENTS.find((extent) => extent >= needed) ?? Number(needed.toPrecision(1));
+    if (!fits) this.extent = EXTENTS.find((extent) => extent >= needed) ?? EXTENTS.at(-1);
     this.ends[0].textContent = `−${this.extent}% better`;
     this.ends[1].textContent = `worse +${this.extent}%`;
     this.root.style.setProperty("--band", `${(100 * data.margin) / this.extent}%`);
@@ -50,10 +49,10 @@ class Estimates extends View {
     const [x, y] = [(value) => 170 + 3 * this.place(value), (index) => 14 + 22 * index];
     const bottom = y(this.rows.length);
     const text = (left, top, words, anchor) => svg("text", { x: left, y: top + 4, "text-anchor": anchor }, words);
-    const marks = ({ name, percent, bounds, finding }, at) => [
+    const marks = ({ name, percent, change, bounds, finding }, at) => [
       text(160, y(at), name, "end"),
       bounds && svg("path", { d: `M${x(bounds[0])} ${y(at)}H${x(bounds[1])}`, stroke: "#7db3dc", "stroke-width": 6 }),
-      ...(percent === undefined ? [] : [svg("circle", { cx: x(percent), cy: y(at), r: 4 }), text(480, y(at), `${signed(percent)} ${finding}`)]),
+      ...(percent === undefined ? [] : [svg("circle", { cx: x(percent), cy: y(at), r: 4 }), text(480, y(at), `${change} ${finding}`)]),
     ];
     const frame = { width: 590, height: bottom + 30, "font-family": "Helvetica, Arial, sans-serif", "font-size": 12 };
     const picture = svg("svg", frame, [
@@ -83,14 +82,14 @@ class Estimates extends View {
     );
   }
 
-  fill(line, { percent, bounds, exact, finding, words, cost }) {
+  fill(line, { percent, change, bounds, exact, finding, words, cost }) {
     const part = (name) => line.querySelector(`.${name}`);
     const [low, high] = bounds ?? (exact ? [percent, percent] : [-Infinity, Infinity]);
     line.dataset.finding = percent === undefined ? "none" : finding;
     part("bar").style.cssText = `left: ${this.place(low)}%; right: ${100 - this.place(high)}%`;
     part("dot").style.left = `${this.place(percent ?? 0)}%`;
     part("track").title = words ?? "";
-    part("change").textContent = percent === undefined ? "" : `${signed(percent)} ${finding}`;
+    part("change").textContent = percent === undefined ? "" : `${change} ${finding}`;
     part("cost").textContent = cost;
   }
 }

@@ -26,6 +26,9 @@ def differences_figure(tests: Sequence[PairTest], noun: str) -> go.Figure:
             y=list(rows),
             error_x={
                 "array": [None if test.high is None else test.high - test.percent for test in rows.values()],
+                "arrayminus": [
+                    None if test.low is None else test.percent - test.low for test in rows.values()
+                ],
                 "width": 0,
             },
             mode="markers",

@@ -4,9 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from tuning.judging.differences import BETTER, WORSE
+from tuning.judging.differences import BETTER, MARGIN, SAME, WORSE, Estimate
 from tuning.judging.evaluation import Evaluation
-from tuning.judging.sequences import MARGIN, SAME, Estimate
 from tuning.judging.sharpening import Judgement
 from workbench.components.mount import mount
 from workbench.text import markdown_text
@@ -31,8 +30,17 @@ def verdict_line(estimate: Estimate, against: str, running: bool = False) -> str
         return f":red-badge[No verdict] against {markdown_text(against)}, since runs failed"
     waiting = "Too early to tell" if running else "Too few runs to tell"
     opening = _OPENINGS.get(estimate.finding, f":gray-badge[{waiting}] against")
-    figure, _, rest = estimate.interval.partition(" ")
-    return f"{opening} {markdown_text(against)}: **{figure}** {rest}"
+    return f"{opening} {markdown_text(against)}: **{estimate.change}** {estimate.qualifier}"
+
+
+def verdict_help(judgement: Judgement | None) -> str:
+    """With the one assumption that the 95% rests on."""
+    if judgement is None or not judgement.surprise:
+        return VERDICT_HELP
+    return (
+        f"{VERDICT_HELP} It leaves room for rare runs that have not come up yet, if they change the "
+        f"difference by up to {judgement.surprise:g}% of the cost. Larger ones can mislead an early verdict."
+    )
 
 
 def cost_text(*runs: Evaluation) -> str:
@@ -61,6 +69,7 @@ def show_estimates(
             return described
         return described | {
             "percent": estimate.percent,
+            "change": estimate.change.replace("-", "−"),
             "bounds": [estimate.low, estimate.high] if estimate.has_interval else None,
             "exact": estimate.exact,
             "finding": _EFFECTS.get(estimate.finding, ""),

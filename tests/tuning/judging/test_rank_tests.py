@@ -46,3 +46,11 @@ def test_too_few_is_told_apart_from_no_difference_and_each_has_an_interval():
     assert [large.low, large.high] == pytest.approx(100 * np.array(expected) / costs[0, 0].mean())
     (few,), _ = rank_tests(costs[:1, :, :5], "ab", "x")
     assert (few.finding, few.high < -10) == ("too few runs to tell", True)
+
+
+def test_costs_with_two_values_need_enough_runs_to_have_met_the_other():
+    def finding(runs, saving):
+        bold = np.where(np.arange(runs) % 10, 100 - saving, 130.0)
+        return rank_tests([np.array([np.full(runs, 100.0), bold])], "ab", "x")[0][0].finding
+
+    assert [finding(20, 5), finding(200, 15)] == ["no clear difference", "better"]

@@ -1,7 +1,9 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
-from tuning.judging.differences import paired_difference
+from tuning.judging.differences import paired_difference, percent_text
 from tuning.judging.sequences import estimate
 
 LOOKS = sorted({round(2 * 1.4**step) for step in range(22)})  # as a verdict looks, to 2,300 pairs
@@ -14,6 +16,8 @@ EQUAL = {
     "a rare disaster": lambda random, size: (
         40 * (random.random(size) < 0.04) - 1.6 + random.normal(0, 1, size)
     ),
+    "two values": lambda random, size: 35 * (random.random(size) < 0.2) - 7,
+    "one run in 50 twice as costly": lambda random, size: 100 * (random.random(size) < 0.02) - 2,
 }
 
 
@@ -51,11 +55,11 @@ def test_an_ordinary_interval_would_not_pass_that():
     ],
 )
 def test_a_true_difference_is_called_soon(change, deviation, finding, most_pairs):
-    random = np.random.default_rng(1)
+    random, guarded = np.random.default_rng(1), partial(estimate, surprise=40)
     ends = [
         next(
             each
-            for each in looks(lambda _, size: random.normal(change, deviation, size), random)
+            for each in looks(lambda _, size: random.normal(change, deviation, size), random, judge=guarded)
             if each.settled
         )
         for _ in range(21)
@@ -68,9 +72,34 @@ def test_cases_weigh_alike_whatever_their_costs_and_signs():
     noise = np.random.default_rng(2).normal(0, 0.01, 400)
     found = estimate([900 + noise, -1.3 + noise], [1000 - noise, -1 - noise])
     assert found.percent == pytest.approx((-10 - 30) / 2, abs=0.2)
-    assert found.low < -20 < found.high < -19
+    assert found.low < -20 < found.high < -18.5
 
 
-def test_whole_numbers_that_tie_a_few_times_are_not_taken_for_an_ignored_seed():
-    assert not estimate([np.full(5, 3.0)], [np.full(5, 4.0)]).settled
-    assert estimate([np.full(5, 3.5)], [np.full(5, 4.0)]).exact
+def test_equal_costs_so_far_prove_little():
+    def after(pairs):
+        return estimate([np.full(pairs, 95.5)], [np.full(pairs, 100.5)])
+
+    assert [after(pairs).finding for pairs in (3, 300, 3000)] == [*["too few runs to tell"] * 2, "better"]
+    assert not after(3000).exact
+    assert paired_difference(np.full(20, 95.5), np.full(20, 100.5)).finding == "no clear difference"
+
+
+def test_a_smaller_surprise_calls_a_search_sooner():
+    noise = np.random.default_rng(3).normal(100, 1.6, (2, 30))
+    assert [estimate(noise[:1] - 3, noise[1:], surprise=each).settled for each in (10, 40)] == [True, False]
+
+
+@pytest.mark.parametrize("interval_of", [estimate, paired_difference])
+def test_a_cost_that_is_never_negative_cannot_fall_by_more_than_all_of_it(interval_of):
+    reference = np.random.default_rng(4).exponential(1, (1, 12 if interval_of is estimate else 3))
+    assert interval_of(reference / 1000, reference).low == -100
+    assert interval_of(-reference / 1000, reference).low < -100
+
+
+@pytest.mark.parametrize("interval_of", [estimate, paired_difference])
+def test_rounding_noise_is_no_percentage(interval_of):
+    costs = np.random.default_rng(5).uniform(1, 2, (1, 1000))
+    assert interval_of(costs * (1 + 1e-15), costs).percent == 0
+    for nothing in (0, 1e-17):
+        assert str(interval_of(costs, nothing * costs)) == "far higher: worse"
+    assert percent_text(-0.001) == "+0.0%"

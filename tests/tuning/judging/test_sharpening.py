@@ -1,10 +1,13 @@
 import math
 import threading
+import time
 
 import pytest
 
 from fuzzy import InputError
-from tuning import evaluate, judge, open_executor, sharpen
+from fuzzy.support.pauses import paused
+from tuning import evaluate, judge, open_executor, read_contender, sharpen
+from tuning.targets.timetabling.target import TIMETABLING
 
 
 def cp(controller):
@@ -66,6 +69,51 @@ def test_an_ignored_seed_gives_no_interval(formula, asmuni, edited):
     assert (str(found.overall), found.exhausted, found.pairs) == ("+5.7% in every run: worse", True, 3)
     assert not any(each.has_interval for each in found.trail)
     assert not evaluate(edited, case).versus(evaluate(asmuni, case)).has_interval
+
+
+@pytest.mark.parametrize("limits", [{}, {"most_pairs": 5}, {"seconds": 1e-9}])
+@pytest.mark.parametrize("cost", [lambda it, _: 1.25 + cp(it), sloped(300), lambda *_: None])
+def test_least_pairs_is_always_obeyed(formula, asmuni, edited, cost, limits):
+    assert (
+        judge(edited, asmuni, [formula(cost), formula(cost, "other")], least_pairs=51, **limits).pairs >= 51
+    )
+
+
+def test_compiling_does_not_use_up_the_seconds(formula, asmuni, edited, monkeypatch):
+    now = [time.perf_counter()]
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+
+    def compiling(controller, random):
+        with paused():
+            now[0] += 1 / 1024
+        return sloped(200)(controller, random)
+
+    assert judge(edited, asmuni, [formula(compiling)], seconds=1e-4).finding == "worse"
+
+
+def test_short_runs_stand_in_and_the_real_ones_follow(pais, problem):
+    def stand_ins(subject, **settings):
+        looks = sharpen(subject, {"": pais}, [problem], most_pairs=3, **settings)
+        return [look[""].stand_in for look in looks]
+
+    edited = pais.with_parameters({"delta": 4})
+    assert stand_ins(edited, stand_ins=True) == [2000] * 3 + [None] * 3
+    assert not any(stand_ins(edited) + stand_ins(pais, stand_ins=True))
+    assert not any(stand_ins(edited, stand_ins=True, iterations=100))
+
+
+@pytest.mark.parametrize(
+    ("sides", "surprise"),
+    [("pais tenure-tuned", 10), ("pais fixed-tenure", 10), ("pais anneal", 40), ("asmuni linear", 40)],
+)
+def test_only_searches_from_one_start_hold_small_surprises(sides, surprise):
+    first, second = map(read_contender, sides.split())
+    assert TIMETABLING.surprise([first, second]) == surprise
+
+
+def test_searches_from_different_starts_hold_a_constructions_surprises(asmuni):
+    tabu = read_contender("pais")
+    assert TIMETABLING.surprise([tabu, tabu.holding(asmuni)]) == 40
 
 
 @pytest.mark.parametrize("chance", [0.3, 1])

@@ -4,16 +4,17 @@ import sys
 import textwrap
 import threading
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from fuzzy import InputError
-from tuning import evaluate, load_target, open_executor
+from tuning import evaluate, judge, load_target, open_executor
 from tuning.targets.function.processes import end_idle
 from tuning.targets.kinds import restore_case, revived
-from tuning.targets.outcomes import count_failures, graded_costs, ignores_seed, independent_runs
+from tuning.targets.outcomes import count_failures, graded_costs, ignores_seed
 from tuning.targets.own import rising_controller
 from tuning.targets.target import Draw, Stopped, Task
 
@@ -104,10 +105,42 @@ def test_failures_are_counted_and_rank_last_on_the_scale_of_the_others(moods):
     assert graded_costs(outcomes)[0].tolist() == pytest.approx([-7.5, 12.5, 2.5, 12.5, 12.5])
 
 
-def test_runs_that_ignore_their_seed_count_once(moods):
-    runs = {case: evaluate(CONTROLLER, moods.case(case), runs=4).outcomes for case in ("steady", "global")}
-    assert ignores_seed(moods.case("steady"), runs["steady"])
-    assert [independent_runs(moods.case(case), own) for case, own in runs.items()] == [1, 4]
+@pytest.mark.parametrize(
+    ("cost", "is_sure"),
+    [("1.5", True), ("1.5 + (seed < 0)", False), ("1.5 + (__import__('random').random() < 1e-9)", False)],
+)
+def test_equal_costs_show_an_ignored_seed_only_where_no_chance_is_in_the_code(tmp_path, cost, is_sure):
+    case = load_target(written(tmp_path, {"f.py": f"def cost(controller, case, seed): return {cost}"})).cases[
+        0
+    ]
+    assert ignores_seed(case, evaluate(CONTROLLER, case, runs=4).outcomes) == is_sure
+
+
+RARE_LOSS = """
+import random
+
+def cost(controller, case, seed):
+    if controller.name == "rising":
+        return 100.5
+    return 100.5 * (1.30 if random.Random(seed).random() < 0.2 else 0.95)
+"""
+
+
+def test_a_small_saving_with_a_rare_loss_is_never_called_better(tmp_path):
+    cases = load_target(written(tmp_path, {"rare.py": RARE_LOSS})).cases
+    bold = replace(CONTROLLER, name="bold", delta=2.0)
+    ends = [judge(bold, CONTROLLER, cases, seed=seed, most_pairs=40) for seed in range(10)]
+    assert {(end.finding, end.pairs) for end in ends} == {("too few runs to tell", 40)}
+    assert judge(bold, CONTROLLER, cases).finding == "worse"
+
+
+def test_a_file_can_say_how_large_a_surprise_its_runs_hold(tmp_path):
+    assert load_target(written(tmp_path, {"a.py": RARE_LOSS + "SURPRISE = 35"})).surprise([]) == 35
+    with pytest.raises(InputError, match="SURPRISE must be a percentage above 0, not -1"):
+        load_target(written(tmp_path, {"b.py": RARE_LOSS + "SURPRISE = -1"}))
+
+
+def test_the_global_generators_are_seeded(moods):
     assert run(moods, "global", 5).cost == run(moods, "global", 5).cost
 
 

@@ -197,9 +197,9 @@ def test_a_bad_edit_is_called_worse_and_a_suggestion_takes_it_back_in_one_click(
     app = finished(shown("Terms"))
     assert "Worse] than the paper's controller" in words(app)
     assert "where the search usually asks" in words(app)
-    pairs = state.shared(live._Latest).progress.judgement.pairs
+    pairs = state.shared(live._Latest).progress.full.pairs
     finished(labelled(app.button, "Go on").click().run())
-    assert state.shared(live._Latest).progress.judgement.pairs >= 2 * pairs
+    assert state.shared(live._Latest).progress.full.pairs >= 2 * pairs
 
     finished(labelled(app.button, "Suggest an edit").click().run(), suggestions.SLOT)
     best = jobs.current(suggestions.SLOT).result.suggestions[0]

@@ -82,7 +82,7 @@ def test_a_table_is_judged_on_held_out_rows_and_suggestions_never_see_them(app, 
     np.savetxt(tmp_path / "t.csv", np.c_[x, x.prod(1)], delimiter=",", header="a,b,y", comments="")
     choose_target(table := load_data(tmp_path / "t.csv"))
     judged(app)
-    assert state.shared(live._Latest).progress.judgement.cases == (table.held_out.name,)
+    assert state.shared(live._Latest).progress.full.cases == (table.held_out.name,)
     assert "Residuals" in [tab.label for tab in app.tabs]
     draws_every_tab(app)
 

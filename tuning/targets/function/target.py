@@ -3,6 +3,7 @@
 import hashlib
 import math
 import pickle
+import re
 import threading
 import time
 from collections.abc import Mapping, Sequence
@@ -28,6 +29,7 @@ USUAL_TIME_LIMIT = 60.0
 MAX_TIME_LIMIT = 7 * 24 * 3600.0
 _PROBING_SECONDS = 6.0
 _PROBED_OUTPUTS = 4
+_CHANCE = re.compile(rb"random|\brvs\b|secrets|uuid")  # in code that may vary without reading its seed
 _UNREAD_SEED = (
     "cost never reads its seed. The global generators of random and numpy are seeded for it, "
     "but any other randomness will not repeat, and without any each case counts as one run"
@@ -42,11 +44,11 @@ class Description(NamedTuple):
     outputs: Ranges | None = None
     time_limit: float | None = None
     reads_seed: bool = True
+    surprise: float | None = None
 
 
 class FunctionCase(Case):
     target: "NamedFunction"
-    may_ignore_seed = True
 
     def __init__(self, target: "NamedFunction", name: str) -> None:
         self.target, self.name = target, name
@@ -113,6 +115,10 @@ class FunctionTarget(NamedFunction):
         self._given_limit = time_limit
         self.time_limit = min(time_limit or description.time_limit or USUAL_TIME_LIMIT, MAX_TIME_LIMIT)
         self.notes = [] if description.reads_seed else [_UNREAD_SEED]
+        for case in self.cases:
+            case.may_ignore_seed = not (
+                description.reads_seed or any(map(_CHANCE.search, program.sources.values()))
+            )
 
     def check_loaded(self) -> None:
         """It is."""
@@ -137,6 +143,9 @@ class FunctionTarget(NamedFunction):
 
     def perform(self, tasks: Sequence[Task], stop: threading.Event | None) -> list[Outcome]:
         return [cast(FunctionTarget, task.draw.case.target)._run(task, stop) for task in tasks]
+
+    def surprise(self, contenders: Sequence[Contender]) -> float:
+        return self.description.surprise or super().surprise(contenders)
 
     def _run(self, task: Task, stop: threading.Event | None) -> Outcome:
         if stop is not None and stop.is_set():

@@ -123,14 +123,12 @@ class Function:
         self.cases = _named_cases(getattr(module, "CASES", ["default"]))
 
     def describe(self) -> dict[str, Any]:
-        limit = getattr(self.module, "TIME_LIMIT", None)
-        if limit is not None and not (isinstance(limit, Real) and 0 < float(limit) < math.inf):
-            raise Unusable(f"TIME_LIMIT must be a number of seconds above 0, not {reprlib.repr(limit)}")
         return {
             "cases": tuple(self.cases),
             "inputs": _ranges(self.module, "INPUTS"),
             "outputs": _ranges(self.module, "OUTPUTS"),
-            "time_limit": limit and float(limit),
+            "time_limit": _above_zero(self.module, "TIME_LIMIT", "a number of seconds"),
+            "surprise": _above_zero(self.module, "SURPRISE", "a percentage"),
             "reads_seed": _reads_third_argument(self.cost),
         }
 
@@ -194,6 +192,13 @@ def _ranges(module: ModuleType, constant: str) -> dict[str, tuple[float, float]]
         if not -math.inf < low < high < math.inf:
             raise Unusable(f"in {constant}, the range of {name!r} must be finite and run upwards")
     return ranges
+
+
+def _above_zero(module: Any, constant: str, kind: str) -> float | None:
+    value = getattr(module, constant, None)
+    if value is not None and not (isinstance(value, Real) and 0 < float(value) < math.inf):
+        raise Unusable(f"{constant} must be {kind} above 0, not {reprlib.repr(value)}")
+    return value and float(value)
 
 
 def _reads_third_argument(function: Any) -> bool:

@@ -19,6 +19,11 @@ from tuning.targets.timetabling.papers import published_column
 from tuning.targets.timetabling.performing import perform
 from tuning.targets.timetabling.words import WORDS
 
+# In percent; `benchmarks/verdicts.py` sets these beside real runs. One exam placed elsewhere changes all of a
+# construction that follows. A search that begins from the same timetable on both sides strays far less.
+_SURPRISE, _SURPRISE_FROM_ONE_START = 40.0, 10.0
+_STAND_IN_SHARE = 5
+
 
 def tunable(controller: Controller) -> list[Parameter]:
     """The parameters that make a difference in the controller's socket."""
@@ -117,6 +122,17 @@ class Timetabling(Target):
     def is_quick(self, contender: Contender) -> bool:
         return self.usual_iterations(contender) == 1
 
+    def surprise(self, contenders: Sequence[Contender]) -> float:
+        first, *others = map(_outset, contenders)
+        from_one_start = not self.is_quick(contenders[0]) and all(other == first for other in others)
+        return _SURPRISE_FROM_ONE_START if from_one_start else _SURPRISE
+
+    def stand_in(self, contender: Contender, iterations: int | None) -> int | None:
+        usual = self.usual_iterations(contender)
+        if self.is_quick(contender) or (iterations or usual) < usual / 2:
+            return None
+        return (iterations or usual) // _STAND_IN_SHARE
+
     def describe_budget(self, contenders: Sequence[Contender], budget: Budget | None) -> str:
         if budget:
             seconds, limit = budget.seconds, budget.iterations
@@ -125,6 +141,12 @@ class Timetabling(Target):
         budgets = {each.method: self.usual_iterations(each) for each in contenders if not self.is_quick(each)}
         described = [f"{iterations:,} iterations of {method}" for method, iterations in budgets.items()]
         return ", ".join(described) or "one construction"
+
+
+def _outset(contender: Contender) -> tuple[str, list[Controller]]:
+    """Its method, and the controllers that decide which timetable that begins from."""
+    sockets, plugged = METHODS[contender.method].start_sockets, (contender.controller, *contender.held)
+    return contender.method, [each for each in plugged if each and socket_of(each) in sockets]
 
 
 TIMETABLING = Timetabling()

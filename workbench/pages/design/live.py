@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fuzzy import Controller
 from tuning import open_executor, sharpen
 from tuning.judging.series import behaviour
-from tuning.judging.sharpening import Judgement
+from tuning.judging.sharpening import MAX_PAIRS, Judgement
 from tuning.targets.target import Stopped
 from workbench.editor.bench import Bench, Watched, watch_runs
 from workbench.shell import jobs, state
@@ -22,10 +22,17 @@ class Progress:
     """Written by the job, and read by the page whenever it draws."""
 
     watched: Watched | None = None
-    judgement: Judgement | None = None
+    short: Judgement | None = None  # on short runs that stand in for the real ones
+    full: Judgement | None = None
     least_pairs: int = 0
     first_look: threading.Event = field(default_factory=threading.Event)
     drawn: threading.Event = field(default_factory=threading.Event)
+
+    def note(self, look: Judgement) -> None:
+        if look.stand_in:
+            self.short = look
+        elif self.full is None or look.pairs >= self.full.pairs:  # going on starts with looks already shown
+            self.full = look
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,16 @@ class Live:
     watched: Watched | None
     against: str
     is_unchanged: bool
+
+    @property
+    def judgement(self) -> Judgement | None:
+        """Short runs speak until the longer check has a finding, or has run its course."""
+        short, full = self.progress.short, self.progress.full
+        if short is None or full is None:
+            return full or short
+        has_ended = not (self.job.running or self.job.cancelled)
+        knows_more = full.settled or (full.pairs >= short.pairs and not short.settled)
+        return full if knows_more or has_ended else short
 
 
 @dataclass
@@ -54,7 +71,7 @@ def follow(controller: Controller, bench: Bench, against: str, rival: Controller
     recipe, latest = (behaviour(controller), behaviour(rival), bench.key), state.shared(_Latest)
     with latest.lock:
         if latest.recipe != recipe:
-            latest.recipe, latest.progress = recipe, Progress(least_pairs=bench.target.least_runs)
+            latest.recipe, latest.progress = recipe, Progress()
             jobs.forget(SLOT)
         progress = latest.progress
         job = jobs.ensure(
@@ -67,7 +84,7 @@ def follow(controller: Controller, bench: Bench, against: str, rival: Controller
 def go_on() -> None:
     """The next redraw takes up the runs where they ended, and makes at least as many again."""
     progress = state.shared(_Latest).progress
-    progress.least_pairs = 2 * progress.judgement.pairs if progress.judgement else 0
+    progress.least_pairs = min(2 * progress.full.pairs, MAX_PAIRS) if progress.full else 0
     jobs.forget(SLOT)
 
 
@@ -87,11 +104,10 @@ def _judge(
                 iterations=bench.iterations,
                 executor=executor,
                 stop=job.stop,
+                stand_ins=progress.full is None,
             ):
-                # Going on starts with the looks that were already shown.
-                if progress.judgement is None or look[""].pairs >= progress.judgement.pairs:
-                    progress.judgement = look[""]
-                    job.report(look[""].progress)
+                progress.note(look[""])
+                job.report(look[""].progress)
                 progress.first_look.set()
                 progress.drawn.wait(_LONGEST_REDRAW)  # the page needs the interpreter more, for a moment
                 progress.drawn.set()

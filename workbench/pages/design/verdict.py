@@ -19,7 +19,7 @@ from workbench.shell.jobs import COMPILING
 from workbench.shell.targets import current_target
 from workbench.text import markdown_text, sentence
 from workbench.widgets.failures import show_failures
-from workbench.widgets.judgements import VERDICT_HELP, cost_text, show_estimates, verdict_line
+from workbench.widgets.judgements import cost_text, show_estimates, verdict_help, verdict_line
 
 _REFRESH = 0.2  # seconds
 
@@ -67,7 +67,7 @@ def _refresh(bench: Bench, shown: live.Live) -> None:
 
 
 def _state_of(bench: Bench, shown: live.Live) -> None:
-    judgement, job, words = shown.progress.judgement, shown.job, bench.target.words
+    judgement, job, words = shown.judgement, shown.job, bench.target.words
     with st.container(gap=None):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="design-headline"):
             with st.container(key="design-cost"):
@@ -75,7 +75,9 @@ def _state_of(bench: Bench, shown: live.Live) -> None:
                 st.markdown(heading, help=words.cost_meaning, anchors=False)
             _effort(shown, judgement)
         with st.container(key="design-verdict"):
-            st.markdown(_verdict(shown, judgement), help=None if shown.is_unchanged else VERDICT_HELP)
+            st.markdown(
+                _verdict(shown, judgement), help=None if shown.is_unchanged else verdict_help(judgement)
+            )
         names, opener = [case.name for case in bench.cases], _open_timetable if words.solution else None
         if not (judgement and judgement.overall.broken):  # the traceback needs the room
             show_estimates("design-quality", names, judgement, shown.is_unchanged, opener)
@@ -98,7 +100,7 @@ def _cost(shown: live.Live, judgement: Judgement | None) -> str:
 
 def _effort(shown: live.Live, judgement: Judgement | None) -> None:
     job = shown.job
-    done = counted(judgement.pairs, "run") if judgement else ""
+    done = counted(judgement.pairs, "short run" if judgement.stand_in else "run") if judgement else ""
     if judgement and not (judgement.settled or judgement.exhausted) and judgement.progress >= 0.01:
         done += f", about {judgement.progress:.0%} of the way"
     st.caption("Stopping" if job.running and job.cancelled else done, width="content")
@@ -126,8 +128,21 @@ def _open_timetable(name: str) -> None:
     state.session(_Asked).whole_page = True
 
 
+def _about_short_runs(shown: live.Live, short: Judgement, judgement: Judgement) -> str:
+    runs = f"Short runs of {short.stand_in:,} iterations"
+    if not judgement.stand_in:
+        return f"This is the longer check. {runs} gave {short.overall.change}."
+    if not shown.job.running:
+        return f"**{runs} stand in.** Go on for the longer check."
+    full = shown.progress.full
+    check = f"is at {full.overall.change} after {counted(full.pairs, 'run')}" if full else "follows"
+    return f"**{runs} stand in.** The longer check {check}."
+
+
 def _notes(bench: Bench, shown: live.Live, judgement: Judgement) -> list[str]:
     notes, runs, words = [], judgement.pairs, bench.target.words
+    if short := shown.progress.short:
+        notes.append(_about_short_runs(shown, short, judgement))
     if not shown.is_unchanged:
         if judgement.overall.exact and any(case.may_ignore_seed for case in bench.cases):
             notes.append(words.repeats)
