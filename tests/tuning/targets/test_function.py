@@ -13,10 +13,11 @@ import pytest
 from fuzzy import InputError
 from tuning import evaluate, judge, load_target, open_executor
 from tuning.targets.function.processes import end_idle
-from tuning.targets.kinds import restore_case, revived
+from tuning.targets.kinds import restore_case
 from tuning.targets.outcomes import count_failures, graded_costs, ignores_seed
 from tuning.targets.own import rising_controller
 from tuning.targets.target import Draw, Stopped, Task
+from tuning.targets.timetabling.target import TIMETABLING
 
 CONTROLLER = rising_controller("rising", {"error": (-1, 1)}, {"push": (0, 10), "pull": (-4, 0)})
 MOODS = """
@@ -207,14 +208,14 @@ def test_an_edit_is_picked_up_and_a_study_refuses_it_by_name(tmp_path):
     assert target.is_stale()
     edited = target.refreshed()
     assert (run(target).cost, run(edited).cost) == (1, 2)
-    stored = [restore_case(tmp_path, record)]
-    assert revived(stored, target) == target.cases
+    stored = restore_case(tmp_path, record)
+    assert target.revived(stored) is target.cases[0]
     with pytest.raises(InputError, match=r"part\.py, which mine\.py imports, has changed"):
-        revived(stored, edited)
+        edited.revived(stored)
     with pytest.raises(InputError, match="give --target"):
-        revived(stored, None)
+        TIMETABLING.revived(stored)
     with pytest.raises(InputError, match="give --target"):
-        run(stored[0].target)
+        run(stored.target)
 
     written(tmp_path, {"part.py": "X = ("})
     broken = edited.refreshed()
