@@ -142,18 +142,25 @@ class Study:
         """The findings, if the study was finished and has not been extended since."""
         return self._current("findings.json")
 
+    def last_findings(self) -> Findings | None:
+        """The findings from when the study was last finished, even if more trials have been made since."""
+        return self._stored("findings.json")
+
     def pruned(self) -> Findings | None:
         """A design's winner and sizes. They take long to find, so they are kept before the verdict."""
         return self._current("pruned.json")
 
     def _current(self, name: str) -> Findings | None:
+        findings = self._stored(name)
+        return findings if findings and findings.trials == len(self._reader.refresh()) else None
+
+    def _stored(self, name: str) -> Findings | None:
         from pydantic import TypeAdapter
 
         if not (self.folder / name).exists():
             return None
         with storage.reading_record(self.folder / name) as record:
-            findings = TypeAdapter(Findings).validate_python(record)
-        return findings if findings.trials == len(self._reader.refresh()) else None
+            return TypeAdapter(Findings).validate_python(record)
 
     def timetable(self, name: str) -> bytes:
         """One of the findings' `.sol` files."""

@@ -19,7 +19,9 @@ _MOST_DOTS = 3000
 
 
 def study_report(study: Study) -> str:
-    recipe, trials, findings = study.recipe, study.trials(), study.findings()
+    """An extension that has not been finished is left out."""
+    recipe, findings = study.recipe, study.last_findings()
+    trials = study.trials()[: findings.trials if findings else None]
     start = recipe.space.named(recipe.space.start)
     leader = findings or interim_findings(study)
     values, verdict, pruning = leader.values, leader.verdict, leader.pruning

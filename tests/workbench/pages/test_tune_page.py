@@ -1,10 +1,13 @@
 """The Tune page without a browser."""
 
+import threading
+
 import numpy as np
 from streamlit.testing.v1 import AppTest
 
-from tuning import Study, load_data
+from tuning import Study, load_data, tune
 from workbench.pages.tune import setup
+from workbench.reports import study_report
 from workbench.shell import jobs, state, store
 from workbench.shell.targets import choose_target
 
@@ -41,6 +44,18 @@ def test_the_default_is_to_generalise_and_the_held_out_table_stands_under_its_ow
     assert study.recipe.goal == "generalise"
     table = next(at for at, each in enumerate(app.main) if each.type in ("table", "arrow_table"))
     assert place_of(app, "never saw") < table < place_of(app, "data it was tuned on")
+
+
+def test_a_stopped_extension_leaves_the_finished_result_to_save_and_open():
+    app, study = started(5)
+    finished, stop = study.controller(study.findings()), threading.Event()
+    tune(study, 10_000, stop=stop, on_progress=lambda progress: progress.done > 5 and stop.set())
+    labels = [button.label for button in app.run().button]
+    assert {"Resume", "Open in the editor", "Save"} <= set(labels)
+    assert "result of the first 5 trials" in app.info[0].value
+    app.button[labels.index("Save")].click().run()
+    assert store.workspace().load_controller("mine") == finished
+    assert "--trials 5<" in study_report(study)
 
 
 def test_a_fit_first_says_what_it_was_for():

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from data.tables.names import counted
 from fuzzy import Controller
 from tuning import Findings, Study
 from tuning.studies import summary
@@ -26,6 +27,12 @@ from workbench.widgets.text_tables import show_table
 def show(study: Study, findings: Findings, verdict: Verdict) -> None:
     """What the study was for comes first: the training data for a fit, and otherwise the fresh runs."""
     recipe = study.recipe
+    if (later := len(study.trials()) - findings.trials) > 0:
+        st.info(
+            f"This is the result of the first {counted(findings.trials, 'trial')}. "
+            f"Resume the study to take in the {later:,} made since.",
+            icon=":material/history:",
+        )
     show_counted_failures(summary.errors(findings))
     headline = markdown_text(summary.headline(recipe, findings))
     if recipe.goal == "fit":

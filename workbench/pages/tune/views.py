@@ -33,14 +33,15 @@ _MOST_AXES = 6
 
 
 def show(study: Study, is_running: bool) -> None:
-    recipe, findings = study.recipe, study.findings()
+    recipe, findings, done = study.recipe, study.last_findings(), len(study.trials())
+    is_finished = findings is not None and findings.trials == done
     views: dict[str, Callable[[Study, Sequence[Trial]], None]] = {
         "History": _history,
         "Parameters": _parameters,
     }
     if findings and (judged := findings.verdict) and not is_running:
         finished = {"Verdict": lambda *_: verdict.show(study, findings, judged)}
-        if pruning := findings.pruning:
+        if is_finished and (pruning := findings.pruning):
             finished["Pick a size"] = lambda *_: sizes.show(study, pruning, findings.trials)
         views = {**finished, **views}
     if recipe.subject.controller:
@@ -54,11 +55,7 @@ def show(study: Study, is_running: bool) -> None:
         trained = ", ".join(problem.name for problem in recipe.train)
         subject = f"A design for {recipe.sketch.brief.output}" if recipe.sketch else recipe.subject.name
         about = f"{subject} on {trained}; goal {recipe.goal}, {recipe.sampler}"
-        stage = (
-            ""
-            if is_running
-            else f", {counted(len(study.trials()), 'trial')}{'' if findings else ', stopped'}"
-        )
+        stage = "" if is_running else f", {counted(done, 'trial')}{'' if is_finished else ', stopped'}"
         st.caption(markdown_text(f"{about}{stage}. {held_fixed(recipe) or ''}"))
 
     @st.fragment(run_every=1.5 if is_running and chosen == "History" else None)
