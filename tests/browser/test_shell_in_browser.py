@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from benchmarks.browser import choose, download, enter, finish, press, refresh
+from benchmarks.browser import choose, download, enter, finish, press, refresh, settle
 from data import load_instance
 from data.enrolments.conflicts import conflict_matrix
 from data.tables.rows import csv_text
@@ -54,6 +54,17 @@ def test_a_job_and_the_theme_follow_the_user_to_another_page_whose_plot_download
     name, picture = download(tab, "Picture as .svg")
     assert name == "plot-of-exam-by-exam.svg"
     assert "Shared students" in list(ElementTree.fromstring(picture).itertext())
+
+
+def test_a_tab_that_is_left_alone_shows_what_another_makes_of_the_draft(visit):
+    idle, busy = visit(), visit()
+    finish(idle)  # the end of its verdict would redraw it anyway
+    for name in ("pais", "asmuni"):
+        press(busy, "Open")
+        press(busy, "Preset", "tab")
+        busy.get_by_role("button", name=name, exact=True).click()
+        settle(busy)
+        expect(idle.locator(".st-key-design-title")).to_contain_text(name)
 
 
 def test_names_stay_text_in_a_plots_numbers(window):

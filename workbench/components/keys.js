@@ -1,4 +1,5 @@
-// Draws nothing. It gives the page the usual keys for undo and redo, and a redraw on coming back from another tab.
+// Draws nothing. It gives the page the usual keys for undo and redo, and a redraw once another tab may have
+// changed what it shows.
 
 const PRESS_AFTER_FOCUS_MS = 100;
 
@@ -7,18 +8,25 @@ class Keys extends View {
     super(parent, "keys");
   }
 
-  receive() {}
+  receive({ behind }) {
+    if (behind) this.redrawSoon({ behind });
+  }
+
+  // A press may be what brings the tab back. Its edit must then reach the server before the redraw does,
+  // so that the server can tell that it was meant for the draft that this tab was showing.
+  redrawSoon(change) {
+    Object.assign(this, change);
+    setTimeout(() => {
+      if (!this.behind || this.pressed || document.hidden) return;
+      this.behind = false;
+      this.send({ action: "return" });
+    }, PRESS_AFTER_FOCUS_MS);
+  }
 
   listen(signal) {
-    // A press may be what brings the tab back. Its edit must then reach the server before the redraw does,
-    // so that the server can tell that it was meant for the draft that this tab was showing.
-    const redraw = () => {
-      if (!this.returned || this.pressed) return;
-      this.returned = false;
-      this.send({ action: "return" });
-    };
-    const soon = (change) => () => (Object.assign(this, change), setTimeout(redraw, PRESS_AFTER_FOCUS_MS));
-    addEventListener("focus", soon({ returned: true }), { signal });
+    const soon = (change) => () => this.redrawSoon(change);
+    addEventListener("focus", soon({ behind: true }), { signal });
+    document.addEventListener("visibilitychange", soon({}), { signal });
     addEventListener("pointerdown", () => (this.pressed = true), { signal, capture: true });
     for (const end of ["pointerup", "pointercancel"]) addEventListener(end, soon({ pressed: false }), { signal, capture: true });
     addEventListener("keydown", (event) => this.press(event), { signal });

@@ -90,19 +90,24 @@ def _calendar_beside(key: str, look: dict[str, Any]) -> str | None:
     return pick_calendar(f"{key}.calendar", **shared)
 
 
-def pick_controller(
+def pick_controller(key: str, label: str = "Controller", *choices: Any, **look: Any) -> Controller | None:
+    """The controller that `pick_controller_name` names. None if there are none."""
+    name = pick_controller_name(key, label, *choices, **look)
+    return None if name == NO_CONTROLLER else controller_named(name)
+
+
+def pick_controller_name(
     key: str,
     label: str = "Controller",
     socket: str | None = None,
     optional: bool = False,
     default: str | None = None,
     **look: Any,
-) -> Controller | None:
-    """With a `socket`, only controllers whose output fits it are offered. None if there are none."""
+) -> str:
+    """With a `socket`, only controllers whose output fits it are offered."""
     names = [*controller_names(socket), *([NO_CONTROLLER] if optional else [])] or [NO_CONTROLLER]
     kept = state.kept(key, default if default in names else names[0], names)
-    name = st.selectbox(label, names, format_func=controller_label, **kept, **_described(names, look))
-    return None if name == NO_CONTROLLER else controller_named(name)
+    return st.selectbox(label, names, format_func=controller_label, **kept, **_described(names, look))
 
 
 def pick_controllers(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from data.presets import preset_names
-from workbench.components.mount import Event, mount
+from workbench.components.mount import Event
 from workbench.pages.design import files
 from workbench.pages.design.view import REPLACED, View, refusal
 from workbench.shell import state, store
@@ -14,6 +14,7 @@ from workbench.shell.guard import guarded_callback
 from workbench.shell.navigation import go_to
 from workbench.shell.targets import steps_aside
 from workbench.text import markdown_text, sentence
+from workbench.widgets import keys
 from workbench.widgets.pickers import DRAFT
 
 _SAVE = "design.save"
@@ -43,7 +44,7 @@ def show(view: View) -> None:
     if lost := refusal(REPLACED):
         st.warning(markdown_text(lost.message), icon=":material/warning:")
     files.show_import_notes()
-    mount(("keys",), "design-keys", {}, _key_pressed)
+    keys.listen(lambda: draft().controller is not view.controller, _key_pressed)
 
 
 def _key_pressed(event: Event) -> None:

@@ -1,4 +1,4 @@
-"""Two controllers: both surfaces, their difference and their costs."""
+"""The chosen controller against another: both surfaces, their difference and their costs."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,14 +12,14 @@ from tuning.judging.series import behaviour
 from tuning.targets.outcomes import IGNORED_SEED
 from workbench.components.chart import chart
 from workbench.editor.sections import Section
-from workbench.pages.explore.subject import Subject
+from workbench.pages.explore.subject import Subject, called
 from workbench.plots.surfaces import difference_figure, output_limits, surface_figure
 from workbench.shell import jobs
 from workbench.text import markdown_text
 from workbench.widgets.changes import show_changes
 from workbench.widgets.failures import show_failures
 from workbench.widgets.judgements import VERDICT_HELP, cost_text, show_estimates, verdict_line
-from workbench.widgets.pickers import controller_named, controller_names, pick_controller
+from workbench.widgets.pickers import controller_named, controller_names, pick_controller_name
 from workbench.widgets.progress import watch
 from workbench.widgets.sections import chosen_section, pick_axes, pick_the_rest
 
@@ -30,49 +30,50 @@ _HEIGHT = 245
 def show(subject: Subject) -> None:
     first, target = subject.controller, subject.case.target
     socket = steered.name if (steered := target.socket_for(first)) else None
-    names = controller_names(socket)
-    unlike = next(
-        (name for name in names if behaviour(controller_named(name)) != behaviour(first)), names[-1]
-    )
+    offered = controller_names(socket)
+    others = (name for name in offered if behaviour(controller_named(name)) != behaviour(first))
+    unlike = next(others, offered[-1])
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        second = pick_controller(f"{_KEY}.other", "Beside", socket, default=unlike, width=240) or first
+        picked = pick_controller_name(f"{_KEY}.other", "Against", socket, default=unlike, width=240)
+        second, names = controller_named(picked), (subject.name, called(picked))
         with st.container(horizontal=True, width=360):
             pick_axes(_KEY, first, second)
         with st.container(width=400):
             pick_the_rest(_KEY, first, second, in_a_row=True)
-    _surfaces(first, second, chosen_section(_KEY, first, second))
+    _surfaces(first, second, names, chosen_section(_KEY, first, second))
     with st.container(border=True, gap="xxsmall"):
         if misfit := target.misfit(second):
-            st.caption(markdown_text(f"B cannot be run: {misfit}. Fit it on the Design page."))
+            st.caption(markdown_text(f"Cannot run {names[1]}: {misfit}. Fit it on the Design page."))
         else:
-            _costs(subject, second)
+            _costs(subject, second, names)
     with st.expander("What differs"):
-        show_changes(first, second, ("A", "B"))
+        show_changes(second, first, (f"In {names[1]}", f"In {names[0]}"))
 
 
-def _surfaces(first: Controller, second: Controller, section: Section) -> None:
+def _surfaces(first: Controller, second: Controller, names: tuple[str, str], section: Section) -> None:
     grid = section.grid(first, second)
     limits = output_limits(section, *(section.heights(each, grid) for each in (first, second)))
     *columns, last = st.columns(3)
-    for column, letter, controller in zip(columns, "AB", (first, second), strict=True):
+    for place, (column, name, controller) in enumerate(zip(columns, names, (first, second), strict=True)):
         with column, st.container(gap=None):
-            st.markdown(f"**{letter}** {markdown_text(controller.name)}")
+            st.markdown(f"**{markdown_text(name)}**")
             figure = surface_figure(controller, section, limits=limits, height=_HEIGHT)
-            chart(figure, f"explore-surface-{letter}", f"Rule surface of {letter}")
+            chart(figure, f"explore-surface-{place}", f"Rule surface of {name}")
     with last, st.container(gap=None):
-        st.markdown("**B − A**")
-        chart(difference_figure(first, second, section, _HEIGHT), "explore-difference", "B's output less A's")
+        less = " less ".join(names)
+        st.markdown(f"**{markdown_text(less)}**")
+        chart(difference_figure(second, first, section, _HEIGHT), "explore-difference", f"Output of {less}")
 
 
-def _costs(subject: Subject, second: Controller) -> None:
+def _costs(subject: Subject, second: Controller, names: tuple[str, str]) -> None:
     recipe = subject.key, behaviour(second)
     other = replace(subject.contender, name=second.name, base=second)
 
     def work(job: jobs.Job[Any], least_pairs: int = 0) -> Judgement | None:
         with subject.workers.open() as executor:
             return judge(
-                other,
                 subject.contender,
+                other,
                 [subject.case],
                 least_pairs=least_pairs,
                 iterations=subject.iterations,
@@ -83,8 +84,8 @@ def _costs(subject: Subject, second: Controller) -> None:
 
     job = jobs.ensure(_KEY, work, "Running both", recipe)
     job.wait(max(0.2 - job.seconds, 0))
-    if watch(job, _KEY, lambda running: _verdict(running.partial, True)) and job.result:
-        _verdict(job.result, False)
+    if watch(job, _KEY, lambda running: _verdict(running.partial, names, True)) and job.result:
+        _verdict(job.result, names, False)
     pairs = job.result.pairs if job.result else 0
     is_final = job.result and (job.result.exhausted or job.result.overall.exact)
     if not (job.running or is_final) and st.button("Go on", icon=":material/play_arrow:"):
@@ -92,17 +93,18 @@ def _costs(subject: Subject, second: Controller) -> None:
         st.rerun()
 
 
-def _verdict(judgement: Judgement | None, running: bool) -> None:
+def _verdict(judgement: Judgement | None, names: tuple[str, str], running: bool) -> None:
     if judgement is None:
         return
     with st.container(key="explore-verdict"):
-        st.markdown(f"B: {verdict_line(judgement.overall, 'A', running)}", help=VERDICT_HELP)
+        line = verdict_line(judgement.overall, names[1], running)
+        st.markdown(f"**{markdown_text(names[0])}**: {line}", help=VERDICT_HELP)
     show_estimates("explore-costs", judgement.cases, judgement)
-    sides = {"A": judgement.reference_runs[0], "B": judgement.runs[0]}
-    done = counted(judgement.pairs, "run")
-    notes = [f"Over {done}, A costs {cost_text(sides['A'])} and B {cost_text(sides['B'])}."]
-    notes += [f"{runs.failures:,} of {name}'s runs failed." for name, runs in sides.items() if runs.failures]
-    if judgement.exhausted and judgement.overall.exact and not any(runs.spread for runs in sides.values()):
+    sides = list(zip(names, (judgement.runs[0], judgement.reference_runs[0]), strict=True))
+    costs = " and ".join(f"{name} costs {cost_text(runs)}" for name, runs in sides)
+    notes = [f"Over {counted(judgement.pairs, 'run')}, {costs}."]
+    notes += [f"{counted(runs.failures, 'run')} of {name} failed." for name, runs in sides if runs.failures]
+    if judgement.exhausted and judgement.overall.exact and not any(runs.spread for _, runs in sides):
         notes.append(IGNORED_SEED)
-    st.caption(" ".join(notes))
+    st.caption(markdown_text(" ".join(notes)))
     show_failures(judgement.outcomes)

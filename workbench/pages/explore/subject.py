@@ -12,11 +12,13 @@ from tuning.judging.series import behaviour
 from tuning.targets.target import Case
 from workbench.shell import jobs
 from workbench.text import markdown_text
+from workbench.widgets.pickers import DRAFT
 from workbench.widgets.workers import Workers
 
 
 @dataclass(frozen=True)
 class Subject:
+    name: str  # as `called` gives it
     controller: Controller
     contender: Contender  # the controller with its method, and those that are held fixed
     case: Case
@@ -32,6 +34,11 @@ class Subject:
         return self.case.target.is_quick(self.contender)
 
 
+def called(picked: str) -> str:
+    """The draft has the name of the controller that it was edited from, so that cannot tell them apart."""
+    return "the draft" if picked == DRAFT else picked
+
+
 def run_button(
     slot: str, label: str, subject: Subject, settings: object, work: Callable[[jobs.Job[Any]], object]
 ) -> jobs.Job[Any] | None:
@@ -40,7 +47,7 @@ def run_button(
     if st.button(label, type="primary", icon=":material/play_arrow:") or (
         job is None and not subject.workers.scheduler
     ):
-        return jobs.start(slot, work, f"{subject.controller.name} on {subject.case.name}", recipe)
+        return jobs.start(slot, work, f"{subject.name} on {subject.case.name}", recipe)
     return job
 
 
