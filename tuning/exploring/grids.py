@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzy import Controller, InputError, Parameter
+from tuning.exploring.variants import Variant
 from tuning.judging.evaluation import check_count
 from tuning.spaces.space import named_dimension
 from tuning.targets.contenders import Contender
@@ -15,6 +16,8 @@ from tuning.targets.target import Target
 from tuning.targets.timetabling.target import TIMETABLING
 
 MAX_STEPS = 101
+
+Cell = tuple[int, ...]
 
 
 @dataclass(eq=False)
@@ -55,8 +58,7 @@ class Grid:
 
 
 def lay_grid(
-    contender: Contender,
-    target: Target,
+    base: Variant,
     parameters: str | Sequence[str],
     steps: int,
     ranges: Mapping[str, tuple[float, float]] | None,
@@ -65,16 +67,16 @@ def lay_grid(
     if len(names) not in (1, 2) or len(set(names)) < len(names):
         raise InputError("a landscape needs one parameter, or two different ones")
     check_count("steps", steps, MAX_STEPS, least=2)
+    contender, target = base.contender, base.target
     if contender.controller is None:
         raise InputError("has no controller to vary", contender.name)
     dimensions = [named_dimension(contender, name, (ranges or {}).get(name), target) for name in names]
     axes = tuple(dimension.levels(steps) for dimension in dimensions)
-    return Grid(
-        contender.controller, names, axes, tuple(dimension.log for dimension in dimensions), target=target
-    )
+    log = tuple(dimension.log for dimension in dimensions)
+    return Grid(contender.controller, names, axes, log, target=target)
 
 
-def coarse_to_fine(shape: tuple[int, ...]) -> list[tuple[int, ...]]:
+def coarse_to_fine(shape: tuple[int, ...]) -> list[Cell]:
     """The corners first, then the cells that each halving of the axes adds."""
     depths = [_halving_depths(length) for length in shape]
     cells = itertools.product(*map(range, shape))

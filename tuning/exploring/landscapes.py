@@ -3,7 +3,7 @@
 import itertools
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from fuzzy import Controller
 from tuning.exploring.grids import Grid, coarse_to_fine, lay_grid
-from tuning.judging.evaluation import Evaluation, check_count
+from tuning.exploring.variants import Effort, Variant
+from tuning.judging.evaluation import check_count
 from tuning.running.executors import Executor
 from tuning.targets.draws import repeated_draws
 from tuning.targets.kinds import CaseLike, as_case
-from tuning.targets.target import Stopped, Task
+from tuning.targets.target import Stopped
 
 MAX_RUNS = 100
 
@@ -65,22 +66,23 @@ def landscape(
     """The mean cost in each cell, on the same runs for all. If stopped, the cells finished so far."""
     check_count("runs", runs, MAX_RUNS)
     case = as_case(problem)
-    contender = case.target.contender(controller, options)
-    grid = lay_grid(contender, case.target, parameters, steps, ranges)
+    base = Variant(case.target.contender(controller, options), case.target)
+    grid = lay_grid(base, parameters, steps, ranges)
     found = Landscape(
         **vars(grid), costs=np.full(grid.shape, np.nan), failures=np.zeros(grid.shape, np.int64)
     )
+    cells = {base.changed(grid.values_at(*cell)): cell for cell in coarse_to_fine(grid.shape)}
+    draws, finished = repeated_draws(case, case.parts or runs, seed, resample), itertools.count(1)
 
-    cells = coarse_to_fine(grid.shape)
-    draws = repeated_draws(case, case.parts or runs, seed, resample)
-    variants = [case.target.settled(contender.changed(found.values_at(*cell))) for cell in cells]
-    tasks = [Task(variant, draw, iterations) for variant in variants for draw in draws]
-    with suppress(Stopped), closing((executor or Executor()).map(tasks, stop)) as outcomes:
-        for done, cell in enumerate(cells, 1):
-            evaluation = Evaluation(tuple(itertools.islice(outcomes, len(draws))))
+    def fill_in(variant: Variant) -> None:
+        if len(variant.outcomes) == len(draws):
+            cell, evaluation = cells[variant], variant.on(draws)
             found.failures[cell], found.costs[cell] = evaluation.failures, evaluation.mean
             if on_cell:
                 on_cell(found)
             if on_progress:
-                on_progress(done, len(cells))
+                on_progress(next(finished), len(cells))
+
+    with suppress(Stopped):
+        Effort(iterations, executor or Executor(), stop).run(itertools.product(cells, draws), fill_in)
     return found

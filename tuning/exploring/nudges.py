@@ -1,7 +1,9 @@
 """The small edits that can be made to a controller, each with the words for it."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations, groupby
 from typing import cast
 
@@ -13,6 +15,7 @@ _MOST_RULES_NAMED = 9
 _TERM_STEPS = (1, -1, 2, -2)
 _SHARES = (0.1, -0.1, 0.25, -0.25)  # of a parameter's range
 _FACTORS = (1.4, 1 / 1.4, 2.0, 0.5)
+_DELTA_FACTORS = (*_FACTORS, 4.0, 0.25)
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Nudge:
     rule: int | None = None  # an index into the controller's rules
     variable: str | None = None
     rules: tuple[int, ...] = ()  # every rule that it changes
+    reach: float = 1.0  # if it names no rules: roughly the share of the answers that it changes
 
 
 def nudges(controller: Controller, parameters: Sequence[Parameter]) -> list[Nudge]:
@@ -46,6 +50,8 @@ def _steps(parameter: Parameter) -> list[float]:
     value, low, high = parameter.value, parameter.low, parameter.high
     if parameter.integer:
         moved = [value + step for step in _TERM_STEPS]
+    elif parameter.group == "delta":
+        moved = [value * factor for factor in _DELTA_FACTORS]
     elif parameter.log or (low >= 0 and 0 < value < high / 20 and parameter.group != "cp"):
         moved = [value * factor for factor in _FACTORS]  # a tenth of the range would dwarf the value
     else:
@@ -108,12 +114,12 @@ def _of_neighbourhoods(controller: Controller, conclusions: Sequence[Parameter])
 
 
 def _of_number(parameter: Parameter) -> Iterator[Nudge]:
-    name = "δ" if parameter.group == "delta" else f"the cp of {parameter.variable}"
+    """δ scales every answer, so that all its steps come before any other edit."""
+    name, reach = ("δ", math.inf) if parameter.group == "delta" else (f"the cp of {parameter.variable}", 1.0)
     for value in _steps(parameter):
-        words = f"{'raise' if value > parameter.value else 'lower'} {name} from {parameter.value:.3g}"
-        yield Nudge(
-            f"{words} to {value:.3g}", {parameter.name: value}, parameter.name, None, parameter.variable
-        )
+        direction = "raise" if value > parameter.value else "lower"
+        words = f"{direction} {name} from {parameter.value:.3g} to {value:.3g}"
+        yield Nudge(words, {parameter.name: value}, parameter.name, variable=parameter.variable, reach=reach)
 
 
 def _of_term(controller: Controller, parameters: Sequence[Parameter]) -> Iterator[Nudge]:
@@ -121,11 +127,12 @@ def _of_term(controller: Controller, parameters: Sequence[Parameter]) -> Iterato
     variable = controller.variable(str(parameters[0].variable))
     term = variable.term(str(parameters[0].term))
     called = f"the term {term.name} of {variable.name}"
+    nudge = partial(Nudge, variable=variable.name, reach=1 / len(variable.terms))
     if term.shape in ("constant", "linear"):
         for each in parameters:
             for value in _steps(each):
                 words = f"change {each.name} from {each.value:.3g} to {value:.3g}"
-                yield Nudge(words, {each.name: value}, each.name, None, variable.name)
+                yield nudge(words, {each.name: value}, each.name)
         return
     roles = [(each, role(each.name.rpartition(".")[2])) for each in parameters]
     # A corner on or beyond an end of the range stays, so that no gap opens there.
@@ -135,12 +142,10 @@ def _of_term(controller: Controller, parameters: Sequence[Parameter]) -> Iterato
         shift = share * (variable.high - variable.low) / 2
         if places:
             words = f"move {called} {'up' if shift > 0 else 'down'} by {abs(shift):.3g}"
-            yield Nudge(
-                words, {each.name: each.value + shift for each in places}, called, None, variable.name
-            )
+            yield nudge(words, {each.name: each.value + shift for each in places}, called)
     for factor in _FACTORS[:2]:
         values = {each.name: term.centre + (each.value - term.centre) * factor for each in inner}
         values |= {each.name: each.value * factor for each, kind in roles if kind == "spread"}
         if any(values.get(each.name, each.value) != each.value for each in parameters):
             words = f"{'widen' if factor > 1 else 'narrow'} {called} by {abs(factor - 1):.0%}"
-            yield Nudge(words, values, called, None, variable.name)
+            yield nudge(words, values, called)

@@ -1,157 +1,180 @@
-"""Finding the best of many variants cheaply, and then testing it on runs that had no say in the choice."""
+"""A race of edits, in rounds, which can be stopped and taken up again.
+
+All edits run on the same draws, and the runs go to those that may yet gain most. Two things can be concluded,
+and each is wrong at most 5% of the time, however long the race goes on and however many edits it has:
+
+- That an edit gains. The leader gets a final, on draws that nothing has been run on, and the finals of all
+  time share the 5%.
+- That none gains more than some amount. This is wrong only if the interval of the truly best edit is, so each
+  edit's own interval serves, with no correction for their number.
+
+Who runs next is decided by rough figures, on which neither conclusion rests.
+"""
 
 import math
-import threading
-import time
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from statistics import median
 
-from fuzzy import InputError
-from tuning.judging.differences import LEVEL
-from tuning.judging.evaluation import OnProgress, check_count
-from tuning.judging.sequences import Estimate, estimate_runs, mean_change
-from tuning.judging.series import Series, behaviour
-from tuning.running.executors import Executor
-from tuning.targets.contenders import Contender
-from tuning.targets.draws import derive_seed
+import numpy as np
+
+from tuning.exploring.duels import Draws, Duel, grow
+from tuning.exploring.nudges import Nudge
+from tuning.exploring.variants import Effort, Variant
+from tuning.judging.differences import LEVEL, percent_changes
 from tuning.targets.outcomes import graded_costs
 from tuning.targets.target import Case, Outcome
 
-MAX_PLANNED_RUNS = 1_000_000
-_FEWEST_CONFIRMING_PAIRS = 12
-_MOST_CONFIRMING_PAIRS = 1_500  # each needs a new resample, which costs more than a quick run
-_REPORTS = 40
-_TRIAL_RUNS = 96
-_TOO_LONG_TO_REPEAT = 10.0  # seconds
-_OVERTIME, _LEAST_SHARE = 1.5, 0.1
-_QUICK_SECONDS, _SLOW_SECONDS = 5.0, 25.0
-_MOST_QUICK_RUNS, _MOST_SLOW_RUNS = 40_000, 6_000
-_CHOOSING_PARTS, _CONFIRMING_PARTS = slice(0, None, 2), slice(1, None, 2)
+LEAST_GAIN = 1.0  # percent. An edit that surely gains less leaves the race
+_FIRST_PAIRS, _FIRST_QUICK_PAIRS = 4, 16
+_FEWEST_AT_ONCE = 4
+_TRIAL_RUNS = 2  # on each case, before a controller that always fails is given up
+_ROUND_SHARE = 1 / 30  # of the runs so far: for new edits, as many for the hopeful ones, and for a final
+_HOPE, _DOUBT = 2.0, 2.5  # standard errors
+_POOLED_PAIRS = 4  # how many pairs' worth of the usual variance steady each edit's own
 
 
-@dataclass
-class Effort:
-    """Where runs are made, and how many of the `total` that was planned are done."""
-
-    cases: Sequence[Case]
-    iterations: int | None
-    seed: int
-    executor: Executor
-    stop: threading.Event | None
-    on_progress: OnProgress | None
-    total: int = 0
-    done: int = 0
-    broken: list[Outcome] = field(default_factory=list)
-    _began: float = 0.0
-    _seconds: float = math.inf
+@dataclass(eq=False)
+class Entrant:
+    edit: Nudge
+    heat: Duel
+    final: Duel | None = None
+    # Of the changes in cost in both duels, in percent:
+    pairs: int = 0
+    mean: float = 0.0
+    variance: float = 0.0
 
     @property
-    def held_out(self) -> Sequence[Case]:
-        """The target's cases for confirming on, unless the choice is made on them."""
-        held_out, used = self.cases[0].target.usual_validation, {case.fingerprint for case in self.cases}
-        return () if any(case.fingerprint in used for case in held_out) else held_out
+    def is_confirmed(self) -> bool:
+        return self.final is not None and self.final.estimate.is_gain
 
-    def series(self, contenders: Sequence[Contender], *purpose: int | str) -> Series:
-        if self.held_out:  # least squares has seen every training row, so none of those is fresh
-            cases = self.held_out if purpose[0] == "confirm" else self.cases
-            return Series(contenders, cases, self.iterations, *purpose, self.seed)
-        parts = _CONFIRMING_PARTS if purpose[0] == "confirm" else _CHOOSING_PARTS
-        return Series(contenders, self.cases, self.iterations, *purpose, self.seed, parts=parts)
+    @property
+    def most_gain(self) -> float:
+        """In percent. An edit that always fails gains nothing."""
+        found = self.heat.estimate
+        if self.heat.pairs and math.isnan(found.percent):
+            return 0.0
+        return -found.percent if found.exact else -found.low
 
-    def extend(self, series: Series, sides: Sequence[int], each: int) -> None:
-        """`Series.extend`, in steps that are reported. A step has few sides, as batches are by contender."""
-        size = max(self.total // _REPORTS, 2 * self.executor.workers)
-        step, known = math.ceil(size / len(self.cases)), series.known(sides)
-        together = max(step // max(each - known, 1), 1)
-        for reach in [*range(known + step, each, step), each]:
-            for first in range(0, len(sides), together):
-                self.count(series.extend(sides[first : first + together], reach, self.executor, self.stop))
+    def take_stock(self) -> None:
+        duels = filter(None, (self.heat, self.final))
+        by_case = (sides for duel in duels for sides in zip(duel.runs, duel.base_runs, strict=True))
+        changes = np.concatenate([percent_changes(*graded_costs(*sides)).ravel() for sides in by_case])
+        self.pairs, self.mean, self.variance = len(changes), float(changes.mean()), float(changes.var())
 
-    def count(self, outcomes: Sequence[Outcome]) -> None:
-        self.done += len(outcomes)
-        self.broken += [each for each in outcomes if each.failure]
-        if self.on_progress:
-            self.on_progress(self.done, max(self.total, self.done))
+    def rough_bound(self, errors: float, usual_variance: float) -> float:
+        squares = self.pairs * self.variance + _POOLED_PAIRS * usual_variance
+        return self.mean + errors * math.sqrt(squares / (self.pairs - 1 + _POOLED_PAIRS) / self.pairs)
 
-    def in_time(self, runs: int) -> int:
-        """That many of the planned runs, or fewer if the work has turned out slower than its trial."""
-        spent = time.perf_counter() - self._began
-        needed = spent / max(self.done, 1) * max(self.total - self.done, 1)
-        return int(runs * min(max((self._seconds - spent) / needed, _LEAST_SHARE), 1))
 
-    def plan(self, contender: Contender, runs: int | None, seconds: float | None) -> bool:
-        """Set `total` to `runs`, or by a short trial to what fits in `seconds`. False if no run is whole."""
-        if runs is not None:
-            check_count("runs", runs, MAX_PLANNED_RUNS)
-        if seconds is not None and not 0 < seconds < math.inf:
-            raise InputError(f"seconds must be above 0, not {seconds}")
-        quick = self.cases[0].target.is_quick(contender)
-        each = math.ceil((_TRIAL_RUNS if quick else max(self.executor.workers, 2)) / len(self.cases))
-        # A first round is mostly drawing resamples, or starting the processes for a user's function.
-        for _ in range(1 if runs and not quick else 2):
-            began = time.perf_counter()
-            outcomes = self.series([contender], "race").extend([0], each, self.executor, self.stop)
-            if time.perf_counter() - began > _TOO_LONG_TO_REPEAT:
+class Race:
+    """`edits` enter in their order. `setting` is all that a race must share with one that it continues."""
+
+    def __init__(
+        self, base: Variant, edits: Sequence[Nudge], cases: Sequence[Case], seed: int, setting: Hashable
+    ) -> None:
+        self.base, self.edits, self.setting = base, edits, setting
+        self.entrants: list[Entrant] = []
+        self.least_gain = LEAST_GAIN
+        self.broken: list[Outcome] = []
+        self.draws = Draws.for_choosing(cases, seed)
+        self._seed = seed
+        quick = base.target.is_quick(base.contender)
+        self._first_pairs = max(_FIRST_QUICK_PAIRS if quick else _FIRST_PAIRS, len(cases))
+
+    @property
+    def runs(self) -> int:
+        return len(self.base.outcomes) + sum(len(each.heat.variant.outcomes) for each in self.entrants)
+
+    @property
+    def tried(self) -> list[Entrant]:
+        return [each for each in self.entrants if each.pairs]
+
+    @property
+    def most_gain(self) -> float:
+        """What no edit gains more than, in percent; infinite until each has an interval."""
+        if len(self.entrants) < len(self.edits):
+            return math.inf
+        return max([0.0, *(each.most_gain for each in self.entrants)])
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether more runs would add nothing."""
+        return self._always_fails() or (self._is_over() and not self._hopeful(0))
+
+    def confirmed(self) -> list[Entrant]:
+        """The best of each part, and the best of those first."""
+        best: dict[str, Entrant] = {}
+        for each in sorted((each for each in self.entrants if each.is_confirmed), key=lambda each: each.mean):
+            best.setdefault(each.edit.part, each)
+        return list(best.values())
+
+    def rounds(self, effort: Effort) -> Iterator[None]:
+        """Until no edit is left that may gain `least_gain`. A race that had got so far halves that."""
+        effort.broken = self.broken
+        if self._is_over():
+            self.least_gain = max([0.0, *(each.most_gain for each in self._hopeful(0))]) / 2
+        effort.run((self.base, draw) for row in self.draws.first(_TRIAL_RUNS) for draw in row)
+        while not (self._always_fails() or self._is_over()):
+            self._run_round(effort)
+            yield
+
+    def _always_fails(self) -> bool:
+        return bool(self.base.outcomes) and all(each.failure for each in self.base.outcomes.values())
+
+    def _is_over(self) -> bool:
+        leader = self._leader()
+        awaits_final = leader is not None and not (leader.final and leader.final.pairs)
+        return len(self.tried) == len(self.edits) and not self._hopeful(self.least_gain) and not awaits_final
+
+    def _run_round(self, effort: Effort) -> None:
+        budget = max(_FEWEST_AT_ONCE * self._first_pairs, int(self.runs * _ROUND_SHARE))
+        more = self._hopeful_pairs(budget) | self._first_pairs_of_newcomers(budget)
+        if leader := self._leader():
+            leader.final = leader.final or self._new_final(leader)
+            more[leader.final] = budget
+        grow(more, effort)
+        for each in self.entrants:
+            if each.heat in more or each.final in more:
+                each.take_stock()
+
+    def _first_pairs_of_newcomers(self, budget: int) -> dict[Duel, int]:
+        tried = len(self.tried)
+        for edit in self.edits[len(self.entrants) : tried + budget // self._first_pairs]:
+            self.entrants.append(Entrant(edit, Duel(self.base.changed(edit.values), self.base, self.draws)))
+        return {each.heat: self._first_pairs for each in self.entrants[tried:]}
+
+    def _hopeful_pairs(self, budget: int) -> dict[Duel, int]:
+        """Half as many again for each, from the most hopeful down, as far as the budget goes."""
+        more, usual = {}, self._usual_variance()
+        for each in sorted(self._hopeful(self.least_gain), key=lambda each: each.rough_bound(-_HOPE, usual)):
+            more[each.heat] = max(min(each.heat.pairs // 2, budget), self._first_pairs)
+            budget -= more[each.heat]
+            if budget <= 0:
                 break
-        rate = len(outcomes) / (time.perf_counter() - began)
-        usual = min(rate * _QUICK_SECONDS, _MOST_QUICK_RUNS)
-        usual = usual if quick else max(usual, min(rate * _SLOW_SECONDS, _MOST_SLOW_RUNS))
-        self.total = runs or min(math.ceil(rate * seconds if seconds else usual), MAX_PLANNED_RUNS)
-        self._began, self._seconds = began, math.inf if runs else _OVERTIME * self.total / rate
-        self.count(outcomes)
-        return len(self.broken) < len(outcomes)
+        return more
 
+    def _hopeful(self, gain: float) -> list[Entrant]:
+        """Those that may gain more than this, and of which further runs can tell."""
+        running = (each for each in self.tried if not (each.is_confirmed or each.heat.is_exhausted))
+        return [each for each in running if each.most_gain > gain]
 
-def race(
-    base: Contender,
-    entrants: Sequence[Contender],
-    parts: Sequence[Hashable],
-    places: int,
-    runs: int,
-    effort: Effort,
-) -> list[int]:
-    """Successive halving: the best `places` entrants that lead `base`, at most one for each part."""
-    series = effort.series([*entrants, base], "race")
-    alive, each = list(range(len(entrants))), 0
-    rounds = max(math.ceil(math.log2(max(len(alive), 1) / places)), 1)
-    changes: dict[int, float] = {}
-    for _ in range(rounds):
-        each += max(effort.in_time(runs) // (rounds * (len(alive) + 1) * len(effort.cases)), 1)
-        effort.extend(series, [*alive, len(entrants)], each)
-        changes = {at: _change(series, at, len(entrants)) for at in alive}
-        ranked = sorted((at for at in alive if math.isfinite(changes[at])), key=changes.__getitem__)
-        alive = ranked[: max(math.ceil(len(alive) / 2), 2 * places)]
-    best = {parts[at]: at for at in reversed(alive) if changes[at] < 0}
-    return sorted(best.values(), key=changes.__getitem__)[:places]
+    def _leader(self) -> Entrant | None:
+        """The edit that seems surest of a gain, unless one of its own part is confirmed and seems better."""
+        to_beat, usual = {each.edit.part: each.mean for each in self.confirmed()}, self._usual_variance()
+        bounds = {
+            each: each.rough_bound(0 if each.heat.estimate.exact else _DOUBT, usual)
+            for each in self.tried
+            if each.mean < to_beat.get(each.edit.part, 0)
+            and not (each.final and (each.is_confirmed or each.final.is_exhausted))
+        }
+        return min((each for each in bounds if bounds[each] < 0), key=bounds.__getitem__, default=None)
 
+    def _usual_variance(self) -> float:
+        return median([each.variance for each in self.tried if each.variance > 0] or [0.0])
 
-def _change(series: Series, side: int, reference: int) -> float:
-    costs = map(graded_costs, series.outcomes(side), series.outcomes(reference))
-    return mean_change(*zip(*costs, strict=True))
-
-
-def confirm(
-    base: Contender, finalists: Sequence[Contender], runs: int, effort: Effort
-) -> list[tuple[Estimate, dict[str, Estimate]]]:
-    """Each finalist's difference from `base`, overall and by case. The finalists share the level of error."""
-    if not finalists:
-        return []
-    # The draws depend on the base, so an edit that was accepted on some is never followed up on the same.
-    series = effort.series([*finalists, base], "confirm", derive_seed(repr(behaviour(base))))
-    pairs = max(
-        min(effort.in_time(runs) // (len(finalists) + 1), _MOST_CONFIRMING_PAIRS), _FEWEST_CONFIRMING_PAIRS
-    )
-    pairs = max(pairs, *((case.parts or 0) * len(effort.cases) for case in series.cases))
-    effort.total = effort.done + pairs * (len(finalists) + 1)
-    effort.extend(series, range(len(finalists) + 1), max(math.ceil(pairs / len(effort.cases)), 3))
-    cases, reference = series.cases, series.outcomes(len(finalists))
-    return [
-        (
-            estimate_runs(cases, own, reference, LEVEL / len(finalists), only_look=True),
-            {
-                case.name: estimate_runs([case], [new], [old], only_look=True)
-                for case, new, old in zip(cases, own, reference, strict=True)
-            },
-        )
-        for own in map(series.outcomes, range(len(finalists)))
-    ]
+    def _new_final(self, leader: Entrant) -> Duel:
+        earlier = sum(each.final is not None for each in self.entrants)
+        share = 3 / ((earlier + 3) * (earlier + 4))  # 1/4, 3/20, 1/10 and so on, which add up to 1
+        draws = Draws.for_confirming(self.draws.cases, self.base, self._seed, earlier)
+        return Duel(leader.heat.variant, self.base, draws, LEVEL * share)

@@ -3,11 +3,13 @@
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from fuzzy import Controller
+from tuning.exploring.variants import Effort, Variant
 from tuning.judging.differences import LEVEL, Difference, holm
-from tuning.judging.evaluation import MAX_RUNS, OnProgress, check_count, evaluate_each
+from tuning.judging.evaluation import MAX_RUNS, OnProgress, check_count
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
 from tuning.targets.draws import repeated_draws
@@ -45,24 +47,23 @@ def sensitivity(
     """Every possible step against the unchanged controller, on the same runs; None if stopped."""
     check_count("runs", runs, MAX_RUNS, least=2)
     case = as_case(problem)
-    contender = case.target.contender(controller, options)
+    base = Variant(case.target.contender(controller, options), case.target)
     steps = []
-    for parameter in case.target.tunable(contender):
+    for parameter in case.target.tunable(base.contender):
         if parameter.group == "rules" and parameter.rule is not None:
             size = 1 if parameter.integer else SUGENO_STEP * (parameter.high - parameter.low)
             for step in (-1, 1):
                 value = min(max(parameter.value + step * size, parameter.low), parameter.high)
                 if value != parameter.value:
                     steps.append((parameter.name, parameter.rule, step, value))
-    contenders = [
-        contender,
-        *(contender.changed({**contender.changes, name: value}) for name, _, _, value in steps),
-    ]
+    variants = [base.changed({name: value}) for name, _, _, value in steps]
     draws = repeated_draws(case, case.parts or runs, seed, resample)
+    effort = Effort(iterations, executor or Executor(), stop, on_progress)
     try:
-        unchanged, *changed = evaluate_each(contenders, draws, iterations, executor, stop, on_progress)
+        effort.run(product([base, *variants], draws))
     except Stopped:
         return None
+    unchanged, changed = base.on(draws), [variant.on(draws) for variant in variants]
     differences = [evaluation.versus(unchanged) for evaluation in changed]
     adjusted = holm([difference.p_value for difference in differences])
     return [

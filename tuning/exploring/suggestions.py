@@ -2,18 +2,22 @@
 
 import math
 import threading
+import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, cast
 
 import numpy as np
 
 from fuzzy import Controller, InputError
+from tuning.exploring.duels import Duel
 from tuning.exploring.nudges import Nudge, nudges
-from tuning.exploring.racing import Effort, confirm, race
+from tuning.exploring.racing import Entrant, Race
+from tuning.exploring.variants import MAX_PLANNED_RUNS, Effort, Variant, check_limits
 from tuning.judging.evaluation import OnProgress, check_count, checked_cases, run_tasks
 from tuning.judging.sequences import Estimate
+from tuning.judging.series import behaviour
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
 from tuning.targets.kinds import CaseLike
@@ -21,9 +25,8 @@ from tuning.targets.outcomes import count_failures
 from tuning.targets.target import Draw, Failure, Outcome, Stopped, Task
 
 MAX_SUGGESTIONS = 10
-_RACE_SHARE = 0.65
-_RUNS_PER_ENTRANT = 24
-_FEWEST_ENTRANTS = 8
+USUAL_SECONDS = 120.0
+_LEAST_SECONDS = 3.0  # the first edit to be confirmed is seldom the best, and this much is no wait
 _FIRINGS_READ = 2_000_000
 
 
@@ -47,10 +50,16 @@ class Advice:
 
     controller: Controller
     suggestions: tuple[Suggestion, ...]  # confirmed, the best first
-    unconfirmed: tuple[Suggestion, ...]  # led the race, but fresh runs did not show a gain
+    unconfirmed: tuple[Suggestion, ...]  # led the race, but fresh runs have not shown a gain
     tried: int
     runs: int
     failures: tuple[tuple[Failure, int], ...] = ()  # of a user's function, with their counts
+    edits: int = 0  # that there are to try
+    ruled_out: int = 0  # edits that surely gain no more than `least_gain`
+    least_gain: float = 0.0  # in percent
+    most_gain: float = math.inf  # in percent: no edit gains more
+    exhausted: bool = False  # more runs would add nothing
+    _race: Race | None = field(default=None, repr=False, compare=False)
 
 
 def suggest(
@@ -60,65 +69,102 @@ def suggest(
     count: int = 3,
     seconds: float | None = None,
     runs: int | None = None,
+    earlier: Advice | None = None,
     iterations: int | None = None,
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
     executor: Executor | None = None,
     stop: threading.Event | None = None,
+    on_look: Callable[[Advice], object] | None = None,
     on_progress: OnProgress | None = None,
 ) -> Advice | None:
     """Up to `count` small edits that lower the cost over the cases; None if stopped.
 
-    It makes about `runs` runs, which repeats exactly, or else as many as fit in about `seconds`.
+    It goes on until it confirms an edit, or none can gain 1%, or `seconds` are spent. Given `runs`, it goes
+    on for about that many whatever it confirms, and repeats exactly. It adds to the runs of `earlier` advice.
     """
     check_count("count", count, MAX_SUGGESTIONS)
+    check_limits(runs, None if seconds == math.inf else seconds)
     checked = checked_cases(cases)
-    target, executor = checked[0].target, executor or Executor()
-    base = target.contender(controller, options)
-    draft = base.controller
-    if draft is None:
-        raise InputError("has no controller to edit", base.name)
-    effort = Effort(checked, iterations, seed, executor, stop, on_progress)
+    base = Variant(checked[0].target.contender(controller, options), checked[0].target)
+    if base.contender.controller is None:
+        raise InputError("has no controller to edit", base.contender.name)
+    setting = behaviour(base.contender), tuple(case.fingerprint for case in checked), iterations, seed
+    race = earlier._race if earlier else None
+    if race and race.setting != setting:
+        raise InputError("the earlier advice is for another controller, other cases or other settings")
+    effort = Effort(iterations, executor or Executor(), stop, on_progress, runs or 0)
+    began = time.monotonic()
     try:
-        watched = [Task(base, Draw(case, seed), iterations, detailed=True) for case in checked]
-        edits = _by_promise(nudges(draft, target.tunable(base)), draft, run_tasks(watched, executor, stop))
-        if not effort.plan(base, runs, seconds):
-            return Advice(draft, (), (), 0, effort.done, tuple(count_failures(effort.broken)))
-        for_race = int(effort.total * _RACE_SHARE)
-        edits = edits[: max(for_race // _RUNS_PER_ENTRANT, _FEWEST_ENTRANTS)]
-        edited = [base.changed({**base.changes, **edit.values}) for edit in edits]
-        entrants = [target.settled(each) for each in edited]
-        places = min(count + 1, max(effort.total // 100, 1))
-        leaders = race(base, entrants, [edit.part for edit in edits], places, for_race, effort)
-        proofs = confirm(base, [entrants[at] for at in leaders], effort.total - for_race, effort)
+        if race is None:
+            watched = [Task(base.contender, Draw(case, seed), iterations, detailed=True) for case in checked]
+            edits = _by_promise(base, run_tasks(watched, effort.executor, stop))
+            race = Race(base, edits, checked, seed, setting)
+        known = set(race.confirmed())
+        for _ in race.rounds(effort):
+            if on_look:
+                on_look(_advice(race, count))
+            spent = time.monotonic() - began
+            if runs:
+                enough = effort.done >= runs
+            else:
+                has_news = not known.issuperset(race.confirmed()) and spent >= _LEAST_SECONDS
+                enough = has_news or spent >= (seconds or USUAL_SECONDS)
+            if enough or race.runs >= MAX_PLANNED_RUNS:
+                break
     except Stopped:
         return None
-    found = []
-    for at, proof in zip(leaders, proofs, strict=True):
-        edit, solved = edits[at], entrants[at] is not edited[at]
-        words = f"{edit.words}, and solve the conclusions again" if solved else edit.words
-        controller = entrants[at].controller or draft
-        found.append(Suggestion(words, controller, edit.values, edit.rule, edit.variable, *proof))
-    found.sort(key=lambda each: each.estimate.percent)
-    confirmed = [each for each in found if each.estimate.is_gain]
-    doubtful = [each for each in found if not each.estimate.is_gain]
-    failures = tuple(count_failures(effort.broken))
-    return Advice(draft, tuple(confirmed[:count]), tuple(doubtful), len(edits), effort.done, failures)
+    return _advice(race, count)
 
 
-def _by_promise(edits: Sequence[Nudge], draft: Controller, watched: Sequence[Outcome]) -> list[Nudge]:
-    """Small steps first, and of rules the busiest. Rules that never fired are left out."""
+def _advice(race: Race, count: int) -> Advice:
+    finalists = (each for each in race.tried if each.final and each.final.pairs and not each.is_confirmed)
+    doubtful = sorted(finalists, key=lambda each: each.mean)
+    suggestions, unconfirmed = (
+        tuple(sorted(map(_suggestion, some[:count]), key=lambda each: each.estimate.percent))
+        for some in (race.confirmed(), doubtful)
+    )
+    return Advice(
+        cast(Controller, race.base.contender.controller),
+        suggestions,
+        unconfirmed,
+        tried=len(race.tried),
+        runs=race.runs,
+        failures=tuple(count_failures(race.broken)),
+        edits=len(race.edits),
+        ruled_out=sum(each.most_gain <= race.least_gain for each in race.tried),
+        least_gain=race.least_gain,
+        most_gain=race.most_gain,
+        exhausted=race.is_exhausted,
+        _race=race,
+    )
+
+
+def _suggestion(entrant: Entrant) -> Suggestion:
+    edit, final = entrant.edit, cast(Duel, entrant.final)
+    edited = final.variant.contender
+    is_solved = edited.base is not final.base.contender.base
+    words = f"{edit.words}, and solve the conclusions again" if is_solved else edit.words
+    controller = cast(Controller, edited.controller)
+    return Suggestion(
+        words, controller, edit.values, edit.rule, edit.variable, final.estimate, final.by_case()
+    )
+
+
+def _by_promise(base: Variant, watched: Sequence[Outcome]) -> list[Nudge]:
+    """Edits that change many answers first, and small steps before large. Idle rules are left out."""
+    draft = cast(Controller, base.contender.controller)
     asked = [each.asked for each in watched if each.asked is not None and len(each.asked)]
-    shares = np.ones(len(draft.rules))
+    firing = np.ones(len(draft.rules))
     if asked and draft.rules:
         rows = np.concatenate(asked)
-        firing = draft.firing(rows[:: math.ceil(len(rows) * len(draft.rules) / _FIRINGS_READ)])
-        shares = np.nansum(firing, axis=0) / len(firing)
+        firing = np.nansum(draft.firing(rows[:: math.ceil(len(rows) * len(firing) / _FIRINGS_READ)]), axis=0)
+    shares = firing / (firing.sum() or 1.0)
     seen: Counter[str] = Counter()
     ranked = []
-    for edit in edits:
-        share = float(shares[list(edit.rules)].sum()) if edit.rules else math.inf
-        if share > 0:
-            ranked.append(((seen[edit.part] // 2, -share), edit))
+    for edit in nudges(draft, base.target.tunable(base.contender)):
+        reach = float(shares[list(edit.rules)].sum()) if edit.rules else edit.reach
+        if reach > 0:
+            ranked.append((reach / (1 + seen[edit.part] // 2), edit))
         seen[edit.part] += 1
-    return [edit for _, edit in sorted(ranked, key=lambda pair: pair[0])]
+    return [edit for _, edit in sorted(ranked, key=lambda pair: -pair[0])]

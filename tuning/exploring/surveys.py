@@ -5,34 +5,37 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fuzzy import Controller
-from tuning.exploring.grids import Grid, coarse_to_fine, lay_grid
-from tuning.exploring.racing import Effort, confirm
+from tuning.exploring.duels import Draws, Duel, grow
+from tuning.exploring.grids import Cell, Grid, coarse_to_fine, lay_grid
+from tuning.exploring.pacing import PacedEffort
 from tuning.exploring.trends import Floats, Trend, fit_trend
+from tuning.exploring.variants import Effort, Variant, check_limits
 from tuning.judging.differences import percent_scale
-from tuning.judging.evaluation import OnProgress, run_tasks
+from tuning.judging.evaluation import OnProgress
 from tuning.judging.sequences import Estimate
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
 from tuning.targets.kinds import CaseLike, as_case
 from tuning.targets.outcomes import count_failures, ignores_seed
-from tuning.targets.target import Failure, Outcome, Stopped, Task
+from tuning.targets.target import Draw, Failure, Stopped
 
 # Shares of all the runs. The rest confirm the best cell.
 _OWN_SHARE, _EVEN_SHARE, _AIMED_SHARE = 0.15, 0.3, 0.4
 _AIMED_ROUNDS = 5
 _FEWEST_RUNS = 40
+_FEWEST_CONFIRMING_PAIRS = 12
+_MOST_CONFIRMING_PAIRS = 1_500  # each needs a new resample, which costs more than a quick run
 _MOST_SITES = 441  # the trend costs the cube of this; a finer grid is run at fewer cells than it has
 _BACKGROUND_INTEREST = 0.05
 _POOLED_RUNS = 8  # how many runs' worth of the pooled variance steady each cell's own
 _SHARED_NOISE = 0.5  # two cells on one draw have the controller's own run in common
-
-Cell = tuple[int, ...]
 
 
 @dataclass(eq=False)
@@ -49,6 +52,11 @@ class Survey(Grid):
     lowest: Cell | None = None  # the cell that the trend favours, if any is below the controller
     proof: Estimate | None = None  # of `lowest`, on fresh runs
     broken: list[tuple[Failure, int]] = field(default_factory=list)
+
+    @property
+    def clear(self) -> NDArray[np.bool_]:
+        """The cells whose change stands out from the noise."""
+        return self.runs > 0 if self.exact else (self.high < 0) | (self.low > 0)
 
     @property
     def best(self) -> Cell | None:
@@ -74,21 +82,22 @@ def survey(
     on_progress: OnProgress | None = None,
 ) -> Survey:
     """It makes about `runs` runs in all, or else as many as fit in `seconds`. If stopped, what it has."""
-    effort = Effort([as_case(case)], iterations, seed, executor or Executor(), stop, on_progress)
-    target = effort.cases[0].target
-    base = target.contender(controller, options)
-    cells = _Cells(lay_grid(base, target, parameters, steps, ranges), base, effort)
+    check_limits(runs, seconds)
+    cases = [as_case(case)]
+    base = Variant(cases[0].target.contender(controller, options), cases[0].target)
+    effort = PacedEffort(iterations, executor or Executor(), stop, on_progress)
+    cells = _Cells(lay_grid(base, parameters, steps, ranges), base, Draws.for_choosing(cases, seed), effort)
     found = cells.look()
 
     def run(wanted: Mapping[Cell, int]) -> Survey:
-        cells.run(wanted)
+        cells.run(wanted, int(total * _OWN_SHARE))
         latest = cells.look()
         if on_look:
             on_look(latest)
         return latest
 
     with suppress(Stopped):
-        if not effort.plan(base, runs, seconds):
+        if not effort.plan(base, cells.draws, runs, seconds):
             return cells.look()
         total = effort.total = max(effort.total, _FEWEST_RUNS)
         even = cells.sites[: int(total * _EVEN_SHARE) // 2]
@@ -99,9 +108,13 @@ def survey(
             aimed = effort.in_time(int(total * _AIMED_SHARE / _AIMED_ROUNDS))
             found = run(_aimed(found, cells.sites, aimed))
         if found.lowest is not None:
-            left = int(total * (1 - _OWN_SHARE - _EVEN_SHARE - _AIMED_SHARE))
-            ((proof, _),) = confirm(base, [cells.variant(found.lowest)], left, effort)
-            found = replace(found, proof=proof)
+            left = effort.in_time(int(total * (1 - _OWN_SHARE - _EVEN_SHARE - _AIMED_SHARE)))
+            pairs = max(min(left // 2, _MOST_CONFIRMING_PAIRS), _FEWEST_CONFIRMING_PAIRS)
+            fresh = Draws.for_confirming(cases, base, seed)
+            proof = Duel(base.changed(found.values_at(*found.lowest)), base, fresh, only_look=True)
+            effort.total = effort.done
+            grow({proof: pairs}, effort)
+            found = replace(found, proof=proof.estimate)
     return found
 
 
@@ -120,9 +133,8 @@ def _aimed(found: Survey, sites: Sequence[Cell], runs: int) -> dict[Cell, int]:
 class _Cells:
     """The runs so far. Cells take turns through a pool of draws, so that neighbours share little luck."""
 
-    def __init__(self, grid: Grid, base: Contender, effort: Effort) -> None:
-        self.grid, self.base, self.effort = grid, base, effort
-        self.own = effort.series([base], "race")
+    def __init__(self, grid: Grid, base: Variant, draws: Draws, effort: Effort) -> None:
+        self.grid, self.base, self.draws, self.effort = grid, base, draws, effort
         side = int(_MOST_SITES ** (1 / len(grid.shape)))
         kept = [set(np.linspace(0, length - 1, min(length, side)).round()) for length in grid.shape]
         self.sites = [
@@ -130,66 +142,56 @@ class _Cells:
             for cell in coarse_to_fine(grid.shape)
             if all(at in own for at, own in zip(cell, kept, strict=True))
         ]
-        self._outcomes: dict[Cell, dict[int, Outcome]] = {}  # by the draw's place in the pool
-        self._variants: dict[Cell, Contender] = {}
+        self._variants: dict[Cell, Variant] = {}
         self._turn = 0
 
-    def variant(self, cell: Cell) -> Contender:
-        if cell not in self._variants:
-            varied = self.base.changed({**self.base.changes, **self.grid.values_at(*cell)})
-            self._variants[cell] = self.grid.target.settled(varied)
-        return self._variants[cell]
-
-    def run(self, wanted: Mapping[Cell, int]) -> None:
-        effort = self.effort
-        pool = self.own.draws(effort.cases[0], 0, int(effort.total * _OWN_SHARE))
-        places = []
+    def run(self, wanted: Mapping[Cell, int], pool_size: int) -> None:
+        (pool,) = self.draws.first(pool_size)
+        runs: list[tuple[Variant, Draw]] = []
         for cell, count in wanted.items():
-            turns = ((self._turn + step) % len(pool) for step in range(len(pool)))
-            unused = (turn for turn in turns if turn not in self._outcomes.get(cell, ()))
-            places += [(cell, turn) for _, turn in zip(range(count), unused, strict=False)]
+            if count and cell not in self._variants:
+                self._variants[cell] = self.base.changed(self.grid.values_at(*cell))
+            in_turn = (pool[(self._turn + step) % len(pool)] for step in range(len(pool)))
+            unused = (draw for draw in in_turn if draw not in self._variants[cell].outcomes)
+            runs += [(self._variants[cell], draw) for draw in islice(unused, count)]
             self._turn += count
-        effort.extend(self.own, [0], max((turn + 1 for _, turn in places), default=0))
-        step = max(effort.total // 40, 2 * effort.executor.workers)
-        for some in (places[start : start + step] for start in range(0, len(places), step)):
-            tasks = [Task(self.variant(cell), pool[turn], effort.iterations) for cell, turn in some]
-            outcomes = run_tasks(tasks, effort.executor, effort.stop)
-            for (cell, turn), outcome in zip(some, outcomes, strict=True):
-                self._outcomes.setdefault(cell, {})[turn] = outcome
-            effort.count(outcomes)
+        self.effort.run([*((self.base, draw) for _, draw in runs), *runs])
 
     def look(self) -> Survey:
-        shape, (own,) = self.grid.shape, self.own.outcomes(0)
+        shape, own = self.grid.shape, self.base.outcomes
+        outcomes = {cell: variant.outcomes for cell, variant in self._variants.items()}
         runs, failures = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
-        paired: dict[Cell, dict[int, float]] = {}
-        for cell, outcomes in self._outcomes.items():
-            runs[cell], failures[cell] = len(outcomes), sum(not each.feasible for each in outcomes.values())
-            whole = (turn for turn, each in outcomes.items() if not (each.failure or own[turn].failure))
-            if differences := {turn: outcomes[turn].cost - own[turn].cost for turn in whole}:
+        paired: dict[Cell, dict[Draw, float]] = {}
+        for cell, made in outcomes.items():
+            runs[cell], failures[cell] = len(made), sum(not each.feasible for each in made.values())
+            whole = (draw for draw, each in made.items() if not (each.failure or own[draw].failure))
+            if differences := {draw: made[draw].cost - own[draw].cost for draw in whole}:
                 paired[cell] = differences
         broken = count_failures(self.effort.broken)
         if not paired:
             unknown = Trend(*np.full((3, *shape), np.nan))
             return Survey(**vars(self.grid), **unknown._asdict(), runs=runs, failures=failures, broken=broken)
 
-        cost = float(np.mean([each.cost for each in own if not each.failure]))
-        trend = self._trend(paired, 100 / percent_scale(cost, cost), len(own))
+        cost = float(np.mean([each.cost for each in own.values() if not each.failure]))
+        trend = self._trend(paired, 100 / percent_scale(cost, cost))
+        if min(each.cost for made in (own, *outcomes.values()) for each in made.values()) >= 0:
+            trend = Trend(*(np.maximum(each, -100) for each in trend))  # such a cost can lose only itself
         # A cell in which a user's function broke looks better than it is, as those runs are left out.
-        sound = (cell for cell in paired if not any(each.failure for each in self._outcomes[cell].values()))
+        sound = (cell for cell in paired if not any(each.failure for each in outcomes[cell].values()))
         lowest = min(sound, key=lambda cell: trend.change[cell] + trend.high[cell], default=None)
-        sides = [list(each.values()) for each in self._outcomes.values()]
+        sides = [list(each.values()) for each in (own, *outcomes.values())]
         return Survey(
             **vars(self.grid),
             **trend._asdict(),
             runs=runs,
             failures=failures,
             own_cost=cost,
-            exact=ignores_seed(self.effort.cases[0], own, *sides),
+            exact=ignores_seed(self.draws.cases[0], *sides),
             lowest=lowest if lowest is not None and trend.change[lowest] < -1e-6 else None,
             broken=broken,
         )
 
-    def _trend(self, paired: Mapping[Cell, Mapping[int, float]], to_percent: float, pool: int) -> Trend:
+    def _trend(self, paired: Mapping[Cell, Mapping[Draw, float]], to_percent: float) -> Trend:
         from scipy.sparse import csr_array
 
         changes = [to_percent * np.array(list(each.values())) for each in paired.values()]
@@ -200,11 +202,10 @@ class _Cells:
         own = squares[varying] / (counts[varying] - 1)
         pooled = float(np.minimum(own, 10 * np.median(own)).mean()) if varying.any() else 0.0
         deviations = np.sqrt((squares + _POOLED_RUNS * pooled) / (counts - 1 + _POOLED_RUNS))
-        rows, turns = (
-            np.repeat(np.arange(len(counts)), counts),
-            [turn for each in paired.values() for turn in each],
-        )
-        shares = csr_array(((deviations / counts)[rows], (rows, turns)), shape=(len(counts), pool))
+        pool = {draw: column for column, draw in enumerate(self.base.outcomes)}
+        rows = np.repeat(np.arange(len(counts)), counts)
+        columns = [pool[draw] for each in paired.values() for draw in each]
+        shares = csr_array(((deviations / counts)[rows], (rows, columns)), shape=(len(counts), len(pool)))
         noise = (shares @ shares.T).toarray()
         noise = _SHARED_NOISE * noise + (1 - _SHARED_NOISE) * np.diag(np.diag(noise))
 

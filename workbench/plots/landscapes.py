@@ -9,20 +9,21 @@ from fuzzy import Parameter
 from tuning import Survey
 from tuning.exploring.trends import Floats
 from tuning.judging.differences import bracketed
-from workbench.plots.theme import GREY, RED, colour_bar, new_figure, translucent
+from workbench.plots.theme import GREY, RED, colour_bar, new_figure, translucent, with_numbers
 from workbench.text import plot_text
 
 VIEWS = ("Trend", "Uncertainty", "Runs")
 
 # Green through white to pink: unlike a surface's colours and those of a difference between two surfaces.
-_LOWER, _INK = "#3f8f29", "#1c2430"
-_CHANGES = [[0, _LOWER], [0.25, "#a9d68b"], [0.5, "#f5f5f5"], [0.75, "#eeaad2"], [1, "#b8227a"]]
+_LOWER, _HIGHER, _INK = "#3f8f29", "#b8227a", "#1c2430"
+_CHANGES = [[0, _LOWER], [0.25, "#a9d68b"], [0.5, "#f5f5f5"], [0.75, "#eeaad2"], [1, _HIGHER]]
 _AMOUNTS = [[0, "#f5f5f5"], [1, "#4a5568"]]
+_VEIL = translucent("#f5f5f5", 0.85)
 _CHANGE = "change in cost (%)"
 _MOST_TICKS = 11
 _WHITE = {"color": "#fff", "line": {"color": _INK, "width": 1.5}}
 _MARKS: dict[str, dict[str, Any]] = {
-    "within the noise": {"symbol": "circle", "size": 4, "color": GREY},
+    "faded: within the noise": {"symbol": "circle", "size": 3, "color": GREY},
     "some run failed": {"symbol": "x-thin", "size": 8, "line": {"color": RED, "width": 2}},
     "as it is": {"symbol": "circle", "size": 11, **_WHITE},
     "confirmed best": {"symbol": "star", "size": 15, **_WHITE},
@@ -50,9 +51,14 @@ def landscape_figure(
     if is_flat:
         _band(figure, found)
         change = _where_whole(found, found.change)
-        figure.add_scatter(y=change, mode="lines+markers", line={"color": _LOWER}, name=_CHANGE, **shown)
+        inks = np.where(found.clear, np.where(found.change < 0, _LOWER, _HIGHER), translucent(GREY, 0.5))
+        look = {"line": {"color": GREY, "width": 1.5}, "marker": {"color": inks.tolist(), "size": 9}}
+        figure.add_scatter(y=change, mode="lines+markers", name=_CHANGE, **look, **shown)
     else:
         figure.add_heatmap(**_colours(found, view), **shown)
+        if view == "Trend":
+            veiled = _where_whole(found, np.where(found.clear, np.nan, 1)).T
+            figure.add_heatmap(z=veiled, colorscale=[_VEIL, _VEIL], showscale=False, hoverinfo="skip")
     _marks(figure, found, chosen)
     for update, axis in zip((figure.update_xaxes, figure.update_yaxes), labels, strict=False):
         ticks = range(0, len(axis), -(-len(axis) // _MOST_TICKS))
@@ -60,7 +66,17 @@ def landscape_figure(
         update(
             tickvals=list(ticks), ticktext=text, range=[-0.5, len(axis) - 0.5], showgrid=False, zeroline=False
         )
-    return figure.update_layout(dragmode=False, showlegend=True, hovermode="x" if is_flat else "closest")
+    figure.update_layout(dragmode=False, showlegend=True, hovermode="x" if is_flat else "closest")
+    heading = [*titles, _CHANGE, "95% interval from", "95% interval to", "runs"]
+    return with_numbers(figure, heading, (_numbers(found, cell) for cell in np.ndindex(found.shape)))
+
+
+def _numbers(found: Survey, cell: tuple[int, ...]) -> list[object]:
+    values = zip(found.varied, found.values_at(*cell).values(), strict=True)
+    place = [parameter.choices[int(value)] if parameter.choices else value for parameter, value in values]
+    breaks = found.broken and found.failures[cell]
+    changes = [None if breaks else float(each[cell]) for each in (found.change, found.low, found.high)]
+    return [*place, *changes, int(found.runs[cell])]
 
 
 def _where_whole(found: Survey, values: Floats) -> Floats:
@@ -79,7 +95,7 @@ def _band(figure: go.Figure, found: Survey) -> None:
             y=_where_whole(found, found.high),
             name="95% interval",
             fill="tonexty",
-            fillcolor=translucent(_LOWER),
+            fillcolor=translucent(GREY),
             **edge,
         )
 
@@ -109,7 +125,7 @@ def _colours(found: Survey, view: str) -> dict[str, Any]:
 
 def _marks(figure: go.Figure, found: Survey, chosen: tuple[int, ...] | None) -> None:
     is_flat = len(found.shape) == 1
-    unclear: Any = [] if is_flat or found.exact else np.argwhere((found.low < 0) & (found.high > 0))
+    unclear: Any = [] if is_flat or found.exact else np.argwhere(~found.clear)
     marked: list[Any] = [unclear, np.argwhere(found.failures > 0), [found.own_place], [found.best], [chosen]]
     for (name, marker), cells in zip(_MARKS.items(), marked, strict=True):
         places = np.array([cell for cell in cells if cell is not None], float).reshape(-1, len(found.shape))

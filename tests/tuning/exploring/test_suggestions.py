@@ -1,12 +1,15 @@
+import math
 import random as randomness
 import threading
+from itertools import count
 from types import SimpleNamespace
 
 import pytest
 
 from data.presets import load_preset
-from fuzzy import editing
+from fuzzy import InputError, editing
 from tuning import suggest, tunable
+from tuning.exploring.duels import Draws
 from tuning.exploring.nudges import nudges
 
 
@@ -33,21 +36,63 @@ def test_it_finds_the_edits_that_matter_and_says_them_in_words(formula, asmuni):
     assert first.controller == asmuni.with_parameters({"rule[10].then": 3})
 
 
+def flat(controller, random):
+    return 100 + noise(controller, random)
+
+
+@pytest.fixture
+def small():
+    """A controller with few edits, so that a race is soon over."""
+    return editing.blank("difficulty", ["degree"], "sugeno", "small")
+
+
 def test_a_winner_by_luck_is_not_offered(formula, asmuni):
-    advice = suggest(asmuni, [formula(lambda *run: 100 + noise(*run))], runs=1500)
-    assert (advice.suggestions, len(advice.unconfirmed)) == ((), 4)
+    advice = suggest(asmuni, [formula(flat)], runs=3000)
+    assert advice.suggestions == ()
+    assert advice.unconfirmed
+    assert advice.most_gain > 1
+
+
+def test_it_goes_on_until_no_edit_can_gain_much_and_asking_again_narrows_that(formula, small):
+    case = formula(flat)
+    first = suggest(small, [case])
+    assert (first.suggestions, first.ruled_out, first.exhausted) == ((), first.edits, False)
+    assert 0.5 < first.most_gain <= first.least_gain == 1
+    second = suggest(small, [case], earlier=first)
+    assert second.most_gain <= first.most_gain / 2
+    made = [(repr(task.contender.changes), task.draw) for task in case.target.tasks if not task.detailed]
+    assert len(set(made)) == len(made) == second.runs
+    with pytest.raises(InputError, match="earlier advice is for another"):
+        suggest(small, [case], earlier=first, seed=1)
+
+
+def test_what_it_says_is_true_at_every_look(formula, small):
+    """One edit gains 2%, and the others nothing."""
+    best = nudges(small, tunable(small))[-1].values
+    edited = small.with_parameters(best)
+
+    def cost(controller, random):
+        return (
+            100
+            - 2 * (controller == edited)
+            + randomness.Random(f"{random.random()} {controller}").gauss(0, 4)
+        )
+
+    for seed in range(5):
+        looks = []
+        suggest(small, [formula(cost)], runs=4000, seed=seed, on_look=looks.append)
+        assert {repr(each.values) for look in looks for each in look.suggestions} == {repr(best)}
+        assert min(look.most_gain for look in looks) >= 2
 
 
 @pytest.mark.parametrize("parts", [None, 40])
 def test_the_confirming_runs_had_no_say_in_the_race(formula, asmuni, parts):
     case = formula(planted, parts=parts)
-    advice = suggest(asmuni, [case], runs=6000)
-    by_draw = {}
-    for task in case.target.tasks:
-        by_draw.setdefault(task.draw, set()).add(repr(task.contender.changes))
-    finalists = {repr(each.values) for each in (*advice.suggestions, *advice.unconfirmed)}
-    fresh = [draw for draw, entrants in by_draw.items() if entrants == {*finalists, "{}"}]
-    assert len(fresh) >= advice.suggestions[0].estimate.pairs >= 10
+    best = suggest(asmuni, [case], runs=6000).suggestions[0]
+    racing = Draws.for_choosing([case], 0).first(3000)[0]
+    own = {task.draw for task in case.target.tasks if task.contender.changes == best.values}
+    assert own.intersection(racing)
+    assert len(own.difference(racing)) == best.estimate.pairs >= 10
 
 
 def test_a_function_that_always_fails_is_reported_at_once(formula, asmuni):
@@ -55,9 +100,13 @@ def test_a_function_that_always_fails_is_reported_at_once(formula, asmuni):
     assert (advice.suggestions, advice.failures[0][0].summary, advice.runs) == ((), "it broke", 2)
 
 
-def test_it_can_be_stopped(formula, asmuni):
-    stop = threading.Event()
-    assert suggest(asmuni, [formula(planted)], stop=stop, on_progress=lambda *_: stop.set()) is None
+def test_it_can_be_stopped_in_a_round_and_taken_up_again(formula, asmuni):
+    case, stop, looks = formula(planted), threading.Event(), []
+    halt = {"stop": stop, "on_progress": lambda done, _: done == 300 and stop.set()}
+    assert suggest(asmuni, [case], on_look=looks.append, **halt) is None
+    resumed = suggest(asmuni, [case], earlier=looks[-1], runs=3000)
+    assert resumed.runs >= 3300
+    assert resumed.suggestions[0].values == {"rule[10].then": 3}
 
 
 def test_every_kind_of_part_has_edits_that_change_the_controller():
@@ -70,13 +119,12 @@ def test_every_kind_of_part_has_edits_that_change_the_controller():
     assert "raise δ from 1 to 1.4" in [edit.words for edit in edits]
 
 
-def test_work_that_slows_down_is_cut_to_end_near_its_time(formula, asmuni, monkeypatch):
-    case = formula(planted)
-    # Each of the first runs takes a millisecond, and each later one five.
-    clock = SimpleNamespace(perf_counter=lambda: max(runs := len(case.target.tasks), 5 * runs - 40) / 1000)
-    monkeypatch.setattr("tuning.exploring.racing.time", clock)
-    suggest(asmuni, [case], seconds=4)
-    assert 4 < clock.perf_counter() < 8
+def test_a_busy_machine_delays_the_answer_and_does_not_cut_it_short(formula, asmuni, monkeypatch):
+    clock = SimpleNamespace(monotonic=count(step=60).__next__)  # each round takes a minute
+    monkeypatch.setattr("tuning.exploring.suggestions.time", clock)
+    assert suggest(asmuni, [formula(planted)], seconds=math.inf).suggestions
+    hurried = suggest(asmuni, [formula(flat)], seconds=100)
+    assert (hurried.suggestions, hurried.tried, hurried.most_gain) == ((), 8, math.inf)
 
 
 def test_rules_that_share_conditions_step_together(asmuni):

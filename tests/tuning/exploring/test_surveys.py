@@ -38,6 +38,7 @@ def test_a_flat_landscape_offers_no_cell(formula, asmuni):
     found = [survey(asmuni, case, NAMES, steps=5, runs=400, seed=seed) for seed in range(6)]
     assert any(each.lowest for each in found)
     assert [each.best for each in found] == [None] * 6
+    assert np.mean([each.clear for each in found]) <= 0.05
 
 
 def test_an_ignored_seed_gives_the_exact_landscape(formula, asmuni):
@@ -66,7 +67,7 @@ def test_a_fine_grid_is_run_at_some_cells_and_stopping_keeps_the_trend(formula, 
 
 def test_a_slow_start_is_not_taken_for_the_pace_of_the_runs(formula, asmuni, monkeypatch):
     clock = SimpleNamespace(now=0.0)
-    monkeypatch.setattr("tuning.exploring.racing.time", SimpleNamespace(perf_counter=lambda: clock.now))
+    monkeypatch.setattr("tuning.exploring.pacing.time", SimpleNamespace(perf_counter=lambda: clock.now))
 
     def cost(controller, random):
         clock.now += 0.01 if clock.now else 3.0
@@ -75,3 +76,17 @@ def test_a_slow_start_is_not_taken_for_the_pace_of_the_runs(formula, asmuni, mon
     case = formula(cost)
     monkeypatch.setattr(type(case.target), "is_quick", lambda *_: False)
     assert survey(asmuni, case, NAMES, seconds=5).runs.sum() > 250
+
+
+def test_work_that_slows_down_is_cut_to_end_near_its_time(formula, asmuni, monkeypatch):
+    case = formula(noisy(bowl))
+    # Each of the first runs takes a millisecond, and each later one five.
+    clock = SimpleNamespace(perf_counter=lambda: max(runs := len(case.target.tasks), 5 * runs - 40) / 1000)
+    monkeypatch.setattr("tuning.exploring.pacing.time", clock)
+    survey(asmuni, case, NAMES, seconds=4)
+    assert 4 < clock.perf_counter() < 8
+
+
+def test_a_cost_that_is_never_negative_falls_by_no_more_than_itself(formula, asmuni):
+    case = formula(lambda controller, random: controller.variable("degree").cp ** 4 * random.expovariate(1))
+    assert survey(asmuni, case, "degree.cp", runs=100).low.min() == -100

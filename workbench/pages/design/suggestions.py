@@ -1,5 +1,6 @@
 """Edits that the workbench proposes, each confirmed on fresh runs and applied with one click."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -21,12 +22,13 @@ from workbench.widgets.progress import watch
 
 SLOT = "design.suggestions"
 _SUGGEST_HELP = "Try many small changes to the draft, and list the few that lower the cost."
+_GO_ON_HELP = "Add to the runs so far, until another edit is confirmed or smaller gains are ruled out."
 _DESIGN_HELP = "Let Optuna choose the signals, terms and rules from nothing, on the Tune page."
 
 
 def offer(view: View) -> None:
     """The two ways to have the workbench do the designing."""
-    _button(view, "Suggest an edit", "design.suggest")
+    _button(view, "Suggest an edit", _SUGGEST_HELP, "design.suggest")
     if view.socket and st.button("Design for me", icon=":material/auto_awesome:", help=_DESIGN_HELP):
         open_design(view.socket.name)
 
@@ -35,20 +37,29 @@ def show(view: View) -> None:
     if view.bench is None:
         st.caption("Suggestions need a draft that can be run.")
         return
-    job = jobs.current(SLOT)
-    if job is not None and job.recipe != _recipe(view.controller, view.bench):
-        job = None
-        st.markdown("The draft or its set-up has changed since the last suggestions. Ask for the next ones.")
-    elif job is None:
+    job, advice = jobs.current(SLOT), None
+    if job is None:
         st.markdown(
             "The workbench races small changes to the rules, the terms and δ against each other. "
-            "The leaders are run again on fresh runs, and listed only if they lower the cost there too."
+            "The leaders are run again on fresh runs, and listed only if they lower the cost there too. "
+            "It goes on until one does, or until none can gain much."
         )
-    elif watch(job, SLOT, every=0.3) and job.result:
-        _advice(job.result, view.bench)
+    elif job.recipe != _recipe(view.controller, view.bench):
+        job = None
+        st.markdown("The draft or its set-up has changed since the last suggestions. Ask for the next ones.")
+    else:
+        with st.container():
+            watch(job, SLOT, every=0.3)
+        if advice := job.result or job.partial:
+            show_counted_failures(advice.failures, advice.runs)
+            if advice.suggestions:
+                _suggestions(advice, view.bench)
+            elif not job.running:
+                _without_a_suggestion(advice)
     show_refusal(SLOT)
-    if job is None or not (job.running or (job.result and job.result.suggestions)):
-        _button(view, "Try again" if job else "Find suggestions", "design.suggest.again")
+    if not (job and job.running) and not (advice and advice.exhausted):
+        label, about = ("Go on", _GO_ON_HELP) if advice else ("Find suggestions", _SUGGEST_HELP)
+        _button(view, label, about, "design.suggest.again")
 
 
 def forget_stale(view: View) -> None:
@@ -58,12 +69,12 @@ def forget_stale(view: View) -> None:
         job.cancel()
 
 
-def _button(view: View, label: str, key: str) -> None:
+def _button(view: View, label: str, about: str, key: str) -> None:
     st.button(
         label,
         key=key,
         icon=":material/lightbulb:",
-        help=_SUGGEST_HELP,
+        help=about,
         disabled=view.bench is None,
         on_click=guarded_callback(_start),
         args=[view.controller, view.bench],
@@ -77,35 +88,60 @@ def _recipe(controller: Controller, bench: Bench) -> object:
 def _start(controller: Controller, bench: Bench) -> None:
     state.remember(TAB, "Suggestions")
     job, recipe = jobs.current(SLOT), _recipe(controller, bench)
-    if job and job.recipe == recipe and (job.running or (job.result and job.result.suggestions)):
-        return
-    # Each race has runs of its own, so that none confirms an edit on the runs that chose the one before.
-    seed = state.recall(f"{SLOT}.seed", 0)
-    state.remember(f"{SLOT}.seed", seed + 1)
+    earlier = None
+    if job and job.recipe == recipe:
+        if job.running:
+            return
+        earlier = job.result or job.partial
 
     def work(job: jobs.Job[Any]) -> Advice | None:
+        def report(advice: Advice) -> None:
+            job.report((advice.tried + advice.ruled_out) / (2 * advice.edits or 1), _progress(advice), advice)
+
+        if earlier:
+            report(earlier)
         with open_executor() as executor:
             return suggest(
                 bench.contender(controller),
                 bench.choosing_cases,
+                seconds=math.inf,
+                earlier=earlier,
                 iterations=bench.iterations,
-                seed=seed,
                 executor=executor,
                 stop=job.stop,
-                on_progress=lambda done, total: job.report(done / max(total, 1)),
+                on_look=report,
             )
 
     jobs.start(SLOT, work, "Racing small changes", recipe)
 
 
-def _advice(advice: Advice, bench: Bench) -> None:
-    effort = f"{counted(advice.tried, 'change')} in {counted(advice.runs, 'run')}"
-    show_counted_failures(advice.failures, advice.runs)
-    if not advice.suggestions:
-        st.markdown(f"Of {effort}, none was confirmed to lower the cost.")
-        for suggestion in advice.unconfirmed[:1]:
-            st.caption(markdown_text(f"The closest: {suggestion.words}, {suggestion.estimate.interval}."))
-        return
+def _progress(advice: Advice) -> str:
+    tried = f"{advice.tried:,} of {counted(advice.edits, 'change')} tried in {counted(advice.runs, 'run')}"
+    ruled_out = f"{advice.ruled_out:,} shown to gain at most {_at_most(advice.least_gain)}"
+    return f"{tried}, and {ruled_out}" if advice.ruled_out else tried
+
+
+def _at_most(percent: float) -> str:
+    """Rounded up, so that it stays true."""
+    return f"{math.ceil(percent * 100) / 100:g}%"
+
+
+def _without_a_suggestion(advice: Advice) -> None:
+    if not advice.tried:
+        st.markdown("No change could be tried.")
+    elif math.isfinite(advice.most_gain):
+        st.markdown(
+            f"**None of {counted(advice.edits, 'small change')} gains more than "
+            f"{_at_most(advice.most_gain)}**, with 95% confidence after {counted(advice.runs, 'run')}. "
+            "Several changes together may, which a study on the Tune page can find."
+        )
+    else:
+        st.markdown(f"No change is confirmed so far. {_progress(advice)}.")
+    for suggestion in advice.unconfirmed[:1]:
+        st.caption(markdown_text(f"The closest: {suggestion.words}, {suggestion.estimate.interval}."))
+
+
+def _suggestions(advice: Advice, bench: Bench) -> None:
     for at, suggestion in enumerate(advice.suggestions):
         with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
             with st.container(gap=None):
@@ -114,6 +150,7 @@ def _advice(advice: Advice, bench: Bench) -> None:
                 st.caption(markdown_text(_evidence(suggestion)))
             kind: Any = "secondary" if at else "primary"
             st.button("Apply", key=f"{SLOT}.{at}", type=kind, on_click=_apply, args=[advice, suggestion])
+    effort = f"{counted(advice.tried, 'change')} in {counted(advice.runs, 'run')}"
     names = markdown_text(", ".join(case.name for case in bench.choosing_cases))
     st.caption(
         f"The best of {effort} on {names}. The figures come from fresh runs that played no part in the "
@@ -124,8 +161,8 @@ def _advice(advice: Advice, bench: Bench) -> None:
 def _evidence(suggestion: Suggestion) -> str:
     parts = ", ".join(f"{name} {each.percent:+.1f}%" for name, each in suggestion.by_case.items())
     found = suggestion.estimate
-    bounds = f"Between {found.low:+.1f}% and {found.high:+.1f}%" if found.has_interval else "In every run"
-    return f"{bounds}; {parts}." if len(suggestion.by_case) > 1 else f"{bounds}."
+    whole = f"{found.interval}, over {counted(found.pairs, 'fresh run')}"
+    return f"{whole}; {parts}." if len(suggestion.by_case) > 1 else f"{whole}."
 
 
 @guarded_callback
