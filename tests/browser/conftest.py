@@ -82,3 +82,12 @@ def visit(server, window):
     logged = log.read_bytes()[logged_before:].decode(errors="replace")
     assert "Traceback" not in logged, logged
     assert not faults
+
+
+@pytest.fixture
+def sample_in_hand(visit):
+    """Whatever an earlier test has saved or chosen."""
+    tab = visit("solve")
+    headless.choose(tab, "Calendar", "No calendar")
+    headless.choose(tab, "Instance", "sample-small")
+    tab.close()

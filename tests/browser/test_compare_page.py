@@ -11,7 +11,7 @@ from tuning import Settings, compare, open_study, read_contender, tune
 expect = pytest.importorskip("playwright.sync_api").expect
 
 
-def test_a_comparison_shows_costs_boxes_and_tests_and_exports(visit):
+def test_a_comparison_shows_costs_boxes_and_tests_and_exports(visit, sample_in_hand):
     contenders = [read_contender(name) for name in ("asmuni", default_preset("difficulty"), "linear")]
     expected = compare(contenders, [load_instance("sample-small")])
     tab = visit("compare")

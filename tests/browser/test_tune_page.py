@@ -11,7 +11,7 @@ from tuning import Study
 expect = pytest.importorskip("playwright.sync_api").expect
 
 
-def test_a_study_from_set_up_to_a_trial_in_the_editor(visit, server):
+def test_a_study_from_set_up_to_a_trial_in_the_editor(visit, server, sample_in_hand):
     tab = visit("tune")
     choose(tab, "Study", "New study")
     choose(tab, "Controller", "asmuni")

@@ -20,11 +20,6 @@ def instance_names() -> list[str]:
     return list(dict.fromkeys([*samples(), *workspace().instances.names(), *present]))
 
 
-def instance_in_hand() -> str:
-    """What the timetabling pages open on: the enrolments that were saved last, or else a sample."""
-    return workspace().instances.newest() or instance_names()[0]
-
-
 def instance(name: str, periods: int | None = None, calendar: str | None = None) -> Instance:
     """An instance by name, with a saved calendar by name. It is read again only after a new save."""
     saved = workspace().instances.find(name), workspace().calendars.find(calendar) if calendar else None

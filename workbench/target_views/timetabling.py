@@ -17,7 +17,8 @@ from workbench.shell import state, store
 from workbench.target_views.view import Contest, Opener, TargetView
 from workbench.text import markdown_text
 from workbench.widgets.held import pick_held, pick_steered_method
-from workbench.widgets.pickers import chosen_instances, controller_names, pick_instance, pick_instances
+from workbench.widgets.instances import chosen_instances, pick_instance, pick_instances
+from workbench.widgets.pickers import controller_names
 
 _BUDGETS = ("usual", "seconds", "iterations")
 
@@ -29,7 +30,7 @@ class TimetablingView(TargetView):
         """It has no file to follow, and needs no reminder."""
 
     def pick_case(self, key: str, **look: Any) -> Case:
-        return InstanceCase(pick_instance(key, **look))
+        return InstanceCase(pick_instance(**look))
 
     def pick_cases(
         self,

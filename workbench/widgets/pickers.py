@@ -7,7 +7,6 @@ from typing import Any
 
 import streamlit as st
 
-from data import Instance
 from data.presets import load_preset, preset_names
 from fuzzy import Controller, InputError, load_controller
 from search import DEFAULT_METHOD, METHODS, Budget
@@ -23,71 +22,7 @@ from workbench.text import markdown_text
 DRAFT = " draft"
 NO_CONTROLLER = " none"
 _LABELS = {DRAFT: "The draft in the editor", NO_CONTROLLER: "None (the method's plain rule)"}
-_INSTANCE_HELP = "The samples are synthetic. The Enrolments page adds benchmarks and your own."
-_NO_CALENDAR = ""
-_CALENDAR_HELP = "Dates, seats and constraints, as saved on the Calendar page."
 _LARGEST_EXACT = 2**53 - 1  # the browser's numbers are doubles
-
-
-def pick_instance(key: str, label: str = "Instance", with_calendar: bool = True, **look: Any) -> Instance:
-    """Once a calendar is saved, its picker follows, under the key `<key>.calendar`."""
-    names = store.instance_names()
-    st.selectbox(label, names, **{"help": _INSTANCE_HELP, **look}, **state.kept(key, names[0], names))
-    if with_calendar:
-        _calendar_beside(key, look)
-    return chosen_instance(key)
-
-
-def chosen_instance(key: str) -> Instance:
-    """What `pick_instance` will give, for a page that needs it before the picker is drawn."""
-    names = store.instance_names()
-    name = state.recall(key, names[0])
-    return store.instance(name if name in names else names[0], calendar=_chosen_calendar(f"{key}.calendar"))
-
-
-def pick_instances(
-    key: str, label: str = "Instances", default: Sequence[str] | None = None, **look: Any
-) -> list[Instance]:
-    names = store.instance_names()
-    kept = state.kept(key, names[:1] if default is None else list(default), names)
-    chosen = st.multiselect(label, names, **{"help": _INSTANCE_HELP, **look}, **kept)
-    calendar = _calendar_beside(key, look)
-    return [store.instance(name, calendar=calendar) for name in chosen]
-
-
-def chosen_instances(key: str, default: Sequence[str] | None = None) -> list[Instance]:
-    """What `pick_instances` will give, for a page that needs it before the picker is drawn."""
-    names, calendar = store.instance_names(), _chosen_calendar(f"{key}.calendar")
-    chosen = state.recall(key, names[:1] if default is None else list(default))
-    return [store.instance(name, calendar=calendar) for name in chosen if name in names]
-
-
-def pick_calendar(key: str, label: str = "Calendar", **look: Any) -> str | None:
-    """A saved calendar's name, or None for the instance's own periods."""
-    held = state.controlled(
-        key, _chosen_calendar(key) or _NO_CALENDAR, lambda name: state.remember(key, name or None)
-    )
-    names = [_NO_CALENDAR, *store.workspace().calendars.names()]
-    st.selectbox(
-        label,
-        names,
-        format_func=lambda name: name or "No calendar",
-        **{"help": _CALENDAR_HELP, **look},
-        **held,
-    )
-    return _chosen_calendar(key)
-
-
-def _chosen_calendar(key: str) -> str | None:
-    name = state.recall(key, _NO_CALENDAR)
-    return name if name in store.workspace().calendars.names() else None
-
-
-def _calendar_beside(key: str, look: dict[str, Any]) -> str | None:
-    if not store.workspace().calendars.names():
-        return None
-    shared = {name: look[name] for name in ("width", "disabled") if name in look}
-    return pick_calendar(f"{key}.calendar", **shared)
 
 
 def pick_controller(key: str, label: str = "Controller", *choices: Any, **look: Any) -> Controller | None:

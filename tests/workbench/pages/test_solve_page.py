@@ -1,6 +1,7 @@
 """From an upload and a calendar to a timetable, without a browser."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ from search import METHODS
 from tuning.runs import run
 from workbench.pages.calendar import _last_draft
 from workbench.pages.instances.reading_fields import Upload
-from workbench.shell import jobs, state, store
+from workbench.shell import in_hand, jobs, state, store
 
 CASES = Path(__file__).parents[2] / "data" / "fixtures" / "enrolments"
 TERM = b"student,exam\nann,A\nann,B\nbob,C\n"
@@ -49,7 +50,6 @@ def term(monkeypatch):
         monkeypatch.setattr(f"workbench.pages.{module}.go_to", lambda _: None)
     store.workspace().save_instance(read_enrolments([("term.csv", TERM)]), periods=4)
     state.remember("solve.method", "construct")
-    state.remember("calendar.instance", "term")
     save_calendar(MAY, store.workspace().drafts_folder / "calendar.toml")
 
 
@@ -104,7 +104,6 @@ def test_an_outdated_result_is_replanned_in_one_press_and_names_who_is_affected(
 
 
 def test_an_uploaded_timetable_is_replanned_and_further_moves_can_be_taken(term):
-    state.remember("solve.instance", "term")
     state.remember("solve.view", "replan")
     state.remember("solve.replan.files", (("old.sol", b"A 0\nB 1\nC 0\nGone 2\n"),))
     press(shown("solve"), "Re-plan")
@@ -115,7 +114,7 @@ def test_an_uploaded_timetable_is_replanned_and_further_moves_can_be_taken(term)
 
 
 def test_the_solve_button_on_instances_keeps_the_chosen_calendar(term):
-    state.remember("solve.instance.calendar", store.workspace().save_calendar(MAY).name)
+    in_hand.take_calendar(store.workspace().save_calendar(MAY).name)
     state.remember("instances.chosen", "term")
     press(shown("instances"), "Solve")
     press(shown("solve"), "Solve")
@@ -171,3 +170,26 @@ def test_after_a_restart_the_pages_open_on_the_enrolments_saved_last_and_their_c
     assert [box.value for box in shown("calendar").selectbox if box.label == "For the exams of"] == [
         "january"
     ]
+
+
+def test_the_instance_and_calendar_chosen_on_one_page_are_those_of_the_others(term):
+    store.workspace().save_calendar(Calendar.weekdays("2027-05-10", 30).edit(name="May"))
+    app = shown("solve")
+    app.selectbox[0].select("sample-medium").run().selectbox[1].select("May").run()
+
+    def chosen(address, label):
+        app = shown(address)
+        return next(box.value for box in (*app.selectbox, *app.multiselect) if box.label == label)
+
+    assert chosen("calendar", "For the exams of") == chosen("instances", "Instance") == "sample-medium"
+    assert (chosen("compare", "Instances"), chosen("compare", "Calendar")) == (["sample-medium"], "May")
+
+
+def test_earlier_runs_show_their_own_time_in_a_copied_workspace():
+    workspace = store.workspace()
+    stored = workspace.find_run(
+        workspace.save_run(run(workspace.resolve_instance("sample-small"), "construct"))
+    )
+    shutil.move(stored, stored.with_stem("20260102-030405-abcd"))
+    state.remember("solve.view", "history")
+    assert str(shown("solve").dataframe[0].value["Finished"][0]) == "2026-01-02 03:04:05"

@@ -14,11 +14,12 @@ from workbench.pages.calendar import fields, rooms, rules, toolbar
 from workbench.pages.calendar.draft import CalendarDraft
 from workbench.pages.calendar.sheet import sheet_html
 from workbench.plots.calendars import weights_figure
-from workbench.shell import state, store
+from workbench.shell import in_hand, state, store
 from workbench.shell.guard import guard
 from workbench.shell.navigation import go_to
 from workbench.text import capitalised, markdown_text, sentence
 from workbench.widgets import charts
+from workbench.widgets.instances import pick_instance_name
 from workbench.widgets.layout import show_causes, show_notes, show_tabs
 
 _TAB = "calendar.tab"
@@ -30,23 +31,16 @@ def render() -> None:
     instance = None
     with right:
         bar = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
-        names = store.instance_names()
-        name = bar.selectbox(
-            "For the exams of",
-            names,
-            help="The calendar is checked against this instance, and its exams are offered for rules.",
-            **state.kept(
-                "calendar.instance", state.recall("solve.instance", store.instance_in_hand()), names
-            ),
-        )
+        with bar:
+            about = "The calendar is checked against this instance, and its exams are offered for rules."
+            name = pick_instance_name("For the exams of", help=about)
         with guard():
             instance = store.instance(name)
             possible = _show_verdict(draft, instance)
             if bar.button(
                 "Save and solve", type="primary", icon=":material/play_arrow:", disabled=not possible
             ):
-                state.remember("solve.instance.calendar", toolbar.save(draft))
-                state.remember("solve.instance", name)
+                in_hand.take_calendar(toolbar.save(draft))
                 state.remember("solve.view", "run")
                 state.remember("solve.at_once", True)
                 go_to("solve")

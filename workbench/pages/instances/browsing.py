@@ -11,7 +11,7 @@ from data.enrolments.writing import enrolments_csv
 from workbench.pages.instances import fetching
 from workbench.pages.instances.listing import hall_rows, instance_rows, published_rows, rule_rows
 from workbench.plots.conflicts import conflict_figure, histogram_figure
-from workbench.shell import state, store
+from workbench.shell import in_hand, state, store
 from workbench.shell.guard import guard, guarded_callback
 from workbench.shell.navigation import go_to
 from workbench.text import markdown_text
@@ -69,7 +69,7 @@ def _choose_clicked(names: list[str]) -> None:
 def _show_chosen(names: list[str]) -> None:
     bar = st.container(horizontal=True, gap="xsmall")
     name = bar.selectbox(
-        "Instance", names, label_visibility="collapsed", **state.kept(_CHOSEN, names[0], names)
+        "Instance", names, label_visibility="collapsed", **state.kept(_CHOSEN, in_hand.instance_name(), names)
     )
     if name not in store.instance_names():
         st.info("This benchmark is not on this computer yet. Fetch its set first.", icon=":material/info:")
@@ -87,7 +87,7 @@ def _show_chosen(names: list[str]) -> None:
     with actions:
         dates_next = is_own and instance.problem.rooms is None
         if st.button("Solve", type="secondary" if dates_next else "primary", icon=":material/play_arrow:"):
-            state.remember("solve.instance", name)
+            in_hand.take_instance(name)
             state.remember("solve.view", "run")
             go_to("solve")
         if st.button(
@@ -95,7 +95,7 @@ def _show_chosen(names: list[str]) -> None:
             type="primary" if dates_next else "secondary",
             icon=":material/calendar_month:",
         ):
-            state.remember("calendar.instance", name)
+            in_hand.take_instance(name)
             go_to("calendar")
     _show_instance(instance)
 

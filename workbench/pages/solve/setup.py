@@ -18,40 +18,20 @@ from search.sockets.socket import Socket
 from tuning.runs import Run, run
 from tuning.targets.defaults import default_controllers, sets_plain_rule
 from workbench.pages.solve import running
-from workbench.shell import jobs, state, store
+from workbench.shell import in_hand, jobs, state, store
 from workbench.shell.guard import guard
 from workbench.text import markdown_text
-from workbench.widgets import pickers
-
-_RUNS_LOOKED_AT = 50
-
-
-def _take_up_last_calendar() -> None:
-    """After a restart, an office's enrolments come with the calendar of their last run."""
-    workspace = store.workspace()
-    if state.recall("solve.instance", None) is None and (name := workspace.instances.newest()):
-        for path in workspace.run_paths()[:_RUNS_LOOKED_AT]:
-            with suppress(InputError):
-                if (origin := workspace.run_origin(path)).name == name:
-                    state.remember("solve.instance.calendar", origin.calendar and origin.calendar.name)
-                    return
+from workbench.widgets import instances, pickers
 
 
 def choose_instance() -> Instance | None:
     """None, after a message, if the instance cannot be loaded or the calendar does not fit it."""
-    state.shared(_take_up_last_calendar)  # once
-    names = store.instance_names()
-    name = st.selectbox(
-        "Instance",
-        names,
-        help="The samples are synthetic. The Enrolments page adds benchmarks and your own.",
-        **state.kept("solve.instance", store.instance_in_hand(), names),
-    )
+    name = instances.pick_instance_name()
     wide, narrow = st.columns([3, 2], gap="xsmall")
     with wide:
-        calendar = pickers.pick_calendar("solve.instance.calendar")
+        instances.pick_calendar()
     with guard():
-        usual = _with_calendar(name, calendar)
+        usual, calendar = in_hand.instance(), in_hand.calendar_name()
         key = f"solve.periods.{name}.{calendar}.{usual.problem.periods}"
         periods = narrow.number_input(
             "Periods",
@@ -63,14 +43,6 @@ def choose_instance() -> Instance | None:
         )
         return usual if periods == usual.problem.periods else store.instance(name, periods)
     return None
-
-
-def _with_calendar(name: str, calendar: str | None) -> Instance:
-    plain = store.instance(name)
-    try:
-        return plain if calendar is None else store.instance(name, calendar=calendar)
-    except InputError as error:
-        raise InputError(f"This calendar does not fit this instance: {error.cause}") from None
 
 
 def choose_search(instance: Instance | None) -> None:
