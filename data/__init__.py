@@ -6,9 +6,10 @@ from data.catalogue.download import fetch, import_benchmarks
 from data.catalogue.itc2007 import competition_sets
 from data.catalogue.toronto import benchmarks
 from data.enrolments.generator import generate
-from data.enrolments.options import AmbiguousInput, ReadOptions
+from data.enrolments.options import ReadOptions
 from data.enrolments.reading import preview, read_enrolments
 from data.instances import Instance, load_instance, make_instance, published, samples
+from data.tables.questions import AmbiguousInput
 from data.timetables.reading import load_timetable, read_timetable
 from data.timetables.writing import save_timetable, write_timetable
 

@@ -68,6 +68,7 @@ class Calendar:
     daily_limit: int | None = None
     large_early: LargeEarly | None = None
     sheet_files: tuple[str, ...] = field(default=(), compare=False, repr=False)  # read with its file
+    no_room: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         try:
@@ -109,6 +110,10 @@ class Calendar:
         in_rooms = np.sum([room.seats * ~self.covered(room.closed) for room in self.rooms.values()], axis=0)
         limits = zip(in_rooms.tolist(), self.schedule, strict=True)
         return tuple(total if seats is None else min(total, seats) for total, (_, seats) in limits)
+
+    def times_on(self, day: dt.date) -> tuple[dt.time, ...]:
+        """Whether or not they are off."""
+        return self.short_days.get(When(day), self.short_days.get(When(day.weekday()), self.times))
 
     def covered(self, whens: Sequence[When]) -> np.ndarray:
         """For each period, whether any of `whens` covers it."""
@@ -233,8 +238,7 @@ class Calendar:
         span = _LONGEST_SPAN if self.last_day is None else (self.last_day - self.first_day).days
         off = set(self.days_off)
         for day in (self.first_day + dt.timedelta(offset) for offset in range(span + 1)):
-            usual = self.short_days.get(When(day.weekday()), self.times)
-            for time in self.short_days.get(When(day), usual):
+            for time in self.times_on(day):
                 # A date with times of its own is open even if its weekday is not.
                 days = (day,) if When(day) in self.short_days else (day, day.weekday(), None)
                 if not any(When(which) in off or When(which, time) in off for which in days):

@@ -20,10 +20,18 @@ _TRAILING_TIME = re.compile(
     r"(?:^|[\s,@]+|(?<=\d)t)(?:at\s)?"
     r"(\d{1,2}(?::\d\d){1,2}(?:\s?[ap]\.?m\.?)?|\d{1,2}(?:\.\d\d)?\s?[ap]\.?m\.?|\d{1,2}h(?:\d\d)?|\d{1,2}\.\d\d|noon)$"
 )
+_CLOCK = r"\d{1,2}(?:[:.h]?\d\d){0,2}\s?(?:[ap]\.?m\.?|h)?|noon"
+_TRAILING_SPAN = re.compile(rf"(?:^|[\s,@]+)(?:from\s)?({_CLOCK})\s?(?:[-–—]|to|until)\s?({_CLOCK})$")
+_THROUGH = re.compile(r"\s(?:to|until|through|-)\s|\s?(?:[–—]|\.\.)\s?|(?<=[a-z]{3})-(?=[a-z]{3})")
+_ALWAYS = "always"
+_LONGEST_RANGE = 366  # days
 
 
 class When(NamedTuple):
-    """Some periods: those on a date or a weekday (Monday is 0), those at a time, or those with both."""
+    """Some periods: those on a date or a weekday (Monday is 0), those at a time, or those with both.
+
+    With neither, it is all of them.
+    """
 
     day: dt.date | int | None = None
     time: dt.time | None = None
@@ -34,7 +42,7 @@ class When(NamedTuple):
     def __str__(self) -> str:
         day = WEEKDAYS[self.day] if isinstance(self.day, int) else self.day
         time = None if self.time is None else f"{self.time:%H:%M}"
-        return " ".join(str(part) for part in (day, time) if part is not None)
+        return " ".join(str(part) for part in (day, time) if part is not None) or _ALWAYS
 
 
 def day_name(day: dt.date) -> str:
@@ -106,13 +114,57 @@ def split_time(value: object) -> tuple[str, dt.time | None]:
     return (text[: match.start()], parse_time(match[1])) if match else (text, None)
 
 
+def split_span(text: str, bare: bool = False) -> tuple[str, dt.time | None, dt.time | None]:
+    """What stands before a closing time or span of time, its start, and its end.
+
+    `9-12` may also be a date, so it is a span only if `bare` allows that.
+    """
+    key = name_key(text)
+    match = _TRAILING_SPAN.search(key) if len(key) < 100 else None
+    if match is None or not (bare or re.search(r"[:.a-z]", match[1] + match[2])):
+        return *split_time(key), None
+    return key[: match.start()], parse_time(match[1]), parse_time(match[2])
+
+
+def minutes_between(start: dt.time, end: dt.time) -> int:
+    """An end that seems to come first is in the afternoon, as in `11:00-1:00`."""
+    minutes = 60 * (end.hour - start.hour) + end.minute - start.minute
+    return minutes if 0 < minutes < 12 * 60 else minutes % (12 * 60)
+
+
+def weekday_of(word: str) -> int | None:
+    return _position(word.rstrip(".").removesuffix("s"), WEEKDAYS)
+
+
 def parse_when(value: object) -> When:
-    """A date, a weekday, a time, or a day followed by a time."""
+    """A date, a weekday, a time, a day followed by a time, or `always`."""
     day, time = split_time(value)
-    if not day and time is not None:
+    if day == _ALWAYS or (not day and time is not None):
         return When(None, time)
-    weekday = _position(day.rstrip(".").removesuffix("s"), WEEKDAYS)
+    weekday = weekday_of(day)
     return When(parse_date(day) if weekday is None else weekday, time)
+
+
+def parse_whens(value: object) -> list[When]:
+    """One when, or each day of a range such as `2027-01-11 to 2027-01-13`, `11-13 Jan 2027` or `Mon-Wed`."""
+    text = name_key(str(value))[:200]
+    with suppress(InputError):
+        return [parse_when(value)]
+    ends = _THROUGH.split(re.sub(r"^(\d{1,2})-(?=\d{1,2} [a-z])", r"\1 to ", text.removeprefix("from ")))
+    if len(ends) != 2:
+        return [parse_when(value)]
+    last = parse_when(ends[1])
+    if isinstance(last.day, dt.date) and not date_readings(split_time(ends[0])[0]):
+        ends[0] += f" {MONTHS[last.day.month - 1]}" * ends[0].isdecimal() + f" {last.day.year}"
+    first = parse_when(ends[0])
+    if first.time is None and last.time is None:
+        if isinstance(first.day, int) and isinstance(last.day, int):
+            return [When((first.day + step) % 7) for step in range((last.day - first.day) % 7 + 1)]
+        if isinstance(first.day, dt.date) and isinstance(last.day, dt.date):
+            days = (last.day - first.day).days
+            if 0 <= days <= _LONGEST_RANGE:
+                return [When(first.day + dt.timedelta(step)) for step in range(days + 1)]
+    raise InputError(f"{quoted(value)} is not a range of whole days, in order and within a year")
 
 
 def _position(word: str, names: tuple[str, ...]) -> int | None:

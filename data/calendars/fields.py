@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any, NamedTuple, TypeVar
 from zoneinfo import available_timezones
 
-from data.calendars.dates import When, parse_date, parse_time, parse_when
+from data.calendars.dates import When, parse_date, parse_time, parse_when, parse_whens
 from data.calendars.lengths import parse_minutes
 from data.calendars.links import LinkRule, link_rule
 from data.tables.names import name_key, quoted
@@ -152,7 +152,7 @@ def _day(value: object) -> When:
 
 
 def _whens(value: object) -> tuple[When, ...]:
-    return tuple(dict.fromkeys(map(parse_when, _items(value))))
+    return tuple(dict.fromkeys(when for item in _items(value) for when in parse_whens(item)))
 
 
 def _objective(value: object) -> str:
@@ -281,6 +281,7 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
     "split": parse_truth,
     "mixed_lengths_cost": _cost,
     "alone": _names,
+    "no_room": _names,
     "large_early": _optional(_large_early),
     "minutes_at": lambda table: _entries(table, parse_when, parse_minutes),
     "cost_at": lambda table: _entries(table, parse_when, _cost),

@@ -10,18 +10,22 @@ from typing import Any
 from data.calendars.calendar import Calendar
 from data.calendars.dates import When
 from data.calendars.fields import PARSERS, RECORDS, at, plain_keys
-from data.calendars.sheets import add_entries, read_sheets
-from data.tables.names import name_key, quoted
+from data.calendars.sheet_kinds import STARTS
+from data.calendars.sheets import Choices, add_entries, dates_of, read_sheets
+from data.tables.names import name_key, quoted, some
+from data.tables.questions import AmbiguousInput
+from data.tables.roles import Chosen
 from data.tables.sources import File, file_at
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import check_format, encoding_note, write_atomic
 
-FORMAT = 3
+FORMAT = 4
 # The format that brought each later key. A calendar is written in the oldest that can hold it.
 _SINCE = {
     **dict.fromkeys(("time_zone", "session"), 2),
     **dict.fromkeys(("rooms", "in_rooms", "alone", "split", "mixed_lengths_cost", "lengths"), 3),
     **dict.fromkeys(("minutes_at", "cost_at", "links", "daily_limit", "large_early"), 3),
+    "no_room": 4,
 }
 _MOST_SHEETS = 20
 
@@ -34,8 +38,13 @@ def save_calendar(calendar: Calendar, path: str | Path) -> None:
     write_atomic(path, calendar_toml(calendar))
 
 
-def read_calendar(name: str, raw: bytes, beside: Callable[[str], File | None] | None = None) -> Calendar:
-    """A calendar from the content of a file, as an upload gives it. `beside` finds the `sheets` it names."""
+def read_calendar(
+    name: str, raw: bytes, beside: Callable[[str], File | None] | None = None, choices: Choices | None = None
+) -> Calendar:
+    """A calendar from the content of a file, as an upload gives it.
+
+    `beside` finds the `sheets` that it names, and `choices` overrule what it says of their columns.
+    """
     # A page that was copied from leaves no-break spaces around keys, where TOML allows none.
     text = File(name, raw).text(None, []).replace("\xa0", " ")
     try:
@@ -54,11 +63,17 @@ def read_calendar(name: str, raw: bytes, beside: Callable[[str], File | None] | 
     )
     try:
         fields = plain_keys(table, (*PARSERS, "sheets"))
-        files = _sheet_files(fields.pop("sheets", []), beside)
-        added, notes = read_sheets(files)
+        files, own = _sheet_files(fields.pop("sheets", []), beside)
+        merged = {key: {**own.get(key, {}), **chosen} for key, chosen in (choices or {}).items()}
+        added, notes = read_sheets(files, own | merged)
+        starts = added.pop(STARTS, [])
+        if starts and not {"first_day", "times"} & set(fields):
+            fields = dates_of(starts) | fields
         for key, entries in added.items():
             with at(key):
                 fields[key] = add_entries(PARSERS[key](fields[key]), entries) if key in fields else entries
+    except AmbiguousInput:
+        raise
     except InputError as error:
         raise InputError(error.cause, error.source or name, error.place) from None
     for needed in ("first_day", "times"):
@@ -68,32 +83,54 @@ def read_calendar(name: str, raw: bytes, beside: Callable[[str], File | None] | 
         fields.setdefault("objective", "custom")
     guess = encoding_note(raw)
     notes += (f"{Path(name).name}: {guess}.",) if guess else ()
-    return Calendar(**fields, source=name, notes=notes, sheet_files=tuple(file.name for file in files))
+    calendar = Calendar(**fields, source=name, notes=notes, sheet_files=tuple(file.name for file in files))
+    if starts and (differing := sorted({start for start, _ in calendar.schedule} ^ set(starts))):
+        listed = some(f"{start:%Y-%m-%d %H:%M}" for start in differing)
+        advice = "To take the periods from the table, leave out `first_day`, `last_day` and `times`"
+        return calendar.edit(
+            notes=(*notes, f"The table of periods and the calendar differ at {listed}. {advice}.")
+        )
+    return calendar
 
 
-def _sheet_files(names: object, beside: Callable[[str], File | None] | None) -> list[File]:
-    listed: list[Any] = names if isinstance(names, list) else [names]
-    files = []
-    if len(listed) > _MOST_SHEETS or not all(isinstance(name, str) for name in listed):
+def _sheet_files(
+    entries: object, beside: Callable[[str], File | None] | None
+) -> tuple[list[File], dict[tuple[str, str | None], Chosen]]:
+    """An entry is a file's name, or a table with its `file`, perhaps a `sheet`, and headings by role."""
+    listed: list[Any] = entries if isinstance(entries, list) else [entries]
+    tables = [dict(entry) if isinstance(entry, dict) else {"file": entry} for entry in listed]
+    if len(tables) > _MOST_SHEETS or not all(isinstance(each.get("file"), str) for each in tables):
         raise InputError(f"expected the names of up to {_MOST_SHEETS} files, in quotes", place="sheets")
-    for name in listed:
+    files, choices = {}, dict[tuple[str, str | None], Chosen]()
+    for entry in tables:
+        name, sheet = entry.pop("file"), entry.pop("sheet", None)
         if beside is None or (file := beside(name)) is None:
             raise InputError(f"it needs the file {quoted(name)}; give the two together", place="sheets")
-        files.append(file)
-    return files
+        files[file.name], key = file, (file.name, None if sheet is None else str(sheet))
+        given = {
+            role: list(map(str, each)) if isinstance(each, list) else str(each)
+            for role, each in entry.items()
+        }
+        choices[key] = {**choices.get(key, {}), **given}
+    return list(files.values()), choices
 
 
-def open_files(calendar: Calendar, files: Sequence[File]) -> Calendar:
+def open_files(calendar: Calendar, files: Sequence[File], choices: Choices | None = None) -> Calendar:
     """Uploads: a calendar with the sheets that it names, or sheets whose content replaces `calendar`'s."""
     others = {name_key(file.stem + file.suffix): file for file in files if file.suffix != ".toml"}
     whole = [file for file in files if file.suffix == ".toml"]
     if len(whole) > 1:
         raise InputError("give one calendar at a time", whole[1].name)
     for file in whole:
-        calendar = read_calendar(*file, lambda name: others.get(name_key(re.split(r"[\\/]", name)[-1])))
+        calendar = read_calendar(
+            *file, lambda name: others.get(name_key(re.split(r"[\\/]", name)[-1])), choices
+        )
         calendar = calendar.edit(name=calendar.name or file.stem)
     rest = [file for file in others.values() if not whole or file.name not in calendar.sheet_files]
-    changes, notes = read_sheets(rest)
+    changes, notes = read_sheets(rest, choices or {})
+    if starts := changes.pop(STARTS, []):
+        changes |= dates_of(starts)
+        notes += ("The table lists the periods, so it has replaced the dates and times.",)
     return calendar.edit(**changes, notes=(*calendar.notes, *notes) if whole else notes, sheet_files=())
 
 
@@ -106,6 +143,8 @@ def calendar_toml(calendar: Calendar) -> str:
             del fields[name]
     given = {name: value for name, value in fields.items() if value not in (None, "", [], {})}
     version = max(_SINCE.get(name, 1) for name in given)
+    if any(When() in room.closed for room in calendar.rooms.values()):
+        version = max(version, 4)
     return tomli_w.dumps({"format": version, **given, "times": fields["times"]})
 
 

@@ -1,74 +1,155 @@
-"""Rooms, lengths and rules from spreadsheets. Each table is known by its headings."""
+"""Rooms, lengths, periods and rules from spreadsheets. Each table's kind is known by its columns."""
 
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+import datetime as dt
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
-from data.calendars.dates import When, parse_when
-from data.calendars.fields import PARSERS, LargeEarly, at, parse_room, parse_room_name, parse_truth
-from data.calendars.lengths import parse_minutes
-from data.calendars.links import link_rule
-from data.tables.names import as_number, name_key, natural_order, quoted, some
-from data.tables.rows import (
-    HEADER_SEARCH,
-    Row,
-    Table,
-    cell,
-    heading_words,
-    is_blank,
-    is_caption,
-    is_footer,
-    read_tables,
-)
+from data.calendars.dates import When
+from data.calendars.fields import PARSERS, at
+from data.calendars.sheet_kinds import KINDS, Kind, Record
+from data.tables.headings import EXAM, IDENTIFIER
+from data.tables.names import name_key, quoted, some
+from data.tables.questions import AmbiguousInput
+from data.tables.roles import Chosen, Matching, find_header
+from data.tables.rows import Row, Table, is_blank, is_caption, is_footer, read_tables, sheet_named
 from data.tables.sources import File, unpack, without_encoding_option
+from data.tables.survey import Survey
 from fuzzy.support.errors import InputError
-from search.problem.limits import MAX_EXAMS, MAX_LINKS, MAX_ROOMS, refuse_above
+from search.problem.limits import refuse_above
 
-SETTINGS = ("daily_limit", "split", "mixed_lengths_cost")
-LARGE_EARLY = {f"large_early_{part}": part for part in LargeEarly._fields}
-_EXAM = r"(exam|course|module|paper|unit|subject)s?(code|id)?|code"
-_ROOM = r"(exam)?(room|venue|hall|location)s?(name|code|id|number|no)?"
-_LENGTH = r"(exam|period)?((length|duration)(in)?)?(minutes|mins?|hours|hrs)|(exam|period)?(length|duration)"
-_SEATS, _COST = r"(exam|numberof|noof)?(seats|capacity|places)|size", r"cost|penalty"
-_LONGEST_IN_HOURS = 8  # a bare number up to this is more likely hours than minutes
-_NOTHING = ("", "-", "n/a")
-
-Cells = Mapping[str, str]  # a row's filled cells by their roles
-Entry = tuple[str, Any]  # a calendar's field, and what a row adds to it
+TABLE = "table"  # among a sheet's choices, it names the kind
+Choices = Mapping[tuple[str, str | None], Chosen]  # by the file's name, and the sheet's if it has several
 
 
-class _Kind(NamedTuple):
-    """A table is of this kind if it has the `needed` columns, and two of the `columns` at least."""
+class Sheet(NamedTuple):
+    """A table as the `kind` that it comes nearest to. `key` is its own in `Choices`."""
 
-    name: str
-    columns: dict[str, str]  # each role, and its headings
-    needed: tuple[str, ...]
-    fields: dict[str, str]  # the calendar's field that a column gives in full
-    most: int
-    read: Callable[[Cells], Iterator[Entry]]
+    key: tuple[str, str | None]
+    kind: Kind
+    matching: Matching
+    is_known: bool
+
+    @property
+    def name(self) -> str:
+        return ", ".join(filter(None, (File(self.key[0], b"").stem, self.key[1])))
 
 
-def read_sheets(files: Sequence[File]) -> tuple[dict[str, Any], tuple[str, ...]]:
-    """The calendar's fields that the tables give, and notes on what was passed over."""
+def match_sheets(file: File, choices: Choices, notes: list[str]) -> list[Sheet]:
+    members = unpack([file])
+    tables = [
+        table if table.sheet or len(members) == 1 else replace(table, sheet=member.stem)
+        for member in members
+        for table in read_tables(member, None, notes)
+        if not table.hidden
+    ]
+    if not tables:
+        raise InputError("the file is empty", file.name)
+    chosen: dict[Table, Chosen] = {}
+    for (name, sheet), given in choices.items():
+        if name == file.name and given:
+            if sheet is None and len(tables) > 1:
+                raise InputError(f"say which `sheet` is meant: {some(each.sheet for each in tables)}", name)
+            chosen[tables[0] if sheet is None else sheet_named(tables, sheet)] = given
+    keys = ((file.name, table.sheet if len(tables) > 1 else None) for table in tables)
+    return [_match(key, table, chosen.get(table, {})) for key, table in zip(keys, tables, strict=True)]
+
+
+def _match(key: tuple[str, str | None], table: Table, chosen: Chosen) -> Sheet:
+    wanted = name_key(str(chosen.get(TABLE, "")))
+    if wanted and wanted not in KINDS:
+        raise table.error(f"there is no kind of table {quoted(wanted)}; there are {', '.join(KINDS)}")
+    columns = {role: given for role, given in chosen.items() if role != TABLE}
+    surveys: dict[int | None, Survey] = {}
+    sheets = []
+    for kind in [KINDS[wanted]] if wanted else KINDS.values():
+        header = find_header(table, kind.roles, columns)
+        survey = surveys[header] = surveys.get(header) or Survey(table, header)
+        matching = Matching(survey, kind.roles, columns, partial(_as_toml, key))
+        sheets.append(Sheet(key, kind, matching, bool(wanted or columns) or _is_of_kind(kind, matching)))
+    sheet = max(sheets, key=_likeness)
+    kind, matching = sheet.kind, sheet.matching
+    if not sheet.is_known:
+        usual = "`room` and `seats`, `exam` and `minutes`, `rule` and `exam`, `date` and `time`"
+        matching.doubts.append(matching.ask(f"expected the headings {usual}, or `setting` and `value`"))
+    elif lacking := [roles[0] for roles in kind.needed if not matching.has(*roles)]:
+        matching.doubts.append(matching.ask(f"a table of {kind.name} needs a column for the {lacking[0]}"))
+    else:
+        kind.refine(matching)
+    return sheet
+
+
+def _is_of_kind(kind: Kind, matching: Matching) -> bool:
+    survey = matching.survey
+    of_exams = any(survey.headed(column, rf"{EXAM}s?{IDENTIFIER}?") for column in matching.left_out)
+    if of_exams and kind.name in ("rooms", "periods"):
+        return False
+    found = sum(map(len, matching.columns.values())) + sum(
+        isinstance(each, AmbiguousInput) for each in matching.doubts
+    )
+    return found > 1 and all(matching.has(*roles) for roles in kind.needed)
+
+
+def _likeness(sheet: Sheet) -> tuple[int, bool, bool, int]:
+    matching = sheet.matching
+    whole = all(matching.has(*roles) for roles in sheet.kind.needed)
+    return len(matching.chosen), sheet.is_known, whole, len(matching.columns)
+
+
+def _as_toml(key: tuple[str, str | None], role: str, columns: Sequence[str]) -> str:
+    file = File(key[0], b"")
+    given = {
+        "file": file.stem + file.suffix,
+        "sheet": key[1],
+        role: columns[0] if len(columns) == 1 else columns,
+    }
+    entries = (f"{name} = {json.dumps(value, ensure_ascii=False)}" for name, value in given.items() if value)
+    return f"{{ {', '.join(entries)} }} under `sheets`"
+
+
+def read_sheets(files: Sequence[File], choices: Choices) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """The calendar's fields that the tables give, and notes on how they were read.
+
+    Where a table lists all the periods, they are under `STARTS`.
+    """
     fields, notes = dict[str, Any](), list[str]()
-    for file in unpack(files):
-        tables = [table for table in read_tables(file, None, notes) if not table.hidden]
-        unknown = [table.sheet for table in tables if not _read_table(table, fields, notes)]
-        if len(unknown) == len(tables):
-            wanted = "`room` and `seats`, `exam` and `minutes`, `rule` and `exam`, `when` and `minutes`"
-            raise InputError(f"expected the headings {wanted}, or `setting` and `value`", file.name)
-        if unknown:
+    for file in files:
+        sheets = match_sheets(file, choices, notes)
+        known = [sheet for sheet in sheets if sheet.is_known] or sheets[:1]
+        for sheet in known:
+            sheet.matching.settle()
+            _read_rows(sheet, fields, notes)
+        if others := [sheet.key[1] for sheet in sheets if sheet not in known]:
             notes.append(
-                f"{file.stem}{file.suffix}: no rooms or rules were found on the sheets {some(unknown)}."
+                f"{file.stem}{file.suffix}: no rooms or rules were found on the sheets {some(others)}."
             )
-    for field, value in fields.items():
+    for field in fields.keys() & PARSERS.keys():
         try:
             with at(field):
-                fields[field] = PARSERS[field](value)
+                fields[field] = PARSERS[field](fields[field])
         except InputError as error:
             raise InputError(error.cause, ", ".join(file.name for file in files), error.place) from None
     return fields, without_encoding_option(notes)
+
+
+def dates_of(starts: Sequence[dt.datetime]) -> dict[str, Any]:
+    """The fields of a calendar that has just these periods."""
+    by_day: dict[dt.date, set[dt.time]] = {}
+    for start in sorted(starts):
+        by_day.setdefault(start.date(), set()).add(start.time())
+    first, last = min(by_day), max(by_day)
+    usual = max(by_day.values(), key=list(by_day.values()).count)
+    days = (first + dt.timedelta(step) for step in range(min((last - first).days, 3660)))
+    return {
+        "first_day": first,
+        "last_day": last,
+        "periods": None,
+        "times": sorted(usual),
+        "short_days": {When(day): sorted(times) for day, times in by_day.items() if times != usual},
+        "days_off": [When(day) for day in days if day not in by_day],
+    }
 
 
 def add_entries(held: Any, added: Any) -> Any:
@@ -86,215 +167,33 @@ def add_entries(held: Any, added: Any) -> Any:
     return held
 
 
-def _read_table(table: Table, fields: dict[str, Any], notes: list[str]) -> bool:
-    if (found := _find_header(table)) is None:
-        return False
-    kind, header, roles = found
-    headings, where = table.rows[header], ", ".join(filter(None, (File(table.source, b"").stem, table.sheet)))
-    if ignored := [text for column, text in enumerate(headings) if text.strip() and column not in roles]:
-        notes.append(f"{where}: these columns were passed over: {some(ignored)}.")
-    body = [
-        (number, row)
-        for number, row in enumerate(table.rows[header + 1 :], header + 1)
-        if not (is_blank(row) or is_caption(row) or row == headings)
-    ]
-    refuse_above(len(body), kind.most, f"rows of {kind.name}", table.source)
+def _read_rows(sheet: Sheet, fields: dict[str, Any], notes: list[str]) -> None:
+    kind, matching, survey = sheet.kind, sheet.matching, sheet.matching.survey
+    if account := matching.account():
+        notes.append(f"{sheet.name}: {account}")
+    body = [(number, row) for number, row in survey.numbered_rows() if not is_caption(row)]
+    refuse_above(len(body), kind.most, f"rows of {kind.name}", survey.table.source)
     while body and _is_footer(kind, body[-1][1]):
-        notes.append(f"{where}: row {body.pop()[0] + 1} was taken for a footer, and passed over.")
-    for field in (kind.fields[role] for role in roles.values() if role in kind.fields):
-        fields.setdefault(field, [] if field in ("alone", "links") else {})
-    for number, row in body:
+        notes.append(f"{sheet.name}: row {body.pop()[0] + 1} was taken for a footer, and passed over.")
+    for field in _given_in_full(sheet):
+        fields.setdefault(field, [] if field in ("alone", "no_room", "links") else {})
+    for number, _ in body:
         try:
-            if not is_blank(row[len(headings) :]):
-                raise InputError("there are more cells than headings; put a list in quotes")
-            cells = {role: cell(row, column) for column, role in roles.items()}
-            for column, role in roles.items():
-                if role == "minutes" and cells[role]:
-                    cells[role] = _with_unit(cells[role], headings[column])
-            for field, value in kind.read(
-                {role: text for role, text in cells.items() if text.lower() not in _NOTHING}
-            ):
+            for field, value in kind.read(Record(matching, number)):
                 fields[field] = add_entries(fields[field], value) if field in fields else value
+        except AmbiguousInput:
+            raise
         except InputError as error:
-            raise table.error(": ".join(filter(None, (error.place, error.cause))), number) from None
-    return True
+            raise survey.table.error(": ".join(filter(None, (error.place, error.cause))), number) from None
 
 
-def _is_footer(kind: _Kind, row: Row) -> bool:
+def _given_in_full(sheet: Sheet) -> Iterator[str]:
+    for role, field in sheet.kind.fields.items():
+        if sheet.matching.has(role):
+            yield from (field, "no_room") if field == "in_rooms" else (field,)
+
+
+def _is_footer(kind: Kind, row: Row) -> bool:
     """An exam or a setting of which nothing is said is no sentence, though its name may have a space."""
     lone = kind.name in ("exams", "settings") and is_blank(row[1:])
     return is_footer(row) and not lone
-
-
-def _find_header(table: Table) -> tuple[_Kind, int, dict[int, str]] | None:
-    for number, row in enumerate(table.rows[:HEADER_SEARCH]):
-        words = ["".join(heading_words(text)) for text in row]
-        for kind in _KINDS:
-            roles = {
-                column: role
-                for column, word in enumerate(words)
-                for role, pattern in kind.columns.items()
-                if re.fullmatch(pattern, word)
-            }
-            given = list(roles.values())
-            if not set(kind.needed) <= set(given) or len(set(given)) < 2:
-                continue
-            if kind.name == "rooms" and any(re.fullmatch(_EXAM, word) for word in words if word != "code"):
-                continue  # a list of exams, with their sizes and rooms
-            if kind.name == "rules":
-                in_order = sorted(roles, key=lambda column: _rank(words[column]))
-                return (
-                    kind,
-                    number,
-                    {each: roles[each] + str(each) * (roles[each] == "exam") for each in in_order},
-                )
-            if twice := [row[column] for column, role in roles.items() if given.count(role) > 1]:
-                raise table.error(
-                    f"the columns {some(twice)} say the same thing; rename or remove one", number
-                )
-            if "rooms" in given and {"date", "period"} & set(words):
-                raise table.error("this looks like a timetable, whose rooms would become rules", number)
-            return kind, number, roles
-    return None
-
-
-def _rank(heading: str) -> tuple[bool, tuple[list[str], str]]:
-    """In an order, `exam` comes before `other exam` and `exam 1` before `exam 2`, wherever they stand."""
-    mark = re.fullmatch(rf"(?:first|second|other|with)?(?:{_EXAM})(?P<mark>[0-9]+|[a-z]|)", heading)
-    return heading.startswith(("second", "other", "with")), natural_order(mark["mark"] if mark else "")
-
-
-def _with_unit(text: str, heading: str) -> str:
-    if (number := as_number(text)) is None or "min" in name_key(heading):
-        return text
-    if re.search(r"hours|hrs|\bh\b", name_key(heading)):
-        return f"{text} h"
-    if number <= _LONGEST_IN_HOURS:
-        raise InputError(f"is {text} in hours? Head the column `hours` or `minutes`")
-    return text
-
-
-def _listed(text: str) -> list[str]:
-    return [part.strip() for part in text.split(";") if part.strip()]
-
-
-def _whens(text: str) -> tuple[When, ...]:
-    """Commas part them too, unless they belong to a date."""
-    whens: list[When] = []
-    for part in _listed(text.replace("\n", ";")):
-        with suppress(InputError):
-            whens.append(parse_when(part))
-            continue
-        whens += map(parse_when, part.split(","))
-    return tuple(whens)
-
-
-def _named(cells: Cells, role: str) -> str:
-    if role not in cells:
-        raise InputError(f"the {role} is missing")
-    return cells[role]
-
-
-def _room_row(cells: Cells) -> Iterator[Entry]:
-    given = {
-        role: _whens(text) if role == "closed" else text for role, text in cells.items() if role != "room"
-    }
-    yield "rooms", {parse_room_name(_named(cells, "room")): parse_room(given)}
-
-
-def _exam_row(cells: Cells) -> Iterator[Entry]:
-    exam = _named(cells, "exam")
-    if "minutes" in cells:
-        yield "lengths", {exam: parse_minutes(cells["minutes"])}
-    if "rooms" in cells:
-        yield "in_rooms", {exam: tuple(_listed(cells["rooms"]))}
-    if parse_truth(cells.get("alone", "")):
-        yield "alone", [exam]
-    for role in ("fixed", "barred"):
-        if role in cells:
-            yield role, {exam: _whens(cells[role])}
-
-
-def _rule_row(cells: Cells) -> Iterator[Entry]:
-    exams = [text for role, text in cells.items() if role != "rule"]
-    if len(exams) == 1:
-        exams = _listed(exams[0] if ";" in exams[0] else exams[0].replace(",", ";"))
-    yield "links", [link_rule(_named(cells, "rule"), exams)]
-
-
-def _period_row(cells: Cells) -> Iterator[Entry]:
-    whens = _whens(_named(cells, "when"))
-    for role in ("minutes", "seats", "cost"):
-        if role in cells:
-            yield f"{role}_at", PARSERS[f"{role}_at"](dict.fromkeys(whens, cells[role]))
-
-
-def _setting_row(cells: Cells) -> Iterator[Entry]:
-    name, value = "_".join(heading_words(_named(cells, "setting"))), cells.get("value")
-    if name not in (*SETTINGS, *LARGE_EARLY):
-        known = ", ".join(each.replace("_", " ") for each in (*SETTINGS, *LARGE_EARLY))
-        raise InputError(f"there is no setting {quoted(cells['setting'])}; there are {known}")
-    if value is not None:
-        yield (
-            (name, PARSERS[name](value)) if name in SETTINGS else ("large_early", {LARGE_EARLY[name]: value})
-        )
-
-
-_KINDS = (
-    _Kind(
-        "rules",
-        {
-            "rule": r"rule|link|relation|constraint",
-            "exam": rf"(first|second|other|with)?({_EXAM})([0-9]+|[a-z])?|other",
-        },
-        ("rule", "exam"),
-        {"rule": "links"},
-        MAX_LINKS,
-        _rule_row,
-    ),
-    _Kind(
-        "rooms",
-        {
-            "room": _ROOM,
-            "seats": _SEATS,
-            "cost": _COST,
-            "exclusive": r"exclusive|oneexamatatime",
-            "closed": r"(closed|unavailable)(on|at)?",
-        },
-        ("room", "seats"),
-        {"room": "rooms"},
-        MAX_ROOMS,
-        _room_row,
-    ),
-    _Kind(
-        "exams",
-        {
-            "exam": _EXAM,
-            "minutes": _LENGTH,
-            "rooms": rf"(in|only|allowed)?{_ROOM}",
-            "alone": r"alone|ownroom",
-            "fixed": r"fixed(to|at|on)?",
-            "barred": r"barred(from)?",
-        },
-        ("exam",),
-        {"minutes": "lengths", "rooms": "in_rooms", "alone": "alone", "fixed": "fixed", "barred": "barred"},
-        MAX_EXAMS,
-        _exam_row,
-    ),
-    _Kind(
-        "periods",
-        {"when": r"when|periods?", "minutes": _LENGTH, "seats": _SEATS, "cost": _COST},
-        ("when",),
-        {"minutes": "minutes_at", "seats": "seats_at", "cost": "cost_at"},
-        MAX_EXAMS,
-        _period_row,
-    ),
-    _Kind(
-        "settings",
-        {"setting": r"settings?", "value": r"values?"},
-        ("setting", "value"),
-        {},
-        100,
-        _setting_row,
-    ),
-)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from data.calendars.calendar import Calendar
-from data.calendars.sheets import LARGE_EARLY, SETTINGS
+from data.calendars.sheet_kinds import LARGE_EARLY, NO_ROOM, SETTINGS
 from data.tables.names import NameIndex, natural_order
 from data.tables.workbooks import workbook_bytes
 
@@ -44,7 +44,8 @@ def rules_workbook(calendar: Calendar, exams: Sequence[str] = ()) -> bytes:
 
 
 def _exam_rows(calendar: Calendar, exams: Sequence[str]) -> list[Sequence[Any]]:
-    alone, lists = set(calendar.alone), (calendar.in_rooms, calendar.fixed, calendar.barred)
+    in_rooms = {**calendar.in_rooms, **dict.fromkeys(calendar.no_room, (NO_ROOM,))}
+    alone, lists = set(calendar.alone), (in_rooms, calendar.fixed, calendar.barred)
     named = list(
         dict.fromkeys(name for names in (calendar.lengths, calendar.alone, *lists) for name in names)
     )

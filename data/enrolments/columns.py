@@ -8,7 +8,7 @@ from data.enrolments.headings import BARE, NOUN, TITLE
 from data.enrolments.lookalikes import refuse_other_table
 from data.enrolments.options import Columns, ReadOptions
 from data.enrolments.statuses import find_status
-from data.enrolments.survey import Survey
+from data.enrolments.survey import EnrolmentSurvey
 from data.tables.names import some
 from data.tables.rows import Table, cell
 from search.problem.limits import MAX_PERIODS
@@ -23,7 +23,7 @@ _SEVERAL = r"(?s).+[;|].+|(\S*\d\S*)( +\S*\d\S*)+"
 _EMAIL = r"[^@\s]+@[^@\s]+\.\w+"
 
 
-class ColumnFinder(Survey):
+class ColumnFinder(EnrolmentSurvey):
     """Judges one table by its headings and its content."""
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
@@ -181,11 +181,7 @@ class ColumnFinder(Survey):
             first, *rest = others
             if self._tick_columns(rest) and self.is_key(first):
                 return first
-            if (
-                self.header is None
-                and len(rest) == 1
-                and len(self.counts(first)) >= len(self.counts(rest[0]))
-            ):
+            if self.header is None and len(rest) == 1 and self.distinct(first) >= self.distinct(rest[0]):
                 return first
             if self.header is None and len(rest) > 1 and self.is_key(first) and not self.overlap(first, rest):
                 return first
@@ -252,7 +248,7 @@ class ColumnFinder(Survey):
             return False
         # `Title` may also be Mr or Ms: then an exam has several, and many exams have the same.
         one_each = self.distinct(*exam, column) <= 1.2 * self.distinct(*exam)
-        return one_each and self.distinct(column, *exam) < 2 * len(self.counts(column))
+        return one_each and self.distinct(column, *exam) < 2 * self.distinct(column)
 
     def _series(self, named: list[int]) -> tuple[int, ...]:
         """Columns such as `exam 1`, `exam 2`, or `exam`, `exam`."""
@@ -269,6 +265,9 @@ class ColumnFinder(Survey):
         """One heading may stand over several columns of exams."""
         titled = (column for column in range(first + 1, self.width) if cell(self.titles, column))
         untitled = [column for column in range(first + 1, next(titled, self.width)) if column in self.used]
+        # Beside lists, a rare further cell is what a stray separator has pushed along.
+        if untitled and self.is_listed(first) and 2 * self.filled(untitled[0]) <= self.filled(first):
+            return (first,)
         across = self.headings[first].plural or self.overlap(first, untitled)
         return (first, *untitled) if across and self.is_key(student) else (first,)
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from data.enrolments.lookalikes import holds_counts
-from data.enrolments.options import AmbiguousInput, Columns
-from data.enrolments.survey import Survey
+from data.enrolments.options import Columns
+from data.enrolments.survey import EnrolmentSurvey
 from data.tables.names import counted, quoted, some
+from data.tables.questions import AmbiguousInput
 
 _MANY_REPEATS = 0.02  # of the rows; resits and corrections stay below it
 _MOST_USUAL_EXAMS = 30  # for the average student
@@ -19,7 +20,7 @@ _MEANINGS = {
 }
 
 
-def doubts(survey: Survey, columns: Columns) -> list[str]:
+def doubts(survey: EnrolmentSurvey, columns: Columns) -> list[str]:
     """Notes on what is odd. Where it is too odd, and the user has not chosen so, a question is raised."""
     if columns.student is None and not columns.ticks and survey.options.layout is None:
         _doubt_lists(survey, columns)
@@ -32,7 +33,7 @@ def doubts(survey: Survey, columns: Columns) -> list[str]:
     return [] if columns.lists else _doubt_repeats(survey, columns, (columns.student, *columns.exams))
 
 
-def _doubt_students(survey: Survey, columns: Columns, student: int) -> None:
+def _doubt_students(survey: EnrolmentSurvey, columns: Columns, student: int) -> None:
     label = quoted(survey.label(student))
     heading = survey.headings[student]
     if heading.role == "student":
@@ -52,7 +53,7 @@ def _doubt_students(survey: Survey, columns: Columns, student: int) -> None:
         )
 
 
-def _doubt_direction(survey: Survey, columns: Columns) -> list[str]:
+def _doubt_direction(survey: EnrolmentSurvey, columns: Columns) -> list[str]:
     """Without a heading that says so, a row of students looks just like a row of exams."""
     options = survey.options
     if any(heading.role for heading in survey.headings) or options.student_column or options.layout:
@@ -66,7 +67,7 @@ def _doubt_direction(survey: Survey, columns: Columns) -> list[str]:
     return [f"Each row was read as a student. If each {_MEANINGS['exam-rows']}, use --layout exam-rows."]
 
 
-def _doubt_lists(survey: Survey, columns: Columns) -> None:
+def _doubt_lists(survey: EnrolmentSurvey, columns: Columns) -> None:
     """Students' lists repeat an exam down a column. An exam's list of students repeats none."""
     if (
         len(survey.sample) > _FEW_ROWS / 2
@@ -79,27 +80,27 @@ def _doubt_lists(survey: Survey, columns: Columns) -> None:
         raise _ask_for_layout(survey, cause, "exam-rows", "lists")
 
 
-def _exam_count(survey: Survey, columns: Columns) -> int:
+def _exam_count(survey: EnrolmentSurvey, columns: Columns) -> int:
     return len({text for column in columns.exams for text in survey.values[column]})
 
 
-def _has_more_exams_than_rows(survey: Survey, columns: Columns) -> bool:
+def _has_more_exams_than_rows(survey: EnrolmentSurvey, columns: Columns) -> bool:
     whole = len(survey.sample) > 0.9 * len(survey.body)
     return whole and _FEW_ROWS < len(survey.sample) < _exam_count(survey, columns)
 
 
-def _ask_for_layout(survey: Survey, cause: str, *choices: str) -> AmbiguousInput:
+def _ask_for_layout(survey: EnrolmentSurvey, cause: str, *choices: str) -> AmbiguousInput:
     ways = ". ".join(f"If each {_MEANINGS[layout]}, use --layout {layout}" for layout in choices)
     cause = f"{cause}. {ways}. If neither is so, these are not enrolments"
     return AmbiguousInput(cause, survey.table.source, option="layout", choices=choices)
 
 
-def _doubt_repeats(survey: Survey, columns: Columns, read: Sequence[int]) -> list[str]:
+def _doubt_repeats(survey: EnrolmentSurvey, columns: Columns, read: Sequence[int]) -> list[str]:
     """Rows that count as one enrolment, though another column tells them apart."""
     left_out = [column for column in survey.used if column not in (*read, columns.status)]
     if not left_out:
         return []
-    rows, kept = survey.counts(read[0]).total(), survey.distinct(*read)
+    rows, kept = survey.filled(read[0]), survey.distinct(*read)
     if kept == rows:
         return []
     tried = left_out[:_MOST_COLUMNS_TRIED]

@@ -5,17 +5,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from data.enrolments.options import ReadOptions
+from data.tables.headings import EXAM, IDENTIFIER, STUDENT, row_headed, squeezed
 from data.tables.names import as_number, name_key, tidy
-from data.tables.rows import HEADER_SEARCH, Row, Table, cell, heading_words, is_blank, is_footer
+from data.tables.rows import HEADER_SEARCH, Row, Table, cell, is_blank, is_footer
 
 _TICKS = {"x", "y", "yes", "true", "✓", "✔"}
 _NO_TICKS = {"", "n", "no", "false", "-"}
 CODE, NOUN, BARE, TITLE, NAME = range(5)  # `exam code`, `exam`, `code`, `exam title`, `name`: best first
 
 _HEADING = re.compile(
-    r"(?:(?P<student>student|stud?|candidate|pupil|learner|matric(?:ulation)?|person|admission|roll)"
-    r"|(?P<exam>exam(?:ination)?|course|module|paper|unit|subj(?:ect)?|sub|crse?|class|assessment))s?"
-    r"(?:(?P<code>ids?|codes?|no|nr|nbr|num|number|ref|reference|key|identifier)|(?P<title>names?|titles?))?"
+    rf"(?:(?P<student>{STUDENT})|(?P<exam>{EXAM}))s?(?:(?P<code>{IDENTIFIER})|(?P<title>names?|titles?))?"
     r"(?:taken|enrolled|list)?(?P<position>\d*)"
 )
 
@@ -29,7 +28,7 @@ class Heading(NamedTuple):
 
 
 def classify(heading: str) -> Heading:
-    word = "".join(heading_words(heading))
+    word = squeezed(heading)
     if match := _HEADING.fullmatch(word):
         role = "student" if match["student"] else "exam"
         rank = CODE if match["code"] else TITLE if match["title"] else NOUN
@@ -62,13 +61,10 @@ def find_header(table: Table, options: ReadOptions) -> int | None:
         if not 0 <= options.header_row <= len(table.rows):
             raise table.error(f"there is no row {options.header_row} to take as the header")
         return options.header_row - 1 if options.header_row else None
-    chosen = (options.student_column, *options.exam_columns)
-    if wanted := {name_key(name) for name in chosen if name and not name.isdecimal()}:
-        for index, row in enumerate(table.rows[:HEADER_SEARCH]):
-            if wanted <= {name_key(tidy(text)) for text in row}:
-                return index
-    header, _ = known_header(table)
-    return _unknown_header(table) if header is None else header
+    header = row_headed(table, (options.student_column, *options.exam_columns))
+    for find in (lambda table: known_header(table)[0], _unknown_header, _lone_heading):
+        header = find(table) if header is None else header
+    return header
 
 
 def known_header(table: Table) -> tuple[int | None, int]:
@@ -110,6 +106,15 @@ def _unknown_header(table: Table) -> int | None:
         return None
     # As data, this would be a student with exams that nobody else sits.
     return first if all(map(set(row).difference([""]).isdisjoint, table.rows[first + 1 :])) else None
+
+
+def _lone_heading(table: Table) -> int | None:
+    """`Student ID` alone, just above the first full row. In the plural it may as well be a title."""
+    top = table.rows[:HEADER_SEARCH]
+    first = next((index for index, row in enumerate(top) if _filled(row) > 1), 0)
+    above = next((index for index in reversed(range(first)) if _filled(top[index])), None)
+    heading = Heading() if above is None else classify(cell(top[above], 0))
+    return above if heading.role and not (heading.plural or heading.numbered) else None
 
 
 def _heads_ticks(row: Row, below: list[Row]) -> bool:

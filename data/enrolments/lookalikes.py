@@ -4,7 +4,7 @@ import re
 from itertools import groupby
 
 from data.enrolments.options import NotEnrolments
-from data.enrolments.survey import Survey
+from data.enrolments.survey import EnrolmentSurvey
 from data.tables.names import as_number
 from data.tables.rows import HEADER_SEARCH, cell
 from data.tables.sources import File
@@ -40,7 +40,7 @@ def refuse_other_file(file: File) -> None:
             raise NotEnrolments(f"this seems to be {kind}. {_NEEDED}, in a table or a .stu file", file.name)
 
 
-def refuse_other_table(survey: Survey) -> None:
+def refuse_other_table(survey: EnrolmentSurvey) -> None:
     people = [column for column in survey.named("student") if _names_people(survey, column)]
     kind = None if people else _prose(survey) or _matrix(survey) or _pairs(survey) or _catalogue(survey)
     if kind:
@@ -49,7 +49,7 @@ def refuse_other_table(survey: Survey) -> None:
         raise NotEnrolments(f"this seems to be {kind}. {_NEEDED}", survey.table.source, place)
 
 
-def holds_counts(survey: Survey, column: int) -> bool:
+def holds_counts(survey: EnrolmentSurvey, column: int) -> bool:
     """Small whole numbers that are headed as counts, or too scattered to be anybody's numbers."""
     if not survey.holds(column, _WHOLE):
         return False
@@ -61,7 +61,7 @@ def holds_counts(survey: Survey, column: int) -> bool:
     return scattered and not in_blocks and not survey.headings[column].role and survey.header is not None
 
 
-def _names_people(survey: Survey, column: int) -> bool:
+def _names_people(survey: EnrolmentSurvey, column: int) -> bool:
     """`id` and `name` also head the rows of a list of exams or rooms."""
     if survey.headings[column].noun in ("id", "name"):
         return not survey.is_key(column, 1) or len(survey.named("exam")) > 1
@@ -71,12 +71,12 @@ def _names_people(survey: Survey, column: int) -> bool:
     return not numbers or spills or (len(exams) == 1 and not survey.is_key(exams[0], 1))
 
 
-def _prose(survey: Survey) -> str | None:
+def _prose(survey: EnrolmentSurvey) -> str | None:
     words = [text for row in survey.table.rows[:HEADER_SEARCH] for text in row if text]
     return "running text" if sum(word in _SMALL_WORDS for word in words) > max(2, len(words) / 10) else None
 
 
-def _matrix(survey: Survey) -> str | None:
+def _matrix(survey: EnrolmentSurvey) -> str | None:
     """Square and symmetric, with or without names on its sides or its size on a first line."""
     rows = [row for row in survey.body[: survey.width + 5] if sum(map(bool, row)) > 1]
     size = len(rows)
@@ -97,7 +97,7 @@ def _matrix(survey: Survey) -> str | None:
     return None
 
 
-def _pairs(survey: Survey) -> str | None:
+def _pairs(survey: EnrolmentSurvey) -> str | None:
     """Two columns of the same names, with no pair twice, and at most a count beside them."""
     used = survey.used
     named = survey.named("exam")
@@ -106,7 +106,7 @@ def _pairs(survey: Survey) -> str | None:
     if len(pair) < 2 or len(rest) > 1 or len(survey.sample) < 3 or not all(map(survey.is_full, used)):
         return None
     first, second = pair
-    if not survey.overlap(first, [second]) or survey.distinct(*pair) < survey.counts(first).total():
+    if not survey.overlap(first, [second]) or survey.distinct(*pair) < survey.filled(first):
         return None
     if rest and not (
         holds_counts(survey, rest[0]) or (survey.holds(rest[0], _WHOLE) and not survey.is_key(rest[0], 1))
@@ -116,14 +116,14 @@ def _pairs(survey: Survey) -> str | None:
         # Numbered students overlap with numbered exams too, but are not always the smaller.
         pairs = set(zip(map(int, survey.values[first]), map(int, survey.values[second]), strict=True))
         ordered = all(a < b for a, b in pairs) or all(a != b and (b, a) in pairs for a, b in pairs)
-        if not ordered or (rest and survey.rows_rise()) or len(survey.counts(first)) < 3:
+        if not ordered or (rest and survey.rows_rise()) or survey.distinct(first) < 3:
             return None
     if rest:
         return "a list of pairs of exams that clash, with the number of students that they share"
     return "a list of pairs of exams that clash (if each row is one student's exams, use --layout lists)"
 
 
-def _catalogue(survey: Survey) -> str | None:
+def _catalogue(survey: EnrolmentSurvey) -> str | None:
     """A row for each exam or room, and nothing that could be its students."""
     used, exams = survey.used, survey.named("exam")
     if any(survey.headed(column, _SEATS) for column in used) and not exams:

@@ -1,9 +1,10 @@
-"""What a user can say about an enrolment file, what reading gives, and how the reader asks for a choice."""
+"""What a user can say about an enrolment file, and what reading it gives."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from data.itc2007.exam import ExamFile
+from data.tables.questions import Excerpt
 from fuzzy.support.errors import InputError
 from search import Enrolments
 
@@ -66,47 +67,13 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Preview:
-    """The top of a table, with the reader's best guess. Column numbers count from 1."""
+class Preview(Excerpt):
+    """The top of a table, with the reader's best guess."""
 
-    columns: tuple[str, ...]
-    rows: tuple[tuple[str, ...], ...]
     guess: ReadOptions
     sheets: tuple[str, ...] = ()
     statuses: tuple[str, ...] = ()
 
-    def heading_of(self, number: str) -> str:
-        """The column's heading where that alone names it, or else its number again."""
-        heading = self.columns[int(number) - 1]
-        return heading if self.columns.count(heading) == 1 and not heading.isdecimal() else number
-
-    def number_of(self, column: str | None) -> str | None:
-        """None unless the number or the heading is one of this table's."""
-        numbers = [str(number + 1) for number in range(len(self.columns))]
-        return (
-            column if column in numbers else dict(zip(self.columns, numbers, strict=True)).get(column or "")
-        )
-
 
 class NotEnrolments(InputError):
     """The file is something else, which the message names."""
-
-
-class AmbiguousInput(InputError):
-    """The file can be read in several ways.
-
-    `option` is what settles it: `columns`, or the `ReadOptions` field `sheet`, `layout` or
-    `together`, with its `choices`.
-    """
-
-    def __init__(
-        self,
-        cause: str,
-        source: object = None,
-        place: str | None = None,
-        option: str = "columns",
-        choices: tuple[str, ...] = (),
-    ) -> None:
-        super().__init__(cause, source, place)
-        self.option = option
-        self.choices = choices

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from data.enrolments.lookalikes import refuse_other_file
-from data.enrolments.options import LAYOUTS, AmbiguousInput, Preview, Reading, ReadOptions
+from data.enrolments.options import LAYOUTS, Preview, Reading, ReadOptions
 from data.enrolments.sheets import choose_sheets, preview_table, read_together
 from data.enrolments.stored import read_enrolments_json
 from data.enrolments.stu import read_stu
 from data.itc2007.exam import is_exam_file, read_exam_file
 from data.tables.names import quoted, some
+from data.tables.questions import AmbiguousInput
 from data.tables.rows import read_tables
 from data.tables.sources import COMPANIONS, File, file_at, files_at, unpack
 from fuzzy.support.errors import InputError

@@ -1,29 +1,28 @@
 """Turns a student's name and an exam's name per enrolment into `Enrolments`, whatever file they came from."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
 from data.tables.names import counted, name_key, natural_order, quoted, some, tidy
+from data.tables.survey import Coded
 from fuzzy.support.errors import InputError
 from search import Enrolments
 from search.problem.limits import MAX_EXAMS, MAX_PERIODS, MAX_STUDENTS, refuse_above
 
 
 def number_names(
-    cells: Sequence[str], what: str, source: str, notes: list[str]
+    parts: Sequence[Coded], what: str, source: str, notes: list[str]
 ) -> tuple[np.ndarray, list[str]]:
-    """Each cell's index among the distinct names, or -1 if it is blank. Exams are sorted by name."""
-    written: defaultdict[str, int] = defaultdict(count().__next__)  # numbers each new spelling, in one pass
-    spelling = np.fromiter(map(written.__getitem__, cells), np.int64, len(cells))
+    """Each cell's index among the distinct names of all parts, or -1 if it is blank. Exams are sorted."""
+    written, spelling = parts[0] if len(parts) == 1 else _joined(parts)
     limit = MAX_EXAMS if what == "exam" else MAX_STUDENTS
     if len(written) > 2 * limit:  # more than other spellings can explain: refuse before the slow part
         refuse_above(len(written), limit, f"{what}s", source)
     names = [tidy(text) for text in written]
     keys = [name_key(name) for name in names]
-    uses = np.bincount(spelling).tolist()
+    uses = np.bincount(spelling, minlength=len(written)).tolist()
     usual: dict[str, int] = {}  # each name's commonest spelling
     respelt = []
     for index, key in enumerate(keys):
@@ -43,6 +42,13 @@ def number_names(
     position = dict(zip(usual, count(), strict=False))
     index_of = np.array([position.get(key, -1) for key in keys], np.int64)
     return index_of[spelling], [names[index] for index in usual.values()]
+
+
+def _joined(parts: Sequence[Coded]) -> Coded:
+    spellings, index = Coded.of(list(chain.from_iterable(part.spellings for part in parts)))
+    starts = np.cumsum([0, *(len(part.spellings) for part in parts[:-1])])
+    cells = np.concatenate([start + part.codes for start, part in zip(starts, parts, strict=True)])
+    return Coded(spellings, index[cells])
 
 
 def _note_lost_zeros(names: dict[str, int], what: str, notes: list[str]) -> None:

@@ -3,18 +3,19 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, dropwhile, zip_longest
+from itertools import dropwhile, zip_longest
 
 import numpy as np
 
 from data.enrolments.columns import ColumnFinder
 from data.enrolments.headings import known_header
-from data.enrolments.options import AmbiguousInput, Columns, Preview, Reading, ReadOptions
+from data.enrolments.options import Columns, Preview, Reading, ReadOptions
 from data.enrolments.roster import enrol, number_names
 from data.enrolments.statuses import ended, statuses
 from data.enrolments.table import Sittings, read_sittings
 from data.tables.names import counted, name_key, quoted, some
-from data.tables.rows import Table, cell, is_blank, sheet_named
+from data.tables.questions import AmbiguousInput
+from data.tables.rows import Table, is_blank, sheet_named
 from data.tables.sheet_worker import MAX_CELLS
 from data.tables.sources import File
 from fuzzy.support.errors import InputError
@@ -81,25 +82,22 @@ def preview_table(tables: Sequence[Table], options: ReadOptions, rows: int) -> P
         student, exams = exams[0] if len(exams) == 1 else None, (exam,)
     elif student is None and exams:
         layout = "lists"
+    header_row = 0 if finder.header is None else finder.header + 1
     guess = replace(
         options,
         student_column=number(student),
         exam_columns=tuple(str(column + 1) for column in exams),
-        header_row=options.header_row
-        if table.unit == "column"
-        else 0
-        if finder.header is None
-        else finder.header + 1,
+        header_row=options.header_row if table.unit == "column" else header_row,
         sheet=table.sheet,
         layout=options.layout or layout,
         title_column=number(columns.title),
         status_column=number(finder.status),
         dropped=None if finder.status is None else tuple(ended(finder, finder.status)),
     )
-    span = range(finder.width)
+    excerpt = finder.excerpt(rows)
     return Preview(
-        tuple(map(finder.label, span)),
-        tuple(tuple(cell(row, column) for column in span) for row in finder.sample[:rows]),
+        excerpt.columns,
+        excerpt.rows,
         guess,
         tuple(other.sheet for other in tables if other.sheet is not None),
         () if finder.status is None else tuple(statuses(finder, finder.status)),
@@ -117,23 +115,14 @@ def read_together(name: str, tables: Sequence[Table], options: ReadOptions, note
         notes += [prefix + note for note in own]
         account.append(prefix + parts[-1].account)
     source = tables[0].source
-    student, students = _numbered([(part.students, part.student) for part in parts], "student", source, notes)
-    exam, exams = _numbered([(part.exams, part.exam) for part in parts], "exam", source, notes)
+    student, students = number_names([part.students for part in parts], "student", source, notes)
+    exam, exams = number_names([part.exams for part in parts], "exam", source, notes)
     _refuse_halves(parts, student, exam, students, exams)
     whole = (student >= 0) & (exam >= 0)
     enrolments = enrol(student[whole], exam[whole], students, exams, source, notes)
     known = {key: title for part in reversed(parts) for key, title in part.titles.items()}
     titles = {each: known[key] for each in exams if known.get(key := name_key(each), each) != each}
     return Reading(name, enrolments, None, tuple(notes), titles, (*account, _counts_and_sample(enrolments)))
-
-
-def _numbered(
-    parts: Sequence[tuple[list[str], np.ndarray]], what: str, source: str, notes: list[str]
-) -> tuple[np.ndarray, list[str]]:
-    """Each enrolment's index among the distinct names of all parts, and those names."""
-    index, names = number_names(list(chain.from_iterable(cells for cells, _ in parts)), what, source, notes)
-    starts = np.cumsum([0, *(len(cells) for cells, _ in parts)])
-    return index[np.concatenate([start + own for start, (_, own) in zip(starts, parts, strict=False)])], names
 
 
 def _refuse_halves(

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from data.enrolments.headings import tick
-from data.enrolments.survey import Survey
+from data.enrolments.survey import EnrolmentSurvey
 from data.tables.names import name_key, tidy
 
 _HEADING = r"(enroll?ment|enrl|registration|reg|course|module|exam|student)?(status|state)(code|desc\w*)?"
@@ -26,7 +26,7 @@ _STANDING = ("enrolled", "registered", "active", "confirmed", "current")
 _MOST_STATUSES = 30
 
 
-def find_status(survey: Survey) -> int | None:
+def find_status(survey: EnrolmentSurvey) -> int | None:
     """By its heading, or under any heading by its words."""
     if survey.options.status_column is not None:
         return survey.column(survey.options.status_column)
@@ -39,13 +39,13 @@ def find_status(survey: Survey) -> int | None:
     return max(found, key=lambda column: bool(ended(survey, column)), default=None)
 
 
-def statuses(survey: Survey, column: int) -> list[str]:
+def statuses(survey: EnrolmentSurvey, column: int) -> list[str]:
     """The commonest first."""
     written = (tidy(text) for text, _ in survey.counts(column).most_common(_MOST_STATUSES))
     return [text for text in dict.fromkeys(written) if text and text != survey.label(column)]
 
 
-def ended(survey: Survey, column: int) -> Collection[str]:
+def ended(survey: EnrolmentSurvey, column: int) -> Collection[str]:
     """The statuses whose rows are left out. A code such as `D` may mean anything, so it stands."""
     found, chosen = statuses(survey, column), survey.options.dropped
     if chosen is not None:
@@ -60,7 +60,7 @@ def ended(survey: Survey, column: int) -> Collection[str]:
     ]
 
 
-def unclear(survey: Survey, column: int) -> list[str]:
+def unclear(survey: EnrolmentSurvey, column: int) -> list[str]:
     """The statuses that are kept without being known to mean enrolled."""
     left_out = ended(survey, column)
     kept = [text for text in statuses(survey, column) if text not in left_out]

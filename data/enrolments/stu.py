@@ -9,11 +9,13 @@ from itertools import chain
 
 import numpy as np
 
-from data.enrolments.options import AmbiguousInput, Reading, ReadOptions
+from data.enrolments.options import Reading, ReadOptions
 from data.enrolments.roster import enrol, number_names
 from data.tables.names import NameIndex, counted, natural_order, quoted, some
+from data.tables.questions import AmbiguousInput
 from data.tables.rows import refuse_too_many_lines
 from data.tables.sources import File
+from data.tables.survey import Coded
 from fuzzy.support.errors import InputError
 from search import Enrolments
 from search.problem.limits import MAX_EXAMS, MAX_STUDENTS, refuse_above
@@ -122,7 +124,8 @@ def _pairs(source: str, lines: Lines, sizes: Mapping[str, object] | None, notes:
     for number, line in enumerate(lines, 1):
         if len(line) not in (0, 2):
             raise InputError("expected a student and one exam", source, f"line {number}")
-    student, students = number_names([line[0] for line in lines if line], "student", source, notes)
+    written = Coded.of([line[0] for line in lines if line])
+    student, students = number_names([written], "student", source, notes)
     words = [line[1] for line in lines if line]
 
     def fail(word: str, cause: str) -> InputError:
@@ -133,7 +136,7 @@ def _pairs(source: str, lines: Lines, sizes: Mapping[str, object] | None, notes:
         exams = sorted(sizes, key=natural_order)
         exam = _look_up(words, exams, ".exm", fail)
     else:
-        exam, exams = number_names(words, "exam", source, notes)
+        exam, exams = number_names([Coded.of(words)], "exam", source, notes)
     return enrol(student, exam, students, exams, source, notes)
 
 

@@ -11,26 +11,24 @@ from data.enrolments.doubts import doubts
 from data.enrolments.headings import tick
 from data.enrolments.options import Columns, ReadOptions
 from data.enrolments.statuses import ended, unclear
-from data.enrolments.survey import LIST_SEPARATORS, column_of
-from data.tables.names import counted, name_key, quoted, some, tidy
+from data.enrolments.survey import LIST_SEPARATORS
+from data.tables.names import counted, is_placeholder, name_key, quoted, some, tidy
 from data.tables.rows import Row, Table, cell, is_blank, is_caption, is_footer
+from data.tables.survey import Coded, column_of
 
-_PLACEHOLDERS = {"-", "–", "—", "n/a"}
 _SPREADSHEET_ERROR = re.compile(r"(?<!\S)#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)(?!\S)")
 
 
 @dataclass(frozen=True, eq=False)
 class Sittings:
-    """Names as they are written. Enrolment i is of `students[student[i]]` in `exams[exam[i]]`.
+    """The student and the exam of each enrolment, as they are written.
 
     Either name may be blank. `titles` are by the key of an exam's name.
     """
 
     table: Table
-    students: list[str]
-    exams: list[str]
-    student: np.ndarray
-    exam: np.ndarray
+    students: Coded
+    exams: Coded
     rows: np.ndarray  # each enrolment's row in the table
     titles: dict[str, str]
     account: str
@@ -45,51 +43,67 @@ def read_sittings(table: Table, options: ReadOptions, notes: list[str], prefix: 
     numbers, rows = _standing_rows(finder, columns, *_data_rows(table, columns, notes), notes)
     account = _describe(finder, columns, notes)
     notes += doubted
+    _refuse_shifted_rows(finder, columns, numbers, rows)
     if columns.student is None:
-        keys = ["" if is_blank(row) else f"{prefix}{n + 1}" for n, row in zip(numbers, rows, strict=True)]
+        keys = Coded.of(
+            ["" if is_blank(row) else f"{prefix}{n + 1}" for n, row in zip(numbers, rows, strict=True)]
+        )
     else:
-        keys = column_of(rows, columns.student)
-    if columns.ticks:
-        row_index, cells = _ticked(finder, columns, numbers, rows)
-    elif columns.lists:
-        row_index, cells = _listed(column_of(rows, columns.exams[0]))
-    elif len(columns.exams) > 1 and not columns.joined:
-        row_index, cells = _across(rows, columns.exams)
-    else:
-        _refuse_shifted_rows(table, columns, numbers, rows)
-        row_index, cells = np.arange(len(rows)), _names(table, columns.exams, numbers, rows)
-    if absent := _PLACEHOLDERS.intersection(text.strip().casefold() for text in set(cells)):
+        keys = _coded(finder, columns.student, rows)
+    row_index, cells = _cells(finder, columns, numbers, rows)
+    if absent := {text.strip().casefold() for text in cells.spellings if is_placeholder(text)} - {""}:
         notes.append(f"Cells that hold only {some(sorted(absent))} count as empty.")
-        cells = ["" if text.strip().casefold() in absent else text for text in cells]
+        cells = Coded(["" if is_placeholder(text) else text for text in cells.spellings], cells.codes)
     places = np.asarray(numbers, np.int64)
     _refuse_errors(table, keys, places)
     _refuse_errors(table, cells, places[row_index])
     titles = {}
     if columns.title is not None:
-        pairs = dict.fromkeys(
-            zip(keys if columns.by_exam else cells, column_of(rows, columns.title), strict=True)
-        )
-        titles = {
-            name_key(tidy(exam)): " ".join(tidy(text).split()) for exam, text in reversed(pairs) if tidy(text)
-        }
-    each = np.arange(len(cells))
-    if columns.by_exam:
-        return Sittings(table, cells, keys, each, row_index, places[row_index], titles, account, by_exam=True)
-    return Sittings(table, keys, cells, row_index, each, places[row_index], titles, account)
+        titles = _titles(keys if columns.by_exam else cells, column_of(rows, columns.title))
+    keys = Coded(keys.spellings, keys.codes[row_index])
+    students, exams = (cells, keys) if columns.by_exam else (keys, cells)
+    return Sittings(table, students, exams, places[row_index], titles, account, columns.by_exam)
 
 
-def _refuse_errors(table: Table, names: list[str], rows: np.ndarray) -> None:
-    if "#" not in "".join(names):
-        return
-    if errors := [name for name in set(names) if "#" in name and _SPREADSHEET_ERROR.search(name)]:
-        first = min(map(names.index, errors))
-        raise table.error(f"{tidy(names[first])} is a spreadsheet error, not a name", int(rows[first]))
+def _coded(finder: ColumnFinder, column: int, rows: Sequence[Row]) -> Coded:
+    """The survey has coded the column already, which will do unless rows were left out."""
+    return finder.coded(column) if len(rows) == len(finder.body) else Coded.of(column_of(rows, column))
 
 
-def _names(table: Table, columns: Sequence[int], numbers: Sequence[int], rows: Sequence[Row]) -> list[str]:
-    """Each row's one exam, from the column or columns that name it."""
-    if len(columns) == 1:
-        return column_of(rows, columns[0])
+def _cells(
+    finder: ColumnFinder, columns: Columns, numbers: Sequence[int], rows: Sequence[Row]
+) -> tuple[np.ndarray, Coded]:
+    """What the rows hold beside their keys, and for each the index of its row."""
+    if columns.ticks:
+        return _ticked(finder, columns, numbers, rows)
+    if columns.lists:
+        return _listed(column_of(rows, columns.exams[0]))
+    if len(columns.exams) == 1:
+        return np.arange(len(rows)), _coded(finder, columns.exams[0], rows)
+    if columns.joined:
+        return np.arange(len(rows)), Coded.of(_joined(finder.table, columns.exams, numbers, rows))
+    return _across(rows, columns.exams)
+
+
+def _titles(exams: Coded, titles: Sequence[str]) -> dict[str, str]:
+    """An exam's first title stands."""
+    pairs = dict.fromkeys(zip(exams.codes.tolist(), titles, strict=True))
+    return {
+        name_key(tidy(exams.spellings[exam])): " ".join(tidy(text).split())
+        for exam, text in reversed(pairs)
+        if tidy(text)
+    }
+
+
+def _refuse_errors(table: Table, names: Coded, rows: np.ndarray) -> None:
+    for number, name in enumerate(names.spellings):
+        if "#" in name and _SPREADSHEET_ERROR.search(name):
+            row = int(rows[(names.codes == number).argmax()])
+            raise table.error(f"{tidy(name)} is a spreadsheet error, not a name", row)
+
+
+def _joined(table: Table, columns: Sequence[int], numbers: Sequence[int], rows: Sequence[Row]) -> list[str]:
+    """Each row's one exam, from the columns that name it together."""
     written = list(zip(*(column_of(rows, column) for column in columns), strict=True))
     names = {}
     for parts in dict.fromkeys(written):
@@ -183,24 +197,22 @@ def _describe(finder: ColumnFinder, columns: Columns, notes: list[str]) -> str:
     return text
 
 
-def _refuse_shifted_rows(table: Table, columns: Columns, numbers: Sequence[int], rows: Sequence[Row]) -> None:
-    """A row longer than the header has a separator inside a cell, so its columns cannot be trusted."""
-    if columns.header is None:
-        return
-    width = len(table.rows[columns.header])
-    longer = [index for index, row in enumerate(rows) if len(row) > width and not is_blank(row[width:])]
-    if longer:
-        cause = "the row has more cells than the header; put quotes around a cell that holds the separator"
-        raise table.error(cause, numbers[longer[0]])
+def _refuse_shifted_rows(
+    finder: ColumnFinder, columns: Columns, numbers: Sequence[int], rows: Sequence[Row]
+) -> None:
+    width = len(finder.titles)
+    if columns.lists:  # a spreadsheet has padded the header, if it saved such a file again
+        width = max((column + 1 for column in finder.used if cell(finder.titles, column)), default=0)
+    finder.refuse_longer_rows(zip(numbers, rows, strict=True), max(width, max(columns.exams) + 1))
 
 
-def _across(rows: Sequence[Row], columns: Sequence[int]) -> tuple[np.ndarray, list[str]]:
+def _across(rows: Sequence[Row], columns: Sequence[int]) -> tuple[np.ndarray, Coded]:
     wanted = set(columns)
     filled = [[text for column, text in enumerate(row) if text and column in wanted] for row in rows]
     return _flatten(filled)
 
 
-def _listed(cells: Sequence[str]) -> tuple[np.ndarray, list[str]]:
+def _listed(cells: Sequence[str]) -> tuple[np.ndarray, Coded]:
     punctuated = any(re.search(LIST_SEPARATORS, text) for text in cells)
     codes = not punctuated and all(re.search(r"\d", word) for text in set(cells) for word in text.split())
     return _flatten([text.split() if codes else re.split(LIST_SEPARATORS, text) for text in cells])
@@ -208,7 +220,7 @@ def _listed(cells: Sequence[str]) -> tuple[np.ndarray, list[str]]:
 
 def _ticked(
     finder: ColumnFinder, columns: Columns, numbers: Sequence[int], rows: Sequence[Row]
-) -> tuple[np.ndarray, list[str]]:
+) -> tuple[np.ndarray, Coded]:
     table, titles = finder.table, {column: finder.label(column) for column in columns.exams}
     ticked = []
     for number, row in zip(numbers, rows, strict=True):
@@ -224,6 +236,6 @@ def _ticked(
     return _flatten(ticked)
 
 
-def _flatten(exams_by_row: list[list[str]]) -> tuple[np.ndarray, list[str]]:
+def _flatten(exams_by_row: list[list[str]]) -> tuple[np.ndarray, Coded]:
     row_index = np.repeat(np.arange(len(exams_by_row)), [len(exams) for exams in exams_by_row])
-    return row_index, [exam for exams in exams_by_row for exam in exams]
+    return row_index, Coded.of([exam for exams in exams_by_row for exam in exams])

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _NUMBER = re.compile(r"[0-9]{1,30}([.,][0-9]{1,30})?([eE][+-]?[0-9]{1,3})?")
+_PLACEHOLDERS = ("", "-", "–", "—", "n/a")
 _FORMULA_START = ("=", "+", "-", "@")
 
 
@@ -32,6 +33,11 @@ def name_key(name: str) -> str:
     if not name.isascii():
         name = unicodedata.normalize("NFKC", name)
     return " ".join(name.casefold().split())
+
+
+def is_placeholder(text: str) -> bool:
+    """Whether a cell only says that there is nothing to say."""
+    return text.strip().casefold() in _PLACEHOLDERS
 
 
 def natural_order(name: str) -> tuple[list[str], str]:

@@ -67,12 +67,6 @@ def is_footer(row: Row) -> bool:
     return len(filled) == 1 and " " in filled[0]
 
 
-def heading_words(heading: str) -> list[str]:
-    """`StudentID`, `student_id` and `Student ID (new)` all give `student`, `id`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", tidy(heading)[:100])
-    return re.findall(r"[^\W\d_]+|\d+", name_key(re.sub(r"\(.*?\)|\[.*?\]", " ", spaced.replace("(s)", "s"))))
-
-
 def read_tables(
     file: File, encoding: str | None, notes: list[str], most_unpacked: int = MAX_BYTES
 ) -> list[Table]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from data.instances import Instance
 from data.tables.names import NameIndex
+from data.tables.roles import Chosen
 from data.timetables.analysis import rooms_by_exam, seat_students
 from data.timetables.edition import Edition
 from data.timetables.reading import UNPLACED, Timetable, read_timetable
@@ -77,10 +78,13 @@ def sitting_in(instance: Instance, period: int, rooms: dict[int, int]) -> Sittin
     return Sitting(when, {names[room]: students for room, students in sorted(rooms.items())})
 
 
-def read_listing(instance: Instance, name: str, raw: bytes) -> tuple[Listing, tuple[str, ...]]:
+def read_listing(
+    instance: Instance, name: str, raw: bytes, columns: Chosen | None = None
+) -> tuple[Listing, tuple[str, ...]]:
     """A published timetable, which may name exams, times and rooms that are gone; and notes on it."""
-    given, exams = read_timetable(instance, name, raw, outdated=True), instance.problem.enrolments.exams
-    listing = listing_of(instance, given.periods, given.rooms)
+    given = read_timetable(instance, name, raw, outdated=True, columns=columns)
+    exams = instance.problem.enrolments.exams
+    listing = listing_of(instance, given.periods, given.rooms, given.room_lists)
     if not listing:
         raise InputError(f"it has none of the exams of {instance.name}", name)
     for exam in {*given.lost_times, *given.lost_rooms}:

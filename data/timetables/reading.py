@@ -1,51 +1,38 @@
-"""Timetables back in: `.sol`, `.sln`, and tables as we wrote them or as someone edited them."""
+"""Timetables back in: `.sol`, `.sln`, and tables as we write them or as others do."""
 
-import datetime as dt
 import re
-from collections.abc import Callable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from data.calendars.dates import date_readings, parse_time, split_time
-from data.enrolments.headings import classify
 from data.instances import Instance
 from data.itc2007.solution import read_solution
-from data.tables.names import NameIndex, as_number, name_key, quoted, some
-from data.tables.rows import (
-    HEADER_SEARCH,
-    Table,
-    cell,
-    heading_words,
-    is_blank,
-    is_caption,
-    is_footer,
-    read_tables,
-)
+from data.tables.headings import row_headed
+from data.tables.names import NameIndex, counted, quoted, some
+from data.tables.roles import Chosen, Matching, named_columns
+from data.tables.rows import Table, read_tables
 from data.tables.sources import File, file_at, is_workbook, unpack, without_encoding_option
-from data.timetables.places import PlaceReader, Places
-from data.timetables.writing import AS_EXPORTED, BY_EXAM, BY_PERIOD, BY_ROOM, BY_STUDENT
+from data.timetables.entries import Entry, entries_of
+from data.timetables.layout import Layouts
+from data.timetables.overruns import doubt_overrun, longer_exams, with_overruns
+from data.timetables.periods import UNPLACED, Found, PeriodFinder
+from data.timetables.seating import Seating, doubt_unknown_rooms, room_list, seating_of
+from data.timetables.writing import AS_EXPORTED, BY_EXAM, BY_PERIOD, BY_STUDENT, NOT_READ_BACK
 from fuzzy.support.errors import InputError
+from search import Report, check
 from search.problem.room_checks import room_rows
 
-UNPLACED = -1
-_MOST_UNPACKED = 500 * 2**20  # our own workbook spells out every student's timetable
-_HEADINGS = {
-    "period": r"(exam)?(period|slot|timeslot|session)(number|no|index|id)?",
-    "date": r"(exam|start)?(date|datetime|dateandtime)",
-    "time": r"(exam|start)?time|starts?",
-    "room": r"(exam)?(room|venue|location|hall)s?(name|code|number|no|id)?",
-}
-_BEFORE_ROOMS = re.compile(r"\s([0-9]+)\s+@\s")
-_SERIAL_ZERO = dt.date(1899, 12, 30)  # spreadsheets count days from here
+__all__ = ["UNPLACED", "Timetable", "check_timetable", "load_timetable", "match_timetable", "read_timetable"]
 
-Given = TypeVar("Given", int, Places)
-Placements = dict[
-    int, dict[Given, str]
-]  # for each exam, each period or set of rooms that it is given, and where
+_MOST_UNPACKED = 500 * 2**20  # our own workbook spells out every student's timetable
+_BEFORE_ROOMS = re.compile(r"\s([0-9]+)\s+@\s")
+
+Key = TypeVar("Key")
+Given = TypeVar("Given", Found, Seating)
+Placements = dict[int, dict[Given, str]]  # by exam, each period or set of rooms that it is given, and where
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +40,7 @@ class Timetable:
     """`periods` has one entry per exam, from 0, and -1 for an exam that the file leaves out.
 
     Where the problem has rooms, `rooms` has a row of exam, room and students for each that the file gives.
+    `minutes` has the exams' lengths that it states, and `room_lists` each student's room in a split exam.
     The rest is filled only for an `outdated` file: the exams that are gone, by name and with their times, and
     by exam the times and rooms that are gone. An exam whose time is gone has the period after the last.
     """
@@ -63,97 +51,194 @@ class Timetable:
     dropped: dict[str, str] = field(default_factory=dict)
     lost_times: dict[int, str] = field(default_factory=dict)
     lost_rooms: dict[int, str] = field(default_factory=dict)
+    minutes: dict[int, int] = field(default_factory=dict)
+    room_lists: dict[str, dict[str, str]] = field(default_factory=dict)
 
 
-class _Stale(NamedTuple):
-    dropped: dict[str, str]
-    lost_times: dict[int, str]
-    lost_rooms: dict[int, str]
+def load_timetable(
+    instance: Instance, path: str | Path, outdated: bool = False, columns: Chosen | None = None
+) -> Timetable:
+    return read_timetable(instance, *file_at(path), outdated, columns)
 
 
-class _NoSuchPeriod(InputError):
-    pass
+def read_timetable(
+    instance: Instance, name: str, raw: bytes, outdated: bool = False, columns: Chosen | None = None
+) -> Timetable:
+    """An `outdated` file may name exams, times and rooms that the instance no longer has.
 
-
-class _Layout(NamedTuple):
-    first_row: int
-    exam: int
-    period: int | None = None
-    date: int | None = None
-    time: int | None = None
-    room: int | None = None
-
-
-def load_timetable(instance: Instance, path: str | Path, outdated: bool = False) -> Timetable:
-    return read_timetable(instance, *file_at(path), outdated)
-
-
-def read_timetable(instance: Instance, name: str, raw: bytes, outdated: bool = False) -> Timetable:
-    """An `outdated` file may name exams, times and rooms that the instance no longer has."""
-    stale = _Stale({}, {}, {}) if outdated else None
-    files, notes = unpack([File(name, raw)]), list[str]()
-    if len(files) != 1:
-        raise InputError("the archive must hold one timetable", name)
-    file, index = files[0], NameIndex(instance.problem.enrolments.exams)
+    Raises `AmbiguousInput` where `columns` must settle it, by giving headings their roles.
+    """
+    file, notes = _only_file(name, raw), list[str]()
     if file.suffix == ".sln" and not is_workbook(file):
         periods, rows = read_solution(file.text(None, []), file.name, instance.problem)
         return Timetable(periods, (), rows)
+    layouts = Layouts(instance)
+    reader = _Reader(instance, layouts, outdated, notes)
+    for matching in _matchings(instance, file, layouts, columns or {}, notes):
+        matching.settle()
+        reader.add(matching)
+    return reader.timetable(name)
+
+
+def match_timetable(
+    instance: Instance, name: str, raw: bytes, columns: Chosen | None = None
+) -> list[Matching]:
+    """How the columns of each sheet are taken, for a user to look at. A `.sol` or `.sln` file has none."""
+    file = _only_file(name, raw)
+    if file.suffix in (".sol", ".sln") and not is_workbook(file):
+        return []
+    return _matchings(instance, file, Layouts(instance), columns or {}, [])
+
+
+def check_timetable(instance: Instance, given: Timetable) -> Report:
+    """As `check`, but an exam lasts at least as long as its timetable says."""
+    report = check(instance.problem, given.periods, given.rooms)
+    return with_overruns(report, instance, given.periods, given.rooms, given.minutes)
+
+
+def _only_file(name: str, raw: bytes) -> File:
+    files = unpack([File(name, raw)])
+    if len(files) != 1:
+        raise InputError("the archive must hold one timetable", name)
+    return files[0]
+
+
+def _matchings(
+    instance: Instance, file: File, layouts: Layouts, chosen: Chosen, notes: list[str]
+) -> list[Matching]:
+    """Those of the sheets that hold a timetable, or else the one that comes nearest."""
     if file.suffix == ".sol" and not is_workbook(file):
-        tables = [_sol_table(file, index, notes)]
+        tables = [_sol_table(file, NameIndex(instance.problem.enrolments.exams), notes)]
     else:
         tables = read_tables(file, None, notes, _MOST_UNPACKED)
-    tables = [table for table in tables if table.sheet != BY_ROOM] or tables
-    laid_out = [(table, layout) for table in tables if (layout := _find_layout(table, index))]
-    if not laid_out:
-        raise InputError("expected a column `exam`, and either `period` or `date` and `time`", name, "row 1")
-    sheets = {table.sheet: _placements(instance, index, table, layout, stale) for table, layout in laid_out}
-    periods = np.full(instance.problem.exam_count, UNPLACED)
-    for exam, given in _reconcile(sheets, UNPLACED, "", notes).items():
-        if len(given) > 1:
-            first, second, *_ = given.values()
-            cause = f"exam {quoted(instance.problem.enrolments.exams[exam])} has another period at {first}"
-            raise InputError(cause, name, second)
-        periods[exam] = next(iter(given))
-    if not any(layout.date is not None for _, layout in laid_out):
-        periods = _from_zero(instance, periods, notes)
-    rooms = None if instance.problem.rooms is None else _rooms(instance, index, laid_out, notes, stale)
-    return Timetable(periods, without_encoding_option(notes), rooms, *stale or ())
+    tables = [table for table in tables if table.sheet not in NOT_READ_BACK] or tables
+    shown = [table for table in tables if not table.hidden or table.sheet == AS_EXPORTED] or tables
+    # The user's choice is for the sheets that have those headings.
+    names = [name for given in chosen.values() for name in named_columns(given)]
+    headed = [table for table in shown if row_headed(table, names) is not None]
+    matchings = [layouts.match(table, chosen if table in (headed or shown) else {}) for table in shown]
+    meant = [each for each in matchings if layouts.is_whole(each) or each.survey.table in headed]
+    meant = meant or [max(matchings, key=lambda each: each.has("exam"))]
+    read = [each.survey.table for each in meant]
+    if others := [table.sheet for table in tables if table not in read and table.sheet != BY_STUDENT]:
+        notes.append(f"Sheets that were not read: {some(others)}.")
+    return meant
 
 
-def _rooms(
-    instance: Instance,
-    index: NameIndex,
-    laid_out: list[tuple[Table, _Layout]],
-    notes: list[str],
-    stale: _Stale | None,
-) -> np.ndarray:
-    """A split exam has its rooms in one cell, or else a row for each."""
-    read, find_exam = cache(PlaceReader(instance.problem).read), cache(index.find)
-    sheets: dict[str | None, Placements[Places]] = {}
-    for table, layout in laid_out:
-        cells: dict[int, dict[str, int]] = {}
-        for number, row in enumerate(table.rows[layout.first_row :], layout.first_row):
-            if layout.room is not None and (exam := find_exam(cell(row, layout.exam))) is not None:
-                cells.setdefault(exam, {}).setdefault(cell(row, layout.room), number)
-        for exam, texts in cells.items():
-            if table.sheet != BY_STUDENT:
-                texts = {"; ".join(texts): min(texts.values())}
-            for text, number in texts.items():
-                given = sheets.setdefault(table.sheet, {}).setdefault(exam, {})
-                try:
-                    given[read(exam, text)] = table.place(number)
-                except InputError as error:
-                    if stale is None:
-                        raise table.error(error.cause, number) from None
-                    given[()], stale.lost_rooms[exam] = table.place(number), text
-    rows = []
-    for exam, given in _reconcile(sheets, (), "the rooms of ", notes).items():
-        if len(given) > 1:
-            first, second, *_ = given.values()
-            cause = f"exam {quoted(instance.problem.enrolments.exams[exam])} has another room at {first}"
-            raise InputError(cause, laid_out[0][0].source, second)
-        rows += [(exam, *place) for place in next(iter(given))]
-    return room_rows(instance.problem, rows)
+class _Reader:
+    """Gathers what each sheet says, and then makes one timetable of them."""
+
+    def __init__(self, instance: Instance, layouts: Layouts, outdated: bool, notes: list[str]) -> None:
+        self.instance, self.layouts, self.outdated, self.notes = instance, layouts, outdated, notes
+        self.names = instance.problem.enrolments.exams
+        self.periods: dict[str | None, Placements[Found]] = {}
+        self.places: dict[str | None, Placements[Seating]] = {}
+        self.dropped: dict[str, str] = {}
+        self.minutes: dict[int, int] = {}
+        self.room_lists: dict[str, dict[str, str]] = {}
+
+    def add(self, matching: Matching) -> None:
+        table = matching.survey.table
+        is_first_view = table.unit == "row" and table.sheet not in (BY_PERIOD, BY_STUDENT, AS_EXPORTED)
+        if is_first_view and (account := matching.account()):
+            self.notes.append(account)
+        entries = self._named(list(entries_of(self.layouts, matching, self.notes)), table)
+        rows = _first_rows((entry.when, entry.row) for entry in entries)
+        found = PeriodFinder(self.instance, self.layouts, matching, rows, self.outdated, self.notes).find()
+        by_exam: dict[int, list[Entry]] = {}
+        for entry in entries:
+            if entry.exam is None:
+                self.dropped.setdefault(entry.name, self._in_words(found[entry.when]))
+            else:
+                by_exam.setdefault(entry.exam, []).append(entry)
+        periods = self.periods[table.sheet] = {}
+        for exam, own in by_exam.items():
+            given = _first_rows((found[entry.when], entry.row) for entry in own)
+            periods[exam] = {period: table.place(row) for period, row in given.items()}
+        self._add_lengths(matching, {exam: (own[0], found[own[0].when]) for exam, own in by_exam.items()})
+        if matching.has("room") or any(entry.room for entry in entries):
+            self._add_rooms(matching, by_exam)
+
+    def _named(self, entries: list[Entry], table: Table) -> list[Entry]:
+        """`MATH101 resit` is only taken for `MATH101` where no row has that very name."""
+        exact = {self.layouts.exams.named(entry.name) for entry in entries}
+        loose = {entry.name: entry.exam for entry in entries if self.layouts.exams.named(entry.name) is None}
+        others = {name for name, exam in loose.items() if exam is None or exam in exact}
+        for entry in () if self.outdated else entries:
+            if entry.name in others:
+                raise table.error(f"there is no exam {quoted(entry.name)} in {self.instance.name}", entry.row)
+        if taken := [(name, exam) for name, exam in loose.items() if exam is not None and name not in others]:
+            name, exam = taken[0]
+            rest = f", and {len(taken) - 1:,} more likewise" * (len(taken) > 1)
+            self.notes.append(f"{quoted(name)} was read as the exam {quoted(self.names[exam])}{rest}.")
+        return [entry._replace(exam=None) if entry.name in others else entry for entry in entries]
+
+    def _in_words(self, period: Found) -> str:
+        calendar = self.instance.calendar
+        if calendar is not None and isinstance(period, int) and 0 <= period < len(calendar.schedule):
+            return f"{calendar.schedule[period].start:%Y-%m-%d %H:%M}"
+        return "" if period == UNPLACED else str(period)
+
+    def _add_lengths(self, matching: Matching, firsts: Mapping[int, tuple[Entry, Found]]) -> None:
+        dated = range(len(self.instance.starts or ()))
+        placed = {exam: (entry, int(period)) for exam, (entry, period) in firsts.items() if period in dated}
+        for exam, minutes in longer_exams(self.instance, self.layouts, matching, placed, self.notes).items():
+            self.minutes[exam] = max(minutes, self.minutes.get(exam, 0))
+            if self.outdated:
+                doubt_overrun(self.instance, matching, *placed[exam], minutes)
+
+    def _add_rooms(self, matching: Matching, by_exam: Mapping[int, Sequence[Entry]]) -> None:
+        places, table = self.layouts.places, matching.survey.table
+        assert places is not None
+        rows = _first_rows((entry.room, entry.row) for own in by_exam.values() for entry in own)
+        doubt_unknown_rooms(places, matching, rows, self.outdated)
+        seatings = self.places[table.sheet] = {}
+        for exam, entries in by_exam.items():
+            seating = seating_of(self.instance.problem, places, matching, exam, entries)
+            seatings[exam] = {seating: table.place(entries[0].row)}
+            if len(set((seated := room_list(places, matching, entries)).values())) > 1:
+                self.room_lists[self.names[exam]] = seated
+
+    def timetable(self, source: str) -> Timetable:
+        problem, notes = self.instance.problem, self.notes
+        found = self._agreed(_reconcile(self.periods, UNPLACED, "", notes), "period", source)
+        places = self._agreed(_reconcile(self.places, (), "the rooms of ", notes), "room", source)
+        periods = np.full(problem.exam_count, UNPLACED)
+        for exam, period in found.items():
+            periods[exam] = problem.periods if isinstance(period, str) else period
+        lost_times = {exam: text for exam, text in found.items() if isinstance(text, str)}
+        lost_rooms = {exam: text for exam, text in places.items() if isinstance(text, str)}
+        for what, lost in (("times", lost_times), ("rooms", lost_rooms)):
+            if lost:
+                listed = some(dict.fromkeys(lost.values()))
+                notes.append(f"The calendar lacks the {what} of {counted(len(lost), 'exam')}: {listed}.")
+        rows = [(exam, *place) for exam, own in places.items() if not isinstance(own, str) for place in own]
+        return Timetable(
+            periods,
+            without_encoding_option(list(dict.fromkeys(notes))),
+            None if problem.rooms is None else room_rows(problem, rows),
+            self.dropped,
+            lost_times,
+            lost_rooms,
+            self.minutes,
+            self.room_lists,
+        )
+
+    def _agreed(self, placements: Placements[Given], what: str, source: str) -> dict[int, Given]:
+        for exam, given in placements.items():
+            if len(given) > 1:
+                first, second, *_ = given.values()
+                raise InputError(
+                    f"exam {quoted(self.names[exam])} has another {what} at {first}", source, second
+                )
+        return {exam: next(iter(given)) for exam, given in placements.items()}
+
+
+def _first_rows(pairs: Iterable[tuple[Key, int]]) -> dict[Key, int]:
+    rows: dict[Key, int] = {}
+    for key, row in pairs:
+        rows.setdefault(key, row)
+    return rows
 
 
 def _sol_table(file: File, index: NameIndex, notes: list[str]) -> Table:
@@ -172,143 +257,6 @@ def _sol_table(file: File, index: NameIndex, notes: list[str]) -> Table:
     if not any(rows):
         raise InputError("the file is empty", file.name)
     return Table(file.name, rows, unit="line")
-
-
-def _find_layout(table: Table, index: NameIndex) -> _Layout | None:
-    top = table.rows[:HEADER_SEARCH]
-    for number, row in enumerate(top):
-        words = ["".join(heading_words(text)) for text in row]
-        found = {
-            role: next((column for column, word in enumerate(words) if re.fullmatch(pattern, word)), None)
-            for role, pattern in _HEADINGS.items()
-        }
-        exams = [column for column, text in enumerate(row) if classify(text).role == "exam"]
-        if exams and (found["period"] is not None or found["date"] is not None):
-            below = table.rows[number + 1 : number + HEADER_SEARCH]
-            exam = max(
-                exams, key=lambda column: sum(index.find(cell(other, column)) is not None for other in below)
-            )
-            return _Layout(number + 1, exam, **found)
-    filled = [row for row in top if not is_blank(row)]
-    if table.unit == "line" or (
-        all(is_blank(row[2:]) for row in filled) and any(_whole(cell(row, 1)) is not None for row in filled)
-    ):
-        return _Layout(0, exam=0, period=1, room=2)
-    return None
-
-
-def _placements(
-    instance: Instance, index: NameIndex, table: Table, layout: _Layout, stale: _Stale | None
-) -> Placements[int]:
-    find_exam, find_period = cache(index.find), _period_finder(instance, table, layout)
-    placements: Placements[int] = {}
-    for number, row in enumerate(table.rows[layout.first_row :], layout.first_row):
-        name = cell(row, layout.exam)
-        exam, when = (
-            find_exam(name),
-            (cell(row, layout.period), cell(row, layout.date), cell(row, layout.time)),
-        )
-        if exam is None:
-            nothing = not (name or cell(row, layout.period) or cell(row, layout.date))
-            if nothing or (table.unit == "row" and (is_footer(row) or is_caption(row))):
-                continue
-            if name and stale is not None:
-                stale.dropped.setdefault(name, " ".join(filter(None, when)))
-                continue
-            where = f"{quoted(name)} in {instance.name}" if name else "beside this period"
-            raise table.error(f"there is no exam {where}", number)
-        try:
-            period = find_period(*when)
-        except InputError as error:
-            if stale is None or not isinstance(error, _NoSuchPeriod):
-                raise table.error(error.cause, number) from None
-            period, stale.lost_times[exam] = instance.problem.periods, " ".join(filter(None, when[1:]))
-        if period not in placements.setdefault(exam, {}):
-            placements[exam][period] = table.place(number)
-    return placements
-
-
-def _period_finder(instance: Instance, table: Table, layout: _Layout) -> Callable[[str, str, str], int]:
-    calendar = instance.calendar
-    dated = layout.date is not None and calendar is not None
-    if not dated and layout.period is None:
-        raise table.error("the timetable gives dates, so it needs its calendar (--calendar)")
-    starts = [] if calendar is None else [period.start for period in calendar.schedule]
-    written = {cell(row, layout.date) for row in table.rows[layout.first_row :]} if dated else set()
-    days = _read_days(written, {start.date() for start in starts}, table)
-
-    bases = {0, 1}  # where the file's period numbers may still count from
-
-    @cache
-    def find(period: str, date: str, time: str) -> int:
-        number = _whole(period)
-        if not dated:
-            if number is None and (period or table.unit == "line"):
-                raise InputError(f"expected an exam and a whole period number, not {quoted(period)}")
-            return UNPLACED if number is None else number
-        if not date and not time:
-            return UNPLACED
-        if days.get(date) is None:
-            raise InputError(f"{quoted(date)} is not a date")
-        clock = _read_time(time) if time else split_time(date)[1]
-        fits = [
-            n
-            for n, start in enumerate(starts)
-            if start.date() == days[date] and clock in (None, start.time())
-        ]
-        if len(fits) != 1:
-            when = quoted(f"{date} {time}".strip())
-            if fits:
-                raise InputError(f"{when} needs a time")
-            raise _NoSuchPeriod(f"the calendar has no period at {when}")
-        if number is not None:
-            bases.intersection_update([number - fits[0]])
-        if not bases:
-            raise InputError(
-                f"period {number} is not {instance.period_name(fits[0])}; mend or empty one of them"
-            )
-        return fits[0]
-
-    return find
-
-
-def _read_days(written: set[str], open_days: set[dt.date], table: Table) -> dict[str, dt.date | None]:
-    """A spreadsheet rewrites dates in its own order. The order that fits the calendar is the one meant."""
-    readings = {text: _date_readings(text) for text in written}
-    orders = [{text: found[end] if found else None for text, found in readings.items()} for end in (0, -1)]
-    fits = [sum(day in open_days for day in order.values()) for order in orders]
-    if fits[0] == fits[1] and orders[0] != orders[1]:
-        doubtful = sorted(
-            text for text, found in readings.items() if len(found) > 1 and open_days >= set(found)
-        )
-        if doubtful:
-            raise table.error(
-                f"day and month could be swapped in {some(doubtful)}; write dates like 2027-01-31"
-            )
-    return orders[fits[1] > fits[0]]
-
-
-def _date_readings(text: str) -> list[dt.date]:
-    if re.fullmatch(r"\d{5}", text):
-        return [_SERIAL_ZERO + dt.timedelta(int(text))]
-    try:
-        return date_readings(split_time(text)[0])
-    except InputError:
-        return []
-
-
-def _read_time(text: str) -> dt.time:
-    if re.fullmatch(r"0[.,]\d{1,20}", text):  # a spreadsheet's share of a day
-        return (dt.datetime.min + dt.timedelta(minutes=round(float(text.replace(",", ".")) * 1440))).time()
-    return split_time(text)[1] or parse_time(text)
-
-
-def _whole(text: str) -> int | None:
-    text = name_key(text)
-    number = as_number(text.removeprefix("-"))
-    if number is None or number > 10**9 or number % 1:
-        return None
-    return -int(number) if text.startswith("-") else int(number)
 
 
 def _reconcile(
@@ -336,16 +284,3 @@ def _reconcile(
             f"The sheets differ on {what}{edited:,} of the exams; what was edited since the export stands."
         )
     return merged
-
-
-def _from_zero(instance: Instance, periods: np.ndarray, notes: list[str]) -> np.ndarray:
-    """Periods count from 1 only if they cannot count from 0: the last is used, and 0 is not."""
-    count, placed = instance.problem.periods, periods != UNPLACED
-    if not placed.any() or periods[placed].min() < 1:
-        return periods
-    if periods.max() == count:
-        notes.append(f"The periods run from 1 to {count}, so they were read as counting from 1.")
-        return periods - placed
-    if periods.max() < count and not instance.problem.is_plain:
-        notes.append("No exam is in period 0. The periods were read as counting from 0.")
-    return periods

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from data import Instance
+from data.tables.roles import Chosen
 from data.tables.sources import file_at
 from data.timetables.changes import change_rows
 from data.timetables.listing import read_listing
@@ -17,13 +18,13 @@ from workbench.workspace import Workspace
 _MOST_LISTED = 40
 
 
-def open_published(instance: Instance, reference: str) -> Start:
+def open_published(instance: Instance, reference: str, columns: Chosen) -> Start:
     """A timetable file, or a stored run."""
     workspace = Workspace()
     path = workspace.find_run(reference)
     if path is not None and path.suffix.lower() == ".json":
         return Start.of_stored_run(workspace, path)
-    listing, notes = read_listing(instance, *file_at(reference))
+    listing, notes = read_listing(instance, *file_at(reference), columns)
     for text in notes:
         note(text)
     return Start.of_file(workspace, instance, reference, listing)

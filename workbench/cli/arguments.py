@@ -26,6 +26,14 @@ CalendarFile = Annotated[
 ]
 Seconds = Annotated[float | None, typer.Option(metavar="S", help="A time limit for each run.")]
 Iterations = Annotated[int | None, typer.Option(metavar="N", help="A limit that repeats exactly.")]
+ColumnRoles = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="ROLE=HEADING",
+        help="What a column of the timetable holds: exam, date, time, period, room and so on; may repeat.",
+    ),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
@@ -118,6 +126,17 @@ def parse_budget(seconds: float | None, iterations: int | None) -> Budget | None
     if seconds is not None and iterations is not None:
         raise InputError("give --seconds or --iterations, not both")
     return None if seconds is None and iterations is None else Budget(seconds, iterations)
+
+
+def parse_columns(pairs: Sequence[str] | None) -> dict[str, list[str]]:
+    """The values of `--column ROLE=HEADING`. A role that is repeated takes several columns."""
+    columns: dict[str, list[str]] = {}
+    for pair in pairs or ():
+        role, equals, heading = pair.partition("=")
+        if not equals:
+            raise InputError(f"expected ROLE=HEADING, not {quoted(pair)}", "--column")
+        columns.setdefault(role, []).append(heading)
+    return columns
 
 
 def parse_settings(pairs: Sequence[str] | None) -> dict[str, str]:

@@ -18,12 +18,14 @@ from workbench.cli import amending
 from workbench.cli.arguments import (
     AsJson,
     CalendarFile,
+    ColumnRoles,
     InstanceName,
     Iterations,
     Periods,
     Seconds,
     open_instance,
     parse_budget,
+    parse_columns,
     parse_settings,
     reads_enrolments,
 )
@@ -72,14 +74,15 @@ def solve(
             metavar="FILE", help="With --from: write the changes as .csv, .xlsx or .ics; may repeat."
         ),
     ] = None,
+    column: ColumnRoles = None,
     out: Outputs = None,
     as_json: AsJson = False,
     reading: ReadOptions | None = None,
 ) -> None:
     """Search for a timetable. Ctrl-C stops early and keeps the best so far."""
     budget = parse_budget(seconds, iterations)
-    if published is None and (changes or max_moves is not None):
-        raise InputError("--max-moves and --changes need a published timetable; give --from")
+    if published is None and (changes or column or max_moves is not None):
+        raise InputError("--column, --max-moves and --changes need a published timetable; give --from")
     if published is not None and (method or controller or ordering or settings or jobs != 1):
         note("--from has its own search, so --method, --controller, --ordering, --set and --jobs are unused.")
     named = [_controller(reference) for reference in controller or ()]
@@ -89,7 +92,7 @@ def solve(
     read = {"the published timetable": published}
     guard = partial(guard_run_outputs, outputs=out or (), changes=changes or (), read=read)
     loaded = open_instance(instance, periods, calendar, reading, guard)
-    begun = None if published is None else amending.open_published(loaded, published)
+    begun = None if published is None else amending.open_published(loaded, published, parse_columns(column))
 
     def search(on_progress: Callable[[Progress], None], stop: threading.Event) -> Run:
         if begun is not None:

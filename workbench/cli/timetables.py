@@ -6,22 +6,23 @@ from typing import Annotated
 
 import typer
 
-import search
 from data import Instance, ReadOptions, load_timetable
 from data.tables.names import counted
 from data.timetables.edition import Edition
 from data.timetables.figures import with_students
 from data.timetables.listing import listing_of, lists_of
-from data.timetables.reading import Timetable
+from data.timetables.reading import Timetable, check_timetable
 from data.timetables.writing import check_format
 from tuning.runs import score
 from workbench.amending.starts import Start
 from workbench.cli.arguments import (
     AsJson,
     CalendarFile,
+    ColumnRoles,
     InstanceName,
     Periods,
     open_instance,
+    parse_columns,
     reads_enrolments,
 )
 from workbench.cli.console import note, print_json, say
@@ -41,12 +42,13 @@ def check(
     periods: Periods = None,
     calendar: CalendarFile = None,
     as_json: AsJson = False,
+    column: ColumnRoles = None,
     reading: ReadOptions | None = None,
 ) -> None:
     """Score a timetable, and list every constraint that it breaks."""
     loaded = open_instance(instance, periods, calendar, reading)
-    given = _open_timetable(loaded, timetable)
-    report = search.check(loaded.problem, given.periods, given.rooms)
+    given = _open_timetable(loaded, timetable, column)
+    report = check_timetable(loaded, given)
     if as_json:
         violations = [asdict(violation) for violation in report.violations]
         figures = score(loaded, report.feasible, report.penalty, report.cost, report.components)
@@ -70,6 +72,7 @@ def export(
     student: Annotated[str | None, typer.Option(metavar="NAME", help="Only this student's exams.")] = None,
     periods: Periods = None,
     calendar: CalendarFile = None,
+    column: ColumnRoles = None,
     reading: ReadOptions | None = None,
 ) -> None:
     """Write a feasible timetable in another format, or for one student."""
@@ -79,18 +82,19 @@ def export(
         check_format(loaded, out.suffix.lower(), out)
 
     loaded = open_instance(instance, periods, calendar, reading, guard)
-    given = _open_timetable(loaded, timetable)
-    start = Start.of_file(Workspace(), loaded, timetable, listing_of(loaded, given.periods, given.rooms))
+    given = _open_timetable(loaded, timetable, column)
+    listing = listing_of(loaded, given.periods, given.rooms, given.room_lists)
+    start = Start.of_file(Workspace(), loaded, timetable, listing)
     edition = Edition(loaded, given.periods, given.rooms, lists_of(start.listing))
-    if violations := edition.report.violations:
+    if violations := check_timetable(loaded, given).violations:
         note(f"{timetable} is infeasible, so it was not exported: {violations[0].message}. See `fwb check`.")
         raise typer.Exit(1)
     save_edition(edition, out, student)
     say(f"Wrote {out}")
 
 
-def _open_timetable(instance: Instance, path: str) -> Timetable:
-    given = load_timetable(instance, path)
+def _open_timetable(instance: Instance, path: str, columns: list[str] | None) -> Timetable:
+    given = load_timetable(instance, path, columns=parse_columns(columns))
     for text in given.notes:
         note(text)
     return given

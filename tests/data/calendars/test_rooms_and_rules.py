@@ -120,7 +120,7 @@ def test_an_upload_replaces_only_what_it_lists():
         ("room,seats\nHall,5\nHALL,6", r"twice"),
         ("room,seats\n,5\nGym,3", r"row 2.*room is missing"),
         ("room,seats\nHall,1,200\nGym,3", r"row 2.*more cells"),
-        ("room,seats,capacity\nHall,5,6", "say the same thing"),
+        ("room,seats,capacity\nHall,5,6", "more than one column"),
         ("exam,length\nA,2", r"row 2.*in hours\?"),
         ("exam,room\nA,Attic", "no room 'Attic'"),
         ("exam,date,time,room\nA,2027-01-11,9:00,Hall", "looks like a timetable"),

@@ -3,8 +3,8 @@ import pytest
 
 from data import ReadOptions, generate
 from data.enrolments.conflicts import ORDERS, conflict_matrix, period_bounds
-from data.enrolments.options import AmbiguousInput
 from data.enrolments.uploads import inspect_upload
+from data.tables.questions import AmbiguousInput
 from search import Enrolments
 
 

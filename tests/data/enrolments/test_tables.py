@@ -2,6 +2,7 @@ import gzip
 import io
 import pickle
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -199,3 +200,21 @@ def test_a_previews_guess_reads_the_file(sittings):
 def test_faults_are_named_by_file_place_and_cause(text, message, sittings):
     with pytest.raises(InputError, match=message):
         sittings(text, "a.csv")
+
+
+OFFICE = Path(__file__).parents[1] / "fixtures" / "office"
+
+
+@pytest.mark.parametrize("padding", ["", ","])
+def test_a_stray_separator_beside_lists_is_refused_with_its_row(padding, sittings):
+    text = (OFFICE / "stray-comma.csv").read_text().replace("exams", f"exams{padding}")
+    with pytest.raises(InputError, match="row 4: the row has more cells"):
+        sittings(text)
+
+
+def test_a_lone_heading_is_no_student(sittings):
+    assert sittings((OFFICE / "blank-headings.csv").read_text()) == {
+        "S001": {"E1", "E2", "E3"},
+        "S002": {"E1", "E4"},
+        "S003": {"E2", "E4"},
+    }

@@ -6,11 +6,10 @@ from functools import partial
 import streamlit as st
 
 from data import Calendar, calendar_toml, load_calendar
-from data.calendars.file import open_files
 from data.calendars.workbook import rules_workbook
-from data.tables.sources import File
 from fuzzy.support.errors import InputError
 from search.problem.limits import MAX_LINKS, MAX_ROOMS
+from workbench.pages.calendar import uploads
 from workbench.pages.calendar.draft import CalendarDraft, fresh_calendar
 from workbench.pages.calendar.fields import bound
 from workbench.shell import state, store
@@ -42,6 +41,7 @@ def render(draft: CalendarDraft) -> None:
         offer_download("Download", name, ".toml", lambda: calendar_toml(draft.calendar), disabled=unsettled)
         st.button("Undo", icon=":material/undo:", disabled=not draft.can_undo, on_click=draft.undo)
         st.button("Redo", icon=":material/redo:", disabled=not draft.can_redo, on_click=draft.redo)
+    uploads.render(draft)
 
 
 def save(draft: CalendarDraft) -> str:
@@ -60,7 +60,7 @@ def _is_saved(calendar: Calendar) -> bool:
 
 
 def _upload(draft: CalendarDraft, menu: str, files: Files) -> None:
-    draft.open(open_files(draft.calendar, [File(*pair) for pair in files]))
+    uploads.take(draft, files)
     state.close_menu(menu)
 
 
@@ -80,7 +80,8 @@ def _offer_sheets(draft: CalendarDraft, exams: Sequence[str]) -> None:
     )
     st.markdown(
         "A table is known by its headings, such as **room, seats** or **exam, minutes** or "
-        "**exam, rule, other exam**. What it lists replaces what the calendar has of that kind."
+        "**exam, rule, other exam**, or you choose its columns. What it lists replaces what the calendar "
+        "has of that kind."
     )
     offer_download(
         "Workbook to fill in",

@@ -11,7 +11,7 @@ from data.calendars.dates import WEEKDAYS, When, day_name
 def when_name(when: When) -> str:
     time = "" if when.time is None else f"{when.time:%H:%M}"
     if when.day is None:
-        return f"Every day at {time}"
+        return f"Every day at {time}" if time else "Always"
     day = f"{WEEKDAYS[when.day]}s" if isinstance(when.day, int) else day_name(when.day)
     return f"{day} at {time}" if time else day
 

@@ -10,13 +10,11 @@ from data import AmbiguousInput, ReadOptions
 from data.enrolments.options import Preview
 from data.enrolments.uploads import Inspection
 from workbench.shell import jobs, state
-from workbench.text import one_line
+from workbench.widgets.columns import pick_columns, show_excerpt
 from workbench.widgets.controls import CONTROLS, LAYOUTS
 from workbench.widgets.files import Files
-from workbench.widgets.layout import show_table
 
 SLOT = "upload"
-_MOST_COLUMNS = 30
 _STU_LAYOUTS = ("toronto", "pairs")
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1254", "mac-roman", "shift_jis", "gb18030")
 
@@ -55,11 +53,14 @@ class Upload:
         several = len(self.files) > 1 or self.options.together or self.options.more_sheets
         return table.heading_of(number) if several and number else number
 
+    def key(self, name: str) -> str:
+        return f"upload.{self.serial}.{name}"
+
     def bound(
         self, name: str, value: object, on_change: Callable[[Any], object] | None = None
     ) -> dict[str, Any]:
         change = on_change or (lambda chosen: self.choose(**{name: chosen}))
-        return state.controlled(f"upload.{self.serial}.{name}", value, change)
+        return state.controlled(self.key(name), value, change)
 
 
 def render(upload: Upload, found: Inspection) -> None:
@@ -120,34 +121,32 @@ def _choose_encoding(upload: Upload) -> None:
 
 def _choose_columns(upload: Upload, table: Preview) -> None:
     options, guess = upload.options, table.guess
-    labels = {str(number): f"{number}: {one_line(title)}" for number, title in enumerate(table.columns, 1)}
-    listed: dict[str, Any] = {"options": list(labels), "format_func": labels.__getitem__}
 
-    def choose_one(flag: str, placeholder: str, **look: Any) -> None:
+    def choose_one(flag: str, **look: Any) -> None:
         name = flag.removeprefix("--").replace("-", "_")
         shown = table.number_of(getattr(options, name) or getattr(guess, name))
-        held = upload.bound(
-            name, shown, lambda chosen: upload.choose(**{name: upload.reference(table, chosen)})
-        )
-        st.selectbox(CONTROLS[flag], index=None, placeholder=placeholder, **listed, **held, **look)
+
+        def choose(numbers: list[str]) -> None:
+            upload.choose(**{name: upload.reference(table, next(iter(numbers), None))})
+
+        pick_columns(upload.key(name), CONTROLS[flag], table, [shown] if shown else [], choose, **look)
 
     def choose_exams(chosen: list[str]) -> None:
         upload.choose(exam_columns=tuple(upload.reference(table, column) for column in chosen))
 
     with st.container(horizontal=True):
-        choose_one("--student-column", "None" if guess.exam_columns else "Choose a column", width=220)
+        choose_one(
+            "--student-column", placeholder="None" if guess.exam_columns else "Choose a column", width=220
+        )
         exams = list(filter(None, map(table.number_of, options.exam_columns or guess.exam_columns)))
-        held = upload.bound("exam_columns", exams, choose_exams)
-        st.multiselect(CONTROLS["--exam-column"], placeholder="Choose one or more", **listed, **held)
-    if len(labels) > 2:
+        key, label = upload.key("exam_columns"), CONTROLS["--exam-column"]
+        pick_columns(key, label, table, exams, choose_exams, many=True, placeholder="Choose one or more")
+    if len(table.columns) > 2:
         with st.container(horizontal=True):
-            choose_one("--title-column", "None", width=220)
-            choose_one("--status-column", "None", width=180)
+            choose_one("--title-column", width=220)
+            choose_one("--status-column", width=180)
             if table.statuses:
                 dropped = list(guess.dropped or ())
                 held = upload.bound("dropped", dropped, lambda chosen: upload.choose(dropped=tuple(chosen)))
                 st.multiselect(CONTROLS["--drop-status"], table.statuses, placeholder="None", **held)
-    shown = list(labels.values())[:_MOST_COLUMNS]
-    show_table([dict(zip(shown, row, strict=False)) for row in table.rows])
-    cut = f", in the first {_MOST_COLUMNS} columns" if len(labels) > _MOST_COLUMNS else ""
-    st.caption(f"The first rows of the file{cut}.")
+    show_excerpt(table)

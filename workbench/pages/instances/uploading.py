@@ -47,7 +47,7 @@ def render() -> None:
     found = job.result
     if isinstance(found.trouble, NotEnrolments):
         st.error(markdown_text(sentence(with_controls(found.trouble))), icon=":material/error:")
-        overruled = state.kept(f"upload.{upload.serial}.overruled", False)
+        overruled = state.kept(upload.key("overruled"), False)
         if found.preview is None or not st.toggle(
             "It does hold enrolments: choose how to read it", **overruled
         ):
@@ -102,7 +102,7 @@ def _show_first_students(reading: Reading) -> None:
 
 def _ask_for_periods(upload: Upload, found: Inspection, column: DeltaGenerator) -> int:
     fewest, enough = found.period_bounds
-    kept = state.kept(f"upload.{upload.serial}.periods", found.suggested_periods)
+    kept = state.kept(upload.key("periods"), found.suggested_periods)
     periods = column.number_input("Periods", 1, MAX_PERIODS, **kept)
     st.caption(
         f"It takes at least {counted(fewest, 'period')} to avoid clashes, and {enough} will certainly do. "
@@ -120,7 +120,7 @@ def _offer_to_save(upload: Upload, found: Inspection, reading: Reading) -> None:
     known = [f"This is the benchmark {found.benchmark.name}."] if found.benchmark else []
     show_notes((*map(with_controls, reading.notes), *reading.account[-1:], *known))
     left, right = st.columns([2, 1])
-    name = left.text_input("Name", **state.kept(f"upload.{upload.serial}.name", one_line(reading.name)))
+    name = left.text_input("Name", **state.kept(upload.key("name"), one_line(reading.name)))
     if reading.exam_file is None:
         periods = _ask_for_periods(upload, found, right)
     else:

@@ -1,21 +1,23 @@
 """Checks a timetable that the user brings, such as an export after an edit by hand."""
 
-from functools import lru_cache, partial
+from functools import partial
 
 import streamlit as st
 
 from data import Instance, read_timetable
 from data.tables.names import counted
+from data.tables.roles import Chosen
 from data.timetables.edition import Edition
 from data.timetables.listing import listing_of, lists_of
-from fuzzy.support.errors import InputError
+from data.timetables.reading import Timetable, check_timetable
+from search import Violation
 from workbench.amending.starts import Start
 from workbench.pages.solve import timetable
 from workbench.shell import state, store
 from workbench.text import markdown_text
-from workbench.widgets.controls import with_controls
 from workbench.widgets.files import Files, ask_for_files
 from workbench.widgets.layout import show_notes, show_tabs
+from workbench.widgets.timetable_files import read_with_chooser
 from workbench.widgets.timetables import show_violations
 
 _FILES = "solve.check.files"
@@ -30,14 +32,13 @@ def render(instance: Instance | None) -> None:
     files: Files = state.recall(_FILES, ())
     if instance is None or not files:
         return
-    name, raw = files[0]
+    name = files[0][0]
     st.subheader(markdown_text(f"{name} for {instance.name}"), anchor=False)
-    try:
-        edition, start, notes = _checked(instance, name, raw)
-    except InputError as error:
-        raise InputError(with_controls(error.cause), error.source, error.place) from None
-    show_notes(notes)
-    if violations := edition.report.violations:
+    if (checked := read_with_chooser("solve.check", instance, files[0], _checked)) is None:
+        return
+    given, edition, start, violations = checked
+    show_notes(given.notes)
+    if violations:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.error(f"Infeasible: {counted(len(violations), 'broken constraint')}.", icon=":material/block:")
             timetable.offer_amending(instance, start)
@@ -48,8 +49,11 @@ def render(instance: Instance | None) -> None:
         show_tabs("solve.check.tab", timetable.views(edition, start))
 
 
-@lru_cache(maxsize=1)
-def _checked(instance: Instance, name: str, raw: bytes) -> tuple[Edition, Start, tuple[str, ...]]:
-    given = read_timetable(instance, name, raw)
-    start = Start.of_file(store.workspace(), instance, name, listing_of(instance, given.periods, given.rooms))
-    return Edition(instance, given.periods, given.rooms, lists_of(start.listing)), start, given.notes
+def _checked(
+    instance: Instance, name: str, raw: bytes, columns: Chosen
+) -> tuple[Timetable, Edition, Start, tuple[Violation, ...]]:
+    given = read_timetable(instance, name, raw, columns=columns)
+    listing = listing_of(instance, given.periods, given.rooms, given.room_lists)
+    start = Start.of_file(store.workspace(), instance, name, listing)
+    edition = Edition(instance, given.periods, given.rooms, lists_of(start.listing))
+    return given, edition, start, check_timetable(instance, given).violations

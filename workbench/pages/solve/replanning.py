@@ -10,9 +10,9 @@ import streamlit as st
 
 from data import Instance
 from data.tables.names import counted
+from data.tables.roles import Chosen
 from data.timetables.edition import Edition
 from data.timetables.listing import edition_of, read_listing
-from fuzzy.support.errors import InputError
 from search import Budget, Progress
 from search.replanning.replan import USUAL_SECONDS
 from tuning.runs import Run, amend
@@ -20,10 +20,10 @@ from workbench.amending.starts import Start
 from workbench.pages.solve import history, running, timetable
 from workbench.shell import state, store
 from workbench.text import markdown_text
-from workbench.widgets.controls import with_controls
 from workbench.widgets.files import Files, ask_for_files, offer_download
 from workbench.widgets.layout import show_notes, show_table
 from workbench.widgets.markup import Figure
+from workbench.widgets.timetable_files import read_with_chooser
 from workbench.widgets.timetables import show_changes, show_violations
 
 _FILES, _SOURCE, _UPLOADED = "solve.replan.files", "solve.replan.source", "uploaded"
@@ -54,7 +54,13 @@ def render(instance: Instance | None) -> None:
         format_func=sources.__getitem__,
         **state.kept(_SOURCE, next(iter(sources)), sources),
     )
-    start, edition, notes = _published(instance, files[0] if source == _UPLOADED else Path(source))
+    if source == _UPLOADED:
+        published = read_with_chooser("solve.replan", instance, files[0], _uploaded)
+    else:
+        published = _stored(instance, Path(source))
+    if published is None:
+        return
+    start, edition, notes = published
     with st.container(horizontal=True, vertical_alignment="bottom"):
         most = st.number_input(
             "Moves allowed",
@@ -167,16 +173,14 @@ def _keep_upload(files: Files) -> None:
 
 
 @lru_cache(maxsize=1)
-def _published(
-    instance: Instance, source: Path | tuple[str, bytes]
+def _stored(instance: Instance, path: Path) -> tuple[Start, Edition, tuple[str, ...]]:
+    start = Start.of_stored_run(store.workspace(), path)
+    return start, edition_of(instance, start.listing), ()
+
+
+def _uploaded(
+    instance: Instance, name: str, raw: bytes, columns: Chosen
 ) -> tuple[Start, Edition, tuple[str, ...]]:
-    workspace, notes = store.workspace(), tuple[str, ...]()
-    try:
-        if isinstance(source, Path):
-            start = Start.of_stored_run(workspace, source)
-        else:
-            listing, notes = read_listing(instance, *source)
-            start = Start.of_file(workspace, instance, source[0], listing)
-    except InputError as error:
-        raise InputError(with_controls(error.cause), error.source, error.place) from None
+    listing, notes = read_listing(instance, name, raw, columns)
+    start = Start.of_file(store.workspace(), instance, name, listing)
     return start, edition_of(instance, start.listing), notes

@@ -1,0 +1,108 @@
+"""Each mention of an exam in a timetable, with the words for its time and its rooms."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from data.tables.names import is_placeholder, name_key
+from data.tables.roles import Matching
+from data.tables.rows import Row, cell, is_caption, is_footer
+from data.tables.survey import Survey
+from data.timetables.layout import Layouts, is_ours
+
+_WHEN = ("week", "day", "date", "period", "time", "end")  # the later stands, where two say the same thing
+_NO_EXAM = re.compile(r"(?i)no exams?|none|free|break|lunch( break)?|holiday|closed|x")
+_CANCELLED = re.compile(r"cancell?ed|withdrawn|deleted|postponed")
+_ROOM_AFTER = re.compile(r"\((.+)\)$|(?: [-–@] |: )(.+)$")
+
+When = tuple[tuple[str, str], ...]  # each role that says something of the time, with its text
+
+
+class Entry(NamedTuple):
+    """`exam` is None if the instance has none of that `name`."""
+
+    row: int
+    name: str
+    exam: int | None
+    when: When
+    room: str
+
+
+def entries_of(layouts: Layouts, matching: Matching, notes: list[str]) -> Iterator[Entry]:
+    table, grid = matching.survey.table, layouts.grid(matching)
+    number_column, status_column = matching.column("number"), matching.column("status")
+    for number, row, row_when in _timed_rows(layouts, matching, notes):
+        status, row_room = name_key(cell(row, status_column)), _rooms(layouts, matching, row)
+        for column in matching.columns["exam"]:
+            role, heading = grid.get(column, ("", ""))
+            when = (*row_when, (role, heading)) if role in _WHEN else row_when
+            room = heading if role == "room" else row_room
+            text = f"{cell(row, column)} {cell(row, number_column)}".strip()
+            # Where the time comes first, a row without an exam is a free period.
+            if not text and column == 0 and any(role in ("date", "period") for role, _ in row_when):
+                raise table.error("there is no exam beside this period", number)
+            for name, exam in layouts.exams.listed(text):
+                if exam is None and (is_placeholder(name) or _NO_EXAM.fullmatch(name)):
+                    continue
+                if exam is None and table.unit == "row" and (is_footer(row) or is_caption(row)):
+                    continue
+                if _CANCELLED.fullmatch(status):
+                    notes.append(f"The row of {name} is left out, as {status}.")
+                else:
+                    yield Entry(number, name, exam, when, room or _room_after(layouts, name))
+
+
+def _timed_rows(layouts: Layouts, matching: Matching, notes: list[str]) -> Iterator[tuple[int, Row, When]]:
+    """A day that is written once, above or beside its first row or as the sheet's name, carries on."""
+    survey, exams, ours = matching.survey, matching.columns["exam"], is_ours(matching)
+    columns = {role: column for role in _WHEN if (column := matching.column(role)) is not None}
+    leading = (
+        []
+        if ours
+        else sorted((role for role in columns if columns[role] < exams[0]), key=columns.__getitem__)
+    )
+    day = "" if matching.has("date", "day") else _day_of_sheet(layouts, survey)
+    above, carried = dict[str, str](), False
+    for number, row in survey.numbered_rows():
+        if not ours and (banner := layouts.banner(row)):
+            day, above = banner, {}
+            continue
+        filled = {role: text for role, column in columns.items() if (text := cell(row, column))}
+        # Only the blanks before a row's first filled cell are repeats. A row with none may have no time yet.
+        for role in leading if filled or carried else ():
+            if role in filled:
+                break
+            if role in above:
+                filled[role], carried = above[role], True
+        above = filled
+        if day and (filled or len(exams) > 1):
+            filled = {"date": day} | filled
+        yield number, row, tuple((role, filled[role]) for role in _WHEN if role in filled)
+    if carried:
+        notes.append("Where a date or a time is left blank, that of the row above was taken.")
+
+
+def _day_of_sheet(layouts: Layouts, survey: Survey) -> str:
+    """Its name, or a line above its header, unless that is no exam day and so may say when it was printed."""
+    if layouts.names_a_day(name := survey.table.sheet or ""):
+        return name
+    banners = filter(None, map(layouts.banner, reversed(survey.table.rows[: survey.header or 0])))
+    days = set(layouts.moments.days)
+    return next((text for text in banners if days & set(layouts.moment("date", text).dates or days)), "")
+
+
+def _rooms(layouts: Layouts, matching: Matching, row: Row) -> str:
+    if layouts.places is None:
+        return ""
+    building = cell(row, matching.column("building"))
+    texts = filter(None, (cell(row, column) for column in matching.columns.get("room", ())))
+    return "; ".join(layouts.places.in_building(building, text) for text in texts)
+
+
+def _room_after(layouts: Layouts, name: str) -> str:
+    """As in `MATH101 (Hall)`."""
+    if layouts.places is None or layouts.exams.named(name) is not None:
+        return ""
+    after = _ROOM_AFTER.search(name[:300])
+    text = (after[1] or after[2]) if after else ""
+    return text if layouts.places.rooms_in(text) else ""

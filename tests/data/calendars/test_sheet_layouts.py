@@ -1,0 +1,154 @@
+"""Rooms, lengths and periods as other offices list them."""
+
+import datetime as dt
+from pathlib import Path
+
+import pytest
+
+from data import AmbiguousInput, Calendar, calendar_toml, load_calendar, load_instance, read_calendar
+from data.calendars.dates import parse_whens
+from data.calendars.file import open_files
+from data.tables.sources import File
+from data.timetables.reading import check_timetable, load_timetable
+from fuzzy import InputError
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+OFFICE = FIXTURES / "office"
+WEEK = Calendar.weekdays("2027-01-11", 15)
+
+
+def with_sheet(text, **chosen):
+    return open_files(WEEK, [File("sheet.csv", text.encode())], {("sheet.csv", None): chosen})
+
+
+def seats(calendar):
+    return {name: room.seats for name, room in calendar.rooms.items()}
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("two-buildings", {"North 101": 30, "South 101": 30, "South 102": 20}),
+        ("exam-seats", {"Hall": 2, "Lab": 2}),
+        ("id-and-name", {"Hall": 10, "Lab": 3}),
+        ("classroom", {"Hall": 10, "Lab": 3}),
+        ("thousands", {"Hall": 1200, "Lab": 1000}),
+    ],
+)
+def test_an_offices_rooms(name, expected):
+    assert seats(load_calendar(OFFICE / f"{name}.toml")) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "open_seats"), [("unavailable", [3] * 6), ("closed-range", [3] * 4 + [13] * 2)]
+)
+def test_a_room_that_is_unavailable_or_closed_for_some_days(name, open_seats):
+    instance = load_instance(OFFICE / "enrol.csv", calendar=OFFICE / f"{name}.toml")
+    assert list(instance.calendar.capacity) == open_seats and not instance.calendar.idle_rules()
+    report = check_timetable(instance, load_timetable(instance, OFFICE / "good.csv"))
+    assert [each.kind for each in report.violations] == ["room_closed"] * 2
+    assert read_calendar("c.toml", calendar_toml(instance.calendar).encode()) == instance.calendar
+
+
+def test_numbered_periods_have_their_lengths():
+    calendar = load_calendar(OFFICE / "numbered-periods.toml")
+    assert calendar.period_minutes == (180, 120) * 4 + (60, 120)
+
+
+def test_a_list_of_all_periods_gives_a_calendar_its_dates():
+    table = "Slot,Date,From,To\n1,2027-02-01,9:00,12:00\n2,2027-02-01,14:00,16:00\n3,2027-02-03,10:00,1:00\n"
+    starts = [dt.datetime(2027, 2, *parts) for parts in ((1, 9), (1, 14), (3, 10))]
+    named = read_calendar("c.toml", b'sheets = ["p.csv"]', lambda name: File(name, table.encode()))
+    for calendar in (named, with_sheet(table)):
+        assert ([start for start, _ in calendar.schedule], calendar.period_minutes) == (
+            starts,
+            (180, 120, 180),
+        )
+    own = f'sheets = ["p.csv"]\n{calendar_toml(WEEK)}'.encode()
+    assert "differ at" in read_calendar("c.toml", own, lambda name: File(name, table.encode())).notes[-1]
+
+
+def test_hours_with_a_point_are_a_question_that_the_calendars_file_answers():
+    with pytest.raises(
+        AmbiguousInput, match=r'row 2: is 2.30 .*file = "hours-dot.csv", hours-minutes = "Hours"'
+    ):
+        load_calendar(OFFICE / "hours-dot.toml")
+    text = (OFFICE / "hours-dot.toml").read_text()
+    for way, minutes in (("hours-minutes", [150, 90, 180]), ("hours", [138, 78, 180])):
+        answered = text.replace('"hours-dot.csv"', f'{{ file = "hours-dot.csv", {way} = "Hours" }}')
+        calendar = read_calendar(
+            "c.toml", answered.encode(), lambda name: File(name, (OFFICE / name).read_bytes())
+        )
+        assert list(calendar.lengths.values()) == minutes
+    with pytest.raises(InputError, match='Write it like "2:30"'):
+        WEEK.edit(lengths={"A": "2.30 h"})
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Name,Max Capacity\nHall,10\n", {"Hall": 10}),
+        ("Building,Room,Seats\nNorth,101,30\nSouth,102,20\n", {"101": 30, "102": 20}),
+        ("Room code,Room name,Seats\nA1,Seminar,30\nA2,Seminar,20\n", {"A1": 30, "A2": 20}),
+        ("Location,Room,No. of desks\nNorth,1,30 seats\nSouth,1,20.00\n", {"North 1": 30, "South 1": 20}),
+        ("Venue,Usable capacity\nHall,10\n", {"Hall": 10}),
+    ],
+)
+def test_other_lists_of_rooms(text, expected):
+    assert seats(with_sheet(text)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "Room,Capacity (teaching),Capacity (exam)\nHall,10,5\n",
+            "more than one column could hold the seats",
+        ),
+        ("Room,Capacity,Distanced capacity\nHall,10,5\n", "'Capacity', 'Distanced capacity'"),
+        ("Room,Floor,Capacity\nLab,1,10\nLab,2,10\n", "same name, and differ in 'Floor'"),
+        ("Room,Capacity,Already booked\nHall,10,Monday\n", "'Already booked' looks as if it mattered"),
+        ("Room;Capacity\nHall;2.000\n", "is 2.000 seats 2, or 2,000"),
+        ("Module,Length\nA,2\n", "is 2 in hours"),
+        ("Module,Approx hours\nA,2\n", "'Approx hours' looks as if it mattered"),
+    ],
+)
+def test_a_doubt_is_a_question_and_its_first_answer_settles_it(text, message):
+    with pytest.raises(AmbiguousInput, match=message) as caught:
+        with_sheet(text)
+    _, role, columns = caught.value.answers[0]
+    assert with_sheet(text, **{role: columns}) != WEEK
+
+
+def test_unknown_headings_are_given_their_roles():
+    text = "Raum;Plätze;Etage\nAula;120;1\n"
+    with pytest.raises(AmbiguousInput, match="The columns are 'Raum', 'Plätze', 'Etage'"):
+        with_sheet(text)
+    calendar = with_sheet(text, room="Raum", seats="2")
+    assert seats(calendar) == {"Aula": 120} and "Left out: 'Etage'" in calendar.notes[0]
+
+
+def test_a_choice_names_its_sheet_in_a_workbook(workbook):
+    raw = workbook({"Säle": [["Raum", "Plätze"], ["Aula", 120]], "Lengths": [["exam", "minutes"], ["A", 90]]})
+    text = 'sheets = [{ file = "a.xlsx", sheet = "säle", room = "Raum", seats = 2 }]\n' + calendar_toml(WEEK)
+    calendar = read_calendar("c.toml", text.encode(), lambda name: File(name, raw))
+    assert (seats(calendar), calendar.lengths) == ({"Aula": 120}, {"A": 90})
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("11-12 Jan 2027", ["2027-01-11", "2027-01-12"]),
+        ("from 31 Jan to 1 Feb 2027", ["2027-01-31", "2027-02-01"]),
+        ("Sat-Mon", ["Saturday", "Sunday", "Monday"]),
+        ("11-Jan-2027", ["2027-01-11"]),
+    ],
+)
+def test_a_range_is_each_of_its_days(text, expected):
+    assert list(map(str, parse_whens(text))) == expected
+
+
+def test_format_4_opens():
+    calendar = load_calendar(FIXTURES / "calendar-4.toml")
+    assert (calendar.no_room, calendar.capacity) == (("ORAL1",), (3, 3))
+    assert calendar_toml(calendar).startswith("format = 4")
