@@ -13,7 +13,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import IO, Any, cast
 
 from fuzzy.support.packages import PACKAGES, ROOT
 from tuning.targets.function import worker
@@ -25,6 +25,7 @@ _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.5  # for a call to end after Stop, which saves starting another process
 _SLACK_SECONDS = 120.0  # past its limit a worker ends itself; this is for one that cannot, and for compiling
 _IDLE_SECONDS = 60.0
+_ENDING_SECONDS = 1.0
 _KEPT_BYTES = 16_000
 _MOST_BYTES = 4_000_000
 _LAST_FRAMES = 3  # of libraries; the user's own are all shown
@@ -49,6 +50,7 @@ class Process:
         self.busy = False
         self._description: dict[str, Any] | None = None
         self._log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115 (closed by `end`)
+        self._requests: queue.SimpleQueue[tuple[str, dict[str, Any]] | None] = queue.SimpleQueue()
         self._answers: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-u", worker.__file__],
@@ -58,7 +60,7 @@ class Process:
             env={**os.environ, "PYTHONIOENCODING": "utf-8:replace"},
             start_new_session=True,  # out of Ctrl-C's reach, and one group with whatever it starts
         )
-        threading.Thread(target=self._listen, name="fwb-worker", daemon=True).start()
+        threading.Thread(target=self._converse, name="fwb-worker", daemon=True).start()
         self._send(
             "load",
             path=[os.path.abspath(entry) for entry in sys.path],  # noqa: PTH100
@@ -108,24 +110,30 @@ class Process:
             if hasattr(os, "killpg"):
                 os.killpg(self._process.pid, signal.SIGKILL)
             self._process.kill()
-        self._process.wait()
-        for stream in (self._process.stdin, self._log):
-            with suppress(OSError):
-                stream.close()  # type: ignore[union-attr]
+        with suppress(subprocess.TimeoutExpired):  # not even a kill ends one that is stuck on a dead disk
+            self._process.wait(_ENDING_SECONDS)
+        self._requests.put(None)
+        self._log.close()
 
     def _logged(self) -> int:
         return os.fstat(self._log.fileno()).st_size
 
     def _send(self, action: str, **arguments: Any) -> None:
         self.busy, self._limit = action != "load", arguments["limit"]
-        with suppress(OSError):  # waiting for the answer finds out that it has died
-            pickle.dump((action, arguments), self._process.stdin)  # type: ignore[arg-type]
-            self._process.stdin.flush()  # type: ignore[union-attr]
+        self._requests.put((action, arguments))
 
-    def _listen(self) -> None:
-        with suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout as stream:  # type: ignore[union-attr]
-            while True:
-                self._answers.put(pickle.load(stream))
+    def _converse(self) -> None:
+        """Only this thread touches the pipes, on which a stuck worker could keep it waiting."""
+        broken = suppress(EOFError, OSError, pickle.UnpicklingError)
+        with (
+            broken,
+            cast(IO[bytes], self._process.stdin) as to,
+            cast(IO[bytes], self._process.stdout) as back,
+        ):
+            while request := self._requests.get():
+                pickle.dump(request, to)
+                to.flush()
+                self._answers.put(pickle.load(back))
         self._answers.put(None)
 
     def _receive(self, stop: threading.Event | None) -> dict[str, Any]:
@@ -147,7 +155,7 @@ class Process:
 
     def _death(self) -> Broke:
         with suppress(subprocess.TimeoutExpired):
-            self._process.wait(1.0)
+            self._process.wait(_ENDING_SECONDS)
         code, log = self._process.poll(), self.printed()
         self.end()
         dump = _DUMP.search(log)
