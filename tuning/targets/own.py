@@ -1,5 +1,6 @@
 """What a user's own function and a user's own table have in common."""
 
+import hashlib
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -7,6 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from data.tables.sources import same_file
 from fuzzy import Clause, Controller, InputError, Parameter, Rule, Term, Variable
 from tuning.targets.contenders import Contender
 from tuning.targets.target import Case, Target
@@ -17,7 +19,26 @@ _MOST_TABLE_INPUTS = 3
 _RIVALS = ("linear", "constant")  # in a command, these name the simple rival
 
 
+class OwnCase(Case):
+    target: "OwnTarget"
+    kind: str  # in a study's record
+
+    def __init__(self, target: "OwnTarget", name: str) -> None:
+        self.target, self.name = target, name
+        self.fingerprint = hashlib.sha256(f"{target.fingerprint} {name}".encode()).hexdigest()
+
+    def refuse_overwriting(self, path: Path) -> None:
+        if any(same_file(file, path) for file in self.target.files):
+            raise InputError("this is what controllers are judged on; choose another name", path)
+
+    def store(self, folder: Path) -> dict[str, Any]:
+        record = {"kind": self.kind, "name": self.name, "fingerprint": self.fingerprint}
+        return {**record, "file": self.target.source, "digest": self.target.fingerprint}
+
+
 class OwnTarget(Target):
+    source: str  # its file, as the user named it
+    files: Sequence[Path] = ()  # all that it was read from
     least_runs = 64  # or else the cost of an unedited draft would rest on one run
     usual_groups: tuple[str, ...] = ("cp", "delta", "terms", "rules")
 

@@ -1,4 +1,4 @@
-"""`fwb compare`, and the options that it shares with `fwb tune`."""
+"""`fwb compare`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,8 +9,7 @@ import typer
 from data import ReadOptions
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
-from fuzzy.support.jit import on_compile
-from tuning import Comparison, load_comparison, open_executor
+from tuning import Comparison, load_comparison
 from tuning import compare as run_comparison
 from tuning.judging.comparison_files import EXPORTS
 from tuning.judging.holding import hold_in_all
@@ -25,26 +24,19 @@ from workbench.cli.arguments import (
     parse_budget,
     reads_enrolments,
 )
-from workbench.cli.console import note, print_json, print_table, progress_bar, say, stop_on_interrupt
+from workbench.cli.console import note, print_json, print_table, say
 from workbench.cli.outputs import guard_outputs
+from workbench.cli.target_options import DataFile, Jobs, Scheduler, TargetFile, TimeLimit
 from workbench.cli.targets import (
-    DataFile,
-    TargetFile,
-    TimeLimit,
     note_failures,
     open_cases,
     open_controller,
     open_target,
     refuse_flags,
+    running,
 )
 from workbench.workspace import Workspace
 from workbench.workspace.comparisons import comparison_paths, find_comparison, keep_comparison
-
-Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; all by default.")]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler's workers.")
-]
-COMPILING = "Compiling the search for this computer. It is done once."
 
 
 @reads_enrolments
@@ -113,12 +105,7 @@ def compare(
         for case in instances:
             case.refuse_overwriting(path)
 
-    with (
-        open_executor(jobs, scheduler) as executor,
-        progress_bar() as show,
-        stop_on_interrupt() as stop,
-        on_compile(lambda: note(COMPILING)),
-    ):
+    with running(jobs, scheduler) as (executor, stop, show):
         comparison = run_comparison(
             sides,
             instances,

@@ -14,19 +14,18 @@ from data.tables.names import counted
 from fuzzy import Controller, save_controller
 from fuzzy.formats import write_controller
 from fuzzy.support.errors import InputError
-from fuzzy.support.jit import on_compile
-from tuning import Contender, Findings, Settings, Study, open_executor, tune
+from tuning import Contender, Findings, Settings, Study, tune
 from tuning.judging.tables import Table
 from tuning.studies import summary
 from tuning.studies.designing.lessons import lessons, size_table
 from tuning.studies.recipe import GOALS, SAMPLERS, check_trials
 from tuning.studies.study import NOTHING_HELD, study_folder, take_up, unused_folder
-from tuning.targets.target import Target
+from tuning.targets.target import Case, Target
 from workbench.cli.arguments import AsJson, CalendarFile, Periods
-from workbench.cli.compare import COMPILING, Jobs, Scheduler
-from workbench.cli.console import note, print_json, print_table, progress_bar, say, stop_on_interrupt
+from workbench.cli.console import note, print_json, print_table, say
 from workbench.cli.outputs import guard_outputs
-from workbench.cli.targets import note_failures, open_cases, open_controller
+from workbench.cli.target_options import Jobs, Scheduler
+from workbench.cli.targets import note_failures, open_cases, open_controller, running
 from workbench.workspace import Workspace
 
 
@@ -42,9 +41,7 @@ class StudyOptions:
         list[str] | None, option("CONTROLLER", "Held fixed in another socket; may repeat, or be none.")
     ] = None
     monotone: Annotated[bool, typer.Option("--monotone", help="Keep the rule table monotone.")] = False
-    goal: Annotated[str | None, option("G", f"{' or '.join(GOALS)}; several instances imply the latter.")] = (
-        None
-    )
+    goal: Annotated[str | None, option("G", f"{' or '.join(GOALS)}; the latter for several cases.")] = None
     sampler: Annotated[str | None, option("S", f"{', '.join(SAMPLERS)}.")] = None
     trials: Annotated[int | None, option("N", "The study's total, earlier trials included.")] = None
     iterations: Annotated[int | None, option("N", "The budget of each run.")] = None
@@ -87,45 +84,28 @@ def conduct(
     designs: bool = False,
     rules: int | None = None,
 ) -> None:
-    workspace, earlier = Workspace(), given.earlier_study
     check_trials(given.trials)
+    train, validate = _cases(target, given, reading)
     if given.out is not None:
-        guard_outputs([given.out])
-        if subject.controller is None:
-            raise InputError(f"{subject.name} has no controller to write; its options are printed", "--out")
-        write_controller(subject.controller, given.out.suffix, lambda _: None)  # refuses an unknown extension
-    train, validate = (
-        open_cases(target, names, given.periods, given.calendar, reading)
-        for names in (given.train, given.validate)
-    )
-    if earlier:
-        earlier.revive(target)
-    else:
-        validate = validate or [each for each in target.usual_validation if each not in train]
-        train = train or [each for each in target.usual_training if each not in validate]
-        if not train:
-            raise InputError(f"give at least one {target.case_noun} with --train")
+        _check_out(given.out, subject, [*train, *validate, *target.cases])
 
-    with open_executor(given.jobs, given.scheduler) as executor:
-        studies, stem = workspace.studies_folder, subject.name
-        if designs and subject.controller:
-            stem = subject.controller.outputs[0].name
-        study = earlier or Study(
+    with running(given.jobs, given.scheduler) as (executor, stop, show):
+        studies = Workspace().studies_folder
+        stem = subject.controller.outputs[0].name if designs and subject.controller else subject.name
+        study = given.earlier_study or Study(
             unused_folder(studies, stem, train) if given.study is None else study_folder(studies, given.study)
         )
+        opening = "Resuming study" if study.exists else "Study"
         take_up(study, subject, train, validate, given.wish(parameters), None, given.held(), designs)
-        note(
-            f"{'Resuming study' if earlier else 'Study'} {study.name}. Ctrl-C stops it and keeps its trials."
+        note(f"{opening} {study.name}. Ctrl-C stops it and keeps its trials.")
+        findings = tune(
+            study,
+            given.trials,
+            rules=rules,
+            executor=executor,
+            stop=stop,
+            on_progress=lambda at: show(at.fraction, str(at)),
         )
-        with progress_bar() as show, stop_on_interrupt() as stop, on_compile(lambda: note(COMPILING)):
-            findings = tune(
-                study,
-                given.trials,
-                rules=rules,
-                executor=executor,
-                stop=stop,
-                on_progress=lambda at: show(at.fraction, str(at)),
-            )
 
     note_failures(summary.errors(findings))
     saved = _keep_controller(study, findings, given.out)
@@ -137,12 +117,35 @@ def conduct(
         raise typer.Exit(1)
 
 
+def _cases(target: Target, given: StudyOptions, reading: ReadOptions | None) -> tuple[list[Case], list[Case]]:
+    """To train and to validate on. Those that are not named are a resumed study's, or the target's usual."""
+    train, validate = (
+        open_cases(target, names, given.periods, given.calendar, reading)
+        for names in (given.train, given.validate)
+    )
+    if not given.earlier_study:
+        validate = validate or [each for each in target.usual_validation if each not in train]
+        train = train or [each for each in target.usual_training if each not in validate]
+        if not train:
+            raise InputError(f"give at least one {target.case_noun} with --train")
+    return train, validate
+
+
+def _check_out(out: Path, subject: Contender, cases: Sequence[Case]) -> None:
+    guard_outputs([out])
+    for case in cases:
+        case.refuse_overwriting(out)
+    if subject.controller is None:
+        raise InputError(f"{subject.name} has no controller to write; its options are printed", "--out")
+    write_controller(subject.controller, out.suffix, lambda _: None)  # refuses an unknown extension
+
+
 def _keep_controller(study: Study, findings: Findings, out: Path | None) -> str | None:
     """Returns its name in the workspace, where it goes once it has been judged."""
     controller, saved = study.controller(findings), None
     if findings.verdict and findings.verdict.has_no_cost:
         return None
-    if controller is not None and findings.verdict is not None:
+    if controller is not None and findings.verdict:
         try:
             saved = Workspace().save_controller(controller).name
         except InputError as error:

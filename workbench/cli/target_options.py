@@ -1,4 +1,4 @@
-"""The options that name a target. `fwb app` reads them before it imports any of the engine."""
+"""The options that name a target, and where it runs. `fwb app` reads them before it imports the engine."""
 
 from pathlib import Path
 from typing import Annotated
@@ -14,4 +14,8 @@ DataFile = Annotated[
 ]
 TimeLimit = Annotated[
     float | None, typer.Option(metavar="S", help="With --target: a longer call fails; 60 by default.")
+]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; all by default.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler's workers.")
 ]

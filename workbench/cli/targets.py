@@ -1,17 +1,23 @@
-"""`--target` and `--data`, and the cases and contenders that a command names under them."""
+"""What the commands that judge controllers share: their target, its cases, and where the runs are made."""
 
-from collections.abc import Mapping, Sequence
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 from data import ReadOptions
 from fuzzy import Controller, InputError
+from fuzzy.support.jit import on_compile
+from tuning.running.executors import Executor
+from tuning.running.opening import open_executor
 from tuning.targets import kinds
 from tuning.targets.target import Case, Failure, Target
 from workbench.cli.arguments import open_instance
-from workbench.cli.console import note
-from workbench.cli.target_options import DataFile, TargetFile, TimeLimit  # noqa: F401
+from workbench.cli.console import note, progress_bar, stop_on_interrupt
 from workbench.workspace import Workspace
+
+_COMPILING = "Compiling the search for this computer. It is done once."
 
 
 def open_target(function: Path | None, data: Path | None, time_limit: float | None = None) -> Target:
@@ -44,6 +50,20 @@ def open_cases(
 
 def open_controller(reference: str) -> Controller:
     return Workspace().resolve_controller(reference, note)
+
+
+@contextmanager
+def running(
+    jobs: int | None, scheduler: str | None
+) -> Iterator[tuple[Executor, threading.Event, Callable[[float, str], None]]]:
+    """Where the runs go, the event that Ctrl-C sets, and the way to show progress."""
+    with (
+        open_executor(jobs, scheduler) as executor,
+        progress_bar() as show,
+        stop_on_interrupt() as stop,
+        on_compile(lambda: note(_COMPILING)),
+    ):
+        yield executor, stop, show
 
 
 def note_failures(failures: Sequence[tuple[Failure, int]]) -> None:

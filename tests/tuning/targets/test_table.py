@@ -8,11 +8,12 @@ from fuzzy import Clause, Controller, InputError, Term, editing
 from tuning import evaluate, landscape, load_data, open_study, suggest
 from tuning.studies.study import studies_of
 from tuning.targets.draws import fresh_draws
-from tuning.targets.kinds import restore_case, revived
+from tuning.targets.kinds import restore_case
 from tuning.targets.own import rising_controller
 from tuning.targets.table.errors import errors_of
 from tuning.targets.table.least_squares import solve_conclusions
 from tuning.targets.target import Draw, Observations, Task
+from tuning.targets.timetabling.target import TIMETABLING
 
 POINTS = np.random.default_rng(0).uniform([0, -50], [1, 50], (200, 2)).round(3)
 WAVE = (np.sin(5 * POINTS[:, 0]) + POINTS[:, 1] / 100).round(4)
@@ -53,6 +54,14 @@ def test_solved_conclusions_are_as_good_as_plain_least_squares_and_ignore_held_o
     assert least <= cost(target, starter, target.training) < 1.02 * least
     target.held_out.values[:, 2] += 100
     assert target.solved(starter) == starter
+
+
+def test_an_exact_fit_costs_nothing_so_that_no_verdict_rests_on_rounding():
+    rows = "".join(f"{x!r},{0.7 - 1.3 * x!r}\n" for x in np.linspace(0.1, 3, 80).tolist())
+    target = load_data(File("line.csv", f"x,y\n{rows}".encode()))
+    starter = target.starter()
+    rival = target.non_fuzzy(target.contender(starter))
+    assert cost(target, starter, target.held_out) == cost(target, rival, target.held_out) == 0
 
 
 def test_the_rival_is_linear_regression_on_the_training_rows():
@@ -137,11 +146,11 @@ def test_a_study_keeps_its_own_copy_and_refuses_other_rows(tmp_path):
     target = load_data(path)
     record = target.held_out.store(tmp_path)
     path.write_bytes(table().raw + b"\n1,2,3")
-    restored = revived([restore_case(tmp_path, record)], None)
-    assert np.array_equal(restored[0].values, target.held_out.values)
+    restored = TIMETABLING.revived(restore_case(tmp_path, record))
+    assert np.array_equal(restored.values, target.held_out.values)
     assert target.is_stale()
     with pytest.raises(InputError, match=r"wave\.csv has changed"):
-        revived(restored, target.refreshed())
+        target.refreshed().revived(restored)
 
 
 def test_errors_leave_out_the_rows_where_no_rule_fires():

@@ -114,6 +114,16 @@ def test_a_function_that_ignores_its_seed_gets_no_interval(fwb):
         assert not re.search(r"% to [+-]", out)
 
 
+@pytest.mark.parametrize("out", ["flaky.py", "part.py"])
+def test_a_controller_is_never_written_over_the_function_or_what_it_imports(fwb, out):
+    sources = {"flaky.py": f"import part\n{FLAKY}", "part.py": "GAIN = 1\n"}
+    for name, text in sources.items():
+        Path(name).write_text(text)
+    code, _, errors = fwb(f"tune --target flaky.py --trials 2 --out {out}")
+    assert (code, "choose another name" in errors) == (2, True), errors
+    assert Path(out).read_text() == sources[out]
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -122,6 +132,8 @@ def test_a_function_that_ignores_its_seed_gets_no_interval(fwb):
         ("app --data growth.csv --controller asmuni", "no column of numbers is headed"),
         ("tune --data growth.csv --target x.py", "not both"),
         ("tune --data growth.csv --train nope", "has no case 'nope'"),
+        ("compare linear --data growth.csv --out growth.csv", "choose another name"),
+        ("compare linear --data growth.csv --seconds 1", "--seconds does not apply"),
         ("compare linear --data growth.csv --periods 3", "--periods does not apply"),
     ],
 )

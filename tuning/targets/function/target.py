@@ -1,6 +1,5 @@
 """A file with `cost(controller, case, seed)` as a target."""
 
-import hashlib
 import math
 import pickle
 import re
@@ -22,7 +21,7 @@ from tuning.targets.contenders import Contender
 from tuning.targets.function.processes import Broke, borrowed, end_idle
 from tuning.targets.function.program import Program, read_program
 from tuning.targets.outcomes import failed
-from tuning.targets.own import OwnTarget, Ranges, plain_rival, rising_controller, round_range
+from tuning.targets.own import OwnCase, OwnTarget, Ranges, plain_rival, rising_controller, round_range
 from tuning.targets.target import Case, Failure, Outcome, Stopped, Target, Task
 
 USUAL_TIME_LIMIT = 60.0
@@ -47,23 +46,12 @@ class Description(NamedTuple):
     surprise: float | None = None
 
 
-class FunctionCase(Case):
+class FunctionCase(OwnCase):
     target: "NamedFunction"
-
-    def __init__(self, target: "NamedFunction", name: str) -> None:
-        self.target, self.name = target, name
-        self.fingerprint = hashlib.sha256(f"{target.fingerprint} {name}".encode()).hexdigest()
+    kind = "function"
 
     def store(self, folder: Path) -> dict[str, Any]:
-        target = self.target
-        return {
-            "kind": "function",
-            "name": self.name,
-            "fingerprint": self.fingerprint,
-            "file": target.source,
-            "digest": target.fingerprint,
-            "files": target.digests,
-        }
+        return {**super().store(folder), "files": self.target.digests}
 
 
 class NamedFunction(OwnTarget):
@@ -111,14 +99,14 @@ class FunctionTarget(NamedFunction):
         super().__init__(source, program.digest, program.digests, description.cases)
         self.program, self.description, self.trouble = program, description, trouble
         self.path = Path(program.folder, program.main)
+        self.files = [Path(program.folder, name) for name in program.sources]
         self.identity = f"function {self.path}"
         self._given_limit = time_limit
         self.time_limit = min(time_limit or description.time_limit or USUAL_TIME_LIMIT, MAX_TIME_LIMIT)
         self.notes = [] if description.reads_seed else [_UNREAD_SEED]
+        may_vary = description.reads_seed or any(map(_CHANCE.search, program.sources.values()))
         for case in self.cases:
-            case.may_ignore_seed = not (
-                description.reads_seed or any(map(_CHANCE.search, program.sources.values()))
-            )
+            case.may_ignore_seed = not may_vary
 
     def check_loaded(self) -> None:
         """It is."""

@@ -15,13 +15,13 @@ import numpy as np
 
 from data.tables.names import counted, quoted, some
 from data.tables.numbers import NumberTable, columns_named, read_numbers
-from data.tables.sources import File, file_at, same_file
+from data.tables.sources import File, file_at
 from fuzzy import Controller, InputError, Parameter
 from fuzzy.model import MAX_INPUTS, MAX_MAGNITUDE
 from fuzzy.support.files import write_atomic
 from search import Budget
 from tuning.targets.contenders import Contender
-from tuning.targets.own import OwnTarget, plain_rival, rising_controller, round_range
+from tuning.targets.own import OwnCase, OwnTarget, plain_rival, rising_controller, round_range
 from tuning.targets.table.least_squares import Floats, regression_terms, solve_conclusions
 from tuning.targets.target import Case, Observations, Outcome, Stopped, Task
 from tuning.targets.words import Words
@@ -31,21 +31,23 @@ FEWEST_ROWS = 12
 MOST_PARTS = 40
 _QUICK_ROWS = 10_000
 _HELD_OUT_SHARE = 0.25
+_MOST_ASKED = 20_000
+_ROUNDING = 1e-7  # of an output's range: a smaller miss is the arithmetic's, and no ground for a verdict
 _ROWS_PER_RULE = 6  # that a starter needs before it gets five terms an input
 _LARGEST = MAX_MAGNITUDE**0.25  # so that squared errors, and their squares, stay within what a cost may be
 _COUNTER = re.compile(r"(?i)(.*[ _])?(id|index|row|no\.?|nr\.?|number|n|#|unnamed: 0)")
 
 
-class Rows(Case):
+class Rows(OwnCase):
     """A share of a table's rows, in random order. Row `n` of it lies in part `n % parts`."""
 
     target: "TableTarget"
+    kind = "table"
     parts: int
 
     def __init__(self, target: "TableTarget", name: str, values: Floats) -> None:
-        self.target, self.name, self.values = target, name, values
-        self.fingerprint = hashlib.sha256(f"{target.fingerprint} {name}".encode()).hexdigest()
-        self.parts = min(len(values), MOST_PARTS)
+        super().__init__(target, name)
+        self.values, self.parts = values, min(len(values), MOST_PARTS)
 
     def columns(self, controller: Controller, part: int | None = None) -> tuple[Floats, Floats]:
         """The inputs and the wanted outputs of the rows that have them all."""
@@ -57,23 +59,33 @@ class Rows(Case):
     def facts(self) -> dict[str, int]:
         return {"rows": len(self.values)}
 
-    def refuse_overwriting(self, path: Path) -> None:
-        if self.target.path and same_file(self.target.path, path):
-            raise InputError("this is the table of data; choose another name", path)
-
     def store(self, folder: Path) -> dict[str, Any]:
         target = self.target
         if not (path := _copy_path(folder, target.fingerprint)).exists():
             packed = io.BytesIO()
             np.savez_compressed(packed, names=np.array(target.table.names), values=target.table.values)
             write_atomic(path, packed.getvalue())
-        return {
-            "kind": "table",
-            "name": self.name,
-            "fingerprint": self.fingerprint,
-            "file": target.source,
-            "digest": target.fingerprint,
-        }
+        return super().store(folder)
+
+
+class _Whole:
+    """What the costs of all parts of a case have in common, for one choice of columns."""
+
+    def __init__(self, case: Rows, controller: Controller) -> None:
+        self.case, self.inputs = case, case.columns(controller)[0]
+        trained = case.target.training.columns(controller)[1]
+        self.low, self.high = trained.min(axis=0), trained.max(axis=0)
+        variances = trained.var(axis=0) if len(controller.outputs) > 1 else np.ones(1)
+        self.units = np.where(variances, variances, 1.0)
+
+    def cost(self, controller: Controller, part: int | None) -> float:
+        inputs, wanted = self.case.columns(controller, part)
+        misses = np.abs(controller.infer(inputs) - wanted).clip(max=_LARGEST)
+        # Where no rule fires, the miss is the largest that the training rows' range allows.
+        misses = np.where(np.isnan(misses), np.maximum(wanted - self.low, self.high - wanted), misses)
+        misses[misses < _ROUNDING * (self.high - self.low)] = 0.0
+        share = 1 if part is None else self.case.parts  # so that the parts' mean is the cost of the whole
+        return float(share * (misses**2 / self.units).mean(axis=1).sum() / len(self.inputs))
 
 
 class TableTarget(OwnTarget):
@@ -91,7 +103,7 @@ class TableTarget(OwnTarget):
             cause = f"has {counted(len(values), 'row')} of numbers, and a fit needs at least {FEWEST_ROWS}"
             raise InputError(cause, source)
         self.table, self.source, self.name = table._replace(values=values), source, Path(source).name
-        self.path, self._stamp = path, _stamp(path)
+        self.path, self._stamp, self.files = path, _stamp(path), [path] if path else []
         self.identity = f"table {self.name} {table.names}"
         self.fingerprint = hashlib.sha256(repr(table.names).encode() + values.tobytes()).hexdigest()
         self.notes = list(table.notes)
@@ -100,10 +112,8 @@ class TableTarget(OwnTarget):
         # RandomState's stream is frozen, so the same table is always split in the same way.
         shuffled = values[np.random.RandomState(0).permutation(len(values))]
         held = round(_HELD_OUT_SHARE * len(values))
-        self.training, self.held_out = (
-            Rows(self, TRAINING, shuffled[held:]),
-            Rows(self, HELD_OUT, shuffled[:held]),
-        )
+        self.training = Rows(self, TRAINING, shuffled[held:])
+        self.held_out = Rows(self, HELD_OUT, shuffled[:held])
         self.cases = (self.training, self.held_out)
         self._places: dict[tuple[str, ...], list[int]] = {}
 
@@ -159,7 +169,7 @@ class TableTarget(OwnTarget):
         self.places(controller)
 
     def perform(self, tasks: Sequence[Task], stop: threading.Event | None) -> list[Outcome]:
-        outcomes, wholes = [], dict[tuple[str, tuple[int, ...]], tuple[Floats, ...]]()
+        outcomes, wholes = [], dict[tuple[str, tuple[int, ...]], _Whole]()
         for task in tasks:
             if stop is not None and stop.is_set():
                 raise Stopped
@@ -167,29 +177,11 @@ class TableTarget(OwnTarget):
             controller, part = cast(Controller, task.contender.controller), task.draw.part
             key = (case.fingerprint, tuple(case.target.places(controller)))
             if key not in wholes:
-                wholes[key] = case.target._yardsticks(case, controller)
-            asked, low, high, units = wholes[key]
-            inputs, wanted = case.columns(controller, part)
-            misses = np.abs(controller.infer(inputs) - wanted).clip(max=_LARGEST)
-            # Where no rule fires, the miss is the largest that the training rows' range allows.
-            misses = np.where(np.isnan(misses), np.maximum(wanted - low, high - wanted), misses)
-            share = 1 if part is None else case.parts  # so that the parts' mean is the cost of the whole
-            cost = float(share * (misses**2 / units).mean(axis=1).sum() / len(asked))
-            seconds = time.perf_counter() - began
-            outcomes.append(
-                Outcome(cost, True, False, seconds, asked=asked[:20_000] if task.detailed else None)
-            )
+                wholes[key] = _Whole(case, controller)
+            cost = wholes[key].cost(controller, part)
+            asked = wholes[key].inputs[:_MOST_ASKED] if task.detailed else None
+            outcomes.append(Outcome(cost, True, False, time.perf_counter() - began, asked=asked))
         return outcomes
-
-    def _yardsticks(self, case: Rows, controller: Controller) -> tuple[Floats, ...]:
-        wanted = self.training.columns(controller)[1]
-        units = wanted.var(axis=0) if len(controller.outputs) > 1 else np.ones(1)
-        return (
-            case.columns(controller)[0],
-            wanted.min(axis=0),
-            wanted.max(axis=0),
-            np.where(units, units, 1.0),
-        )
 
     def observations(self, controller: Controller) -> list[Observations]:
         if self.misfit(controller):
