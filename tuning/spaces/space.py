@@ -4,7 +4,7 @@ import copy
 import difflib
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -76,7 +76,7 @@ class Space:
 
     @property
     def groups(self) -> list[str]:
-        return list(dict.fromkeys(dimension.group for dimension in self.dimensions))
+        return _groups(self.dimensions)
 
     def named(self, values: Sequence[float]) -> dict[str, float]:
         return {name: kind(value) for name, kind, value in zip(self.names, self._kinds, values, strict=True)}
@@ -133,16 +133,14 @@ def choose_space(
     items = [chosen] if isinstance(chosen, str) else chosen or ()
     for item in filter(None, (item.strip() for text in items for item in _ITEM.findall(text))):
         ranged = _RANGED.fullmatch(item)
-        name = ranged[1] if ranged else item
+        name, bounds = (ranged[1], (ranged[2], ranged[3])) if ranged else (item, None)
         is_group = name.lower() in (*GROUPS, "options")
         members = [key for key, each in offered.items() if each.group == name.lower()] if is_group else [name]
         for member in members:
             if ranged or member not in picked:
-                picked[member] = _narrowed(
-                    subject, offered, member, (ranged[2], ranged[3]) if ranged else None
-                )
+                picked[member] = _narrowed(subject, offered, member, bounds)
     if chosen is not None and not picked:
-        groups = ", ".join(dict.fromkeys(each.group for each in offered.values())) or "nothing"
+        groups = ", ".join(_groups(offered.values())) or "nothing"
         raise InputError(f"has nothing to tune in {','.join(items)!r}; it offers {groups}", subject.name)
     if len(picked) > MAX_PARAMETERS:
         raise InputError(f"{len(picked):,} parameters are past the limit of {MAX_PARAMETERS:,}", subject.name)
@@ -153,6 +151,10 @@ def named_dimension(
     subject: Contender, name: str, bounds: tuple[float, float] | None = None, target: Target = TIMETABLING
 ) -> Dimension:
     return _narrowed(subject, _dimensions(subject, target), name, bounds)
+
+
+def _groups(dimensions: Iterable[Dimension]) -> list[str]:
+    return list(dict.fromkeys(each.group for each in dimensions))
 
 
 def _dimensions(subject: Contender, target: Target) -> dict[str, Dimension]:
@@ -166,11 +168,9 @@ def _narrowed(
     subject: Contender, offered: dict[str, Dimension], name: str, bounds: tuple[object, object] | None
 ) -> Dimension:
     if name not in offered:
-        groups = dict.fromkeys(each.group for each in offered.values())
-        close = difflib.get_close_matches(name.lower(), [*groups, *offered], 3) or [
-            *groups,
-            *list(offered)[:2],
-        ]
+        groups = _groups(offered.values())
+        known = [*groups, *offered]
+        close = difflib.get_close_matches(name.lower(), known, 3) or known[: len(groups) + 2]
         raise InputError(f"has no parameter {name!r} to tune; try {', '.join(close)}", subject.name)
     dimension = offered[name]
     if bounds is None:

@@ -3,26 +3,26 @@
 import re
 import statistics
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 from fuzzy.support.errors import InputError
-from tuning.judging.evaluation import run_tasks
+from tuning.judging.evaluation import OnProgress
 from tuning.running.executors import Executor
 from tuning.spaces.space import Space
 from tuning.studies.designing.pruning import prune
 from tuning.studies.generations import check_points
 from tuning.studies.journal import JournalWriter, Trial, ranking
-from tuning.studies.presence import StudyProgress, writing
+from tuning.studies.presence import Report, StudyProgress, writing
 from tuning.studies.recipe import check_rules, check_trials
 from tuning.studies.study import Findings, Study
 from tuning.studies.trials import Arena, Finalist, choose_winner, leading_values, run_trials
-from tuning.studies.verdict import judge
+from tuning.studies.verdict import final_verdict
 from tuning.targets.contenders import Contender
 from tuning.targets.outcomes import cost_scale, count_failures
-from tuning.targets.target import Draw, Failure, Outcome, Stopped, Task
+from tuning.targets.target import Failure, Outcome, Stopped
 
 _MOST_ERRORS = 10
 
@@ -34,7 +34,7 @@ def tune(
     rules: int | None = None,
     executor: Executor | None = None,
     stop: threading.Event | None = None,
-    on_progress: Callable[[StudyProgress], None] | None = None,
+    on_progress: Report | None = None,
 ) -> Findings:
     """Bring a study to `trials` in all, tune the non-fuzzy rule as long, and judge the result.
 
@@ -47,13 +47,7 @@ def tune(
         raise InputError("is not a design, so its rules are not pruned", f"study {study.name}")
     stop = stop or threading.Event()
     try:
-        with writing(study.folder, stop) as presence:
-
-            def report(progress: StudyProgress) -> None:
-                presence.progress = progress
-                if on_progress:
-                    on_progress(progress)
-
+        with writing(study.folder, stop, on_progress) as report:
             total = trials or study.planned_trials()
             most_rules = study.planned_rules() if rules is None else rules or None
             study.plan(total, most_rules)
@@ -91,16 +85,10 @@ def _mean(outcomes: Sequence[Outcome]) -> float | None:
     return None if broke else statistics.fmean(outcome.cost for outcome in outcomes)
 
 
-def _counts(trial: Trial) -> bool:
-    return not trial.dropped and not trial.broke
-
-
 class _Sitting:
     """One uninterrupted stretch of work on a study."""
 
-    def __init__(
-        self, study: Study, executor: Executor, stop: threading.Event, report: Callable[[StudyProgress], None]
-    ) -> None:
+    def __init__(self, study: Study, executor: Executor, stop: threading.Event, report: Report) -> None:
         self.study, self.recipe, self.report = study, study.recipe, report
         scales = {case.fingerprint: 1.0 for case in self.recipe.train}
         self.arena = Arena(self.recipe, scales, executor, stop)
@@ -113,17 +101,14 @@ class _Sitting:
         study, recipe, arena = self.study, self.recipe, self.arena
         total = min(total, recipe.limit_of(recipe.space))
         earlier = study.findings()
-        if (
-            earlier
-            and earlier.trials >= total
-            and most_rules == (earlier.pruning and earlier.pruning.most_rules)
-        ):
+        is_same_size = earlier and most_rules == (earlier.pruning and earlier.pruning.most_rules)
+        if earlier and is_same_size and earlier.trials >= total:
             return earlier
-        untuned = self._as_solved(recipe.subject)
+        untuned = arena.as_solved(recipe.subject)
         if recipe.goal == "generalise":
             # A flat controller's cost says little about what an instance usually costs.
             plain = recipe.plain_rule() if recipe.sketch else None
-            usual = self._as_solved(plain) if plain else untuned
+            usual = arena.as_solved(plain) if plain else untuned
             arena.scales = dict(zip(arena.scales, map(cost_scale, usual), strict=True))
 
         findings = self._winner(total)
@@ -135,17 +120,15 @@ class _Sitting:
             sides["non_fuzzy"] = rival
 
         self.report(StudyProgress("verdict"))
-        verdict = judge(
-            recipe, sides, arena.executor, arena.stop, lambda *at: self.report(StudyProgress("verdict", *at))
-        )
-        tuned = self._as_solved(sides["tuned"])
+        verdict = final_verdict(recipe, sides, arena.executor, arena.stop, self._counter("verdict"))
+        tuned = arena.as_solved(sides["tuned"])
         findings = replace(
             findings,
             best_cost=_mean(tuned),
             baseline_cost=_mean(untuned),
             feasible=all(outcome.feasible for outcome in tuned),
             timetables=self._keep_timetables(tuned),
-            non_fuzzy_cost=_mean(self._as_solved(rival)) if rival else None,
+            non_fuzzy_cost=_mean(arena.as_solved(rival)) if rival else None,
             non_fuzzy_trials=rival_trials,
             non_fuzzy_values=rival_values,
             verdict=verdict,
@@ -160,15 +143,17 @@ class _Sitting:
         if (pruned := study.pruned()) and pruned.trials >= total:
             return pruned
         winner, trials = self._compete(self.recipe.space, study.journal, "tuning", total)
-        if sketch is None:
-            return Findings(trials, winner.values, winner.trial)
-        full = sketch.design(winner.values)
-        pruning = prune(
-            self.arena, sketch, full, trials, lambda *at: self.report(StudyProgress("pruning", *at))
-        )
-        pruned = Findings(trials, winner.values, winner.trial, pruning=pruning)
-        study.keep_pruned(pruned)
-        return pruned
+        findings = Findings(trials, winner.values, winner.trial)
+        if sketch is not None:
+            pruning = prune(
+                self.arena, sketch, sketch.design(winner.values), trials, self._counter("pruning")
+            )
+            findings = replace(findings, pruning=pruning)
+            study.keep_pruned(findings)
+        return findings
+
+    def _counter(self, phase: str) -> OnProgress:
+        return lambda done, total: self.report(StudyProgress(phase, done, total))
 
     def _rival(self, total: int) -> tuple[Contender | None, dict[str, float], int]:
         """The best non-fuzzy rule, its tuned values, and the number of trials behind it."""
@@ -192,11 +177,11 @@ class _Sitting:
         with closing(JournalWriter(path, name)) as journal:
             if self.recipe.evolves(space):
                 check_points(journal.trials, path)
-            best = min((trial.score for trial in journal.trials if _counts(trial)), default=None)
+            best = min((trial.score for trial in journal.trials if trial.is_whole), default=None)
 
             def on_trial(trial: Trial) -> None:
                 nonlocal best
-                if _counts(trial) and (best is None or trial.score < best):
+                if trial.is_whole and (best is None or trial.score < best):
                     best = trial.score
                 self.report(StudyProgress(phase, trial.number + 1, total, best))
 
@@ -204,12 +189,6 @@ class _Sitting:
             run_trials(self.arena, space, journal, total, on_trial)
         self.report(StudyProgress("choosing", total, total, best))
         return choose_winner(self.arena, space, journal.trials, rivals), len(journal.trials)
-
-    def _as_solved(self, contender: Contender) -> Sequence[Outcome]:
-        """What `fwb solve` gives on each training instance, with the study's seed and iterations."""
-        recipe = self.recipe
-        tasks = [Task(contender, Draw(each, recipe.seed), recipe.iterations, True) for each in recipe.train]
-        return run_tasks(tasks, self.arena.executor, self.arena.stop)
 
     def _keep_timetables(self, outcomes: Sequence[Outcome]) -> tuple[str, ...]:
         names = []

@@ -25,7 +25,7 @@ def records(trials: Sequence[Trial]) -> list[Trial]:
     """Each trial that was the best so far."""
     found: list[Trial] = []
     for trial in trials:
-        if not (trial.dropped or trial.broke) and (not found or trial.score < found[-1].score):
+        if trial.is_whole and (not found or trial.score < found[-1].score):
             found.append(trial)
     return found
 

@@ -42,6 +42,11 @@ class Trial(NamedTuple):
         """Whether a run gave no cost at all, so that the score only ranks the trial."""
         return self.cost > math.sqrt(FAILED_COST)
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether its score is that of all its runs, and so may be called the best."""
+        return not (self.dropped or self.broke)
+
 
 def ranking(trial: Trial) -> tuple[bool, float]:
     return trial.dropped, trial.score
@@ -57,7 +62,7 @@ class JournalReader:
         self.path = path
         self.trials: list[Trial] = []
         self.intact_bytes = 0
-        self.strangers = 0  # trials that another program has queued, which take up Optuna's numbers
+        self.foreign_trials = 0  # queued by another program, and taking up Optuna's numbers
         self._lines = 0
         self._reading = threading.Lock()
 
@@ -79,7 +84,7 @@ class JournalReader:
                 read += len(line)
                 if unfinished is None:
                     self.intact_bytes, self._lines = read, number
-                    self.strangers, abandoned = self.strangers + abandoned, 0
+                    self.foreign_trials, abandoned = self.foreign_trials + abandoned, 0
         return self.trials
 
     def _take(self, record: Record, trial: Record | None) -> Record | None:
@@ -146,7 +151,7 @@ class JournalWriter:
         reader = JournalReader(path)
         self.path, self.study_name = path, study_name
         self.trials = reader.refresh()
-        self._strangers = reader.strangers
+        self._foreign_trials = reader.foreign_trials
         self._is_empty = reader.intact_bytes == 0
         self._unwritten: list[str] = []
         self._written = self._synced = time.monotonic()
@@ -168,7 +173,7 @@ class JournalWriter:
 
     def _line(self, trial: Trial, record: Record) -> str:
         if "trial_id" in record:
-            record["trial_id"] = trial.number + self._strangers
+            record["trial_id"] = trial.number + self._foreign_trials
         return _encode(record) + "\n"
 
     def flush(self) -> None:

@@ -2,7 +2,7 @@
 
 import json
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -35,43 +35,53 @@ class StudyProgress:
         }.get(self.phase, "Starting")
 
 
-@dataclass
-class Presence:
-    progress: StudyProgress = StudyProgress("starting")
+Report = Callable[[StudyProgress], None]
 
 
 @contextmanager
-def writing(folder: Path, stop: threading.Event) -> Iterator[Presence]:
-    """Be the study's only writer. The lock is the operating system's, so it ends with a killed process."""
+def writing(folder: Path, stop: threading.Event, on_progress: Report | None = None) -> Iterator[Report]:
+    """Be the study's only writer. The lock is the operating system's, so it ends with a killed process.
+
+    Progress that is reported reaches both `on_progress` and other processes.
+    """
     from filelock import FileLock, Timeout
 
     try:
         held = FileLock(folder / _LOCK).acquire(timeout=0.5)  # outlasts a reader's glance at the lock
     except Timeout:
         raise InputError("is already running; stop it before you resume it", f"study {folder.name}") from None
+    latest, finished = StudyProgress("starting"), threading.Event()
+
+    def report(progress: StudyProgress) -> None:
+        nonlocal latest
+        latest = progress
+        if on_progress:
+            on_progress(progress)
+
+    def beat() -> None:
+        draft = folder / f".{_STATUS}"
+        while not finished.wait(_BEAT_SECONDS):
+            if (folder / _STOP).exists():
+                stop.set()
+            with suppress(OSError):  # the status is a courtesy, and not worth a sync
+                draft.write_text(json.dumps(asdict(latest)), "utf-8")
+                draft.replace(folder / _STATUS)
+
     with held:
-        for leftover in (_STOP, _STATUS):
-            (folder / leftover).unlink(missing_ok=True)
-        presence, finished = Presence(), threading.Event()
-        beat = threading.Thread(target=_beat, args=(folder, presence, stop, finished), daemon=True)
-        beat.start()
+        _clear_signs(folder)
+        beating = threading.Thread(target=beat, daemon=True)
+        beating.start()
         try:
-            yield presence
+            yield report
         finally:
             finished.set()
-            beat.join()
-            for leftover in (_STOP, _STATUS):
-                (folder / leftover).unlink(missing_ok=True)
+            beating.join()
+            _clear_signs(folder)
 
 
-def _beat(folder: Path, presence: Presence, stop: threading.Event, finished: threading.Event) -> None:
-    draft = folder / f".{_STATUS}"
-    while not finished.wait(_BEAT_SECONDS):
-        if (folder / _STOP).exists():
-            stop.set()
-        with suppress(OSError):  # the status is a courtesy, and not worth a sync
-            draft.write_text(json.dumps(asdict(presence.progress)), "utf-8")
-            draft.replace(folder / _STATUS)
+def _clear_signs(folder: Path) -> None:
+    for name in (_STOP, _STATUS):
+        (folder / name).unlink(missing_ok=True)
 
 
 def status(folder: Path) -> StudyProgress | None:

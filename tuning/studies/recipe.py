@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from fuzzy import Controller, diff
 from fuzzy.model import MAX_RULES
 from fuzzy.support.errors import InputError
 from tuning.judging.evaluation import MAX_RUNS, check_count
@@ -137,7 +136,7 @@ def make_recipe(
 ) -> Recipe:
     """If it `designs`, the subject only says which socket, under which method and options."""
     train, validate = ([as_case(each) for each in given] for given in (training, validation))
-    _check_instances(train, validate)
+    _check_cases(train, validate)
     if subject.controller is not None and subject.ignores_controller:
         raise InputError(f"plays no part with {subject.describe_options()}", subject.name)
     goal = _choice("goal", wish.goal, GOALS) or (
@@ -173,7 +172,11 @@ def default_settings(
     subject: Contender, train: Sequence[Case], goal: str, sampler: str, designs: bool = False
 ) -> Settings:
     quick = train[0].target.is_quick(subject)
-    barrier_free = goal == "fit" and sampler in ("grid", "random", "qmc")
+    population = (24 if designs else 40) if quick else 12
+    if sampler == "tpe":
+        population = 8
+    elif goal == "fit" and sampler in ("grid", "random", "qmc"):  # no trial waits for another's result
+        population = 1024
     # From a flat start, many rough steps go further than a few sure ones.
     runs, fewest = ((8, 1) if quick else (4, 1)) if designs else (15, 3) if quick else (6, 2)
     return Settings(
@@ -181,13 +184,7 @@ def default_settings(
         iterations=train[0].target.usual_iterations(subject),
         seed=0,
         step=0.1 if max(case.size for case in train) <= _FINE_GRID_EXAMS else 0.25,
-        population=1024
-        if barrier_free
-        else 8
-        if sampler == "tpe"
-        else (24 if designs else 40)
-        if quick
-        else 12,
+        population=population,
         draws=max(fewest, math.ceil(runs / len(train))),
         verdict_runs=60 if quick else 20,
     )
@@ -230,59 +227,14 @@ def _choice(what: str, given: str | None, choices: Sequence[str]) -> str | None:
     return chosen
 
 
-def _check_instances(train: Sequence[Case], validate: Sequence[Case]) -> None:
+def _check_cases(train: Sequence[Case], validate: Sequence[Case]) -> None:
     if not train:
         raise InputError("a study needs at least one training instance")
-    trained = {case.data_fingerprint for case in train}
+    noun, trained = train[0].target.case_noun, {case.data_fingerprint for case in train}
     for case in validate:
         if case.data_fingerprint in trained:
-            raise InputError("is also a training instance, so it cannot validate the study", case.name)
+            raise InputError(f"is also a training {noun}, so it cannot validate the study", case.name)
     refuse_repeats([*train, *validate])
     for case in (*train, *validate):
         if obstacle := case.obstacle():
             raise InputError(obstacle, case.name)
-
-
-def differences(stored: Recipe, wanted: Recipe) -> list[str]:
-    """What keeps `wanted` from continuing the study that was begun with `stored`."""
-    found = []
-    old, new = stored.subject, wanted.subject
-    if stored.space.dimensions != wanted.space.dimensions:
-        found.append(f"the parameters {','.join(stored.parameters)}, not {','.join(wanted.parameters)}")
-    if old.options != new.options:
-        found.append(f"the options {old.describe_options() or 'unset'}, not {new.describe_options()}")
-    if _contents(old.held) != _contents(new.held):
-        names = [", ".join(each.name for each in side.held) or "nothing" for side in (old, new)]
-        found.append(f"{names[0]} held fixed, not {'a changed one' if names[0] == names[1] else names[1]}")
-    for role, before, now in (
-        ("training", stored.train, wanted.train),
-        ("validation", stored.validate, wanted.validate),
-    ):
-        if {each.fingerprint for each in before} != {each.fingerprint for each in now}:
-            names = [", ".join(each.name for each in cases) or "none" for cases in (before, now)]
-            other = (
-                names[1] if names[0] != names[1] else "others whose enrolments, periods or calendar differ"
-            )
-            found.append(f"the {role} instances {names[0]}, not {other}")
-    for name, value in vars(stored.settings).items():
-        if name != "parameters" and value != getattr(wanted, name):
-            found.append(f"{name.replace('_', ' ')} {value}, not {getattr(wanted, name)}")
-    return found
-
-
-def _contents(controllers: Sequence[Controller]) -> set[Controller]:
-    return {replace(each, name="any", description="") for each in controllers}
-
-
-def subject_difference(old: Contender, new: Contender) -> str | None:
-    if old.controller is None or new.controller is None:
-        same = (old.method, old.controller) == (new.method, new.controller)
-        return None if same else f"{old.name}, not {new.name}"
-    if old.method != new.method:
-        return f"the method {old.method}, not {new.method}"
-    if _contents([old.controller]) == _contents([new.controller]):
-        return None
-    if old.name != new.name:
-        return f"the controller {old.name}, not {new.name}"
-    changes = "; ".join(map(str, diff(old.controller, new.controller)[:3]))
-    return f"the controller {old.name} as it was before these changes: {changes}"

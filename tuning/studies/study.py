@@ -17,15 +17,8 @@ from tuning.spaces.sketches import Brief
 from tuning.studies import presence, storage
 from tuning.studies.designing.pruning import Pruning
 from tuning.studies.journal import JournalReader, Trial
-from tuning.studies.recipe import (
-    Recipe,
-    Settings,
-    default_settings,
-    differences,
-    make_recipe,
-    overlay,
-    subject_difference,
-)
+from tuning.studies.recipe import Recipe, Settings, default_settings, make_recipe
+from tuning.studies.resuming import resumed
 from tuning.studies.verdict import Verdict
 from tuning.targets.contenders import Contender
 from tuning.targets.kinds import CaseLike, as_case
@@ -258,31 +251,8 @@ def take_up(
                 study.recipe = recipe
                 return study
 
-    stored = study.recipe
-    if other := _other_subject(study, contender, designs):
-        found = [other]
-    else:
-        same = stored.subject.with_options(contender.options)
-        same = same if held is None else target.holding(same, held)
-        settings = overlay(stored.settings, wish)
-        wanted = make_recipe(same, train or stored.train, validate or stored.validate, settings, designs)
-        found = differences(stored, wanted)
-        study.recipe = replace(stored, given_sampler=wanted.given_sampler)
-    if found:
-        cause = f"was begun with {'; with '.join(found)}. Give the new study another name"
-        raise InputError(cause, f"study {study.name}")
+    study.recipe = resumed(study.name, study.recipe, contender, train, validate, wish, held, designs)
     return study
-
-
-def _other_subject(study: Study, wanted: Contender, designs: bool) -> str | None:
-    stored, sketch = study.recipe.subject, study.recipe.sketch
-    if designs != (sketch is not None):
-        return "fwb design, not fwb tune" if sketch else "fwb tune, not fwb design"
-    if sketch is None or wanted.controller is None:
-        return subject_difference(stored, wanted)
-    if (socket := wanted.controller.outputs[0].name) != sketch.brief.output:
-        return f"the socket {sketch.brief.output}, not {socket}"
-    return subject_difference(stored, replace(wanted, base=stored.base))
 
 
 def study_folder(studies: Path, name: str) -> Path:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tuning.judging.evaluation import run_tasks
 from tuning.running.executors import Executor
 from tuning.spaces.space import Space
 from tuning.studies.generations import centres
@@ -54,6 +55,12 @@ class Arena:
                 own = list(itertools.islice(outcomes, len(draws)))
                 self.broken += [outcome for outcome in own if outcome.failure]
                 yield own
+
+    def as_solved(self, contender: Contender) -> Sequence[Outcome]:
+        """What `fwb solve` gives on each training instance, with the study's seed and iterations."""
+        recipe = self.recipe
+        tasks = [Task(contender, Draw(each, recipe.seed), recipe.iterations, True) for each in recipe.train]
+        return run_tasks(tasks, self.executor, self.stop)
 
     def heat(self, entrants: int, draws: Sequence[Draw]) -> int:
         """After how many of the draws the worse half is dropped; 0 if that would not pay."""

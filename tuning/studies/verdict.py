@@ -67,7 +67,7 @@ class Verdict:
         return {**sides, "non-fuzzy": self.non_fuzzy} if self.non_fuzzy else sides
 
 
-def judge(
+def final_verdict(
     recipe: Recipe,
     sides: Mapping[str, Contender],
     executor: Executor | None = None,

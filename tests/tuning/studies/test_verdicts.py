@@ -9,7 +9,7 @@ from tuning import Contender, read_contender
 from tuning.judging.differences import LEVEL, holm, paired_difference
 from tuning.judging.rank_tests import rank_tests
 from tuning.running.executors import Executor
-from tuning.studies.verdict import judge
+from tuning.studies.verdict import final_verdict
 from tuning.targets.draws import derive_seed
 from tuning.targets.kinds import as_case
 
@@ -30,7 +30,7 @@ def test_a_controller_is_called_better_than_itself_no_more_often_than_the_level(
     differences = []
     for repeat in range(repeats):
         sides = {side: replace(Contender.of(pais), name=f"{side} {repeat}") for side in ("tuned", "untuned")}
-        differences.append(judge(recipe, sides, Reseeding()).untuned.difference)
+        differences.append(final_verdict(recipe, sides, Reseeding()).untuned.difference)
     findings = [difference.finding for difference in differences]
     assert sum(difference.percent != 0 for difference in differences) > 0.95 * repeats  # luck had its chance
     assert findings.count("better") <= LEVEL * repeats
@@ -39,7 +39,7 @@ def test_a_controller_is_called_better_than_itself_no_more_often_than_the_level(
 
 def test_failed_runs_count_against_their_side(new_study, problem):
     recipe = replace(new_study().recipe, validate=(as_case(Problem(problem.enrolments, 2, name="crowded")),))
-    verdict = judge(recipe, {"tuned": read_contender("linear"), "untuned": read_contender("asmuni")})
+    verdict = final_verdict(recipe, {"tuned": read_contender("linear"), "untuned": read_contender("asmuni")})
     assert verdict.tuned.failures == verdict.untuned.failures == verdict.untuned.difference.pairs == 6
     assert np.isfinite(verdict.tuned.costs).all()
 

@@ -1,19 +1,18 @@
 """From a design over every signal down to one over a single signal, with the cost of each step."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tuning.judging.differences import Difference, paired_difference
-from tuning.judging.evaluation import evaluate_each, run_tasks
+from tuning.judging.evaluation import OnProgress, evaluate_each
 from tuning.spaces.curves import Design
 from tuning.spaces.sketches import Sketch
 from tuning.studies.trials import Arena
 from tuning.targets.draws import fresh_draws
-from tuning.targets.target import Draw, Task
 
 READABLE_RULES = 16
 NOTHING = 0.2  # a gain of fewer percent does not earn further rules
@@ -45,23 +44,19 @@ class Pruning:
         return [each for each in fitting if each.loss.percent <= bar][-1]
 
 
-def prune(
-    arena: Arena, sketch: Sketch, full: Design, trials: int, report: Callable[[int, int], None]
-) -> Pruning:
+def prune(arena: Arena, sketch: Sketch, full: Design, trials: int, report: OnProgress) -> Pruning:
     """Take the cheapest simplification again and again, then measure that path on other draws."""
     seen = _seen_values(arena, sketch, full)
     bent = (curve for curve in full.curves if len(curve.places) > 2)
     straight = {curve.signal: curve.straightened(seen[curve.signal]) for curve in bent}
     count = len(full.curves)
-    scales = _Scales(arena, sketch, trials, count * (count + 5) // 2 + 2 * len(straight) - 2, report)
+    pricing = _Pricing(arena, sketch, trials, count * (count + 5) // 2 + 2 * len(straight) - 2, report)
 
     def worth_in(design: Design, stage: int) -> dict[str, Difference]:
         rests = [design.without(signal, seen[signal]) for signal in design.signals]
-        return (
-            dict(zip(design.signals, scales.losses(design, rests, stage), strict=True))
-            if rests[0].curves
-            else {}
-        )
+        if not rests[0].curves:
+            return {}
+        return dict(zip(design.signals, pricing.losses(design, rests, stage), strict=True))
 
     def price(signal: str) -> float:
         """Of a signal's next step, per rule saved. A bend is cheap too if the whole signal is."""
@@ -69,7 +64,7 @@ def prune(
         return min(bends[signal].percent, whole / 3) if signal in straight else whole / 2
 
     bends = dict(
-        zip(straight, scales.losses(full, [*map(full.with_curve, straight.values())], 0), strict=True)
+        zip(straight, pricing.losses(full, [*map(full.with_curve, straight.values())], 0), strict=True)
     )
     path = [full]
     worth = first_worth = worth_in(full, 0)
@@ -80,17 +75,15 @@ def prune(
         else:  # signals stand in for one another, so the rest are priced again
             path.append(path[-1].without(signal, seen[signal]))
             worth = worth_in(path[-1], len(path))
-    sizes = tuple(map(Size, path, scales.losses(full, path, "path")))
+    sizes = tuple(map(Size, path, pricing.losses(full, path, "path")))
     usual = {signal: np.quantile(values, (0.05, 0.95)).round(3).tolist() for signal, values in seen.items()}
     return Pruning(sizes, first_worth, {signal: (low, high) for signal, (low, high) in usual.items()})
 
 
-class _Scales:
+class _Pricing:
     """Weighs designs against one another, within a budget for about so many `designs`."""
 
-    def __init__(
-        self, arena: Arena, sketch: Sketch, trials: int, designs: int, report: Callable[[int, int], None]
-    ) -> None:
+    def __init__(self, arena: Arena, sketch: Sketch, trials: int, designs: int, report: OnProgress) -> None:
         recipe = arena.recipe
         affordable = math.ceil(_SHARE * trials * recipe.draws / designs)
         self._each = max(_FEWEST_DRAWS, min(affordable, _MOST_DRAWS // len(recipe.train)))
@@ -118,11 +111,9 @@ class _Scales:
 
 def _seen_values(arena: Arena, sketch: Sketch, design: Design) -> dict[str, NDArray[np.float64]]:
     """What the controller is asked on the training instances, with a like share for each."""
-    recipe, contender = arena.recipe, sketch.drawn(design)
-    tasks = [Task(contender, Draw(case, recipe.seed), recipe.iterations, True) for case in recipe.train]
     samples = [
         each.asked[np.linspace(0, len(each.asked) - 1, _SEEN_ROWS).astype(int)]
-        for each in run_tasks(tasks, arena.executor, arena.stop)
+        for each in arena.as_solved(sketch.drawn(design))
         if each.asked is not None and len(each.asked)
     ]
     never_asked = np.linspace([0.0] * len(design.curves), 1.0, _SEEN_ROWS)
