@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ _TRAILING_TIME = re.compile(
 _CLOCK = r"\d{1,2}(?:[:.h]?\d\d){0,2}\s?(?:[ap]\.?m\.?|h)?|noon"
 _TRAILING_SPAN = re.compile(rf"(?:^|[\s,@]+)(?:from\s)?({_CLOCK})\s?(?:[-–—]|to|until)\s?({_CLOCK})$")
 _THROUGH = re.compile(r"\s(?:to|until|through|-)\s|\s?(?:[–—]|\.\.)\s?|(?<=[a-z]{3})-(?=[a-z]{3})")
+_NUMERIC_DATE = re.compile(r"(?<![\d/.-])(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)\b")
+_SERIAL_ZERO = dt.date(1899, 12, 30)  # spreadsheets count days from here
 _ALWAYS = "always"
 _LONGEST_RANGE = 366  # days
 
@@ -105,6 +108,31 @@ def date_readings(value: object) -> list[dt.date]:
     return [
         day for day in dict.fromkeys(readings) if weekday in (None, day.weekday()) and 1900 < day.year < 3000
     ]
+
+
+def serial_date(text: str) -> dt.date | None:
+    """A date as a spreadsheet holds it. What follows the point is the time of day."""
+    serial = re.fullmatch(r"(\d{5})([.,]\d+)?", text)
+    return _SERIAL_ZERO + dt.timedelta(int(serial[1])) if serial else None
+
+
+def is_day_first(texts: Iterable[str]) -> bool | None:
+    """What dates such as `31/01/2027` among them show. None if there are none, or they disagree."""
+    pairs = [(int(found[1]), int(found[3])) for text in texts for found in _NUMERIC_DATE.finditer(text)]
+    orders = {first > 12 for first, second in pairs if max(first, second) > 12}
+    return orders.pop() if len(orders) == 1 else None
+
+
+def with_plain_dates(text: str, day_first: bool | None) -> str:
+    """A spreadsheet's cell, with its dates in a spelling that can be read one way only."""
+
+    def plain(found: re.Match[str]) -> str:
+        readings = date_readings(found[0])
+        return str(readings[0 if day_first else -1]) if readings else found[0]
+
+    if text.isdecimal() and (day := serial_date(text)):
+        return str(day)
+    return text if day_first is None else _NUMERIC_DATE.sub(plain, text)
 
 
 def split_time(value: object) -> tuple[str, dt.time | None]:

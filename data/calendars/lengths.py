@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from data.tables.names import as_number, name_key, quoted
+from data.tables.names import as_number, name_key, quoted, without_exponent
 from data.tables.roles import Matching, Role
 from fuzzy.support.errors import InputError
 
@@ -52,6 +52,7 @@ LENGTH = Role(
 def length_in(matching: Matching, text: str, row: int) -> int:
     """A cell of a table's lengths. The user's choice or the heading gives the unit of a bare number."""
     way, heading = matching.chosen.get("minutes"), name_key(matching.heading("minutes"))
+    text = without_exponent(name_key(text))
     if (number := as_number(text)) is None:
         return parse_minutes(text)
     if way == "hours":

@@ -4,9 +4,18 @@ import datetime as dt
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from data.calendars.dates import When, minutes_between, parse_time, parse_when, parse_whens, split_span
+from data.calendars.dates import (
+    When,
+    is_day_first,
+    minutes_between,
+    parse_time,
+    parse_whens,
+    split_span,
+    with_plain_dates,
+)
 from data.calendars.fields import PARSERS, LargeEarly, parse_room, parse_room_name, parse_truth
 from data.calendars.lengths import LENGTH, length_in
 from data.calendars.links import link_rule
@@ -22,9 +31,10 @@ from data.tables.headings import (
     heading_words,
     squeezed,
 )
-from data.tables.names import as_number, is_placeholder, name_key, natural_order, quoted
+from data.tables.names import as_number, is_placeholder, name_key, natural_order, quoted, without_exponent
 from data.tables.roles import Matching, Role
 from data.tables.rows import cell
+from data.tables.survey import Survey
 from fuzzy.support.errors import InputError
 from search.problem.limits import MAX_EXAMS, MAX_LINKS, MAX_ROOMS
 
@@ -54,10 +64,24 @@ class Record(NamedTuple):
     def get(self, role: str) -> str:
         return " ".join(self.each(role))
 
+    def dated(self, role: str) -> str:
+        """Its dates are spelt out, where the column's other dates show whether the day comes first."""
+        column = self.matching.column(role)
+        return (
+            ""
+            if column is None
+            else with_plain_dates(self.get(role), _day_first(self.matching.survey, column))
+        )
+
     def need(self, role: str) -> str:
         if not (text := self.get(role)):
             raise InputError(f"the {role} is missing")
         return text
+
+
+@lru_cache(maxsize=4)
+def _day_first(survey: Survey, column: int) -> bool | None:
+    return is_day_first(survey.values[column])
 
 
 class Kind(NamedTuple):
@@ -103,7 +127,7 @@ def _seats(record: Record) -> str:
     text, column = record.get("seats"), record.matching.column("seats")
     text = re.sub(r"(?i)\s*(seats|places|desks)$|(?<=\d)[.,]00?$", "", text)
     if column is None or not _GROUPED.fullmatch(text):
-        return text
+        return without_exponent(text)
     if "seats" not in record.matching.chosen and record.matching.survey.holds(column, r"\d+\.000"):
         answer = record.matching.answer("the point marks thousands", "seats", column)
         raise record.matching.ask(
@@ -113,7 +137,7 @@ def _seats(record: Record) -> str:
 
 
 def _closed(record: Record) -> tuple[When, ...]:
-    closed, until, available = map(record.get, ("closed", "closed-until", "available"))
+    closed, until, available = map(record.dated, ("closed", "closed-until", "available"))
     is_open = _yes_or_no(available, _OPEN, _SHUT) if available else True
     if is_open is None:
         cause = (
@@ -127,7 +151,11 @@ def _closed(record: Record) -> tuple[When, ...]:
 
 
 def _room_row(record: Record) -> Iterator[Entry]:
-    given = {"seats": _seats(record), "cost": record.get("cost"), "exclusive": record.get("exclusive")}
+    given = {
+        "seats": _seats(record),
+        "cost": without_exponent(record.get("cost")),
+        "exclusive": record.get("exclusive"),
+    }
     name = " ".join((*record.each("building"), record.need("room")))
     room = parse_room({"closed": _closed(record), **{key: text for key, text in given.items() if text}})
     yield "rooms", {parse_room_name(name): room}
@@ -169,7 +197,7 @@ def _exam_row(record: Record) -> Iterator[Entry]:
     if parse_truth(record.get("alone")):
         yield "alone", [exam]
     for role in ("fixed", "barred"):
-        if whens := _whens(record.get(role)):
+        if whens := _whens(record.dated(role)):
             yield role, {exam: whens}
 
 
@@ -202,20 +230,22 @@ def _order_exams(matching: Matching) -> None:
 
 
 def _period_row(record: Record) -> Iterator[Entry]:
-    minutes = None
-    if record.matching.has("time"):
-        rest, start, end = split_span(record.need("time"), bare=True)
+    whens, minutes = _whens(record.dated("when")), None
+    if record.get("time"):
+        rest, start, end = split_span(record.get("time"), bare=True)
         start = parse_time(rest) if start is None else start
         end = parse_time(record.get("end")) if record.get("end") else end
         minutes = None if end is None else minutes_between(start, end)
-        whens: tuple[When, ...] = (
-            When(parse_when(record.need("when")).day if record.matching.has("when") else None, start),
+        whens = (
+            tuple(When(day, start) for day, _ in whens)
+            if record.matching.has("when")
+            else (When(None, start),)
         )
-    else:
-        whens = _whens(record.need("when"))
+    if not whens:
+        raise InputError("the day or time is missing")
     if text := record.get("minutes"):
         minutes = length_in(record.matching, text, record.row)
-    given = {"minutes": minutes, "seats": _seats(record), "cost": record.get("cost")}
+    given = {"minutes": minutes, "seats": _seats(record), "cost": without_exponent(record.get("cost"))}
     for role, value in given.items():
         if value:
             yield f"{role}_at", PARSERS[f"{role}_at"](dict.fromkeys(whens, value))
@@ -336,7 +366,11 @@ KINDS = {
         Kind(
             "periods",
             (
-                Role("when", (rf"when|{DATE}", rf"{PERIOD}|(week)?day"), read=_whens),
+                Role(
+                    "when",
+                    (rf"when|{DATE}", rf"{PERIOD}|(week)?day"),
+                    read=lambda text: _whens(with_plain_dates(text, True)),
+                ),
                 Role("time", (START,), hint=r"time|start"),
                 Role("end", (END,)),
                 Role("number", (rf"{PERIOD}|{IDENTIFIER}",), read=lambda text: as_number(text.lstrip("PS "))),

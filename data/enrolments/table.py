@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -207,9 +208,8 @@ def _refuse_shifted_rows(
 
 
 def _across(rows: Sequence[Row], columns: Sequence[int]) -> tuple[np.ndarray, Coded]:
-    wanted = set(columns)
-    filled = [[text for column, text in enumerate(row) if text and column in wanted] for row in rows]
-    return _flatten(filled)
+    wanted = np.isin(range(max(columns) + 1), columns).tolist()
+    return _flatten([list(filter(None, compress(row, wanted))) for row in rows])
 
 
 def _listed(cells: Sequence[str]) -> tuple[np.ndarray, Coded]:

@@ -65,6 +65,12 @@ def as_number(text: str) -> Decimal | None:
     return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 
+def without_exponent(text: str) -> str:
+    """`1.2E+03`, as a narrow column shows it, is `1200`. Any other text stays as it is."""
+    number = as_number(text)
+    return f"{number.normalize():f}" if number is not None and "e" in text.lower() else text
+
+
 class NameIndex:
     """Finds a name as typed again, or as a spreadsheet rewrote it (`12` for `0012`), if only one fits."""
 

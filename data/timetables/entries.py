@@ -39,7 +39,8 @@ def entries_of(layouts: Layouts, matching: Matching, notes: list[str]) -> Iterat
             room = heading if role == "room" else row_room
             text = f"{cell(row, column)} {cell(row, number_column)}".strip()
             # Where the time comes first, a row without an exam is a free period.
-            if not text and column == 0 and any(role in ("date", "period") for role, _ in row_when):
+            is_timed = any(role in ("date", "period") for role, _ in row_when)
+            if is_timed and column == 0 and not (text or grid):
                 raise table.error("there is no exam beside this period", number)
             for name, exam in layouts.exams.listed(text):
                 if exam is None and (is_placeholder(name) or _NO_EXAM.fullmatch(name)):

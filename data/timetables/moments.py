@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from data.calendars.dates import date_readings, parse_time, split_span, weekday_of
+from data.calendars.dates import date_readings, parse_time, serial_date, split_span, weekday_of
 from data.tables.names import as_number, is_placeholder, name_key, quoted
 from fuzzy.support.errors import InputError
 
@@ -21,7 +21,6 @@ _ALSO_WRITTEN = {"forenoon": "morning", "am": "morning", "fn": "morning", "an": 
 _NUMBERED = re.compile(r"\b(week|wk|day|period|slot|session|sitting|[dps]) ?(\d{1,3})\b(?![:.]\d)")
 _COUNTS = {"week": "week", "wk": "week", "day": "day", "d": "day"}
 _UNDECIDED = re.compile(r"(?i)t\.?b\.?[acd]\.?|to be (announced|arranged|confirmed|decided)|none|\?+")
-_SERIAL_ZERO = dt.date(1899, 12, 30)  # spreadsheets count days from here
 _FIRST_USUAL_HOUR = 7
 
 
@@ -108,8 +107,8 @@ class MomentReader:
         return later if later in self.times or clock.hour < _FIRST_USUAL_HOUR else clock
 
     def _dates(self, text: str) -> tuple[dt.date, ...]:
-        if serial := re.fullmatch(r"(\d{5})([.,]\d+)?", text):
-            return (_SERIAL_ZERO + dt.timedelta(int(serial[1])),)
+        if day := serial_date(text):
+            return (day,)
         if re.search(r"\d:\d|\d ?[ap]\.?m\b", text):
             return ()
         if (found := date_readings(text)) or not self.days:

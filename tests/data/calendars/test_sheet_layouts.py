@@ -68,6 +68,15 @@ def test_a_list_of_all_periods_gives_a_calendar_its_dates():
     assert "differ at" in read_calendar("c.toml", own, lambda name: File(name, table.encode())).notes[-1]
 
 
+@pytest.mark.parametrize("dates", [("11/01/2027", "13/01/2027"), ("1/11/27", "1/13/27"), ("46398", "46400")])
+def test_a_columns_other_dates_show_whether_the_day_comes_first(dates):
+    calendar = with_sheet("Date,Hours\n{},1.5E+00\n{},２\n".format(*dates))
+    assert {str(when): minutes for when, minutes in calendar.minutes_at.items()} == {
+        "2027-01-11": 90,
+        "2027-01-13": 120,
+    }
+
+
 def test_hours_with_a_point_are_a_question_that_the_calendars_file_answers():
     with pytest.raises(
         AmbiguousInput, match=r'row 2: is 2.30 .*file = "hours-dot.csv", hours-minutes = "Hours"'
@@ -91,6 +100,7 @@ def test_hours_with_a_point_are_a_question_that_the_calendars_file_answers():
         ("Building,Room,Seats\nNorth,101,30\nSouth,102,20\n", {"101": 30, "102": 20}),
         ("Room code,Room name,Seats\nA1,Seminar,30\nA2,Seminar,20\n", {"A1": 30, "A2": 20}),
         ("Location,Room,No. of desks\nNorth,1,30 seats\nSouth,1,20.00\n", {"North 1": 30, "South 1": 20}),
+        ("Room,Seats\nHall,1.2E+03\n", {"Hall": 1200}),
         ("Venue,Usable capacity\nHall,10\n", {"Hall": 10}),
     ],
 )

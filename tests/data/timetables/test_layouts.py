@@ -66,6 +66,8 @@ LAYOUTS = {
     "14:00,,E3 (Lab),E4 (Lab)\n",
     "rooms across": "Date,Time,Hall,Lab\n2027-01-11,09:00,E1,\n2027-01-12,09:00,E2,\n,14:00,,E3\n"
     "2027-01-13,14:00,,E4\n",
+    "days last": "Morning,Afternoon,Date\nE1 (Hall),,2027-01-11\nE2 (Hall),E3 (Lab),2027-01-12\n"
+    ",E4 (Lab),2027-01-13\n",
     "rooms down": "Room,Mon AM,Tue AM,Tue PM,Wed PM\nHall,E1,E2,,\nLab,,,E3,E4\n",
     "a code in two parts": "Dept,No,Date,Time,Room\n" + GOOD.partition("\n")[2].replace("E", "E,"),
     "a cancelled row": GOOD.replace("\n", ",\n").replace("room,", "room,Status")
