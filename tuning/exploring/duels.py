@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 
 from tuning.exploring.variants import Effort, Variant
-from tuning.judging.differences import LEVEL
-from tuning.judging.sequences import Estimate, estimate_runs
+from tuning.judging.differences import LEVEL, Estimate
+from tuning.judging.sequences import estimate_runs
 from tuning.judging.series import behaviour
 from tuning.targets.draws import derive_seed, fresh_draws
 from tuning.targets.target import Case, Draw, Outcome
@@ -93,7 +93,8 @@ class Duel:
 
     def _estimate(self, some: slice, level: float) -> Estimate:
         cases, runs, base_runs = self.draws.cases[some], self.runs[some], self.base_runs[some]
-        return estimate_runs(cases, runs, base_runs, level, self._only_look)
+        surprise = self.base.target.surprise([self.variant.contender, self.base.contender])
+        return estimate_runs(cases, runs, base_runs, level, self._only_look, surprise)
 
 
 def grow(more: Mapping[Duel, int], effort: Effort) -> None:

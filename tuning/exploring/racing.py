@@ -78,7 +78,7 @@ class Race:
         self.least_gain = LEAST_GAIN
         self.broken: list[Outcome] = []
         self.draws = Draws.for_choosing(cases, seed)
-        self._seed = seed
+        self._seed, self._trial = seed, self.draws.first(_TRIAL_RUNS)
         quick = base.target.is_quick(base.contender)
         self._first_pairs = max(_FIRST_QUICK_PAIRS if quick else _FIRST_PAIRS, len(cases))
 
@@ -110,17 +110,18 @@ class Race:
         return list(best.values())
 
     def rounds(self, effort: Effort) -> Iterator[None]:
-        """Until no edit is left that may gain `least_gain`. A race that had got so far halves that."""
+        """Until no edit is left that may gain `least_gain`. A race that has ended halves its bound."""
         effort.broken = self.broken
         if self._is_over():
             self.least_gain = max([0.0, *(each.most_gain for each in self._hopeful(0))]) / 2
-        effort.run((self.base, draw) for row in self.draws.first(_TRIAL_RUNS) for draw in row)
+        effort.run((self.base, draw) for row in self._trial for draw in row)
         while not (self._always_fails() or self._is_over()):
             self._run_round(effort)
             yield
 
     def _always_fails(self) -> bool:
-        return bool(self.base.outcomes) and all(each.failure for each in self.base.outcomes.values())
+        """Whether the controller as it is has no cost on some case, to set an edit against."""
+        return any(all(each.failure for each in self.base.on(row).outcomes) for row in self._trial)
 
     def _is_over(self) -> bool:
         leader = self._leader()

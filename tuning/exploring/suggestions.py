@@ -15,8 +15,8 @@ from tuning.exploring.duels import Duel
 from tuning.exploring.nudges import Nudge, nudges
 from tuning.exploring.racing import Entrant, Race
 from tuning.exploring.variants import MAX_PLANNED_RUNS, Effort, Variant, check_limits
+from tuning.judging.differences import Estimate
 from tuning.judging.evaluation import OnProgress, check_count, checked_cases, run_tasks
-from tuning.judging.sequences import Estimate
 from tuning.judging.series import behaviour
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
@@ -41,7 +41,7 @@ class Suggestion:
     by_case: Mapping[str, Estimate]
 
     def __str__(self) -> str:
-        return f"{self.words}: {self.estimate.percent:+.1f}%"
+        return f"{self.words}: {self.estimate.change}"
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,8 @@ from tuning.exploring.grids import Cell, Grid, coarse_to_fine, lay_grid
 from tuning.exploring.pacing import PacedEffort
 from tuning.exploring.trends import Floats, Trend, fit_trend
 from tuning.exploring.variants import Effort, Variant, check_limits
-from tuning.judging.differences import percent_scale
+from tuning.judging.differences import Estimate, lowest_change, percent_scale
 from tuning.judging.evaluation import OnProgress
-from tuning.judging.sequences import Estimate
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
 from tuning.targets.kinds import CaseLike, as_case
@@ -174,12 +173,12 @@ class _Cells:
 
         cost = float(np.mean([each.cost for each in own.values() if not each.failure]))
         trend = self._trend(paired, 100 / percent_scale(cost, cost))
-        if min(each.cost for made in (own, *outcomes.values()) for each in made.values()) >= 0:
-            trend = Trend(*(np.maximum(each, -100) for each in trend))  # such a cost can lose only itself
+        sides = [list(each.values()) for each in (own, *outcomes.values())]
+        floor = lowest_change([each.cost for side in sides for each in side])
+        trend = Trend(*(np.maximum(each, floor) for each in trend))
         # A cell in which a user's function broke looks better than it is, as those runs are left out.
         sound = (cell for cell in paired if not any(each.failure for each in outcomes[cell].values()))
         lowest = min(sound, key=lambda cell: trend.change[cell] + trend.high[cell], default=None)
-        sides = [list(each.values()) for each in (own, *outcomes.values())]
         return Survey(
             **vars(self.grid),
             **trend._asdict(),

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from fuzzy import Parameter
 from tuning import Survey
 from tuning.exploring.trends import Floats
-from tuning.judging.differences import bracketed
+from tuning.judging.differences import Interval
 from workbench.plots.theme import GREY, RED, colour_bar, new_figure, translucent, with_numbers
 from workbench.text import plot_text
 
@@ -144,10 +144,9 @@ def _marks(figure: go.Figure, found: Survey, chosen: tuple[int, ...] | None) -> 
 def cell_words(found: Survey, cell: tuple[int, ...]) -> str:
     if found.broken and found.failures[cell]:
         return "the function fails here"
-    change = f"{round(found.change[cell], 1) + 0:+.1f}%"
-    if (found.exact and found.runs[cell]) or cell == found.own_place:
-        return change
-    return f"{change} {bracketed(found.low[cell], found.high[cell])}"
+    estimate = Interval(found.change[cell], found.low[cell], found.high[cell])
+    is_known = (found.exact and found.runs[cell]) or cell == found.own_place
+    return estimate.change if is_known else estimate.interval
 
 
 def parameter_title(parameter: Parameter) -> str:

@@ -145,7 +145,7 @@ def _suggestions(advice: Advice, bench: Bench) -> None:
     for at, suggestion in enumerate(advice.suggestions):
         with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
             with st.container(gap=None):
-                gain = f":blue-badge[**{suggestion.estimate.percent:+.1f}%**]"
+                gain = f":blue-badge[**{suggestion.estimate.change}**]"
                 st.markdown(f"{gain} {markdown_text(capitalised(suggestion.words))}")
                 st.caption(markdown_text(_evidence(suggestion)))
             kind: Any = "secondary" if at else "primary"
@@ -159,9 +159,9 @@ def _suggestions(advice: Advice, bench: Bench) -> None:
 
 
 def _evidence(suggestion: Suggestion) -> str:
-    parts = ", ".join(f"{name} {each.percent:+.1f}%" for name, each in suggestion.by_case.items())
+    parts = ", ".join(f"{name} {each.change}" for name, each in suggestion.by_case.items())
     found = suggestion.estimate
-    whole = f"{found.interval}, over {counted(found.pairs, 'fresh run')}"
+    whole = f"Over {counted(found.pairs, 'fresh run')}, {found.interval}"
     return f"{whole}; {parts}." if len(suggestion.by_case) > 1 else f"{whole}."
 
 

@@ -18,7 +18,7 @@ from workbench.shell import jobs
 from workbench.text import markdown_text
 from workbench.widgets.changes import show_changes
 from workbench.widgets.failures import show_failures
-from workbench.widgets.judgements import VERDICT_HELP, cost_text, show_estimates, verdict_line
+from workbench.widgets.judgements import cost_text, show_estimates, verdict_help, verdict_line
 from workbench.widgets.pickers import controller_named, controller_names, pick_controller_name
 from workbench.widgets.progress import watch
 from workbench.widgets.sections import chosen_section, pick_axes, pick_the_rest
@@ -98,7 +98,7 @@ def _verdict(judgement: Judgement | None, names: tuple[str, str], running: bool)
         return
     with st.container(key="explore-verdict"):
         line = verdict_line(judgement.overall, names[1], running)
-        st.markdown(f"**{markdown_text(names[0])}**: {line}", help=VERDICT_HELP)
+        st.markdown(f"**{markdown_text(names[0])}**: {line}", help=verdict_help(judgement))
     show_estimates("explore-costs", judgement.cases, judgement)
     sides = list(zip(names, (judgement.runs[0], judgement.reference_runs[0]), strict=True))
     costs = " and ".join(f"{name} costs {cost_text(runs)}" for name, runs in sides)
