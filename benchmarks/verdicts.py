@@ -1,134 +1,107 @@
-"""How often a verdict errs and how soon it comes, and what five suggested edits in a row are worth."""
+"""How often a verdict errs, on synthetic costs that are equal on average and on a misleading function."""
 
-import time
-from statistics import mean, median
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from statistics import mean
+from typing import Any
 
 import numpy as np
 
 from benchmarks.harness import Ledger, Row, table
-from benchmarks.solving import TORONTO, instance
-from data.presets import load_preset
-from fuzzy import Controller
-from tuning import Judgement, evaluate, judge, open_executor, suggest
+from tuning import judge, load_target
 from tuning.judging.sequences import estimate
-from tuning.running.executors import Executor
+from tuning.targets.target import USUAL_SURPRISE
 
-CHOSEN_ON = ("hec-s-92", "sta-f-83", "tre-s-92", "ute-s-92", "yor-f-83")
-EDITS = 5
-SEEDS = (0, 1)
-RACE_RUNS = 18_000
-UNSEEN_RUNS = 100
-EDIT = {"enrolment.cp": 0.4}  # about 2% worse on hec-s-92
-TRUTH_RUNS = 5_000
-REPEATS = 21
+RARE_LOSS_SEEDS = 100
 SEQUENCES = 1_000
 LOOKS = sorted({round(2 * 1.25**step) for step in range(36)})
+
+Pairs = Callable[[np.random.Generator, int], Any]  # that many costs, and as many of the reference
+
+
+def _noisy(differences: Callable[[np.random.Generator, int], np.ndarray]) -> Pairs:
+    """Around a reference whose own cost varies."""
+
+    def pairs(random: np.random.Generator, size: int) -> tuple[np.ndarray, np.ndarray]:
+        reference = random.normal(100, 5, size)
+        return reference + differences(random, size), reference
+
+    return pairs
+
+
+def _rare(one_in: int, size_of_loss: float) -> Pairs:
+    return _noisy(
+        lambda random, size: (
+            size_of_loss * (random.random(size) < 1 / one_in) - random.normal(size_of_loss / one_in, 1, size)
+        )
+    )
+
+
+def _two_values(one_in: int, size_of_loss: float) -> Pairs:
+    """Against a reference that always costs the same, so that all costs are equal until the first loss."""
+    return lambda random, size: (
+        100 + size_of_loss * ((random.random(size) < 1 / one_in) - 1 / one_in),
+        np.full(size, 100.0),
+    )
+
+
 EQUALS = {
-    "Normal": lambda random, size: random.normal(0, 7, size),
-    "Skewed (log-normal)": lambda random, size: 6 * (random.lognormal(0, 1, size) - np.exp(0.5)),
-    "Heavy-tailed (Student, 2.2)": lambda random, size: 4 * random.standard_t(2.2, size),
-    "One run in 25 is 40% worse": lambda random, size: (
-        40 * (random.random(size) < 0.04) - random.normal(1.6, 1, size)
-    ),
-    "One run in 50 is 100% worse": lambda random, size: (
-        100 * (random.random(size) < 0.02) - random.normal(2, 1, size)
-    ),
+    "Normal": _noisy(lambda random, size: random.normal(0, 7, size)),
+    "Skewed (log-normal)": _noisy(lambda random, size: 6 * (random.lognormal(0, 1, size) - np.exp(0.5))),
+    "Heavy-tailed (Student, 2.2)": _noisy(lambda random, size: 4 * random.standard_t(2.2, size)),
+    "Two values: one run in 5 is 35% worse": _two_values(5, 35),
+    "Two values: one run in 20 is 500% worse": _two_values(20, 500),
+    "Two values: each run fails (1) one time in 10, or not (0)": lambda random, size: (
+        random.random((2, size)) < 0.1
+    ).astype(float),
+    "One run in 25 is 40% worse": _rare(25, 40),
+    "One run in 50 is 100% worse": _rare(50, 100),
+    "One run in 50 is 300% worse": _rare(50, 300),
 }
 
 
+def ever_called(costs: np.ndarray, reference: np.ndarray, surprise: float = USUAL_SURPRISE) -> bool:
+    looks = (estimate([costs[:n]], [reference[:n]], surprise=surprise) for n in LOOKS if n <= len(costs))
+    return any(not each.low <= 0 <= each.high for each in looks)
+
+
 def false_calls(shape: str) -> Row:
-    random, called = np.random.default_rng(0), 0
-    for _ in range(SEQUENCES):
-        reference = random.normal(100, 5, LOOKS[-1])
-        costs = reference + EQUALS[shape](random, LOOKS[-1])
-        looks = (estimate([costs[:pairs]], [reference[:pairs]]) for pairs in LOOKS)
-        called += any(not each.low <= 0 <= each.high for each in looks)
-    return {"share": called / SEQUENCES}
+    random = np.random.default_rng(0)
+    return {"share": mean(ever_called(*EQUALS[shape](random, LOOKS[-1])) for _ in range(SEQUENCES))}
 
 
-def pairs_to_call() -> Row:
-    asmuni, hec = load_preset("asmuni"), instance("hec-s-92")
-    edited = asmuni.with_parameters(EDIT)
-    truth = evaluate(edited, hec, runs=TRUTH_RUNS).versus(evaluate(asmuni, hec, runs=TRUTH_RUNS))
-    ends = [judge(edited, asmuni, [hec], seconds=None, seed=seed) for seed in range(REPEATS)]
-    return {
-        "truth": truth.interval,
-        "pairs": [next(look.pairs for look in end.trail if look.settled) for end in ends],
-        "right": sum(end.finding == truth.finding for end in ends),
-    }
-
-
-def accepted_in_a_row(seed: int) -> Row:
-    asmuni = controller = load_preset("asmuni")
-    cases, words, seconds = [instance(name) for name in CHOSEN_ON], [], []
-    with open_executor() as executor:
-        for _ in range(EDITS):
-            began = time.process_time()
-            advice = suggest(controller, cases, runs=RACE_RUNS, seed=seed, executor=executor)
-            seconds.append(round(time.process_time() - began, 1))
-            if not advice.suggestions:
-                break
-            controller = advice.suggestions[0].controller
-            words.append(str(advice.suggestions[0]))
-        unseen = on_unseen(controller, asmuni, executor)
-    by_case = {name: each.percent for name, each in zip(unseen.cases, unseen.by_case, strict=True)}
-    return {"edits": words, "cpu_seconds": seconds, "unseen": unseen.overall.interval, "by_case": by_case}
-
-
-def on_unseen(controller: Controller, reference: Controller, executor: Executor) -> Judgement:
-    cases = [instance(name) for name in TORONTO if name not in CHOSEN_ON]
-    pairs = UNSEEN_RUNS * len(cases)
-    return judge(
-        controller, reference, cases, least_pairs=pairs, most_pairs=pairs, seconds=None, executor=executor
-    )
+def rare_loss() -> Row:
+    target = load_target(Path(__file__).with_name("rare_loss.py"))
+    starter = target.starter()
+    bold = starter.with_parameters({"rule[3].then": 0.5})
+    ends = [judge(bold, starter, target.cases, seed=seed, seconds=None) for seed in range(RARE_LOSS_SEEDS)]
+    return {"findings": Counter(end.finding for end in ends), "pairs": round(mean(end.pairs for end in ends))}
 
 
 def run() -> None:
     ledger = Ledger("verdicts")
-    ledger.measure("call", pairs_to_call)
-    for seed in SEEDS:
-        ledger.measure(f"suggestions/{seed}", accepted_in_a_row, seed)
+    ledger.measure("rare loss", rare_loss)
     for shape in EQUALS:
         ledger.measure(f"equals/{shape}", false_calls, shape)
 
 
 def section() -> str:
     ledger = Ledger("verdicts")
-    call, rows = ledger.rows["call"], ledger.under("suggestions/")
+    rare = ledger.rows["rare loss"]
     errors = [[shape, f"{ledger.rows[f'equals/{shape}']['share']:.1%}"] for shape in EQUALS]
-    gains = [
-        [
-            seed,
-            len(row["edits"]),
-            row["unseen"],
-            f"{sum(each < 0 for each in row['by_case'].values())} of {len(row['by_case'])}",
-        ]
-        for seed, row in zip(SEEDS, rows, strict=True)
-    ]
-    seconds = mean(each for row in rows for each in row["cpu_seconds"])
-    edits = "\n".join(f"{number}. {words}" for number, words in enumerate(rows[0]["edits"], 1))
-    return f"""## Verdicts and suggestions
+    return f"""## How often a verdict errs
 
 `python -m benchmarks.verdicts`. Each row below is {SEQUENCES:,} sequences of synthetic differences with a
 mean of zero, each looked at {len(LOOKS)} times up to {LOOKS[-1]:,} pairs. The aim is at most 5%. The last row
-is beyond what the interval [allows for](comparing.md#a-verdict-that-sharpens), and shows its limit.
+is beyond the surprise of {USUAL_SURPRISE:g}% that a user's function is
+[allowed by default](comparing.md#what-the-95-rests-on), and shows that limit.
 
 {table(["Differences", "Ever called different"], errors)}
 
-Moving `asmuni`'s `enrolment.cp` to {EDIT["enrolment.cp"]} changes its cost on hec-s-92 by {call["truth"]},
-over {TRUTH_RUNS:,} runs. Of {REPEATS} verdicts with other seeds, {call["right"]} said so, after a median of
-{median(call["pairs"]):.0f} paired runs and at most {max(call["pairs"]):,}.
-
-Starting from `asmuni`, the first suggestion was accepted {EDITS} times in a row. Each was chosen and
-confirmed on {", ".join(CHOSEN_ON)} with {RACE_RUNS:,} runs, in {seconds:.1f} s of processor time on average.
-The result was then run on {UNSEEN_RUNS} resamples of each other Toronto instance. Those were
-looked at twice: edits of several rules at once were added after single rules had shown no clear gain there.
-
-{table(["Seed", "Edits", "Cost on the others", "Lower on"], gains)}
-
-The edits of seed {SEEDS[0]}:
-
-{edits}"""
+In `benchmarks/rare_loss.py` a bold controller saves 5%, but loses 30% in one run of five, so it is 2% worse.
+Of {RARE_LOSS_SEEDS} verdicts with different seeds, {rare["findings"].get("better", 0)} called it better and
+{rare["findings"].get("worse", 0)} worse, after {rare["pairs"]:,} paired runs on average."""
 
 
 if __name__ == "__main__":
