@@ -17,8 +17,6 @@ from tuning.judging.differences import LEVEL, Estimate, Floats, lowest_change, p
 from tuning.targets.outcomes import graded_costs
 from tuning.targets.target import USUAL_SURPRISE, Case, Outcome
 
-__all__ = ["Estimate", "estimate", "estimate_runs", "mean_change"]
-
 _PRIOR_PAIRS = 8  # the boundary is tightest at about ten times this many, and hardly wider long after
 _FEWEST_DEGREES = 5
 _MORE_EXTREME_RUNS = 2
@@ -63,7 +61,8 @@ def estimate(
     both = list(zip(costs, reference, strict=True))
     if not all(len(new) and np.isfinite(new - old).all() for new, old in both):
         return Estimate(math.nan, -math.inf, math.inf, pairs)
-    percent, errors = mean_change(costs, reference), [_errors(new, old) for new, old in both]
+    percent = float(np.mean([percent_changes(new, old).mean() for new, old in both]))
+    errors = [_errors(new, old) for new, old in both]
     radius = _radius_of_noise(errors, level, only_look)
     if surprise:
         # A surprise that was due 3.7 times is still missing one time in forty.
@@ -74,13 +73,6 @@ def estimate(
         return Estimate(percent, -math.inf, math.inf, pairs)
     return Estimate(
         percent, max(percent - radius, lowest_change(*costs, *reference)), percent + radius, pairs
-    )
-
-
-def mean_change(costs: Sequence[Floats], reference: Sequence[Floats]) -> float:
-    """In percent, with every case weighing the same."""
-    return float(
-        np.mean([percent_changes(new, old).mean() for new, old in zip(costs, reference, strict=True)])
     )
 
 

@@ -13,7 +13,6 @@ from tuning.targets.draws import fresh_draws
 from tuning.targets.target import Case, Draw, Outcome, Task
 
 _REMEMBERED_RUNS = 250_000  # about 50 MB
-ALL_PARTS = slice(None)
 
 _remembered: OrderedDict[Hashable, list[Outcome]] = OrderedDict()
 _remembering = threading.Lock()
@@ -36,36 +35,23 @@ def forget_runs() -> None:
 
 
 class Series:
-    """Contenders' runs on the same draws of each case. `purpose` chooses the draws.
-
-    A case that has parts has no more runs than those; `parts` picks some, to keep the others fresh.
-    """
+    """The runs of a subject and its references, in that order, on the same draws of each case."""
 
     def __init__(
-        self,
-        contenders: Sequence[Contender],
-        cases: Sequence[Case],
-        iterations: int | None,
-        *purpose: int | str,
-        remember: bool = False,
-        parts: slice = ALL_PARTS,
+        self, sides: Sequence[Contender], cases: Sequence[Case], iterations: int | None, seed: int
     ) -> None:
-        self.contenders, self.cases, self.iterations, self.purpose = contenders, cases, iterations, purpose
-        self._parts = parts
-        self._runs: list[list[list[Outcome]]] = [
-            [_recall((acts, case.fingerprint, iterations, purpose)) for case in cases]
-            for acts in map(behaviour, contenders if remember else ())
-        ] or [[[] for _ in cases] for _ in contenders]
+        self.sides, self.cases, self.target = sides, cases, cases[0].target
+        self.is_finite = all(case.parts for case in cases)  # a case with parts has no more runs than those
+        self._iterations, self._seed = iterations, seed
+        behaviours = list(map(behaviour, sides))
+        self.copies = {side for side in range(1, len(sides)) if behaviours[side] == behaviours[0]}
+        self._runs = [
+            [_recall((acts, case.fingerprint, iterations, seed)) for case in cases] for acts in behaviours
+        ]
 
     def outcomes(self, side: int, each: int | None = None) -> list[list[Outcome]]:
         """A contender's first `each` runs, by case."""
         return [runs[:each] for runs in self._runs[side]]
-
-    def draws(self, case: Case, start: int, end: int) -> list[Draw]:
-        if case.parts:
-            parts = range(case.parts)[self._parts] or range(case.parts)
-            return [Draw(case, 0, part=part) for part in parts[start:end]]
-        return fresh_draws([case], end - start, *self.purpose, case.fingerprint, skip=start)
 
     def known(self, sides: Sequence[int]) -> int:
         """How many runs all of these have on every case."""
@@ -73,22 +59,23 @@ class Series:
 
     def extend(
         self, sides: Sequence[int], each: int, executor: Executor, stop: threading.Event | None
-    ) -> list[Outcome]:
-        """The new runs that bring these up to `each` on every case. `Stopped` keeps those that were made."""
-        tasks, places, filled = [], [], set()
-        first = self.known(sides)
-        draws = [self.draws(case, first, each) for case in self.cases]
-        for side in sides:
+    ) -> None:
+        """Bring these up to `each` runs on every case. `Stopped` keeps those that were made."""
+        tasks, places, first = [], [], self.known(sides)
+        draws = [self._draws(case, first, each) for case in self.cases]
+        for side in (side for side in sides if side not in self.copies):  # a copy shares the subject's runs
             for runs, own in zip(self._runs[side], draws, strict=True):
-                if id(runs) not in filled:  # contenders that behave alike share one list
-                    filled.add(id(runs))
-                    for run in range(len(runs), first + len(own)):
-                        tasks.append(Task(self.contenders[side], own[run - first], self.iterations))
-                        places.append((runs, run))
+                for run in range(len(runs), first + len(own)):
+                    tasks.append(Task(self.sides[side], own[run - first], self._iterations))
+                    places.append((runs, run))
         with closing(executor.map(tasks, stop)) as outcomes:
             for (runs, run), outcome in zip(places, outcomes, strict=True):
                 runs[run : run + 1] = [outcome]  # another thread may have made the same run meanwhile
-        return [runs[run] for runs, run in places]
+
+    def _draws(self, case: Case, start: int, end: int) -> list[Draw]:
+        if case.parts:
+            return [Draw(case, 0, part=part) for part in range(case.parts)[start:end]]
+        return fresh_draws([case], end - start, "verdict", self._seed, case.fingerprint, skip=start)
 
 
 def _recall(key: Hashable) -> list[Outcome]:

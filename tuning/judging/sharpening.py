@@ -15,7 +15,7 @@ from fuzzy.support.pauses import paused_seconds
 from tuning.judging.differences import MARGIN, Estimate
 from tuning.judging.evaluation import Evaluation, check_count, checked_cases
 from tuning.judging.sequences import estimate_runs
-from tuning.judging.series import Series, behaviour
+from tuning.judging.series import Series
 from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
 from tuning.targets.kinds import CaseLike
@@ -105,27 +105,18 @@ def sharpen(
     short runs come first, if the target has such runs. They have a few seconds of their own.
     """
     check_count("most_pairs", most_pairs, MAX_PAIRS)
-    check_count("least_pairs", least_pairs, 2 * MAX_PAIRS, least=0)
     checked = checked_cases(cases)
-    target, executor = checked[0].target, executor or Executor()
+    target, executor, labels = checked[0].target, executor or Executor(), list(references)
     sides = [target.contender(each, options) for each in (subject, *references.values())]
     least, most = math.ceil(least_pairs / len(checked)), max(most_pairs // len(checked), 1)
-
-    def looks(iterations: int | None, limits: _Limits) -> Iterator[dict[str, Judgement]]:
-        series = Series(sides, checked, iterations, "verdict", seed, remember=True)
-        return _looks(series, list(references), limits, executor, stop)
-
+    series, short = Series(sides, checked, iterations, seed), target.stand_in(sides[0], iterations)
     with suppress(Stopped):
-        if (
-            stand_ins
-            and len(_copies(sides)) < len(references)
-            and (short := target.stand_in(sides[0], iterations))
-        ):
-            for look in looks(short, _Limits(0, most, _STAND_IN_SECONDS)):
+        if stand_ins and short and len(series.copies) < len(labels):
+            limits = _Limits(0, most, _STAND_IN_SECONDS)
+            for look in _looks(Series(sides, checked, short, seed), labels, limits, executor, stop):
                 yield {label: replace(each, stand_in=short) for label, each in look.items()}
-        yield from looks(
-            iterations, _Limits(least, max(most, least), math.inf if seconds is None else seconds)
-        )
+        limits = _Limits(least, max(most, least), math.inf if seconds is None else seconds)
+        yield from _looks(series, labels, limits, executor, stop)
 
 
 def judge(
@@ -156,13 +147,10 @@ class _Limits(NamedTuple):
 def _looks(
     series: Series, labels: Sequence[str], limits: _Limits, executor: Executor, stop: threading.Event | None
 ) -> Iterator[dict[str, Judgement]]:
-    """The series' first contender is the subject, and the others are the references."""
-    cases, target, copies = series.cases, series.cases[0].target, _copies(series.contenders)
-    quick = target.is_quick(series.contenders[0])
-    for_a_cost = (
-        math.ceil(target.least_runs / len(cases)) if copies else 1
-    )  # a copy needs no run to be judged
-    wanted = max(limits.least, for_a_cost, _QUICK_RUNS_EACH if quick else 1)
+    cases, quick = series.cases, series.target.is_quick(series.sides[0])
+    wanted = max(limits.least, _QUICK_RUNS_EACH if quick else 1)
+    if series.copies:  # they are judged at once, but the cost that is shown needs runs too
+        wanted = max(wanted, math.ceil(series.target.least_runs / len(cases)))
     each = min(math.ceil(_FIRST_QUICK_PAIRS / len(cases)) if quick else 1, limits.most)
     each = max(each, *(case.parts or 0 for case in cases))
     unsettled, deadline = dict(enumerate(labels, 1)), _clock() + limits.seconds
@@ -170,10 +158,10 @@ def _looks(
     while unsettled:
         series.extend([0, *unsettled], each, executor, stop)
         for side, label in list(unsettled.items()):
-            latest = found[label] = _look(series, side, each, side in copies, found.get(label))
+            latest = found[label] = _look(series, side, each, found.get(label))
             hopeless = math.isnan(latest.overall.percent) and each >= _BROKEN_RUNS_EACH
             is_done = latest.exhausted or hopeless or (latest.settled and each >= wanted)
-            if (is_done and each >= limits.least) or all(case.parts for case in cases):
+            if (is_done and each >= limits.least) or series.is_finite:
                 del unsettled[side]
         yield dict(found)
         if each >= limits.most or (_clock() >= deadline and each >= limits.least):
@@ -186,11 +174,6 @@ def _clock() -> float:
     return time.perf_counter() - paused_seconds()
 
 
-def _copies(sides: Sequence[Contender]) -> set[int]:
-    """The references that behave just as the subject does."""
-    return {side for side in range(1, len(sides)) if behaviour(sides[side]) == behaviour(sides[0])}
-
-
 def _next_look(series: Series, sides: Sequence[int], each: int, quick: bool, workers: int) -> int:
     """Looks grow further apart, but slow runs are looked at often, as far as they are not remembered."""
     wanted = each + math.ceil(each * _GROWTH)
@@ -201,12 +184,10 @@ def _next_look(series: Series, sides: Sequence[int], each: int, quick: bool, wor
     return min(wanted, max(each + step, series.known(sides)))
 
 
-def _look(series: Series, side: int, each: int, is_copy: bool, last: Judgement | None) -> Judgement:
+def _look(series: Series, side: int, each: int, last: Judgement | None) -> Judgement:
     new, old = series.outcomes(0, each), series.outcomes(side, each)
-    is_whole = all(case.parts for case in series.cases)
-    surprise = (
-        0 if is_whole else series.cases[0].target.surprise([series.contenders[0], series.contenders[side]])
-    )
+    is_copy, pair = side in series.copies, [series.sides[0], series.sides[side]]
+    surprise = 0 if series.is_finite else series.target.surprise(pair)
 
     def over(some: slice) -> Estimate:
         found = estimate_runs(series.cases[some], new[some], old[some], surprise=surprise)
@@ -217,5 +198,5 @@ def _look(series: Series, side: int, each: int, is_copy: bool, last: Judgement |
     overall, by_case = over(slice(None)), tuple(over(slice(at, at + 1)) for at in range(len(new)))
     names, trail = tuple(case.name for case in series.cases), (*(last.trail if last else ()), overall)
     runs, reference_runs = (tuple(Evaluation(tuple(runs)) for runs in own) for own in (new, old))
-    exhausted = is_whole or (overall.exact and not is_copy)
+    exhausted = series.is_finite or (overall.exact and not is_copy)
     return Judgement(names, overall, by_case, runs, reference_runs, trail, exhausted, surprise)

@@ -14,7 +14,7 @@ from tuning import compare, load_comparison, read_contender, save_comparison
 from tuning.judging.holding import hold_in_all
 from tuning.judging.latex import as_latex
 from tuning.judging.provenance import was_tuned_on
-from tuning.judging.tables import as_csv, as_markdown, comparison_record
+from tuning.judging.tables import as_csv, as_markdown, comparison_record, significance_table
 from tuning.targets.outcomes import IGNORED_SEED
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "comparison-1.json"
@@ -142,6 +142,26 @@ def test_an_ignored_seed_counts_once_and_a_tables_parts_all_count(formula, asmun
     assert IGNORED_SEED in comparison.notes
 
 
+@pytest.mark.parametrize(
+    ("sides", "seeds", "claims", "has_p"), [(3, 5, False, False), (2, 6, False, True), (3, 6, True, True)]
+)
+def test_a_caption_claims_only_a_correction_that_was_made(formula, asmuni, sides, seeds, claims, has_p):
+    edits = [asmuni.with_parameters({"degree.cp": 0.1 * (1 + side)}) for side in range(sides)]
+    case = formula(lambda it, random: 1 + it.variable("degree").cp * random.random())
+    comparison = compare(edits, [case], seeds=seeds)
+    table = significance_table(comparison)
+    assert ("Holm" in table.caption) == ("Holm" in as_latex(comparison)) == claims
+    assert {bool(row[-1]) for row in table.rows} == {has_p}
+
+
+def test_a_stored_cost_must_be_a_finite_number(tmp_path):
+    content = json.loads(FIXTURE.read_text())
+    content["cells"][0]["runs"][0][0] = float("inf")
+    (tmp_path / "c.json").write_text(json.dumps(content))
+    with pytest.raises(InputError, match="wrong kind"):
+        load_comparison(tmp_path / "c.json")
+
+
 def test_a_comparison_of_format_1_opens_whole():
     comparison = load_comparison(FIXTURE)
     assert comparison.title == "pais, fixed-tenure on sample-small"
@@ -159,6 +179,7 @@ def test_a_comparison_of_format_1_opens_whole():
         ({"cells": []}, "lacks the runs"),
         ({"tests": [{}]}, "lacks"),
         ({"seeds": "x"}, "wrong kind"),
+        ({"friedman_p": float("nan")}, "wrong kind"),
     ],
 )
 def test_a_damaged_comparison_is_refused_by_name(tmp_path, change, message):
