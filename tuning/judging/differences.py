@@ -150,20 +150,23 @@ def lowest_change(*costs: ArrayLike) -> float:
     return -100.0 if all(np.min(each) >= 0 for each in costs) else -math.inf
 
 
-def paired_difference(costs: ArrayLike, reference: ArrayLike) -> Difference:
-    return mean_difference(percent_changes(costs, reference), lowest_change(costs, reference))
+def paired_difference(costs: ArrayLike, reference: ArrayLike, surprise: float = 0.0) -> Difference:
+    return mean_difference(percent_changes(costs, reference), lowest_change(costs, reference), surprise)
 
 
-def mean_difference(changes: Floats, lowest: float = -math.inf) -> Difference:
-    """Student's paired test. Where the changes have few values, it allows for one that has not come up."""
+def mean_difference(changes: Floats, lowest: float = -math.inf, surprise: float = 0.0) -> Difference:
+    """Student's paired test, with room for rare changes of the size `surprise` that have not come up.
+
+    Changes that have few values get such room in any case.
+    """
     from scipy.special import stdtr, stdtrit  # a fraction of the import time of scipy.stats
 
     mean, pairs = float(changes.mean()), changes.size
     if pairs < 2:
         return Difference(mean, -math.inf, math.inf, 1.0, pairs)
-    error = float(changes.std(ddof=1)) / math.sqrt(pairs)
-    if has_few_values(changes):
-        error = math.hypot(error, _UNSEEN_RUNS * max(USUAL_SURPRISE, abs(mean)) / pairs)
+    surprise = surprise or USUAL_SURPRISE * has_few_values(changes)
+    unseen = _UNSEEN_RUNS * surprise * max(1 + mean / 100, 1) / pairs  # it is a share of the higher cost
+    error = math.hypot(float(changes.std(ddof=1)) / math.sqrt(pairs), unseen)
     if error == 0:
         return Difference(mean, mean, mean, float(mean == 0), pairs)
     margin = float(stdtrit(pairs - 1, 1 - LEVEL / 2)) * error

@@ -186,7 +186,7 @@ def default_settings(
         step=0.1 if max(case.size for case in train) <= _FINE_GRID_EXAMS else 0.25,
         population=population,
         draws=max(fewest, math.ceil(runs / len(train))),
-        verdict_runs=60 if quick else 20,
+        verdict_runs=240 if quick else 60,
     )
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from data.tables.names import counted
+from tuning.judging.differences import percent_changes, percent_text
 from tuning.judging.holding import describe_held
 from tuning.judging.tables import Table, figure
 from tuning.studies.recipe import Recipe
@@ -42,7 +43,9 @@ def headline(recipe: Recipe, findings: Findings) -> str | None:
     if best is None or not findings.feasible:
         return f"No trial {target.words.succeeded} for {trained}."
     names = labels(recipe)
-    change = f" ({(best - baseline) / abs(baseline):+.1%})" if baseline and baseline < FAILED_COST else ""
+    change = ""
+    if baseline and baseline < FAILED_COST:
+        change = f" ({percent_text(percent_changes(best, baseline).item())})"
     costs = f"{cost_text(baseline)} {names['untuned']}, {cost_text(best)} {names['tuned']}{change}"
     plain = "" if findings.non_fuzzy_cost is None else f", {cost_text(findings.non_fuzzy_cost)} non-fuzzy"
     return f"{target.words.cost} on {trained}: {costs}{plain}."

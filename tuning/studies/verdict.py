@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,13 +92,15 @@ def final_verdict(
         own, tuned = costs[side], costs["tuned"]
         place = list(sides).index(side)
         broke = [any(each.failure for at in (0, place) for each in runs[at]) for runs in by_case]
+        surprise = 0 if cases[0].parts else recipe.target.surprise([sides["tuned"], sides[side]])
+        difference = partial(_difference, surprise=surprise)
         return Standing(
             sides[side].name,
             own.mean(axis=1).tolist(),
             evaluation.failures,
             evaluation.repairs,
-            None if side == "tuned" else _difference(tuned, own, all(exact), any(broke)),
-            [] if side == "tuned" else list(map(_difference, tuned, own, exact, broke)),
+            None if side == "tuned" else difference(tuned, own, all(exact), any(broke)),
+            [] if side == "tuned" else list(map(difference, tuned, own, exact, broke)),
         )
 
     standings = dict(zip(sides, map(standing, sides, evaluations), strict=True))
@@ -115,10 +118,10 @@ def final_verdict(
 
 
 def _difference(
-    costs: NDArray[np.float64], reference: NDArray[np.float64], exact: bool, broke: bool
+    costs: NDArray[np.float64], reference: NDArray[np.float64], exact: bool, broke: bool, surprise: float
 ) -> Difference:
     """Runs that only repeat one another have no interval, and nor have made-up costs for broken runs."""
-    found = paired_difference(costs, reference)
+    found = paired_difference(costs, reference, surprise)
     if broke:
         return replace(found, low=-math.inf, high=math.inf, p_value=1.0)
     return Difference(found.percent, -math.inf, math.inf, float(found.percent == 0), 1) if exact else found

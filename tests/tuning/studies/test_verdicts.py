@@ -37,6 +37,18 @@ def test_a_controller_is_called_better_than_itself_no_more_often_than_the_level(
     assert findings.count("worse") <= LEVEL * repeats
 
 
+def test_a_loss_too_rare_to_have_come_up_is_allowed_for(new_study, formula, asmuni):
+    def cost(controller, random):
+        noise, is_lost = random.gauss(0, 1), random.random() < 0.02
+        return 100 + (0 if controller is asmuni else noise - 2 + 100 * is_lost)
+
+    case = formula(cost)
+    recipe = new_study(subject=case.target.contender(asmuni), train=[case], verdict_runs=20).recipe
+    sides = {"tuned": Contender("bold", "", replace(asmuni)), "untuned": Contender("wary", "", asmuni)}
+    verdicts = (final_verdict(replace(recipe, seed=seed), sides) for seed in range(40))
+    assert sum(each.untuned.difference.finding == "better" for each in verdicts) <= 2
+
+
 def test_failed_runs_count_against_their_side(new_study, problem):
     recipe = replace(new_study().recipe, validate=(as_case(Problem(problem.enrolments, 2, name="crowded")),))
     verdict = final_verdict(recipe, {"tuned": read_contender("linear"), "untuned": read_contender("asmuni")})

@@ -26,7 +26,7 @@ def lessons(pruning: Pruning) -> list[str]:
     idle = [signal for signal in left_out if worth[signal].low <= 0]
     if idle:
         lines.append(f"Left out, with no clear gain from them: {', '.join(idle)}.")
-    if useful := [f"{signal} ({worth[signal].percent:.1f}%)" for signal in left_out if signal not in idle]:
+    if useful := [f"{signal} ({worth[signal].change})" for signal in left_out if signal not in idle]:
         lines.append(f"Left out to save rules, although each alone gained something: {', '.join(useful)}.")
     return lines
 
