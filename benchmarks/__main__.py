@@ -27,6 +27,7 @@ BENCHMARKS = (
     "designed_presets",
     "tuned_presets",
     "verdicts",
+    "verdict_speed",
     "latency",
     "inference",
     "search_speed",

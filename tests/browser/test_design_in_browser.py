@@ -85,9 +85,6 @@ def page(visit):
 def test_a_drag_changes_the_surface_and_the_cost_and_undo_brings_both_back(page):
     for part in (SURFACE, ".st-key-design-terms", ".st-key-design-quality"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
-    # Compiling can use up the first verdict's 20 s. Its cost then rests on fewer runs than later ones.
-    drag(page, "saturation cp handle", 90)
-    press(page, "Undo")
     cost, surface = measured(page), heights(page)
     drag(page, "saturation cp handle", -100)
     assert measured(page) != cost
