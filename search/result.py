@@ -1,9 +1,11 @@
 """What a search reports, while it runs and afterwards."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
+
+from search.problem.report import Report, Violation
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ class Diagnostics:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The outcome of `solve`. `timetable`, `penalty` and `cost` are None unless it is feasible.
+    """The outcome of `solve`. `timetable`, `penalty` and `cost` are None unless it is feasible, or clashes
+    were allowed. Then they are the least bad timetable's, and `violations` are the rules that it breaks.
 
     `graded_cost` is for tuners: the cost where there is one, and otherwise a figure above that of a random
     timetable, which grows with the number of exams left unplaced. `asked` is a sample of the controller's
@@ -64,7 +67,23 @@ class Result:
     diagnostics: Diagnostics
     rooms: np.ndarray | None = None
     components: dict[str, int] = field(default_factory=dict)
+    violations: tuple[Violation, ...] = ()
 
     def __repr__(self) -> str:
         outcome = f"cost {self.cost:.4f}" if self.feasible else "no feasible timetable"
         return f"Result({self.method}: {outcome}, {self.iterations:,} iterations in {self.seconds:.2f} s)"
+
+
+def with_timetable(result: Result, timetable: np.ndarray, rooms: np.ndarray | None, report: Report) -> Result:
+    """The result with this timetable, and what the checker says of it."""
+    return replace(
+        result,
+        feasible=report.feasible,
+        timetable=timetable,
+        rooms=rooms,
+        penalty=report.penalty,
+        cost=report.cost,
+        graded_cost=report.cost if report.feasible else result.graded_cost,
+        components=report.components,
+        violations=report.violations,
+    )

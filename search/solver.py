@@ -1,5 +1,6 @@
 """The front door: one call from a problem to a checked result."""
 
+import math
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -13,17 +14,20 @@ from fuzzy.support.errors import InputError
 from search.engine.budget import Budget
 from search.engine.control import sample_asked, silence_note
 from search.engine.search import Search
-from search.engine.stopwatch import on_next_compile
+from search.engine.stopwatch import on_next_compile, search_time
 from search.engine.units import beyond, units_of
+from search.engine.venue.occupancy import merge_splits
 from search.engine.venue.venue import layout_of, timetable_of, venue_of
+from search.least_bad.search import least_bad, least_bad_note
 from search.methods import DEFAULT_METHOD, METHODS, socket_of
 from search.methods.method import Method
 from search.methods.options import read_options
 from search.problem.checker import check, periods_of
-from search.problem.diagnosis import plain_causes
+from search.problem.diagnosis import derived_causes, plain_causes
+from search.problem.fixing import after_sitting, under_room_rules
 from search.problem.problem import Problem
 from search.problem.room_checks import room_rows
-from search.result import Progress, Result
+from search.result import Progress, Result, with_timetable
 from search.sockets.difficulty import DIFFICULTY
 from search.sockets.socket import connect
 
@@ -46,6 +50,8 @@ def solve(
     stop: threading.Event | None = None,
     start: ArrayLike | None = None,
     start_rooms: ArrayLike | None = None,
+    sat: int = 0,
+    allow_clashes: bool = False,
 ) -> Result:
     """Search for a timetable.
 
@@ -53,7 +59,11 @@ def solve(
     `difficulty` controller for the starting timetable, and `others` fill any further sockets. `observe`
     records what `controller` was asked. Setting `stop`, or Ctrl-C, ends the search and keeps the best
     timetable so far. Given a `start`, and perhaps its rooms, as `check` takes them, the search begins from as
-    much of that as is feasible.
+    much of that as is feasible. The first `sat` periods are over: they keep what the start gives them,
+    whatever rules that breaks, and take nothing else.
+
+    With `allow_clashes`, a search that finds nothing feasible spends the budget again on the least bad
+    timetable.
     """
     chosen = choose_method(method, [controller, *others])
     if seed < 0:
@@ -66,12 +76,12 @@ def solve(
     observed = socket_of(controller).name if observe and controller else None
 
     refuse_unhonoured(problem, chosen)
-    venue = venue_of(problem) if beyond(problem) else None
-    searched = problem if problem.is_simple else units_of(problem).problem
-    layout = None
-    if start is not None:
-        rows = None if problem.rooms is None else room_rows(problem, start_rooms)
-        layout = layout_of(problem, periods_of(problem, start), rows)
+    begun = np.full(problem.exam_count, -1) if start is None else periods_of(problem, start)
+    rows = None if problem.rooms is None else room_rows(problem, start_rooms)
+    left = after_sitting(under_room_rules(problem, values.get("room_rules", 2)), begun, sat)
+    venue = venue_of(left) if beyond(left) else None
+    searched = left if left.is_simple else units_of(left).problem
+    layout = None if start is None else layout_of(left, begun, rows)
 
     def prepare(run_seed: int) -> Search:
         controls = {
@@ -84,8 +94,11 @@ def solve(
 
     search = prepare(seed)
     search.on_progress, search.watched = on_progress, observe or on_progress is not None
-    if causes := plain_causes(problem) or plain_causes(searched):
-        search.notes += [f"No timetable can exist: {cause}." for cause in causes]
+    causes = plain_causes(left) if left is problem else derived_causes(left)
+    if causes := causes or (() if searched is left else derived_causes(searched)):
+        search.notes += [
+            f"No timetable can exist{' in the periods left' * bool(sat)}: {cause}." for cause in causes
+        ]
     elif jobs == 1 or chosen.shares_work or not chosen.restarts_help:
         _search(chosen, search)
     elif limit.iterations:
@@ -96,7 +109,13 @@ def solve(
     else:
         seeds = np.random.SeedSequence(seed).generate_state(jobs - 1).tolist()
         search = _best_of_several(chosen, search, [prepare(other) for other in seeds])
-    result = _conclude(problem, chosen, search, seed)
+    result = _conclude(left, chosen, search, seed)
+    if allow_clashes and not result.feasible and not result.stopped and sat < problem.periods:
+        result = _settle_for_least_bad(left, sat, result, limit, on_progress, stop)
+    if sat and result.timetable is not None:
+        result = _with_the_past(problem, result, rows, sat)
+    if result.violations:
+        result = replace(result, notes=(*result.notes, least_bad_note(result.violations)))
     return replace(result, asked=sample_asked(search.controls[observed])) if observed else result
 
 
@@ -167,15 +186,7 @@ def _search_from_now(method: Method, search: Search) -> float:
 
 
 def _conclude(problem: Problem, method: Method, search: Search, seed: int) -> Result:
-    seconds, report, timetable, rooms = search.seconds, None, None, None
-    if search.best_cost is not None:
-        timetable, rooms = timetable_of(problem, search.best.period)
-        report = check(problem, timetable, rooms)
-        if not report.feasible or report.penalty != search.best.penalty[0]:
-            raise RuntimeError(
-                f"{method.name} claimed the penalty {search.best.penalty[0]}, against {report}"
-            )
-    elif search.stopped:
+    if search.best_cost is None and search.stopped:
         search.notes.append("The search was stopped before it had a feasible timetable.")
     if search.best_cost and search.out_of_time and not search.iterations and not search.stopped:
         search.notes.append(
@@ -183,25 +194,60 @@ def _conclude(problem: Problem, method: Method, search: Search, seed: int) -> Re
             "Allow more time."
         )
     search.notes += filter(None, map(silence_note, search.controls.values()))
-    return Result(
+    result = Result(
         method=method.name,
         seed=seed,
         options=search.options,
-        feasible=report is not None,
-        timetable=timetable,
-        penalty=report.penalty if report else None,
-        cost=report.cost if report else None,
-        graded_cost=report.cost if report else _grade_failure(search),
-        seconds=seconds,
+        feasible=False,
+        timetable=None,
+        penalty=None,
+        cost=None,
+        graded_cost=_grade_failure(search) if search.best_cost is None else math.nan,
+        seconds=search.seconds,
         iterations=search.iterations,
         stopped=search.stopped,
         trace=search.close_trace(),
         asked=None,
         notes=tuple(search.notes),
         diagnostics=search.diagnostics,
-        rooms=rooms,
-        components=report.components if report else {},
     )
+    if search.best_cost is None:
+        return result
+    timetable, rooms = timetable_of(problem, search.best.period)
+    report = check(problem, timetable, rooms)
+    if not report.feasible or report.penalty != search.best.penalty[0]:
+        raise RuntimeError(f"{method.name} claimed the penalty {search.best.penalty[0]}, against {report}")
+    if rooms is not None and len(merged := merge_splits(problem, timetable, rooms)) < len(rooms):
+        rooms, report = merged, check(problem, timetable, merged)
+    return with_timetable(result, timetable, rooms, report)
+
+
+def _settle_for_least_bad(
+    problem: Problem,
+    sat: int,
+    failure: Result,
+    budget: Budget,
+    on_progress: Callable[[Progress], None] | None,
+    stop: threading.Event | None,
+) -> Result:
+    began = search_time()
+    least = least_bad(problem, sat, budget, failure.seed, None, on_progress, stop)
+    report = check(problem, least.timetable, least.rooms)
+    return replace(
+        with_timetable(failure, least.timetable, least.rooms, report),
+        seconds=failure.seconds + search_time() - began,
+        iterations=least.iterations,
+        stopped=stop is not None and stop.is_set(),
+        notes=() if report.feasible else failure.notes,
+    )
+
+
+def _with_the_past(problem: Problem, result: Result, start_rooms: np.ndarray | None, sat: int) -> Result:
+    """The result for the whole problem, in which the exams that were sat have their rooms again."""
+    timetable, rooms = np.asarray(result.timetable), result.rooms
+    if rooms is not None and start_rooms is not None:
+        rooms = room_rows(problem, np.vstack((rooms, start_rooms[timetable[start_rooms[:, 0]] < sat])))
+    return with_timetable(result, timetable, rooms, check(problem, timetable, rooms, sat))
 
 
 def _grade_failure(search: Search) -> float:

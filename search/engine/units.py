@@ -36,6 +36,22 @@ def beyond(problem: Problem) -> list[str]:
     return [name for name, there in present.items() if there]
 
 
+def _most_students(problem: Problem) -> np.ndarray | None:
+    """The periods' capacity, with a margin for the exams that need no room."""
+    if problem.capacity is None:
+        return None
+    most = problem.capacity + (problem.enrolments.sizes - problem.seats_needed).sum()
+    return np.asarray(most if problem.seats is None else np.minimum(most, problem.seats))
+
+
+@once_per_problem
+def single_exams(problem: Problem) -> Units:
+    """Each exam as a unit of its own, without costs, for a timetable in which tied exams may have parted."""
+    simple = Problem(problem.enrolments, problem.periods, 0, problem.seats, problem.open_periods)
+    links = tuple(link for link in problem.links if link.first != link.second)
+    return Units(simple, np.arange(problem.exam_count), links)
+
+
 @once_per_problem
 def units_of(problem: Problem) -> Units:
     if problem.is_simple:
@@ -59,7 +75,7 @@ def units_of(problem: Problem) -> Units:
         enrolments,
         problem.periods,
         problem.weights,
-        problem.capacity,
+        _most_students(problem),
         allowed,
         None,
         problem.name,

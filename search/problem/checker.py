@@ -17,10 +17,11 @@ from search.problem.room_checks import check_rooms, room_rows
 __all__ = ["Report", "Violation", "check", "count_pairs", "periods_of"]
 
 
-def check(problem: Problem, timetable: ArrayLike, rooms: ArrayLike | None = None) -> Report:
+def check(problem: Problem, timetable: ArrayLike, rooms: ArrayLike | None = None, sat: int = 0) -> Report:
     """Score a timetable: one period per exam, from 0, with -1 for an exam that has none.
 
     Where the problem has rooms, `rooms` gives one for each exam, or else rows of exam, room and students.
+    The first `sat` periods are over, so a rule that only their exams break is passed over.
     """
     given, period = np.asarray(timetable), periods_of(problem, timetable)
     students = (
@@ -48,6 +49,9 @@ def check(problem: Problem, timetable: ArrayLike, rooms: ArrayLike | None = None
         room_costs, room_violations = check_rooms(problem, problem.rooms, period, room_rows(problem, rooms))
         components |= room_costs
         violations += room_violations
+    if sat:
+        past = {problem.enrolments.exams[exam] for exam in placed[period[placed] < sat]}
+        violations = [each for each in violations if not past.issuperset(each.exams)]
     penalty = sum(components.values())
     return Report(not violations, penalty, penalty / problem.student_count, tuple(violations), components)
 

@@ -21,15 +21,28 @@ def diagnose(problem: Problem) -> list[str]:
 @once_per_problem
 def plain_causes(problem: Problem) -> tuple[str, ...]:
     """The causes that take no search to find."""
-    finders = (
-        _homeless_exams,
-        _too_few_seats,
-        _too_few_rooms,
-        _fixed_exams,
-        _overloaded_student,
-        link_causes,
+    fixed = (
+        np.zeros(problem.exam_count, bool) if problem.allowed is None else problem.allowed.sum(axis=1) == 1
     )
-    return tuple(cause for find in finders for cause in islice(find(problem), _MOST_OF_A_KIND))
+    return _causes(problem, fixed)
+
+
+@once_per_problem
+def derived_causes(problem: Problem) -> tuple[str, ...]:
+    """The same for a problem that was derived from the user's, where one period left does not mean fixed."""
+    return _causes(problem, np.zeros(problem.exam_count, bool))
+
+
+def _causes(problem: Problem, fixed: np.ndarray) -> tuple[str, ...]:
+    kinds = (
+        _homeless_exams(problem),
+        _too_few_seats(problem),
+        _too_few_rooms(problem),
+        _exams_with_one_period(problem, fixed),
+        _overloaded_student(problem),
+        link_causes(problem),
+    )
+    return tuple(cause for kind in kinds for cause in islice(kind, _MOST_OF_A_KIND))
 
 
 @once_per_problem
@@ -87,12 +100,13 @@ def _why_homeless(problem: Problem, exam: int) -> str:
         return "has no room that is open in any of its periods"
     seats, has = usable * rooms.seats[:, None], f"has {problem.enrolments.sizes[exam]:,} students"
     if rooms.split:
-        return f"{has}, and the rooms open to it have {seats.sum(axis=0).max():,} seats together"
+        most = np.sort(seats, axis=0)[-problem.room_limit[exam] :].sum(axis=0).max()
+        return f"{has}, and the rooms open to it have {most:,} seats together"
     return f"{has}, and the largest room open to it has {seats.max():,} seats; exams may not be split"
 
 
 def _too_few_seats(problem: Problem) -> Iterator[str]:
-    needed, seats = len(problem.enrolments.taken), problem.capacity
+    needed, seats = problem.seats_needed.sum(), problem.capacity
     if seats is not None and seats.sum() < needed:
         yield f"the exams need {needed:,} seats in all, and the periods have {seats.sum():,}"
 
@@ -105,7 +119,7 @@ def _too_few_rooms(problem: Problem) -> Iterator[str]:
         yield f"the exams that share no room need {needed:,} rooms in all, and the periods have {sittings:,}"
 
 
-def _fixed_exams(problem: Problem) -> Iterator[str]:
+def _exams_with_one_period(problem: Problem, fixed: np.ndarray) -> Iterator[str]:
     if problem.allowed is None and problem.is_simple:
         return
     allowed = problem.open_periods
@@ -117,16 +131,21 @@ def _fixed_exams(problem: Problem) -> Iterator[str]:
         open_periods[around, home[exam]] = False
         for other in around[(home[around] == home[exam]) & (around > exam)]:
             pair = f"{enrolments.exams[exam]} and {enrolments.exams[other]}"
-            yield f"exams {pair} share students, and both are fixed to {problem.period_names[home[exam]]}"
+            tied = "are fixed to" if fixed[exam] and fixed[other] else "can only be in"
+            yield f"exams {pair} share students, and both {tied} {problem.period_names[home[exam]]}"
     for exam in np.flatnonzero((home < 0) & allowed.any(axis=1) & ~open_periods.any(axis=1)).tolist():
-        yield f"every period open to exam {enrolments.exams[exam]} holds a fixed exam that clashes with it"
+        around = enrolments.graph.around(exam)
+        in_the_way = around[(home[around] >= 0) & allowed[exam, home[around]]]
+        holds = "a fixed exam that" if fixed[in_the_way].all() else "an exam that has no other period, and"
+        yield f"every period open to exam {enrolments.exams[exam]} holds {holds} clashes with it"
     if problem.capacity is not None:
         for period, seats in enumerate(problem.capacity):
-            fixed = np.flatnonzero(home == period)
-            if len(fixed) > 1 and (load := enrolments.sizes[fixed].sum()) > seats:
+            there = np.flatnonzero(home == period)
+            if len(there) > 1 and (load := problem.seats_needed[there].sum()) > seats:
+                tied = "fixed to" if fixed[there].all() else "that can only be in"
                 yield (
-                    f"the exams fixed to {problem.period_names[period]} need {load:,} seats, "
-                    f"and it has {seats:,}: {_names(problem, fixed)}"
+                    f"the exams {tied} {problem.period_names[period]} need {load:,} seats, "
+                    f"and it has {seats:,}: {_names(problem, there)}"
                 )
 
 

@@ -31,7 +31,7 @@ def _ties(problem: Problem, leader: np.ndarray) -> Iterator[str]:
                 pair = f"{names[exam]} and {names[other]}"
                 yield f"exams {pair} must be at the same time, and student {student} sits both"
         listed, each_open = ", ".join(names[exam] for exam in tied), problem.open_periods[tied]
-        common, size = each_open.all(axis=0), enrolments.sizes[tied].sum()
+        common, size = each_open.all(axis=0), problem.seats_needed[tied].sum()
         if not common.any():
             if each_open.any(axis=1).all():
                 yield f"exams {listed} must be at the same time, and no period is open to them all"

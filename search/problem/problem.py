@@ -18,6 +18,7 @@ from search.problem.limits import (
     MAX_MINUTES,
     MAX_PERIODS,
     MAX_PREFERENCE,
+    MAX_ROOMS,
     MAX_WEIGHT,
     refuse_above,
 )
@@ -194,23 +195,36 @@ class Problem:
         in_rooms = self.rooms.seats @ ~self.rooms.closed
         return read_only(in_rooms if self.seats is None else np.minimum(in_rooms, self.seats))
 
+    @property
+    def seats_needed(self) -> np.ndarray:
+        """What each exam takes of a period's `capacity`."""
+        return np.where(self.room_limit > 0, self.enrolments.sizes, 0)
+
+    @cached_property
+    def room_limit(self) -> np.ndarray:
+        """The most rooms that each exam may take. 0 for one that needs none."""
+        if self.rooms is None:
+            return read_only(np.ones(self.exam_count, np.int64))
+        return read_only(np.minimum(self.rooms.most, len(self.rooms) if self.rooms.split else 1))
+
     @cached_property
     def fewest_rooms(self) -> np.ndarray:
-        """How many rooms each exam takes: the fewest that can hold it, in any period that it may have."""
+        """The fewest rooms that can hold each exam, in any period that it may have."""
         needed = self._rooms_needed
         fewest = np.where(needed > 0, needed, needed.max()).min(axis=1)
-        return read_only(np.where(needed.any(axis=1), fewest, 1))
+        return read_only(np.where(needed.any(axis=1), fewest, 1) * (self.room_limit > 0))
 
     @cached_property
     def open_periods(self) -> np.ndarray:
         """[exam, period]: whether the exam is allowed there, is short enough, and could have its rooms."""
-        return read_only(self._rooms_needed == self.fewest_rooms[:, None])
+        return read_only(self._rooms_needed > 0)
 
     @cached_property
     def _rooms_needed(self) -> np.ndarray:
         needed = np.ones((self.exam_count, self.periods), np.int16)
         if self.rooms is not None:
-            needed[:] = rooms_needed(self.rooms, self.enrolments.sizes)
+            needed = rooms_needed(self.rooms, self.enrolments.sizes, self.room_limit)
+            needed[self.rooms.roomless] = 1
         if self.allowed is not None:
             needed *= self.allowed
         return needed if self.too_long is None else needed * ~self.too_long
@@ -244,6 +258,8 @@ class Problem:
             found |= {f"weights.{name}": part for name, part in self.weight_parts.items()}
         if self.rooms is not None:
             found |= {f"rooms.{name}": getattr(self.rooms, name) for name in Rooms.ARRAYS}
+            if (self.rooms.most == MAX_ROOMS).all():
+                del found["rooms.most"]  # which keeps the fingerprints of earlier releases
         if self.links:
             number = {kind: index for index, kind in enumerate(LINK_KINDS)}
             found["links"] = [(first, number[kind], second) for first, kind, second in self.links]
@@ -303,9 +319,8 @@ class Problem:
         by_exam = {name: getattr(self, name) for name in ("allowed", "preference", "exam_minutes")}
         changes = {name: array[order] for name, array in by_exam.items() if array is not None}
         if self.rooms is not None:
-            changes["rooms"] = self.rooms.edit(
-                allowed=self.rooms.allowed[order], alone=self.rooms.alone[order]
-            )
+            own = {name: getattr(self.rooms, name)[order] for name in ("allowed", "alone", "most")}
+            changes["rooms"] = self.rooms.edit(**own)
         links = [Link(new_exam[first], kind, new_exam[second]) for first, kind, second in self.links]
         return self.edit(enrolments=enrolments, links=links, **changes)
 

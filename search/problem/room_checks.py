@@ -53,16 +53,17 @@ def check_rooms(
 def _by_exam(problem: Problem, rooms: Rooms, period: np.ndarray, rows: np.ndarray) -> Iterator[Violation]:
     sizes, used = problem.enrolments.sizes, np.bincount(rows[:, 0], minlength=problem.exam_count)
     seated = np.bincount(rows[:, 0], rows[:, 2], problem.exam_count).astype(np.int64)
-    faulty = (used == 0) | (seated != sizes) | (used > problem.fewest_rooms)
+    limit = np.maximum(problem.room_limit, 1)  # an exam that needs no room may still be given one
+    faulty = np.where(used == 0, ~rooms.roomless, (seated != sizes) | (used > limit))
     for exam in np.flatnonzero(faulty & (period >= 0)).tolist():
-        name, when, fewest = problem.enrolments.exams[exam], int(period[exam]), problem.fewest_rooms[exam]
+        name, when = problem.enrolments.exams[exam], int(period[exam])
         if not used[exam]:
             yield Violation("no_room", (name,), when, f"exam {name} has no room")
         elif seated[exam] != sizes[exam]:
             message = f"exam {name} has {sizes[exam]} students, and its rooms are given {seated[exam]}"
             yield Violation("no_room", (name,), when, message)
-        if used[exam] > fewest:
-            cause = f"{fewest} would do" if rooms.split else "exams may not be split"
+        if used[exam] > limit[exam]:
+            cause = f"may have {limit[exam]}" if rooms.split else "exams may not be split"
             yield Violation("split", (name,), when, f"exam {name} is in {used[exam]} rooms, and {cause}")
 
 

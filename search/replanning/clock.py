@@ -2,9 +2,9 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 
+from search.engine.stopwatch import search_time
 from search.result import Progress
 
 _REPORT_EVERY = 0.1  # seconds
@@ -17,7 +17,7 @@ class Clock:
         self.stop, self.on_progress = stop or threading.Event(), on_progress
         self.steps: list[int] = []
         self.cost: float | None = None  # of the best timetable so far
-        self._started, self._reported = time.perf_counter(), -math.inf
+        self._started, self._reported = search_time(), -math.inf
         self._until = self._most_steps = self._until_first = math.inf
 
     def begin(self, until: float, steps: float, until_first: float = 0) -> None:
@@ -27,7 +27,7 @@ class Clock:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return search_time() - self._started
 
     @property
     def left(self) -> float:

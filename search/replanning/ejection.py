@@ -20,21 +20,17 @@ class Ejector:
     def lay_out(self) -> list[int]:
         """Put on an empty board all that can stay as published, the large first. Returns the other exams."""
         plan, left = self.plan, []
-        choices = plan.problem.open_periods.sum(axis=1)
+        choices = plan.allowed.sum(axis=1)
         for exam in np.lexsort((-plan.sizes, choices > 1)).tolist():
             home = int(plan.home.period[exam])
-            if home < 0 or not plan.problem.open_periods[exam, home]:
+            if home < 0 or not plan.allowed[exam, home]:
                 left.append(exam)
-            elif (
-                plan.place(exam, home)
-                or plan.rehoused[exam]
-                or not (plan.halls is None or plan.wanted(exam, home))
-            ):
+            elif plan.place(exam, home) or plan.seating[exam].keys() != plan.home.seating[exam].keys():
                 plan.rewind()
                 left.append(exam)
             plan.journal.clear()
         # Ousting an exam costs a move, and further ones if it has no free period to go to.
-        blockers = np.where(plan.problem.open_periods, plan.table(plan.meets) @ plan.at_once.T, _FIXED)
+        blockers = np.where(plan.allowed, plan.clashes(), _FIXED)
         placed = np.flatnonzero(plan.period >= 0)
         blockers[placed, plan.period[placed]] = _FIXED
         self.reluctance = blockers.min(axis=1) + 0.3 * plan.sizes / (plan.sizes.max() + 1)

@@ -33,8 +33,16 @@ class Fewest:
     def proven(self) -> bool:
         return self.upset is not None and self.upset[:2] <= self.relaxation.least
 
-    def search(self) -> None:
-        relaxation, clock = self.relaxation, self.clock
+    def search(self, known: Position | None = None) -> None:
+        """`known` is a feasible timetable to improve on."""
+        relaxation, clock, empty = self.relaxation, self.clock, self.plan.position()
+        if not self.plan.allowed.any(axis=1).all():
+            relaxation.impossible = True
+            return
+        if known is not None:
+            self.plan.restore(known)
+            self._keep()
+            self.plan.restore(empty)
         waiting = self.ejector.lay_out()
         if not waiting:
             self._keep()
@@ -76,12 +84,12 @@ class Fewest:
             return
         away = (plan.home.period[:, None] != np.arange(problem.periods)) & plan.known[:, None]
         rooms = problem.rooms and problem.rooms.edit(cost=0, mixed_cost=0)
-        homesick = problem.edit(
+        moves_only = problem.edit(
             weights=0 * problem.weights, preference=10 * away, period_cost=None, front_load=None, rooms=rooms
         )
         budget = Budget(max(clock.left, 0.01) if clock.left < np.inf else None, _AFRESH_ITERATIONS)
         found = solve(
-            homesick, "anneal", None, budget, int(self.ejector.random.integers(2**31)), stop=clock.stop
+            moves_only, "anneal", None, budget, int(self.ejector.random.integers(2**31)), stop=clock.stop
         )
         if found.timetable is not None:
             plan.restore(Position.of(problem, found.timetable, found.rooms))

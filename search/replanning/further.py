@@ -59,11 +59,11 @@ class Frontier:
     def _try_moves(self) -> None:
         plan, exams = self.plan, np.arange(len(self.plan.period))
         prices = plan.table(plan.shared) @ plan.weights.T + plan.own_costs
-        gain = (prices[exams, plan.period][:, None] - prices) * plan.problem.open_periods
-        if plan.halls is not None:
-            gain += np.array([plan.halls.rooms.cost[list(own)].sum() for own in plan.seating])[:, None]
-        blockers = plan.table(plan.meets) @ plan.at_once.T
-        promising = (gain > 0) & plan.problem.open_periods
+        gain = (prices[exams, plan.period][:, None] - prices) * plan.allowed
+        if plan.problem.rooms is not None:
+            gain += np.array([plan.problem.rooms.cost[list(own)].sum() for own in plan.seating])[:, None]
+        blockers = plan.clashes()
+        promising = (gain > 0) & plan.allowed
         promising[exams, plan.period] = False
         strays = np.isin(exams, plan.strays())[:, None]
         # An exam that has moved already moves again for nothing.

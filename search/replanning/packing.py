@@ -2,32 +2,46 @@
 
 import numpy as np
 
-from search.replanning.halls import Seating
+from search.engine.venue.occupancy import Allocation
 from search.replanning.plan import Plan
 from search.replanning.programme import Programme, Solution
 
 
 def add_rooms(
-    programme: Programme, plan: Plan, period: int, exams: np.ndarray, present: np.ndarray, keeping: bool
+    programme: Programme,
+    plan: Plan,
+    period: int,
+    exams: np.ndarray,
+    present: np.ndarray,
+    limit: np.ndarray,
+    keeping: bool,
 ) -> tuple[np.ndarray, ...]:
-    """Seat each exam whose variable in `present` is 1. With `keeping`, leaving a published room has a cost.
+    """Seat each exam whose variable in `present` is 1, in at most its `limit` of rooms.
 
-    Returns for each pairing of an exam and a room: the two, its variable, and the variable and the factor
-    whose product is its students.
+    With `keeping`, leaving a published room has a cost, and so has a further room. Returns for each pairing
+    of an exam and a room: the two, its variable, and the variable and the factor whose product is its
+    students.
     """
     rooms = plan.problem.rooms
     assert rooms is not None
-    sizes, needed, each = plan.sizes[exams], plan.problem.fewest_rooms[exams], np.arange(len(exams))
-    large_enough = (rooms.seats >= sizes[:, None]) | (needed > 1)[:, None]
+    exams, present = exams[limit[exams] > 0], present[limit[exams] > 0]
+    sizes, most, each = plan.sizes[exams], limit[exams], np.arange(len(exams))
+    fewest = plan.problem.fewest_rooms[exams]
+    large_enough = (rooms.seats >= sizes[:, None]) | (most > 1)[:, None]
     who, room = np.nonzero(rooms.allowed[exams] & ~rooms.closed[:, period] & large_enough)
-    uses = programme.variables(keeping * rooms.cost[room] / (rooms.cost.max() * needed.sum() + 1))
-    programme.limit((who, uses, 1), (each, present, -needed), most=0, exactly=True)
+    costs = (most > fewest)[who] + rooms.cost[room] / (rooms.cost.max() * most.sum() + 1)
+    uses = programme.variables(keeping * costs)
+    # A slack for each room that an exam may do without.
+    unused = programme.variables(np.zeros((most > fewest).sum()), (most - fewest)[most > fewest])
+    programme.limit(
+        (who, uses, 1), (each, present, -most), (each[most > fewest], unused, 1), most=0, exactly=True
+    )
 
-    split = np.flatnonzero(needed[who] > 1)
+    split = np.flatnonzero(most[who] > 1)
     seated, factor, seats = uses.copy(), sizes[who], rooms.seats[room[split]]
     seated[split], factor[split] = programme.variables(np.zeros(len(split)), seats), 1
     programme.limit((split, seated[split], 1), (split, uses[split], -seats), most=0)
-    whole = (each[needed > 1], present[needed > 1], -sizes[needed > 1])
+    whole = (each[most > 1], present[most > 1], -sizes[most > 1])
     programme.limit((who[split], seated[split], 1), whole, most=0, exactly=True)
     programme.limit((room, seated, factor), most=rooms.seats)
 
@@ -38,21 +52,34 @@ def add_rooms(
         if wanted := plan.wanted(exam, period):
             change = programme.variables([sizes.sum() + 1 + sizes[index]])
             others = uses[(who == index) & ~np.isin(room, list(wanted))]
-            programme.limit((0, others, 1), (0, change, -needed[index]), most=0)
+            programme.limit((0, others, 1), (0, change, -most[index]), most=0)
     return exams[who], room, uses, seated, factor
 
 
-def pack(plan: Plan, period: int, exams: np.ndarray, seconds: float) -> dict[int, Seating] | None:
+def pack(plan: Plan, period: int, exams: np.ndarray, seconds: float) -> dict[int, Allocation] | None:
     """Rooms for all these exams, with the fewest changes of room. None if there are none."""
+    problem, usual = plan.problem, plan.problem.fewest_rooms.copy()
+    for exam in exams.tolist():
+        usual[exam] = min(max(usual[exam], len(plan.wanted(exam, period))), problem.room_limit[exam])
+    # The programme is far smaller without further splits, so those are the second try.
+    seatings = _pack_within(plan, period, exams, usual, seconds)
+    if seatings is None and (usual < problem.room_limit)[exams].any():
+        return _pack_within(plan, period, exams, problem.room_limit, seconds)
+    return seatings
+
+
+def _pack_within(
+    plan: Plan, period: int, exams: np.ndarray, limit: np.ndarray, seconds: float
+) -> dict[int, Allocation] | None:
     programme = Programme()
     present = programme.variables(np.zeros(len(exams)))
     programme.limit((np.arange(len(exams)), present, 1), most=1, exactly=True)
-    pairings = add_rooms(programme, plan, period, exams, present, keeping=True)
+    pairings = add_rooms(programme, plan, period, exams, present, limit, keeping=True)
     found: Solution = programme.solve(seconds)
     if found.values is None:
         return None
-    seatings: dict[int, Seating] = {exam: {} for exam in exams.tolist()}
+    seatings: dict[int, Allocation] = {exam: {} for exam in exams.tolist()}
     for exam, room, uses, seated, factor in np.column_stack(pairings).tolist():
-        if found.values[uses]:
+        if found.values[uses] and (found.values[seated] or not plan.sizes[exam]):
             seatings[exam][room] = int(found.values[seated] * factor)
     return seatings

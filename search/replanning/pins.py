@@ -3,6 +3,7 @@
 import numpy as np
 
 from fuzzy.support.errors import InputError
+from search.problem.fixing import allowed_copy
 from search.problem.problem import Problem
 from search.replanning.board import Position
 
@@ -11,7 +12,7 @@ def with_pins(problem: Problem, position: Position, pinned: list[int]) -> Proble
     """The problem in which each pinned exam keeps its period, and also its rooms if they can hold it."""
     if not pinned:
         return problem
-    allowed, rooms = problem.open_periods.copy(), problem.rooms
+    allowed, rooms = allowed_copy(problem), problem.rooms
     tied = None if rooms is None else rooms.allowed.copy()
     for exam in pinned:
         period, own, name = (
@@ -23,7 +24,7 @@ def with_pins(problem: Problem, position: Position, pinned: list[int]) -> Proble
             where = "has no period" if period < 0 else f"cannot be in {problem.period_names[period]}"
             raise InputError(f"exam {name} is pinned, but {where}")
         allowed[exam] = np.arange(problem.periods) == period
-        if rooms is not None and tied is not None and len(own) == problem.fewest_rooms[exam]:
+        if rooms is not None and tied is not None and 0 < len(own) <= problem.room_limit[exam]:
             usable = tied[exam, own].all() and not rooms.closed[own, period].any()
             if usable and rooms.seats[own].sum() >= problem.enrolments.sizes[exam]:
                 tied[exam] = np.isin(np.arange(len(rooms)), own)

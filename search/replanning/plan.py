@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from search.engine.venue.occupancy import Allocation
 from search.problem.problem import Problem
 from search.replanning.board import Board, Position
-from search.replanning.halls import Seating
 
 
 class Upset(NamedTuple):
@@ -35,12 +35,12 @@ class Plan(Board):
         )
         self.meets = self.shared.sign()
 
-    def _set(self, exam: int, period: int, seating: Seating) -> None:
+    def _set(self, exam: int, period: int, seating: Allocation) -> None:
         super()._set(exam, period, seating)
         wanted = self.wanted(exam, period)
         self.rehoused[exam] = bool(wanted) and wanted.keys() != seating.keys()
 
-    def wanted(self, exam: int, period: int) -> Seating:
+    def wanted(self, exam: int, period: int) -> Allocation:
         """The rooms that the exam should keep in that period."""
         return self.home.seating[exam] if 0 <= period == self.home.period[exam] else {}
 
@@ -67,6 +67,27 @@ class Plan(Board):
         moved = self.known & (self.period != self.home.period)
         counts = (moved.sum(), self.sizes @ moved, self.rehoused.sum(), self.sizes @ self.rehoused)
         return Upset(*map(int, (*counts, self.penalty)))
+
+    def clashes(self) -> np.ndarray:
+        """[exam, period]: how many exams it would clash with there."""
+        return np.asarray(self.table(self.meets)[:, :-1] @ self.venue.at_once)
+
+    def tidy_rooms(self) -> None:
+        """Merge needless splits among the exams that changed, and return those that moved to their old rooms.
+
+        Old rooms are taken only if they are free, no more in number, and no dearer.
+        """
+        for exam in self.strays().tolist():
+            for wanted in (Allocation(), self.home.seating[exam]):
+                mark, period, penalty = len(self.journal), int(self.period[exam]), self.penalty
+                rooms = len(self.seating[exam])
+                self.lift(exam)
+                self.put(exam, period, found := self.allocate(exam, period, wanted) or {})
+                as_published = (
+                    found.keys() == wanted.keys() and len(found) == rooms and self.penalty <= penalty
+                )
+                if not (len(found) < rooms or as_published):
+                    self.rewind(mark)
 
     def table(self, matrix: sparse.csr_array) -> np.ndarray:
         """[exam, period]: the exam's row of `matrix`, summed by period. The last column is for -1."""

@@ -1,13 +1,16 @@
 """What would happen if one exam went to each period, or to each room, with all others left as they are."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from search.problem.links import LINK_KINDS, tie_leaders
-from search.replanning.board import Board
-from search.replanning.halls import Seating
+from search.engine.venue.occupancy import Allocation
+from search.problem.checker import check
+from search.problem.enrolments import Enrolments
+from search.problem.links import tie_leaders
+from search.problem.problem import Problem
+from search.problem.report import Violation
+from search.replanning.board import Board, Position
 
 
 class Obstacle(NamedTuple):
@@ -23,30 +26,40 @@ class Prospect(NamedTuple):
 
     change: int
     obstacles: tuple[Obstacle, ...]
-    seatings: dict[int, Seating]
+    seatings: dict[int, Allocation]
 
 
-def period_prospects(board: Board, exam: int) -> list[Prospect]:
-    """Exams that must be at the same time as this one go with it. The board is left as it was."""
+def period_prospects(board: Board, exam: int, published: Position | None = None) -> list[Prospect]:
+    """Exams that must be at the same time as this one go with it. The board is left as it was.
+
+    Each keeps its rooms where they are free. Back in its `published` period, it asks for those it had.
+    """
     problem, mark, before = board.problem, len(board.journal), board.penalty
-    leaders = tie_leaders(problem.links, problem.exam_count)
+    leaders, names = tie_leaders(problem.links, problem.exam_count), problem.enrolments.exams
     group = sorted(np.flatnonzero(leaders == leaders[exam]).tolist(), key=lambda each: -board.sizes[each])
-    held = {each: (board.period[each], board.seating[each]) for each in group}
-    sitters = {each: problem.enrolments.sitters(each) for each in group}
+    present, concerned = board.position(), _as_it_concerns(problem, group)
+    numbers = {name: number for number, name in enumerate(names)}
     for each in group:
         board.lift(each)
     lifted, prospects = len(board.journal), []
     for period in range(problem.periods):
-        obstacles: list[Obstacle] = []
-        for each, (was, rooms) in held.items():
-            obstacles += _obstacles(board, each, period, sitters[each])
-            wanted = rooms if period == was else {}
-            seating = {} if board.halls is None else board.halls.seat(each, period, wanted)
-            if seating is None:
-                obstacles.append(Obstacle(f"no room is free for {problem.enrolments.exams[each]}"))
+        lacking: list[Obstacle] = []
+        for each in group:
+            wanted = present.seating[each]
+            if published is not None and published.period[each] == period != present.period[each]:
+                wanted = published.seating[each]
+            if short := board.seats_short(each)[period]:
+                lacking.append(Obstacle(f"the period is {short} seats short"))
+            if (seating := board.allocate(each, period, wanted)) is None:
+                lacking.append(Obstacle(f"no room is free for {names[each]}"))
             board.put(each, period, seating or {})
+        broken = [
+            _in_brief(problem, violation, [numbers[name] for name in violation.exams], group)
+            for violation in check(concerned, board.period).violations
+            if any(numbers[name] in group for name in violation.exams)
+        ]
         seatings = {each: board.seating[each] for each in group}
-        prospects.append(Prospect(board.penalty - before, tuple(obstacles), seatings))
+        prospects.append(Prospect(board.penalty - before, (*broken, *lacking), seatings))
         board.rewind(lifted)
     board.rewind(mark)
     return prospects
@@ -54,24 +67,24 @@ def period_prospects(board: Board, exam: int) -> list[Prospect]:
 
 def room_prospects(board: Board, exam: int, instead_of: int | None) -> list[Prospect]:
     """For each room, taking it `instead_of` one of the exam's own, or else as a further one."""
-    halls, period, own = board.halls, int(board.period[exam]), board.seating[exam]
-    assert halls is not None and period >= 0
-    rooms, mark, before, prospects = halls.rooms, len(board.journal), board.penalty, []
+    occupancy, period, own = board.occupancy, int(board.period[exam]), board.seating[exam]
+    assert occupancy is not None and period >= 0
+    rooms, mark, before, prospects = occupancy.rooms, len(board.journal), board.penalty, []
     board.lift(exam)
-    space = halls.space(exam, period)
+    free = occupancy.vacancies(exam, period)[0]
     for room in range(len(rooms)):
         kept = [each for each in own if each not in (instead_of, room)]
         seating, rest = {}, int(board.sizes[exam])
         for each in kept:
-            seating[each] = min(rest, max(0, int(space[each])))
+            seating[each] = min(rest, max(0, int(free[each])))
             rest -= seating[each]
         seating[room] = rest
-        inside = tuple(halls.inside[period, room])
+        inside = tuple(occupancy.inside[period, room])
         faults = {
             "closed": rooms.closed[room, period],
             "not one of this exam's rooms": not rooms.allowed[exam, room],
-            "taken, and cannot be shared": space[room] < 0,
-            f"{rest - space[room]} seats short": space[room] < rest,
+            "taken, and cannot be shared": free[room] < 0,
+            f"{rest - free[room]} seats short": free[room] < rest,
         }
         obstacles = [Obstacle(reason, inside) for reason, applies in faults.items() if applies][:1]
         board.put(exam, period, seating)
@@ -81,33 +94,33 @@ def room_prospects(board: Board, exam: int, instead_of: int | None) -> list[Pros
     return prospects
 
 
-def _obstacles(board: Board, exam: int, period: int, sitters: np.ndarray) -> Iterator[Obstacle]:
-    problem, names = board.problem, board.problem.enrolments.exams
-    if problem.allowed is not None and not problem.allowed[exam, period]:
-        yield Obstacle(f"{names[exam]} is not allowed here")
-    if problem.too_long is not None and problem.too_long[exam, period]:
-        yield Obstacle(f"{names[exam]} is too long for this period")
-    student, theirs = board.busy_sitters(exam)
-    when = board.period[theirs]
-    for other in np.unique(theirs[board.at_once[period][when]]).tolist():
-        caught = tuple(sitters[student[theirs == other]].tolist())
-        yield Obstacle(f"{names[exam]} clashes with {names[other]}", (other,), caught)
-    if any(broken[period, board.period[other]] for other, broken in board.links(exam)):
-        for first, kind, second in problem.links:
-            here, there = (period if each == exam else board.period[each] for each in (first, second))
-            if exam in (first, second) and min(here, there) >= 0 and not problem.relations[kind][here, there]:
-                reason = f"{names[first]} must be {LINK_KINDS[kind]} {names[second]}"
-                yield Obstacle(reason, (first + second - exam,))
-    if (
-        problem.seats is not None
-        and (short := board.load[period] + board.sizes[exam] - problem.seats[period]) > 0
-    ):
-        yield Obstacle(f"the period is {short} seats short")
-    if problem.daily_limit is not None and board.day is not None:
-        full = board.full_days(exam)[:, board.day[period]]
-        if full.any():
-            others = np.unique(theirs[full[student] & (when >= 0) & (board.day[when] == board.day[period])])
-            reason = (
-                f"more than {problem.daily_limit} in a day, with {', '.join(names[each] for each in others)}"
-            )
-            yield Obstacle(reason, tuple(others.tolist()), tuple(sitters[full].tolist()))
+def _as_it_concerns(problem: Problem, exams: list[int]) -> Problem:
+    """These exams' students and links alone, which are quick to check. Students go by number."""
+    old = problem.enrolments
+    student_of = np.repeat(np.arange(problem.student_count), np.diff(old.offsets))
+    sitters = np.unique(student_of[np.isin(old.taken, exams)])
+    own = np.isin(student_of, sitters)
+    students = [str(student) for student in sitters.tolist()] or ["nobody"]
+    return problem.edit(
+        enrolments=Enrolments.from_pairs(
+            np.searchsorted(sitters, student_of[own]), old.taken[own], students=students, exams=old.exams
+        ),
+        links=[link for link in problem.links if link.first in exams or link.second in exams],
+        rooms=None,
+        seats=None,
+        preference=None,
+    )
+
+
+def _in_brief(problem: Problem, violation: Violation, exams: list[int], moving: list[int]) -> Obstacle:
+    names, own = problem.enrolments.exams, next(exam for exam in exams if exam in moving)
+    others = tuple(exam for exam in exams if exam != own)
+    listed = ", ".join(names[other] for other in others)
+    reasons = {
+        "barred": f"{names[own]} is not allowed here",
+        "length": f"{names[own]} is too long for this period",
+        "clash": f"{names[own]} clashes with {listed}",
+        "daily_limit": f"more than {problem.daily_limit} in a day, with {listed}",
+        "link": violation.message.removeprefix("exam ").rpartition(", and they are in ")[0],
+    }
+    return Obstacle(reasons[violation.kind], others, tuple(map(int, violation.students)))

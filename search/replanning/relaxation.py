@@ -33,7 +33,7 @@ class Relaxation:
         """Solve once, and lay any answer out on the plan. Returns the exams that are left lifted."""
         plan, before = self.plan, self.tracked.sum() + self.seated.sum()
         at_home = plan.home.period[:, None] == np.arange(plan.problem.periods)
-        exam, period = np.nonzero(plan.problem.open_periods & (at_home | self.tracked[:, None]))
+        exam, period = np.nonzero(plan.allowed & (at_home | self.tracked[:, None]))
         self.exhausted = True
         if len(exam) > _MOST_CHOICES:
             return None
@@ -55,7 +55,7 @@ class Relaxation:
         choice, tracked = programme.variables(costs), self.tracked[exam]
         programme.limit((exam[tracked], choice[tracked], 1), most=1, exactly=True)
         there = [np.flatnonzero(period == each) for each in range(problem.periods)]
-        for first, second in np.argwhere(np.triu(plan.at_once[:, :-1])):
+        for first, second in np.argwhere(np.triu(~problem.relations["apart"])):
             pairs = plan.meets[exam[there[first]]][:, exam[there[second]]]
             one, other = (sparse.triu(pairs) if first == second else pairs).nonzero()
             rows = np.arange(len(one))
@@ -67,20 +67,24 @@ class Relaxation:
             if len(one):
                 programme.limit((np.arange(len(mine)), mine, 1), (one, theirs[other], 1), most=1)
         if problem.capacity is not None:
-            programme.limit((period, choice, plan.sizes[exam]), most=problem.capacity)
-        if problem.daily_limit is not None and plan.day is not None:
+            programme.limit((period, choice, problem.seats_needed[exam]), most=problem.capacity)
+        if problem.seats is not None and not problem.room_limit.all():
+            programme.limit((period, choice, plan.sizes[exam]), most=problem.seats)
+        if problem.daily_limit is not None and problem.days is not None:
             enrolments = problem.enrolments
             sits = sparse.csr_array(
                 (np.ones(len(enrolments.taken)), enrolments.taken, enrolments.offsets),
                 (problem.student_count, problem.exam_count),
             )
-            for day in np.unique(plan.day):
-                that_day = choice[plan.day[period] == day]
+            for day in np.unique(problem.days):
+                that_day = choice[problem.days[period] == day]
                 at_risk = sits[:, np.unique(exam[that_day])].sum(axis=1) > problem.daily_limit
                 student, column = sits[np.flatnonzero(at_risk)][:, exam[that_day]].nonzero()
                 programme.limit((student, that_day[column], 1), most=problem.daily_limit)
         for each in np.flatnonzero(self.seated).tolist():
-            add_rooms(programme, plan, each, exam[there[each]], there[each], keeping=False)
+            add_rooms(
+                programme, plan, each, exam[there[each]], there[each], problem.room_limit, keeping=False
+            )
         return programme
 
     def _lay_out(self, timetable: np.ndarray, seconds: float) -> list[int]:
@@ -100,7 +104,7 @@ class Relaxation:
         for exam in sorted(
             exams.tolist(), key=lambda exam: (not plan.wanted(exam, period), -plan.sizes[exam])
         ):
-            seating = {} if plan.halls is None else plan.halls.seat(exam, period, plan.wanted(exam, period))
+            seating = plan.allocate(exam, period, plan.wanted(exam, period))
             if seating is None:
                 unseated.append(exam)
             else:

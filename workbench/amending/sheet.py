@@ -43,6 +43,11 @@ class Sheet:
         board.restore(self.position)
         return board
 
+    @cached_property
+    def _published(self) -> Position:
+        published = timetable_of(self.instance, self.baseline.listing)
+        return Position.of(self.problem, published.periods, published.rooms)
+
     def exam_named(self, name: str) -> int:
         if (exam := self.index.find(name)) is None:
             raise InputError(f"There is no longer an exam {quoted(name)}.")
@@ -50,7 +55,7 @@ class Sheet:
 
     def periods_for(self, exam: int) -> list[Prospect]:
         with self._lock:
-            return period_prospects(self._board, exam)
+            return period_prospects(self._board, exam, self._published)
 
     def rooms_for(self, exam: int) -> list[tuple[int | None, list[Prospect]]]:
         """Each of the exam's rooms, and None if it needs another, with what any room would do instead."""
@@ -66,16 +71,6 @@ class Sheet:
         seatings = self.periods_for(exam)[period].seatings
         if (self.position.period[list(seatings)] == period).all():
             return {}
-        published = timetable_of(self.instance, self.baseline.listing)
-        home = Position.of(self.problem, published.periods, published.rooms)
-        for each in seatings:
-            halls, old = self._board.halls, home.seating[each]
-            if (
-                halls is not None
-                and home.period[each] == period != self.position.period[each]
-                and len(seatings) == 1
-            ):
-                seatings[each] = halls.seat(each, period, old) or {}
         return self._placing(period, seatings)
 
     def change_room(self, exam: int, instead_of: int | None, room: int) -> Edit:

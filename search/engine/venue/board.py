@@ -1,10 +1,11 @@
-"""A complete layout with its incremental tables, and moves of several units at once.
+"""A complete timetable with rooms and rules, and moves of several units at once.
 
-A move is put together by `enlist`, priced by `develop` and `reseat`, and then ended by `commit` or `abandon`.
-Its periods are priced without touching a table. Its rooms are really changed, and changed back if need be.
+The board holds a layout with the tables that price its changes. A move is put together by `enlist`.
+`develop` adds the units that must move too, by Kempe's rule or for a link, and prices the periods without
+touching a table. `reseat` really changes the rooms. `commit` then makes the move, or `abandon` undoes it.
 
-`State.shared` holds, for each unit and period, the charges on the edges that would clash there. A search that
-allows no clash only asks whether they are 0.
+`State.shared` holds, for each unit and period, the *charges* on the edges that would clash there: their
+students, or what a search that allows clashes asks for them. Any other search only asks whether they are 0.
 """
 
 from typing import NamedTuple
@@ -31,7 +32,7 @@ from search.engine.venue.seating import (
     seat,
     vacate,
 )
-from search.engine.venue.venue import Days, Links, Lists, Pieces, Venue
+from search.engine.venue.venue import UNSEATED, Days, Links, Lists, Pieces, Venue
 
 
 class Move(NamedTuple):
@@ -103,8 +104,9 @@ def _count_all(model: Model, venue: Venue, board: Board) -> None:
     for unit in range(model.exams):
         period = as_int(state.period[unit])
         for piece in range(pieces.first[unit], pieces.first[unit + 1]):
-            seating.cell[piece] = period * pieces.rooms + seating.cell[piece] % pieces.rooms
-            count_in(pieces, seating, piece, as_int(1))
+            if seating.cell[piece] != UNSEATED:
+                seating.cell[piece] = period * pieces.rooms + seating.cell[piece] % pieces.rooms
+                count_in(pieces, seating, piece, as_int(1))
         _join(board.roster, unit, period)
         _count_sittings(venue.days, board.sittings, unit, period, as_int(1))
         _charge_overlaps(model, state, venue.overlapping, unit, period, as_int(1))

@@ -1,4 +1,10 @@
-"""Who is in which room, with the counts that price a change. Unlike a new period, it is cheap to undo."""
+"""The rules of rooms: who may enter which, what that costs, and how an exam is seated.
+
+Each cell, which is a room in a period, counts its free seats, its exams and their lengths. So entering or
+leaving one takes a few additions, and unlike a change of period it is cheap to undo. An exam takes one room
+if any can hold it. Otherwise it fills the room with the most free seats, and goes on with the students who
+are left, which splits it over as few rooms as will do.
+"""
 
 from typing import NamedTuple
 
@@ -6,9 +12,9 @@ import numpy as np
 
 from fuzzy.support.jit import inline
 from search.engine.vectors import as_index, as_int
-from search.engine.venue.venue import Pieces
+from search.engine.venue.venue import UNSEATED, Pieces
 
-UNSEATED = ANY = -1
+ANY = -1
 NO_ROOM = 2**56  # the price of what cannot be seated
 COST, EXCESS = range(2)
 LOCKED = 2**16
@@ -35,6 +41,13 @@ class Manner(NamedTuple):
     piece: int  # one that must have `room`, or ANY
     room: int
     draw: int  # ANY to look at every room; otherwise a random number, which picks a sample of a long list
+    may_split: bool | np.bool_  # whether spare pieces may be used
+
+
+@inline
+def any_room(thrifty: bool, may_split: bool | np.bool_) -> Manner:
+    """With no wish, and no overfilling."""
+    return Manner(np.bool_(thrifty), np.bool_(False), ANY, ANY, ANY, np.bool_(may_split))
 
 
 def new_seating(pieces: Pieces, layout: np.ndarray) -> Seating:
@@ -71,11 +84,12 @@ def count_in(pieces: Pieces, seating: Seating, piece: int, sign: int) -> int:
         now_company,
         alike + sign,
     )
-    mixes = (min(company, now_company) > 0) & (min(alike, alike + sign) == 0)
+    mixes = (min(company, now_company) % LOCKED > 0) & (min(alike, alike + sign) == 0)
     cost, excess = sign * (pieces.cost[cell] + pieces.mixed_cost * mixes), min(free, 0) - min(now_free, 0)
     seating.totals[COST] += cost
     seating.totals[EXCESS] += excess
-    return int(cost + excess * seating.seat_price[cell])
+    split = sign * pieces.split_price * (pieces.following[piece] < 0)
+    return int(cost + split + excess * seating.seat_price[cell])
 
 
 @inline
@@ -83,7 +97,10 @@ def saving(pieces: Pieces, seating: Seating, unit: int) -> int:
     """What would be saved if a seated unit left its rooms, piece by piece."""
     saved = 0
     for piece in range(pieces.first[unit], pieces.first[unit + 1]):
+        if seating.cell[piece] == UNSEATED:
+            continue
         cell = as_index(seating.cell[piece])
+        saved += pieces.split_price * (pieces.following[piece] < 0)
         mixes = (seating.lengths[pieces.length[piece], cell] == 1) & (seating.company[cell] % LOCKED > 1)
         excess = min(max(-seating.free[cell], 0), seating.taken[piece])
         saved += pieces.cost[cell] + pieces.mixed_cost * mixes + excess * seating.seat_price[cell]
@@ -112,16 +129,56 @@ def restore(pieces: Pieces, seating: Seating, unit: int) -> None:
     """Put a unit that has no rooms back where `remember` found it."""
     for piece in range(pieces.first[unit], pieces.first[unit + 1]):
         seating.cell[piece], seating.taken[piece] = seating.old_cell[piece], seating.old_taken[piece]
-        count_in(pieces, seating, piece, as_int(1))
+        if seating.cell[piece] != UNSEATED:
+            count_in(pieces, seating, piece, as_int(1))
+
+
+@inline
+def admits(pieces: Pieces, seating: Seating, piece: int, cell: int) -> bool:
+    """Whether the room is open, and neither it nor any exam concerned forbids the company."""
+    return bool(seating.company[cell] <= (0 if pieces.alone[piece] else LOCKED - 1))
+
+
+@inline
+def entry_cost(pieces: Pieces, seating: Seating, piece: int, cell: int) -> int:
+    mixes = (seating.company[cell] > 0) & (seating.lengths[pieces.length[piece], cell] == 0)
+    return int(pieces.cost[cell] + pieces.mixed_cost * mixes)
+
+
+@inline
+def needed_piece(pieces: Pieces, piece: int) -> int:
+    """The piece itself, or for a spare one the last that its exam cannot do without."""
+    return int(piece + min(pieces.following[as_index(piece)], 0))
+
+
+@inline
+def _takes_several(pieces: Pieces, seating: Seating, piece: int, period: int, students: int) -> bool:
+    """Whether none of the piece's rooms has so many free seats, but they have together."""
+    seats = 0
+    for index in range(as_int(pieces.end[piece]) - 1, as_int(pieces.start[piece]) - 1, -1):
+        cell = as_index(period * pieces.rooms + pieces.choices[as_index(index)])
+        free = max(seating.free[cell], 0) * admits(pieces, seating, piece, cell)
+        if free >= students:
+            return False
+        seats += free
+    return seats >= students
 
 
 @inline
 def _best_cell(
-    pieces: Pieces, seating: Seating, piece: int, period: int, students: int, manner: Manner
+    pieces: Pieces,
+    seating: Seating,
+    piece: int,
+    period: int,
+    students: int,
+    more: bool,
+    may_overfill: bool | np.bool_,
+    manner: Manner,
 ) -> int:
-    """A piece that others follow takes the most seats it can get, which leaves them the fewest to find."""
-    index, end, stride = as_int(pieces.start[piece]), as_int(pieces.end[piece]), 1
-    wished, length, more = piece == manner.piece, pieces.length[piece], pieces.following[piece] > 0
+    """If `more` pieces follow, this one takes the most seats it can, to leave them the fewest to find."""
+    listed = as_index(as_int(piece) + more)  # only a piece that follows another lists the small rooms too
+    index, end, stride = as_int(pieces.start[listed]), as_int(pieces.end[listed]), 1
+    wished = as_int(piece) == manner.piece
     if wished:
         while end - index > 1:  # the choices are in order
             middle = (index + end) >> 1
@@ -129,19 +186,17 @@ def _best_cell(
     elif manner.draw != ANY and end - index >= _MANY_ROOMS and not more:
         stride = (end - index) // _SAMPLED_ROOMS
         index += manner.draw % stride
-    most_company, mixed_cost = 0 if pieces.alone[piece] else LOCKED - 1, pieces.mixed_cost
     chosen, lowest, first_cell = UNSEATED, NO_ROOM, period * pieces.rooms
     while index < end:
         room = pieces.choices[as_index(index)]
         index += stride
         cell = as_index(first_cell + room)
-        free, company = seating.free[cell], seating.company[cell]
+        free, admitted = seating.free[cell], admits(pieces, seating, piece, cell)
         excess = min(max(students - free, 0), students)
-        price = pieces.cost[cell] + mixed_cost * ((company > 0) & (seating.lengths[length, cell] == 0))
-        price = price * manner.thrifty + excess * seating.seat_price[cell]
-        usable = (company <= most_company) & (manner.may_overfill | (excess == 0))
+        price = entry_cost(pieces, seating, piece, cell) * manner.thrifty + excess * seating.seat_price[cell]
+        usable = admitted & (may_overfill | (excess == 0))
         if more:
-            price, usable = (excess << 24) + price, (company <= most_company) & (free > 0)
+            price, usable = (excess << 24) + price, admitted & (free > 0)
         usable &= (room == manner.room) | (not wished)
         price = price if usable else NO_ROOM
         chosen, lowest = (as_int(cell) if price < lowest else chosen), min(price, lowest)
@@ -154,13 +209,20 @@ def _best_cell(
 def seat(pieces: Pieces, seating: Seating, unit: int, period: int, manner: Manner) -> int:
     """Give a unit rooms, and return the change in price. After NO_ROOM, some of its pieces may be seated."""
     change = waiting = 0
-    for piece in range(pieces.first[unit], pieces.first[unit + 1]):
+    end, may_overfill = as_int(pieces.first[unit + 1]), manner.may_overfill
+    for piece in range(as_int(pieces.first[unit]), end):
         if pieces.students[piece] >= 0:
-            waiting = pieces.students[piece]
-        cell = _best_cell(pieces, seating, piece, period, waiting, manner)
+            waiting, may_overfill = pieces.students[piece], manner.may_overfill
+        elif waiting == 0:
+            continue
+        more = pieces.following[piece] > 0
+        if not more and piece + 1 < end and manner.may_split and pieces.following[piece + 1] < 0:
+            more = _takes_several(pieces, seating, as_index(piece + 1), period, waiting)
+            may_overfill &= not more  # or else the exam might enter one room twice
+        cell = _best_cell(pieces, seating, as_index(piece), period, waiting, more, may_overfill, manner)
         if cell == UNSEATED:
             return NO_ROOM
-        taken = seating.free[as_index(cell)] if pieces.following[piece] else waiting
+        taken = seating.free[as_index(cell)] if more else waiting
         seating.cell[piece], seating.taken[piece] = cell, taken
         waiting -= taken
         change += count_in(pieces, seating, piece, as_int(1))

@@ -12,7 +12,7 @@ from search.methods.anneal.allowance import effort
 from search.methods.anneal.mixed.cooling import MixedCooling
 from search.methods.anneal.mixed.mix import SHARE_OPTIONS
 from search.methods.anneal.plain import PlainCooling
-from search.methods.construct.method import START_SOCKETS, starting_timetable
+from search.methods.construct.method import ROOM_RULES, START_SOCKETS, starting_timetable
 from search.methods.method import Method
 from search.methods.options import Option
 from search.sockets.attention import ATTENTION
@@ -72,6 +72,7 @@ ANNEAL = Method(
             at_first=1,
         ),
         *SHARE_OPTIONS,
+        ROOM_RULES,
     ),
     default_budget=Budget(seconds=10),
     trial_iterations=1_000_000,

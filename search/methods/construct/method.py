@@ -16,6 +16,14 @@ from search.sockets.difficulty import DIFFICULTY
 from search.sockets.placement import PLACEMENT
 
 START_SOCKETS = (DIFFICULTY, PLACEMENT)
+ROOM_RULES = Option(
+    "room_rules",
+    2,
+    "1 is release 2.0's: split only an exam that no room can hold.",
+    low=1,
+    high=2,
+    at_first=1,
+)
 
 
 def start_is_steered(search: Search) -> bool:
@@ -104,6 +112,7 @@ CONSTRUCT = Method(
         Option("enrolment_weight", 1.0, "Weight of the enrolment in it.", low=0, high=1),
         Option("resort_every", 5, "Exams placed before the rest are sorted again.", low=1, high=25_000),
         Option("repair", True, "Finish a construction that gets stuck with a repair search."),
+        ROOM_RULES,
     ),
     default_budget=Budget(seconds=10),
     trial_iterations=1,

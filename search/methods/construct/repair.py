@@ -27,12 +27,15 @@ class _Memory(NamedTuple):
     rng: np.ndarray
 
 
+def first_weights(model: Model) -> np.ndarray:
+    """Evicting a large exam spoils what the construction got right, so those start heavier."""
+    return np.asarray(1 + 20 * model.size // max(1, model.size.max()))
+
+
 def repair(search: Search, partial: Partial, most_steps: int | None = None) -> None:
     """Place the waiting exams, within `most_steps` or else the run's time."""
     model = search.model
-    # Evicting a large exam spoils what the construction got right, so those start heavier.
-    head_start = 1 + (20 * model.size // max(1, model.size.max()))
-    memory = _Memory(head_start, np.zeros(model.allowed.shape, np.int64), new_rng(search.seed, 1))
+    memory = _Memory(first_weights(model), np.zeros(model.allowed.shape, np.int64), new_rng(search.seed, 1))
     for steps in repair_slices(search, partial, most_steps):
         _repair(model, partial, memory, steps.start, steps.stop)
 

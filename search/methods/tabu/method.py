@@ -8,7 +8,7 @@ from search.engine.state import new_state
 from search.engine.venue.board import new_board
 from search.engine.venue.seating import COST
 from search.engine.venue.venue import Venue
-from search.methods.construct.method import START_SOCKETS, starting_timetable
+from search.methods.construct.method import ROOM_RULES, START_SOCKETS, starting_timetable
 from search.methods.method import Method
 from search.methods.options import Option
 from search.methods.tabu.batch import search_each
@@ -80,6 +80,7 @@ TABU = Method(
         ),
         Option("tenure_min", 0, "The shortest random tenure; 0 is half the share.", low=0, high=_LONG),
         Option("tenure_max", 0, "The longest random tenure; 0 is 1.5 times the share.", low=0, high=_LONG),
+        ROOM_RULES,
     ),
     default_budget=Budget(seconds=10),
     trial_iterations=10_000,

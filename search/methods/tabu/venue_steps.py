@@ -26,7 +26,7 @@ from search.engine.venue.board import (
     keeps_limits,
     reseat,
 )
-from search.engine.venue.seating import ANY, COST, NO_ROOM, Manner, saving
+from search.engine.venue.seating import COST, NO_ROOM, any_room, saving
 from search.engine.venue.venue import Venue
 from search.methods.tabu.chain_table import NEVER, ChainTable, update_table
 from search.sockets.tenure import IMPROVED_AT, Tenure, draw_tenure
@@ -61,8 +61,9 @@ def _attempt(
         model, venue, board, length, findings.chained, model.exams, as_int(NO_ROOM)
     )
     if charge == 0:
-        manner = Manner(np.bool_(True), np.bool_(False), ANY, ANY, ANY)
-        price += reseat(venue.pieces, board.seating, board.move, length, manner, as_int(_TOO_DEAR))
+        price += reseat(
+            venue.pieces, board.seating, board.move, length, any_room(True, True), as_int(_TOO_DEAR)
+        )
     if charge or price >= _TOO_DEAR or not keeps_limits(model, venue, board, length):
         price = NO_ROOM
     if keep:

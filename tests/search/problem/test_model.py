@@ -32,7 +32,7 @@ SPLIT = [[0, 0, 2], [0, 1, 1], [1, 0, 2], [2, 0, 1], [3, 1, 1]]
         ({"rooms": Rooms([3], exclusive=True)}, [0] * 4, "room_shared", "24"),
         ({"rooms": Rooms([3], alone=[1, 0, 0, 1])}, [0] * 4, "room_shared", "24"),
         ({"rooms": Rooms([2, 2])}, SPLIT, "split", "1"),
-        ({"rooms": Rooms([3, 2], split=True)}, SPLIT, "split", "1"),
+        ({"rooms": Rooms([3, 2], split=True, most=1)}, SPLIT, "split", "1"),
         ({"rooms": Rooms([2, 2], split=True)}, SPLIT[1:], "no_room", "1"),
     ],
 )

@@ -22,6 +22,7 @@ from search.engine.vectors import (
     sums_at_most,
 )
 from search.engine.venue.board import Roster, is_sparse
+from search.engine.venue.seating import needed_piece
 from search.engine.venue.venue import Pieces
 from search.methods.anneal.proposals import BLOCK
 
@@ -116,7 +117,7 @@ def clashing_neighbour(model: Model, state: State, unit: int, period: int) -> in
 @inline
 def random_piece(pieces: Pieces, unit: int, bits: np.uint64, field: int) -> int:
     first = as_int(pieces.first[as_index(unit)])
-    return first + part_of(bits, field, pieces.first[as_index(unit + 1)] - first)
+    return needed_piece(pieces, first + part_of(bits, field, pieces.first[as_index(unit + 1)] - first))
 
 
 @inline

@@ -227,9 +227,8 @@ def _try_move(
         price = penalty + (NO_ROOM if strict and charge else charge)
         reseated = price - rooms <= rise
         if reseated:
-            manner = Manner(
-                np.bool_(True), not strict, piece, room, as_int(bits >> np.uint64(8) & np.uint64(255))
-            )
+            draw = as_int(bits >> np.uint64(8) & np.uint64(255))
+            manner = Manner(np.bool_(True), not strict, piece, room, draw, np.bool_(True))
             price += reseat(pieces, seating, planned, length, manner, rise - price)
         if turn.tallying:
             _note(memory.tally, kind, price)

@@ -1,4 +1,9 @@
-"""A partial timetable's rooms and days. What they rule out is added to its blockers, where sockets see it."""
+"""What rooms, links and days rule out in a partial timetable.
+
+A construction counts, for each waiting exam and period, the *blockers* that keep it out; the saturation
+degree of the papers is the number of periods without any. Placing a unit here also blocks the periods that
+overlap, those that would break a link or the daily limit, and its own for units that no free room can hold.
+"""
 
 from typing import NamedTuple
 
@@ -25,7 +30,8 @@ class Booking(NamedTuple):
 
 def new_booking(model: Model, venue: Venue) -> Booking:
     pieces, layout = venue.pieces, new_layout(venue.pieces)
-    need = np.maximum.reduceat(-(-pieces.students // (pieces.following + 1)), pieces.first[:-1].astype(int))
+    shares = -(-pieces.students // np.maximum(pieces.following + 1, 1))
+    need = np.maximum.reduceat(shares, pieces.first[:-1].astype(int))
     counts = (
         new_sittings(venue.days),
         need,

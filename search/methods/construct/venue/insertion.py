@@ -1,4 +1,9 @@
-"""The compiled loop: the hardest unit gets a free period that has rooms for it, or is forced into another."""
+"""The compiled loop of a construction with rooms and rules.
+
+As in the papers' sequential construction, the hardest waiting unit gets the cheapest period that is free. A
+period is free here only if it also has rooms for the unit and keeps its links and the daily limit. A unit
+with no such period is forced into one, and those that it evicts wait again, barred from it for a while.
+"""
 
 from typing import NamedTuple
 
@@ -9,11 +14,11 @@ from search.engine.model import UNPLACED, Model
 from search.engine.partial import Partial, block, price_periods
 from search.engine.rng import below
 from search.engine.vectors import as_index, as_int
-from search.engine.venue.seating import EXCESS, LOCKED, NO_ROOM, UNSEATED, Seating, restore, seat, vacate
-from search.engine.venue.venue import Pieces, Venue
+from search.engine.venue.seating import EXCESS, LOCKED, NO_ROOM, Seating, any_room, restore, seat, vacate
+from search.engine.venue.venue import UNSEATED, Pieces, Venue
 from search.methods.construct.insertion import INSERTED, RESHUFFLES, Foresight, Site, begin, next_exam
 from search.methods.construct.venue.booking import Booking, book
-from search.methods.construct.venue.forcing import Forcing, force, plainly, try_rooms
+from search.methods.construct.venue.forcing import Forcing, force, try_rooms
 from search.sockets.outlook import reprice_neighbours
 from search.sockets.placement import most_attractive_period
 
@@ -70,14 +75,14 @@ def _seat_freely(
     seating, room_price = annex.booking.seating, annex.room_price
     for period in range(model.periods):
         free = partial.blockers[period, unit] == 0
-        room_price[period] = seat(pieces, seating, unit, period, plainly(True)) if free else NO_ROOM
+        room_price[period] = seat(pieces, seating, unit, period, any_room(True, False)) if free else NO_ROOM
         vacate(pieces, seating, unit)
         block(partial, as_index(period), as_index(unit), as_int(room_price[period] == NO_ROOM))
     chosen = _choose_period(model, partial, ahead, room_price, unit)
     for period in range(model.periods):
         block(partial, as_index(period), as_index(unit), -as_int(room_price[period] == NO_ROOM))
     if chosen != UNPLACED:
-        try_rooms(pieces, seating, unit, chosen, plainly(True))
+        try_rooms(pieces, seating, unit, chosen, any_room(True, False))
     return chosen
 
 
@@ -103,7 +108,7 @@ def insert_units(
         if period == UNPLACED:
             site.counters[RESHUFFLES] += 1
             period = force(model, venue, partial, booking, forcing, site.rng, unit, now)
-            for other in forcing.evicted[: 0 if period == UNPLACED else forcing.tally[0]]:
+            for other in forcing.evictions.units[: 0 if period == UNPLACED else forcing.evictions.length[0]]:
                 origin = as_int(partial.period[other])
                 forcing.barred_until[other, origin] = now + min(waiting, 20) + below(site.rng, as_int(10))
                 vacate(venue.pieces, booking.seating, other)
@@ -121,7 +126,8 @@ def _keep_rooms(pieces: Pieces, seating: Seating, unit: int) -> bool:
     restore(pieces, seating, unit)
     kept = seating.totals[EXCESS] == 0
     for cell in seating.cell[pieces.first[unit] : pieces.first[unit + 1]]:
-        kept &= (seating.company[cell] <= LOCKED + 1) & (pieces.seats[cell] >= 0)
+        if cell != UNSEATED:
+            kept &= (seating.company[cell] <= LOCKED + 1) & (pieces.seats[cell] >= 0)
     if not kept:
         vacate(pieces, seating, unit)
     return bool(kept)
@@ -132,12 +138,15 @@ def keep_units(model: Model, venue: Venue, partial: Partial, booking: Booking, p
     """Place the units as far as `periods` is feasible: first those whose old rooms do, then in any rooms."""
     pieces, seating = venue.pieces, booking.seating
     for anywhere in (False, True):
-        for unit in booking.by_need:
+        for rank, unit in enumerate(booking.by_need):
             period = as_int(periods[unit])
-            if partial.period[unit] != UNPLACED or period == UNPLACED or partial.blockers[period, unit]:
+            if partial.period[unit] != UNPLACED or period == UNPLACED:
+                continue
+            # Being too large for any one room is counted as a blocker, but a split may get round it.
+            if partial.blockers[period, unit] > (rank < booking.too_large[period]):
                 continue
             if (
-                try_rooms(pieces, seating, unit, period, plainly(True)) != NO_ROOM
+                try_rooms(pieces, seating, unit, period, any_room(True, True)) != NO_ROOM
                 if anywhere
                 else _keep_rooms(pieces, seating, unit)
             ):

@@ -1,0 +1,1 @@
+"""The least bad timetable, for a problem that has no feasible one."""
