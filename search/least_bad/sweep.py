@@ -17,7 +17,7 @@ from search.engine.rng import below, random_bits
 from search.engine.schedule import tolerance
 from search.engine.vectors import as_int
 from search.engine.venue.board import Board, abandon, commit, develop, enlist, keeps_limits, reseat
-from search.engine.venue.seating import ANY, COST, NO_ROOM, Manner
+from search.engine.venue.seating import ANY, COST, NO_ROOM, RoomPolicy
 from search.engine.venue.venue import Lists, Venue
 from search.methods.anneal.mixed.moves import NOBODY, clashing_neighbour, random_piece, random_room, resident
 
@@ -185,8 +185,8 @@ def least_bad_sweep(
             piece = random_piece(pieces, unit, bits, as_int(0))
             wished = piece if target == here and pieces.end[piece] > pieces.start[piece] else ANY
             room = ANY if wished == ANY else random_room(pieces, piece, bits)
-            manner = Manner(np.bool_(True), np.bool_(False), wished, room, ANY, np.bool_(True))
-            penalty += reseat(pieces, board.seating, planned, length, manner, dearest - penalty)
+            policy = RoomPolicy(np.bool_(True), np.bool_(False), wished, room, ANY, np.bool_(True))
+            penalty += reseat(pieces, board.seating, planned, length, policy, dearest - penalty)
         if not (reseated and penalty <= dearest and keeps_limits(model, venue, board, length)):
             abandon(pieces, board.seating, planned, length, reseated)
             continue

@@ -35,7 +35,7 @@ def derived_causes(problem: Problem) -> tuple[str, ...]:
 
 def _causes(problem: Problem, fixed: np.ndarray) -> tuple[str, ...]:
     kinds = (
-        _homeless_exams(problem),
+        _exams_without_a_period(problem),
         _too_few_seats(problem),
         _too_few_rooms(problem),
         _exams_with_one_period(problem, fixed),
@@ -69,12 +69,12 @@ def _names(problem: Problem, exams: Iterable[int]) -> str:
     return ", ".join(problem.enrolments.exams[exam] for exam in exams)
 
 
-def _homeless_exams(problem: Problem) -> Iterator[str]:
+def _exams_without_a_period(problem: Problem) -> Iterator[str]:
     if problem.allowed is None and problem.seats is None and problem.is_simple:
         return
     allowed, sizes, names = problem.open_periods, problem.enrolments.sizes, problem.enrolments.exams
     for exam in np.flatnonzero(~allowed.any(axis=1)).tolist():
-        yield f"exam {names[exam]} {_why_homeless(problem, exam)}"
+        yield f"exam {names[exam]} {_why_no_period(problem, exam)}"
     if problem.seats is not None:
         largest = np.where(allowed, problem.seats, -1).max(axis=1)
         for exam in np.flatnonzero((sizes > largest) & (largest >= 0)).tolist():
@@ -84,7 +84,7 @@ def _homeless_exams(problem: Problem) -> Iterator[str]:
             )
 
 
-def _why_homeless(problem: Problem, exam: int) -> str:
+def _why_no_period(problem: Problem, exam: int) -> str:
     periods = np.ones(problem.periods, bool) if problem.allowed is None else problem.allowed[exam].copy()
     if not periods.any():
         return "is barred from every period"

@@ -5,16 +5,16 @@ from contextlib import suppress
 import numpy as np
 
 from search.engine.budget import Budget
-from search.replanning.board import Position
 from search.replanning.clock import Clock
 from search.replanning.ejection import Ejector
 from search.replanning.packing import pack
-from search.replanning.plan import Upset
 from search.replanning.programme import OutOfTimeError
 from search.replanning.relaxation import Relaxation
+from search.replanning.revision import Disruption
+from search.replanning.working import Position
 from search.solver import solve
 
-_SHAKES_PER_STRAY = 12  # without a gain, after which the search rests
+_SHAKES_PER_CHANGE = 12  # without a gain, after which the search rests
 _LEAST_SHAKES = 150
 _FAILURES_BEFORE_AFRESH = 4
 _AFRESH_ITERATIONS = 2_000_000
@@ -24,25 +24,25 @@ class Fewest:
     """`best` is the least upsetting timetable so far, or None."""
 
     def __init__(self, ejector: Ejector, clock: Clock) -> None:
-        self.ejector, self.plan, self.clock = ejector, ejector.plan, clock
-        self.relaxation = Relaxation(self.plan)
+        self.ejector, self.revision, self.clock = ejector, ejector.revision, clock
+        self.relaxation = Relaxation(self.revision)
         self.best: Position | None = None
-        self.upset: Upset | None = None
+        self.disruption: Disruption | None = None
 
     @property
     def proven(self) -> bool:
-        return self.upset is not None and self.upset[:2] <= self.relaxation.least
+        return self.disruption is not None and self.disruption[:2] <= self.relaxation.least
 
     def search(self, known: Position | None = None) -> None:
         """`known` is a feasible timetable to improve on."""
-        relaxation, clock, empty = self.relaxation, self.clock, self.plan.position()
-        if not self.plan.allowed.any(axis=1).all():
+        relaxation, clock, empty = self.relaxation, self.clock, self.revision.position()
+        if not self.revision.allowed.any(axis=1).all():
             relaxation.impossible = True
             return
         if known is not None:
-            self.plan.restore(known)
+            self.revision.restore(known)
             self._keep()
-            self.plan.restore(empty)
+            self.revision.restore(empty)
         waiting = self.ejector.lay_out()
         if not waiting:
             self._keep()
@@ -71,7 +71,7 @@ class Fewest:
         if waiting is not None:
             done = self.ejector.insert(waiting, 300 + 30 * len(waiting), give_up=self.clock.over)
             if done:
-                self.ejector.settle(self.plan.strays())
+                self.ejector.settle(self.revision.changed_exams())
                 self._keep()
             elif self.clock.over():
                 raise OutOfTimeError
@@ -79,10 +79,10 @@ class Fewest:
 
     def _start_afresh(self) -> None:
         """For a problem too tight for ejection: anneal, with leaving home as the only cost."""
-        plan, problem, clock = self.plan, self.plan.problem, self.clock
+        revision, problem, clock = self.revision, self.revision.problem, self.clock
         if self.relaxation.impossible or clock.over():
             return
-        away = (plan.home.period[:, None] != np.arange(problem.periods)) & plan.known[:, None]
+        away = (revision.home.period[:, None] != np.arange(problem.periods)) & revision.known[:, None]
         rooms = problem.rooms and problem.rooms.edit(cost=0, mixed_cost=0)
         moves_only = problem.edit(
             weights=0 * problem.weights, preference=10 * away, period_cost=None, front_load=None, rooms=rooms
@@ -92,8 +92,8 @@ class Fewest:
             moves_only, "anneal", None, budget, int(self.ejector.random.integers(2**31)), stop=clock.stop
         )
         if found.timetable is not None:
-            plan.restore(Position.of(problem, found.timetable, found.rooms))
-            self.ejector.settle(plan.strays())
+            revision.restore(Position.of(problem, found.timetable, found.rooms))
+            self.ejector.settle(revision.changed_exams())
             self._keep()
         clock.tick()
 
@@ -101,42 +101,42 @@ class Fewest:
         """Until `most` shakes are made, or they have long gained nothing."""
         if self.best is None:
             return
-        plan, made, idle = self.plan, 0, 0
-        plan.restore(self.best)
-        while made < most and not self.clock.over() and len(strays := plan.strays()):
-            if idle > _LEAST_SHAKES + _SHAKES_PER_STRAY * len(strays) * (1 if self.proven else 10):
+        revision, made, idle = self.revision, 0, 0
+        revision.restore(self.best)
+        while made < most and not self.clock.over() and len(changed := revision.changed_exams()):
+            if idle > _LEAST_SHAKES + _SHAKES_PER_CHANGE * len(changed) * (1 if self.proven else 10):
                 break
-            before = plan.upset()
-            placed = self.ejector.shake(int(self.ejector.random.choice(strays)))
+            before = revision.disruption()
+            placed = self.ejector.shake(int(self.ejector.random.choice(changed)))
             # While the moves may yet fall, it wanders among all timetables that have as many.
             judged = slice(None if self.proven or idle % 200 > 100 else 1)
-            if not placed or plan.upset()[judged] > before[judged]:
-                plan.rewind()
+            if not placed or revision.disruption()[judged] > before[judged]:
+                revision.rewind()
             made, idle = made + 1, 0 if self._keep() else idle + 1
             self.clock.tick()
 
     def _repack(self) -> None:
         """Undo every change of room that a period can do without."""
         assert self.best is not None
-        plan = self.plan
-        plan.restore(self.best)
-        for period in np.unique(plan.period[plan.rehoused]).tolist():
+        revision = self.revision
+        revision.restore(self.best)
+        for period in np.unique(revision.period[revision.rehoused]).tolist():
             if self.clock.over():
                 break
-            before = plan.upset()
+            before = revision.disruption()
             for exam, seating in (
-                pack(plan, period, np.flatnonzero(plan.period == period), self.clock.left) or {}
+                pack(revision, period, np.flatnonzero(revision.period == period), self.clock.left) or {}
             ).items():
-                plan.put(exam, period, seating)
-            if plan.upset() > before:
-                plan.rewind()
+                revision.put(exam, period, seating)
+            if revision.disruption() > before:
+                revision.rewind()
             self._keep()
             self.clock.tick()
 
     def _keep(self) -> bool:
-        self.plan.journal.clear()
-        upset = self.plan.upset()
-        if better := self.upset is None or upset < self.upset:
-            self.best, self.upset = self.plan.position(), upset
-            self.clock.cost = upset.penalty / self.plan.problem.student_count
+        self.revision.journal.clear()
+        disruption = self.revision.disruption()
+        if better := self.disruption is None or disruption < self.disruption:
+            self.best, self.disruption = self.revision.position(), disruption
+            self.clock.cost = disruption.penalty / self.revision.problem.student_count
         return better

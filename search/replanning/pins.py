@@ -5,7 +5,7 @@ import numpy as np
 from fuzzy.support.errors import InputError
 from search.problem.fixing import allowed_copy
 from search.problem.problem import Problem
-from search.replanning.board import Position
+from search.replanning.working import Position
 
 
 def with_pins(problem: Problem, position: Position, pinned: list[int]) -> Problem:

@@ -10,7 +10,7 @@ from search.problem.enrolments import Enrolments
 from search.problem.links import tie_leaders
 from search.problem.problem import Problem
 from search.problem.report import Violation
-from search.replanning.board import Board, Position
+from search.replanning.working import Position, WorkingTimetable
 
 
 class Obstacle(NamedTuple):
@@ -29,52 +29,54 @@ class Prospect(NamedTuple):
     seatings: dict[int, Allocation]
 
 
-def period_prospects(board: Board, exam: int, published: Position | None = None) -> list[Prospect]:
-    """Exams that must be at the same time as this one go with it. The board is left as it was.
+def period_prospects(
+    working: WorkingTimetable, exam: int, published: Position | None = None
+) -> list[Prospect]:
+    """Exams that must be at the same time as this one go with it. The timetable is left as it was.
 
     Each keeps its rooms where they are free. Back in its `published` period, it asks for those it had.
     """
-    problem, mark, before = board.problem, len(board.journal), board.penalty
+    problem, mark, before = working.problem, len(working.journal), working.penalty
     leaders, names = tie_leaders(problem.links, problem.exam_count), problem.enrolments.exams
-    group = sorted(np.flatnonzero(leaders == leaders[exam]).tolist(), key=lambda each: -board.sizes[each])
-    present, concerned = board.position(), _as_it_concerns(problem, group)
+    group = sorted(np.flatnonzero(leaders == leaders[exam]).tolist(), key=lambda each: -working.sizes[each])
+    present, concerned = working.position(), _as_it_concerns(problem, group)
     numbers = {name: number for number, name in enumerate(names)}
     for each in group:
-        board.lift(each)
-    lifted, prospects = len(board.journal), []
+        working.lift(each)
+    lifted, prospects = len(working.journal), []
     for period in range(problem.periods):
         lacking: list[Obstacle] = []
         for each in group:
             wanted = present.seating[each]
             if published is not None and published.period[each] == period != present.period[each]:
                 wanted = published.seating[each]
-            if short := board.seats_short(each)[period]:
+            if short := working.seats_short(each)[period]:
                 lacking.append(Obstacle(f"the period is {short} seats short"))
-            if (seating := board.allocate(each, period, wanted)) is None:
+            if (seating := working.allocate(each, period, wanted)) is None:
                 lacking.append(Obstacle(f"no room is free for {names[each]}"))
-            board.put(each, period, seating or {})
+            working.put(each, period, seating or {})
         broken = [
             _in_brief(problem, violation, [numbers[name] for name in violation.exams], group)
-            for violation in check(concerned, board.period).violations
+            for violation in check(concerned, working.period).violations
             if any(numbers[name] in group for name in violation.exams)
         ]
-        seatings = {each: board.seating[each] for each in group}
-        prospects.append(Prospect(board.penalty - before, (*broken, *lacking), seatings))
-        board.rewind(lifted)
-    board.rewind(mark)
+        seatings = {each: working.seating[each] for each in group}
+        prospects.append(Prospect(working.penalty - before, (*broken, *lacking), seatings))
+        working.rewind(lifted)
+    working.rewind(mark)
     return prospects
 
 
-def room_prospects(board: Board, exam: int, instead_of: int | None) -> list[Prospect]:
+def room_prospects(working: WorkingTimetable, exam: int, instead_of: int | None) -> list[Prospect]:
     """For each room, taking it `instead_of` one of the exam's own, or else as a further one."""
-    occupancy, period, own = board.occupancy, int(board.period[exam]), board.seating[exam]
+    occupancy, period, own = working.occupancy, int(working.period[exam]), working.seating[exam]
     assert occupancy is not None and period >= 0
-    rooms, mark, before, prospects = occupancy.rooms, len(board.journal), board.penalty, []
-    board.lift(exam)
+    rooms, mark, before, prospects = occupancy.rooms, len(working.journal), working.penalty, []
+    working.lift(exam)
     free = occupancy.vacancies(exam, period)[0]
     for room in range(len(rooms)):
         kept = [each for each in own if each not in (instead_of, room)]
-        seating, rest = {}, int(board.sizes[exam])
+        seating, rest = {}, int(working.sizes[exam])
         for each in kept:
             seating[each] = min(rest, max(0, int(free[each])))
             rest -= seating[each]
@@ -87,10 +89,10 @@ def room_prospects(board: Board, exam: int, instead_of: int | None) -> list[Pros
             f"{rest - free[room]} seats short": free[room] < rest,
         }
         obstacles = [Obstacle(reason, inside) for reason, applies in faults.items() if applies][:1]
-        board.put(exam, period, seating)
-        prospects.append(Prospect(board.penalty - before, tuple(obstacles), {exam: seating}))
-        board.rewind(mark + 1)
-    board.rewind(mark)
+        working.put(exam, period, seating)
+        prospects.append(Prospect(working.penalty - before, tuple(obstacles), {exam: seating}))
+        working.rewind(mark + 1)
+    working.rewind(mark)
     return prospects
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from search.replanning.packing import add_rooms, pack
-from search.replanning.plan import Plan
 from search.replanning.programme import Programme
+from search.replanning.revision import Revision
 
 _MOST_CHOICES = 30_000  # past this, HiGHS would not answer while anybody waits
 
@@ -21,23 +21,23 @@ _MOST_CHOICES = 30_000  # past this, HiGHS would not answer while anybody waits
 class Relaxation:
     """No timetable has fewer moves than `least[0]`, nor as many and fewer students than `least[1]`."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-        self.tracked = np.zeros(plan.problem.exam_count, bool)
-        self.seated = np.zeros(plan.problem.periods, bool)
+    def __init__(self, revision: Revision) -> None:
+        self.revision = revision
+        self.tracked = np.zeros(revision.problem.exam_count, bool)
+        self.seated = np.zeros(revision.problem.periods, bool)
         self.least = (0, 0)
         self.impossible = self.exhausted = False
-        self._move = int(plan.sizes.sum()) + 1  # one move outweighs all students
+        self._move = int(revision.sizes.sum()) + 1  # one move outweighs all students
 
     def tighten(self, seconds: float) -> list[int] | None:
-        """Solve once, and lay any answer out on the plan. Returns the exams that are left lifted."""
-        plan, before = self.plan, self.tracked.sum() + self.seated.sum()
-        at_home = plan.home.period[:, None] == np.arange(plan.problem.periods)
-        exam, period = np.nonzero(plan.allowed & (at_home | self.tracked[:, None]))
+        """Solve once, and lay any answer out on the revision. Returns the exams that are left lifted."""
+        revision, before = self.revision, self.tracked.sum() + self.seated.sum()
+        at_home = revision.home.period[:, None] == np.arange(revision.problem.periods)
+        exam, period = np.nonzero(revision.allowed & (at_home | self.tracked[:, None]))
         self.exhausted = True
         if len(exam) > _MOST_CHOICES:
             return None
-        stakes = (self._move + plan.sizes) * plan.known
+        stakes = (self._move + revision.sizes) * revision.known
         found = self._programme(exam, period, -stakes[exam] * at_home[exam, period]).solve(seconds)
         self.impossible = found.bound == np.inf
         if found.values is None:
@@ -51,12 +51,12 @@ class Relaxation:
 
     def _programme(self, exam: np.ndarray, period: np.ndarray, costs: np.ndarray) -> Programme:
         """Variable n says that `exam[n]` is in `period[n]`."""
-        plan, problem, programme = self.plan, self.plan.problem, Programme()
+        revision, problem, programme = self.revision, self.revision.problem, Programme()
         choice, tracked = programme.variables(costs), self.tracked[exam]
         programme.limit((exam[tracked], choice[tracked], 1), most=1, exactly=True)
         there = [np.flatnonzero(period == each) for each in range(problem.periods)]
         for first, second in np.argwhere(np.triu(~problem.relations["apart"])):
-            pairs = plan.meets[exam[there[first]]][:, exam[there[second]]]
+            pairs = revision.meets[exam[there[first]]][:, exam[there[second]]]
             one, other = (sparse.triu(pairs) if first == second else pairs).nonzero()
             rows = np.arange(len(one))
             programme.limit((rows, there[first][one], 1), (rows, there[second][other], 1), most=1)
@@ -69,7 +69,7 @@ class Relaxation:
         if problem.capacity is not None:
             programme.limit((period, choice, problem.seats_needed[exam]), most=problem.capacity)
         if problem.seats is not None and not problem.room_limit.all():
-            programme.limit((period, choice, plan.sizes[exam]), most=problem.seats)
+            programme.limit((period, choice, revision.sizes[exam]), most=problem.seats)
         if problem.daily_limit is not None and problem.days is not None:
             enrolments = problem.enrolments
             sits = sparse.csr_array(
@@ -83,36 +83,38 @@ class Relaxation:
                 programme.limit((student, that_day[column], 1), most=problem.daily_limit)
         for each in np.flatnonzero(self.seated).tolist():
             add_rooms(
-                programme, plan, each, exam[there[each]], there[each], problem.room_limit, keeping=False
+                programme, revision, each, exam[there[each]], there[each], problem.room_limit, keeping=False
             )
         return programme
 
     def _lay_out(self, timetable: np.ndarray, seconds: float) -> list[int]:
-        plan = self.plan
-        for exam in np.union1d(plan.strays(), np.flatnonzero(plan.period != timetable)).tolist():
-            plan.lift(exam)
-        lifted = np.flatnonzero((plan.period < 0) & (timetable >= 0))
+        revision = self.revision
+        for exam in np.union1d(
+            revision.changed_exams(), np.flatnonzero(revision.period != timetable)
+        ).tolist():
+            revision.lift(exam)
+        lifted = np.flatnonzero((revision.period < 0) & (timetable >= 0))
         for period in np.unique(timetable[lifted]).tolist():
             self._fill(period, lifted[timetable[lifted] == period], seconds)
         vanished = np.flatnonzero(timetable < 0).tolist()
-        for exam in sorted(vanished, key=lambda exam: len(plan.free_periods(exam))):
-            self.tracked[exam] = not plan.place_freely(exam)
-        return np.flatnonzero(plan.period < 0).tolist()
+        for exam in sorted(vanished, key=lambda exam: len(revision.free_periods(exam))):
+            self.tracked[exam] = not revision.place_freely(exam)
+        return np.flatnonzero(revision.period < 0).tolist()
 
     def _fill(self, period: int, exams: np.ndarray, seconds: float) -> None:
-        plan, unseated = self.plan, []
+        revision, unseated = self.revision, []
         for exam in sorted(
-            exams.tolist(), key=lambda exam: (not plan.wanted(exam, period), -plan.sizes[exam])
+            exams.tolist(), key=lambda exam: (not revision.wanted(exam, period), -revision.sizes[exam])
         ):
-            seating = plan.allocate(exam, period, plan.wanted(exam, period))
+            seating = revision.allocate(exam, period, revision.wanted(exam, period))
             if seating is None:
                 unseated.append(exam)
             else:
-                plan.put(exam, period, seating)
+                revision.put(exam, period, seating)
         if unseated:
             seatings = pack(
-                plan, period, np.union1d(np.flatnonzero(plan.period == period), unseated), seconds
+                revision, period, np.union1d(np.flatnonzero(revision.period == period), unseated), seconds
             )
             self.seated[period] |= seatings is None
             for exam, seating in (seatings or {}).items():
-                plan.put(exam, period, seating)
+                revision.put(exam, period, seating)

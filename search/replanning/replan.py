@@ -17,9 +17,9 @@ from search.problem.diagnosis import derived_causes, plain_causes
 from search.problem.fixing import after_sitting, under_room_rules, with_settled
 from search.problem.problem import Problem
 from search.problem.room_checks import room_rows
-from search.replanning.board import Position
 from search.replanning.clock import Clock
 from search.replanning.pins import with_pins
+from search.replanning.working import Position
 from search.result import Diagnostics, Progress, Result, Trace, with_timetable
 
 METHOD = "replan"
@@ -159,11 +159,13 @@ def _mend(
     from search.replanning.ejection import Ejector
     from search.replanning.fewest import Fewest
     from search.replanning.further import Frontier
-    from search.replanning.plan import Plan
+    from search.replanning.revision import Revision
 
     max_moves, budget, began = request.max_moves, request.budget, clock.seconds
-    plan = Plan(problem, Position.of(problem, request.timetable, request.rows), request.timetable != -1)
-    ejector = Ejector(plan, np.random.default_rng(request.seed))
+    revision = Revision(
+        problem, Position.of(problem, request.timetable, request.rows), request.timetable != -1
+    )
+    ejector = Ejector(revision, np.random.default_rng(request.seed))
     seconds = math.inf if request.steps else USUAL_SECONDS if budget is None else budget.seconds or math.inf
     most_steps = request.steps or (((budget and budget.iterations) or math.inf),) * 2
 
@@ -176,28 +178,30 @@ def _mend(
         fewest.search(known)
     clock.begin(max(began + seconds, clock.seconds + (1 - share) * seconds), most_steps[1])
     at_least = fewest.relaxation.least[0]
-    if fewest.best is None or fewest.upset is None:
+    if fewest.best is None or fewest.disruption is None:
         return _Found(at_least, impossible or fewest.relaxation.impossible)
 
-    plan.restore(fewest.best)
+    revision.restore(fewest.best)
     ejector.random = np.random.default_rng([request.seed, 1])  # a step that was cut short has drawn numbers
     frontier = Frontier(
-        ejector, clock, max(max_moves or 0, fewest.upset.moves + _PREVIEWED * (not max_moves))
+        ejector, clock, max(max_moves or 0, fewest.disruption.moves + _PREVIEWED * (not max_moves))
     )
     frontier.search() if max_moves else frontier.extend()
     steps = frontier.steps()
-    offers = tuple(Offer(upset.moves, upset.students, upset.penalty) for upset, _ in steps)
+    offers = tuple(
+        Offer(disruption.moves, disruption.students, disruption.penalty) for disruption, _ in steps
+    )
     found = _Found(at_least, needed=frontier.least[0].moves, offers=offers)
-    within = [position for upset, position in steps if upset.moves <= (max_moves or 0)]
+    within = [position for disruption, position in steps if disruption.moves <= (max_moves or 0)]
     if max_moves is not None and not within:
         return found
-    plan.restore(frontier.least[1] if max_moves is None else within[-1])
+    revision.restore(frontier.least[1] if max_moves is None else within[-1])
     if request.tidy and problem.rooms is not None:
-        plan.tidy_rooms()
-    report = check(problem, plan.period, plan.position().rows())
-    if not report.feasible or report.penalty != plan.penalty:
-        raise RuntimeError(f"re-planning claimed the penalty {plan.penalty}, against {report}")
-    return found._replace(chosen=plan.position(), penalty=plan.penalty)
+        revision.tidy_rooms()
+    report = check(problem, revision.period, revision.position().rows())
+    if not report.feasible or report.penalty != revision.penalty:
+        raise RuntimeError(f"re-planning claimed the penalty {revision.penalty}, against {report}")
+    return found._replace(chosen=revision.position(), penalty=revision.penalty)
 
 
 def _mend_least_badly(problem: Problem, sat: int, request: _Request, clock: Clock) -> _Found:

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from search import LINK_KINDS, Budget, Enrolments, Problem, Rooms, check, replan, solve
-from search.replanning.board import Board, Position
+from search.replanning.working import Position, WorkingTimetable
 
 EXAMS, PERIODS, ROOMS = 5, 4, 3
 SEEDS = range(60)
@@ -174,7 +174,7 @@ class BruteForce:
                 return False
         return True
 
-    def least_upset(self, published):
+    def least_disruption(self, published):
         moved = (np.array(each) != published for each in self.feasible)
         return min(((each.sum(), each @ self.sizes) for each in moved), default=None)
 
@@ -219,23 +219,23 @@ def test_the_checker_and_the_engine_accept_what_brute_force_does(seed):
         assert check(problem, timetable, rows).feasible == brute.accepts(timetable, rows)
     if not found.feasible:
         return
-    board = Board(problem)
-    board.restore(Position.of(problem, found.timetable, found.rooms))
+    working = WorkingTimetable(problem)
+    working.restore(Position.of(problem, found.timetable, found.rooms))
     for exam, period in product(range(EXAMS), range(PERIODS)):
-        board.lift(exam)
+        working.lift(exam)
         free, allocation = (
-            board.hindrance(exam, np.ones(EXAMS))[period] == 0,
-            board.allocate(exam, period, {}),
+            working.hindrance(exam, np.ones(EXAMS))[period] == 0,
+            working.allocate(exam, period, {}),
         )
-        board.put(exam, period, allocation or {})
-        rows, verdicts = board.position().rows(), []
+        working.put(exam, period, allocation or {})
+        rows, verdicts = working.position().rows(), []
         for other in (random_rows(problem, random) for _ in range(6)):
             mixed = np.vstack((rows[rows[:, 0] != exam], other[other[:, 0] == exam]))
-            verdicts.append(brute.accepts(board.period, mixed))
-            assert check(problem, board.period, mixed).feasible == verdicts[-1]
-        assert free == brute.accepts(board.period, rows) == check(problem, board.period, rows).feasible
+            verdicts.append(brute.accepts(working.period, mixed))
+            assert check(problem, working.period, mixed).feasible == verdicts[-1]
+        assert free == brute.accepts(working.period, rows) == check(problem, working.period, rows).feasible
         assert free or not any(verdicts)
-        board.rewind()
+        working.rewind()
 
 
 @pytest.mark.parametrize("method", ["construct", "tabu", "anneal"])
@@ -269,7 +269,7 @@ def test_re_planning_and_its_bound_meet_brute_force(seed):
         assert found.result.timetable is None and found.result.notes[0].startswith("No timetable can exist")
         return
     assert brute.accepts(found.result.timetable, found.result.rooms) and found.proven
-    assert (len(found.moved), problem.enrolments.sizes[list(found.moved)].sum()) == brute.least_upset(
+    assert (len(found.moved), problem.enrolments.sizes[list(found.moved)].sum()) == brute.least_disruption(
         published
     )
 

@@ -12,9 +12,9 @@ from data.timetables.edition import Edition
 from data.timetables.listing import Listing, listing_of, sitting_in, sittings_by_exam, timetable_of
 from fuzzy.support.errors import InputError
 from search import Budget, Progress, Result, replan, solve
-from search.replanning.board import Board, Position
 from search.replanning.pins import with_pins
 from search.replanning.prospects import Prospect, period_prospects, room_prospects
+from search.replanning.working import Position, WorkingTimetable
 from tuning.amendments import Baseline
 from workbench.amending.desk import Desk, Revision
 
@@ -38,10 +38,10 @@ class Sheet:
         return changes_between(self.instance, self.baseline.listing, self.revision.current)
 
     @cached_property
-    def _board(self) -> Board:
-        board = Board(self.problem)
-        board.restore(self.position)
-        return board
+    def _working(self) -> WorkingTimetable:
+        working = WorkingTimetable(self.problem)
+        working.restore(self.position)
+        return working
 
     @cached_property
     def _published(self) -> Position:
@@ -55,7 +55,7 @@ class Sheet:
 
     def periods_for(self, exam: int) -> list[Prospect]:
         with self._lock:
-            return period_prospects(self._board, exam, self._published)
+            return period_prospects(self._working, exam, self._published)
 
     def rooms_for(self, exam: int) -> list[tuple[int | None, list[Prospect]]]:
         """Each of the exam's rooms, and None if it needs another, with what any room would do instead."""
@@ -64,7 +64,7 @@ class Sheet:
         own = sorted(self.position.seating[exam])
         places = [*own, *[None] * int(len(own) < self.problem.fewest_rooms[exam])]
         with self._lock:
-            return [(room, room_prospects(self._board, exam, room)) for room in places]
+            return [(room, room_prospects(self._working, exam, room)) for room in places]
 
     def move(self, exam: int, period: int) -> Edit:
         """An exam that is moved by hand is pinned, or else the first repair would send it back."""

@@ -21,7 +21,7 @@ from search.engine.venue.seating import (
     EXCESS,
     LOCKED,
     NO_ROOM,
-    Manner,
+    RoomPolicy,
     Seating,
     count_in,
     new_layout,
@@ -287,7 +287,9 @@ def develop(
 
 
 @inline
-def reseat(pieces: Pieces, seating: Seating, planned: Move, length: int, manner: Manner, most: int) -> int:
+def reseat(
+    pieces: Pieces, seating: Seating, planned: Move, length: int, policy: RoomPolicy, most: int
+) -> int:
     """Give the members rooms in their targets. Returns the change in price, and stops once past `most`."""
     change = as_int(0)
     for index in range(length):
@@ -297,7 +299,7 @@ def reseat(pieces: Pieces, seating: Seating, planned: Move, length: int, manner:
         if change > most:
             break
         unit = planned.units[index]
-        change += seat(pieces, seating, unit, as_int(planned.target[unit]), manner)
+        change += seat(pieces, seating, unit, as_int(planned.target[unit]), policy)
     return change
 
 

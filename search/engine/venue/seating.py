@@ -33,10 +33,10 @@ class Seating(NamedTuple):
     totals: np.ndarray  # the rooms' COST, and the EXCESS of students over seats
 
 
-class Manner(NamedTuple):
+class RoomPolicy(NamedTuple):
     """How rooms are chosen. As a rule a piece gets the smallest of its cheapest rooms."""
 
-    thrifty: bool | np.bool_  # if not, costs play no part
+    by_cost: bool | np.bool_  # if not, costs play no part
     may_overfill: bool | np.bool_
     piece: int  # one that must have `room`, or ANY
     room: int
@@ -45,9 +45,9 @@ class Manner(NamedTuple):
 
 
 @inline
-def any_room(thrifty: bool, may_split: bool | np.bool_) -> Manner:
+def any_room(by_cost: bool, may_split: bool | np.bool_) -> RoomPolicy:
     """With no wish, and no overfilling."""
-    return Manner(np.bool_(thrifty), np.bool_(False), ANY, ANY, ANY, np.bool_(may_split))
+    return RoomPolicy(np.bool_(by_cost), np.bool_(False), ANY, ANY, ANY, np.bool_(may_split))
 
 
 def new_seating(pieces: Pieces, layout: np.ndarray) -> Seating:
@@ -173,19 +173,19 @@ def _best_cell(
     students: int,
     more: bool,
     may_overfill: bool | np.bool_,
-    manner: Manner,
+    policy: RoomPolicy,
 ) -> int:
     """If `more` pieces follow, this one takes the most seats it can, to leave them the fewest to find."""
     listed = as_index(as_int(piece) + more)  # only a piece that follows another lists the small rooms too
     index, end, stride = as_int(pieces.start[listed]), as_int(pieces.end[listed]), 1
-    wished = as_int(piece) == manner.piece
+    wished = as_int(piece) == policy.piece
     if wished:
         while end - index > 1:  # the choices are in order
             middle = (index + end) >> 1
-            index, end = (middle, end) if pieces.choices[as_index(middle)] <= manner.room else (index, middle)
-    elif manner.draw != ANY and end - index >= _MANY_ROOMS and not more:
+            index, end = (middle, end) if pieces.choices[as_index(middle)] <= policy.room else (index, middle)
+    elif policy.draw != ANY and end - index >= _MANY_ROOMS and not more:
         stride = (end - index) // _SAMPLED_ROOMS
-        index += manner.draw % stride
+        index += policy.draw % stride
     chosen, lowest, first_cell = UNSEATED, NO_ROOM, period * pieces.rooms
     while index < end:
         room = pieces.choices[as_index(index)]
@@ -193,11 +193,11 @@ def _best_cell(
         cell = as_index(first_cell + room)
         free, admitted = seating.free[cell], admits(pieces, seating, piece, cell)
         excess = min(max(students - free, 0), students)
-        price = entry_cost(pieces, seating, piece, cell) * manner.thrifty + excess * seating.seat_price[cell]
+        price = entry_cost(pieces, seating, piece, cell) * policy.by_cost + excess * seating.seat_price[cell]
         usable = admitted & (may_overfill | (excess == 0))
         if more:
             price, usable = (excess << 24) + price, admitted & (free > 0)
-        usable &= (room == manner.room) | (not wished)
+        usable &= (room == policy.room) | (not wished)
         price = price if usable else NO_ROOM
         chosen, lowest = (as_int(cell) if price < lowest else chosen), min(price, lowest)
         if lowest == 0:
@@ -206,20 +206,20 @@ def _best_cell(
 
 
 @inline
-def seat(pieces: Pieces, seating: Seating, unit: int, period: int, manner: Manner) -> int:
+def seat(pieces: Pieces, seating: Seating, unit: int, period: int, policy: RoomPolicy) -> int:
     """Give a unit rooms, and return the change in price. After NO_ROOM, some of its pieces may be seated."""
     change = waiting = 0
-    end, may_overfill = as_int(pieces.first[unit + 1]), manner.may_overfill
+    end, may_overfill = as_int(pieces.first[unit + 1]), policy.may_overfill
     for piece in range(as_int(pieces.first[unit]), end):
         if pieces.students[piece] >= 0:
-            waiting, may_overfill = pieces.students[piece], manner.may_overfill
+            waiting, may_overfill = pieces.students[piece], policy.may_overfill
         elif waiting == 0:
             continue
         more = pieces.following[piece] > 0
-        if not more and piece + 1 < end and manner.may_split and pieces.following[piece + 1] < 0:
+        if not more and piece + 1 < end and policy.may_split and pieces.following[piece + 1] < 0:
             more = _takes_several(pieces, seating, as_index(piece + 1), period, waiting)
             may_overfill &= not more  # or else the exam might enter one room twice
-        cell = _best_cell(pieces, seating, as_index(piece), period, waiting, more, may_overfill, manner)
+        cell = _best_cell(pieces, seating, as_index(piece), period, waiting, more, may_overfill, policy)
         if cell == UNSEATED:
             return NO_ROOM
         taken = seating.free[as_index(cell)] if more else waiting

@@ -10,7 +10,7 @@ from fuzzy.support.jit import inline, kernel
 from search.engine.model import Model
 from search.engine.rng import new_rng
 from search.engine.stack import Rows, Stack, model_in_row
-from search.methods.construct.insertion import INSERTED, Foresight, Site, insert, total_penalty
+from search.methods.construct.insertion import INSERTED, Construction, Foresight, insert, total_penalty
 from search.methods.construct.plan import Plan
 from search.methods.method import Setup
 from search.problem.checker import count_pairs
@@ -89,8 +89,8 @@ def checked(penalties: np.ndarray) -> np.ndarray:
 def _construct(stack: Stack, chosen: np.ndarray, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
     model, luck, evidence = stack.model, _luck_of(stack, chosen), Evidence.of(stack.problem)
     timetables, penalties = np.empty((len(chosen), model.exams), np.int32), np.zeros(len(chosen), np.int64)
-    site, ahead = plan.lay_out(model, seed=0)
-    _construct_rows(model, stack.rows, chosen, luck, site, ahead, evidence, timetables, penalties)
+    construction, ahead = plan.lay_out(model, seed=0)
+    _construct_rows(model, stack.rows, chosen, luck, construction, ahead, evidence, timetables, penalties)
     return timetables, checked(penalties)
 
 
@@ -135,21 +135,21 @@ def _construct_rows(
     rows: Rows,
     chosen: np.ndarray,
     luck: _Luck,
-    site: Site,
+    construction: Construction,
     ahead: Foresight | None,
     evidence: Evidence,
     timetables: np.ndarray,
     penalties: np.ndarray,
 ) -> None:
-    partial = site.partial
+    partial = construction.partial
     for place, row in enumerate(chosen):
         drawn = model_in_row(model, rows, row)
-        site.counters[INSERTED], site.rng[0] = 0, luck.rng[row]
+        construction.counters[INSERTED], construction.rng[0] = 0, luck.rng[row]
         for exam in range(model.exams):
-            site.ordering.tie_break[exam] = luck.tie_break[row, exam]
+            construction.ordering.tie_break[exam] = luck.tie_break[row, exam]
         for rank in range(len(partial.by_size)):
             partial.by_size[rank] = rows.by_size[row, rank]
-        while insert(drawn, site, ahead):
+        while insert(drawn, construction, ahead):
             pass
         if partial.waiting_count[0]:
             penalties[place] = LEFT_TO_SOLVE

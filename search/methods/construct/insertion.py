@@ -1,4 +1,9 @@
-"""The compiled loop of a construction: pick the hardest exam, and give it a period or reshuffle."""
+"""The compiled loop of Asmuni, Burke and Garibaldi's sequential construction.
+
+The waiting exams are ordered by difficulty, and the hardest goes to the last of its cheapest free periods. An
+exam with no free period is *reshuffled* in: it takes the period whose clashing exams can most nearly all go
+elsewhere, and those wait again. A `placement` controller may choose among the free periods instead.
+"""
 
 from typing import NamedTuple
 
@@ -22,7 +27,7 @@ _INSERTIONS_PER_SLICE = 2000
 INSERTED, RESHUFFLES, FEWEST_WAITING, _BATCH_SIZE, _BATCH_NEXT, _GIVE_UP_AT = range(6)
 
 
-class Site(NamedTuple):
+class Construction(NamedTuple):
     """All that one construction works on. It starts afresh whenever `counters[INSERTED]` is 0."""
 
     partial: Partial
@@ -111,19 +116,21 @@ def _choose_period(model: Model, partial: Partial, ahead: Foresight | None, exam
 
 
 @inline
-def begin(model: Model, site: Site, ahead: Foresight | None) -> None:
-    clear_partial(model, site.partial)
-    clear_ordering(model, site.ordering)
+def begin(model: Model, construction: Construction, ahead: Foresight | None) -> None:
+    clear_partial(model, construction.partial)
+    clear_ordering(model, construction.ordering)
     if ahead is not None:
         clear_outlook(model, ahead.outlook)
-    site.counters[RESHUFFLES] = site.counters[_BATCH_SIZE] = site.counters[_BATCH_NEXT] = 0
-    site.counters[FEWEST_WAITING] = model.exams + 1
+    construction.counters[RESHUFFLES] = construction.counters[_BATCH_SIZE] = construction.counters[
+        _BATCH_NEXT
+    ] = 0
+    construction.counters[FEWEST_WAITING] = model.exams + 1
 
 
 @inline
-def next_exam(model: Model, site: Site, ahead: Foresight | None) -> int:
+def next_exam(model: Model, construction: Construction, ahead: Foresight | None) -> int:
     """UNPLACED once all are placed, or the construction gives up."""
-    partial, ordering, counters = site.partial, site.ordering, site.counters
+    partial, ordering, counters = construction.partial, construction.ordering, construction.counters
     if partial.waiting_count[0] < counters[FEWEST_WAITING]:
         counters[FEWEST_WAITING] = partial.waiting_count[0]
         counters[_GIVE_UP_AT] = counters[INSERTED] + _PATIENCE * model.exams
@@ -132,26 +139,29 @@ def next_exam(model: Model, site: Site, ahead: Foresight | None) -> int:
     if counters[_BATCH_NEXT] == counters[_BATCH_SIZE]:
         if ahead is not None:
             refresh_regrets(model, partial, ordering, ahead.outlook)
-        counters[_BATCH_SIZE], counters[_BATCH_NEXT] = pick_hardest(model, partial, ordering, site.control), 0
+        counters[_BATCH_SIZE], counters[_BATCH_NEXT] = (
+            pick_hardest(model, partial, ordering, construction.control),
+            0,
+        )
     counters[_BATCH_NEXT] += 1
     counters[INSERTED] += 1
     return as_int(ordering.batch[counters[_BATCH_NEXT] - 1])
 
 
 @kernel
-def insert(model: Model, site: Site, ahead: Foresight | None) -> bool:
+def insert(model: Model, construction: Construction, ahead: Foresight | None) -> bool:
     """Insert one slice of exams, and say whether to go on."""
     keep_out_of_line()
-    partial, counters = site.partial, site.counters
+    partial, counters = construction.partial, construction.counters
     if counters[INSERTED] == 0:
-        begin(model, site, ahead)
+        begin(model, construction, ahead)
     for _ in range(_INSERTIONS_PER_SLICE):
-        exam = next_exam(model, site, ahead)
+        exam = next_exam(model, construction, ahead)
         if exam == UNPLACED:
             return False
         partial.evicted[0] = exam
         counters[RESHUFFLES] += partial.free[exam] == 0
-        homeless = 1 if partial.free[exam] else _reshuffle(model, partial, ahead, site.rng, exam)
+        homeless = 1 if partial.free[exam] else _reshuffle(model, partial, ahead, construction.rng, exam)
         # Either the exam itself or those it evicted; any without a free period go back to waiting.
         for index in range(homeless):
             exam = as_int(partial.evicted[index])

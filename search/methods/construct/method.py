@@ -48,25 +48,25 @@ class _Builder:
     """One construction of a simple problem. `VenueBuilder` does the same for the others."""
 
     def __init__(self, search: Search, plan: Plan) -> None:
-        self._search, (self.site, self._ahead) = search, plan.lay_out(search.model, search.seed)
+        self._search, (self.construction, self._ahead) = search, plan.lay_out(search.model, search.seed)
 
     def insert(self) -> bool:
-        return insert(self._search.model, self.site, self._ahead)
+        return insert(self._search.model, self.construction, self._ahead)
 
     def repair(self) -> None:
-        repair(self._search, self.site.partial)
+        repair(self._search, self.construction.partial)
 
     def keep(self, layout: np.ndarray) -> None:
-        keep_what_fits(self._search.model, self.site.partial, layout)
+        keep_what_fits(self._search.model, self.construction.partial, layout)
 
     def outcome(self) -> tuple[np.ndarray, int]:
-        return self.site.partial.period, 0
+        return self.construction.partial.period, 0
 
 
 def _build(search: Search, plan: Plan, may_repair: bool) -> tuple[np.ndarray | None, np.ndarray]:
     """The timetable, if there is one, and the construction's counters."""
     builder = VenueBuilder(search, plan, search.venue) if search.venue else _Builder(search, plan)
-    partial, counters = builder.site.partial, builder.site.counters
+    partial, counters = builder.construction.partial, builder.construction.counters
     if search.start is not None:
         builder.keep(search.start)
     while search.start is None and not search.stopped and builder.insert():
@@ -83,7 +83,7 @@ def _build(search: Search, plan: Plan, may_repair: bool) -> tuple[np.ndarray | N
 
 def _finish_by_repair(search: Search, builder: _Builder | VenueBuilder, may_repair: bool) -> None:
     partial, what = (
-        builder.site.partial,
+        builder.construction.partial,
         "The construction gave up with" if search.start is None else "The start left",
     )
     stuck = f"{what} {partial.waiting_count[0]} of {search.model.exams} exams unplaced"

@@ -9,7 +9,7 @@ from search.engine.control import Control
 from search.engine.model import Model
 from search.engine.partial import new_partial
 from search.engine.rng import new_rng
-from search.methods.construct.insertion import Foresight, Site
+from search.methods.construct.insertion import Construction, Foresight
 from search.sockets.difficulty import DEGREE, DIFFICULTY, ENROLMENT, SATURATION, WEIGHTED_DEGREE, new_ordering
 from search.sockets.outlook import new_outlook
 from search.sockets.placement import PLACEMENT, new_placement
@@ -39,10 +39,12 @@ class Plan(NamedTuple):
             return cls(controls, None, resort_every=5)
         return cls(controls, {SATURATION: -1.0, ENROLMENT: 1e-4}, resort_every=1)
 
-    def lay_out(self, model: Model, seed: int) -> tuple[Site, Foresight | None]:
+    def lay_out(self, model: Model, seed: int) -> tuple[Construction, Foresight | None]:
         orders, places = self.controls[DIFFICULTY.name], self.controls[PLACEMENT.name]
         ordering = new_ordering(model, orders, self.linear, self.resort_every, seed)
-        site = Site(new_partial(model), ordering, orders, np.zeros(6, np.int64), new_rng(seed))
+        construction = Construction(
+            new_partial(model), ordering, orders, np.zeros(6, np.int64), new_rng(seed)
+        )
         if not (ordering.reads_regret or places.connected):
-            return site, None
-        return site, Foresight(new_outlook(model), new_placement(model, places))
+            return construction, None
+        return construction, Foresight(new_outlook(model), new_placement(model, places))

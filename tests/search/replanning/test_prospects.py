@@ -2,24 +2,27 @@ import numpy as np
 import pytest
 
 from search import Budget, check, replan
-from search.replanning.board import Board, Position
 from search.replanning.prospects import period_prospects, room_prospects
+from search.replanning.working import Position, WorkingTimetable
 
 
 @pytest.mark.parametrize("seed", [0, 3])
 def test_every_prospect_is_what_the_checker_finds_after_the_move(full_problem, seed):
     problem = full_problem(seed, exams=14, students=20, links=6, overlap=seed == 3)
     start = replan(problem, np.full(14, -1), budget=Budget(iterations=25)).result
-    board, verdicts = Board(problem), set()
-    board.restore(Position.of(problem, start.timetable, start.rooms))
+    working, verdicts = WorkingTimetable(problem), set()
+    working.restore(Position.of(problem, start.timetable, start.rooms))
     for exam in range(14):
-        rooms = room_prospects(board, exam, min(board.seating[exam]))
-        moves = [*enumerate(period_prospects(board, exam)), *((board.period[exam], each) for each in rooms)]
+        rooms = room_prospects(working, exam, min(working.seating[exam]))
+        moves = [
+            *enumerate(period_prospects(working, exam)),
+            *((working.period[exam], each) for each in rooms),
+        ]
         for period, prospect in moves:
             for each, seating in prospect.seatings.items():
-                board.put(each, period, seating)
-            report = check(problem, board.period, board.position().rows())
-            board.rewind()
+                working.put(each, period, seating)
+            report = check(problem, working.period, working.position().rows())
+            working.rewind()
             assert report.feasible == (not prospect.obstacles), (report, prospect)
             assert report.penalty == start.penalty + prospect.change
             named = {problem.enrolments.students[who] for each in prospect.obstacles for who in each.students}

@@ -44,7 +44,7 @@ def least(problem, published):
     return None
 
 
-def upset(problem, found):
+def disruption(problem, found):
     return len(found.moved), problem.enrolments.sizes[list(found.moved)].sum(), found.result.penalty
 
 
@@ -60,7 +60,7 @@ def test_moves_students_and_cost_are_those_of_brute_force(full_problem, random_p
     if best is None:
         assert not found.result.feasible and "No timetable can exist" in found.result.notes[0]
     else:
-        assert upset(problem, found) == best and found.proven
+        assert disruption(problem, found) == best and found.proven
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -86,7 +86,7 @@ def test_moves_with_rooms_are_those_of_brute_force(problem_of, seed):
         if seatable(each)
     )
     found = replan(problem, published.timetable, published.rooms, budget=STEPS)
-    assert (upset(problem, found)[:2] if found.result.feasible else None) == next(options, None)
+    assert (disruption(problem, found)[:2] if found.result.feasible else None) == next(options, None)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -1,7 +1,8 @@
-"""Fetching what the next proposals will read, for problems whose tables outgrow the processor's cache.
+"""Prefetching, for problems whose tables outgrow the processor's cache.
 
-Random numbers come from a counter, so those proposals are known already. Each stage reads only what the
-stage before it has fetched. No result depends on any of this.
+Annealing visits exams at random, so on a large problem it would mostly wait for memory. Its random numbers
+come from a counter, so the next three proposals are known already, and what they will read can be fetched
+meanwhile. Each stage reads only what the stage before it has fetched. No result depends on any of this.
 """
 
 import numpy as np

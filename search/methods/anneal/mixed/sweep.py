@@ -1,7 +1,9 @@
-"""One turn of annealing. Clashes and overfull rooms are allowed at a price, which rises while they last.
+"""Simulated annealing of one timetable with rooms, at one temperature.
 
-A proposal first prices its unit in all periods at once, and most end there. Links, exclusive rooms and
-limits are never broken.
+A proposal draws a unit, a kind of move, and the largest rise in cost that Metropolis's rule will accept this
+time. It prices the unit in all periods at once, and most proposals end there, since no period is cheap
+enough. Otherwise the move is built and priced in full. Clashes and overfull rooms are allowed at a price,
+which rises for as long as each lasts. Links, exclusive rooms and limits are never broken.
 """
 
 import math
@@ -25,7 +27,7 @@ from search.engine.venue.board import (
     keeps_limits,
     reseat,
 )
-from search.engine.venue.seating import ANY, COST, EXCESS, NO_ROOM, Manner, saving
+from search.engine.venue.seating import ANY, COST, EXCESS, NO_ROOM, RoomPolicy, saving
 from search.engine.venue.venue import Pieces, Venue
 from search.methods.anneal.mixed.lookahead import look_ahead
 from search.methods.anneal.mixed.moves import (
@@ -228,8 +230,8 @@ def _try_move(
         reseated = price - rooms <= rise
         if reseated:
             draw = as_int(bits >> np.uint64(8) & np.uint64(255))
-            manner = Manner(np.bool_(True), not strict, piece, room, draw, np.bool_(True))
-            price += reseat(pieces, seating, planned, length, manner, rise - price)
+            policy = RoomPolicy(np.bool_(True), not strict, piece, room, draw, np.bool_(True))
+            price += reseat(pieces, seating, planned, length, policy, rise - price)
         if turn.tallying:
             _note(memory.tally, kind, price)
         if price <= rise and keeps_limits(model, venue, board, length):

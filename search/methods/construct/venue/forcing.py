@@ -20,7 +20,7 @@ from search.engine.venue.evictions import Evictions, evict, evict_for_time, new_
 from search.engine.venue.seating import (
     ANY,
     NO_ROOM,
-    Manner,
+    RoomPolicy,
     Seating,
     any_room,
     needed_piece,
@@ -51,10 +51,10 @@ def new_forcing(model: Model) -> Forcing:
 
 
 @step
-def try_rooms(pieces: Pieces, seating: Seating, unit: int, period: int, manner: Manner) -> int:
+def try_rooms(pieces: Pieces, seating: Seating, unit: int, period: int, policy: RoomPolicy) -> int:
     """As `seat`, but all or nothing."""
     keep_out_of_line()
-    price = seat(pieces, seating, unit, period, manner)
+    price = seat(pieces, seating, unit, period, policy)
     if price == NO_ROOM:
         vacate(pieces, seating, unit)
     return price
@@ -86,7 +86,7 @@ def _evict_for_rooms(
     count: int,
     unit: int,
     period: int,
-    manner: Manner,
+    policy: RoomPolicy,
 ) -> bool:
     """Seat the unit among the period's `count` residents. False if it would not even fit alone."""
     load, leaving = model.size[unit], forcing.evictions.leaving
@@ -103,12 +103,12 @@ def _evict_for_rooms(
         return True
     for other in forcing.residents[:count]:
         vacate(pieces, seating, other)
-    if try_rooms(pieces, seating, unit, period, manner) == NO_ROOM:
+    if try_rooms(pieces, seating, unit, period, policy) == NO_ROOM:
         return False
     load = model.size[unit]
     for other in forcing.residents[:count]:
         fits = not leaving[other] and load + model.size[other] <= model.seats[period]
-        if fits and try_rooms(pieces, seating, other, period, any_room(False, manner.may_split)) != NO_ROOM:
+        if fits and try_rooms(pieces, seating, other, period, any_room(False, policy.may_split)) != NO_ROOM:
             load += model.size[other]
         else:
             evict(forcing.evictions, other)
@@ -116,12 +116,12 @@ def _evict_for_rooms(
 
 
 @inline
-def _packing_manner(pieces: Pieces, unit: int, may_split: bool, rng: np.ndarray) -> Manner:
+def _packing_policy(pieces: Pieces, unit: int, may_split: bool, rng: np.ndarray) -> RoomPolicy:
     """Now and then a piece takes a random room, since the smallest that fits may be the one another needs."""
     piece = as_int(pieces.first[unit]) + below(rng, as_int(pieces.first[unit + 1]) - pieces.first[unit])
     room = pieces.choices[pieces.start[piece] + below(rng, as_int(pieces.end[piece]) - pieces.start[piece])]
     wished = needed_piece(pieces, piece) if below(rng, 4) == 0 else ANY
-    return Manner(np.bool_(False), np.bool_(False), wished, as_int(room), ANY, np.bool_(may_split))
+    return RoomPolicy(np.bool_(False), np.bool_(False), wished, as_int(room), ANY, np.bool_(may_split))
 
 
 @step
@@ -142,7 +142,7 @@ def force(
     keep_out_of_line()
     pieces, seating, evictions = venue.pieces, booking.seating, forcing.evictions
     evictions.weight[unit] += 1
-    manner = _packing_manner(pieces, unit, evictions.weight[unit] % _UNSPLIT_EVERY != 0, rng)
+    policy = _packing_policy(pieces, unit, evictions.weight[unit] % _UNSPLIT_EVERY != 0, rng)
     chosen, lightest = UNPLACED, NO_ROOM
     # Every period is tried and undone. The last turn does the best of them again, and lets it stand.
     for turn in range(model.periods + 1):
@@ -153,7 +153,7 @@ def force(
         if evictions.total[0] > lightest:
             continue
         count = _list_residents(partial.members, forcing, period)
-        seated = _evict_for_rooms(model, pieces, seating, forcing, count, unit, period, manner)
+        seated = _evict_for_rooms(model, pieces, seating, forcing, count, unit, period, policy)
         if turn == model.periods:
             break
         vacate(pieces, seating, unit)

@@ -16,7 +16,7 @@ from search.engine.rng import below
 from search.engine.vectors import as_index, as_int
 from search.engine.venue.seating import EXCESS, LOCKED, NO_ROOM, Seating, any_room, restore, seat, vacate
 from search.engine.venue.venue import UNSEATED, Pieces, Venue
-from search.methods.construct.insertion import INSERTED, RESHUFFLES, Foresight, Site, begin, next_exam
+from search.methods.construct.insertion import INSERTED, RESHUFFLES, Construction, Foresight, begin, next_exam
 from search.methods.construct.venue.booking import Booking, book
 from search.methods.construct.venue.forcing import Forcing, force, try_rooms
 from search.sockets.outlook import reprice_neighbours
@@ -25,8 +25,8 @@ from search.sockets.placement import most_attractive_period
 _DEAREST_ROOMS = 2**29  # as a controller sees them; its table may be 32 bits wide
 
 
-class Annex(NamedTuple):
-    """What a construction needs here beside its `Site`."""
+class VenueTables(NamedTuple):
+    """What rooms and rules add to a `Construction`."""
 
     booking: Booking
     forcing: Forcing
@@ -69,10 +69,10 @@ def _choose_period(
 
 @inline
 def _seat_freely(
-    model: Model, pieces: Pieces, partial: Partial, annex: Annex, ahead: Foresight | None, unit: int
+    model: Model, pieces: Pieces, partial: Partial, tables: VenueTables, ahead: Foresight | None, unit: int
 ) -> int:
     """Seat a unit in a free period, and return that; UNPLACED if none has rooms for it."""
-    seating, room_price = annex.booking.seating, annex.room_price
+    seating, room_price = tables.booking.seating, tables.room_price
     for period in range(model.periods):
         free = partial.blockers[period, unit] == 0
         room_price[period] = seat(pieces, seating, unit, period, any_room(True, False)) if free else NO_ROOM
@@ -88,29 +88,40 @@ def _seat_freely(
 
 @kernel
 def insert_units(
-    model: Model, venue: Venue, site: Site, annex: Annex, ahead: Foresight | None, count: int, repairing: bool
+    model: Model,
+    venue: Venue,
+    construction: Construction,
+    tables: VenueTables,
+    ahead: Foresight | None,
+    count: int,
+    repairing: bool,
 ) -> bool:
     """Make up to `count` insertions, and say whether to go on. A repair takes the units in random order."""
-    partial, booking, forcing = site.partial, annex.booking, annex.forcing
-    if site.counters[INSERTED] == 0 and not repairing:
-        begin(model, site, ahead)
+    partial, booking, forcing = construction.partial, tables.booking, tables.forcing
+    if construction.counters[INSERTED] == 0 and not repairing:
+        begin(model, construction, ahead)
     for _ in range(count):
         waiting = partial.waiting_count[0]
         if repairing and waiting:
-            unit = as_int(partial.waiting[below(site.rng, waiting)])
-            site.counters[INSERTED] += 1
+            unit = as_int(partial.waiting[below(construction.rng, waiting)])
+            construction.counters[INSERTED] += 1
         else:
-            unit = next_exam(model, site, ahead)
+            unit = next_exam(model, construction, ahead)
         if unit == UNPLACED:
             return False
         price_periods(model, partial, unit)
-        period, now = _seat_freely(model, venue.pieces, partial, annex, ahead, unit), site.counters[INSERTED]
+        period, now = (
+            _seat_freely(model, venue.pieces, partial, tables, ahead, unit),
+            construction.counters[INSERTED],
+        )
         if period == UNPLACED:
-            site.counters[RESHUFFLES] += 1
-            period = force(model, venue, partial, booking, forcing, site.rng, unit, now)
+            construction.counters[RESHUFFLES] += 1
+            period = force(model, venue, partial, booking, forcing, construction.rng, unit, now)
             for other in forcing.evictions.units[: 0 if period == UNPLACED else forcing.evictions.length[0]]:
                 origin = as_int(partial.period[other])
-                forcing.barred_until[other, origin] = now + min(waiting, 20) + below(site.rng, as_int(10))
+                forcing.barred_until[other, origin] = (
+                    now + min(waiting, 20) + below(construction.rng, as_int(10))
+                )
                 vacate(venue.pieces, booking.seating, other)
                 _book(model, venue, partial, booking, ahead, other, origin)
         if period != UNPLACED:

@@ -37,7 +37,7 @@ class Position(NamedTuple):
         return rows_of(self.seating)
 
 
-class Board:
+class WorkingTimetable:
     """It takes any move, also one that breaks a rule. Every change can be taken back with `rewind`."""
 
     def __init__(self, problem: Problem) -> None:

@@ -1,4 +1,4 @@
-"""A board that remembers what was published, and how far it has strayed from that."""
+"""A working timetable that remembers what was published, and how far it has come from that."""
 
 from typing import NamedTuple
 
@@ -7,10 +7,10 @@ from scipy import sparse
 
 from search.engine.venue.occupancy import Allocation
 from search.problem.problem import Problem
-from search.replanning.board import Board, Position
+from search.replanning.working import Position, WorkingTimetable
 
 
-class Upset(NamedTuple):
+class Disruption(NamedTuple):
     """What re-planning keeps low, the most important first. `rehoused` exams change only their rooms."""
 
     moves: int
@@ -20,7 +20,7 @@ class Upset(NamedTuple):
     penalty: int
 
 
-class Plan(Board):
+class Revision(WorkingTimetable):
     """`known` exams were published. One whose period no longer exists has no home, and so must move."""
 
     def __init__(self, problem: Problem, home: Position, known: np.ndarray) -> None:
@@ -59,14 +59,14 @@ class Plan(Board):
             )
         return bool(len(free))
 
-    def strays(self) -> np.ndarray:
+    def changed_exams(self) -> np.ndarray:
         """The exams that are not as they were published, new ones included."""
         return np.flatnonzero((self.period != self.home.period) | self.rehoused)
 
-    def upset(self) -> Upset:
+    def disruption(self) -> Disruption:
         moved = self.known & (self.period != self.home.period)
         counts = (moved.sum(), self.sizes @ moved, self.rehoused.sum(), self.sizes @ self.rehoused)
-        return Upset(*map(int, (*counts, self.penalty)))
+        return Disruption(*map(int, (*counts, self.penalty)))
 
     def clashes(self) -> np.ndarray:
         """[exam, period]: how many exams it would clash with there."""
@@ -77,7 +77,7 @@ class Plan(Board):
 
         Old rooms are taken only if they are free, no more in number, and no dearer.
         """
-        for exam in self.strays().tolist():
+        for exam in self.changed_exams().tolist():
             for wanted in (Allocation(), self.home.seating[exam]):
                 mark, period, penalty = len(self.journal), int(self.period[exam]), self.penalty
                 rooms = len(self.seating[exam])
