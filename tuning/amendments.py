@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from data import Instance
 from data.tables.names import counted
-from data.timetables.listing import Listing, listing_from_json, listing_to_json
+from data.timetables.listing import Listing, listing_from_json, listing_to_json, lists_handed_out, lists_of
+from data.timetables.room_lists import RoomLists
 from search.replanning.replan import Offer
 
 
@@ -49,6 +51,13 @@ class Amendment:
         if self.proven:
             return f"{mends}, which is proven to be the fewest."
         return f"{mends}. That is not proven to be the fewest: the bound is {self.at_least}."
+
+    def room_lists(self, instance: Instance) -> RoomLists:
+        """The rooms that students of split exams had, and should keep."""
+        return {
+            **lists_handed_out(instance, self.baseline.listing),
+            **lists_of(self.by_hand or self.published),
+        }
 
     def to_json(self) -> dict[str, Any]:
         by_hand = None if self.by_hand is None else listing_to_json(self.by_hand)

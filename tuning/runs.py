@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -12,7 +12,7 @@ from data.tables.names import counted
 from data.tables.sources import file_at
 from data.timetables.changes import ROOM_KINDS, Change, changes_between, students_affected
 from data.timetables.edition import Edition
-from data.timetables.listing import Listing, listing_of, lists_handed_out, read_listing, timetable_of
+from data.timetables.listing import Listing, listing_of, read_listing, timetable_of
 from fuzzy import Controller, InputError
 from fuzzy.support.version import VERSION
 from search import METHODS, Budget, Progress, Result, replan, socket_of, solve
@@ -45,7 +45,7 @@ class Run:
         """The timetable as it is shown and written. Students of split exams keep the rooms handed out."""
         if self.result.timetable is None:
             return None
-        earlier = lists_handed_out(self.instance, self.amendment.baseline.listing) if self.amendment else {}
+        earlier = self.amendment.room_lists(self.instance) if self.amendment else {}
         return Edition(self.instance, self.result.timetable, self.result.rooms, earlier)
 
     @cached_property
@@ -209,7 +209,8 @@ def amend(
     With `by_hand`, that timetable is mended instead. Changes count from `baseline`, or else from `published`.
     """
     if isinstance(published, str | Path):
-        published = read_listing(instance, *file_at(published))[0]
+        published, notes = read_listing(instance, *file_at(published))
+        instance = replace(instance, notes=(*instance.notes, *notes))
     start = timetable_of(instance, published if by_hand is None else by_hand)
     if not ((start.periods >= 0) & (start.periods < instance.problem.periods)).any():
         cause = f"the published timetable has no exam of {instance.name} in any of its periods"

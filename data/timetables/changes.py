@@ -13,6 +13,7 @@ from data.timetables.listing import (
     Listing,
     Sitting,
     lists_handed_out,
+    lists_of,
     periods_by_name,
     sittings_by_exam,
     timetable_of,
@@ -45,7 +46,7 @@ def changes_between(instance: Instance, published: Listing, amended: Listing) ->
     """A student who joins or leaves an exam is a change of the enrolments, and not of the timetable."""
     problem, periods = instance.problem, periods_by_name(instance)
     old_lists = lists_handed_out(instance, published)
-    new_lists = room_lists(problem, timetable_of(instance, amended).rooms, old_lists)
+    new_lists = room_lists(problem, timetable_of(instance, amended).rooms, {**old_lists, **lists_of(amended)})
     (before, dropped), (after, _) = (sittings_by_exam(instance, each) for each in (published, amended))
     names = () if problem.rooms is None else problem.rooms.names
     index = NameIndex(names)

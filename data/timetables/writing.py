@@ -216,7 +216,7 @@ def _student_rows(edition: Edition) -> Iterator[Cells]:
     yield ("student", "exam", *headings, *_details(edition, 0))
     for student, exams in students:
         for exam in exams.tolist():
-            details = _details(edition, exam).values()
+            details = _details(edition, exam, student).values()
             yield (student, enrolments.exams[exam], *whens[timetable[exam]], *details)
 
 
@@ -254,6 +254,8 @@ def _workbook(edition: Edition) -> bytes:
     sheets[BY_PERIOD] = [(*row[1:rest], row[0], *row[rest:]) for row in in_order]
     sheets[BY_STUDENT] = list(_student_rows(edition))
     if problem.rooms is not None:
+        crowded = len(problem.enrolments.taken) > _MOST_SITTING_ROWS
         sheets[BY_ROOM] = list(_room_rows(edition))
+        sheets[ROOM_LISTS] = list(room_list_rows(edition, _MOST_IN_A_CELL if crowded else 1))
     sheets[AS_EXPORTED] = by_exam  # lets the reader tell which of the other sheets was edited
     return workbook_bytes(sheets, _WIDTHS, _TEXTS, hidden=[AS_EXPORTED])

@@ -1,0 +1,187 @@
+"""An amended timetable never misleads: its changes, its room lists and its calendar events."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import icalendar
+import openpyxl
+import pytest
+
+from data import load_instance, load_timetable, save_timetable
+from data.timetables.events import identifier
+from workbench.cli import main
+from workbench.workspace import Workspace
+
+CASES = Path(__file__).parents[2] / "data" / "fixtures" / "office"
+AMEND = "solve enrol.csv --calendar cal.toml --iterations 100 --json --from"
+SPLIT = "solve split.csv --calendar split.toml --iterations 100 --json --from"
+EXPORT = "export enrol.csv good.csv a.ics --calendar cal.toml"
+
+
+@pytest.fixture
+def fwb(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(CASES, tmp_path / "office"))
+
+    def fwb(command, code=0):
+        with pytest.raises(SystemExit) as end:
+            main(command.split())
+        out, err = capsys.readouterr()
+        assert (end.value.code or 0) == code, err
+        return json.loads(out) if out.startswith("{") else out + err
+
+    return fwb
+
+
+def rewrite(name, old, new):
+    text = Path(name).read_text()
+    assert old in text
+    Path(name).write_text(text.replace(old, new))
+
+
+def enrol(*rows, name="enrol.csv"):
+    Path(name).write_text(Path(name).read_text() + "".join(f"{row}\n" for row in rows))
+
+
+def rows(name):
+    return list(csv.DictReader(Path(name).read_text("utf-8-sig").splitlines()))
+
+
+def events(name, key="uid"):
+    feed = icalendar.Calendar.from_ical(Path(name).read_bytes())
+    return {str(each["summary"]): each.get(key) for each in feed.events}
+
+
+def room_lists(name):
+    sheet = openpyxl.load_workbook(name)["Room lists"]
+    return {student: room for room, _, _, exam, student in sheet.values if exam == "E1"}
+
+
+def test_a_room_for_an_exam_that_had_none_is_a_change(fwb):
+    said = fwb(f"{AMEND} times-only.csv --changes c.csv")
+    assert (said["moved"], said["rehoused"]) == ([], ["E1", "E2", "E3", "E4"])
+    assert {(row["change"], row["room was"]) for row in rows("c.csv")} == {("room given", "")}
+
+
+def test_changes_count_from_the_version_handed_out_until_another_is_marked(fwb):
+    rewrite("cal.toml", "[rooms]", 'barred = { E2 = "2027-01-12" }\n[rooms]')
+    assert fwb(f"{AMEND} good.csv")["moved"] == ["E2"]
+    rewrite("cal.toml", "{ E2", '{ E4 = "2027-01-13", E2')
+    second = fwb(f"{AMEND} last --out second.csv")
+    assert (second["moved"], second["counted_from"]) == (["E2", "E4"], "good.csv")
+    assert "same as before" in fwb("repeat last")
+    assert Workspace().resolve_run("last").summary()["moved"] == ["E2", "E4"]
+
+    fwb(f"runs --handed-out {second['run']}")
+    rewrite("cal.toml", "{ E4", '{ E3 = "2027-01-12 14:00", E4')
+    third = fwb(f"{AMEND} last --out third.csv")
+    assert third["moved"] == ["E3"] and second["run"] in third["counted_from"]
+    assert fwb(f"{AMEND} third.csv")["moved"] == ["E3"]
+
+
+def test_a_mark_says_nothing_about_other_students(fwb):
+    fwb(f"{AMEND} good.csv")
+    fwb("runs --handed-out last")
+    assert fwb(f"{SPLIT} split-tt.csv")["counted_from"] == "split-tt.csv"
+
+
+def test_a_student_of_a_split_exam_has_one_room_in_every_file(fwb):
+    for out in ("s.csv --student s008", "s.ics --student S008", "all.xlsx"):
+        fwb(f"export split.csv split-tt.csv {out} --calendar split.toml")
+    assert [row["room"] for row in rows("s.csv")] == ["Lab"] and events("s.ics", "location") == {"E1": "Lab"}
+    listed = room_lists("all.xlsx")
+    assert listed == {f"S00{n}": "Hall" if n <= 5 else "Lab" for n in range(1, 9)}
+    by_student = openpyxl.load_workbook("all.xlsx")["By student"].values
+    assert {row[0]: row[-1] for row in by_student if row[1] == "E1"} == listed
+
+
+@pytest.mark.parametrize("published", ["last", "first.csv"])
+@pytest.mark.parametrize("leaves", ["", "S002,E1\n", "S007,E1\n"])
+def test_students_keep_their_rooms_when_others_come_and_go(fwb, published, leaves):
+    fwb(f"{SPLIT} split-tt.csv --out first.csv --out first.xlsx")
+    if published == "last":
+        fwb("runs --handed-out last")
+    rewrite("split.csv", leaves, "")
+    enrol("S000,E1", name="split.csv")
+    assert fwb(f"{SPLIT} {published} --out second.xlsx --out second.csv")["students_affected"] == 0
+    before, after = room_lists("first.xlsx"), room_lists("second.xlsx")
+    assert after.keys() - before.keys() == {"S000"}
+    assert all(before.get(student, room) == room for student, room in after.items())
+    fwb("export split.csv second.csv again.xlsx --calendar split.toml")
+    assert room_lists("again.xlsx") == after
+
+
+def test_a_smaller_room_sends_only_the_students_who_do_not_fit(fwb):
+    rewrite("split.toml", "Hall = 5", "Hall = 4")
+    said = fwb(f"{SPLIT} split-tt.csv --changes c.csv")
+    assert (said["rehoused"], said["students_affected"]) == (["E1"], 1)
+    [row] = rows("c.csv")
+    assert [row[key] for key in ("student", "change", "room was", "room now")] == [
+        "S005",
+        "other split",
+        "Hall",
+        "Lab",
+    ]
+
+
+@pytest.mark.parametrize("record", ["kept", "of release 2.0.0", "only the file", "none"])
+def test_identifiers_outlast_a_first_day_in_another_month(fwb, record):
+    fwb(EXPORT)
+    first, home = events("a.ics"), Workspace().home
+    assert first["E1"] == identifier("2027-01", "E1")
+    if record != "kept":
+        (home / "sessions.json").unlink()
+    if record in ("only the file", "none"):
+        (home / "events.json").unlink()
+    rewrite("cal.toml", "first_day = 2027-01-11", "first_day = 2026-12-30")
+    fwb(f"{AMEND} good.csv --out b.ics" if record == "none" else EXPORT)
+    assert events("b.ics" if record == "none" else "a.ics") == first
+
+
+def test_a_named_calendar_keeps_the_identifiers_of_release_2_and_outlasts_a_new_name(fwb):
+    rewrite("cal.toml", "first_day", 'name = "Winter"\nfirst_day')
+    instance, issued = load_instance("enrol.csv", calendar="cal.toml"), {}
+    given = load_timetable(instance, "good.csv")
+    save_timetable(instance, given.periods, "old.ics", issued=issued, rooms=given.rooms)
+    (Workspace().home / "events.json").write_text(
+        json.dumps({"kind": "events", "format": 1, "events": issued})
+    )
+    fwb(EXPORT)
+    assert events("a.ics") == events("old.ics") and set(events("a.ics", "sequence").values()) == {0}
+    rewrite("cal.toml", "Winter", "Final")
+    enrol("S009,E1")
+    fwb(f"{AMEND} good.csv --out b.ics")
+    assert events("b.ics") == events("old.ics")
+
+
+def test_unrelated_calendars_of_one_month_share_no_identifier(fwb, monkeypatch, tmp_path):
+    seen = []
+    fwb(EXPORT)
+    seen += events("a.ics").values()
+    rewrite("enrol.csv", "S00", "T00")
+    fwb(EXPORT.replace("a.ics", "b.ics"))
+    seen += events("b.ics").values()
+    monkeypatch.setenv("FWB_HOME", str(tmp_path / "another office"))
+    rewrite("cal.toml", "first_day", 'name = "Law school"\nfirst_day')
+    fwb(EXPORT.replace("a.ics", "c.ics"))
+    assert len({*seen, *events("c.ics").values()}) == 12
+
+
+def test_a_torn_record_is_set_aside_and_the_next_events_still_replace_the_last(fwb):
+    for minutes in (180, 170, 160):
+        rewrite("cal.toml", f"minutes = {minutes}", f"minutes = {minutes - 10}")
+        fwb(EXPORT)
+    record = Workspace().home / "events.json"
+    record.write_text(torn := record.read_text()[:70])
+    assert "It is kept as events.damaged" in fwb(EXPORT.replace("a.ics", "b.ics"))
+    assert record.with_suffix(".damaged").read_text() == torn and events("b.ics") == events("a.ics")
+    assert min(events("b.ics", "sequence").values()) > max(events("a.ics", "sequence").values()) == 2
+
+
+def test_a_newer_record_stops_only_the_events(fwb):
+    record = Workspace().home / "events.json"
+    record.write_text(newer := '{"kind": "events", "format": 99}')
+    said = fwb(f"{AMEND.replace('--json', '')} good.csv --out a.ics --out b.csv --changes c.csv", code=2)
+    assert "a.ics: not written" in said and "format 99" in said and record.read_text() == newer
+    assert [Path(name).exists() for name in ("a.ics", "b.csv", "c.csv")] == [False, True, True]
