@@ -1,7 +1,7 @@
 """What a feasible timetable means for periods, students and pairs of exams."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,15 +12,6 @@ from search import Problem
 from search.problem.room_checks import room_rows
 
 Row = dict[str, Any]
-
-
-class Pair(NamedTuple):
-    """Two exams, the earlier first, with the students that they share and what they add to the penalty."""
-
-    first: int
-    second: int
-    students: int
-    penalty: int
 
 
 def period_loads(problem: Problem, timetable: np.ndarray) -> np.ndarray:
@@ -113,7 +104,9 @@ def hardships(instance: Instance, timetable: np.ndarray) -> dict[str, int]:
     return {name: len(np.unique(student[met])) for name, met in kinds.items()}
 
 
-def costliest_pairs(problem: Problem, timetable: np.ndarray, most: int = 20) -> list[Pair]:
+def pair_rows(instance: Instance, timetable: np.ndarray, most: int = 20) -> list[Row]:
+    """The pairs of exams that add most to the penalty, each with the earlier exam first."""
+    problem, labels = instance.problem, instance.exam_labels
     graph = problem.enrolments.graph
     first, second = np.repeat(np.arange(problem.exam_count), graph.degree), graph.neighbours
     start, end = timetable[first], timetable[second]
@@ -121,22 +114,15 @@ def costliest_pairs(problem: Problem, timetable: np.ndarray, most: int = 20) -> 
     edges = np.flatnonzero((start < end) & (penalty > 0))
     worst = edges[np.argsort(-penalty[edges], kind="stable")[:most]]
     return [
-        Pair(int(first[edge]), int(second[edge]), int(graph.shared[edge]), int(penalty[edge]))
-        for edge in worst
-    ]
-
-
-def pair_rows(instance: Instance, timetable: np.ndarray, most: int = 20) -> list[Row]:
-    return [
         {
-            "exam": instance.exam_labels[pair.first],
-            "when": instance.period_name(timetable[pair.first]),
-            "then": instance.exam_labels[pair.second],
-            "periods later": int(timetable[pair.second] - timetable[pair.first]),
-            "students": pair.students,
-            "penalty": pair.penalty,
+            "exam": labels[first[edge]],
+            "when": instance.period_name(start[edge]),
+            "then": labels[second[edge]],
+            "periods later": int(end[edge] - start[edge]),
+            "students": int(graph.shared[edge]),
+            "penalty": int(penalty[edge]),
         }
-        for pair in costliest_pairs(instance.problem, timetable, most)
+        for edge in worst
     ]
 
 

@@ -76,17 +76,20 @@ def _fullest(instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None
 
 def violation_rows(violations: Sequence[Violation], most_students: int | None = None) -> list[dict[str, Any]]:
     return [
-        {"fault": FAULTS[each.kind], "where": each.message, "students": students_named(each, most_students)}
+        {
+            "fault": FAULTS[each.kind],
+            "where": each.message,
+            "students": students_named(each.students, most_students),
+        }
         for each in violations
     ]
 
 
-def students_named(violation: Violation, most: int | None = None) -> str:
-    named = violation.students[:most]
-    rest = len(violation.students) - len(named)
-    return ", ".join(named) + f" and {rest:,} more" * (rest > 0)
+def students_named(students: Sequence[str], most: int | None = None) -> str:
+    rest = len(students) - len(students[:most])
+    return ", ".join(students[:most]) + f" and {rest:,} more" * (rest > 0)
 
 
 def with_students(violation: Violation, most: int = 10) -> str:
     """Its message, and after that whom it concerns."""
-    return violation.message + f" ({students_named(violation, most)})" * bool(violation.students)
+    return violation.message + f" ({students_named(violation.students, most)})" * bool(violation.students)

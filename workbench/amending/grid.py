@@ -9,6 +9,7 @@ from data import Instance
 from data.calendars.dates import day_name
 from data.tables.names import counted
 from data.timetables.analysis import period_seats
+from data.timetables.figures import students_named
 from data.timetables.listing import sitting_in
 from search.replanning.prospects import Obstacle, Prospect
 from workbench.amending.lookup import look_up
@@ -97,11 +98,8 @@ def _picked(sheet: Sheet, exam: int) -> dict[str, Any]:
     rooms, prospects = sheet.problem.rooms, sheet.periods_for(exam)
 
     def obstacle(each: Obstacle) -> dict[str, Any]:
-        names = [sheet.problem.enrolments.students[who] for who in each.students[:_MOST_STUDENTS]]
-        rest = len(each.students) - len(names)
-        who = f"{counted(len(each.students), 'student')}: {', '.join(names)}" + f" and {rest:,} more" * (
-            rest > 0
-        )
+        names = [sheet.problem.enrolments.students[who] for who in each.students]
+        who = f"{counted(len(names), 'student')}: {students_named(names, _MOST_STUDENTS)}"
         return {"reason": each.reason, "who": who if names else ""}
 
     def verdict(prospect: Prospect) -> dict[str, Any]:

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from data import Instance
-from data.timetables.listing import Listing
+from data.timetables.edition import Edition
+from data.timetables.listing import Listing, listing_of, lists_of
+from data.timetables.reading import Timetable
 from tuning.amendments import Baseline
 from tuning.run_files import run_baseline
 from tuning.runs import Run
@@ -22,6 +24,15 @@ class Start:
     @classmethod
     def of_file(cls, workspace: Workspace, instance: Instance, name: str, listing: Listing) -> "Start":
         return cls(workspace.exports.lists.complete(instance, listing), Path(name).name)
+
+    @classmethod
+    def of_timetable(
+        cls, workspace: Workspace, instance: Instance, name: str, given: Timetable
+    ) -> tuple["Start", Edition]:
+        """From a file that fits the instance as it is today."""
+        listing = listing_of(instance, given.periods, given.rooms, given.room_lists)
+        start = cls.of_file(workspace, instance, name, listing)
+        return start, Edition(instance, given.periods, given.rooms, lists_of(start.listing))
 
     @classmethod
     def of_stored_run(cls, workspace: Workspace, path: Path) -> "Start":

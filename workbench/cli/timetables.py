@@ -8,9 +8,7 @@ import typer
 
 from data import Instance, ReadOptions, load_timetable
 from data.tables.names import counted
-from data.timetables.edition import Edition
 from data.timetables.figures import with_students
-from data.timetables.listing import listing_of, lists_of
 from data.timetables.reading import Timetable, check_timetable
 from data.timetables.writing import check_format
 from tuning.runs import score
@@ -83,9 +81,7 @@ def export(
 
     loaded = open_instance(instance, periods, calendar, reading, guard)
     given = _open_timetable(loaded, timetable, column)
-    listing = listing_of(loaded, given.periods, given.rooms, given.room_lists)
-    start = Start.of_file(Workspace(), loaded, timetable, listing)
-    edition = Edition(loaded, given.periods, given.rooms, lists_of(start.listing))
+    _, edition = Start.of_timetable(Workspace(), loaded, timetable, given)
     if violations := check_timetable(loaded, given).violations:
         note(f"{timetable} is infeasible, so it was not exported: {violations[0].message}. See `fwb check`.")
         raise typer.Exit(1)

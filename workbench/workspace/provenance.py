@@ -1,6 +1,6 @@
 """Which saved versions a result came from, and whether it still stands now that some have changed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -72,12 +72,12 @@ def changes(workspace: Workspace, origin: Origin) -> list[str]:
 
 
 def standing(workspace: Workspace, run: Run) -> Standing:
-    found = tuple(_ingredients(workspace, Origin.of(run.instance, run.controllers)))
-    newer = {each.kind: each.latest for each in found if each.change and each.latest}
-    if run.edition is None or not newer.keys() & {"instance", "calendar"}:
+    origin = Origin.of(run.instance, run.controllers)
+    found = tuple(_ingredients(workspace, origin))
+    if run.edition is None or not _newer(found).keys() & {"instance", "calendar"}:
         return Standing(found)
     try:
-        now = _today(run.instance, newer.get("instance"), newer.get("calendar"), _stamp(*newer.values()))
+        now = latest_instance(workspace, origin, run.instance.problem.periods)
     except InputError as error:
         return Standing(found, (error.cause,))
     return Standing(found, _faults(run, now))
@@ -85,9 +85,7 @@ def standing(workspace: Workspace, run: Run) -> Standing:
 
 def latest_instance(workspace: Workspace, origin: Origin, periods: int) -> Instance:
     """The instance with today's enrolments and calendar. It is read again only after a change."""
-    newer = {
-        each.kind: each.latest for each in _ingredients(workspace, origin) if each.change and each.latest
-    }
+    newer = _newer(_ingredients(workspace, origin))
     if (source := newer.get("instance", origin.source)) is None:
         raise InputError("this instance was made in memory, so it cannot be loaded again", origin.name)
     calendar = load_calendar(newer["calendar"]) if "calendar" in newer else origin.calendar
@@ -109,6 +107,10 @@ def _ingredients(workspace: Workspace, origin: Origin) -> Iterator[Ingredient]:
         yield _calendar(workspace, origin.calendar)
     for controller in origin.controllers:
         yield _controller(workspace, controller)
+
+
+def _newer(ingredients: Iterable[Ingredient]) -> dict[str, Path]:
+    return {each.kind: each.latest for each in ingredients if each.change and each.latest}
 
 
 def _enrolments(workspace: Workspace, origin: Origin, source: Path) -> Ingredient:
@@ -175,12 +177,8 @@ def _read(load: Callable[[Path], Any], path: Path) -> Any:
 
 
 def _stamp(*paths: str | Path) -> object:
-    return tuple(
-        (facts.st_mtime_ns, facts.st_size)
-        for path in map(Path, paths)
-        if path.exists()
-        for facts in [path.stat()]
-    )
+    facts = (path.stat() for path in map(Path, paths) if path.exists())
+    return tuple((each.st_mtime_ns, each.st_size) for each in facts)
 
 
 @lru_cache(maxsize=512)
@@ -202,12 +200,3 @@ def _faults(run: Run, now: Instance) -> tuple[str, ...]:
     assert run.edition is not None and run.listing is not None
     before, today = set(run.edition.report.violations), edition_of(now, run.listing).report.violations
     return tuple(with_students(each, _FAULTS_NAMED) for each in today if each not in before)
-
-
-@lru_cache(maxsize=4)
-def _today(then: Instance, enrolments: Path | None, calendar_file: Path | None, _stamp: object) -> Instance:
-    calendar = then.calendar if calendar_file is None else load_calendar(calendar_file)
-    if enrolments is None and calendar is not None:
-        return replace(then, problem=calendar.problem(then.problem.enrolments, then.name), calendar=calendar)
-    periods = then.problem.periods if calendar is None else None
-    return load_instance(str(enrolments), periods, calendar, then.options)

@@ -1,8 +1,6 @@
 """What the user has saved, and what a CONTROLLER, INSTANCE or calendar argument refers to."""
 
-import datetime as dt
 import os
-import secrets
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -30,20 +28,12 @@ from fuzzy.support.errors import InputError
 from tuning.run_files import load_run, run_listing, run_origin, save_run
 from tuning.run_sources import Origin
 from tuning.runs import Run
+from workbench.workspace import dated
 from workbench.workspace.exports import Exports
 from workbench.workspace.handed_out import HandedOut
 from workbench.workspace.shelf import Shelf, Version
 
-_RUN_TIME = "%Y%m%d-%H%M%S"
 _is_file = os.path.isfile  # unlike Path.is_file, it answers False for a name too long to be a path
-
-
-def run_time(run_path: Path) -> dt.datetime:
-    """When it finished. Copying a workspace renews its files' times, so a name's own time comes first."""
-    try:
-        return dt.datetime.strptime(run_path.stem[:15], _RUN_TIME)
-    except ValueError:
-        return dt.datetime.fromtimestamp(run_path.stat().st_mtime)
 
 
 class Workspace:
@@ -62,6 +52,7 @@ class Workspace:
         self.calendars = Shelf(self.home / "calendars", "calendar", ".toml")
         self.instances = Shelf(self.home / "instances", "instance", ".json")
         self.runs_folder = self.home / "runs"
+        self.comparisons_folder = self.home / "comparisons"
         self.studies_folder = self.home / "studies"
         self.drafts_folder = self.home / "drafts"
         self.amendments_folder = self.home / "amendments"
@@ -123,21 +114,18 @@ class Workspace:
 
     def save_run(self, run: Run) -> str:
         """Store a run with its whole recipe, and return the name that it got."""
-        name = f"{dt.datetime.now():{_RUN_TIME}}-{secrets.token_hex(2)}"
-        save_run(run, self.runs_folder / f"{name}.json", self.home)
+        path = dated.new_path(self.runs_folder)
+        save_run(run, path, self.home)
         self.exports.note_changes(run)
-        return name
+        return path.stem
 
     def run_paths(self) -> list[Path]:
         """Newest first. A run's name is its file's stem."""
-        paths = self.runs_folder.glob("*.json")
-        return sorted(paths, key=lambda path: (run_time(path), path.stat().st_mtime_ns), reverse=True)
+        return dated.newest_first(self.runs_folder)
 
     def find_run(self, reference: str) -> Path | None:
         """A run's file, from its path, its name or `last`."""
-        if _is_file(reference):
-            return Path(reference)
-        return next((path for path in self.run_paths() if reference in (path.stem, "last")), None)
+        return dated.find(self.runs_folder, reference)
 
     def resolve_run(self, reference: str) -> Run:
         if (path := self.find_run(reference)) is None:

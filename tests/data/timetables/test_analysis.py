@@ -24,7 +24,7 @@ def sittings(instance, timetable):
 
 def test_the_pairs_add_up_to_the_checkers_penalty(solved):
     instance, timetable = solved
-    penalties = [pair.penalty for pair in analysis.costliest_pairs(instance.problem, timetable, most=10_000)]
+    penalties = [row["penalty"] for row in analysis.pair_rows(instance, timetable, most=10_000)]
     assert sum(penalties) == check(instance.problem, timetable).penalty > 0
     assert penalties == sorted(penalties, reverse=True)
     assert [row["penalty"] for row in analysis.pair_rows(instance, timetable, 3)] == penalties[:3]

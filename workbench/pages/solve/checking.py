@@ -8,7 +8,6 @@ from data import Instance, read_timetable
 from data.tables.names import counted
 from data.tables.roles import Chosen
 from data.timetables.edition import Edition
-from data.timetables.listing import listing_of, lists_of
 from data.timetables.reading import Timetable, check_timetable
 from search import Violation
 from workbench.amending.starts import Start
@@ -53,7 +52,5 @@ def _checked(
     instance: Instance, name: str, raw: bytes, columns: Chosen
 ) -> tuple[Timetable, Edition, Start, tuple[Violation, ...]]:
     given = read_timetable(instance, name, raw, columns=columns)
-    listing = listing_of(instance, given.periods, given.rooms, given.room_lists)
-    start = Start.of_file(store.workspace(), instance, name, listing)
-    edition = Edition(instance, given.periods, given.rooms, lists_of(start.listing))
+    start, edition = Start.of_timetable(store.workspace(), instance, name, given)
     return given, edition, start, check_timetable(instance, given).violations

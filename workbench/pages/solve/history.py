@@ -15,10 +15,11 @@ from workbench.pages.solve import running
 from workbench.shell import store
 from workbench.widgets.layout import show_notes
 from workbench.workspace import Workspace
+from workbench.workspace.dated import time_of
 from workbench.workspace.provenance import changes
-from workbench.workspace.workspace import run_time
 
 _MOST_LISTED = 200
+_HEADINGS = ("Finished", "Instance", "Periods", "Method", "Controller", "Seed", "Seconds", "Cost", "Penalty")
 _COLUMNS = {
     "Finished": st.column_config.DatetimeColumn(format="D MMM, HH:mm:ss"),
     "Cost": st.column_config.NumberColumn(format="%.4f"),
@@ -99,15 +100,10 @@ def _row(summary: dict[str, Any]) -> dict[str, Any]:
         "no timetable": summary["cost"] is None,
         "stopped early": summary.get("stopped"),
     }
-    return {
-        **{key.capitalize(): summary.get(key) for key in ("finished", "instance", "periods", "method")},
-        **{
-            key.capitalize(): summary.get(key) for key in ("controller", "seed", "seconds", "cost", "penalty")
-        },
-        "Note": ", ".join(note for note, applies in notes.items() if applies),
-    }
+    cells = {heading: summary.get(heading.lower()) for heading in _HEADINGS}
+    return cells | {"Note": ", ".join(note for note, applies in notes.items() if applies)}
 
 
 @lru_cache(maxsize=2 * _MOST_LISTED)
 def _stored(workspace: Workspace, path: Path, _modified: float) -> tuple[dict[str, Any], Origin]:
-    return {**run_summary(path), "finished": run_time(path)}, workspace.run_origin(path)
+    return {**run_summary(path), "finished": time_of(path)}, workspace.run_origin(path)

@@ -20,7 +20,7 @@ from workbench.amending.starts import Start
 from workbench.pages.solve import history, running, timetable
 from workbench.shell import state, store
 from workbench.text import markdown_text
-from workbench.widgets.files import Files, ask_for_files, offer_download
+from workbench.widgets.files import Files, ask_for_files
 from workbench.widgets.layout import show_notes, show_table
 from workbench.widgets.markup import Figure
 from workbench.widgets.timetable_files import read_with_chooser
@@ -125,10 +125,8 @@ def show_result(run: Run, start: Start, withheld: bool) -> None:
     if run.changes and not withheld:
         with st.container(horizontal=True):
             for suffix, (label, about) in _DOWNLOADS.items():
-                undated = suffix == ".ics" and run.instance.starts is None
                 write = partial(store.workspace().exports.write_changes, run, suffix)
-                look = {"disabled": undated, "help": timetable.NEEDS_DATES if undated else about}
-                offer_download(f"{label} ({suffix})", f"{run.instance.name} changes", suffix, write, **look)
+                timetable.offer_file(run.instance, label, "changes", suffix, write, help=about)
             timetable.offer_marking(run.instance, start)
     show_changes(run.instance, run.changes)
 

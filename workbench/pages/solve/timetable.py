@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -18,7 +19,7 @@ from workbench.plots.timetables import gaps_figure, load_figure, rooms_figure
 from workbench.shell import desks, state, store
 from workbench.shell.guard import guard, guarded_callback
 from workbench.shell.navigation import go_to
-from workbench.text import capitalised, markdown_text
+from workbench.text import capitalised
 from workbench.widgets import charts
 from workbench.widgets.files import offer_download
 from workbench.widgets.layout import show_figures, show_table
@@ -41,7 +42,7 @@ _FORMATS = {
 }
 _UNCHANGED = Standing(())
 _WITHHELD = "This timetable no longer holds. Re-plan it for one to hand out."
-NEEDS_DATES = "This needs dates: make a calendar on the Calendar page, and solve with it."
+_NEEDS_DATES = "This needs dates: make a calendar on the Calendar page, and solve with it."
 
 
 def cost_figures(cost: float | None, stick: Yardstick, label: str = "") -> dict[str, str]:
@@ -78,6 +79,14 @@ def offer_marking(instance: Instance, start: Start) -> None:
         on_click=guarded_callback(handed_out.mark),
         args=(instance, start.listing, start.source),
     )
+
+
+def offer_file(
+    instance: Instance, label: str, what: str, suffix: str, content: Callable[[], bytes | str], **look: Any
+) -> None:
+    if suffix == ".ics" and instance.starts is None:
+        look |= {"disabled": True, "help": _NEEDS_DATES}
+    offer_download(f"{label} ({suffix})", f"{instance.name} {what}", suffix, content, **look)
 
 
 def views(
@@ -132,15 +141,8 @@ def _show_one_student(edition: Edition, standing: Standing) -> None:
         return
     with st.container(horizontal=True):
         for suffix in (".csv", ".ics"):
-            undated = suffix == ".ics" and instance.starts is None
-            offer_download(
-                _FORMATS[suffix][0],
-                f"{instance.name} {student}",
-                suffix,
-                partial(store.workspace().exports.write, edition, suffix, student),
-                disabled=undated,
-                help=NEEDS_DATES if undated else None,
-            )
+            write = partial(store.workspace().exports.write, edition, suffix, student)
+            offer_file(instance, _FORMATS[suffix][0], student, suffix, write)
 
 
 def _show_pairs(edition: Edition) -> None:
@@ -159,11 +161,9 @@ def _show_downloads(edition: Edition, run: Run | None, standing: Standing) -> No
     def offer(
         label: str, suffix: str, about: str, content: Callable[[], bytes | str], what: str = "timetable"
     ) -> None:
-        undated = suffix == ".ics" and instance.starts is None
         with st.container(horizontal=True, vertical_alignment="center"):
-            name = f"{instance.name} {what}"
-            offer_download(f"{label} ({suffix})", name, suffix, content, disabled=undated, width=200)
-            st.caption(markdown_text(NEEDS_DATES if undated else about))
+            offer_file(instance, label, what, suffix, content, width=200)
+            st.caption(about)
 
     if standing.faults:
         st.markdown(_WITHHELD)
