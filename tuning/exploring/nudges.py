@@ -1,16 +1,21 @@
 """The small edits that can be made to a controller, each with the words for it."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations, groupby
 from typing import cast
 
+import numpy as np
+
 from fuzzy import Clause, Controller, Parameter, Rule
 from fuzzy.sentences import rule_parts
 from fuzzy.shapes import role
+from tuning.judging.differences import Floats
 
+_FIRINGS_AT_ONCE = 2_000_000
 _MOST_RULES_NAMED = 9
 _TERM_STEPS = (1, -1, 2, -2)
 _SHARES = (0.1, -0.1, 0.25, -0.25)  # of a parameter's range
@@ -44,6 +49,27 @@ def nudges(controller: Controller, parameters: Sequence[Parameter]) -> list[Nudg
     for _, own in groupby(shaping, lambda each: (each.variable, each.term)):
         found += _of_term(controller, list(own))
     return found
+
+
+def by_promise(edits: Sequence[Nudge], shares: Floats) -> list[Nudge]:
+    """Edits that change many answers first, and small steps before large. Idle rules are left out."""
+    seen: Counter[str] = Counter()
+    ranked = []
+    for edit in edits:
+        reach = float(shares[list(edit.rules)].sum()) if edit.rules else edit.reach
+        if reach > 0:
+            ranked.append((reach / (1 + seen[edit.part] // 2), edit))
+        seen[edit.part] += 1
+    return [edit for _, edit in sorted(ranked, key=lambda pair: -pair[0])]
+
+
+def firing_shares(controller: Controller, asked: Floats) -> Floats:
+    """Each rule's part of all the firing, over the questions that a search asked."""
+    totals = np.zeros(len(controller.rules))
+    rows = max(_FIRINGS_AT_ONCE // max(len(totals), 1), 1)
+    for start in range(0, len(asked), rows):
+        totals += np.nansum(controller.firing(asked[start : start + rows]), axis=0)
+    return totals / (totals.sum() or 1.0)
 
 
 def _steps(parameter: Parameter) -> list[float]:

@@ -3,7 +3,6 @@
 import math
 import threading
 import time
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, cast
@@ -12,7 +11,7 @@ import numpy as np
 
 from fuzzy import Controller, InputError
 from tuning.exploring.duels import Duel
-from tuning.exploring.nudges import Nudge, nudges
+from tuning.exploring.nudges import Nudge, by_promise, firing_shares, nudges
 from tuning.exploring.racing import Entrant, Race
 from tuning.exploring.variants import MAX_PLANNED_RUNS, Effort, Variant, check_limits
 from tuning.judging.differences import Estimate
@@ -22,12 +21,11 @@ from tuning.running.executors import Executor
 from tuning.targets.contenders import Contender
 from tuning.targets.kinds import CaseLike
 from tuning.targets.outcomes import count_failures
-from tuning.targets.target import Draw, Failure, Outcome, Stopped, Task
+from tuning.targets.target import Case, Draw, Failure, Stopped, Task
 
 MAX_SUGGESTIONS = 10
 USUAL_SECONDS = 120.0
 _LEAST_SECONDS = 3.0  # the first edit to be confirmed is seldom the best, and this much is no wait
-_FIRINGS_READ = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -96,10 +94,7 @@ def suggest(
     effort = Effort(iterations, executor or Executor(), stop, on_progress, runs or 0)
     began = time.monotonic()
     try:
-        if race is None:
-            watched = [Task(base.contender, Draw(case, seed), iterations, detailed=True) for case in checked]
-            edits = _by_promise(base, run_tasks(watched, effort.executor, stop))
-            race = Race(base, edits, checked, seed, setting)
+        race = race or Race(base, _edits(base, checked, seed, effort), checked, seed, setting)
         known = set(race.confirmed())
         for _ in race.rounds(effort):
             if on_look:
@@ -151,20 +146,12 @@ def _suggestion(entrant: Entrant) -> Suggestion:
     )
 
 
-def _by_promise(base: Variant, watched: Sequence[Outcome]) -> list[Nudge]:
-    """Edits that change many answers first, and small steps before large. Idle rules are left out."""
+def _edits(base: Variant, cases: Sequence[Case], seed: int, effort: Effort) -> list[Nudge]:
+    """In the order of their promise, by what the controller is asked in one run on each case."""
     draft = cast(Controller, base.contender.controller)
-    asked = [each.asked for each in watched if each.asked is not None and len(each.asked)]
-    firing = np.ones(len(draft.rules))
-    if asked and draft.rules:
-        rows = np.concatenate(asked)
-        firing = np.nansum(draft.firing(rows[:: math.ceil(len(rows) * len(firing) / _FIRINGS_READ)]), axis=0)
-    shares = firing / (firing.sum() or 1.0)
-    seen: Counter[str] = Counter()
-    ranked = []
-    for edit in nudges(draft, base.target.tunable(base.contender)):
-        reach = float(shares[list(edit.rules)].sum()) if edit.rules else edit.reach
-        if reach > 0:
-            ranked.append((reach / (1 + seen[edit.part] // 2), edit))
-        seen[edit.part] += 1
-    return [edit for _, edit in sorted(ranked, key=lambda pair: -pair[0])]
+    tasks = [Task(base.contender, Draw(case, seed), effort.iterations, detailed=True) for case in cases]
+    asked = [each.asked for each in run_tasks(tasks, effort.executor, effort.stop) if each.asked is not None]
+    shares = np.ones(len(draft.rules)) / max(len(draft.rules), 1)
+    if any(map(len, asked)):
+        shares = firing_shares(draft, np.concatenate(asked))
+    return by_promise(nudges(draft, base.target.tunable(base.contender)), shares)

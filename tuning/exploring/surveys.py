@@ -2,10 +2,12 @@
 
 import math
 import threading
+import time
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
@@ -14,9 +16,8 @@ from numpy.typing import NDArray
 from fuzzy import Controller
 from tuning.exploring.duels import Draws, Duel, grow
 from tuning.exploring.grids import Cell, Grid, coarse_to_fine, lay_grid
-from tuning.exploring.pacing import PacedEffort
 from tuning.exploring.trends import Floats, Trend, fit_trend
-from tuning.exploring.variants import Effort, Variant, check_limits
+from tuning.exploring.variants import MAX_PLANNED_RUNS, Effort, Variant, check_limits
 from tuning.judging.differences import Estimate, lowest_change, percent_scale
 from tuning.judging.evaluation import OnProgress
 from tuning.running.executors import Executor
@@ -25,10 +26,12 @@ from tuning.targets.kinds import CaseLike, as_case
 from tuning.targets.outcomes import count_failures, ignores_seed
 from tuning.targets.target import Draw, Failure, Stopped
 
-# Shares of all the runs. The rest confirm the best cell.
-_OWN_SHARE, _EVEN_SHARE, _AIMED_SHARE = 0.15, 0.3, 0.4
-_AIMED_ROUNDS = 5
+# The share of all the runs that is done after each round. The rest confirm the best cell.
+_EVEN_ROUNDS, _AIMED_ROUNDS = (0.1, 0.15, 0.4), (0.49, 0.58, 0.67, 0.76, 0.85)
+_OWN_SHARE = 0.18  # of each round, for the controller as it is
 _FEWEST_RUNS = 40
+_QUICK_SECONDS, _SLOW_SECONDS = 5.0, 25.0
+_MOST_QUICK_RUNS, _MOST_SLOW_RUNS = 40_000, 6_000
 _FEWEST_CONFIRMING_PAIRS = 12
 _MOST_CONFIRMING_PAIRS = 1_500  # each needs a new resample, which costs more than a quick run
 _MOST_SITES = 441  # the trend costs the cube of this; a finer grid is run at fewer cells than it has
@@ -84,40 +87,40 @@ def survey(
     check_limits(runs, seconds)
     cases = [as_case(case)]
     base = Variant(cases[0].target.contender(controller, options), cases[0].target)
-    effort = PacedEffort(iterations, executor or Executor(), stop, on_progress)
+    effort = Effort(iterations, executor or Executor(), stop, on_progress, max(runs or 0, _FEWEST_RUNS))
     cells = _Cells(lay_grid(base, parameters, steps, ranges), base, Draws.for_choosing(cases, seed), effort)
     found = cells.look()
-
-    def run(wanted: Mapping[Cell, int]) -> Survey:
-        cells.run(wanted, int(total * _OWN_SHARE))
-        latest = cells.look()
-        if on_look:
-            on_look(latest)
-        return latest
-
+    is_quick = base.target.is_quick(base.contender)
+    usual = (_QUICK_SECONDS, _MOST_QUICK_RUNS) if is_quick else (_SLOW_SECONDS, _MOST_SLOW_RUNS)
+    seconds, most = (seconds, MAX_PLANNED_RUNS) if seconds else usual
     with suppress(Stopped):
-        if not effort.plan(base, cells.draws, runs, seconds):
+        # These load the kernels, or start the processes of a user's function, so they do not set the pace.
+        effort.run((base, draw) for draw in cells.draws.first(max(effort.executor.workers, 2))[0])
+        if len(effort.broken) == effort.done:
             return cells.look()
-        total = effort.total = max(effort.total, _FEWEST_RUNS)
-        even = cells.sites[: int(total * _EVEN_SHARE) // 2]
-        each = int(total * _EVEN_SHARE) // len(even)
-        for some in (even[: len(even) // 4], even[len(even) // 4 :]):
-            found = run(dict.fromkeys(some, max(effort.in_time(each), 2)))
-        for _ in range(_AIMED_ROUNDS):
-            aimed = effort.in_time(int(total * _AIMED_SHARE / _AIMED_ROUNDS))
-            found = run(_aimed(found, cells.sites, aimed))
+        deadline = time.perf_counter() + seconds
+        for share in (*_EVEN_ROUNDS, *_AIMED_ROUNDS):
+            count = max(int((share * effort.total - effort.done) * (1 - _OWN_SHARE)), 2)
+            wanted = cells.in_turn(count) if share in _EVEN_ROUNDS else _aimed(found, cells.sites, count)
+            began, before = time.perf_counter(), effort.done
+            cells.run(wanted, max(int(share * effort.total * _OWN_SHARE), 2))
+            now = time.perf_counter()
+            if not runs and effort.done > before:
+                affordable = int((effort.done - before) / (now - began) * max(deadline - now, 0))
+                effort.total = max(min(effort.done + affordable, most), effort.done, _FEWEST_RUNS)
+            found = cells.look()
+            if on_look:
+                on_look(found)
         if found.lowest is not None:
-            left = effort.in_time(int(total * (1 - _OWN_SHARE - _EVEN_SHARE - _AIMED_SHARE)))
-            pairs = max(min(left // 2, _MOST_CONFIRMING_PAIRS), _FEWEST_CONFIRMING_PAIRS)
-            fresh = Draws.for_confirming(cases, base, seed)
-            proof = Duel(base.changed(found.values_at(*found.lowest)), base, fresh, only_look=True)
-            effort.total = effort.done
-            grow({proof: pairs}, effort)
-            found = replace(found, proof=proof.estimate)
+            lowest = base.changed(found.values_at(*found.lowest))
+            duel = Duel(lowest, base, Draws.for_confirming(cases, base, seed), only_look=True)
+            pairs = min((effort.total - effort.done) // 2, _MOST_CONFIRMING_PAIRS)
+            grow({duel: max(pairs, _FEWEST_CONFIRMING_PAIRS)}, effort)
+            found = replace(found, proof=duel.estimate)
     return found
 
 
-def _aimed(found: Survey, sites: Sequence[Cell], runs: int) -> dict[Cell, int]:
+def _aimed(found: Survey, sites: Sequence[Cell], runs: int) -> Mapping[Cell, int]:
     """Most runs go where the lowest cell may yet be, and a few wherever the trend is unsure."""
     at = tuple(np.transpose(sites))
     if found.exact or np.isnan(found.change).all():
@@ -142,7 +145,11 @@ class _Cells:
             if all(at in own for at, own in zip(cell, kept, strict=True))
         ]
         self._variants: dict[Cell, Variant] = {}
-        self._turn = 0
+        self._turn, self._next_sites = 0, cycle(self.sites)
+
+    def in_turn(self, runs: int) -> Mapping[Cell, int]:
+        """Two runs at a time, so that a cell shows its own noise."""
+        return Counter(2 * list(islice(self._next_sites, runs // 2)))
 
     def run(self, wanted: Mapping[Cell, int], pool_size: int) -> None:
         (pool,) = self.draws.first(pool_size)
@@ -150,8 +157,8 @@ class _Cells:
         for cell, count in wanted.items():
             if count and cell not in self._variants:
                 self._variants[cell] = self.base.changed(self.grid.values_at(*cell))
-            in_turn = (pool[(self._turn + step) % len(pool)] for step in range(len(pool)))
-            unused = (draw for draw in in_turn if draw not in self._variants[cell].outcomes)
+            following = (pool[(self._turn + step) % len(pool)] for step in range(len(pool)))
+            unused = (draw for draw in following if draw not in self._variants[cell].outcomes)
             runs += [(self._variants[cell], draw) for draw in islice(unused, count)]
             self._turn += count
         self.effort.run([*((self.base, draw) for _, draw in runs), *runs])

@@ -11,6 +11,7 @@ from fuzzy import Controller
 from search import METHODS, socket_of
 from search.sockets.socket import Socket
 from tuning import Contender
+from tuning.exploring.nudges import firing_shares
 from tuning.judging.evaluation import run_tasks
 from tuning.judging.series import behaviour
 from tuning.running.executors import Executor
@@ -20,7 +21,6 @@ from workbench.editor.sections import Floats
 SAVED, OPENED, PREVIOUS = "the saved version", "the draft as opened", "the step before"
 PAPERS, PLAIN = "the paper's controller", "the non-fuzzy rule"
 _MOST_QUESTIONS = 4000
-_FIRINGS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -107,12 +107,3 @@ def watch_runs(
     rows = min(_MOST_QUESTIONS // len(samples), max(map(len, samples)))
     asked = np.concatenate([each[np.linspace(0, len(each) - 1, rows).astype(int)] for each in samples])
     return Watched(outcomes, asked, firing_shares(controller, asked))
-
-
-def firing_shares(controller: Controller, asked: Floats) -> Floats:
-    """Each rule's part of all the firing, over the questions that a search asked."""
-    totals = np.zeros(len(controller.rules))
-    rows = max(_FIRINGS_AT_ONCE // max(len(totals), 1), 1)
-    for start in range(0, len(asked), rows):
-        totals += np.nansum(controller.firing(asked[start : start + rows]), axis=0)
-    return totals / (totals.sum() or 1.0)

@@ -67,7 +67,7 @@ def test_a_fine_grid_is_run_at_some_cells_and_stopping_keeps_the_trend(formula, 
 
 def test_a_slow_start_is_not_taken_for_the_pace_of_the_runs(formula, asmuni, monkeypatch):
     clock = SimpleNamespace(now=0.0)
-    monkeypatch.setattr("tuning.exploring.pacing.time", SimpleNamespace(perf_counter=lambda: clock.now))
+    monkeypatch.setattr("tuning.exploring.surveys.time", SimpleNamespace(perf_counter=lambda: clock.now))
 
     def cost(controller, random):
         clock.now += 0.01 if clock.now else 3.0
@@ -82,9 +82,9 @@ def test_work_that_slows_down_is_cut_to_end_near_its_time(formula, asmuni, monke
     case = formula(noisy(bowl))
     # Each of the first runs takes a millisecond, and each later one five.
     clock = SimpleNamespace(perf_counter=lambda: max(runs := len(case.target.tasks), 5 * runs - 40) / 1000)
-    monkeypatch.setattr("tuning.exploring.pacing.time", clock)
+    monkeypatch.setattr("tuning.exploring.surveys.time", clock)
     survey(asmuni, case, NAMES, seconds=4)
-    assert 4 < clock.perf_counter() < 8
+    assert 3.5 < clock.perf_counter() < 4.5
 
 
 def test_a_cost_that_is_never_negative_falls_by_no_more_than_itself(formula, asmuni):

@@ -7,10 +7,11 @@ from data import load_instance
 from data.presets import load_preset
 from fuzzy import editing
 from search import SOCKETS, solve
+from tuning.exploring.nudges import firing_shares
 from tuning.targets.kinds import as_case
 from tuning.targets.timetabling.target import TIMETABLING
 from workbench.editor import bench
-from workbench.editor.bench import OPENED, PAPERS, PREVIOUS, SAVED, firing_shares, rivals, usual_rival
+from workbench.editor.bench import OPENED, PAPERS, PREVIOUS, SAVED, rivals, usual_rival
 
 ASMUNI, PAIS = load_preset("asmuni"), load_preset("pais")
 
