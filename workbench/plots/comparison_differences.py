@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from tuning.judging.differences import BETTER, WORSE
 from tuning.judging.rank_tests import PairTest
-from workbench.plots.theme import BLUE, GREY, ORANGE, new_figure
+from workbench.plots.theme import FINDING_COLOURS, GREY, NO_FINDING, error_bars, new_figure
 from workbench.text import plot_text
 
 MOST_DIFFERENCES = 60
@@ -15,22 +14,13 @@ MOST_DIFFERENCES = 60
 def differences_figure(tests: Sequence[PairTest], noun: str) -> go.Figure:
     tests = tests[:MOST_DIFFERENCES]
     figure = new_figure("change in cost (%), with its 95% interval", "", 100 + 24 * len(tests))
-    for name, ink in ((BETTER, BLUE), (WORSE, ORANGE), ("no finding", GREY)):
-        rows = {
-            row: test
-            for row, test in enumerate(tests)
-            if name == (test.finding if test.finding in (BETTER, WORSE) else "no finding")
-        }
+    findings = [test.finding if test.finding in FINDING_COLOURS else NO_FINDING for test in tests]
+    for name, ink in FINDING_COLOURS.items():
+        rows = {row: test for row, test in enumerate(tests) if findings[row] == name}
         figure.add_scatter(
             x=[test.percent for test in rows.values()],
             y=list(rows),
-            error_x={
-                "array": [None if test.high is None else test.high - test.percent for test in rows.values()],
-                "arrayminus": [
-                    None if test.low is None else test.percent - test.low for test in rows.values()
-                ],
-                "width": 0,
-            },
+            error_x=error_bars(list(rows.values())),
             mode="markers",
             marker={
                 "color": ink,
@@ -47,6 +37,5 @@ def differences_figure(tests: Sequence[PairTest], noun: str) -> go.Figure:
     figure.update_yaxes(
         tickvals=list(range(len(tests))), ticktext=labels, range=[len(tests) - 0.5, -0.5], zeroline=False
     )
-    return figure.update_xaxes(zeroline=True, zerolinecolor=GREY, rangemode="tozero").update_layout(
-        showlegend=True
-    )
+    figure.update_xaxes(zeroline=True, zerolinecolor=GREY, rangemode="tozero")
+    return figure.update_layout(showlegend=True)

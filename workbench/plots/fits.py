@@ -38,16 +38,12 @@ def add_observations(
 
 
 def residual_figure(
-    controller: Controller,
-    observations: Sequence[Observations],
-    output: int = 0,
-    against: int | None = None,
-    height: int = 220,
+    controller: Controller, observations: Sequence[Observations], output: int = 0, against: int | None = None
 ) -> go.Figure:
     """Wanted less given, against an input or else against what the controller gives."""
     name = controller.outputs[output].name
     across = f"{name}, as given" if against is None else controller.inputs[against].name
-    figure = new_figure(across, "wanted − given", height)
+    figure = new_figure(across, "wanted − given", 220)
     for rows, (symbol, colour) in zip(observations, _LOOKS, strict=False):
         given = rows.given[:MOST_POINTS, output]
         figure.add_scatter(

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from fuzzy import Parameter
 from tuning import Survey
+from tuning.exploring.grids import Cell
 from tuning.exploring.trends import Floats
 from tuning.judging.differences import Interval
 from workbench.plots.theme import GREY, RED, colour_bar, new_figure, translucent, with_numbers
@@ -31,9 +32,7 @@ _MARKS: dict[str, dict[str, Any]] = {
 }
 
 
-def landscape_figure(
-    found: Survey, chosen: tuple[int, ...] | None = None, view: str = VIEWS[0], height: int = 375
-) -> go.Figure:
+def landscape_figure(found: Survey, chosen: Cell | None = None, view: str = VIEWS[0]) -> go.Figure:
     """The axes count cells, so a click gives a cell."""
     titles = [parameter_title(parameter) for parameter in found.varied]
     labels = [
@@ -46,7 +45,7 @@ def landscape_figure(
         hover[cell] = "<br>".join(map(plot_text, lines))
 
     is_flat = len(titles) == 1
-    figure = new_figure(titles[0], _CHANGE if is_flat else titles[1], height)
+    figure = new_figure(titles[0], _CHANGE if is_flat else titles[1], 375)
     shown = {"text": hover.T.tolist(), "hoverinfo": "text", "showlegend": False}
     if is_flat:
         _band(figure, found)
@@ -71,7 +70,7 @@ def landscape_figure(
     return with_numbers(figure, heading, (_numbers(found, cell) for cell in np.ndindex(found.shape)))
 
 
-def _numbers(found: Survey, cell: tuple[int, ...]) -> list[object]:
+def _numbers(found: Survey, cell: Cell) -> list[object]:
     values = zip(found.varied, found.values_at(*cell).values(), strict=True)
     place = [parameter.choices[int(value)] if parameter.choices else value for parameter, value in values]
     breaks = found.broken and found.failures[cell]
@@ -123,7 +122,7 @@ def _colours(found: Survey, view: str) -> dict[str, Any]:
     }
 
 
-def _marks(figure: go.Figure, found: Survey, chosen: tuple[int, ...] | None) -> None:
+def _marks(figure: go.Figure, found: Survey, chosen: Cell | None) -> None:
     is_flat = len(found.shape) == 1
     unclear: Any = [] if is_flat or found.exact else np.argwhere(~found.clear)
     marked: list[Any] = [unclear, np.argwhere(found.failures > 0), [found.own_place], [found.best], [chosen]]
@@ -141,7 +140,7 @@ def _marks(figure: go.Figure, found: Survey, chosen: tuple[int, ...] | None) -> 
         figure.add_scatter(x=places[:, 0], y=y, mode="markers", marker=marker, name=name, hoverinfo="skip")
 
 
-def cell_words(found: Survey, cell: tuple[int, ...]) -> str:
+def cell_words(found: Survey, cell: Cell) -> str:
     if found.broken and found.failures[cell]:
         return "the function fails here"
     estimate = Interval(found.change[cell], found.low[cell], found.high[cell])

@@ -17,7 +17,7 @@ _ROW_PIXELS = 36
 _MARGIN = 1.0  # cells beside a panel, for the terms of its rows
 
 
-def rules_figure(controller: Controller, height: int | None = None) -> go.Figure | None:
+def rules_figure(controller: Controller) -> go.Figure | None:
     """The first output's strips and tables, left to right; None if they do not fit one picture."""
     found = entries(controller, controller.outputs[0])
     blocks = lay_out(controller)
@@ -34,7 +34,7 @@ def rules_figure(controller: Controller, height: int | None = None) -> go.Figure
         depth = sheet.panel(block, title, rows, left + (_MARGIN if block.down else 0), top)
         left += width
         right, bottom = max(right, left), max(bottom, top + depth + 0.3)
-    figure = new_figure("", "", height or round(_ROW_PIXELS * bottom) + 16)
+    figure = new_figure("", "", round(_ROW_PIXELS * bottom) + 16)
     bare = {"visible": False, "fixedrange": True}
     figure.update_layout(
         shapes=sheet.shapes,

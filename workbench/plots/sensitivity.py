@@ -6,35 +6,30 @@ import plotly.graph_objects as go
 
 from fuzzy import Controller
 from tuning import RuleEffect
-from workbench.plots.theme import BLUE, GREY, ORANGE, new_figure
+from workbench.plots.theme import FINDING_COLOURS, GREY, NO_FINDING, error_bars, new_figure
 from workbench.text import plot_text
 
 MOST_RULES = 81
-_UNCLEAR = "no finding"
 
 
-def sensitivity_figure(controller: Controller, effects: Sequence[RuleEffect], height: int = 340) -> go.Figure:
+def sensitivity_figure(controller: Controller, effects: Sequence[RuleEffect]) -> go.Figure:
     """Each step's mean change with its 95% interval. Only those that stand out from noise have a colour."""
     effects = [effect for effect in effects if not effect.failures]
     by_size = sorted(effects, key=lambda effect: (not effect.clear, -abs(effect.difference.percent)))
     rules = sorted(list(dict.fromkeys(effect.rule for effect in by_size))[:MOST_RULES])
     column = {rule: at for at, rule in enumerate(rules)}
-    figure = new_figure("rule (▲ conclusion a step up, ▼ a step down)", "change in cost (%)", height)
-    for name, ink in (("better", BLUE), ("worse", ORANGE), (_UNCLEAR, GREY)):
-        group = [
-            e for e in effects if e.rule in column and name == (e.difference.finding if e.clear else _UNCLEAR)
-        ]
-        changes = [effect.difference for effect in group]
+    figure = new_figure("rule (▲ conclusion a step up, ▼ a step down)", "change in cost (%)", 300)
+    findings = {
+        effect: effect.difference.finding if effect.clear else NO_FINDING
+        for effect in effects
+        if effect.rule in column
+    }
+    for name, ink in FINDING_COLOURS.items():
+        group = [effect for effect, finding in findings.items() if finding == name]
         figure.add_scatter(
             x=[column[effect.rule] + 0.17 * effect.step for effect in group],
-            y=[change.percent for change in changes],
-            error_y={
-                "array": [
-                    change.high - change.percent if change.has_interval else None for change in changes
-                ],
-                "width": 0,
-                "thickness": 1.5,
-            },
+            y=[effect.difference.percent for effect in group],
+            error_y=error_bars([effect.difference for effect in group]),
             mode="markers",
             marker={
                 "symbol": ["triangle-up" if effect.step > 0 else "triangle-down" for effect in group],

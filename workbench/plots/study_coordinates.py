@@ -14,11 +14,9 @@ from workbench.text import plot_text
 _MOST_LINES = 250
 
 
-def coordinates_figure(
-    space: Space, trials: Sequence[Trial], names: Sequence[str], height: int = 380
-) -> go.Figure:
+def coordinates_figure(space: Space, trials: Sequence[Trial], names: Sequence[str]) -> go.Figure:
     """Plain lines, since Plotly's own parallel coordinates need WebGL and read names as markup."""
-    figure = new_figure("", "place in the parameter's range", height)
+    figure = new_figure("", "place in the parameter's range", 340)
     columns = [space.names.index(name) for name in names]
     best = leaders(trials, min(20, max(1, len(trials) // 5)))
     groups = (

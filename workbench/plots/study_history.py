@@ -12,9 +12,9 @@ from workbench.plots.theme import BLUE, GREY, ORANGE, RED, new_figure, transluce
 MOST_POINTS = 2500
 
 
-def history_figure(trials: Sequence[Trial], score_title: str, height: int = 380) -> go.Figure:
+def history_figure(trials: Sequence[Trial], score_title: str) -> go.Figure:
     """A long study is thinned, but the line of the best so far follows every trial."""
-    figure = new_figure("trial", score_title, height)
+    figure = new_figure("trial", score_title, 380)
     shown = [each for each in thinned(trials, MOST_POINTS) if not each.broke]
     kinds = {
         "trial": ([each for each in shown if not (each.dropped or each.failures)], BLUE, "circle"),

@@ -10,11 +10,9 @@ from workbench.text import plot_text
 _MOST_BARS = 14
 
 
-def importance_figure(
-    importances: Mapping[str, float], labels: Mapping[str, str], height: int = 380
-) -> go.Figure:
+def importance_figure(importances: Mapping[str, float], labels: Mapping[str, str]) -> go.Figure:
     names = list(importances)[:_MOST_BARS]
-    figure = new_figure("share of the importance", "", height)
+    figure = new_figure("share of the importance", "", 380)
     figure.add_bar(
         x=[importances[name] for name in names],
         y=[plot_text(name) for name in names],

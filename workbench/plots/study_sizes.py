@@ -3,18 +3,18 @@
 import plotly.graph_objects as go
 
 from tuning.studies.designing.pruning import Pruning
-from workbench.plots.theme import BLUE, GREY, ORANGE, new_figure
+from workbench.plots.theme import BLUE, GREY, ORANGE, error_bars, new_figure
 from workbench.text import plot_text
 
 
-def sizes_figure(pruning: Pruning, height: int = 300) -> go.Figure:
-    figure = new_figure("rules", "cost against the largest, in %", height)
+def sizes_figure(pruning: Pruning) -> go.Figure:
+    figure = new_figure("rules", "cost against the largest, in %", 300)
     sizes, chosen = pruning.sizes, pruning.chosen
     rules = [size.design.rules for size in sizes]
     figure.add_scatter(
         x=rules,
         y=[size.loss.percent for size in sizes],
-        error_y={"array": [size.loss.high - size.loss.percent for size in sizes], "thickness": 1},
+        error_y=error_bars([size.loss for size in sizes]),
         text=[plot_text(f"{size.loss.interval}; {', '.join(size.design.signals)}") for size in sizes],
         hovertemplate="%{x} rules: %{text}<extra></extra>",
         mode="lines+markers",

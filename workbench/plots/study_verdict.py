@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import plotly.graph_objects as go
 
 from tuning.studies.verdict import Verdict
-from workbench.plots.theme import GREY, colour, new_figure
+from workbench.plots.theme import GREY, colour, error_bars, new_figure
 from workbench.text import plot_text
 
 
@@ -20,10 +20,7 @@ def verdict_figure(verdict: Verdict, labels: Mapping[str, str]) -> go.Figure:
         figure.add_scatter(
             x=[each.percent for each in differences],
             y=[row + 0.3 * (place - (len(others) - 1) / 2) for row in range(len(rows))],
-            error_x={
-                "array": [each.high - each.percent if each.has_interval else 0 for each in differences],
-                "arrayminus": [each.percent - each.low if each.has_interval else 0 for each in differences],
-            },
+            error_x=error_bars(differences),
             text=[plot_text(each) for each in differences],
             hovertemplate="%{text}<extra></extra>",
             mode="markers",

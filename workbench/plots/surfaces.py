@@ -100,20 +100,17 @@ def surface_figure(
     marked: bool = False,
     rule: int | None = None,
     scale: Scale | None = None,
-    limits: tuple[float, float] | None = None,
     height: int = 320,
 ) -> go.Figure:
     """A heatmap, a 3D surface if `solid`, or a curve for one input. It has holes where no rule fires.
 
     `asked` holds a search's questions, drawn as circles; `marked` shows the section's point; and `rule` is
-    outlined. Pictures that share a `scale`, or its `limits`, can be compared by colour.
+    outlined. Pictures that share a `scale` can be compared by colour.
     """
     section = section or Section.first(controller)
     grid = section.grid(controller)
     heights = section.heights(controller, grid)
-    scale = scale or surface_scale(controller, section)
-    if limits:
-        scale = Scale(limits[0] if limits[0] > 0 or not scale.log else scale.low, limits[1], scale.log)
+    scale = scale or _usual_scale(controller, section)
     quantity = _quantity(section, controller)
     picture = _Picture(section, grid, heights, quantity, scale.holding(heights), SEQUENTIAL, solid)
     figure = picture.figure(height)
@@ -152,15 +149,17 @@ def difference_figure(
     return figure
 
 
-def surface_scale(controller: Controller, section: Section) -> Scale:
+def shared_scale(section: Section, *controllers: Controller) -> Scale:
+    """One that holds the surfaces of all."""
+    scales, grid = [_usual_scale(each, section) for each in controllers], section.grid(*controllers)
+    low, high = min(each.low for each in scales), max(each.high for each in scales)
+    heights = [section.heights(each, grid) for each in controllers]
+    return Scale(low, high, all(each.log for each in scales)).holding(heights)
+
+
+def _usual_scale(controller: Controller, section: Section) -> Scale:
     """The output's range, times δ where the search uses it, so that a colour keeps its meaning."""
     return scale_of(controller, section.output).times(gain(controller))
-
-
-def output_limits(section: Section, *heights: Floats) -> tuple[float, float]:
-    """The output's range, or wider if the heights leave it."""
-    values = np.concatenate([each.ravel() for each in heights])
-    return Scale(section.output.low, section.output.high).holding(values).ends
 
 
 def _quantity(section: Section, *controllers: Controller) -> str:

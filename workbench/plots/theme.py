@@ -1,15 +1,20 @@
 """Colours that colour-blind users can tell apart, and that hold on both the light and the dark theme."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
+from tuning.judging.differences import BETTER, WORSE
 from workbench.text import plot_text
 
 # Okabe and Ito's palette, with the blue lightened and the yellow darkened to suit either background.
 COLOURS = ("#2a85c7", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#8a8f98", "#b8a800")
 BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY, OLIVE = COLOURS
+NO_FINDING = "no finding"
+FINDING_COLOURS = {BETTER: BLUE, WORSE: ORANGE, NO_FINDING: GREY}
 SEQUENTIAL = "Viridis"
 DIVERGING = [[0.0, "#1765ab"], [0.25, "#7db3dc"], [0.5, "#e9e9e9"], [0.75, "#f3b25f"], [1.0, "#b85400"]]
 
@@ -41,6 +46,13 @@ def with_numbers(figure: go.Figure, heading: Sequence[str], rows: Iterable[Seque
     """What the figure downloads as CSV, if its coordinates are only places on a sheet. Text is as it is."""
     numbers = [list(heading), *map(list, rows)]
     return figure.update_layout(meta={**(figure.layout.meta or {}), "numbers": numbers})
+
+
+def error_bars(found: Sequence[Any]) -> dict[str, object]:
+    """From each one's `low` through its `percent` to its `high`, where it has such ends."""
+    places = np.array([(each.low, each.percent, each.high) for each in found], float).reshape(-1, 3)
+    below, above = np.diff(np.where(np.isfinite(places), places, np.nan)).T
+    return {"array": above, "arrayminus": below, "width": 0, "thickness": 1.5}
 
 
 def colour_bar(title: str) -> dict[str, object]:

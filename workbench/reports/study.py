@@ -11,6 +11,7 @@ from tuning.studies import summary
 from tuning.studies.conduct import interim_findings
 from tuning.studies.designing.lessons import lessons, size_table
 from tuning.studies.designing.pruning import Pruning
+from tuning.studies.insight import records, thinned
 from tuning.studies.journal import Trial
 from workbench.reports.charts import Chart, Series, chart, terms_chart
 from workbench.reports.render import render
@@ -81,17 +82,11 @@ def _sizes(pruning: Pruning) -> Chart | None:
 
 def _history(trials: Sequence[Trial], fitting: bool) -> Chart | None:
     """Failed and dropped trials are left to the text, since their scores would flatten the rest."""
-    sound = sorted(
-        (trial.number, trial.score) for trial in trials if not trial.failures and not trial.dropped
-    )
-    if not sound:
-        return None
-    numbers, scores = np.array(sound).T
-    stride = 1 + len(sound) // _MOST_DOTS
-    series = [Series("trials", numbers[::stride], scores[::stride], "dots")]
-    if fitting:  # when generalising, each generation has its own draws, so the lowest score is mostly luck
-        best = np.minimum.accumulate(scores)
-        steps = np.flatnonzero(np.diff(best, prepend=np.inf))
-        corners = np.append(np.repeat(numbers[steps], 2)[1:], numbers[-1])
-        series.append(Series("best so far", corners, np.repeat(best[steps], 2)))
+    sound = [trial for trial in trials if not trial.failures and not trial.dropped]
+    dots = thinned(sound, _MOST_DOTS)
+    series = [Series("trials", [each.number for each in dots], [each.score for each in dots], "dots")]
+    if fitting and sound:  # when generalising, each generation has its own draws: the lowest score is luck
+        numbers, scores = np.array([(each.number, each.score) for each in records(sound)]).T
+        corners = np.append(np.repeat(numbers, 2)[1:], sound[-1].number)
+        series.append(Series("best so far", corners, np.repeat(scores, 2)))
     return chart("trial", "score (lower is better)", series, width=900, height=260)

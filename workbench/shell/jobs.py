@@ -46,6 +46,9 @@ class Job(Generic[Outcome]):
         if partial is not None:
             self.partial = partial
 
+    def count_runs(self, done: int, total: int) -> None:
+        self.report(done / total, f"{done:,} of {total:,} runs")
+
     def cancel(self) -> None:
         """Ask the work to stop. Whatever it then returns is kept as its result."""
         self.stop.set()
@@ -96,11 +99,11 @@ def start(
     slot: str, work: Callable[[Job[Any]], Outcome], label: str = "", recipe: object = None
 ) -> Job[Outcome]:
     """Run `work(job)` in the background, in place of the slot's older job. `work` must not call Streamlit."""
-    board = state.shared(_Board)
+    slots = state.shared(_Slots)
     job: Job[Outcome] = Job(label, recipe, state.session(state.Place).address)
-    with board.lock:
+    with slots.lock:
         forget(slot)
-        board.jobs[slot] = job
+        slots.jobs[slot] = job
         _unfinished.add(job)
 
     def run() -> None:
@@ -113,23 +116,23 @@ def start(
 
 def ensure(slot: str, work: Callable[[Job[Any]], Outcome], label: str, recipe: object) -> Job[Outcome]:
     """The slot's job if it was started for an equal `recipe`, or else a new one."""
-    with state.shared(_Board).lock:
+    with state.shared(_Slots).lock:
         job = current(slot)
         return job if job is not None and job.recipe == recipe else start(slot, work, label, recipe)
 
 
 def current(slot: str) -> Job[Any] | None:
     """The slot's latest job, running or finished."""
-    return state.shared(_Board).jobs.get(slot)
+    return state.shared(_Slots).jobs.get(slot)
 
 
 def running() -> list[Job[Any]]:
-    return [job for job in list(state.shared(_Board).jobs.values()) if job.running]
+    return [job for job in list(state.shared(_Slots).jobs.values()) if job.running]
 
 
 def forget(slot: str) -> None:
     """Empty the slot, and stop its job."""
-    job = state.shared(_Board).jobs.pop(slot, None)
+    job = state.shared(_Slots).jobs.pop(slot, None)
     if job is not None and job.running:
         job.cancel()
 
@@ -145,7 +148,7 @@ def _stop_all(patience: float = 5.0) -> None:
 
 
 @dataclass
-class _Board:
+class _Slots:
     jobs: dict[str, Job[Any]] = field(default_factory=dict)
     lock: Any = field(default_factory=threading.RLock)
 

@@ -12,7 +12,6 @@ from fuzzy import Controller, InputError, load_controller
 from search import DEFAULT_METHOD, METHODS, Budget
 from search.methods.method import Method
 from search.methods.options import Option
-from search.sockets.socket import Socket
 from workbench.shell import state, store
 from workbench.shell.drafts import draft
 from workbench.shell.targets import current_target
@@ -45,12 +44,12 @@ def pick_controller_name(
     return st.selectbox(label, names, format_func=controller_label, **kept, **_described(names, look))
 
 
-def pick_controllers(
-    key: str, label: str = "Controllers", socket: str | None = None, default: Sequence[str] = (), **look: Any
-) -> list[Controller]:
-    names = controller_names(socket)
+def pick_controllers(key: str, default: Sequence[str]) -> list[Controller]:
+    names = controller_names()
     kept = state.kept(key, list(default), names)
-    chosen = st.multiselect(label, names, format_func=controller_label, **kept, **_described(names, look))
+    chosen = st.multiselect(
+        "Controllers", names, format_func=controller_label, **kept, **_described(names, {})
+    )
     return [controller_named(name) for name in chosen]
 
 
@@ -93,13 +92,10 @@ def saved_controller(path: Path) -> Controller:
     return _read(path, path.stat().st_mtime_ns)
 
 
-def pick_method(key: str, label: str = "Method", default: str = DEFAULT_METHOD, **look: Any) -> Method:
-    summaries = "\n".join(
-        f"- **{name}**: {markdown_text(method.summary)}" for name, method in METHODS.items()
-    )
-    return METHODS[
-        st.selectbox(label, list(METHODS), help=summaries, **state.kept(key, default, METHODS), **look)
-    ]
+def pick_method(key: str) -> Method:
+    summaries = "\n".join(f"- **{name}**: {markdown_text(each.summary)}" for name, each in METHODS.items())
+    kept = state.kept(key, DEFAULT_METHOD, METHODS)
+    return METHODS[st.selectbox("Method", list(METHODS), help=summaries, **kept)]
 
 
 def pick_options(key: str, method: Method) -> dict[str, Any]:
@@ -130,26 +126,25 @@ def pick_budget(key: str, method: Method) -> Budget | None:
         return Budget(iterations=st.number_input("Iterations", 1, _LARGEST_EXACT, step=step, **kept))
 
 
-def pick_iterations(key: str, socket: Socket | None, **look: Any) -> int | None:
+def pick_iterations(key: str, method: str) -> int | None:
     """The length of each of many short runs. None for `construct`, which ends by itself."""
-    if socket is None or chosen_iterations(key, socket) is None:
+    if chosen_iterations(key, method) is None:
         return None
-    method = METHODS[socket.method]
+    usual = METHODS[method].trial_iterations
     return st.number_input(
-        f"Iterations of {method.name} per run",
+        f"Iterations of {method} per run",
         1,
         _LARGEST_EXACT,
-        step=method.trial_iterations,
+        step=usual,
         help="Short runs answer sooner. Long runs are closer to real use.",
-        **state.kept(f"{key}.iterations.{method.name}", method.trial_iterations),
-        **look,
+        width=320,
+        **state.kept(f"{key}.iterations.{method}", usual),
     )
 
 
-def chosen_iterations(key: str, socket: Socket | None) -> int | None:
-    if socket is None or socket.method == "construct":
-        return None
-    return state.recall(f"{key}.iterations.{socket.method}", METHODS[socket.method].trial_iterations)
+def chosen_iterations(key: str, method: str) -> int | None:
+    usual = METHODS[method].trial_iterations
+    return None if method == "construct" else state.recall(f"{key}.iterations.{method}", usual)
 
 
 def _option(key: str, option: Option) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from workbench.shell import warmup
-from workbench.shell.guard import guard
+from workbench.shell.guard import guard, guarded_callback
 from workbench.shell.jobs import COMPILING, Job
 from workbench.text import markdown_text
 
@@ -28,37 +28,47 @@ def watch(
             st.error(markdown_text(job.error), icon=":material/error:")
         return job.result is not None
 
-    @st.fragment(run_every=every)
-    def refresh() -> None:
-        if not job.running:
-            st.rerun()
-        with st.container(horizontal=True, vertical_alignment="center"):
-            words = "Stopping" if job.cancelled else job.message or job.label or "Working"
-            st.progress(job.fraction, markdown_text(words))
-            st.button(
-                stop_label,
-                key=f"{key}.stop",
-                icon=":material/stop:",
-                on_click=job.cancel,
-                disabled=job.cancelled,
-            )
+    def show() -> None:
+        words = "Stopping" if job.cancelled else job.message or job.label or "Working"
+        show_progress(key, job.fraction, words, job.cancel, stop_label, job.cancelled)
         if live is not None:
-            with guard():
-                live(job)
+            live(job)
 
-    with st.container(key=f"{key}.running"):
-        refresh()
+    poll(key, lambda: job.running, show, every)
     return False
 
 
 def await_engine(key: str, height: int | None = None) -> None:
     """Stand in for what needs `warmup.ready()`, and redraw the page once that holds."""
+    words = f":material/hourglass_top: {COMPILING}. You can edit meanwhile."
+    with st.container(height=height or "content", vertical_alignment="center"):
+        poll(key, lambda: not warmup.ready(), lambda: st.caption(words, text_alignment="center"))
 
-    @st.fragment(run_every=0.5)
+
+def poll(key: str, goes_on: Callable[[], bool], show: Callable[[], object], every: float = 0.5) -> None:
+    """Redraw `show` while something goes on, and then the whole page."""
+
+    @st.fragment(run_every=every)
     def refresh() -> None:
-        if warmup.ready():
+        if not goes_on():
             st.rerun()
-        st.caption(f":material/hourglass_top: {COMPILING}. You can edit meanwhile.", text_alignment="center")
+        with guard():
+            show()
 
-    with st.container(key=f"{key}.running", height=height or "content", vertical_alignment="center"):
+    with st.container(key=f"{key}.running"):
         refresh()
+
+
+def show_progress(
+    key: str,
+    fraction: float,
+    words: str,
+    stop: Callable[[], object],
+    label: str = "Stop",
+    stopping: bool = False,
+) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(fraction, markdown_text(words))
+        st.button(
+            label, f"{key}.stop", icon=":material/stop:", on_click=guarded_callback(stop), disabled=stopping
+        )

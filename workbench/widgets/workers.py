@@ -21,7 +21,7 @@ class Workers(NamedTuple):
 
 def pick_workers(key: str) -> Workers:
     cores = available_cores()
-    with st.container(horizontal=True):
+    with st.popover("Where to run"), st.container(horizontal=True):
         jobs = st.number_input("Cores", 1, cores, width=140, **state.kept(f"{key}.jobs", cores))
         scheduler = st.text_input(
             "Dask scheduler",

@@ -91,7 +91,7 @@ def test_the_other_sockets_are_held_as_chosen_and_named():
 def test_side_by_side_tells_the_draft_from_its_origin_and_judges_the_one_that_was_chosen():
     draft().edit("", lambda old: old.with_parameters({"rule[4].then": 4, "rule[7].then": 4}))
     shown = words(explored("Side by side").markdown)
-    assert "**the draft** **asmuni** **the draft less asmuni**" in shown
+    assert "**asmuni** **the draft** **the draft less asmuni**" in shown
     assert re.search(r"\*\*the draft\*\*: \S+ Worse] than asmuni", shown)
     shown = words(explored("Side by side", controller="asmuni", **{"pair.other": " draft"}).markdown)
     assert re.search(r"\*\*asmuni\*\*: \S+ Better] than the draft", shown)

@@ -32,8 +32,7 @@ def show() -> tuple[list[Contender], list[Case]]:
         if not (cases and all(case.parts for case in cases)):
             seeds = st.number_input("Seeds", 1, 1000, width=130, **state.kept("compare.seeds", 10))
         contenders, budget, resample = view.pick_contest(controllers, rivals)
-        with st.popover("Where to run"):
-            workers = pick_workers("compare")
+        workers = pick_workers("compare")
         ready = bool(cases and contenders)
         if not st.button("Compare", type="primary", icon=":material/play_arrow:", disabled=not ready):
             return contenders, cases
@@ -48,7 +47,7 @@ def show() -> tuple[list[Contender], list[Case]]:
                 resample=resample,
                 executor=executor,
                 stop=job.stop,
-                on_progress=lambda done, total: job.report(done / total, f"Run {done:,} of {total:,}"),
+                on_progress=job.count_runs,
             )
         return None if comparison is None else stored.keep(comparison)
 

@@ -1,7 +1,5 @@
 """The user's choices of what the draft is run on, and with, and against."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from fuzzy import Controller, InputError
@@ -30,7 +28,7 @@ def chosen_bench(target: Target, controller: Controller, socket: Socket | None) 
         return Bench(target, cases)
     method = chosen_steered_method(_KEY, socket)
     [contender] = chosen_held(_KEY, [target.contender(controller, {"method": method})])
-    iterations = pickers.chosen_iterations(_KEY, replace(socket, method=method))
+    iterations = pickers.chosen_iterations(_KEY, method)
     return Bench(target, cases, method, contender.held, iterations)
 
 
@@ -67,5 +65,5 @@ def menu(target: Target, controller: Controller, socket: Socket | None) -> None:
 
 def _pick_search(target: Target, controller: Controller, socket: Socket) -> None:
     method = pick_steered_method(_KEY, socket)
-    pickers.pick_iterations(_KEY, replace(socket, method=method))
+    pickers.pick_iterations(_KEY, method)
     pick_held(_KEY, [target.contender(controller, {"method": method})])

@@ -1,6 +1,5 @@
 """Explore: how a controller's shape bears on its cost."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -45,10 +44,9 @@ def _pick_subject(name: str, controller: Controller) -> Subject:
     if socket := target.socket_for(controller):
         with st.popover("Search", icon=":material/settings:"):
             method = pick_steered_method("explore", socket)
-            iterations = pick_iterations("explore", replace(socket, method=method), width=320)
+            iterations = pick_iterations("explore", method)
             (contender,) = pick_held("explore", [target.contender(controller, {"method": method})])
-    with st.popover("Where to run"):
-        workers = pick_workers("explore")
+    workers = pick_workers("explore")
     if socket:
         held = describe_held(contender)
         words = f"Steers {contender.method}" + (f", {iterations:,} iterations a run." if iterations else ".")

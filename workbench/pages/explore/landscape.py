@@ -69,7 +69,7 @@ def show(subject: Subject) -> None:
                     executor=executor,
                     stop=job.stop,
                     on_look=lambda found: job.report(job.fraction, job.message, found),
-                    on_progress=lambda done, total: job.report(done / total, f"{done:,} of {total:,} runs"),
+                    on_progress=job.count_runs,
                 )
 
         settings = (names, steps, seconds, ranges)

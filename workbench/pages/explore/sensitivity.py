@@ -10,13 +10,11 @@ from fuzzy import Controller
 from fuzzy.sentences import rule_parts
 from tuning import RuleEffect, sensitivity
 from tuning.targets.outcomes import IGNORED_SEED
-from tuning.targets.table.target import TableTarget
 from workbench.components.chart import chart
 from workbench.pages.explore.subject import Subject, note_if_stale, run_button
 from workbench.plots.sensitivity import MOST_RULES, sensitivity_figure
 from workbench.shell import jobs, state
 from workbench.shell.drafts import open_in_editor
-from workbench.shell.targets import current_target
 from workbench.text import markdown_text
 from workbench.widgets.failures import show_counted_failures
 from workbench.widgets.progress import watch
@@ -48,7 +46,7 @@ def show(subject: Subject) -> None:
                     iterations=subject.iterations,
                     executor=executor,
                     stop=job.stop,
-                    on_progress=lambda done, total: job.report(done / total, f"{done:,} of {total:,} runs"),
+                    on_progress=job.count_runs,
                 )
             return None if effects is None else _Found(subject.controller, effects)
 
@@ -70,16 +68,14 @@ def show(subject: Subject) -> None:
 
 def _results(found: _Found) -> None:
     if not found.effects:
-        solved = " Least squares sets a Sugeno controller's conclusions: use Solve conclusions, under Design."
-        is_table = isinstance(current_target(), TableTarget)
-        st.info("No rule of this controller has a step to take." + solved * is_table)
+        st.info("No rule of this controller has a step to take. Conclusions that are solved for have none.")
         return
     failures = sum((Counter(dict(effect.failures)) for effect in found.effects), Counter())
     show_counted_failures(failures.most_common())
     repeats = all(effect.difference.pairs == 1 for effect in found.effects)
     if repeats:
         st.caption(IGNORED_SEED)
-    figure = sensitivity_figure(found.controller, found.effects, 300)
+    figure = sensitivity_figure(found.controller, found.effects)
     chart(figure, "explore-sensitivity", "Change in cost for a step in each rule", toolbar=True)
     if len({effect.rule for effect in found.effects}) > MOST_RULES:
         st.caption(f"These are the {MOST_RULES} rules with the largest effects.")

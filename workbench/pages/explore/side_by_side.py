@@ -10,10 +10,7 @@ from fuzzy import Controller
 from tuning import Judgement, judge
 from tuning.judging.series import behaviour
 from tuning.targets.outcomes import IGNORED_SEED
-from workbench.components.chart import chart
-from workbench.editor.sections import Section
 from workbench.pages.explore.subject import Subject, called
-from workbench.plots.surfaces import difference_figure, output_limits, surface_figure
 from workbench.shell import jobs
 from workbench.text import markdown_text
 from workbench.widgets.changes import show_changes
@@ -22,9 +19,9 @@ from workbench.widgets.judgements import cost_text, show_estimates, verdict_help
 from workbench.widgets.pickers import controller_named, controller_names, pick_controller_name
 from workbench.widgets.progress import watch
 from workbench.widgets.sections import chosen_section, pick_axes, pick_the_rest
+from workbench.widgets.surfaces import show_surfaces
 
 _KEY = "explore.pair"
-_HEIGHT = 245
 
 
 def show(subject: Subject) -> None:
@@ -40,7 +37,7 @@ def show(subject: Subject) -> None:
             pick_axes(_KEY, first, second)
         with st.container(width=400):
             pick_the_rest(_KEY, first, second, in_a_row=True)
-    _surfaces(first, second, names, chosen_section(_KEY, first, second))
+    show_surfaces("explore-surface", second, first, names[::-1], chosen_section(_KEY, first, second))
     with st.container(border=True, gap="xxsmall"):
         if misfit := target.misfit(second):
             st.caption(markdown_text(f"Cannot run {names[1]}: {misfit}. Fit it on the Design page."))
@@ -48,21 +45,6 @@ def show(subject: Subject) -> None:
             _costs(subject, second, names)
     with st.expander("What differs"):
         show_changes(second, first, (f"In {names[1]}", f"In {names[0]}"))
-
-
-def _surfaces(first: Controller, second: Controller, names: tuple[str, str], section: Section) -> None:
-    grid = section.grid(first, second)
-    limits = output_limits(section, *(section.heights(each, grid) for each in (first, second)))
-    *columns, last = st.columns(3)
-    for place, (column, name, controller) in enumerate(zip(columns, names, (first, second), strict=True)):
-        with column, st.container(gap=None):
-            st.markdown(f"**{markdown_text(name)}**")
-            figure = surface_figure(controller, section, limits=limits, height=_HEIGHT)
-            chart(figure, f"explore-surface-{place}", f"Rule surface of {name}")
-    with last, st.container(gap=None):
-        less = " less ".join(names)
-        st.markdown(f"**{markdown_text(less)}**")
-        chart(difference_figure(second, first, section, _HEIGHT), "explore-difference", f"Output of {less}")
 
 
 def _costs(subject: Subject, second: Controller, names: tuple[str, str]) -> None:

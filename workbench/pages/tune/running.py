@@ -8,7 +8,6 @@ import streamlit as st
 from tuning import Findings, Study, tune
 from tuning.studies.storage import RECIPE_FILE
 from workbench.shell import jobs, state, store
-from workbench.shell.guard import guard, guarded_callback
 from workbench.shell.targets import current_target
 from workbench.text import markdown_text
 from workbench.widgets import progress
@@ -59,7 +58,7 @@ def start(study: Study, trials: int, workers: Workers, rules: int | None = None)
 def controls(study: Study) -> bool:
     """Progress and Stop, or else Resume or Extend. Returns whether the study is running."""
     if _is_running(study):
-        _watch(study)
+        progress.poll("tune", lambda: _is_running(study), lambda: _show_progress(study))
         return True
     done, findings = len(study.trials()), study.findings()
     recipe = study.recipe
@@ -73,8 +72,7 @@ def controls(study: Study) -> bool:
         total = st.number_input(
             "Trials in all", done + 1 if findings else max(done, 1), most, width=160, **kept
         )
-        with st.popover("Where to run"):
-            workers = pick_workers("tune")
+        workers = pick_workers("tune")
         if st.button("Extend" if findings else "Resume", icon=":material/play_arrow:"):
             start(study, total, workers)
             st.rerun()
@@ -84,27 +82,12 @@ def controls(study: Study) -> bool:
     return False
 
 
-def _watch(study: Study) -> None:
-    @st.fragment(run_every=0.5)
-    def refresh() -> None:
-        if not _is_running(study):
-            st.rerun()
-        with guard(), st.container(horizontal=True, vertical_alignment="center"):
-            job, status = jobs.current(_slot(study)), study.progress()
-            words = (job and job.running and job.message) or str(status or "Starting")
-            st.progress(status.fraction if status else 0.0, markdown_text(words))
-            st.button("Stop", icon=":material/stop:", on_click=guarded_callback(_stop), args=(study,))
-
-    with st.container(key="tune.running"):
-        refresh()
-
-
-def _stop(study: Study) -> None:
-    job = jobs.current(_slot(study))
-    if job and job.running:
-        job.cancel()
-    else:
-        study.request_stop()
+def _show_progress(study: Study) -> None:
+    job, status = jobs.current(_slot(study)), study.progress()
+    message, stop = (job.message, job.cancel) if job and job.running else ("", study.request_stop)
+    progress.show_progress(
+        "tune", status.fraction if status else 0.0, message or str(status or "Starting"), stop
+    )
 
 
 def _is_running(study: Study) -> bool:

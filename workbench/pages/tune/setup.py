@@ -13,15 +13,14 @@ from tuning.studies.recipe import GOALS, MAX_TRIALS, SAMPLERS, Recipe, default_s
 from tuning.studies.study import study_folder, take_up, unused_folder
 from tuning.studies.summary import held_fixed
 from tuning.targets.target import Case, Target
-from workbench.editor.bench import methods_for
 from workbench.editor.labels import parameter_labels
 from workbench.pages.tune import running
 from workbench.shell import state, store
 from workbench.shell.targets import current_target
 from workbench.target_views import current_target_view
 from workbench.text import markdown_text
-from workbench.widgets.held import pick_held
-from workbench.widgets.pickers import pick_controller, pick_options
+from workbench.widgets.held import pick_held, pick_steered_method
+from workbench.widgets.pickers import pick_controller, pick_iterations, pick_options
 from workbench.widgets.workers import Workers, pick_workers
 
 STUDY_KEY, KIND_KEY, SOCKET_KEY = "tune.study", "tune.kind", "tune.socket"
@@ -82,15 +81,12 @@ def show(designs: bool) -> None:
         sampler, step = _pick_sampler(default_sampler(subject, train, goal, designs))
 
     with st.expander("More settings"):
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
             seed = st.number_input("Seed", 0, 2**31, width=140, **state.kept("tune.seed", 0))
-            iterations = None
-            if socket and not target.is_quick(subject):
-                kept = state.kept(f"tune.iterations.{subject.method}", target.usual_iterations(subject))
-                iterations = st.number_input("Iterations of each run", 1, 10**15, width=200, **kept)
+            iterations = pick_iterations("tune", subject.method) if socket else None
+            workers = pick_workers("tune")
         if socket:
             subject = subject.with_options(pick_options("tune.options", METHODS[subject.method]))
-        workers = pick_workers("tune")
 
     settings = Settings(parameters, monotone, goal, sampler, iterations, seed, step)
     _offer_start(make_recipe(subject, train, validate, settings, designs), workers)
@@ -132,10 +128,8 @@ def _pick_decision(target: Target) -> Controller:
 
 def _pick_company(controller: Controller, socket: Socket) -> Contender:
     """The method, and the controllers that are held fixed in its other sockets."""
-    methods = methods_for(socket)
     with st.container(horizontal=True):
-        kept = state.kept(f"tune.method.{socket.name}", methods[0], methods)
-        method = st.selectbox("Method", methods, width=200, **kept) if len(methods) > 1 else methods[0]
+        method = pick_steered_method("tune", socket)
         return pick_held(f"tune.{socket.name}", [Contender.of(controller, {"method": method})])[0]
 
 

@@ -22,8 +22,7 @@ def show(study: Study, pruning: Pruning, trials: int) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kept = state.kept(f"tune.size.{study.name}.{trials}.{judged}", judged, counts)
         rules = st.segmented_control("Rules", counts, required=True, **kept)
-        with st.popover("Where to judge"):
-            workers = pick_workers("tune.size")
+        workers = pick_workers("tune.size")
         if st.button(
             "Use this size",
             type="primary",

@@ -1,6 +1,7 @@
 """A finished study's verdict, and the ways to take its winner away."""
 
-from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
 import streamlit as st
 
@@ -19,6 +20,7 @@ from workbench.shell.targets import current_target
 from workbench.text import markdown_text
 from workbench.widgets import charts
 from workbench.widgets.failures import show_counted_failures
+from workbench.widgets.files import offer_download
 from workbench.widgets.fits import show_fit
 from workbench.widgets.pickers import name_of
 from workbench.widgets.text_tables import show_table
@@ -87,12 +89,14 @@ def _take_away(study: Study, findings: Findings) -> None:
                 st.toast(markdown_text(f"Saved as {saved.name}, version {saved.number}."))
             if st.button("Compare", icon=":material/balance:", help="Save it, and set it beside others."):
                 _compare(study, controller)
-            _download("Controller", controller.to_toml().encode(), f"{study.name}.toml")
-        _download("Report", lambda: study_report(study), f"{study.name}.html")
+            offer_download("Controller", study.name, ".toml", controller.to_toml)
+        offer_download("Report", study.name, ".html", partial(study_report, study))
         if findings.timetables:
             with st.popover("Timetables", icon=":material/download:"):
                 for name in findings.timetables:
-                    _download(name, study.timetable(name), name)
+                    offer_download(
+                        markdown_text(name), Path(name).stem, ".sol", partial(study.timetable, name)
+                    )
 
 
 def _compare(study: Study, tuned: Controller) -> None:
@@ -101,7 +105,3 @@ def _compare(study: Study, tuned: Controller) -> None:
     saved = store.workspace().save_controller(tuned)
     instances = [problem.name for problem in recipe.validate or recipe.train]
     open_comparison([*([untuned] if untuned else []), saved.name], instances)
-
-
-def _download(label: str, content: bytes | Callable[[], str], name: str) -> None:
-    st.download_button(markdown_text(label), content, name, on_click="ignore", icon=":material/download:")

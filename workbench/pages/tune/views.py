@@ -7,7 +7,7 @@ import streamlit as st
 
 from data.tables.names import counted
 from fuzzy import Controller
-from tuning import Findings, Study
+from tuning import Study
 from tuning.studies import insight
 from tuning.studies.conduct import interim_findings
 from tuning.studies.journal import Trial
@@ -19,7 +19,7 @@ from workbench.plots.rules import rules_figure
 from workbench.plots.study_coordinates import coordinates_figure
 from workbench.plots.study_history import MOST_POINTS, history_figure
 from workbench.plots.study_importance import importance_figure
-from workbench.plots.surfaces import difference_figure, surface_figure
+from workbench.plots.surfaces import surface_figure
 from workbench.plots.terms import terms_figure
 from workbench.shell import state
 from workbench.shell.drafts import open_in_editor
@@ -27,6 +27,7 @@ from workbench.shell.guard import guard
 from workbench.text import markdown_text
 from workbench.widgets import charts, sections
 from workbench.widgets.changes import show_changes
+from workbench.widgets.surfaces import show_surfaces
 
 _GALLERY_COLUMNS, _GALLERY_SIZE = 5, 10
 _MOST_AXES = 6
@@ -106,7 +107,7 @@ def _parameters(study: Study, trials: Sequence[Trial]) -> None:
         ranked = list(importances or space.names)
         kept = state.kept(f"tune.axes.{study.name}", ranked[:_MOST_AXES], ranked)
         axes = st.multiselect("Axes", ranked, label_visibility="collapsed", placeholder="Axes", **kept)
-        charts.show(coordinates_figure(space, trials, axes, height=340), "tune.coordinates")
+        charts.show(coordinates_figure(space, trials, axes), "tune.coordinates")
 
 
 @lru_cache(maxsize=4)
@@ -143,18 +144,9 @@ def _gallery(study: Study, trials: Sequence[Trial]) -> None:
 
 def _before_and_after(study: Study, trials: Sequence[Trial]) -> None:
     before = study.recipe.subject.controller or _controller_of(study, trials[0])
-    after = study.controller(_findings(study)) or before
-    section = _pick_section(before)
-    pictures = {
-        "Before": surface_figure(before, section, height=230),
-        "After" if study.findings() else "The leader so far": surface_figure(after, section, height=230),
-        "Difference": difference_figure(before, after, section, height=230),
-    }
-    for column, (title, picture) in zip(st.columns(3), pictures.items(), strict=True):
-        with column:
-            st.markdown(f"**{title}**")
-            charts.show(picture, f"tune.surface.{title}")
-
+    after = study.controller(study.findings() or interim_findings(study)) or before
+    names = ("before", "after" if study.findings() else "the leader so far")
+    show_surfaces("tune.surface", before, after, names, _pick_section(before))
     if after.delta != before.delta:
         st.caption(
             f"δ, which multiplies the whole surface, went from {before.delta:.3g} to {after.delta:.3g}."
@@ -186,7 +178,3 @@ def _controller_of(study: Study, trial: Trial) -> Controller:
     controller = study.contender(study.recipe.space.named(trial.values)).controller
     assert controller is not None
     return controller
-
-
-def _findings(study: Study) -> Findings:
-    return study.findings() or interim_findings(study)
