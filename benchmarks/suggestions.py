@@ -69,6 +69,8 @@ def checked(controller: Controller, reference: Controller, cases: Sequence[Any],
 class Synthetic(Target, Case):
     """Every run costs 100 with normal noise, less `gain` for the edit that sets `values`."""
 
+    name = fingerprint = "synthetic"
+
     def __init__(self, values: Mapping[str, float], gain: float) -> None:
         self.target, self.values, self.gain, self._random = self, values, gain, random.Random(0)
 
