@@ -17,7 +17,7 @@ from workbench.shell import warmup
 ADDRESS = "127.0.0.1"
 USUAL_PORTS = range(8501, 8601)
 SETTINGS = Path(__file__).parent / "shell" / "settings.toml"
-SCRIPT = Path(__file__).parent / "shell" / "entry" / "fuzzy_workbench_app.py"
+SCRIPT = Path(__file__).parent / "entry" / "fuzzy_workbench_app.py"
 
 
 def launch(port: int | None = None) -> None:
