@@ -28,6 +28,7 @@ BENCHMARKS = (
     "tuned_presets",
     "verdicts",
     "verdict_speed",
+    "suggestions",
     "latency",
     "inference",
     "search_speed",

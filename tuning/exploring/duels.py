@@ -27,7 +27,7 @@ class Draws:
     @classmethod
     def for_confirming(cls, cases: Sequence[Case], base: Variant, *seeds: int) -> "Draws":
         """They depend on the base, so an edit that was accepted on some is never followed up on the same."""
-        purpose = ("confirm", derive_seed(repr(behaviour(base.contender))), *seeds)
+        purpose: list[int | str] = ["confirm", derive_seed(repr(behaviour(base.contender))), *seeds]
         if held_out := _held_out(cases):  # least squares has seen every training row, so none is fresh
             return cls(held_out, _ALL_PARTS, *purpose)
         return cls(cases, _CONFIRMING_PARTS, *purpose)
@@ -61,8 +61,8 @@ class Duel:
     ) -> None:
         self.variant, self.base, self.draws = variant, base, draws
         self._level, self._only_look = level, only_look
-        self.runs: list[Sequence[Outcome]] = []  # by case
-        self.base_runs: list[Sequence[Outcome]] = []
+        self.runs: Sequence[Sequence[Outcome]] = []  # by case
+        self.base_runs: Sequence[Sequence[Outcome]] = []
         self.estimate = Estimate(math.nan, -math.inf, math.inf, 0)
 
     @property
