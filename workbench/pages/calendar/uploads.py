@@ -72,7 +72,9 @@ def render(draft: CalendarDraft) -> None:
         return
     names = ", ".join(dict.fromkeys(sheet.key[0] for sheet in upload.sheets))
     if upload.trouble is None:
-        with st.expander(markdown_text(f"How the columns of {names} were read")):
+        with st.expander(
+            markdown_text(f"How the columns of {names} were read"), expanded=bool(upload.choices)
+        ):
             _show_sheets(draft, upload)
         return
     with st.container(border=True):
