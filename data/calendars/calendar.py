@@ -15,7 +15,7 @@ from data.calendars.links import LinkRule
 from data.tables.names import NameIndex, counted, quoted, some
 from fuzzy.support.errors import InputError
 from search import Enrolments, Problem, Rooms, proximity_weights
-from search.problem.limits import MAX_PERIODS
+from search.problem.limits import MAX_PERIODS, MAX_ROOMS
 
 Usual = TypeVar("Usual")
 _LONGEST_SPAN = 3660  # days
@@ -222,6 +222,8 @@ class Calendar:
                 range(len(rooms)), np.array(list(map(index.find, names)))
             )
         alone[[find(exam, "alone") for exam in self.alone]] = True
+        most = np.full(exams, MAX_ROOMS)
+        most[[find(exam, "no_room") for exam in self.no_room]] = 0
         return Rooms(
             [room.seats for room in rooms],
             names=list(self.rooms),
@@ -232,6 +234,7 @@ class Calendar:
             alone=alone,
             mixed_cost=self.mixed_lengths_cost,
             split=self.split,
+            most=most,
         )
 
     def _starts(self) -> Iterator[dt.datetime]:

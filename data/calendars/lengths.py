@@ -44,7 +44,7 @@ LENGTH = Role(
         r"(exam|period)?((length|duration)(in)?)?(minutes|mins?|hours|hrs)",
         r"(exam|period|session)?(length|duration)(ofexam)?|timeallowed|writingtime",
     ),
-    hint=r"length|duration|dur|minutes|mins|hours|hrs",
+    hint=r"length|duration|dur|minutes|mins|hours|hrs|time",
     ways=("hours", "hours-minutes"),
 )
 

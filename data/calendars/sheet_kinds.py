@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 
 from data.calendars.dates import (
     When,
+    date_readings,
     is_day_first,
     minutes_between,
     parse_time,
     parse_whens,
     split_span,
+    weekday_of,
     with_plain_dates,
 )
 from data.calendars.fields import PARSERS, LargeEarly, parse_room, parse_room_name, parse_truth
@@ -161,6 +163,16 @@ def _room_row(record: Record) -> Iterator[Entry]:
     yield "rooms", {parse_room_name(name): room}
 
 
+def _refine_rooms(matching: Matching) -> None:
+    _tell_rooms_apart(matching)
+    survey = matching.survey
+    for column in matching.left_out:
+        heading = survey.label(column)
+        is_day = weekday_of(name_key(heading)) is not None or date_readings(heading)
+        if is_day or any(re.search(rf"\b({_SHUT})\b", name_key(text)) for text in survey.values[column]):
+            matching.doubt_leftover(column, advice="List when a room is shut under the heading `closed`")
+
+
 def _tell_rooms_apart(matching: Matching) -> None:
     """A building is part of the name only where names repeat. Failing that, the rooms' codes are used."""
     survey, room = matching.survey, matching.columns["room"][0]
@@ -243,6 +255,8 @@ def _period_row(record: Record) -> Iterator[Entry]:
         )
     if not whens:
         raise InputError("the day or time is missing")
+    if record.get("number") and any(when.time is None for when in whens):
+        raise InputError(f"give the time at which the period {quoted(record.get('number'))} starts")
     if text := record.get("minutes"):
         minutes = length_in(record.matching, text, record.row)
     given = {"minutes": minutes, "seats": _seats(record), "cost": without_exponent(record.get("cost"))}
@@ -326,7 +340,7 @@ KINDS = {
             {"room": "rooms"},
             MAX_ROOMS,
             _room_row,
-            _tell_rooms_apart,
+            _refine_rooms,
         ),
         Kind(
             "exams",

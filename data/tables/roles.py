@@ -187,6 +187,15 @@ class Matching:
         question.doubt, question.answers, question.sheet = doubt, answers, survey.table.sheet
         return question
 
+    def doubt_leftover(self, column: int, role: str | None = None, advice: str = "") -> None:
+        """Ask about a column that is left out, and may have this `role`."""
+        answers = [] if role is None else [self.answer(f"its role is {role}", role, column)]
+        answers.append(self.answer("it does not matter", IGNORE, *self.columns.get(IGNORE, ()), column))
+        doubt = (
+            f"the column {quoted(self.survey.label(column))} looks as if it mattered, and was not understood"
+        )
+        self.doubts.append(self.ask(". ".join(filter(None, (doubt, advice))), *answers))
+
     def _role_names(self) -> str:
         return ", ".join((*(name for role in self.roles for name in (role.name, *role.ways)), IGNORE))
 
@@ -230,7 +239,10 @@ class Matching:
         return self._best_headed(role, [each for each in headed if not role.read or self._fits(role, each)])
 
     def _by_content(self, role: Role) -> list[int]:
-        return [column for column in self._free() if self._holds(role, column)]
+        """But not under a heading that plainly belongs to another role."""
+        others = [other for other in self.roles if other is not role and other.name not in self.columns]
+        found = [column for column in self._free() if self._holds(role, column)]
+        return [each for each in found if all(other.rank(self.survey.label(each)) != 0 for other in others)]
 
     def _by_heading(self, role: Role) -> list[int]:
         """The content is then at fault, and reading will say so. A lesser heading may mean another thing."""
@@ -239,7 +251,8 @@ class Matching:
 
     def _holds(self, role: Role, column: int) -> bool:
         """Bare numbers may be anything, so they tell nothing without a hint."""
-        telling = role.telling and any(as_number(text) is None for text in self.survey.values[column])
+        values = self.survey.values[column][:_MOST_VALUES_TRIED]
+        telling = role.telling and 2 * sum(as_number(text) is None for text in values) > len(values)
         worth_trying = telling or role.is_hinted(cell(self.survey.titles, column))
         return role.read is not None and worth_trying and self._fits(role, column)
 
@@ -275,14 +288,7 @@ class Matching:
             if all(map(is_placeholder, self.survey.values[column])):
                 continue
             if taken is None and role.is_hinted(heading):
-                ignored = (*self.columns.get(IGNORE, ()), column)
-                self.doubts.append(
-                    self.ask(
-                        f"the column {quoted(heading)} looks as if it mattered, and was not understood",
-                        self.answer(f"its role is {role.name}", role.name, column),
-                        self.answer("it does not matter", IGNORE, *ignored),
-                    )
-                )
+                self.doubt_leftover(column, role.name)
             elif taken is not None and self._is_rival(role, taken, column):
                 self._doubt_rivals(role, [taken, column])
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from data.tables.names import is_placeholder, name_key
 from data.tables.roles import Matching
-from data.tables.rows import Row, cell, is_caption, is_footer
+from data.tables.rows import Row, Table, cell, is_caption, is_footer
 from data.tables.survey import Survey
 from data.timetables.layout import Layouts, is_ours
 
@@ -29,28 +29,48 @@ class Entry(NamedTuple):
 
 
 def entries_of(layouts: Layouts, matching: Matching, notes: list[str]) -> Iterator[Entry]:
-    table, grid = matching.survey.table, layouts.grid(matching)
+    table, grid, rooms_of = matching.survey.table, layouts.grid(matching), _room_columns(matching)
     number_column, status_column = matching.column("number"), matching.column("status")
+    last: list[Entry] = []
     for number, row, row_when in _timed_rows(layouts, matching, notes):
-        status, row_room = name_key(cell(row, status_column)), _rooms(layouts, matching, row)
+        status = name_key(cell(row, status_column))
         for column in matching.columns["exam"]:
             role, heading = grid.get(column, ("", ""))
             when = (*row_when, (role, heading)) if role in _WHEN else row_when
-            room = heading if role == "room" else row_room
+            room = heading if role == "room" else _rooms(layouts, matching, row, rooms_of[column])
             text = f"{cell(row, column)} {cell(row, number_column)}".strip()
-            # Where the time comes first, a row without an exam is a free period.
-            is_timed = any(role in ("date", "period") for role, _ in row_when)
-            if is_timed and column == 0 and not (text or grid):
-                raise table.error("there is no exam beside this period", number)
-            for name, exam in layouts.exams.listed(text):
-                if exam is None and (is_placeholder(name) or _NO_EXAM.fullmatch(name)):
+            if not text and not grid and len(rooms_of) == 1:
+                if room and not any(cell(row, matching.column(each)) for each in _WHEN):
+                    yield from (entry._replace(row=number, room=room) for entry in last)  # a further room
                     continue
-                if exam is None and table.unit == "row" and (is_footer(row) or is_caption(row)):
-                    continue
-                if _CANCELLED.fullmatch(status):
-                    notes.append(f"The row of {name} is left out, as {status}.")
-                else:
-                    yield Entry(number, name, exam, when, room or _room_after(layouts, name))
+                # Where the time comes first, a row without an exam is a free period.
+                if column == 0 and any(each in ("date", "period") for each, _ in when):
+                    raise table.error("there is no exam beside this period", number)
+            last = [
+                Entry(number, name, exam, when, room or _room_after(layouts, name))
+                for name, exam in layouts.exams.listed(text)
+                if exam is not None or not _is_no_exam(name, row, table)
+            ]
+            if _CANCELLED.fullmatch(status):
+                notes += [f"The row of {entry.name} is left out, as {status}." for entry in last]
+                last = []
+            yield from last
+
+
+def _is_no_exam(name: str, row: Row, table: Table) -> bool:
+    if is_placeholder(name) or _NO_EXAM.fullmatch(name):
+        return True
+    return table.unit == "row" and (is_footer(row) or is_caption(row))
+
+
+def _room_columns(matching: Matching) -> dict[int, tuple[int, ...]]:
+    """By column of exams. Where a row has several of each, they go in pairs."""
+    exams, rooms = matching.columns["exam"], matching.columns.get("room", ())
+    if len(exams) == 1 or len(rooms) <= 1:
+        return dict.fromkeys(exams, rooms)
+    if len(exams) != len(rooms):
+        raise matching.ask("it is not clear which column of rooms belongs to which column of exams")
+    return {exam: (room,) for exam, room in zip(exams, rooms, strict=True)}
 
 
 def _timed_rows(layouts: Layouts, matching: Matching, notes: list[str]) -> Iterator[tuple[int, Row, When]]:
@@ -63,20 +83,20 @@ def _timed_rows(layouts: Layouts, matching: Matching, notes: list[str]) -> Itera
         else sorted((role for role in columns if columns[role] < exams[0]), key=columns.__getitem__)
     )
     day = "" if matching.has("date", "day") else _day_of_sheet(layouts, survey)
-    above, carried = dict[str, str](), False
+    above, carried, is_grid = dict[str, str](), False, bool(layouts.grid(matching))
     for number, row in survey.numbered_rows():
         if not ours and (banner := layouts.banner(row)):
             day, above = banner, {}
             continue
         filled = {role: text for role, column in columns.items() if (text := cell(row, column))}
         # Only the blanks before a row's first filled cell are repeats. A row with none may have no time yet.
-        for role in leading if filled or carried else ():
+        for role in leading if filled or carried or is_grid else ():
             if role in filled:
                 break
             if role in above:
                 filled[role], carried = above[role], True
         above = filled
-        if day and (filled or len(exams) > 1):
+        if day and (filled or is_grid):
             filled = {"date": day} | filled
         yield number, row, tuple((role, filled[role]) for role in _WHEN if role in filled)
     if carried:
@@ -92,11 +112,11 @@ def _day_of_sheet(layouts: Layouts, survey: Survey) -> str:
     return next((text for text in banners if days & set(layouts.moment("date", text).dates or days)), "")
 
 
-def _rooms(layouts: Layouts, matching: Matching, row: Row) -> str:
+def _rooms(layouts: Layouts, matching: Matching, row: Row, columns: tuple[int, ...]) -> str:
     if layouts.places is None:
         return ""
     building = cell(row, matching.column("building"))
-    texts = filter(None, (cell(row, column) for column in matching.columns.get("room", ())))
+    texts = filter(None, (cell(row, column) for column in columns))
     return "; ".join(layouts.places.in_building(building, text) for text in texts)
 
 

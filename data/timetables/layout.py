@@ -1,11 +1,13 @@
 """Which columns of a timetable say what, whether it is a list or a grid."""
 
+import re
 import shlex
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from data.calendars.lengths import LENGTH
 from data.instances import Instance
@@ -26,6 +28,8 @@ _DATE = (headings.DATE, r"(exam)?(day|dateandtime|datetime|dayanddate|daydate)|w
 _DAY = (r"(exam|week)?day(number|no|ofweek|oftheweek)?",)
 _ROOM = (rf"{headings.ROOM}(name|{IDENTIFIER})?\d*", r"(exam)?(location|place|where)s?(name|code|id)?")
 _ROOM_HINT = r"(class)?rooms?|venues?|halls?|locations?"
+_PERIOD_OF_DAY = re.compile(r"[0-6]")  # more likely that than an hour
+_HIGHEST_GRID = 10  # rows, among which its header is looked for
 _NEAR_DAYS = 60  # a date further than this from the calendar is not taken for an exam's by its content
 
 
@@ -72,7 +76,7 @@ class Layouts:
 
     def _known_time(self, text: str) -> object:
         moment = self.moment("time", text)
-        if moment.names_a_day or whole_number(text) in range(7):  # a period's number, more likely
+        if moment.names_a_day or _PERIOD_OF_DAY.fullmatch(text):
             return None
         return moment.clock if moment.clock in self.moments.times else moment.part
 
@@ -94,22 +98,50 @@ class Layouts:
         return filled[0] if alone and self.names_a_day(filled[0]) else ""
 
     def match(self, table: Table, chosen: Chosen) -> Matching:
+        table = self._with_one_header(table)
         header = None if table.unit == "line" else find_header(table, self.roles, chosen)
         survey = Survey(table, header, passed_over=self.banner)
         given = {role_key(name).partition("-")[0] for name in chosen}
         shaped = {role: columns for role, columns in self._by_shape(survey).items() if role not in given}
         matching = Matching(survey, self.roles, chosen, _as_flag, shaped)
-        period = matching.column("period")
-        idle = period is not None and all(
-            self._said("period", text) == Moment() for text in survey.values[period]
-        )
-        if idle and matching.has("date") and "period" not in matching.chosen:
-            del matching.columns["period"]  # such as the session `January 2027`
+        if (period := matching.column("period")) is not None and "period" not in matching.chosen:
+            self._doubt_period(matching, period)
         if not self.is_whole(matching):
             matching.doubts.append(
                 matching.ask("expected a column `exam`, and either `period` or `date` and `time`")
             )
         return matching
+
+    def _doubt_period(self, matching: Matching, period: int) -> None:
+        survey = matching.survey
+        said = [self._said("period", text) for text in set(survey.values[period])]
+        if matching.has("date") and set(said) == {Moment()} and (matching.has("time") or len(said) == 1):
+            del matching.columns["period"]  # such as the session `January 2027`
+        # Numbers that never pass one day's periods may count within days, which another column then gives.
+        numbers = [moment.period for moment in said if moment.period is not None]
+        within_days = numbers and max(numbers) <= len(self.moments.times) and len(self.moments.days) > 1
+        if within_days and not matching.has("date", "day"):
+            for column in matching.left_out:
+                if survey.holds(column, r"\d\d?") and not survey.is_key(column, 1):
+                    matching.doubt_leftover(column, "day")
+
+    def _with_one_header(self, table: Table) -> Table:
+        """A grid may have a row of days, each written once, above a row of times."""
+        for at, (upper, lower) in enumerate(pairwise(table.rows[:_HIGHEST_GRID])):
+            axes = [
+                Counter(self._axis(text.strip()) for text in row[1:50] if text.strip())
+                for row in (upper, lower)
+            ]
+            if set(axes[0]) == {"date"} and set(axes[1]) == {"time"} and axes[1].total() > 1:
+                days = accumulate(
+                    (cell(upper, column) for column in range(len(lower))), lambda last, day: day or last
+                )
+                header = [
+                    f"{day} {time}" if column and time else time or day
+                    for column, (day, time) in enumerate(zip(days, lower, strict=True))
+                ]
+                return replace(table, rows=[*table.rows[:at], (), header, *table.rows[at + 2 :]])
+        return table
 
     def is_whole(self, matching: Matching) -> bool:
         """Whether it says which exams, and when."""
@@ -142,9 +174,11 @@ class Layouts:
         return holds_exams or bool(self._axis(heading))
 
     def _axis(self, heading: str) -> str | None:
-        """The role of a heading that is itself a room, a day or a time."""
+        """The role of a heading that is itself a room, a day, a time or a number."""
         if self.places is not None and self.places.rooms_in(heading):
             return "room"
+        if _PERIOD_OF_DAY.fullmatch(heading):
+            return "period"
         if self.names_a_day(heading):
             return "date"
         return None if self._said("time", heading) == Moment() else "time"

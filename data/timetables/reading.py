@@ -117,10 +117,11 @@ def _matchings(
     names = [name for given in chosen.values() for name in named_columns(given)]
     headed = [table for table in shown if row_headed(table, names) is not None]
     matchings = [layouts.match(table, chosen if table in (headed or shown) else {}) for table in shown]
-    meant = [each for each in matchings if layouts.is_whole(each) or each.survey.table in headed]
+    named = {table.sheet for table in headed}
+    meant = [each for each in matchings if layouts.is_whole(each) or each.survey.table.sheet in named]
     meant = meant or [max(matchings, key=lambda each: each.has("exam"))]
-    read = [each.survey.table for each in meant]
-    if others := [table.sheet for table in tables if table not in read and table.sheet != BY_STUDENT]:
+    read = {BY_STUDENT, *(each.survey.table.sheet for each in meant)}
+    if others := [table.sheet for table in tables if table.sheet not in read]:
         notes.append(f"Sheets that were not read: {some(others)}.")
     return meant
 

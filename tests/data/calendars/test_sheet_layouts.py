@@ -8,8 +8,9 @@ import pytest
 from data import AmbiguousInput, Calendar, calendar_toml, load_calendar, load_instance, read_calendar
 from data.calendars.dates import parse_whens
 from data.calendars.file import open_files
+from data.calendars.workbook import rules_workbook
 from data.tables.sources import File
-from data.timetables.reading import check_timetable, load_timetable
+from data.timetables.reading import check_timetable, load_timetable, read_timetable
 from fuzzy import InputError
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -50,6 +51,16 @@ def test_a_room_that_is_unavailable_or_closed_for_some_days(name, open_seats):
     assert read_calendar("c.toml", calendar_toml(instance.calendar).encode()) == instance.calendar
 
 
+def test_an_exam_that_needs_no_room_is_feasible_with_or_without_one_and_stays_so_in_the_workbook():
+    instance = load_instance(OFFICE / "enrol.csv", calendar=OFFICE / "no-room.toml")
+    good = (OFFICE / "good.csv").read_text()
+    for text in (good, good.replace("09:00,Hall", "09:00,online", 1)):
+        assert check_timetable(instance, read_timetable(instance, "t.csv", text.encode())).feasible
+    without_e2 = good.replace("12,09:00,Hall", "12,09:00,").encode()
+    assert not check_timetable(instance, read_timetable(instance, "t.csv", without_e2)).feasible
+    assert open_files(WEEK, [File("a.xlsx", rules_workbook(instance.calendar))]).no_room == ("E1",)
+
+
 def test_numbered_periods_have_their_lengths():
     calendar = load_calendar(OFFICE / "numbered-periods.toml")
     assert calendar.period_minutes == (180, 120) * 4 + (60, 120)
@@ -75,6 +86,11 @@ def test_a_columns_other_dates_show_whether_the_day_comes_first(dates):
         "2027-01-11": 90,
         "2027-01-13": 120,
     }
+
+
+def test_a_period_of_a_day_is_not_taken_for_the_whole_day():
+    with pytest.raises(InputError, match="row 2: give the time at which the period 'AM' starts"):
+        with_sheet("Date,Session,Length\n2027-01-11,AM,90\n")
 
 
 def test_hours_with_a_point_are_a_question_that_the_calendars_file_answers():
@@ -119,6 +135,9 @@ def test_other_lists_of_rooms(text, expected):
         ("Room,Floor,Capacity\nLab,1,10\nLab,2,10\n", "same name, and differ in 'Floor'"),
         ("Room,Capacity,Already booked\nHall,10,Monday\n", "'Already booked' looks as if it mattered"),
         ("Room;Capacity\nHall;2.000\n", "is 2.000 seats 2, or 2,000"),
+        ("Room,Capacity,Mon\nHall,10,No\n", "'Mon' looks as if it mattered"),
+        ("Room,Capacity,Notes\nHall,10,Closed for repairs\n", "'Notes' looks as if it mattered"),
+        ("Module,Time\nA,90\n", "'Time' looks as if it mattered"),
         ("Module,Length\nA,2\n", "is 2 in hours"),
         ("Module,Approx hours\nA,2\n", "'Approx hours' looks as if it mattered"),
     ],

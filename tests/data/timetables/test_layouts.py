@@ -68,6 +68,16 @@ LAYOUTS = {
     "2027-01-13,14:00,,E4\n",
     "days last": "Morning,Afternoon,Date\nE1 (Hall),,2027-01-11\nE2 (Hall),E3 (Lab),2027-01-12\n"
     ",E4 (Lab),2027-01-13\n",
+    "days above times": ",Monday,,Tuesday,,Wednesday,\n,AM,PM,AM,PM,AM,PM\nHall,E1,,E2,,,\nLab,,,,E3,,E4\n",
+    "numbers across": "Date,Room,1,2\n2027-01-11,Hall,E1,\n2027-01-12,Hall,E2,\n,Lab,,E3\n"
+    "2027-01-13,Lab,,E4\n",
+    "two blocks side by side": "Date,Time,Exam,Room,Exam,Room\n11 Jan,9.00,E1,Hall,,\n12 Jan,9.00,,,E2,Hall\n"
+    "12 Jan,2.00,E3,Lab,,\n13 Jan,2.00,,,E4,Lab\n",
+    "sessions in numerals": GOOD.replace("time", "session").replace("09:00", "I").replace("14:00", "II"),
+    "a program's time stamps": GOOD.replace("date,time", "start")
+    .replace(",09", "T09")
+    .replace(",14", "T14")
+    .replace(":00", ":00:00+01:00"),
     "rooms down": "Room,Mon AM,Tue AM,Tue PM,Wed PM\nHall,E1,E2,,\nLab,,,E3,E4\n",
     "a code in two parts": "Dept,No,Date,Time,Room\n" + GOOD.partition("\n")[2].replace("E", "E,"),
     "a cancelled row": GOOD.replace("\n", ",\n").replace("room,", "room,Status")
@@ -103,6 +113,10 @@ def test_a_grid_of_days_and_parts_of_the_day():
 def test_rooms_may_be_parted_by_commas_and_strokes():
     given = load_timetable(INSTANCE, OFFICE / "comma-rooms.csv", outdated=True)
     assert (rooms_of(given), given.lost_rooms) == (["Hall", "Lab", "Hall", "Lab", "Lab", "Lab"], {})
+
+
+def test_a_row_with_nothing_but_a_room_adds_it_to_the_exam_above():
+    assert rooms_of(read("exam,period,room\nE1,0,Hall\n,,Lab\nE2,2,Hall\n")) == ["Hall", "Lab", "Hall"]
 
 
 def test_a_row_for_each_student_says_who_sits_where():
@@ -155,6 +169,7 @@ QUESTIONS = {
         GOOD.replace("room", "Allocated venue").replace("Hall", "R1").replace("Lab", "R2"),
         "'Allocated venue' looks as if it mattered",
     ),
+    "days under an unknown heading": ("exam,Jour,slot\nE1,1,0\nE2,2,0\nE3,2,1\n", "'Jour' looks as if"),
     "two dates": ("exam,date,time,New date\nE1,2027-01-11,09:00,2027-01-12\n", "'date', 'New date'"),
     "two rooms": ("exam,period,room,Overflow\nE1,0,Hall,Lab\n", "'room', 'Overflow'"),
 }

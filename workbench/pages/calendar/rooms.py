@@ -130,12 +130,17 @@ def _edit_ties(draft: CalendarDraft, exams: Sequence[str]) -> None:
             alone=(*draft.value("alone"), *(chosen if alone else ())),
         )
 
-    offer_to_add("Tie to rooms", add, "calendar.ties.names", "calendar.ties.rooms")
+    def exempt() -> None:
+        draft.edit(no_room=(*draft.value("no_room"), *require(chosen, "Choose the exams")))
+
+    with st.container(horizontal=True):
+        offer_to_add("Tie to rooms", add, "calendar.ties.names", "calendar.ties.rooms")
+        offer_to_add("They need no room", exempt, "calendar.ties.names")
     rules = entry_rules(draft, "in_rooms", lambda exam, places: f"{exam} only in {' or '.join(places)}")
-    rules += [
-        (f"{exam} shares no room", partial(remove_item, draft, "alone", exam))
-        for exam in draft.value("alone")
-    ]
+    for field, words in (("alone", "shares no room"), ("no_room", "needs no room")):
+        rules += [
+            (f"{exam} {words}", partial(remove_item, draft, field, exam)) for exam in draft.value(field)
+        ]
     show_rules("ties", rules)
 
 
