@@ -17,12 +17,12 @@ from benchmarks.harness import Ledger, Row, both_releases, in_tree, table
 from data import generate, load_instance
 from data.presets import load_preset
 from search import Problem
-from tuning import Settings, open_executor, open_study, tune
+from tuning import Settings, Study, open_executor, open_study, tune
 from tuning.running.executors import Executor
 from tuning.running.interpreters import end_interpreters
 from tuning.targets.target import Outcome, Task
 
-REPEATS = 5
+REPEATS = 3
 LONG_STUDY = 100_000
 # The controller, the instance, the sampler and the trials.
 STUDIES = (
@@ -53,7 +53,7 @@ def run() -> None:
         ledger.measure(f"study {' '.join(map(str, study))}", _one_and_two_cores, *study)
     for arguments in DEFAULT_STUDIES:
         ledger.measure(f"default {arguments}", _against_the_first_release, arguments)
-    ledger.measure("long", _open_a_long_study)
+    ledger.measure("long", _a_long_study)
 
 
 def _against_the_first_release(arguments: str) -> Row:
@@ -97,6 +97,7 @@ def _one_and_two_cores(preset: str, instance: str, sampler: str, trials: int) ->
     seconds(Executor(), 2)  # loads the kernels and the libraries
     end_interpreters()
     first = seconds(open_executor(2))
+    seconds(open_executor(2))  # the first may end before its second process is ready
     one, two, shares = [], [], []
     for _ in range(REPEATS):
         one.append(seconds(timed := Timed()))
@@ -107,42 +108,46 @@ def _one_and_two_cores(preset: str, instance: str, sampler: str, trials: int) ->
     return {key: round(value, 3) for key, value in figures.items()}
 
 
-def _open_a_long_study() -> Row:
+def _a_long_study() -> Row:
     with tempfile.TemporaryDirectory() as folder:
-        home, stop = Path(folder), threading.Event()
-        problem = Problem(generate(20, 60, 9, seed=1).enrolments, 9, name="synthetic")
-        study = open_study(
-            home / "studies/long", load_preset("asmuni"), [problem], (), Settings(sampler="climb")
-        )
-        tune(
-            study, LONG_STUDY, stop=stop, on_progress=lambda at: stop.set() if at.done == LONG_STUDY else None
-        )
-        with serve(home, home) as url, chromium() as browser:
-            tab = browser.new_page(viewport=SCREEN)
-            tab.set_default_timeout(120_000)
-            tab.goto(f"{url}/tune")
-            tab.get_by_role("button", name="Start").wait_for()
-            settle(tab)
-            tab.get_by_role("combobox", name=re.compile("Study$")).click()
-            waits: list[float] = []
-            done = threading.Event()
-            prober = threading.Thread(target=_probe, args=(url, waits, done))
-            prober.start()
-            row: Row = {"megabytes": round(study.journal.stat().st_size / 1e6)}
-            try:
-                for view, role, name, sign in (
-                    ("history", "option", "long", "best so far"),
-                    ("parameters", "radio", "Parameters", "share of the importance"),
-                    ("gallery", "radio", "Gallery", "A button opens its trial"),
-                ):
-                    began = time.perf_counter()
-                    tab.get_by_role(role, name=name, exact=True).click()
-                    tab.get_by_text(sign).wait_for()
-                    row[view] = round(time.perf_counter() - began, 2)
-            finally:
-                done.set()
-                prober.join()
-        return {**row, "longest_wait": round(max(waits), 2)}
+        return _open_long_study(Path(folder), _make_long_study(Path(folder)))
+
+
+def _make_long_study(home: Path) -> Study:
+    stop = threading.Event()
+    problem = Problem(generate(20, 60, 9, seed=1).enrolments, 9, name="synthetic")
+    study = open_study(home / "studies/long", load_preset("asmuni"), [problem], (), Settings(sampler="climb"))
+    tune(study, LONG_STUDY, stop=stop, on_progress=lambda at: stop.set() if at.done == LONG_STUDY else None)
+    return study
+
+
+def _open_long_study(home: Path, study: Study) -> Row:
+    with serve(home, home) as url, chromium() as browser:
+        tab = browser.new_page(viewport=SCREEN)
+        tab.set_default_timeout(120_000)
+        tab.goto(f"{url}/tune")
+        tab.get_by_role("button", name="Start").wait_for()
+        settle(tab)
+        tab.get_by_role("combobox", name=re.compile("Study$")).click()
+        waits: list[float] = []
+        done = threading.Event()
+        prober = threading.Thread(target=_probe, args=(url, waits, done))
+        prober.start()
+        row: Row = {"megabytes": round(study.journal.stat().st_size / 1e6)}
+        try:
+            for view, role, name, sign in (
+                ("history", "option", "long", "best so far"),
+                ("parameters", "radio", "Parameters", "share of the importance"),
+                ("gallery", "radio", "Gallery", "A button opens its trial"),
+            ):
+                began = time.perf_counter()
+                tab.get_by_role(role, name=name, exact=True).click()
+                tab.get_by_text(sign).wait_for()
+                row[view] = round(time.perf_counter() - began, 2)
+        finally:
+            done.set()
+            prober.join()
+    return {**row, "longest_wait": round(max(waits), 2)}
 
 
 def _probe(url: str, waits: list[float], done: threading.Event) -> None:

@@ -2,12 +2,13 @@
 
 Packing a candidate takes longer than constructing a small timetable with it, and holds the interpreter lock,
 so threads cannot share out a study of such runs. Another process can, but takes a second or two to start.
-The threads therefore do the work until one is ready, and take back any batch that it fails to answer.
+This one therefore does the work until another is ready, and takes back any batch that is not answered.
 """
 
 import io
 import math
 import pickle
+import queue
 import subprocess
 import sys
 import threading
@@ -24,7 +25,8 @@ from tuning.targets.target import Outcome, Stopped, Task
 
 ANSWER_SECONDS = 10.0  # for a batch that should take a twentieth of a second
 _STARTING_SECONDS = _IDLE_SECONDS = 120.0
-_WORTH_STARTING_SECONDS = 0.5  # of such runs on the threads
+_TURN_SECONDS = 0.1  # that a batch waits for a free interpreter
+_WORTH_STARTING_RUNS = 1000
 _SHORT_SECONDS = 0.003  # of compiled code for each contender; above it, threads do as well
 _FEWEST_CONTENDERS = 3  # a verdict's two are packed only once
 _MOST_INTERPRETERS = 4  # more would wait for the study's own bookkeeping
@@ -48,6 +50,7 @@ class Interpreter:
         self._answers = cast(IO[bytes], self.process.stdout)
         self._sent: dict[int, object] = {}  # by id, which stays theirs while they are held here
         self._deadline = time.monotonic() + _IDLE_SECONDS
+        self.has_answered = False
         _living.add(self)
         threading.Thread(target=self._watch, name="fwb-interpreter", daemon=True).start()
 
@@ -61,7 +64,7 @@ class Interpreter:
         except (OSError, EOFError, ValueError, pickle.PickleError):
             self.end()
             return None
-        self._deadline = time.monotonic() + _IDLE_SECONDS
+        self._deadline, self.has_answered = time.monotonic() + _IDLE_SECONDS, True
         return outcomes
 
     def end(self) -> None:
@@ -96,15 +99,16 @@ class Interpreter:
 
 
 _living: set[Interpreter] = set()  # they outlive executors, so that the next study has them from its start
-_ready: list[Interpreter] = []
-_starting = threading.Lock()  # one at a time, on the core that the threads leave idle
+_free: queue.SimpleQueue[Interpreter] = queue.SimpleQueue()  # it may hold ended ones, which answer None
+_starting = threading.Lock()  # one at a time, on a core that is idle meanwhile
 _kept: dict[int, object] = {}  # in the other process
 
 
 def end_interpreters() -> None:
     """Free their memory now. They would end by themselves after two idle minutes."""
     with _starting:
-        _ready.clear()
+        while not _free.empty():
+            _free.get()
         for each in list(_living):
             each.end()
 
@@ -116,7 +120,7 @@ def _received(key: int, pickled: bytes | None) -> object:
 
 
 def serve() -> None:
-    """What the other process does. An error ends it, and is met again when the threads take the batch."""
+    """What the other process does. An error ends it, and is met again when the batch is taken back."""
     requests, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
     with suppress(EOFError):
@@ -145,7 +149,9 @@ class Cores(Threads):
         self._interpreters = Interpreters(min(workers, _MOST_INTERPRETERS))
 
     def map(self, tasks: Sequence[Task], stop: threading.Event | None = None) -> Generator[Outcome]:
-        return self._interpreters.map(tasks, stop) if is_mostly_python(tasks) else super().map(tasks, stop)
+        if self._interpreters.can_start and is_mostly_python(tasks):
+            return self._interpreters.map(tasks, stop)
+        return super().map(tasks, stop)
 
     def close(self) -> None:
         self._interpreters.close()
@@ -153,47 +159,53 @@ class Cores(Threads):
 
 
 class Interpreters(Threads):
-    """Each thread hands its batch to an interpreter that is ready, or else runs it."""
+    """Each thread carries batches to whichever interpreter is free."""
 
     largest_batch = 32  # so that the caller deals with the first outcomes while the rest are made
 
     def __init__(self, workers: int) -> None:
         super().__init__(workers)
-        self._seconds_here, self._cannot_start = 0.0, False
+        self.can_start, self._runs = True, 0
 
-    def submit(self, batch: Sequence[Task], abandon: threading.Event) -> Future[list[Outcome]]:
-        return self._pool.submit(self._hand_over, batch, abandon)
+    def map(self, tasks: Sequence[Task], stop: threading.Event | None = None) -> Generator[Outcome]:
+        self._runs += len(tasks)
+        return super().map(tasks, stop)
 
     def _fair_share(self, total: int, sent: int) -> int:
         """Two batches each of a small population. Smaller ones would be mostly waiting."""
         return min(math.ceil(total / (2 * self.workers)), self.largest_batch)
 
-    def _hand_over(self, batch: Sequence[Task], abandon: threading.Event) -> list[Outcome]:
-        if abandon.is_set():
-            raise Stopped
-        with suppress(IndexError):  # none is ready
-            if outcomes := _perform_in(_ready.pop(), batch, ANSWER_SECONDS):
-                return outcomes
-        began = time.thread_time()
-        outcomes = perform(batch, abandon)
-        self._seconds_here += time.thread_time() - began
-        is_wanted = self._seconds_here > _WORTH_STARTING_SECONDS and len(_living) < self.workers
-        if is_wanted and not self._cannot_start and _starting.acquire(blocking=False):
+    def submit(self, batch: Sequence[Task], abandon: threading.Event) -> Future[list[Outcome]]:
+        is_wanted = self.can_start and self._runs >= _WORTH_STARTING_RUNS and len(_living) < self.workers
+        if is_wanted and _starting.acquire(blocking=False):
             threading.Thread(target=self._start_one, args=[batch], daemon=True).start()
-        return outcomes
+        if any(each.has_answered for each in list(_living)):
+            return self._pool.submit(_hand_over, batch, abandon)
+        done = Future[list[Outcome]]()
+        done.set_result(perform(batch, abandon))  # threads would only fight over the lock
+        return done
 
     def _start_one(self, batch: Sequence[Task]) -> None:
-        """A batch that is already done makes it load its kernels. If it fails, the threads carry on alone."""
+        """A first batch, whose outcomes nobody waits for, makes it load its kernels."""
         try:
-            self._cannot_start = _perform_in(Interpreter(), batch, _STARTING_SECONDS) is None
+            self.can_start = _perform_in(Interpreter(), batch, _STARTING_SECONDS) is not None
         except OSError:
-            self._cannot_start = True
+            self.can_start = False
         finally:
             _starting.release()
 
 
+def _hand_over(batch: Sequence[Task], abandon: threading.Event) -> list[Outcome]:
+    if abandon.is_set():
+        raise Stopped
+    with suppress(queue.Empty):
+        if outcomes := _perform_in(_free.get(timeout=_TURN_SECONDS), batch, ANSWER_SECONDS):
+            return outcomes
+    return perform(batch, abandon)
+
+
 def _perform_in(interpreter: Interpreter, batch: Sequence[Task], patience: float) -> list[Outcome] | None:
-    """One that answers is ready for the next batch."""
+    """One that answers is free for the next batch."""
     if outcomes := interpreter.perform(batch, patience):
-        _ready.append(interpreter)
+        _free.put(interpreter)
     return outcomes

@@ -16,9 +16,9 @@ def thinned(trials: Sequence[Trial], most: int) -> Sequence[Trial]:
     return trials[:: max(1, -(-len(trials) // most))]
 
 
-def leaders(trials: Sequence[Trial], count: int, skip: int = 0) -> list[Trial]:
-    """The best trials in order, after the first `skip`."""
-    return heapq.nsmallest(skip + count, trials, key=ranking)[skip:]
+def leaders(trials: Sequence[Trial], count: int) -> list[Trial]:
+    """The best trials, in order."""
+    return heapq.nsmallest(count, trials, key=ranking)
 
 
 def records(trials: Sequence[Trial]) -> list[Trial]:

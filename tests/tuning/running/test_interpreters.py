@@ -29,11 +29,12 @@ def interpreter(tasks, monkeypatch, wait_for):
     end_interpreters()
     monkeypatch.setattr(interpreters, "_SHORT_SECONDS", 10.0)  # however busy the machine is
     costs(Executor(), tasks)
-    with monkeypatch.context() as eager, interpreters.Interpreters(1) as executor:
-        eager.setattr(interpreters, "_WORTH_STARTING_SECONDS", -1.0)
-        wait_for(lambda: costs(executor, tasks[:3]) and interpreters._ready)
-    monkeypatch.setattr(interpreters, "_WORTH_STARTING_SECONDS", 1e9)
-    yield interpreters._ready[0]
+    monkeypatch.setattr(interpreters, "_WORTH_STARTING_RUNS", len(tasks))
+    with interpreters.Interpreters(1) as executor:
+        assert costs(executor, tasks) == costs(Executor(), tasks)
+    wait_for(lambda: not interpreters._free.empty())
+    monkeypatch.setattr(interpreters, "_WORTH_STARTING_RUNS", 10**9)
+    yield next(iter(interpreters._living))
     end_interpreters()
 
 

@@ -198,7 +198,7 @@ def _above_zero(module: Any, constant: str, kind: str) -> float | None:
     value = getattr(module, constant, None)
     if value is not None and not (isinstance(value, Real) and 0 < float(value) < math.inf):
         raise Unusable(f"{constant} must be {kind} above 0, not {reprlib.repr(value)}")
-    return value and float(value)
+    return None if value is None else float(value)
 
 
 def _reads_third_argument(function: Any) -> bool:
