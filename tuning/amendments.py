@@ -1,5 +1,6 @@
 """What a re-planned run was asked, and what it found out about its moves."""
 
+import datetime as dt
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,7 +23,7 @@ class Baseline:
 class Amendment:
     """`published` was amended. `by_hand` is what a person made of that, if the run only checked it.
 
-    The rest is as in `search.Replanned`.
+    Periods that begin before `sat_until` had been sat. The rest is as in `search.Replanned`.
     """
 
     published: Listing
@@ -33,6 +34,7 @@ class Amendment:
     offers: tuple[Offer, ...]
     steps: tuple[int, ...]
     baseline: Baseline
+    sat_until: dt.datetime | None
 
     @property
     def proven(self) -> bool:
@@ -65,6 +67,7 @@ class Amendment:
         return vars(self) | {
             "published": listing_to_json(self.published),
             "by_hand": by_hand,
+            "sat_until": self.sat_until and self.sat_until.isoformat(timespec="minutes"),
             "baseline": {"listing": earlier, "source": self.baseline.source},
         }
 
@@ -88,4 +91,5 @@ class Amendment:
             tuple(Offer(*map(int, offer)) for offer in stored["offers"]),
             (first, second),
             baseline,
+            dt.datetime.fromisoformat(stored["sat_until"]) if stored.get("sat_until") else None,
         )

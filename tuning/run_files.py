@@ -12,11 +12,12 @@ import numpy as np
 from data.enrolments.stored import opened_json
 from data.tables.sources import file_at
 from data.timetables.listing import Listing, listing_from_json, listing_to_json
+from data.timetables.sat import periods_sat
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import write_atomic
 from search import Budget, Result, check
-from search.result import Diagnostics, Trace
+from search.result import Diagnostics, Trace, with_timetable
 from tuning.amendments import Amendment, Baseline
 from tuning.run_sources import Origin, describe_source, find_instance, stored_origin
 from tuning.runs import Run
@@ -49,6 +50,7 @@ def save_run(run: Run, path: str | Path, home: Path | None = None) -> None:
         "others": [controller.to_toml() for controller in run.others],
         "budget": asdict(run.budget),
         "jobs": run.jobs,
+        "allow_clashes": run.allow_clashes,
         "timetable": result.timetable,
         "rooms": result.rooms,
         "listing": None if run.listing is None else listing_to_json(run.listing),
@@ -107,34 +109,37 @@ def load_run(path: str | Path, home: Path | None = None) -> Run:
         instance = find_instance(content["instance"], origin, summary["periods"], *places)
         timetable = None if content["timetable"] is None else np.array(content["timetable"], np.int32)
         rooms = None if content.get("rooms") is None else np.array(content["rooms"], np.int64)
-        report = None if timetable is None else check(instance.problem, timetable, rooms)
-        if report is not None and not (report.feasible and report.penalty == summary["penalty"]):
+        amendment = Amendment.from_json(content["amendment"]) if "amendment" in content else None
+        sat = periods_sat(instance, amendment.sat_until if amendment else None)
+        allow_clashes = bool(content.get("allow_clashes"))
+        report = None if timetable is None else check(instance.problem, timetable, rooms, sat)
+        if report and not ((report.feasible or allow_clashes) and report.penalty == summary["penalty"]):
             raise InputError("the timetable does not have the cost that is stored with it")
         result = Result(
             method=str(summary["method"]),
             seed=int(summary["seed"]),
             options=dict(summary["options"]),
-            feasible=report is not None,
-            timetable=timetable,
-            penalty=None if report is None else report.penalty,
-            cost=None if report is None else report.cost,
+            feasible=False,
+            timetable=None,
+            penalty=None,
+            cost=None,
             graded_cost=float(content["graded_cost"]),
             seconds=float(summary["seconds"]),
             iterations=int(summary["iterations"]),
             stopped=bool(summary["stopped"]),
             trace=Trace(**_arrays(content["trace"])),
             asked=None,
-            rooms=rooms,
-            components={} if report is None else report.components,
             notes=tuple(map(str, content["notes"])),
             diagnostics=Diagnostics(
                 diagnostics["figures"], _arrays(diagnostics["series"]), diagnostics["tables"]
             ),
         )
+        if timetable is not None and report is not None:
+            result = with_timetable(result, timetable, rooms, report)
         controller, ordering, *others = _controllers(content, path)
         recipe = (controller, ordering, Budget(**content["budget"]), int(content["jobs"]))
-        amendment = Amendment.from_json(content["amendment"]) if "amendment" in content else None
-        return Run(instance, *recipe, result, str(content["version"]), tuple(filter(None, others)), amendment)
+        further = (tuple(filter(None, others)), amendment, allow_clashes)
+        return Run(instance, *recipe, result, str(content["version"]), *further)
 
 
 def _home(path: str | Path, home: Path | None) -> Path:

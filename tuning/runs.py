@@ -1,23 +1,35 @@
 """One run, as `fwb solve` and the Solve page make it: defaults filled in, and the whole recipe kept."""
 
+import datetime as dt
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from data import Instance
-from data.tables.names import counted
+from data.tables.names import counted, some
 from data.tables.sources import file_at
 from data.timetables.changes import ROOM_KINDS, Change, changes_between, students_affected
 from data.timetables.edition import Edition
-from data.timetables.listing import Listing, listing_of, read_listing, timetable_of
+from data.timetables.listing import (
+    Listing,
+    edition_of,
+    listing_of,
+    periods_by_name,
+    read_listing,
+    timetable_of,
+)
+from data.timetables.sat import moment_name, periods_sat
 from fuzzy import Controller, InputError
 from fuzzy.support.version import VERSION
 from search import METHODS, Budget, Progress, Result, replan, socket_of, solve
 from search.methods.options import as_first_given
-from search.replanning.replan import USUAL_SECONDS
+from search.replanning.replan import METHOD, USUAL_SECONDS
+from search.result import Diagnostics, Trace, with_timetable
 from search.sockets.difficulty import DIFFICULTY
 from search.solver import choose_method, plug
 from tuning.amendments import Amendment, Baseline
@@ -39,6 +51,7 @@ class Run:
     version: str = VERSION
     others: tuple[Controller, ...] = ()  # in the method's remaining sockets
     amendment: Amendment | None = None
+    allow_clashes: bool = False
 
     @cached_property
     def edition(self) -> Edition | None:
@@ -46,7 +59,8 @@ class Run:
         if self.result.timetable is None:
             return None
         earlier = self.amendment.room_lists(self.instance) if self.amendment else {}
-        return Edition(self.instance, self.result.timetable, self.result.rooms, earlier)
+        sat = periods_sat(self.instance, self.amendment.sat_until if self.amendment else None)
+        return Edition(self.instance, self.result.timetable, self.result.rooms, earlier, sat)
 
     @cached_property
     def listing(self) -> Listing | None:
@@ -99,6 +113,7 @@ class Run:
             "iterations": result.iterations,
             "stopped": result.stopped,
             "notes": [*self.instance.notes, *result.notes],
+            **({"violations": list(map(asdict, result.violations))} if self.allow_clashes else {}),
             **({} if self.amendment is None else self._amended(self.amendment)),
         }
 
@@ -110,6 +125,7 @@ class Run:
             "dropped": self._changed("dropped"),
             "students_affected": students_affected(self.changes),
             "counted_from": amendment.baseline.source,
+            "sat_until": amendment.sat_until and amendment.sat_until.isoformat(timespec="minutes"),
             "moves_needed": amendment.needed,
             "moves_at_least": amendment.at_least,
             "proven_fewest": amendment.proven,
@@ -157,6 +173,7 @@ def run(
     observe: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    allow_clashes: bool = False,
 ) -> Run:
     """`search.solve` with the shipped presets as defaults.
 
@@ -187,8 +204,9 @@ def run(
         observe=observe,
         on_progress=on_progress,
         stop=stop,
+        allow_clashes=allow_clashes,
     )
-    return Run(instance, steering, start, budget, jobs, result, others=others)
+    return Run(instance, steering, start, budget, jobs, result, others=others, allow_clashes=allow_clashes)
 
 
 def amend(
@@ -203,10 +221,14 @@ def amend(
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
     baseline: Baseline | None = None,
+    sat_until: dt.datetime | None = None,
+    allow_clashes: bool = False,
+    room_rules: int = 2,
 ) -> Run:
     """`search.replan` from a timetable file, or from an earlier run's `listing`.
 
     With `by_hand`, that timetable is mended instead. Changes count from `baseline`, or else from `published`.
+    Periods that begin before `sat_until` keep their exams, and take no others.
     """
     if isinstance(published, str | Path):
         published, notes = read_listing(instance, *file_at(published))
@@ -225,32 +247,110 @@ def amend(
         steps=steps,
         on_progress=on_progress,
         stop=stop,
+        sat=periods_sat(instance, sat_until),
+        allow_clashes=allow_clashes,
+        room_rules=room_rules,
     )
-    offers = found.offers if by_hand is None else ()
-    outcome = (found.needed, found.at_least, offers, found.steps)
-    amendment = Amendment(published, by_hand, max_moves, *outcome, baseline or Baseline(published))
-    return Run(instance, None, None, budget or Budget(USUAL_SECONDS), 1, found.result, amendment=amendment)
+    outcome = (found.needed, found.at_least, found.offers if by_hand is None else (), found.steps)
+    amendment = Amendment(published, by_hand, max_moves, *outcome, baseline or Baseline(published), sat_until)
+    return _amended_run(instance, budget, found.result, amendment, allow_clashes)
+
+
+def finish(instance: Instance, by_hand: Listing, baseline: Baseline, sat_until: dt.datetime | None) -> Run:
+    """A timetable just as a person made it, also if it breaks rules."""
+    edition = edition_of(instance, by_hand, periods_sat(instance, sat_until))
+    if (edition.timetable < 0).any():
+        raise InputError("every exam needs a period before the timetable can be finished")
+    result = Result(
+        method=METHOD,
+        seed=0,
+        options={},
+        feasible=False,
+        timetable=None,
+        penalty=None,
+        cost=None,
+        graded_cost=edition.report.cost,
+        seconds=0.0,
+        iterations=0,
+        stopped=False,
+        trace=Trace(*np.zeros((4, 0))),
+        asked=None,
+        notes=(),
+        diagnostics=Diagnostics(),
+    )
+    result = with_timetable(result, edition.timetable, edition.rooms, edition.report)
+    amendment = Amendment(baseline.listing, by_hand, 0, 0, 0, (), (0, 0), baseline, sat_until)
+    return _amended_run(instance, None, result, amendment, allow_clashes=not result.feasible)
+
+
+def _amended_run(
+    instance: Instance, budget: Budget | None, result: Result, amendment: Amendment, allow_clashes: bool
+) -> Run:
+    budget = budget or Budget(USUAL_SECONDS)
+    made = Run(instance, None, None, budget, 1, result, amendment=amendment, allow_clashes=allow_clashes)
+    if amendment.sat_until is None or not (sat := periods_sat(instance, amendment.sat_until)):
+        return made
+    notes = [
+        f"{counted(sat, 'period')} before {moment_name(amendment.sat_until)} counted as sat: "
+        "no exam moves out of them, or into them."
+    ]
+    periods = periods_by_name(instance)
+    if late := [
+        change.name
+        for change in made.changes
+        if change.now and any(each and periods.get(each.when, sat) < sat for each in (change.was, change.now))
+    ]:
+        notes.append(
+            f"For {some(late)}, the past differs from {amendment.baseline.source}. If students were given a "
+            "later version, mark that one as handed out."
+        )
+    return replace(made, result=replace(result, notes=(*notes, *result.notes)))
 
 
 def repeat(
     earlier: Run, on_progress: Callable[[Progress], None] | None = None, stop: threading.Event | None = None
 ) -> Run:
     """The same recipe again. A run that ended by the clock or by Stop gets the iterations that it made."""
-    result, budget = earlier.result, earlier.budget
+    result, budget, was = earlier.result, earlier.budget, earlier.amendment
+    if was is not None and was.by_hand is not None and was.steps == (0, 0) and earlier.edition is not None:
+        return finish(earlier.instance, was.by_hand, was.baseline, was.sat_until)
+    if was is None and (budget.seconds or result.stopped) and result.iterations and earlier.jobs == 1:
+        earlier = replace(earlier, budget=Budget(iterations=result.iterations))
+    return _again(earlier, None if was is None else was.steps, on_progress, stop)
+
+
+def allow_clashes_in(
+    failed: Run, on_progress: Callable[[Progress], None] | None = None, stop: threading.Event | None = None
+) -> Run:
+    """The recipe of a run that found no timetable, now for the least bad one."""
+    return _again(replace(failed, allow_clashes=True), None, on_progress, stop)
+
+
+def _again(
+    earlier: Run,
+    steps: Sequence[int] | None,
+    on_progress: Callable[[Progress], None] | None,
+    stop: threading.Event | None,
+) -> Run:
+    instance, budget, result = earlier.instance, earlier.budget, earlier.result
     if (was := earlier.amendment) is not None:
-        recipe = (earlier.instance, was.published, was.max_moves, budget, result.seed)
         return amend(
-            *recipe,
+            instance,
+            was.published,
+            was.max_moves,
+            budget,
+            result.seed,
             by_hand=was.by_hand,
-            steps=was.steps,
+            steps=steps,
             on_progress=on_progress,
             stop=stop,
             baseline=was.baseline,
+            sat_until=was.sat_until,
+            allow_clashes=earlier.allow_clashes,
+            room_rules=result.options.get("room_rules", 1),
         )
-    if (budget.seconds or result.stopped) and result.iterations and earlier.jobs == 1:
-        budget = Budget(iterations=result.iterations)
     return run(
-        earlier.instance,
+        instance,
         result.method,
         earlier.controller,
         budget,
@@ -261,4 +361,5 @@ def repeat(
         jobs=earlier.jobs,
         on_progress=on_progress,
         stop=stop,
+        allow_clashes=earlier.allow_clashes,
     )

@@ -17,16 +17,17 @@ _MOST_FAULTS_NAMED = 5
 
 @dataclass(frozen=True, eq=False)
 class Edition:
-    """`timetable` and `rooms` are as `check` takes them. Students keep the rooms of `earlier_lists`."""
+    """`timetable`, `rooms` and `sat` are as `check` takes them. Students keep their earlier rooms."""
 
     instance: Instance
     timetable: np.ndarray
     rooms: np.ndarray | None = None
     earlier_lists: RoomLists = field(default_factory=dict)
+    sat: int = 0
 
     @cached_property
     def report(self) -> Report:
-        return check(self.instance.problem, self.timetable, self.rooms)
+        return check(self.instance.problem, self.timetable, self.rooms, self.sat)
 
     @cached_property
     def room_lists(self) -> RoomLists:

@@ -57,11 +57,11 @@ def with_lists(listing: Listing, lists: RoomLists) -> Listing:
     }
 
 
-def edition_of(instance: Instance, listing: Listing) -> Edition:
+def edition_of(instance: Instance, listing: Listing, sat: int = 0) -> Edition:
     """As things stand today. An exam whose time is gone has no period."""
     given = timetable_of(instance, listing)
     periods = np.where(given.periods < instance.problem.periods, given.periods, UNPLACED)
-    return Edition(instance, periods, given.rooms, lists_of(listing))
+    return Edition(instance, periods, given.rooms, lists_of(listing), sat)
 
 
 def lists_handed_out(instance: Instance, published: Listing) -> RoomLists:

@@ -47,7 +47,7 @@ def test_an_exam_is_dragged_into_a_clash_repaired_moved_by_key_and_finished(visi
     settle(tab)
     refresh(tab)
     expect(cells[3]).to_contain_text(ART)
-    expect(tab.get_by_role("button", name="Finish")).to_be_disabled()
+    expect(tab.get_by_role("button", name="Finish…")).to_be_visible()
     press(tab, "Repair")
     finish(tab)
     expect(cells[0]).to_contain_text("Law")

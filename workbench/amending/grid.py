@@ -62,7 +62,9 @@ def grid_data(sheet: Sheet, picked: str | None, words: str) -> dict[str, Any]:
         "periods": [
             {
                 "name": instance.period_name(when),
-                "time": f"Period {when}" if starts is None else f"{starts[when]:%H:%M}",
+                "time": f"Period {when}"
+                if starts is None
+                else f"{starts[when]:%H:%M}" + ", over" * (when < sheet.sat),
                 "seats": seats,
                 **cells[when + 1],
             }

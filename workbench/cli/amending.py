@@ -1,5 +1,6 @@
 """`fwb solve --from`: its published timetable, and what it says of the changes."""
 
+import datetime as dt
 import os
 import sys
 from collections.abc import Iterator
@@ -10,6 +11,8 @@ from data.tables.roles import Chosen
 from data.tables.sources import file_at
 from data.timetables.changes import change_rows
 from data.timetables.listing import read_listing
+from data.timetables.sat import parse_moment, periods_sat, usual_sat_until
+from fuzzy.support.errors import located
 from tuning.runs import Run
 from workbench.amending.starts import Start
 from workbench.cli.console import note, print_table, say
@@ -28,6 +31,17 @@ def open_published(instance: Instance, reference: str, columns: Chosen) -> Start
     for text in notes:
         note(text)
     return Start.of_file(workspace, instance, reference, listing)
+
+
+def choose_sat_until(instance: Instance, given: str | None) -> dt.datetime | None:
+    if given is None:
+        if (now := usual_sat_until(instance)) is not None:
+            note("Today lies within the calendar. Give --sat-until DATE or none to say what has been sat.")
+        return now
+    with located("--sat-until"):
+        until = None if given.strip().lower() == "none" else parse_moment(given)
+        periods_sat(instance, until)  # refuses an instance without dates
+    return until
 
 
 @contextmanager

@@ -4,7 +4,6 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 import typer
 
 import tuning.runs
@@ -68,7 +67,7 @@ def _mark(workspace: Workspace, reference: str) -> None:
 
 
 def _cost_text(summary: dict[str, Any]) -> str:
-    if summary["cost"] is None:
+    if summary["cost"] is None or summary.get("violations"):
         return "infeasible"
     is_total = summary.get("figure") == "penalty" and isinstance(summary.get("penalty"), int)
     return f"{summary['penalty']:,} total" if is_total else f"{summary['cost']:.4f}"
@@ -85,14 +84,16 @@ def repeat(
     if warning := standing(Workspace(), earlier).warning:
         note(f"{warning} The run is repeated as it was.")
     again = carry_out(partial(tuning.runs.repeat, earlier), out or (), as_json)
-    if not again.result.feasible:
+    if again.listing is None:
         raise typer.Exit(1)
-    if earlier.result.feasible and np.array_equal(again.result.timetable, earlier.result.timetable):  # type: ignore[arg-type]
+    if again.listing == earlier.listing:
         note("The timetable is the same as before.")
     elif earlier.budget.seconds or earlier.result.stopped or again.result.stopped:
         note("The timetable differs: this search followed the clock, or was stopped.")
     else:
         note(f"The timetable differs. The run was made by version {earlier.version}, and this is {VERSION}.")
+    if not again.result.feasible:
+        raise typer.Exit(1)
 
 
 def report(
@@ -121,6 +122,8 @@ def report(
         guard_run_outputs(stored.instance, [out], read={"the run's own file": path})
         if warning := standing(workspace, stored).warning:
             note(warning)
+        if stored.edition is not None and stored.edition.warning:
+            note(stored.edition.warning)
         if stored.edition is None and not as_page:
             note("This run found no feasible timetable.")
             raise typer.Exit(1)

@@ -10,6 +10,7 @@ import typer
 
 from data import Instance, ReadOptions
 from data.tables.names import counted
+from data.timetables.figures import with_students
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
 from search import METHODS, Progress, socket_of
@@ -38,6 +39,12 @@ Outputs = Annotated[
     typer.Option(
         "--out", metavar="FILE", help="Write .sol, .sln, .csv, .xlsx, .ics or an .html report; may repeat."
     ),
+]
+
+
+AllowClashes = Annotated[
+    bool,
+    typer.Option("--allow-clashes", help="If no timetable is feasible, take the least bad, marked as such."),
 ]
 
 
@@ -75,6 +82,14 @@ def solve(
         ),
     ] = None,
     column: ColumnRoles = None,
+    sat_until: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DATE[THH:MM]|none",
+            help="With --from: earlier periods stay as they are. By default, now.",
+        ),
+    ] = None,
+    allow_clashes: AllowClashes = False,
     out: Outputs = None,
     as_json: AsJson = False,
     reading: ReadOptions | None = None,
@@ -83,6 +98,8 @@ def solve(
     budget = parse_budget(seconds, iterations)
     if published is None and (changes or column or max_moves is not None):
         raise InputError("--column, --max-moves and --changes need a published timetable; give --from")
+    if published is None and sat_until is not None:
+        raise InputError("--sat-until needs a published timetable; give --from")
     if published is not None and (method or controller or ordering or settings or jobs != 1):
         note("--from has its own search, so --method, --controller, --ordering, --set and --jobs are unused.")
     named = [_controller(reference) for reference in controller or ()]
@@ -92,13 +109,21 @@ def solve(
     read = {"the published timetable": published}
     guard = partial(guard_run_outputs, outputs=out or (), changes=changes or (), read=read)
     loaded = open_instance(instance, periods, calendar, reading, guard)
+    until = None if published is None else amending.choose_sat_until(loaded, sat_until)
     begun = None if published is None else amending.open_published(loaded, published, parse_columns(column))
 
     def search(on_progress: Callable[[Progress], None], stop: threading.Event) -> Run:
         if begun is not None:
             baseline = begun.baseline(Workspace(), loaded)
             recipe = (loaded, begun.listing, max_moves, budget, seed)
-            return amend(*recipe, on_progress=on_progress, stop=stop, baseline=baseline)
+            return amend(
+                *recipe,
+                on_progress=on_progress,
+                stop=stop,
+                baseline=baseline,
+                sat_until=until,
+                allow_clashes=allow_clashes,
+            )
         return run(
             loaded,
             method,
@@ -111,6 +136,7 @@ def solve(
             jobs=jobs,
             on_progress=on_progress,
             stop=stop,
+            allow_clashes=allow_clashes,
         )
 
     if not carry_out(search, out or (), as_json, changes or ()).result.feasible:
@@ -195,10 +221,17 @@ def _describe(finished: Run, name: str | None) -> None:
     say(describe_size(finished.instance))
     effort = f"{counted(result.iterations, 'iteration')} in {result.seconds:.2f} s"
     say(f"{result.method}{steered}, seed {result.seed}: {effort}{stopped}")
-    if result.penalty is None or result.cost is None:
-        say("No feasible timetable was found.")
+    if finished.edition is None:
+        say(
+            "No feasible timetable was found."
+            + " --allow-clashes gives the least bad." * (not finished.allow_clashes)
+        )
     else:
-        say(f"Feasible: {describe_cost(finished.instance, result.penalty, result.cost, result.components)}")
+        report = finished.edition.report
+        cost = describe_cost(finished.instance, report.penalty, report.cost, report.components)
+        say(f"Feasible: {cost}" if report.feasible else f"{finished.edition.warning} It has the {cost}")
+        for violation in report.violations:
+            say(f"  {with_students(violation)}")
         if finished.amendment is not None:
             amending.describe_changes(finished)
     if name:

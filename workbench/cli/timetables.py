@@ -68,6 +68,9 @@ def export(
     timetable: TimetableFile,
     out: Annotated[Path, typer.Argument(metavar="OUT", help="A .sol, .sln, .csv, .xlsx or .ics file.")],
     student: Annotated[str | None, typer.Option(metavar="NAME", help="Only this student's exams.")] = None,
+    allow_clashes: Annotated[
+        bool, typer.Option("--allow-clashes", help="Also write one that breaks rules, marked as such.")
+    ] = False,
     periods: Periods = None,
     calendar: CalendarFile = None,
     column: ColumnRoles = None,
@@ -82,11 +85,15 @@ def export(
     loaded = open_instance(instance, periods, calendar, reading, guard)
     given = _open_timetable(loaded, timetable, column)
     _, edition = Start.of_timetable(Workspace(), loaded, timetable, given)
-    if violations := check_timetable(loaded, given).violations:
+    violations = check_timetable(loaded, given).violations
+    if violations and not (allow_clashes and edition.warning):
         note(f"{timetable} is infeasible, so it was not exported: {violations[0].message}. See `fwb check`.")
         raise typer.Exit(1)
     save_edition(edition, out, student)
     say(f"Wrote {out}")
+    if edition.warning:
+        note(edition.warning)
+        raise typer.Exit(1)
 
 
 def _open_timetable(instance: Instance, path: str, columns: list[str] | None) -> Timetable:

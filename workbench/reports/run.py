@@ -12,7 +12,8 @@ from data.calendars.fields import OBJECTIVES
 from data.tables.names import natural_order
 from data.timetables import analysis
 from data.timetables.changes import change_rows
-from data.timetables.figures import plain_figures
+from data.timetables.edition import Edition
+from data.timetables.figures import plain_figures, violation_rows
 from tuning.runs import Run
 from workbench.reports.charts import Chart, Series, chart, terms_chart
 from workbench.reports.render import render
@@ -35,24 +36,22 @@ def run_report(run: Run, versions: Sequence[str] = (), warning: str | None = Non
         calendar=calendar_toml(instance.calendar) if instance.calendar else None,
         convergence=_convergence(run),
         load=None if timetable is None else _load(instance, timetable),
-        days={} if timetable is None else _days(instance, timetable, run.result.rooms),
+        days={} if run.edition is None else _days(run.edition),
         changes=change_rows(instance, run.changes),
         stick=instance.yardstick,
         pairs=[] if timetable is None else analysis.pair_rows(instance, timetable, _COSTLIEST),
-        figures=[] if timetable is None else plain_figures(instance, timetable, run.result.rooms),
+        figures=[]
+        if timetable is None
+        else plain_figures(instance, timetable, run.result.rooms, run.result.violations),
+        broken=violation_rows(run.result.violations),
         terms_chart=terms_chart,
     )
 
 
-def _days(
-    instance: Instance, timetable: np.ndarray, rooms: np.ndarray | None
-) -> dict[str, list[dict[str, Any]]]:
+def _days(edition: Edition) -> dict[str, list[dict[str, Any]]]:
     """The exams under their day, or without dates under their period."""
-    enrolments, starts, places = (
-        instance.problem.enrolments,
-        instance.starts,
-        analysis.room_names(instance, rooms),
-    )
+    instance, timetable, places = edition.instance, edition.timetable, edition.places
+    enrolments, starts = instance.problem.enrolments, instance.starts
     days: dict[str, list[dict[str, Any]]] = {}
     for exam in sorted(
         range(len(timetable)), key=lambda each: (timetable[each], natural_order(enrolments.exams[each]))
@@ -63,6 +62,7 @@ def _days(
             time = f"{starts[period]:%H:%M}–{end:%H:%M}"
         day = f"Period {period}" if starts is None else day_name(starts[period].date())
         row = {"time": time, "exam": instance.exam_labels[exam], "room": places[exam], "period": period}
+        row["broken"] = bool(edition.faults_of(enrolments.exams[exam]))
         days.setdefault(day, []).append(row | {"students": int(enrolments.sizes[exam]), "number": exam})
     return days
 

@@ -13,6 +13,7 @@ from data.tables.names import counted, quoted
 from data.tables.sources import same_file
 from data.timetables.figures import with_students
 from data.timetables.listing import edition_of
+from data.timetables.sat import periods_sat
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
 from tuning.run_sources import Origin
@@ -198,5 +199,6 @@ def _digest(path: Path, options: ReadOptions, _stamp: object) -> str | None:
 @lru_cache(maxsize=4)
 def _faults(run: Run, now: Instance) -> tuple[str, ...]:
     assert run.edition is not None and run.listing is not None
-    before, today = set(run.edition.report.violations), edition_of(now, run.listing).report.violations
+    sat = periods_sat(now, run.amendment.sat_until if run.amendment else None)
+    before, today = set(run.edition.report.violations), edition_of(now, run.listing, sat).report.violations
     return tuple(with_students(each, _FAULTS_NAMED) for each in today if each not in before)

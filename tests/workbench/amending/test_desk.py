@@ -1,13 +1,16 @@
 """Edits by hand: kept on disk, taken back, and carried over to changed enrolments."""
 
+import datetime as dt
 import json
 import shutil
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from data import read_calendar, read_enrolments
+from data.timetables.events import identifier
 from data.timetables.listing import Sitting
 from fuzzy import InputError
 from workbench.amending.desk import Desk
@@ -77,6 +80,13 @@ def test_a_room_says_what_it_lacks_and_an_exam_sent_back_has_its_old_one(desk):
     for period in (1, 2):
         desk.edit(desk.revision, **sheet(desk).move(LAW, period))
     assert desk.revision.current["Law"] == PUBLISHED["Law"]
+
+
+def test_an_exam_in_too_small_a_room_is_split_by_hand(desk):
+    desk.edit(desk.revision, **sheet(desk).move(BIO, 1))
+    desk.edit(desk.revision, **sheet(desk).change_room(BIO, 0, 1))
+    desk.edit(desk.revision, **sheet(desk).change_room(BIO, None, 0))
+    assert sheet(desk).edition.report.feasible and desk.revision.current["Bio"].rooms == {"Hall": 1, "Lab": 1}
 
 
 def test_edits_follow_later_enrolments_and_dates(desk):
@@ -165,3 +175,37 @@ def test_format_1_opens_with_its_history_and_its_run(tmp_path):
     assert desk.can_undo and desk.can_redo and sheet(desk).edition.report.feasible
     run = workspace.resolve_run("last")
     assert run.summary()["moved"] == ["Bio"] and run.amendment.published == PUBLISHED
+
+
+def test_a_dragged_exam_keeps_its_room_if_that_is_free(desk):
+    desk.edit(desk.revision, **sheet(desk).move(LAW, 3))
+    assert desk.revision.current["Law"].rooms == {"Hall": 1}  # although the Lab is the tighter fit
+
+
+def test_the_past_cannot_be_edited(desk):
+    now = sheet_of(desk, dt.datetime(2027, 5, 10, 12))
+    for exam, period, words in ((ART, 1, "Art has been sat"), (LAW, 0, "the period is over")):
+        assert [each.reason for each in now.periods_for(exam)[period].obstacles] == [words]
+        with pytest.raises(InputError, match=words):
+            now.move(exam, period)
+    assert not now.rooms_for(ART)
+    current = now.adopt(now.solve_around_pins(0.2, bool, threading.Event()))["current"]
+    assert (current["Art"], current["Bio"]) == (PUBLISHED["Art"], PUBLISHED["Bio"])
+
+
+def test_format_2_opens_with_its_run_its_mark_its_lists_and_its_session(tmp_path):
+    workspace = Workspace(
+        shutil.copytree(Path(__file__).with_name("fixtures") / "format-2", tmp_path / "home")
+    )
+    desk = Desk.load(workspace, next(workspace.amendments_folder.glob("*.json")))
+    listed = {"bob": "Lab", "cat": "Hall"}
+    assert desk.revision.opened["Bio"].room_list == listed and desk.revision.baseline.source == "may.csv"
+    assert sheet(desk).baseline.source.startswith("may.csv, marked as handed out on 2026-")
+    run = workspace.resolve_run("last")
+    assert run.amendment.sat_until == dt.datetime(2027, 5, 10, 12) and run.listing["Bio"].room_list == listed
+    assert [each.students for each in run.result.violations] == [("ann",)]
+    bare = {"Bio": Sitting(MONDAY, {"Hall": 1, "Lab": 1})}
+    assert workspace.exports.lists.complete(run.instance, bare)["Bio"].room_list == listed
+    renamed = workspace.resolve_instance("term", calendar=run.instance.calendar.edit(name="Final"))
+    feed = workspace.exports.write(replace(run.edition, instance=renamed), ".ics")
+    assert identifier("2027-05 May", "Bio").encode() in feed

@@ -17,6 +17,8 @@ from workbench.workspace import Workspace
 CASES = Path(__file__).parents[2] / "data" / "fixtures" / "office"
 AMEND = "solve enrol.csv --calendar cal.toml --iterations 100 --json --from"
 SPLIT = "solve split.csv --calendar split.toml --iterations 100 --json --from"
+UNDER_WAY = "solve enrol-late.csv --calendar under-way.toml --iterations 100 --json --from under-way.csv"
+TOO_MANY = "solve one-too-many.csv --calendar cal.toml --iterations 100 --json"
 EXPORT = "export enrol.csv good.csv a.ics --calendar cal.toml"
 
 
@@ -185,3 +187,68 @@ def test_a_newer_record_stops_only_the_events(fwb):
     said = fwb(f"{AMEND.replace('--json', '')} good.csv --out a.ics --out b.csv --changes c.csv", code=2)
     assert "a.ics: not written" in said and "format 99" in said and record.read_text() == newer
     assert [Path(name).exists() for name in ("a.ics", "b.csv", "c.csv")] == [False, True, True]
+
+
+def test_nothing_moves_into_the_past_and_the_run_repeats_on_a_later_day(fwb, monkeypatch):
+    monkeypatch.setenv("FWB_NOW", "2026-12-20T10:30")
+    said = fwb(f"{UNDER_WAY} --out a.csv")
+    assert [row["date"] for row in rows("a.csv") if row["exam"] in said["moved"]] == ["2026-12-23"]
+    assert said["sat_until"] == "2026-12-20T10:30" and "5 periods before Sun 20 Dec" in said["notes"][-1]
+    monkeypatch.setenv("FWB_NOW", "2026-12-23T10:30")
+    assert "same as before" in fwb("repeat last")
+
+
+@pytest.mark.parametrize(
+    ("now", "flag", "stored", "day"),
+    [
+        ("2026-12-20", "--sat-until none", None, "2026-12-14"),
+        ("2026-12-13", "", None, "2026-12-14"),
+        ("2026-12-24", "", None, "2026-12-14"),
+        ("2026-12-01", "--sat-until 2026-12-21", "2026-12-21T00:00", "2026-12-23"),
+        ("2026-12-01", "--sat-until 2026-12-22T09:00", "2026-12-22T09:00", "2026-12-23"),
+        ("2026-12-01", "--sat-until 2026-12-22T09:01", "2026-12-22T09:01", None),
+    ],
+)
+def test_what_has_been_sat_goes_by_the_flag_or_else_by_today(fwb, monkeypatch, now, flag, stored, day):
+    monkeypatch.setenv("FWB_NOW", now)
+    said = fwb(f"{UNDER_WAY} {flag} --out a.csv")
+    assert said["sat_until"] == stored
+    assert [row["date"] for row in rows("a.csv") if row["exam"] in said["moved"]] == [day] * bool(day)
+    assert Workspace().resolve_run("last").result.feasible
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        (f"{UNDER_WAY} --sat-until 3/4/2027", "--sat-until: '3/4/2027' may be"),
+        (f"{TOO_MANY} --sat-until none", "give --from"),
+        ("solve enrol.csv --periods 6 --from from-one.csv --sat-until 2027-01-01", "give a calendar"),
+    ],
+)
+def test_a_moment_that_cannot_be_used_is_refused(fwb, command, words):
+    assert words in fwb(command, code=2)
+
+
+@pytest.mark.parametrize("published", ["", "--from good.csv --changes c.csv --changes c.xlsx"])
+def test_the_least_bad_timetable_is_marked_in_every_output(fwb, published):
+    assert (
+        fwb(f"{TOO_MANY} {published} --out t.csv", code=1)["penalty"] is None and not Path("t.csv").exists()
+    )
+    names = [f"t.{suffix}" for suffix in ("csv", "sol", "xlsx", "ics", "html")]
+    said = fwb(f"{TOO_MANY} {published} --allow-clashes --out {' --out '.join(names)}", code=1)
+    [clash] = said["violations"]
+    assert not said["feasible"] and (clash["kind"], clash["students"]) == ("clash", ["S009"])
+    for name in names[:3]:
+        checked = fwb(f"check one-too-many.csv {name} --calendar cal.toml --json", code=1)
+        assert (checked["violations"], checked["penalty"]) == ([clash], said["penalty"])
+    assert [row["exam"] for row in rows("t.csv") if "S009" in row["broken rules"]] == clash["exams"]
+    assert Path("t.sol").read_text().startswith("# Infeasible")
+    assert set(events("t.ics", "status").values()) == {"TENTATIVE"}
+    assert all(words in Path("t.html").read_text("utf-8") for words in ("Infeasible", "S009"))
+    for name in ("t.xlsx", "c.xlsx")[: 1 + bool(published)]:
+        assert list(openpyxl.load_workbook(name).active.values)[-1][-1] == "S009"
+    if published:
+        assert any(row["student"] == "S009" and row["broken rules"] for row in rows("c.csv"))
+    assert "same as before" in fwb("repeat last", code=1) and "infeasible" in fwb("runs --last 1")
+    fwb("export one-too-many.csv t.csv s.csv --calendar cal.toml --student S001 --allow-clashes", code=1)
+    assert "S009" not in Path("s.csv").read_text()

@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 
 from data import Calendar, read_enrolments, save_calendar
 from search import METHODS
-from tuning.runs import run
+from tuning.runs import repeat, run
 from workbench.pages.calendar import _last_draft
 from workbench.pages.instances.reading_fields import Upload
 from workbench.shell import in_hand, jobs, state, store
@@ -193,3 +193,32 @@ def test_earlier_runs_show_their_own_time_in_a_copied_workspace():
     shutil.move(stored, stored.with_stem("20260102-030405-abcd"))
     state.remember("solve.view", "history")
     assert str(shown("solve").dataframe[0].value["Finished"][0]) == "2026-01-02 03:04:05"
+
+
+def test_an_impossible_set_up_leads_to_the_least_bad_timetable_which_is_amended_and_finished(
+    term, monkeypatch
+):
+    for module in ("solve.timetable", "amend.searching"):
+        monkeypatch.setattr(f"workbench.pages.{module}.go_to", lambda _: None)
+    store.workspace().save_instance(read_enrolments([("term.csv", TERM)]), periods=1)
+    press(shown("solve"), "Find the least bad timetable")
+    assert [each.students for each in solved().result.violations] == [("ann",)]
+    app = shown("solve")
+    assert "a clash for 1 student" in said(app) and app.tabs[1].label == "Broken rules"
+    press(app, "Amend by hand")
+    press(shown("amend"), "Finish with broken rules")
+    assert not solved().result.feasible and solved().amendment.by_hand
+    assert repeat(store.workspace().resolve_run("last")).listing == solved().listing
+
+
+def test_the_page_says_what_has_been_sat_and_which_version_was_handed_out(term, monkeypatch):
+    monkeypatch.setenv("FWB_NOW", "2027-05-10T10:00")
+    press(shown("calendar"), "Save and solve")
+    solved()
+    press(shown("solve"), "Mark as handed out")
+    for choice, moment in (("today", "2027-05-10T10:00"), ("nothing", None)):
+        state.remember("solve.view", "replan")
+        field = next(box for box in shown("solve").selectbox if box.label == "Sat until")
+        press(field.set_value(choice).run(), "Re-plan")
+        summary = solved().summary()
+        assert summary["sat_until"] == moment and "marked as handed out" in summary["counted_from"]

@@ -15,6 +15,7 @@ from workbench.shell.guard import guard, guarded_callback
 from workbench.shell.navigation import page
 from workbench.text import markdown_text
 from workbench.widgets.layout import show_notes
+from workbench.widgets.sat import chosen_sat_until, pick_sat_until
 from workbench.widgets.timetables import (
     ask_what_to_find,
     show_changes,
@@ -48,7 +49,7 @@ def render() -> None:
     desk = found[name]
     show_notes(filter(None, [desk.trouble]))
     with guard():
-        sheet = sheet_of(desk)
+        sheet = sheet_of(desk, chosen_sat_until(desk.instance()))
         with toolbar:
             words = ask_what_to_find("amend.find")
             _offer_history(desk)
@@ -80,7 +81,9 @@ def _show_sheet(desk: Desk, sheet: Sheet, words: str) -> None:
         "Changes": markdown_text(f"They count from {sheet.baseline.source}."),
         "Penalty": "Lower is better. It waits until no rule is broken.",
     }
-    show_plain_figures(sheet.edition, further, helps)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show_plain_figures(sheet.edition, further, helps)
+        pick_sat_until(instance, label_visibility="collapsed", width=250)
     with st.container():  # always there, so that the grid keeps its place and the keyboard's
         busy = searching.show_status(sheet)
     show_grid("amend.grid", sheet, words, None if busy else partial(edits.apply, desk))

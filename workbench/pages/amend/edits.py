@@ -5,6 +5,7 @@ from fuzzy.support.errors import InputError
 from workbench.amending.desk import Desk
 from workbench.amending.sheet import sheet_of
 from workbench.components.mount import Event
+from workbench.widgets.sat import chosen_sat_until
 
 
 def apply(desk: Desk, event: Event) -> None:
@@ -14,7 +15,7 @@ def apply(desk: Desk, event: Event) -> None:
     if action not in ("move", "room", "pin"):
         return
     desk.refresh()  # the edit goes by names, so it can follow those of another app
-    sheet = sheet_of(desk)
+    sheet = sheet_of(desk, chosen_sat_until(desk.instance()))
     exam = sheet.exam_named(event["exam"])
     if action == "move":
         edit = sheet.move(exam, _number(periods_by_name(sheet.instance), event["period"]))

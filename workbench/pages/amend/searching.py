@@ -11,7 +11,7 @@ from data.tables.names import counted
 from data.timetables.changes import changes_between
 from data.timetables.figures import with_students
 from search import Progress, Result
-from tuning.runs import amend
+from tuning.runs import finish
 from workbench.amending.desk import Desk, Revision
 from workbench.amending.sheet import Sheet
 from workbench.pages.solve import running
@@ -21,6 +21,7 @@ from workbench.shell.guard import guarded_callback
 from workbench.shell.navigation import go_to
 from workbench.text import capitalised, markdown_text
 from workbench.widgets import progress
+from workbench.widgets.sat import chosen_sat_until
 
 Search = Callable[[Callable[[Progress], None], threading.Event], Result]
 _MENU = "amend.improve"
@@ -55,27 +56,35 @@ def offer(desk: Desk, sheet: Sheet) -> None:
         st.button("Solve all but the pins", on_click=start, args=(afresh,))
         st.caption(f"That takes {_AFRESH_SECONDS} s, and moves most exams. Undo takes either back.")
         st.button(
+            "Find the least bad timetable",
+            help="Where no repair is found: leave the fewest students with a clash.",
+            disabled=feasible,
+            on_click=start,
+            args=(partial(sheet.repair, None, allow_clashes=True),),
+        )
+        st.button(
             "Take out all pins",
             disabled=not sheet.pinned,
             on_click=guarded_callback(desk.edit),
             args=(sheet.revision,),
             kwargs={"pins": frozenset()},
         )
-    finish = st.button(
-        "Finish",
-        icon=":material/task_alt:",
-        type="primary" if feasible else "secondary",
-        help="Store it as a run, with its changes and downloads."
-        if feasible
-        else "A timetable that breaks a rule cannot be finished.",
-        disabled=busy or not feasible or running.is_running(),
-    )
-    if finish and feasible:
-        current, baseline = sheet.revision.current, sheet.baseline
-        run = amend(sheet.instance, baseline.listing, 0, by_hand=current, steps=(0, 0), baseline=baseline)
+    _offer_finishing(desk, sheet, busy or running.is_running())
+
+
+def _offer_finishing(desk: Desk, sheet: Sheet, busy: bool) -> None:
+    icon, about = ":material/task_alt:", "Store it as a run, with its changes and downloads."
+    if (warning := sheet.edition.warning) is None:
+        pressed = st.button("Finish", icon=icon, type="primary", help=about, disabled=busy)
+    else:
+        unplaced = bool((sheet.position.period < 0).any())
+        with st.popover("Finish…", icon=icon, disabled=busy or unplaced):
+            st.markdown(f"**{warning}** Every download will say so.")
+            pressed = st.button("Finish with broken rules", help=about)
+    if pressed:
+        run = finish(sheet.instance, sheet.revision.current, sheet.baseline, chosen_sat_until(sheet.instance))
         desk.edit(sheet.revision, opened=run.listing, current=run.listing)
-        name = store.workspace().save_run(run)
-        running.show(running.Finished(run, name), "Changes")
+        running.show(running.Finished(run, store.workspace().save_run(run)), "Changes")
         go_to("solve")
 
 
@@ -107,7 +116,7 @@ def _start(desk: Desk, sheet: Sheet, search: Search) -> None:
             job.report(step.fraction, jobs.COMPILING if step.phase == "compiling" else "Searching")
 
         result = search(report, job.stop)
-        if not result.feasible:
+        if result.timetable is None:
             return _Outcome(sheet.revision, " ".join(result.notes[:2]) or "No timetable was found.")
         edit = sheet.adopt(result)
         changes = [
@@ -121,9 +130,8 @@ def _start(desk: Desk, sheet: Sheet, search: Search) -> None:
         done = (
             f"The search changed {counted(len(changes), 'exam')}, and the penalty went{before} to {penalty}."
         )
-        return _Outcome(
-            desk.revision, f"No rule is broken. {done if changes else 'The search moved nothing.'}"
-        )
+        verdict = " ".join(result.notes[-1:]) if result.violations else "No rule is broken."
+        return _Outcome(desk.revision, f"{verdict} {done if changes else 'The search moved nothing.'}")
 
     state.close_menu(_MENU)
     jobs.start(SLOT, work, "Searching", recipe=sheet.revision).wait(0.3)

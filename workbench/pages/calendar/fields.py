@@ -92,9 +92,9 @@ def _edit_export(draft: CalendarDraft) -> None:
     )
     session_column.text_input(
         "Session",
-        placeholder=draft.calendar.usual_session,
+        placeholder="Automatic",
         help="Calendar apps update an exam's event as long as this stays the same. "
-        "Left empty, it is the month of the first day.",
+        "Left empty, the workspace names it at the first export, and keeps that name.",
         **bound(draft, "session", str.strip),
     )
 

@@ -98,6 +98,7 @@ def _row(summary: dict[str, Any]) -> dict[str, Any]:
     notes = {
         "out of date": summary["changed"],
         "no timetable": summary["cost"] is None,
+        "breaks rules": summary.get("violations"),
         "stopped early": summary.get("stopped"),
     }
     cells = {heading: summary.get(heading.lower()) for heading in _HEADINGS}

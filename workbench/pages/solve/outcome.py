@@ -11,10 +11,10 @@ from data import Instance
 from data.tables.names import counted
 from search import Result, socket_of
 from tuning.run_sources import Origin
-from tuning.runs import Run
+from tuning.runs import Run, allow_clashes_in
 from workbench.amending.starts import Start
 from workbench.pages.solve import replanning, running, timetable
-from workbench.pages.solve.setup import obstacles
+from workbench.pages.solve.setup import ask_for_least_bad, obstacles
 from workbench.plots.convergence import convergence_figure
 from workbench.plots.diagnostics import drawable_series, heading, number_columns, series_figure, table_figure
 from workbench.shell import jobs, store
@@ -23,6 +23,7 @@ from workbench.widgets import charts, progress
 from workbench.widgets.controls import with_controls
 from workbench.widgets.layout import show_causes, show_figures, show_notes, show_table, show_tabs
 from workbench.widgets.markup import number_text
+from workbench.widgets.timetables import show_violations
 from workbench.workspace.provenance import Standing, latest_instance, standing
 
 _ADVICE = "More periods, more seats or fewer fixed exams make room."
@@ -30,8 +31,9 @@ _ADVICE = "More periods, more seats or fewer fixed exams make room."
 
 def render(instance: Instance | None) -> None:
     job = jobs.current(running.SLOT)
-    if instance is not None and (causes := obstacles(instance.problem)):
+    if instance is not None and not _is_answered(job, instance) and (causes := obstacles(instance.problem)):
         show_causes("No timetable can exist for this set-up.", causes)
+        _offer_least_bad("solve.setup.least_bad", ask_for_least_bad)
     if job is None:
         _invite(instance)
     elif job.running:
@@ -42,6 +44,24 @@ def render(instance: Instance | None) -> None:
     elif progress.watch(job, "solve") and job.result is not None:
         with st.container(key="solve.result"):
             _show_finished(job.result, instance)
+
+
+def _is_answered(job: jobs.Job[running.Finished] | None, instance: Instance) -> bool:
+    """A run on this very set-up says for itself what stands in its way."""
+    return job is not None and (
+        job.running or (job.result is not None and job.result.run.instance.is_same(instance))
+    )
+
+
+def _offer_least_bad(key: str, start: Callable[[], None]) -> None:
+    st.button(
+        "Find the least bad timetable",
+        key=key,
+        icon=":material/rule:",
+        help="It leaves the fewest students with a clash, lists them, and can be amended by hand.",
+        disabled=running.is_running(),
+        on_click=start,
+    )
 
 
 def _invite(instance: Instance | None) -> None:
@@ -95,24 +115,31 @@ def _show_finished(finished: running.Finished, chosen: Instance | None) -> None:
     if run.edition is None:
         causes = result.notes or obstacles(run.instance.problem) or [_ADVICE]
         show_causes("No feasible timetable was found.", causes)
+        if not run.allow_clashes:
+            search = (partial(allow_clashes_in, run), f"{run.instance.name}, with clashes allowed")
+            _offer_least_bad(
+                "solve.run.least_bad", partial(running.start_search, *search, run.instance.yardstick)
+            )
         show_notes((*map(with_controls, run.instance.notes), *finished.notes))
         _show_diagnostics(result)
         return
+    if run.edition.warning:
+        st.error(f"**{run.edition.warning}** Every download says so.", icon=":material/block:")
     if found.warning:
         st.caption("The figures and tabs below are from before that change.")
     timetable.show_figures_of(run.edition)
     show_notes((*result.notes, *finished.notes))
     start = Start.of_run(run, finished.name)
     views = timetable.views(run.edition, start, run, found)
+    first = {"Timetable": views["Timetable"]}
+    if result.violations:
+        first["Broken rules"] = partial(show_violations, result.violations, run.instance.name)
     if run.amendment is not None:
         st.markdown(markdown_text(run.account_of_changes))
-        changes: dict[str, Callable[[], object]] = {
-            "Changes": partial(replanning.show_result, run, start, bool(found.faults))
-        }
+        first["Changes"] = partial(replanning.show_result, run, start, bool(found.faults))
         if run.amendment.by_hand is None:
-            changes["Further moves"] = partial(replanning.show_offers, run)
-        views = {"Timetable": views["Timetable"]} | changes | views
-    show_tabs("solve.tab", views | {"Search": partial(_show_search, run)})
+            first["Further moves"] = partial(replanning.show_offers, run)
+    show_tabs("solve.tab", first | views | {"Search": partial(_show_search, run)})
 
 
 def _recipe(run: Run, found: Standing, name: str | None) -> str:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from data.tables.names import counted
 from data.tables.roles import Chosen
 from data.timetables.edition import Edition
 from data.timetables.listing import edition_of, read_listing
+from data.timetables.sat import periods_sat
 from search import Budget, Progress
 from search.replanning.replan import USUAL_SECONDS
 from tuning.runs import Run, amend
@@ -23,6 +25,7 @@ from workbench.text import markdown_text
 from workbench.widgets.files import Files, ask_for_files
 from workbench.widgets.layout import show_notes, show_table
 from workbench.widgets.markup import Figure
+from workbench.widgets.sat import chosen_sat_until, pick_sat_until
 from workbench.widgets.timetable_files import read_with_chooser
 from workbench.widgets.timetables import show_changes, show_violations
 
@@ -79,6 +82,8 @@ def render(instance: Instance | None) -> None:
             width=170,
             **state.kept("solve.replan.seconds", USUAL_SECONDS),
         )
+        sat = periods_sat(instance, pick_sat_until(instance, width=260))
+    with st.container(horizontal=True):
         budget = None if seconds == USUAL_SECONDS else Budget(seconds)
         offer_replanning("Re-plan", lambda: instance, start, most, budget, type="primary")
         timetable.offer_amending(instance, start)
@@ -87,7 +92,7 @@ def render(instance: Instance | None) -> None:
         markdown_text(f"Changes will count from {start.baseline(store.workspace(), instance).source}.")
     )
     show_notes(notes)
-    if violations := edition.report.violations:
+    if violations := replace(edition, sat=sat).report.violations:
         st.warning(
             f"As things now stand, it breaks {counted(len(violations), 'rule')}.", icon=":material/warning:"
         )
@@ -103,6 +108,7 @@ def offer_replanning(
     max_moves: int | None = None,
     budget: Budget | None = None,
     seed: int = 0,
+    allow_clashes: bool = False,
     **look: Any,
 ) -> None:
     workspace = store.workspace()
@@ -110,7 +116,14 @@ def offer_replanning(
     def search(report: Callable[[Progress], None], stop: threading.Event) -> Run:
         today = instance()
         recipe, baseline = (today, start.listing, max_moves, budget, seed), start.baseline(workspace, today)
-        return amend(*recipe, on_progress=report, stop=stop, baseline=baseline)
+        return amend(
+            *recipe,
+            on_progress=report,
+            stop=stop,
+            baseline=baseline,
+            sat_until=chosen_sat_until(today),
+            allow_clashes=allow_clashes,
+        )
 
     def begin() -> None:
         state.remember("solve.tab", "Changes")
@@ -146,7 +159,7 @@ def show_offers(run: Run) -> None:
         )
         budget = None if run.budget == Budget(USUAL_SECONDS) else run.budget
         start = Start(amendment.published, amendment.baseline.source, amendment.baseline)
-        recipe = (start, moves, budget, run.result.seed)
+        recipe = (start, moves, budget, run.result.seed, run.allow_clashes)
         offer_replanning("Re-plan with that many", lambda: run.instance, *recipe)
         st.caption(markdown_text("The lowest costs found. A number that is left out buys nothing more."))
     show_table(

@@ -23,6 +23,8 @@ from workbench.shell.guard import guard
 from workbench.text import markdown_text
 from workbench.widgets import instances, pickers
 
+_LEAST_BAD = "solve.least_bad"
+
 
 def choose_instance() -> Instance | None:
     """None, after a message, if the instance cannot be loaded or the calendar does not fit it."""
@@ -45,10 +47,17 @@ def choose_instance() -> Instance | None:
     return None
 
 
+def ask_for_least_bad() -> None:
+    """Of the set-up as it stands."""
+    state.remember(_LEAST_BAD, True)
+
+
 def choose_search(instance: Instance | None) -> None:
     if at_once := state.recall("solve.at_once", False):  # another page has asked for a search
         state.remember("solve.at_once", False)
         jobs.forget(running.SLOT)
+    if least_bad := state.recall(_LEAST_BAD, False):
+        state.remember(_LEAST_BAD, False)
     method = pickers.pick_method("solve.method")
     budget = pickers.pick_budget("solve.budget", method)
     first, second = st.columns(2, gap="xsmall")
@@ -78,7 +87,14 @@ def choose_search(instance: Instance | None) -> None:
         assert instance is not None
         recipe = (instance, method.name, None, budget, seed)
         return run(
-            *recipe, options=options, ordering=None, others=chosen, jobs=cores, on_progress=report, stop=stop
+            *recipe,
+            options=options,
+            ordering=None,
+            others=chosen,
+            jobs=cores,
+            on_progress=report,
+            stop=stop,
+            allow_clashes=least_bad,
         )
 
     possible = instance is not None and not obstacles(instance.problem)
@@ -90,7 +106,7 @@ def choose_search(instance: Instance | None) -> None:
         "disabled": blocked,
     }
     pressed = second.button("Solve", key="solve.start", **look) and not blocked
-    if (pressed or (at_once and possible)) and instance is not None:
+    if (pressed or least_bad or (at_once and possible)) and instance is not None:
         running.start_search(search, f"{instance.name} by {method.name}", instance.yardstick)
         st.rerun()
 
