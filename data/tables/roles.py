@@ -247,7 +247,8 @@ class Matching:
     def _by_heading(self, role: Role) -> list[int]:
         """The content is then at fault, and reading will say so. A lesser heading may mean another thing."""
         best = self._best_headed(role, self._free())
-        return [each for each in best if role is self.roles[0] or role.rank(self.survey.label(each)) == 0]
+        plain = "|".join((role.name, *role.headings[:1]))
+        return [column for column in best if role is self.roles[0] or self.survey.headed(column, plain)]
 
     def _holds(self, role: Role, column: int) -> bool:
         """Bare numbers may be anything, so they tell nothing without a hint."""

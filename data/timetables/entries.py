@@ -1,7 +1,7 @@
 """Each mention of an exam in a timetable, with the words for its time and its rooms."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from data.tables.names import is_placeholder, name_key
@@ -19,20 +19,22 @@ When = tuple[tuple[str, str], ...]  # each role that says something of the time,
 
 
 class Entry(NamedTuple):
-    """`exam` is None if the instance has none of that `name`."""
+    """`exam` is None if the instance has none of that `name`. `students` are those whom its rows name."""
 
     row: int
     name: str
     exam: int | None
     when: When
     room: str
+    students: Sequence[str]
 
 
 def entries_of(layouts: Layouts, matching: Matching, notes: list[str]) -> Iterator[Entry]:
     table, grid, rooms_of = matching.survey.table, layouts.grid(matching), _room_columns(matching)
     number_column, status_column = matching.column("number"), matching.column("status")
     last: list[Entry] = []
-    for number, row, row_when in _timed_rows(layouts, matching, notes):
+    students = _students_by_row(matching)
+    for number, row, row_when in _timed_rows(layouts, matching, students, notes):
         status = name_key(cell(row, status_column))
         for column in matching.columns["exam"]:
             role, heading = grid.get(column, ("", ""))
@@ -40,14 +42,17 @@ def entries_of(layouts: Layouts, matching: Matching, notes: list[str]) -> Iterat
             room = heading if role == "room" else _rooms(layouts, matching, row, rooms_of[column])
             text = f"{cell(row, column)} {cell(row, number_column)}".strip()
             if not text and not grid and len(rooms_of) == 1:
+                # A row with only a room belongs to the exam above.
                 if room and not any(cell(row, matching.column(each)) for each in _WHEN):
-                    yield from (entry._replace(row=number, room=room) for entry in last)  # a further room
+                    yield from (
+                        entry._replace(row=number, room=room, students=students[number]) for entry in last
+                    )
                     continue
                 # Where the time comes first, a row without an exam is a free period.
                 if column == 0 and any(each in ("date", "period") for each, _ in when):
                     raise table.error("there is no exam beside this period", number)
             last = [
-                Entry(number, name, exam, when, room or _room_after(layouts, name))
+                Entry(number, name, exam, when, room or _room_after(layouts, name), students[number])
                 for name, exam in layouts.exams.listed(text)
                 if exam is not None or not _is_no_exam(name, row, table)
             ]
@@ -55,6 +60,27 @@ def entries_of(layouts: Layouts, matching: Matching, notes: list[str]) -> Iterat
                 notes += [f"The row of {entry.name} is left out, as {status}." for entry in last]
                 last = []
             yield from last
+
+
+def _students_by_row(matching: Matching) -> dict[int, list[str]]:
+    """The rows to read. Of those that differ only in their student, the first stands for all."""
+    survey, student = matching.survey, matching.column("student")
+    if student is None:
+        return {number: [] for number, _ in survey.numbered_rows()}
+    read = [column for role in ("exam", *_WHEN) for column in matching.columns.get(role, ())]
+    if not all(survey.filled(column) == len(survey.body) for column in read):  # rows lean on those above
+        return {number: [cell(row, student)] for number, row in survey.numbered_rows()}
+    read += [
+        column
+        for role in ("number", "room", "building", "status")
+        for column in matching.columns.get(role, ())
+    ]
+    keys = zip(*(survey.coded(column).codes.tolist() for column in read), strict=True)
+    firsts, students = dict[object, int](), dict[int, list[str]]()
+    for (number, row), key in zip(enumerate(survey.body, survey.first_row), keys, strict=True):
+        if row != survey.titles:
+            students.setdefault(firsts.setdefault(key, number), []).append(cell(row, student))
+    return students
 
 
 def _is_no_exam(name: str, row: Row, table: Table) -> bool:
@@ -73,7 +99,9 @@ def _room_columns(matching: Matching) -> dict[int, tuple[int, ...]]:
     return {exam: (room,) for exam, room in zip(exams, rooms, strict=True)}
 
 
-def _timed_rows(layouts: Layouts, matching: Matching, notes: list[str]) -> Iterator[tuple[int, Row, When]]:
+def _timed_rows(
+    layouts: Layouts, matching: Matching, numbers: Iterable[int], notes: list[str]
+) -> Iterator[tuple[int, Row, When]]:
     """A day that is written once, above or beside its first row or as the sheet's name, carries on."""
     survey, exams, ours = matching.survey, matching.columns["exam"], is_ours(matching)
     columns = {role: column for role in _WHEN if (column := matching.column(role)) is not None}
@@ -84,7 +112,8 @@ def _timed_rows(layouts: Layouts, matching: Matching, notes: list[str]) -> Itera
     )
     day = "" if matching.has("date", "day") else _day_of_sheet(layouts, survey)
     above, carried, is_grid = dict[str, str](), False, bool(layouts.grid(matching))
-    for number, row in survey.numbered_rows():
+    for number in numbers:
+        row = survey.table.rows[number]
         if not ours and (banner := layouts.banner(row)):
             day, above = banner, {}
             continue
@@ -96,7 +125,7 @@ def _timed_rows(layouts: Layouts, matching: Matching, notes: list[str]) -> Itera
             if role in above:
                 filled[role], carried = above[role], True
         above = filled
-        if day and (filled or is_grid):
+        if day and (filled or is_grid) and not any(map(layouts.names_a_day, filled.values())):
             filled = {"date": day} | filled
         yield number, row, tuple((role, filled[role]) for role in _WHEN if role in filled)
     if carried:

@@ -104,6 +104,15 @@ class Layouts:
         given = {role_key(name).partition("-")[0] for name in chosen}
         shaped = {role: columns for role, columns in self._by_shape(survey).items() if role not in given}
         matching = Matching(survey, self.roles, chosen, _as_flag, shaped)
+        for role in self.roles if matching.has("date") else ():
+            # Beside a date these add little, so one that is not understood need not stop the reading.
+            spare = (
+                matching.column(role.name)
+                if role.name in {"day", "week", "end"} - {*matching.chosen}
+                else None
+            )
+            if spare is not None and not role.fits(survey.values[spare]):
+                del matching.columns[role.name]
         if (period := matching.column("period")) is not None and "period" not in matching.chosen:
             self._doubt_period(matching, period)
         if not self.is_whole(matching):

@@ -21,9 +21,10 @@ _ALSO_WRITTEN = {"forenoon": "morning", "am": "morning", "fn": "morning", "an": 
 _NUMBERED = re.compile(r"\b(week|wk|day|period|slot|session|sitting|[dps]) ?(\d{1,3})\b(?![:.]\d)")
 _COUNTS = {"week": "week", "wk": "week", "day": "day", "d": "day"}
 _UNDECIDED = re.compile(r"(?i)t\.?b\.?[acd]\.?|to be (announced|arranged|confirmed|decided)|none|\?+")
-_OFFSET = re.compile(
-    r"(?<=t\d\d:\d\d:\d\d)(\.0+)?(z|[+-]\d\d:?\d\d)?$"
-)  # times are those of the hall's clock
+# What programs add: a zone, though times are those of the hall's clock; midnight to a date; day 0 to a time.
+_PADDING = re.compile(
+    r"(?<=t\d\d:\d\d:\d\d)(\.0+)?(z|[+-]\d\d:?\d\d)?$|(?<=\d)[ t]0?0:00(:00)?$|^(1899-12-3|1900-01-0)\d "
+)
 _ORDINALS = {
     word: str(number)
     for number, words in enumerate(("i first 1st", "ii second 2nd", "iii third 3rd", "iv fourth 4th"), 1)
@@ -76,7 +77,7 @@ class MomentReader:
         """Any column may say more than its `role`, which only settles what a bare number is."""
         if is_undecided(text):
             return Moment()
-        key = _OFFSET.sub("", name_key(text))
+        key = _PADDING.sub("", name_key(text))
         key = _ORDINALS.get(key, key) if role == "period" else key
         if role in ("period", "day", "week") and (number := whole_number(key)) is not None:
             return Moment()._replace(**{role: number})  # type: ignore[arg-type]

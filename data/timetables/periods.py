@@ -66,7 +66,9 @@ class PeriodFinder:
                     raise self._error(error.cause, when) from None
         if self.table.unit == "line" and not when:
             raise self._error("expected an exam and a whole period number", when)
-        return reduce(Moment.with_, parts, Moment())
+        moment = reduce(Moment.with_, parts, Moment())
+        # A spreadsheet may put any date before a time, so the first date stands.
+        return moment._replace(dates=next((part.dates for part in parts if part.dates), None))
 
     def _error(self, cause: str, when: When) -> InputError:
         return self.table.error(cause, self.rows[when])

@@ -197,7 +197,7 @@ class _Reader:
         for exam, entries in by_exam.items():
             seating = seating_of(self.instance.problem, places, matching, exam, entries)
             seatings[exam] = {seating: table.place(entries[0].row)}
-            if len(set((seated := room_list(places, matching, entries)).values())) > 1:
+            if len(set((seated := room_list(places, entries)).values())) > 1:
                 self.room_lists[self.names[exam]] = seated
 
     def timetable(self, source: str) -> Timetable:

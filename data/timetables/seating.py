@@ -40,15 +40,14 @@ def seating_of(
 
 def _students_of(matching: Matching, entry: Entry) -> int:
     if matching.has("student"):
-        return 1
+        return len(entry.students)
     return max(0, whole_number(cell(matching.survey.table.rows[entry.row], matching.column("students"))) or 0)
 
 
-def room_list(places: PlaceReader, matching: Matching, entries: Sequence[Entry]) -> dict[str, str]:
+def room_list(places: PlaceReader, entries: Sequence[Entry]) -> dict[str, str]:
     """Each student's room, where their row names just one."""
-    rows, student = matching.survey.table.rows, matching.column("student")
-    found = ((entry.row, places.rooms_in(entry.room) or ()) for entry in entries if student is not None)
-    return {cell(rows[row], student): places.names[min(rooms)] for row, rooms in found if len(rooms) == 1}
+    found = ((entry.students, places.rooms_in(entry.room) or ()) for entry in entries)
+    return {who: places.names[min(rooms)] for students, rooms in found if len(rooms) == 1 for who in students}
 
 
 def doubt_unknown_rooms(

@@ -61,6 +61,13 @@ def test_an_exam_that_needs_no_room_is_feasible_with_or_without_one_and_stays_so
     assert open_files(WEEK, [File("a.xlsx", rules_workbook(instance.calendar))]).no_room == ("E1",)
 
 
+def test_an_empty_workbook_of_ours_is_known_and_clears_what_it_lists():
+    emptied = open_files(
+        WEEK.edit(rooms={"A": 1}, seats_at={"Monday": 5}), [File("a.xlsx", rules_workbook(WEEK))]
+    )
+    assert (emptied, emptied.notes) == (WEEK, ())
+
+
 def test_numbered_periods_have_their_lengths():
     calendar = load_calendar(OFFICE / "numbered-periods.toml")
     assert calendar.period_minutes == (180, 120) * 4 + (60, 120)

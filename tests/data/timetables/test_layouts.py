@@ -78,6 +78,10 @@ LAYOUTS = {
     .replace(",09", "T09")
     .replace(",14", "T14")
     .replace(":00", ":00:00+01:00"),
+    "a spreadsheet's padding": GOOD.replace(",09", " 00:00:00,1899-12-30 09").replace(
+        ",14", ",2026-12-20 14"
+    ),
+    "days in another language": GOOD.replace("\n", ",Lundi\n").replace("room,Lundi", "room,Day"),
     "rooms down": "Room,Mon AM,Tue AM,Tue PM,Wed PM\nHall,E1,E2,,\nLab,,,E3,E4\n",
     "a code in two parts": "Dept,No,Date,Time,Room\n" + GOOD.partition("\n")[2].replace("E", "E,"),
     "a cancelled row": GOOD.replace("\n", ",\n").replace("room,", "room,Status")

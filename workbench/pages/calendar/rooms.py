@@ -42,7 +42,9 @@ def edit_rooms(draft: CalendarDraft, exams: Sequence[str]) -> None:
         [(_room_words(name, room), partial(_remove_room, draft, name)) for name, room in rooms.items()],
     )
     if rooms:
-        st.toggle("Split an exam that no room can hold, over as few as possible", **bound(draft, "split"))
+        st.toggle(
+            "Split an exam where the free rooms require it, over as few as will do", **bound(draft, "split")
+        )
         _edit_ties(draft, exams)
 
 
