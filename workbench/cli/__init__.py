@@ -69,7 +69,9 @@ def _fail(message: str) -> None:
 def _application(wanted: str | None) -> typer.Typer:
     application = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     application.callback()(_about)
-    for name in [wanted] if wanted in _COMMANDS else [] if wanted == "--version" else _COMMANDS:
+    if wanted == "--version":
+        return application
+    for name in [wanted] if wanted in _COMMANDS else _COMMANDS:
         module, _, function = _COMMANDS[name].partition(".")
         command = getattr(import_module(f"{__name__}.{module}"), function)
         if isinstance(command, typer.Typer):

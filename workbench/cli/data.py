@@ -1,14 +1,15 @@
 """`fwb data`: the samples, the benchmark files and the generator."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from data import benchmarks, competition_sets, generate, samples
+from data import generate, samples
 from data.catalogue.download import COLLECTIONS, Installed, fetch, import_benchmarks, members_of
 from data.catalogue.toronto import data_folder
 from data.enrolments.writing import write_enrolments
+from data.instances import all_benchmarks
 from workbench.cli.arguments import AsJson
 from workbench.cli.console import note, print_json, print_table, progress_bar, say
 from workbench.workspace import Workspace
@@ -20,21 +21,8 @@ _COUNTS = ("exams", "students", "enrolments", "periods")
 @commands.command("list")
 def list_instances(as_json: AsJson = False) -> None:
     """Show the samples, the benchmarks and the saved instances."""
-    entries = [(sample, "synthetic", True, None) for sample in samples().values()]
-    entries += [(entry, "benchmark", entry.available, entry.best_known) for entry in benchmarks().values()]  # type: ignore[misc]
-    entries += [(entry, "benchmark", entry.available, None) for entry in competition_sets().values()]  # type: ignore[misc]
-    rows = [
-        {
-            "name": entry.name,
-            "kind": kind,
-            "available": here,
-            **{count: getattr(entry, count) for count in _COUNTS},
-            "best_known": best,
-            "rooms": getattr(entry, "rooms", 0),
-            "best_published_mean": getattr(entry, "best_published_mean", None),
-        }
-        for entry, kind, here, best in entries
-    ]
+    rows = [_row(sample, "synthetic") for sample in samples().values()]
+    rows += [_row(entry, "benchmark") for entry in all_benchmarks().values()]
     saved = Workspace().instances.names()
     if as_json:
         print_json({"folder": str(data_folder()), "instances": rows, "saved": saved})
@@ -57,6 +45,19 @@ def list_instances(as_json: AsJson = False) -> None:
         say(f"\nSaved in the workspace: {', '.join(saved)}")
     if not all(row["available"] for row in rows):
         say(f"\n`fwb data fetch all` downloads the benchmarks (3 MB) to {data_folder()}.")
+
+
+def _row(entry: Any, kind: str) -> dict[str, Any]:
+    """Samples and the two collections each know only some of these facts."""
+    return {
+        "name": entry.name,
+        "kind": kind,
+        "available": getattr(entry, "available", True),
+        **{count: getattr(entry, count) for count in _COUNTS},
+        "best_known": getattr(entry, "best_known", None),
+        "rooms": getattr(entry, "rooms", 0),
+        "best_published_mean": getattr(entry, "best_published_mean", None),
+    }
 
 
 @commands.command("fetch")
