@@ -97,12 +97,15 @@ for file in [*root.glob("fuzzy/inference/*.py"), *root.glob("search/**/*.py")]:
     name = ".".join(file.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
     kernels |= {each for each in vars(importlib.import_module(name)).values() if isinstance(each, Kernel)}
 compiled = {function for each in kernels if each.built.overloads for function in reached_from(each.original)}
-print(json.dumps([each.original.__name__ for each in kernels if each.original not in compiled]))
+files = [each.built._cache.file(signature) for each in kernels for signature in each.built.overloads]
+uncalled = [each.original.__name__ for each in kernels if each.original not in compiled]
+print(json.dumps({"uncalled": uncalled, "not stored": [file.name for file in files if not file.exists()]}))
 """
 
 
-def test_the_stages_call_every_kernel():
-    assert json.loads(subprocess.check_output([sys.executable, "-c", EVERY_STAGE])) == []
+def test_the_stages_leave_every_kernel_in_the_cache():
+    found = json.loads(subprocess.check_output([sys.executable, "-c", EVERY_STAGE]))
+    assert found == {"uncalled": [], "not stored": []}
 
 
 def test_the_first_page_compiles_with_only_what_the_makefile_installs_first():

@@ -30,6 +30,7 @@ def _stages() -> dict[str, Callable[[], None]]:
         **{name: partial(_method, name, "sample-small") for name in methods},
         **{f"{name} with rooms": partial(_method, name, "sample-rooms") for name in with_rooms},
         "repairs": _repairs,
+        "clashes": _clashes,
         "amending": _amending,
     }
 
@@ -73,14 +74,25 @@ def _repairs() -> None:
         solve(problem, budget=Budget(iterations=_ITERATIONS), start=[0] * problem.exam_count)
 
 
+def _clashes() -> None:
+    """With too few periods for any timetable."""
+    from data import load_instance
+    from search import Budget, solve
+
+    for sample in ("sample-small", "sample-rooms"):
+        solve(load_instance(sample, periods=4).problem, budget=Budget(iterations=1), allow_clashes=True)
+
+
 def _amending() -> None:
     from search import Budget, replan, solve
 
     for problem in map(_problem, ("sample-small", "sample-rooms")):
         published = solve(problem, "construct")
         if published.timetable is not None:
-            with_a_new_exam = [-1, *published.timetable[1:]]
-            replan(problem, with_a_new_exam, published.rooms, max_moves=3, budget=Budget(iterations=2))
+            crowded = published.timetable.clip(
+                min=1
+            )  # as if the first period's exams had joined the second's
+            replan(problem, crowded, published.rooms, budget=Budget(iterations=2))
 
 
 def _first_controller() -> Any:
