@@ -47,11 +47,11 @@ class Browser:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*flags: str) -> Iterator[Browser]:
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=OFFLINE)
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=[*OFFLINE, *flags])
         try:
             yield Browser(browser)
         finally:
@@ -98,7 +98,7 @@ def listening(command: Sequence[str], home: Path, folder: Path = ROOT, **variabl
 
 def settle(page: Any) -> None:
     """Wait until the server has answered all that was done to the page, and the answer is drawn."""
-    page.wait_for_function("window.settle()")
+    page.evaluate("settle()")  # far cheaper than wait_for_function
 
 
 def finish(page: Any) -> None:

@@ -3,6 +3,7 @@
 (() => {
   const LONGEST_DEBOUNCE_MS = 300;
   const STALL_MS = 5000;
+  const PATIENCE_MS = 180000;
   const [RERUN, IS_AUTO_RERUN] = [11, 6]; // field numbers in Streamlit's BackMsg and ClientState
   const DRAWN = '[data-testid="stApp"][data-test-script-state="notRunning"]';
   const UNFINISHED = '[data-stale="true"], .chart[aria-busy="true"], [data-testid="stSkeleton"], [data-testid="stAppSkeleton"]';
@@ -96,9 +97,12 @@
   }
 
   window.settle = async () => {
+    const until = performance.now() + PATIENCE_MS;
     settling++;
-    while (!(await round()));
-    if (!--settling) withheld = undefined;
-    return true;
+    try {
+      while (!(await round())) if (performance.now() > until) throw new Error("The page did not come to rest.");
+    } finally {
+      if (!--settling) withheld = undefined;
+    }
   };
 })();

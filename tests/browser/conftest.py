@@ -33,7 +33,7 @@ def browser():
     from playwright.sync_api import expect
 
     expect.set_options(timeout=PATIENCE_MS)
-    with headless.chromium() as chromium:
+    with headless.chromium("--process-per-site") as chromium:
         yield chromium
 
 
@@ -45,10 +45,11 @@ def server(browser, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def window(browser):
-    """Shared, so that the app's scripts are fetched and parsed once."""
+def window(browser, server):
+    """Shared, so that the app's scripts are fetched and compiled once."""
     context = browser.new_context(viewport=headless.SCREEN)
     context.set_default_timeout(PATIENCE_MS)
+    context.new_page().goto(f"{server.url}/_stcore/health")  # keeps the site's process alive between tests
     yield context
     context.close()
 
