@@ -3,6 +3,9 @@ BIN := .venv/bin
 
 # All that compiling imports. They are installed first, so that it can begin while the rest installs.
 ENGINE := numba filelock platformdirs
+# What `make check` leaves to `make test`: the tests that draw pages, run studies or start many processes.
+SLOW := browser workbench/pages tuning/studies tuning/running tuning/targets/test_function.py test_docs.py \
+	fuzzy/support/test_cache.py workbench/test_warmup.py
 
 .PHONY: run check test lint kernels wheel results requirements
 
@@ -10,13 +13,11 @@ run: .venv/installed
 	@echo "Starting the app."
 	@$(BIN)/fwb app
 
-# For the edit loop: no browser, no page and no study.
 check: lint
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+	$(BIN)/pytest -n 2 --dist loadfile $(addprefix --ignore=tests/,$(SLOW))
 
 # The browser tests are the longest, and come first in the order of the files.
-test: .venv/installed-for-tests
-	@$(MAKE) --no-print-directory --jobs 2 lint kernels
+test: lint kernels
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-for-tests
