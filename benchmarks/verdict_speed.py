@@ -40,12 +40,12 @@ _LIGHT_EXAMS = _conclusions(*[1, 0.01, 0.01] * 3)
 CONTESTS = {
     "tenure": Contest("pais", ({"delta": 4},) * 2, "delta", 9, 120, 1000),
     "difficulty": Contest(
-        "asmuni", ({"saturation.cp": 0.9}, {"enrolment.cp": 0.15}), "degree.cp", 9, 2000, 3000
+        "asmuni", ({"enrolment.cp": 0.65}, {"enrolment.cp": 0.15}), "degree.cp", 9, 2000, 3000
     ),
     "placement": Contest(
-        "placement-designed", ({"rule[4].then": 0.1}, {"rule[4].then": 0.25}), "cost.cp", 9, 1000, 3000
+        "placement-designed", ({"rule[4].then": 0.1}, {"rule[1].then": 0.5}), "cost.cp", 9, 1000, 3000
     ),
-    "choice": Contest("choice-designed", (_conclusions(1.5, 3),) * 2, "rule[1].then", 3, 30, 200),
+    "choice": Contest("choice-designed", (_conclusions(0.5, 0.5),) * 2, "rule[1].then", 3, 30, 200),
     "attention": Contest("attention", (_LIGHT_EXAMS,) * 2, "rule[1].then", 3, 40, 200),
 }
 
@@ -189,7 +189,8 @@ has one length. The true change comes from other runs, at full length.
 
 For the error rate, each preset meets a copy with one parameter {NUDGE - 1:.0%} higher on hec-s-92, on short
 runs where it has them. The copy's costs are scaled to the same mean, and {SEQUENCES} sequences as long as the
-pool are drawn from these real pairs. The aim is at most 5%.
+pool are drawn from these real pairs. The aim is at most 5%. A construction's largest change is beyond its
+surprise, but too rare to move the mean.
 
 {table(equal, errors)}"""
 

@@ -10,7 +10,7 @@ from tuning.judging.sharpening import Judgement
 from workbench.components.mount import mount
 from workbench.text import markdown_text
 
-VERDICT_HELP = (
+_METHOD = (
     "Both sides get the same runs. The brackets and the bars are 95% intervals for the difference in cost, "
     "and hold however often they are looked at. Runs are added until the interval leaves out zero, or lies "
     f"within {MARGIN}% of it."
@@ -36,9 +36,9 @@ def verdict_line(estimate: Estimate, against: str, running: bool = False) -> str
 def verdict_help(judgement: Judgement | None) -> str:
     """With the one assumption that the 95% rests on."""
     if judgement is None or not judgement.surprise:
-        return VERDICT_HELP
+        return _METHOD
     return (
-        f"{VERDICT_HELP} It leaves room for rare runs that have not come up yet, if they change the "
+        f"{_METHOD} It leaves room for rare runs that have not come up yet, if they change the "
         f"difference by up to {judgement.surprise:g}% of the cost. Larger ones can mislead an early verdict."
     )
 

@@ -1,5 +1,6 @@
 """The Design page without a browser: its forms, and controllers of every kind."""
 
+import threading
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -12,6 +13,7 @@ from data.presets import load_preset
 from fuzzy import Clause, Controller, Rule, Term, Variable, editing, load_controller
 from fuzzy.shapes import MEMBERSHIP_SHAPES
 from search import solve
+from tuning.judging import sharpening
 from workbench.pages import design
 from workbench.pages.design import live, suggestions
 from workbench.shell import jobs, state, store, warmup
@@ -206,6 +208,28 @@ def test_a_bad_edit_is_called_worse_and_a_suggestion_takes_it_back_in_one_click(
     labelled(app.button, "Apply").click().run()
     assert draft().controller == best.controller
     assert not [button for button in app.button if button.label == "Apply"]
+
+
+def test_short_runs_are_said_to_stand_in_until_the_longer_check_has_its_finding(monkeypatch):
+    may_go_on, is_checking, note = threading.Event(), threading.Event(), live.Progress.note
+
+    def held_back(progress, look):
+        note(progress, look)
+        if progress.short and progress.full:
+            is_checking.set()
+            may_go_on.wait(120)
+
+    monkeypatch.setattr(live.Progress, "note", held_back)
+    monkeypatch.setattr(sharpening, "_STAND_IN_SECONDS", 120)
+    draft().open(load_preset("pais"))
+    draft().edit("", lambda old: replace(old, delta=4))
+    app = shown("Terms")
+    assert is_checking.wait(120)
+    meanwhile = words(app.run())
+    may_go_on.set()
+    assert "Better] than" in meanwhile
+    assert "Short runs of 2,000 iterations stand in.** The longer check is at" in meanwhile
+    assert "This is the longer check" in words(finished(app))
 
 
 def test_the_cut_follows_the_edited_rule_and_goes_back_to_where_the_search_asks():
