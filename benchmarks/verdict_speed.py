@@ -45,7 +45,7 @@ CONTESTS = {
     "placement": Contest(
         "placement-designed", ({"rule[4].then": 0.1}, {"rule[1].then": 0.5}), "cost.cp", 9, 1000, 3000
     ),
-    "choice": Contest("choice-designed", (_conclusions(0.5, 0.5),) * 2, "rule[1].then", 3, 30, 200),
+    "choice": Contest("choice-designed", (_conclusions(1, 1),) * 2, "rule[1].then", 3, 30, 200),
     "attention": Contest("attention", (_LIGHT_EXAMS,) * 2, "rule[1].then", 3, 40, 200),
 }
 

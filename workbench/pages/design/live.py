@@ -91,11 +91,16 @@ def go_on() -> None:
 def _judge(
     job: jobs.Job[None], progress: Progress, controller: Controller, rival: Controller | None, bench: Bench
 ) -> None:
+    def watch() -> None:
+        progress.watched = progress.watched or watch_runs(controller, bench, executor, job.stop)
+
     try:
         with open_executor() as executor, suppress(Stopped):
-            progress.watched = progress.watched or watch_runs(controller, bench, executor, job.stop)
             subject = bench.contender(controller)
             reference = bench.contender(rival) if rival else bench.target.non_fuzzy(subject) or subject
+            is_edited = behaviour(controller) != behaviour(rival)
+            if not (is_edited and bench.target.stand_in(subject, bench.iterations)):
+                watch()  # otherwise a first short look is over sooner than these runs
             for look in sharpen(
                 subject,
                 {"": reference},
@@ -109,6 +114,7 @@ def _judge(
                 progress.note(look[""])
                 job.report(look[""].progress)
                 progress.first_look.set()
+                watch()
                 progress.drawn.wait(_LONGEST_REDRAW)  # the page needs the interpreter more, for a moment
                 progress.drawn.set()
     finally:
