@@ -11,7 +11,7 @@ from zoneinfo import available_timezones
 from data.calendars.dates import When, parse_date, parse_time, parse_when, parse_whens
 from data.calendars.lengths import parse_minutes
 from data.calendars.links import LinkRule, link_rule
-from data.tables.names import name_key, quoted
+from data.tables.names import name_key, quoted, tick
 from fuzzy.support.errors import InputError
 from search.problem.limits import (
     MAX_COST,
@@ -71,7 +71,6 @@ class LargeEarly(NamedTuple):
 
 
 RECORDS = (Weights, Preference, Room, LargeEarly, LinkRule)  # what a file holds as a table
-_YES, _NO = ("true", "yes", "y", "x", "1", "1.0", "✓", "✔"), ("false", "no", "n", "0", "0.0", "-", "")
 
 
 @contextmanager
@@ -194,9 +193,9 @@ def _preferences(value: object) -> tuple[Preference, ...]:
 
 
 def parse_truth(value: object) -> bool:
-    if (word := name_key(str(value))) not in (*_YES, *_NO):
+    if (truth := tick(str(value))) is None:
         raise InputError(f"expected yes or no, not {quoted(value)}")
-    return word in _YES
+    return truth
 
 
 def _names(value: object) -> tuple[str, ...]:

@@ -33,7 +33,15 @@ from data.tables.headings import (
     heading_words,
     squeezed,
 )
-from data.tables.names import as_number, is_placeholder, name_key, natural_order, quoted, without_exponent
+from data.tables.names import (
+    as_number,
+    is_placeholder,
+    name_key,
+    natural_order,
+    quoted,
+    tick,
+    without_exponent,
+)
 from data.tables.roles import Matching, Role
 from data.tables.rows import cell
 from data.tables.survey import Survey
@@ -49,7 +57,7 @@ _NO_ROOM = re.compile(r"(?i)none|no ?rooms?( needed| required)?|not (needed|requ
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3})+")
 _OPEN, _SHUT = r"open|available|active|in use|ok", r"closed|unavailable|not available|inactive|out of use"
 
-Entry = tuple[str, Any]  # a calendar's field, and what a row adds to it
+Addition = tuple[str, Any]  # a calendar's field, and what a row adds to it
 
 
 class Record(NamedTuple):
@@ -86,7 +94,7 @@ def _day_first(survey: Survey, column: int) -> bool | None:
     return is_day_first(survey.values[column])
 
 
-class Kind(NamedTuple):
+class TableKind(NamedTuple):
     """A table of this kind has one role from each group that is `needed`, and two columns at least.
 
     `fields` has the calendar's field that a role gives in full.
@@ -97,7 +105,7 @@ class Kind(NamedTuple):
     needed: tuple[tuple[str, ...], ...]
     fields: dict[str, str]
     most: int
-    read: Callable[[Record], Iterator[Entry]]
+    read: Callable[[Record], Iterator[Addition]]
     refine: Callable[[Matching], None] = lambda matching: None
 
 
@@ -119,9 +127,7 @@ def _whens(text: str) -> tuple[When, ...]:
 def _yes_or_no(text: str, yes: str, no: str) -> bool | None:
     if re.fullmatch(f"{yes}|{no}", name_key(text)):
         return bool(re.fullmatch(yes, name_key(text)))
-    with suppress(InputError):
-        return parse_truth(text)
-    return None
+    return tick(text)
 
 
 def _seats(record: Record) -> str:
@@ -152,7 +158,7 @@ def _closed(record: Record) -> tuple[When, ...]:
     return _whens(f"{closed} to {until}" if until else closed) if is_shut is None else ()
 
 
-def _room_row(record: Record) -> Iterator[Entry]:
+def _room_row(record: Record) -> Iterator[Addition]:
     given = {
         "seats": _seats(record),
         "cost": without_exponent(record.get("cost")),
@@ -198,7 +204,7 @@ def _tell_rooms_apart(matching: Matching) -> None:
             )
 
 
-def _exam_row(record: Record) -> Iterator[Entry]:
+def _exam_row(record: Record) -> Iterator[Addition]:
     exam = record.need("exam")
     if text := record.get("minutes"):
         yield "lengths", {exam: length_in(record.matching, text, record.row)}
@@ -222,7 +228,7 @@ def _refuse_timetable(matching: Matching) -> None:
         matching.doubts.insert(0, matching.ask(cause, answer))
 
 
-def _rule_row(record: Record) -> Iterator[Entry]:
+def _rule_row(record: Record) -> Iterator[Addition]:
     exams = record.each("exam")
     if len(exams) == 1:
         exams = _listed(exams[0] if ";" in exams[0] else exams[0].replace(",", ";"))
@@ -241,7 +247,7 @@ def _order_exams(matching: Matching) -> None:
         matching.columns["exam"] = tuple(sorted(matching.columns["exam"], key=rank))
 
 
-def _period_row(record: Record) -> Iterator[Entry]:
+def _period_row(record: Record) -> Iterator[Addition]:
     whens, minutes = _whens(record.dated("when")), None
     if record.get("time"):
         rest, start, end = split_span(record.get("time"), bare=True)
@@ -269,7 +275,7 @@ def _period_row(record: Record) -> Iterator[Entry]:
             yield STARTS, [dt.datetime.combine(day, time)]
 
 
-def _setting_row(record: Record) -> Iterator[Entry]:
+def _setting_row(record: Record) -> Iterator[Addition]:
     name, value = "_".join(heading_words(record.need("setting"))), record.get("value")
     if name not in (*SETTINGS, *LARGE_EARLY):
         known = ", ".join(each.replace("_", " ") for each in (*SETTINGS, *LARGE_EARLY))
@@ -304,7 +310,7 @@ _ROOM = Role(
 KINDS = {
     kind.name: kind
     for kind in (
-        Kind(
+        TableKind(
             "rules",
             (
                 Role("exam", (rf"(first|second|other|with)?({_EXAM})([0-9]+|[a-z])?|other",), many=True),
@@ -316,7 +322,7 @@ KINDS = {
             _rule_row,
             _order_exams,
         ),
-        Kind(
+        TableKind(
             "rooms",
             (
                 _ROOM,
@@ -342,7 +348,7 @@ KINDS = {
             _room_row,
             _refine_rooms,
         ),
-        Kind(
+        TableKind(
             "exams",
             (
                 Role(
@@ -377,7 +383,7 @@ KINDS = {
             _exam_row,
             _refuse_timetable,
         ),
-        Kind(
+        TableKind(
             "periods",
             (
                 Role(
@@ -397,7 +403,7 @@ KINDS = {
             MAX_EXAMS,
             _period_row,
         ),
-        Kind(
+        TableKind(
             "settings",
             (Role("setting", (r"settings?",)), Role("value", (r"values?",))),
             (("setting",), ("value",)),

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from data.calendars.dates import When
 from data.calendars.fields import PARSERS, at
-from data.calendars.sheet_kinds import KINDS, Kind, Record
+from data.calendars.sheet_kinds import KINDS, Record, TableKind
 from data.tables.headings import EXAM, IDENTIFIER
 from data.tables.names import name_key, quoted, some
 from data.tables.questions import AmbiguousInput
@@ -24,11 +24,11 @@ TABLE = "table"  # among a sheet's choices, it names the kind
 Choices = Mapping[tuple[str, str | None], Chosen]  # by the file's name, and the sheet's if it has several
 
 
-class Sheet(NamedTuple):
+class MatchedTable(NamedTuple):
     """A table as the `kind` that it comes nearest to. `key` is its own in `Choices`."""
 
     key: tuple[str, str | None]
-    kind: Kind
+    kind: TableKind
     matching: Matching
     is_known: bool
 
@@ -37,7 +37,7 @@ class Sheet(NamedTuple):
         return ", ".join(filter(None, (File(self.key[0], b"").stem, self.key[1])))
 
 
-def match_sheets(file: File, choices: Choices, notes: list[str]) -> list[Sheet]:
+def match_sheets(file: File, choices: Choices, notes: list[str]) -> list[MatchedTable]:
     members = unpack([file])
     tables = [
         table if table.sheet or len(members) == 1 else replace(table, sheet=member.stem)
@@ -57,7 +57,7 @@ def match_sheets(file: File, choices: Choices, notes: list[str]) -> list[Sheet]:
     return [_match(key, table, chosen.get(table, {})) for key, table in zip(keys, tables, strict=True)]
 
 
-def _match(key: tuple[str, str | None], table: Table, chosen: Chosen) -> Sheet:
+def _match(key: tuple[str, str | None], table: Table, chosen: Chosen) -> MatchedTable:
     wanted = name_key(str(chosen.get(TABLE, "")))
     if wanted and wanted not in KINDS:
         raise table.error(f"there is no kind of table {quoted(wanted)}; there are {', '.join(KINDS)}")
@@ -68,7 +68,9 @@ def _match(key: tuple[str, str | None], table: Table, chosen: Chosen) -> Sheet:
         header = find_header(table, kind.roles, columns)
         survey = surveys[header] = surveys.get(header) or Survey(table, header)
         matching = Matching(survey, kind.roles, columns, partial(_as_toml, key))
-        sheets.append(Sheet(key, kind, matching, bool(wanted or columns) or _is_of_kind(kind, matching)))
+        sheets.append(
+            MatchedTable(key, kind, matching, bool(wanted or columns) or _is_of_kind(kind, matching))
+        )
     sheet = max(sheets, key=_likeness)
     kind, matching = sheet.kind, sheet.matching
     if not sheet.is_known:
@@ -81,18 +83,17 @@ def _match(key: tuple[str, str | None], table: Table, chosen: Chosen) -> Sheet:
     return sheet
 
 
-def _is_of_kind(kind: Kind, matching: Matching) -> bool:
+def _is_of_kind(kind: TableKind, matching: Matching) -> bool:
     survey = matching.survey
     of_exams = any(survey.headed(column, rf"{EXAM}s?{IDENTIFIER}?") for column in matching.left_out)
     if of_exams and kind.name in ("rooms", "periods"):
         return False
-    found = sum(map(len, matching.columns.values())) + sum(
-        isinstance(each, AmbiguousInput) for each in matching.doubts
-    )
+    doubted = sum(isinstance(each, AmbiguousInput) for each in matching.doubts)
+    found = sum(map(len, matching.columns.values())) + doubted
     return found > 1 and all(matching.has(*roles) for roles in kind.needed)
 
 
-def _likeness(sheet: Sheet) -> tuple[int, bool, bool, int]:
+def _likeness(sheet: MatchedTable) -> tuple[int, bool, bool, int]:
     matching = sheet.matching
     whole = all(matching.has(*roles) for roles in sheet.kind.needed)
     return len(matching.chosen), sheet.is_known, whole, len(matching.columns)
@@ -167,7 +168,7 @@ def add_entries(held: Any, added: Any) -> Any:
     return held
 
 
-def _read_rows(sheet: Sheet, fields: dict[str, Any], notes: list[str]) -> None:
+def _read_rows(sheet: MatchedTable, fields: dict[str, Any], notes: list[str]) -> None:
     kind, matching, survey = sheet.kind, sheet.matching, sheet.matching.survey
     if account := matching.account():
         notes.append(f"{sheet.name}: {account}")
@@ -187,13 +188,13 @@ def _read_rows(sheet: Sheet, fields: dict[str, Any], notes: list[str]) -> None:
             raise survey.table.error(": ".join(filter(None, (error.place, error.cause))), number) from None
 
 
-def _given_in_full(sheet: Sheet) -> Iterator[str]:
+def _given_in_full(sheet: MatchedTable) -> Iterator[str]:
     for role, field in sheet.kind.fields.items():
         if sheet.matching.has(role):
             yield from (field, "no_room") if field == "in_rooms" else (field,)
 
 
-def _is_footer(kind: Kind, row: Row) -> bool:
+def _is_footer(kind: TableKind, row: Row) -> bool:
     """An exam or a setting of which nothing is said is no sentence, though its name may have a space."""
     lone = kind.name in ("exams", "settings") and is_blank(row[1:])
     return is_footer(row) and not lone

@@ -9,8 +9,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from data.catalogue.itc2007 import competition_sets
-from data.catalogue.toronto import benchmarks, data_folder
+from data.catalogue.itc2007 import CompetitionSet, competition_sets
+from data.catalogue.toronto import Benchmark, benchmarks, data_folder
 from data.tables.sources import File, file_at, files_at, unpack
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import decode, write_atomic
@@ -140,11 +140,9 @@ def _missing(names: Iterable[str]) -> list[str]:
 
 
 def _installed(rejected: Iterable[str] = ()) -> Installed:
-    paths = {name: entry.path for name, entry in benchmarks().items()}
-    paths |= {name: entry.path for name, entry in competition_sets().items()}
-    return Installed(
-        data_folder(), tuple(name for name in paths if _is_sound(paths[name].name)), tuple(rejected)
-    )
+    entries: dict[str, Benchmark | CompetitionSet] = {**benchmarks(), **competition_sets()}
+    sound = (name for name, entry in entries.items() if _is_sound(entry.path.name))
+    return Installed(data_folder(), tuple(sound), tuple(rejected))
 
 
 def _install(files: Iterable[File]) -> tuple[list[str], list[str]]:

@@ -8,7 +8,7 @@ from data.enrolments.headings import BARE, NOUN, TITLE
 from data.enrolments.lookalikes import refuse_other_table
 from data.enrolments.options import Columns, ReadOptions
 from data.enrolments.statuses import find_status
-from data.enrolments.survey import EnrolmentSurvey
+from data.enrolments.survey import FEW_ROWS, EnrolmentSurvey
 from data.tables.names import some
 from data.tables.rows import Table, cell
 from search.problem.limits import MAX_PERIODS
@@ -16,7 +16,6 @@ from search.problem.limits import MAX_PERIODS
 _SUBJECT = r"(course|exam)?(subj|subject|dept|department|prefix|discipline)(code|area|id|prefix)?"
 _BARE_NUMBER = r"(no|nr|nbr|num|numb|number)"
 _NUMBER = rf"(course|crse?|cat|catalog|catalogue|module|unit|paper)?{_BARE_NUMBER}|catalog(ue)?"
-_FEW_ROWS = 20
 _TITLE = r"(course|long)?(title|descr?|description)"
 _COURSE_NUMBER = r"[A-Za-z]?\d{1,5}[A-Za-z]{0,2}"
 _SEVERAL = r"(?s).+[;|].+|(\S*\d\S*)( +\S*\d\S*)+"
@@ -145,7 +144,7 @@ class ColumnFinder(EnrolmentSurvey):
 
         # A bare `no` is a part of the name only right after the subject. Elsewhere it counts rows or seats.
         stray = self.headed(number, _BARE_NUMBER) and number != subject + 1
-        counts_rows = len(self.sample) > _FEW_ROWS and self.is_key(number, 1)
+        counts_rows = len(self.sample) > FEW_ROWS and self.is_key(number, 1)
         if stray or counts_rows or describes_student(subject) or describes_student(number):
             return False
         alone = self.headings[number].role == "exam" and self.distinct(number, subject) == self.distinct(

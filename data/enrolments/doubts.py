@@ -4,14 +4,13 @@ from collections.abc import Sequence
 
 from data.enrolments.lookalikes import holds_counts
 from data.enrolments.options import Columns
-from data.enrolments.survey import EnrolmentSurvey
+from data.enrolments.survey import FEW_ROWS, EnrolmentSurvey
 from data.tables.names import counted, quoted, some
 from data.tables.questions import AmbiguousInput
 
 _MANY_REPEATS = 0.02  # of the rows; resits and corrections stay below it
 _MOST_USUAL_EXAMS = 30  # for the average student
 _MOST_COLUMNS_TRIED = 40
-_FEW_ROWS = 20
 _MEANINGS = {
     "table": "row is a student followed by their exams",
     "lists": "row is just one student's exams",
@@ -70,7 +69,7 @@ def _doubt_direction(survey: EnrolmentSurvey, columns: Columns) -> list[str]:
 def _doubt_lists(survey: EnrolmentSurvey, columns: Columns) -> None:
     """Students' lists repeat an exam down a column. An exam's list of students repeats none."""
     if (
-        len(survey.sample) > _FEW_ROWS / 2
+        len(survey.sample) > FEW_ROWS / 2
         and len(columns.exams) > 1
         and all(survey.is_key(each, 1) for each in columns.exams)
     ):
@@ -86,7 +85,7 @@ def _exam_count(survey: EnrolmentSurvey, columns: Columns) -> int:
 
 def _has_more_exams_than_rows(survey: EnrolmentSurvey, columns: Columns) -> bool:
     whole = len(survey.sample) > 0.9 * len(survey.body)
-    return whole and _FEW_ROWS < len(survey.sample) < _exam_count(survey, columns)
+    return whole and FEW_ROWS < len(survey.sample) < _exam_count(survey, columns)
 
 
 def _ask_for_layout(survey: EnrolmentSurvey, cause: str, *choices: str) -> AmbiguousInput:

@@ -1,16 +1,13 @@
 """What a column's heading says that it holds, and which row of a table is its header."""
 
 import re
-from functools import lru_cache
 from typing import NamedTuple
 
 from data.enrolments.options import ReadOptions
 from data.tables.headings import EXAM, IDENTIFIER, STUDENT, row_headed, squeezed
-from data.tables.names import as_number, name_key, tidy
+from data.tables.names import tick, tidy
 from data.tables.rows import HEADER_SEARCH, Row, Table, cell, is_blank, is_footer
 
-_TICKS = {"x", "y", "yes", "true", "✓", "✔"}
-_NO_TICKS = {"", "n", "no", "false", "-"}
 CODE, NOUN, BARE, TITLE, NAME = range(5)  # `exam code`, `exam`, `code`, `exam title`, `name`: best first
 
 _HEADING = re.compile(
@@ -42,15 +39,6 @@ def classify(heading: str) -> Heading:
     if word in ("id", "sid", "emplid", "idnumber", "regno", "registrationnumber"):
         return Heading("student", "id", BARE)
     return Heading("student", "name", NAME) if word in ("name", "fullname") else Heading()
-
-
-@lru_cache(maxsize=1024)
-def tick(text: str) -> bool | None:
-    """Whether a cell says yes or no; None if it says something else."""
-    word = name_key(text)
-    if (number := as_number(word)) in (0, 1):
-        return number == 1
-    return True if word in _TICKS else False if word in _NO_TICKS else None
 
 
 def find_header(table: Table, options: ReadOptions) -> int | None:

@@ -5,6 +5,7 @@ from itertools import groupby
 
 from data.enrolments.options import NotEnrolments
 from data.enrolments.survey import EnrolmentSurvey
+from data.tables.headings import DATE, PERIOD, START
 from data.tables.names import as_number
 from data.tables.rows import HEADER_SEARCH, cell
 from data.tables.sources import File
@@ -28,7 +29,7 @@ _COUNT = (
     r"(n|no|num|number|total)?(of)?(shared|common)?(students|candidates|enroll?ments?|enroll?ed)(count|incommon)?"
     r"|(student|head)?count|shared|common|weight|conflicts?|clash(es)?|overlap|size|n"
 )
-_WHEN = r"(exam|start)?(period|slot|timeslot|session|date|day|time)"
+_WHEN = rf"{PERIOD}|{DATE}|{START}|(exam)?day"
 _SEATS = r"(room|seating|exam)?(capacity|seats)"
 _SMALL_WORDS = {"the", "of", "to", "and", "in", "is", "it", "for", "are", "be", "this", "with"}
 _WHOLE = r"\d{1,6}"

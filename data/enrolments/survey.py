@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 
-from data.enrolments.headings import classify, find_header, tick
+from data.enrolments.headings import classify, find_header
 from data.enrolments.options import ReadOptions
-from data.tables.names import name_key
+from data.tables.names import name_key, tick
 from data.tables.rows import Table, cell
 from data.tables.survey import Survey
 
 LIST_SEPARATORS = r"[;,|\n]"
+FEW_ROWS = 20  # up to this, a pattern in a column may be chance
 _NEVER_AN_EXAM = ("total", "sum", "count", "year", "level", "semester", "term", "stage", "group")
 
 

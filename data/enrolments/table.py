@@ -9,11 +9,10 @@ import numpy as np
 
 from data.enrolments.columns import ColumnFinder
 from data.enrolments.doubts import doubts
-from data.enrolments.headings import tick
 from data.enrolments.options import Columns, ReadOptions
 from data.enrolments.statuses import ended, unclear
 from data.enrolments.survey import LIST_SEPARATORS
-from data.tables.names import counted, is_placeholder, name_key, quoted, some, tidy
+from data.tables.names import counted, is_placeholder, name_key, quoted, some, tick, tidy
 from data.tables.rows import Row, Table, cell, is_blank, is_caption, is_footer
 from data.tables.survey import Coded, column_of
 

@@ -1,13 +1,15 @@
-"""Names of exams and students: when two spellings are one name, and how messages quote them."""
+"""What a cell says: when two spellings are one name, what is a number or a tick, and how to quote it."""
 
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _NUMBER = re.compile(r"[0-9]{1,30}([.,][0-9]{1,30})?([eE][+-]?[0-9]{1,3})?")
 _PLACEHOLDERS = ("", "-", "–", "—", "n/a")
+_TICKS, _NO_TICKS = {"x", "y", "yes", "true", "✓", "✔"}, {"", "n", "no", "false", "-"}
 _FORMULA_START = ("=", "+", "-", "@")
 
 
@@ -63,6 +65,15 @@ def counted(count: int, noun: str) -> str:
 
 def as_number(text: str) -> Decimal | None:
     return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
+@lru_cache(maxsize=1024)
+def tick(text: str) -> bool | None:
+    """Whether a cell says yes or no; None if it says something else."""
+    word = name_key(text)
+    if (number := as_number(word)) in (0, 1):
+        return number == 1
+    return True if word in _TICKS else False if word in _NO_TICKS else None
 
 
 def without_exponent(text: str) -> str:

@@ -15,7 +15,7 @@ _NO_EXAM = re.compile(r"(?i)no exams?|none|free|break|lunch( break)?|holiday|clo
 _CANCELLED = re.compile(r"cancell?ed|withdrawn|deleted|postponed")
 _ROOM_AFTER = re.compile(r"\((.+)\)$|(?: [-–@] |: )(.+)$")
 
-When = tuple[tuple[str, str], ...]  # each role that says something of the time, with its text
+TimeCells = tuple[tuple[str, str], ...]  # each role that says something of the time, with its text
 
 
 class Entry(NamedTuple):
@@ -24,7 +24,7 @@ class Entry(NamedTuple):
     row: int
     name: str
     exam: int | None
-    when: When
+    when: TimeCells
     room: str
     students: Sequence[str]
 
@@ -101,7 +101,7 @@ def _room_columns(matching: Matching) -> dict[int, tuple[int, ...]]:
 
 def _timed_rows(
     layouts: Layouts, matching: Matching, numbers: Iterable[int], notes: list[str]
-) -> Iterator[tuple[int, Row, When]]:
+) -> Iterator[tuple[int, Row, TimeCells]]:
     """A day that is written once, above or beside its first row or as the sheet's name, carries on."""
     survey, exams, ours = matching.survey, matching.columns["exam"], is_ours(matching)
     columns = {role: column for role in _WHEN if (column := matching.column(role)) is not None}

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from data.calendars.lengths import LENGTH
 from data.instances import Instance
@@ -142,13 +142,10 @@ class Layouts:
                 for row in (upper, lower)
             ]
             if set(axes[0]) == {"date"} and set(axes[1]) == {"time"} and axes[1].total() > 1:
-                days = accumulate(
-                    (cell(upper, column) for column in range(len(lower))), lambda last, day: day or last
-                )
-                header = [
-                    f"{day} {time}" if column and time else time or day
-                    for column, (day, time) in enumerate(zip(days, lower, strict=True))
-                ]
+                header, day = [cell(lower, 0) or cell(upper, 0)], ""
+                for column in range(1, len(lower)):
+                    day, time = cell(upper, column) or day, cell(lower, column)
+                    header.append(f"{day} {time}" if time else "")
                 return replace(table, rows=[*table.rows[:at], (), header, *table.rows[at + 2 :]])
         return table
 

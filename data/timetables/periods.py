@@ -10,7 +10,7 @@ from data.calendars.dates import WEEKDAYS, day_name
 from data.instances import Instance
 from data.tables.names import quoted, some
 from data.tables.roles import Matching
-from data.timetables.entries import When
+from data.timetables.entries import TimeCells
 from data.timetables.layout import COUNTINGS, Layouts, is_ours
 from data.timetables.moments import PARTS_OF_DAY, Moment
 from fuzzy.support.errors import InputError
@@ -36,7 +36,7 @@ class PeriodFinder:
         instance: Instance,
         layouts: Layouts,
         matching: Matching,
-        rows: Mapping[When, int],
+        rows: Mapping[TimeCells, int],
         outdated: bool,
         notes: list[str],
     ) -> None:
@@ -47,12 +47,12 @@ class PeriodFinder:
         self.days = layouts.moments.days
         self.moments = {when: self._read(layouts, when) for when in rows}
 
-    def find(self) -> dict[When, Found]:
+    def find(self) -> dict[TimeCells, Found]:
         if self.starts and any(moment.names_a_day for moment in self.moments.values()):
             return self._by_days()
         return self._by_numbers()
 
-    def _read(self, layouts: Layouts, when: When) -> Moment:
+    def _read(self, layouts: Layouts, when: TimeCells) -> Moment:
         parts = []
         for role, text in when:
             try:
@@ -70,10 +70,10 @@ class PeriodFinder:
         # A spreadsheet may put any date before a time, so the first date stands.
         return moment._replace(dates=next((part.dates for part in parts if part.dates), None))
 
-    def _error(self, cause: str, when: When) -> InputError:
+    def _error(self, cause: str, when: TimeCells) -> InputError:
         return self.table.error(cause, self.rows[when])
 
-    def _by_numbers(self) -> dict[When, Found]:
+    def _by_numbers(self) -> dict[TimeCells, Found]:
         days_of: defaultdict[int | None, set[object]] = defaultdict(set)
         for when, moment in self.moments.items():
             days_of[moment.period].add((moment.dates, moment.weekday, moment.day))
@@ -124,7 +124,7 @@ class PeriodFinder:
                 "If they were given before that, write dates and times instead."
             )
 
-    def _by_days(self) -> dict[When, Found]:
+    def _by_days(self) -> dict[TimeCells, Found]:
         order, numbered = self._date_order(), self._numbered_days()
         days = {when: self._day(when, order, numbered) for when in self.moments}
         counting = self._counting(days)
@@ -167,7 +167,7 @@ class PeriodFinder:
             self._note_days_off()
         return in_turn
 
-    def _day(self, when: When, order: int, numbered: Mapping[int, dt.date]) -> dt.date | None:
+    def _day(self, when: TimeCells, order: int, numbered: Mapping[int, dt.date]) -> dt.date | None:
         moment = self.moments[when]
         if moment.dates:
             day = moment.dates[order]
@@ -206,7 +206,7 @@ class PeriodFinder:
             starts = () if day is None else tuple(dt.datetime.combine(day, time) for time in self._times(day))
         return starts[number - counting.first] if 0 <= number - counting.first < len(starts) else None
 
-    def _counting(self, days: Mapping[When, dt.date | None]) -> _Counting | None:
+    def _counting(self, days: Mapping[TimeCells, dt.date | None]) -> _Counting | None:
         """The numbering that agrees with every row's day and time. None where the numbers are not used."""
         way = self.matching.chosen.get("period", "")
         countings = [_Counting(True, 1), _Counting(False, 0), _Counting(False, 1), _Counting(True, 0)]
@@ -241,7 +241,7 @@ class PeriodFinder:
             self.notes.append(f"The periods were read as counting from {counting.first}.")
         return counting
 
-    def _period(self, when: When, day: dt.date | None, counting: _Counting | None) -> Found:
+    def _period(self, when: TimeCells, day: dt.date | None, counting: _Counting | None) -> Found:
         moment = self.moments[when]
         if moment == Moment():
             return UNPLACED
@@ -263,7 +263,7 @@ class PeriodFinder:
             return periods[0]
         return f"{day} {times[0]:%H:%M}" if len(times) == 1 else f"{day} {moment.part or ''}".strip()
 
-    def _doubt_lost(self, found: Mapping[When, Found], days: Mapping[When, dt.date | None]) -> None:
+    def _doubt_lost(self, found: Mapping[TimeCells, Found], days: Mapping[TimeCells, dt.date | None]) -> None:
         """A time is only taken to be gone if it cannot be a slip, or if the user has named its column."""
         role = next((role for role in ("time", "date", "day") if self.matching.has(role)), "exam")
         lost = [when for when, period in found.items() if isinstance(period, str)]
@@ -285,5 +285,5 @@ class PeriodFinder:
                 raise self.matching.ask(doubt, gone, row=self.rows[when])
 
 
-def _written(when: When) -> str:
+def _written(when: TimeCells) -> str:
     return quoted(" ".join(text for role, text in when if role != "end"))

@@ -184,3 +184,9 @@ def test_damaged_imploded_data_ends_at_its_declared_size(stream, flags):
         assert len(explode(flat_tree * 2 + stream, flags, 300)) == 300
     with pytest.raises(zipfile.BadZipFile):
         explode(flat_tree * 2 + stream, flags, MAX_BYTES)
+
+
+def test_a_workbook_that_does_not_open_in_time_is_given_up(workbook, monkeypatch):
+    monkeypatch.setattr("data.tables.rows._WORKBOOK_SECONDS", 0.001)
+    with pytest.raises(InputError, match="takes too long to open"):
+        read_enrolments([("a.xlsx", workbook({"A": [["student", "exam"], ["s", "e"]]}))])

@@ -12,7 +12,7 @@ from fuzzy.support.errors import InputError
 from search import diagnose
 from workbench.pages.calendar import fields, rooms, rules, toolbar
 from workbench.pages.calendar.draft import CalendarDraft
-from workbench.pages.calendar.sheet import sheet_html
+from workbench.pages.calendar.wall import wall_html
 from workbench.plots.calendars import weights_figure
 from workbench.shell import in_hand, state, store
 from workbench.shell.guard import guard
@@ -121,6 +121,6 @@ def _show_calendar(calendar: Calendar) -> None:
     if state.recall(_TAB, "") == "Objective":
         charts.show(weights_figure(calendar), "calendar.weights")
         return
-    st.html(sheet_html(calendar))
+    st.html(wall_html(calendar))
     if any(seats is not None for seats in calendar.capacity):
         st.caption("Each period shows its start and its seats.")

@@ -17,7 +17,6 @@ from workbench.pages.calendar.forms import (
     edit_by_period,
     entry_rules,
     offer_to_add,
-    remove_entry,
     remove_item,
     require,
     set_entries,
@@ -34,7 +33,7 @@ from workbench.pages.calendar.whens import (
 from workbench.shell import state
 
 _MOST_SEATS = 10**9
-_KINDS = {"fixed": "is fixed to", "barred": "is barred from"}
+_KINDS = ("fixed", "barred")
 _LINKS = {
     "together": "At the same time",
     "apart": "At different times",
@@ -88,7 +87,7 @@ def edit_exams(draft: CalendarDraft, exams: Sequence[str]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = choose_exams("calendar.exams.names", exams)
         kept = state.kept("calendar.exams.kind", "fixed")
-        kind = st.segmented_control("Rule", list(_KINDS), format_func=str.capitalize, required=True, **kept)
+        kind = st.segmented_control("Rule", _KINDS, format_func=str.capitalize, required=True, **kept)
     whens = choose_whens("calendar.exams.when", "Days or periods", period_choices(draft.calendar))
 
     def add() -> None:
@@ -100,14 +99,9 @@ def edit_exams(draft: CalendarDraft, exams: Sequence[str]) -> None:
         draft.edit(**{kind: rules})
 
     offer_to_add("Add rule", add, "calendar.exams.names", "calendar.exams.when")
-    show_rules(
-        "exams",
-        [
-            (f"{exam} {words} {when_names(periods)}", partial(remove_entry, draft, field, exam))
-            for field, words in _KINDS.items()
-            for exam, periods in draft.value(field).items()
-        ],
-    )
+    fixed = entry_rules(draft, "fixed", lambda exam, when: f"{exam} is fixed to {when_names(when)}")
+    barred = entry_rules(draft, "barred", lambda exam, when: f"{exam} is barred from {when_names(when)}")
+    show_rules("exams", fixed + barred)
 
 
 def edit_preferences(draft: CalendarDraft, exams: Sequence[str]) -> None:

@@ -8,7 +8,7 @@ import streamlit as st
 from data import Calendar
 from data.calendars.file import open_files
 from data.calendars.sheet_kinds import KINDS
-from data.calendars.sheets import TABLE, Sheet, match_sheets
+from data.calendars.sheets import TABLE, MatchedTable, match_sheets
 from data.tables.questions import ColumnQuestion
 from data.tables.roles import Chosen
 from data.tables.sources import File
@@ -28,7 +28,7 @@ class _Upload:
 
     files: list[File] = field(default_factory=list)
     choices: dict[tuple[str, str | None], Chosen] = field(default_factory=dict)
-    sheets: list[Sheet] = field(default_factory=list)
+    sheets: list[MatchedTable] = field(default_factory=list)
     trouble: InputError | None = None
     before: Calendar | None = None
     after: Calendar | None = None
@@ -37,7 +37,7 @@ class _Upload:
         self.files, self.choices, self.before = files, {}, draft.calendar
         self._apply(draft)
 
-    def choose(self, draft: CalendarDraft, sheet: Sheet, chosen: Chosen) -> None:
+    def choose(self, draft: CalendarDraft, sheet: MatchedTable, chosen: Chosen) -> None:
         self.choices[sheet.key] = {**chosen, TABLE: chosen.get(TABLE, sheet.kind.name)}
         self._apply(draft)
 

@@ -77,7 +77,7 @@ def _show_chosen(names: list[str]) -> None:
             fetching.show_fetch("instances.chosen", "itc2007")
         return
     actions = bar.container(horizontal=True, gap="xsmall", width="content")
-    if is_own := bool(store.workspace().instances.versions(name)):
+    if is_saved := bool(store.workspace().instances.versions(name)):
         with bar.popover("Delete", key=f"instances.delete.{name}"):
             st.markdown(f"Delete **{markdown_text(name)}**? Its stored runs can then no longer be opened.")
             st.button(
@@ -85,7 +85,7 @@ def _show_chosen(names: list[str]) -> None:
             )
     instance = store.instance(name)
     with actions:
-        dates_next = is_own and instance.problem.rooms is None
+        dates_next = is_saved and instance.problem.rooms is None
         if st.button("Solve", type="secondary" if dates_next else "primary", icon=":material/play_arrow:"):
             in_hand.take_instance(name)
             state.remember("solve.view", "run")

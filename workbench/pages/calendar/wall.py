@@ -7,10 +7,10 @@ from pathlib import Path
 from data import Calendar
 from data.calendars.dates import MONTHS, WEEKDAYS
 
-_STYLE = Path(__file__).with_name("sheet.css").read_text("utf-8")
+_STYLE = Path(__file__).with_name("wall.css").read_text("utf-8")
 
 
-def sheet_html(calendar: Calendar) -> str:
+def wall_html(calendar: Calendar) -> str:
     """A row for each week that has a period. It holds no text of the user's."""
     fixed = _fixed_counts(calendar)
     slots: dict[dt.date, list[str]] = defaultdict(list)
@@ -27,7 +27,7 @@ def sheet_html(calendar: Calendar) -> str:
         kind, periods = "open" if day in slots else "closed", "".join(slots.get(day, ()))
         cells.append(f'<div class="{kind}">{day.day} {MONTHS[day.month - 1][:3]}{periods}</div>')
     columns = f"grid-template-columns: repeat({len(weekdays)}, minmax(0, 1fr))"
-    return f'<style>{_STYLE}</style><div class="fwb-sheet" style="{columns}">{"".join(cells)}</div>'
+    return f'<style>{_STYLE}</style><div class="fwb-wall" style="{columns}">{"".join(cells)}</div>'
 
 
 def _fixed_counts(calendar: Calendar) -> Counter[int]:
