@@ -27,7 +27,7 @@ ANSWER_SECONDS = 10.0  # for a batch that should take a twentieth of a second
 _STARTING_SECONDS = _IDLE_SECONDS = 120.0
 _TURN_SECONDS = 0.1  # that a batch waits for a free interpreter
 _WORTH_STARTING_RUNS = 1000
-_SHORT_SECONDS = 0.003  # of compiled code for each contender; above it, threads do as well
+_SHORT_SECONDS = 0.0012  # of runs for each contender; above it, threads do as well and need no start
 _FEWEST_CONTENDERS = 3  # a verdict's two are packed only once
 _MOST_INTERPRETERS = 4  # more would wait for the study's own bookkeeping
 _SAMPLE = 64
@@ -181,8 +181,10 @@ class Interpreters(Threads):
             threading.Thread(target=self._start_one, args=[batch], daemon=True).start()
         if any(each.has_answered for each in list(_living)):
             return self._pool.submit(_hand_over, batch, abandon)
+        if not _starting.locked():
+            return super().submit(batch, abandon)
         done = Future[list[Outcome]]()
-        done.set_result(perform(batch, abandon))  # threads would only fight over the lock
+        done.set_result(perform(batch, abandon))  # in this thread, which leaves a core to the one that starts
         return done
 
     def _start_one(self, batch: Sequence[Task]) -> None:
