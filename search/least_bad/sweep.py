@@ -24,7 +24,8 @@ from search.methods.anneal.mixed.moves import NOBODY, clashing_neighbour, random
 STUDENTS, FAULTS, AWAY, PENALTY = range(4)
 STUDENT = 64  # a student's weight in the annealing, where a fault has 1
 _SWAPS, _CHAINS, _KINDS = 2, 3, 16  # draws below these; the rest are shifts
-_LONGEST_CHAIN = 48
+_LONGEST_CHAIN = 24
+_PILED = 2  # further clashes that a move may add in the hope that they fall on students who have one already
 _SHORT_LAYOUT = 4096  # a longer one is too dear to copy whenever the penalty falls
 
 
@@ -156,7 +157,7 @@ def least_bad_sweep(
         unit, target, kind = below(rng, model.exams), below(rng, model.periods), below(rng, as_int(_KINDS))
         here, slack = as_int(state.period[unit]), tolerance(rng, heat.faults)
         # A shift into more clashes than this could hardly be accepted, which is how most proposals end.
-        bearable = state.shared[unit, here] + students.at_fault[unit] + slack // STUDENT
+        bearable = state.shared[unit, here] + min(students.at_fault[unit], _PILED) + slack // STUDENT
         if not model.allowed[unit, target] or (kind >= _CHAINS and state.shared[unit, target] > bearable):
             continue
         bits = random_bits(rng)
@@ -168,18 +169,19 @@ def least_bad_sweep(
         for member in planned.units[:length]:
             at_fault += students.at_fault[member]
             away += as_int(state.period[member] == home[member]) - (planned.target[member] == home[member])
-        possible = clashes <= 2 * at_fault + slack // STUDENT
-        recount = possible and (clashes != 0 or at_fault > 0 or students.daily_limit > 0)
+        possible = clashes <= min(at_fault, _PILED) + slack // STUDENT
+        dearest = tolerance(rng, heat.penalty)  # that the rooms and periods may cost
+        wanted = away <= tolerance(rng, heat.away) if away else penalty - rooms <= dearest
+        # Counting students is dear, so a move that leaves as many clashes must first be wanted for itself.
+        limited = students.daily_limit > 0
+        possible &= wanted or clashes != 0 or (limited and at_fault > 0)
+        recount = possible and (clashes != 0 or at_fault > 0 or limited)
         if recount:
             give_up = at_fault + slack // STUDENT + 1
             caught, faults = _recount(students, venue.at_once, board, length, 2 * turn, give_up, False)
-        dearest = NO_ROOM // 2  # that the rooms and periods may cost
-        if caught or faults:
-            possible &= STUDENT * caught + faults <= slack
-        elif away:
-            possible &= away <= tolerance(rng, heat.away)
-        else:
-            dearest = tolerance(rng, heat.penalty)
+        possible &= STUDENT * caught + faults <= slack if caught or faults else wanted
+        if caught or faults or away:
+            dearest = NO_ROOM // 2
         reseated = possible and penalty - rooms <= dearest
         if reseated:
             piece = random_piece(pieces, unit, bits, as_int(0))
