@@ -1,16 +1,18 @@
-"""Re-planning after late enrolments that clash."""
+"""Re-planning after late enrolments that clash, and the least bad timetable in too few periods."""
 
 import numpy as np
 
 from benchmarks.harness import Headline, Ledger, Row, table
 from benchmarks.solving import instance
-from search import Budget, Enrolments, Problem, Result, replan, solve
+from search import Budget, Enrolments, Problem, Result, check, replan, solve
 
 INSTANCES = ("car-s-91", "itc-1")
 LATE_STUDENTS = 20
 SEEDS = range(3)
 DRAWS = {"any": "any two exams", "popular": "by size of exam"}
 PUBLISHED_AFTER = Budget(seconds=5)
+TOO_FEW_PERIODS = {"hec-s-92": 14, "yor-f-83": 16, "car-s-91": 22}
+LEAST_BAD_BUDGET = Budget(seconds=3)
 
 
 def with_late_students(problem: Problem, timetable: np.ndarray, draw: str, seed: int) -> Problem:
@@ -41,6 +43,26 @@ def measure(problem: Problem, published: Result, draw: str, seed: int) -> Row:
     }
 
 
+def _by_descent(problem: Problem) -> np.ndarray:
+    """Each exam in turn, the best connected first, takes its period of fewest clashes, until none gains."""
+    graph, period, changed = problem.enrolments.graph, np.full(problem.exam_count, -1), True
+    while changed:
+        changed = False
+        for exam in np.argsort(-graph.weighted_degree, kind="stable"):
+            shared = graph.shared[graph.offsets[exam] : graph.offsets[exam + 1]]
+            clashes = np.bincount(period[graph.around(exam)] + 1, shared, problem.periods + 1)[1:]
+            if period[exam] < 0 or clashes.min() < clashes[period[exam]]:
+                period[exam], changed = clashes.argmin(), True
+    return period
+
+
+def measure_least_bad(name: str, periods: int, seed: int) -> Row:
+    problem = Problem(instance(name).problem.enrolments, periods)
+    found = solve(problem, budget=LEAST_BAD_BUDGET, seed=seed, allow_clashes=True)
+    broken = {"students": found.violations, "by_descent": check(problem, _by_descent(problem)).violations}
+    return {key: len({who for each in some for who in each.students}) for key, some in broken.items()}
+
+
 def run() -> None:
     ledger = Ledger("replanning")
     for name in INSTANCES:
@@ -50,6 +72,9 @@ def run() -> None:
             for draw in DRAWS:
                 for seed in SEEDS:
                     ledger.measure(f"{name} {draw} {seed}", measure, problem, published, draw, seed)
+    for name, periods in TOO_FEW_PERIODS.items():
+        for seed in SEEDS:
+            Ledger("least_bad").measure(f"{name} {seed}", measure_least_bad, name, periods, seed)
 
 
 def headlines() -> list[Headline]:
@@ -87,6 +112,11 @@ def section() -> str:
         "Penalty",
         "Longest, s",
     ]
+    least_bad = [
+        [name, periods, ", ".join(str(row["students"]) for row in found), found[0]["by_descent"]]
+        for name, periods in TOO_FEW_PERIODS.items()
+        if (found := Ledger("least_bad").under(name))
+    ]
     return f"""## Re-planning
 
 `python -m benchmarks.replanning`: a timetable is annealed for {PUBLISHED_AFTER.seconds:g} s and published.
@@ -94,7 +124,13 @@ Then {LATE_STUDENTS} synthetic students each enrol in two exams of one period, a
 defaults, on one core. There are {len(SEEDS)} draws for each row.
 Where the moves equal the bound, they are proven fewest.
 
-{table(header, rows)}"""
+{table(header, rows)}
+
+With too few periods, `allow_clashes` gives the least bad timetable. Here it has
+{LEAST_BAD_BUDGET.seconds:g} s, for each of {len(SEEDS)} seeds. The baseline moves one exam at a time to its
+period of fewest clashes, until none gains.
+
+{table(["Instance", "Periods", "Students with a clash", "Baseline"], least_bad)}"""
 
 
 if __name__ == "__main__":

@@ -10,10 +10,14 @@ from benchmarks.harness import Headline, Ledger, Row, table
 from data.enrolments.generator import generate
 from data.presets import load_preset
 from search import Budget, Problem, Rooms, solve
+from search.engine.model import model_of
+from search.engine.units import units_of
+from search.engine.venue.venue import venue_of
 
 SIZES = ((1_000, 20), (10_000, 200))  # exams and rooms
 PERIODS, STUDENTS_PER_EXAM = 36, 12
 PROPOSALS_PER_EXAM = 5_000  # the same at each size, so that the same share of them is accepted
+SET_UPS = ((5_000, 1_000, 20), (5_000, 1_000, 100), (25_000, 1_000, 500))  # exams, rooms and periods
 _FILL = 0.6  # the share of all seats that is needed
 
 
@@ -55,6 +59,20 @@ def _measure(exams: int, rooms: int) -> Row:
     }
 
 
+def _set_up(exams: int, rooms: int, periods: int) -> Row:
+    """Each room is closed in a random tenth of the periods."""
+    solve(synthetic_problem(*SIZES[0]), "construct")  # loads the kernels
+    enrolments = generate(exams, STUDENTS_PER_EXAM * exams, periods).enrolments
+    closed = np.random.default_rng(0).random((rooms, periods)) < 0.1
+    seats, began = np.resize(np.geomspace(20, 400, 20).round(), rooms), time.perf_counter()
+    problem = Problem(enrolments, periods, rooms=Rooms(seats, closed=closed, split=True))
+    model_of(units_of(problem).problem), venue_of(problem)
+    ready = time.perf_counter() - began
+    if not solve(problem, "construct").feasible:
+        raise RuntimeError(f"no timetable was constructed for {exams:,} exams")
+    return {"set_up": ready, "constructed": time.perf_counter() - began}
+
+
 def _in_a_fresh_process(exams: int, rooms: int) -> Row:
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         return pool.apply(_measure, (exams, rooms))
@@ -64,6 +82,8 @@ def run() -> None:
     ledger = Ledger("rooms_at_scale")
     for exams, rooms in SIZES:
         ledger.measure(str(exams), _in_a_fresh_process, exams, rooms)
+    for size in SET_UPS:
+        ledger.measure(f"set-up {size}", _set_up, *size)
 
 
 def headlines() -> list[Headline]:
@@ -94,12 +114,22 @@ def section() -> str:
         [f"{exams:,}", rooms, *(form.format(measured[str(exams)][key]) for key, (_, form) in forms.items())]
         for exams, rooms in SIZES
     ]
+    set_ups = [
+        [*(f"{count:,}" for count in size), f"{row['set_up']:.2f}", f"{row['constructed']:.2f}"]
+        for size in SET_UPS
+        if (row := measured.get(f"set-up {size}"))
+    ]
     return f"""## Rooms at scale
 
 `python -m benchmarks.rooms_at_scale`: synthetic instances with rooms, lengths and links in {PERIODS} periods,
 annealed once on one core for {PROPOSALS_PER_EXAM:,} proposals per exam. Memory is the whole process's.
 
-{table(["Exams", "Rooms", *(heading for heading, _ in forms.values())], rows)}"""
+{table(["Exams", "Rooms", *(heading for heading, _ in forms.values())], rows)}
+
+Setting up is all that comes between the enrolments and a search, here with each room closed in a random tenth
+of the periods. The last row is at the stated limits.
+
+{table(["Exams", "Rooms", "Periods", "Set up, s", "With a first timetable, s"], set_ups)}"""
 
 
 if __name__ == "__main__":

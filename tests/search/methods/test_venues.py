@@ -185,3 +185,14 @@ def test_a_start_is_kept_as_far_as_it_is_feasible(full_problem, random_problem, 
     holed = np.where(np.arange(30) == 7, -1, first.timetable)
     mended = solve(problem, "construct", start=holed, start_rooms=first.rooms)
     assert np.array_equal(np.delete(mended.timetable, 7), np.delete(first.timetable, 7))
+
+
+@pytest.mark.parametrize(("method", "options", "iterations"), VARIANTS)
+def test_exams_are_split_when_the_one_hall_cannot_take_them_all(problem_of, method, options, iterations):
+    """Each period has the hall for one exam, and needs all of its small rooms for three more."""
+    lists = [[exam] for exam in range(24) for _ in range(7)] + [[exam, exam + 1] for exam in range(0, 24, 2)]
+    problem = problem_of(lists, 6, rooms=Rooms([30, 5, 5, 4, 4, 3, 3], exclusive=True, split=True))
+    result = solve(problem, method, None, Budget(iterations=iterations), options=options)
+    assert result.feasible and sorted(np.bincount(result.rooms[:, 0])) == [1] * 6 + [2] * 18
+    earlier = solve(problem, method, None, Budget(seconds=0.01), options=options | {"room_rules": 1})
+    assert not earlier.feasible

@@ -77,6 +77,13 @@ def test_the_diagnosis_explains_the_plainly_impossible(problem_of, parts, cause)
     assert cause in " ".join(diagnose(problem_of(LISTS, 4, days=DAYS, **parts)))
 
 
+def test_only_fixed_exams_are_called_fixed(problem_of):
+    only_the_last = {"exam_minutes": [90, 90, 60, 60], "period_minutes": [60, 60, 60, 90]}
+    assert "both can only be in period 3" in diagnose(problem_of(LISTS, 4, **only_the_last))[0]
+    squeezed = problem_of([[0, 1], [2]], 2, links=[(0, "before", 2), (1, "before", 2)])
+    assert solve(squeezed).notes[0].endswith("both can only be in period 0.")
+
+
 @pytest.mark.parametrize(
     ("parts", "message"),
     [
@@ -99,7 +106,10 @@ def test_every_part_is_in_the_fingerprint_and_survives_storage(full_problem):
     dropped = [
         {name: None} for name in ("overlaps", "exam_minutes", "period_cost", "front_load", "daily_limit")
     ]
-    dropped += [{"links": problem.links[1:]}, {"rooms": problem.rooms.edit(split=False)}]
+    dropped += [
+        {"links": problem.links[1:]},
+        *({"rooms": problem.rooms.edit(**{name: 0})} for name in ("split", "most")),
+    ]
     assert len({problem.edit(**change).fingerprint for change in [{}, *dropped]}) == len(dropped) + 1
 
 

@@ -141,3 +141,20 @@ def test_pins_hold_and_too_few_moves_are_explained(problem_of):
     assert not short.feasible and "1 must move" in short.notes[0]
     with pytest.raises(InputError, match="0 or more"):
         replan(problem, [0, 0], max_moves=-1)
+
+
+def test_a_student_with_too_many_exams_gets_one_clash_and_nothing_moves(problem_of):
+    problem = problem_of([[0, 1], [0, 2], [0, 3], list(range(7))], 6)
+    published = [0, 2, 3, 5, -1, -1, -1]
+    found = replan(problem, published, budget=STEPS, allow_clashes=True)
+    assert [(each.kind, each.students) for each in found.result.violations] == [("clash", ("4",))]
+    assert not found.moved and not found.result.feasible
+    again = replan(problem, published, steps=found.steps, allow_clashes=True)
+    assert np.array_equal(again.result.timetable, found.result.timetable)
+
+
+def test_a_clash_in_the_past_stops_nothing_and_still_costs(problem_of):
+    problem = problem_of([[0, 1, 2], [2, 3], [3]], 8)
+    found = replan(problem, [0, 0, 4, 4], budget=STEPS, sat=2)
+    assert found.result.feasible and found.result.timetable.tolist() == [0, 0, 7, 4]
+    assert found.offers[0].penalty == found.result.penalty == 4

@@ -115,3 +115,38 @@ def test_the_formats_that_brought_rooms_open():
     dated = workspace.resolve_instance("tiny", calendar=calendar)
     feed = workspace.exports.write(Edition(dated, np.array([0, 5, 3, 1]), rooms), ".ics")
     assert [event["sequence"] for event in icalendar.Calendar.from_ical(feed).events] == [0, 1, 1, 1]
+
+
+@pytest.fixture
+def office(fwb, tmp_path):
+    shutil.copytree(Path(__file__).parents[2] / "data" / "fixtures" / "office", tmp_path, dirs_exist_ok=True)
+    return fwb
+
+
+def rooms_in(path):
+    with Path(path).open(encoding="utf-8-sig") as file:
+        return {row["exam"]: row["room"] for row in csv.DictReader(file)}
+
+
+def test_an_exam_that_outgrows_its_period_moves(office):
+    found = office(
+        "solve big.csv --calendar fewer-seats.toml --from fewer-seats-tt.csv --iterations 20 --json"
+    )
+    assert (found["moved"], found["proven_fewest"]) == (["E1"], True)
+
+
+def test_an_exam_whose_hall_closes_keeps_its_time_in_two_rooms(office):
+    amend = "solve big.csv --calendar hall-closed.toml --from hall-closed-tt.csv --iterations 20"
+    found = office(f"{amend} --out new.csv --json")
+    assert (found["moved"], found["rehoused"]) == ([], ["E1"])
+    assert rooms_in("new.csv") == {"E1": "A (7); B (3)", "E2": "Hall", "E3": "A"}
+
+
+@pytest.mark.parametrize(("calendar", "rooms"), [("must-split", [1, 2]), ("must-split-smaller", [2, 2])])
+def test_more_seats_make_a_problem_no_harder(office, calendar, rooms):
+    office(f"solve must-split.csv --calendar {calendar}.toml --method construct --out new.csv")
+    assert sorted(each.count(";") + 1 for each in rooms_in("new.csv").values()) == rooms
+
+
+def test_check_accepts_any_split_that_seats_everyone(office):
+    assert office("check must-split.csv must-split-tt.csv --calendar must-split.toml --json")["feasible"]
