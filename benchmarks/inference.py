@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 
 from benchmarks.harness import Headline, Ledger, Row, table
 from data.presets import load_preset
-from fuzzy import Controller, Term
+from fuzzy import Controller, Term, editing
 from fuzzy.formats.common import with_named_constants
 from fuzzy.inference.kernel import Packed, Scratch, infer_one, new_scratch, pack
 from fuzzy.scikit import to_scikit
@@ -151,6 +152,21 @@ def _rates(preset: str) -> Row:
     }
 
 
+def _type2_rates() -> Row:
+    """With triangles at most 8 of the 27 rules fire, and with Gaussians all of them do."""
+    triangles = gaussians = load_preset("asmuni")
+    for variable in triangles.inputs:
+        for term in variable.terms:
+            gaussians = editing.with_term(
+                gaussians, variable.name, Term(term.name, "gaussian", (0.2, term.peak))
+            )
+    rows, found = np.random.default_rng(SEED).random((ROWS, 3)), {}
+    for name, plain in {"triangles": triangles, "gaussians": gaussians}.items():
+        infer = partial(editing.with_footprints(plain).infer, rows)
+        found[name] = round(1e9 * min(timeit.repeat(infer, number=1, repeat=ROUNDS)) / ROWS, 1)
+    return found
+
+
 def _printed_by(code: str, **environment: str) -> list[float]:
     done = subprocess.run(
         [sys.executable, "-c", code], env=os.environ | environment, stdout=subprocess.PIPE, check=True
@@ -172,6 +188,7 @@ def run() -> None:
     ledger = Ledger("inference")
     for preset in TARGETS:
         ledger.measure(preset, _rates, preset)
+    ledger.measure("type 2", _type2_rates)
     ledger.measure("memory", _memory)
     ledger.measure("compile", _compile_time)
 
@@ -181,7 +198,13 @@ def headlines() -> list[Headline]:
     rate, aim = times["ferrifuzz"] / times["batch"], TARGETS["asmuni"]
     what = "One inference of a 27-rule Mamdani controller, on random rows"
     measured = f"{times['batch']:.0f} ns, {rate:.0f} times ferrifuzz's rate"
-    return [Headline(what, measured, f"{aim} times", rate >= aim, in_readme=True)]
+    type2 = Ledger("inference").rows["type 2"]
+    slower = max(type2["triangles"], type2["gaussians"])
+    uncertain = f"{type2['triangles']:.0f} ns with triangles, {type2['gaussians']:.0f} ns with Gaussians"
+    return [
+        Headline(what, measured, f"{aim} times", rate >= aim, in_readme=True),
+        Headline("The same with interval type-2 terms", uncertain, "under 1,000 ns", slower < 1000),
+    ]
 
 
 def section() -> str:
@@ -220,6 +243,9 @@ output in {PEER_RESOLUTION} steps; our centroid is exact for triangles. For the 
 on a range of 1) the target is 2,000 ns a row, within 1e-4.
 
 {table(["", *TITLES.values()], figures)}
+
+With a footprint on every input term, `asmuni` takes {rows["type 2"]["triangles"]:.0f} ns a row. With Gaussian
+inputs, so that all 27 rules fire, it takes {rows["type 2"]["gaussians"]:.0f} ns.
 
 On {MANY_ROWS:,} rows, peak memory grows by {memory["growth"] / 1e6:.1f} MB, and the output itself is
 {memory["output"] / 1e6:.1f} MB. With an empty cache, the kernel compiles in

@@ -6,7 +6,7 @@ from fuzzy.controller import Controller
 from fuzzy.editing.differences import diff
 from fuzzy.explanation import Explanation, explain
 from fuzzy.formats import load_controller, save_controller
-from fuzzy.model import Term, Variable
+from fuzzy.model import LowerCurve, Term, Variable
 from fuzzy.parameters import Parameter
 from fuzzy.rules import Rule
 from fuzzy.support.errors import InputError
@@ -17,6 +17,7 @@ __all__ = [
     "Explanation",
     "Finding",
     "InputError",
+    "LowerCurve",
     "Parameter",
     "Rule",
     "Term",

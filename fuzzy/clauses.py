@@ -7,13 +7,16 @@ from math import prod
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from fuzzy.model import checked_number, settle, shown
+from fuzzy.formulas import HEDGES, evaluate
+from fuzzy.model import Term, check_choice, checked_number, settle, shown
 from fuzzy.support.errors import InputError
 
 MAX_CONDITIONS = 64
 MAX_ALTERNATIVES = 1024
+MAX_HEDGES = 8
+POWERS = {"somewhat": 0.5, "very": 2.0, "extremely": 3.0}
 DUAL = {"and": "or", "or": "and"}
 
 
@@ -21,6 +24,7 @@ DUAL = {"and": "or", "or": "and"}
 class Clause:
     """`variable is term`. A hedge raises the membership to `power` (2 is "very"), before any negation.
 
+    Hedges that no power can stand for are in `hedges`, as they are written: the last applies first.
     In the conclusion of a Sugeno rule, `term` may be the number itself.
     """
 
@@ -28,6 +32,7 @@ class Clause:
     term: str | float
     negated: bool = False
     power: float = 1.0
+    hedges: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.term, str):
@@ -35,15 +40,52 @@ class Clause:
         power = checked_number(self.power, "a hedge's power")
         if power <= 0:
             raise InputError(f"a hedge's power must be above 0, not {power:g}")
-        settle(self, power=power)
+        hedges: tuple[str, ...] = tuple(self.hedges)
+        if hedges[:1] == ("not",) and not self.negated:
+            hedges = hedges[1:]
+            settle(self, negated=True)
+        if all(word in POWERS for word in hedges):
+            power *= prod(POWERS[word] for word in hedges)
+            hedges = ()
+        elif power != 1:
+            raise InputError("a power cannot go with 'indeed', 'seldom', or a 'not' after another hedge")
+        settle(self, power=power, hedges=checked_hedges(hedges))
 
     @property
     def is_plain(self) -> bool:
-        return not self.negated and self.power == 1
+        return not self.negated and self.power == 1 and not self.hedges
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """All that applies after the power, the last first."""
+        return ("not", *self.hedges) if self.negated else self.hedges
+
+    @property
+    def falls(self) -> bool:
+        """Whether it holds less as its term holds more."""
+        return self.words.count("not") % 2 == 1
 
     def hedged(self, degrees: NDArray[np.float64]) -> NDArray[np.float64]:
         """How far the clause holds, given the degrees of its term."""
-        return 1 - degrees**self.power if self.negated else degrees**self.power
+        degrees = degrees**self.power
+        for word in reversed(self.words):
+            degrees = evaluate(HEDGES[word], "a", [degrees])
+        return degrees
+
+    def degrees(self, term: Term, points: ArrayLike, upper: bool = True) -> NDArray[np.float64]:
+        """How far it holds at `points`: for a type-2 term, at most or else at least."""
+        return self.hedged(
+            (term.lower_term if term.lower and upper == self.falls else term).membership(points)
+        )
+
+
+def checked_hedges(words: Iterable[str]) -> tuple[str, ...]:
+    words = tuple(words)
+    for word in words:
+        check_choice(word, HEDGES, "hedge")
+    if len(words) > MAX_HEDGES:
+        raise InputError(f"{len(words)} hedges in a row are more than the limit of {MAX_HEDGES}")
+    return words
 
 
 @dataclass(frozen=True)

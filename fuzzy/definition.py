@@ -1,9 +1,11 @@
 """What a controller consists of: variables, rules and operators as one immutable, validated value."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
+from fuzzy.chains import asked_outputs, stages
+from fuzzy.formulas import S_NORM_FORMULAS, T_NORM_FORMULAS
 from fuzzy.model import (
     MAX_INPUTS,
     MAX_OUTPUTS,
@@ -18,12 +20,12 @@ from fuzzy.model import (
 )
 from fuzzy.rules import Rule
 from fuzzy.shapes import SUGENO_SHAPES
-from fuzzy.support.errors import InputError
+from fuzzy.support.errors import InputError, located
 
-T_NORMS = ("min", "product", "einstein_product")
-S_NORMS = ("max", "probor", "sum", "einstein_sum")
+T_NORMS, S_NORMS = tuple(T_NORM_FORMULAS), tuple(S_NORM_FORMULAS)
 MAMDANI_DEFUZZIFIERS = ("centroid", "bisector", "mom", "som", "lom")
 SUGENO_DEFUZZIFIERS = ("weighted_average", "weighted_sum")
+DEFUZZIFIERS = {"mamdani": MAMDANI_DEFUZZIFIERS, "sugeno": SUGENO_DEFUZZIFIERS}
 OPERATORS = {
     "conjunction": T_NORMS,
     "disjunction": S_NORMS,
@@ -63,45 +65,65 @@ class Definition:
             raise InputError(f"the threshold must be at least 0 and below 1, not {self.threshold:g}")
         for operator, choices in OPERATORS.items():
             check_choice(getattr(self, operator), choices, operator)
-        if self.kind == "sugeno":  # these two play no part in it
-            settle(self, implication="product", aggregation="sum")
         check_counts(len(self.inputs), len(self.outputs), len(self.rules))
         check_distinct((variable.name for variable in self.variables), "variables")
-        self._check_terms()
+        self._settle_defuzzifiers()
+        for variable in self.inputs:
+            with located(place=f"input {variable.name!r}"):
+                self._check_input(variable)
+        for variable in self.outputs:
+            with located(place=f"output {variable.name!r}"):
+                self._check_output(variable)
         self._check_rules()
+        if is_chained := bool(self.asked_outputs):
+            stages(self.rules, self.output_names)
+        if all(self.kind_of(output) == "sugeno" for output in self.outputs):  # only a chain aggregates them
+            settle(self, implication="product", aggregation=self.aggregation if is_chained else "sum")
 
-    def _check_terms(self) -> None:
-        for at, variable in enumerate(self.variables):
-            is_output = at >= len(self.inputs)
-            is_sugeno = is_output and self.kind == "sugeno"
-            place = f"{'output' if is_output else 'input'} {variable.name!r}"
-            if variable.default is not None and not is_output:
-                raise InputError("only an output can have a default", place=place)
-            for term in variable.terms:
-                if (term.shape in SUGENO_SHAPES) != is_sugeno:
-                    cause = (
-                        "a Sugeno output takes only constant and linear terms"
-                        if is_sugeno
-                        else "only a Sugeno output takes such terms"
-                    )
-                    raise InputError(f"term {term.name!r} is {term.shape}, but {cause}", place=place)
-                if term.shape == "linear" and len(term.parameters) != len(self.inputs) + 1:
-                    cause = f"linear term {term.name!r} needs one coefficient per input and a constant"
-                    raise InputError(cause, place=place)
+    def _settle_defuzzifiers(self) -> None:
+        """The controller's is its first output's, and any other output names its own only if that differs."""
+        if all(output.defuzzifier is None for output in self.outputs):
+            return
+        named = [self.defuzzifier if each.defuzzifier is None else each.defuzzifier for each in self.outputs]
+        for output, name in zip(self.outputs, named, strict=True):
+            with located(place=f"output {output.name!r}"):
+                check_choice(name, OPERATORS["defuzzifier"], "defuzzifier")
+        own = (None if name == named[0] else name for name in named)
+        outputs = (replace(output, defuzzifier=name) for output, name in zip(self.outputs, own, strict=True))
+        settle(self, defuzzifier=named[0], outputs=tuple(outputs))
+
+    def _check_input(self, variable: Variable) -> None:
+        for setting in ("default", "defuzzifier"):
+            if getattr(variable, setting) is not None:
+                raise InputError(f"only an output can have a {setting}")
+        _check_shapes(variable, is_sugeno=False)
+
+    def _check_output(self, variable: Variable) -> None:
+        _check_shapes(variable, self.kind_of(variable) == "sugeno")
+        for term in variable.terms:
+            if term.lower:
+                raise InputError(
+                    f"term {term.name!r} has a lower curve, which only an input's terms can have"
+                )
+            if term.shape == "linear" and len(term.parameters) != len(self.inputs) + 1:
+                raise InputError(f"linear term {term.name!r} needs one coefficient per input and a constant")
 
     def _check_rules(self) -> None:
-        inputs = {variable.name: variable for variable in self.inputs}
+        variables = {variable.name: variable for variable in self.variables}
         outputs = {variable.name: variable for variable in self.outputs}
         for number, rule in enumerate(self.rules, 1):
             try:
                 for clause in rule.conditions:
-                    _named(inputs, clause.variable, "input").term(clause.term)  # type: ignore[arg-type]
+                    _named(variables, clause.variable, "variable").term(clause.term)  # type: ignore[arg-type]
                 for clause in rule.conclusions:
                     output = _named(outputs, clause.variable, "output")
-                    if isinstance(clause.term, str) or self.kind == "mamdani":
+                    is_sugeno = self.kind_of(output) == "sugeno"
+                    if isinstance(clause.term, str) or not is_sugeno:
                         output.term(clause.term)  # type: ignore[arg-type]
-                    if self.kind == "sugeno" and not clause.is_plain:
+                    if is_sugeno and not clause.is_plain:
                         raise InputError("a Sugeno conclusion cannot be negated or hedged")
+                if "not" in rule.hedges and self.is_type2:
+                    raise InputError("with type-2 terms, a rule's firing cannot be negated")
             except InputError as error:
                 raise InputError(error.cause, place=f"rule {number}") from None
 
@@ -110,7 +132,29 @@ class Definition:
 
     @property
     def kind(self) -> str:
-        return "sugeno" if self.defuzzifier in SUGENO_DEFUZZIFIERS else "mamdani"
+        """That of the first output."""
+        return self.kind_of(self.outputs[0])
+
+    def kind_of(self, output: Variable) -> str:
+        return "sugeno" if self.defuzzifier_of(output) in SUGENO_DEFUZZIFIERS else "mamdani"
+
+    def defuzzifier_of(self, output: Variable) -> str:
+        return output.defuzzifier or self.defuzzifier
+
+    @property
+    def is_type2(self) -> bool:
+        """Whether any term has a lower curve, so that every rule fires over an interval."""
+        return any(term.lower for variable in self.inputs for term in variable.terms)
+
+    @property
+    def output_names(self) -> tuple[str, ...]:
+        return tuple(output.name for output in self.outputs)
+
+    @property
+    def asked_outputs(self) -> tuple[Variable, ...]:
+        """Those that the conditions of chained rules name."""
+        names = asked_outputs(self.rules, set(self.output_names))
+        return tuple(output for output in self.outputs if output.name in names)
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -131,6 +175,15 @@ def check_counts(inputs: int = 1, outputs: int = 1, rules: int = 0) -> None:
     for what, (count, limit) in limits.items():
         if count > limit:
             raise InputError(f"{count:,} {what} are more than the limit of {limit:,}")
+
+
+def _check_shapes(variable: Variable, is_sugeno: bool) -> None:
+    for term in variable.terms:
+        if is_sugeno and term.shape not in SUGENO_SHAPES:
+            cause = "a Sugeno output takes only constant and linear terms"
+            raise InputError(f"term {term.name!r} is {term.shape}, but {cause}")
+        if not is_sugeno and term.shape in SUGENO_SHAPES:
+            raise InputError(f"term {term.name!r} is {term.shape}, but only a Sugeno output takes such terms")
 
 
 def _named(variables: Mapping[str, Variable], name: str, what: str) -> Variable:

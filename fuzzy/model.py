@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from numbers import Real
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuzzy.shapes import SHAPES, SUGENO_SHAPES, Form, curve, point_form, role
+from fuzzy.shapes import SHAPES, SUGENO_SHAPES, Form, core, curve, point_form, role
 from fuzzy.support.errors import InputError
 
-MAX_INPUTS = 16
+MAX_INPUTS = 32
 MAX_OUTPUTS = 64
 MAX_RULES = 20_000
 MAX_POINTS = 10_001
@@ -72,22 +72,43 @@ def unchecked(kind: type[Value], fields: Mapping[str, Any], **changes: Any) -> V
     return value
 
 
+class LowerCurve(NamedTuple):
+    """The least that an interval type-2 term's degree may be: the same shape, with other parameters."""
+
+    parameters: tuple[float, ...]
+    height: float = 1.0
+
+
 @dataclass(frozen=True)
 class Term:
-    """A named membership function, or on a Sugeno output a constant or a linear function of the inputs."""
+    """A named membership function, or on a Sugeno output a constant or a linear function of the inputs.
+
+    `height` scales its degrees. With a `lower` curve it is of interval type 2, and its own is the upper.
+    """
 
     name: str
     shape: str
     parameters: tuple[float, ...]
+    height: float = 1.0
+    lower: LowerCurve | None = None
 
     def __post_init__(self) -> None:
         check_name(self.name, "a term")
         check_choice(self.shape, SHAPES, "shape")
         what = f"each parameter of term {self.name!r}"
         values = tuple(checked_number(value, what) for value in self.parameters)
-        settle(self, parameters=values)
-        if self.shape == "linear":
-            return
+        settle(self, parameters=values, height=checked_number(self.height, f"the height of {self.name!r}"))
+        if not 0 <= self.height <= 1:
+            raise InputError(f"in term {self.name!r}, height ({self.height:g}) must lie between 0 and 1")
+        if self.shape in SUGENO_SHAPES and (self.height != 1 or self.lower):
+            raise InputError(f"term {self.name!r} is {self.shape}, and so has no height and no lower curve")
+        if self.shape != "linear":
+            self._check_parameters()
+        if self.lower is not None:
+            self._check_lower_curve(self.lower)
+
+    def _check_parameters(self) -> None:
+        values = self.parameters
         if self.shape == "piecewise" and (len(values) % 2 or not 1 <= len(values) // 2 <= MAX_POINTS):
             raise InputError(f"term {self.name!r} needs from 1 to {MAX_POINTS:,} points, each an x and a y")
         fields, ascending = self.form
@@ -108,10 +129,45 @@ class Term:
             if not 0 <= value <= 1 and role(field) == "degree":
                 raise InputError(f"in term {self.name!r}, {field} ({value:g}) must lie between 0 and 1")
 
+    def _check_lower_curve(self, curve: LowerCurve) -> None:
+        try:
+            lower = Term(self.name, self.shape, *curve)
+        except InputError as error:
+            raise InputError(f"{error.cause}, in its lower curve") from None
+        settle(self, lower=LowerCurve(lower.parameters, lower.height))
+        if len(lower.parameters) != len(self.parameters):
+            raise InputError(f"the lower curve of term {self.name!r} needs as many points as the upper")
+        triples = zip(self.parameters, lower.parameters, self.core, strict=True)
+        if lower.height <= self.height and all(a <= x <= b or b <= x <= a for a, x, b in triples):
+            return
+        places = (*self.positions, *lower.positions)
+        margin = max(max(places) - min(places), 8 * max((0.0, *self.scales, *lower.scales)))
+        points = np.append(places, np.linspace(min(places) - margin, max(places) + margin, 2001))
+        excess = lower.membership(points) - self.membership(points)
+        if excess.max() > 1e-6:
+            place = points[excess.argmax()]
+            raise InputError(
+                f"the lower curve of term {self.name!r} rises above its upper curve at {place:.4g}"
+            )
+
     @classmethod
     def through(cls, name: str, points: Iterable[Sequence[float]]) -> Self:
         """A piecewise term through these (x, degree), flat beyond the first and the last."""
         return cls(name, "piecewise", tuple(value for x, degree in points for value in (x, degree)))
+
+    @property
+    def lower_term(self) -> "Term":
+        """The lower curve as a type-1 term. A type-1 term is its own."""
+        if self.lower is None:
+            return self
+        return unchecked(
+            Term, vars(self), parameters=self.lower.parameters, height=self.lower.height, lower=None
+        )
+
+    @property
+    def core(self) -> tuple[float, ...]:
+        """The parameters of the narrowest curve of this shape that a footprint is narrowed towards."""
+        return core(self.shape, self.parameters)
 
     @property
     def form(self) -> Form:
@@ -137,8 +193,9 @@ class Term:
     @property
     def scales(self) -> tuple[float, ...]:
         """How far a curve with tails reaches from each of its positions: its sigma, or the like."""
+        reach = SHAPES[self.shape].reach
         return tuple(
-            value if role(field) == "spread" else 1 / max(abs(value), 1 / MAX_MAGNITUDE)
+            reach * value if role(field) == "spread" else 1 / max(abs(value), 1 / MAX_MAGNITUDE)
             for field, value in zip(self.fields, self.parameters, strict=False)
             if role(field) in ("spread", "slope")
         )
@@ -159,10 +216,10 @@ class Term:
         return math.fsum(places) / len(places)
 
     def membership(self, points: ArrayLike) -> NDArray[np.float64]:
-        """The degree to which each of `points` belongs to the term."""
+        """The degree to which each of `points` belongs to the term; for type 2, the upper one."""
         if self.shape in SUGENO_SHAPES:
             raise InputError(f"term {self.name!r} is {self.shape}, and so has no membership function")
-        return curve(self.shape, self.parameters, np.asarray(points, np.float64))
+        return self.height * curve(self.shape, self.parameters, np.asarray(points, np.float64))
 
 
 @dataclass(frozen=True)
@@ -170,7 +227,7 @@ class Variable:
     """An input or an output. Its terms are free, or a partition that `cp` shapes (see `partition`).
 
     An input with `clamp` reads a value beyond its range as the nearer end. An output's `default` stands in
-    for NaN when no rule fires.
+    for NaN when no rule fires, and its `defuzzifier` for the controller's.
     """
 
     name: str
@@ -180,6 +237,7 @@ class Variable:
     cp: float | None = None
     clamp: bool = True
     default: float | None = None
+    defuzzifier: str | None = None
 
     def __post_init__(self) -> None:
         check_name(self.name, "a variable")

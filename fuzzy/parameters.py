@@ -6,14 +6,16 @@ from typing import Any, Generic
 
 from fuzzy.clauses import Clause
 from fuzzy.definition import Defined, Definition
+from fuzzy.footprints import reshaped, with_lower
 from fuzzy.model import Term, Variable, checked_number, shown, unchecked
 from fuzzy.rules import Rule
 from fuzzy.sentences import quoted
 from fuzzy.shapes import role
 from fuzzy.support.errors import InputError
 
-GROUPS = ("cp", "delta", "terms", "rules", "weights")
+GROUPS = ("cp", "delta", "terms", "rules", "weights", "footprint")
 _SMALLEST_DELTA = 1e-9
+_Edits = dict[tuple[str, int], float]  # a term's new values, by group and slot
 
 
 @dataclass(frozen=True)
@@ -42,20 +44,20 @@ class ParameterSpace(Generic[Defined]):
 
     def __init__(self, controller: Defined, **shared_memos: Any) -> None:
         self._kind, self._fields = type(controller), controller.__getstate__() | shared_memos
-        # Each parameter has a slot: its place among a term's parameters, or among a rule's conclusions.
-        self._slots = {parameter.name: (parameter, slot) for parameter, slot in _listed(controller)}
-        self.parameters = tuple(parameter for parameter, _ in self._slots.values())
+        # A slot is a place among a term's parameters and height, or among a rule's conclusions.
+        self.slots = {parameter.name: (parameter, slot) for parameter, slot in _listed(controller)}
+        self.parameters = tuple(parameter for parameter, _ in self.slots.values())
 
     def applied(self, values: Mapping[str, float]) -> Defined:
         """Runs once per tuning trial, so it keeps each part valid itself and skips the full check."""
         state = dict(self._fields)
         rules = list(state["rules"])
         cps: dict[str | None, float] = {}
-        reshaped: dict[str | None, dict[str | None, dict[int, float]]] = {}
+        edited: dict[str | None, dict[str | None, _Edits]] = {}
         for name, given in values.items():
-            if name not in self._slots:
+            if name not in self.slots:
                 raise InputError(f"controller {state['name']!r} has no parameter {shown(name)}")
-            parameter, slot = self._slots[name]
+            parameter, slot = self.slots[name]
             value = checked_number(given, name)
             if parameter.rule is not None:
                 rules[parameter.rule] = _retuned(rules[parameter.rule], parameter, slot, value)
@@ -64,12 +66,13 @@ class ParameterSpace(Generic[Defined]):
             elif parameter.group == "delta":
                 state["delta"] = max(value, _SMALLEST_DELTA)
             else:
-                reshaped.setdefault(parameter.variable, {}).setdefault(parameter.term, {})[slot] = value
+                edits = edited.setdefault(parameter.variable, {}).setdefault(parameter.term, {})
+                edits[parameter.group, slot] = value
 
         def changed(variable: Variable) -> Variable:
             if variable.name in cps:
                 return variable.with_cp(cps[variable.name])
-            if edits := reshaped.get(variable.name):
+            if edits := edited.get(variable.name):
                 terms = (_reshaped(t, edits[t.name]) if t.name in edits else t for t in variable.terms)
                 return replace(variable, terms=tuple(terms))
             return variable
@@ -90,17 +93,24 @@ def _retuned(rule: Rule, parameter: Parameter, slot: int, value: float) -> Rule:
     return unchecked(Rule, vars(rule), conclusions=tuple(conclusions))
 
 
-def _reshaped(term: Term, edits: Mapping[int, float]) -> Term:
-    values = [edits.get(slot, value) for slot, value in enumerate(term.parameters)]
+def _reshaped(term: Term, edits: _Edits) -> Term:
+    def edited(group: str, curve: Term) -> list[float]:
+        return [edits.get((group, at), value) for at, value in enumerate((*curve.parameters, curve.height))]
+
+    values = edited("terms", term)
     fields, ascending = term.form
     for slot, value in zip(ascending, sorted(values[slot] for slot in ascending), strict=True):
         values[slot] = value
-    for slot, field in enumerate(fields):
+    for slot, field in enumerate((*fields, "height") if fields else ()):
         if role(field) == "spread":
             values[slot] = max(values[slot], 0.0)
         elif role(field) == "degree":
             values[slot] = min(max(values[slot], 0.0), 1.0)
-    return Term(term.name, term.shape, tuple(values))
+    term = reshaped(term, values[:-1], values[-1])
+    if term.lower:
+        *lower, height = edited("footprint", term.lower_term)
+        return with_lower(term, lower, height)
+    return term
 
 
 def _listed(controller: Definition) -> Iterator[tuple[Parameter, int]]:
@@ -127,6 +137,10 @@ def _listed(controller: Definition) -> Iterator[tuple[Parameter, int]]:
                 yield _around(name, "rules", clause.term, output.low, output.high, **owner), slot
     for index, rule in enumerate(controller.rules):
         yield Parameter(f"rule[{index + 1}].weight", "weights", rule.weight, 0.0, 1.0, rule=index), 0
+    for variable in controller.inputs:
+        for term in variable.terms:
+            if term.lower:
+                yield from _of_footprint(variable, term)
 
 
 def _of_term(controller: Definition, variable: Variable, term: Term) -> Iterator[tuple[Parameter, int]]:
@@ -144,10 +158,26 @@ def _of_term(controller: Definition, variable: Variable, term: Term) -> Iterator
             steepest = span / (source.high - source.low)
             ranges[f"per.{quoted(source.name)}"] = (-steepest, steepest)
         ranges["constant"] = by_role["position"]
+    if term.height != 1:
+        ranges["height"] = by_role["degree"]
     for slot, (field, (low, high)) in enumerate(ranges.items()):
         name = f"{quoted(variable.name)}.{quoted(term.name)}.{field}"
-        value = term.parameters[slot]
+        value = (*term.parameters, term.height)[slot]
         yield _around(name, "terms", value, low, high, variable=variable.name, term=term.name), slot
+
+
+def _of_footprint(variable: Variable, term: Term) -> Iterator[tuple[Parameter, int]]:
+    """Each parameter that can narrow the lower curve, from the upper curve's value to the core's."""
+    lower, owner = term.lower_term, f"{quoted(variable.name)}.{quoted(term.name)}"
+    ends = zip((*term.parameters, term.height), (*term.core, 0.0), strict=True)
+    values = (*lower.parameters, lower.height)
+    for slot, (field, (own, core)) in enumerate(zip((*term.fields, "height"), ends, strict=True)):
+        if own != core:
+            name, (low, high) = f"{owner}.lower.{field}", sorted((own, core))
+            yield (
+                _around(name, "footprint", values[slot], low, high, variable=variable.name, term=term.name),
+                slot,
+            )
 
 
 def _around(name: str, group: str, value: float, low: float, high: float, **rest: Any) -> Parameter:

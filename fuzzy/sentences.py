@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
-from fuzzy.clauses import MAX_CONDITIONS, Clause, Condition, Group, joined, negation
+from fuzzy.clauses import MAX_CONDITIONS, POWERS, Clause, Condition, Group, joined, negation
+from fuzzy.formulas import HEDGES
 from fuzzy.model import shown
 from fuzzy.support.errors import InputError
 
-HEDGES = {"somewhat": 0.5, "very": 2.0, "extremely": 3.0}
-_HEDGE_WORDS = {power: word for word, power in HEDGES.items()} | {4.0: "very very"}
-_KEYWORDS = {"if", "then", "is", "and", "or", "not", "any", "anything", "with", "(", ")", *HEDGES}
+_HEDGE_WORDS = {power: word for word, power in POWERS.items()} | {4.0: "very very"}
+_KEYWORDS = {"if", "then", "is", "and", "or", "not", "any", "anything", "with", "(", ")", *POWERS}
+_AFTER_A_TERM = ("and", "or", "then", "with", ")", "^")
 _PLAIN_NAME = re.compile(r"[^\W\d][\w-]*")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 # Brackets with no space inside them are part of a name, as in `speed(m/s)`.
@@ -33,7 +34,7 @@ def clause_words(clause: Clause) -> str:
         words = f"{_HEDGE_WORDS[clause.power]} {words}"
     elif clause.power != 1:
         words = f"{words}^{clause.power!r}"
-    return f"not {words}" if clause.negated else words
+    return " ".join([*clause.words, words])
 
 
 def rule_parts(rule: Any) -> tuple[str, str]:
@@ -42,7 +43,7 @@ def rule_parts(rule: Any) -> tuple[str, str]:
     def words(clause: Clause) -> str:
         return f"{quoted(clause.variable)} is {clause_words(clause)}"
 
-    weight = "" if rule.weight == 1 else f" with {rule.weight!r}"
+    weight = " ".join([" with", *rule.hedges, repr(rule.weight)]) if rule.weight != 1 or rule.hedges else ""
     conditions = condition_words(rule.condition, words) if rule.conditions else "anything"
     return conditions, " and ".join(map(words, rule.conclusions)) + weight
 
@@ -55,17 +56,17 @@ def condition_words(condition: Condition, words: Callable[[Clause], str], inner:
     return f"not ({text})" if condition.negated else f"({text})" if inner else text
 
 
-def read_sentence(sentence: str) -> tuple[Condition | None, tuple[Clause, ...], float]:
-    """A rule's condition, conclusions and weight."""
+def read_sentence(sentence: str) -> tuple[Condition | None, tuple[Clause, ...], float, tuple[str, ...]]:
+    """A rule's condition, conclusions, weight and hedges."""
     words = Words.of(sentence)
     words.expect("if")
     condition = None if words.take("anything") else read_condition(words, partial(_clause, numbers=False))
     words.expect("then")
     conclusions = as_conclusions(read_condition(words, partial(_clause, numbers=True)))
-    weight = words.number("a weight") if words.take("with") else 1.0
+    hedges, weight = (_hedges(words), words.number("a weight")) if words.take("with") else ((), 1.0)
     if words.left:
         raise words.unexpected("the end of the rule")
-    return condition, conclusions, weight
+    return condition, conclusions, weight, hedges
 
 
 def read_condition(
@@ -117,13 +118,20 @@ def _clause(words: "Words", numbers: bool) -> Clause | None:
     words.expect("is")
     if words.take("any"):
         return None
-    negated, power = bool(words.take("not")), 1.0
-    while hedge := words.take(*HEDGES):
-        power *= HEDGES[hedge]
+    hedges = _hedges(words)
     term = words.number("a number") if numbers and words.at_number else words.name("a term")
-    if words.take("^"):
-        power *= words.number("a power")
-    return Clause(variable, term, negated, power)
+    return Clause(variable, term, power=words.number("a power") if words.take("^") else 1.0, hedges=hedges)
+
+
+def _hedges(words: "Words") -> tuple[str, ...]:
+    """`indeed` and `seldom` are no keywords: where no name follows, such a word is the term."""
+    found = []
+    while words.bare in HEDGES:
+        following = Words(words.left[-2:-1])
+        if words.bare not in _KEYWORDS and (not following.left or following.bare in _AFTER_A_TERM):
+            break
+        found.append(words.left.pop().text.lower())
+    return tuple(found)
 
 
 class Word(NamedTuple):

@@ -42,6 +42,7 @@ class Shape:
 
     `covering` gives the parameters that cover about the same ground as the trapezoid a, b, c, d. `names` has
     what other tools call the shape, followed by the fields in that tool's order if it differs from ours.
+    `core` has a formula for each parameter of the narrowest curve that stays under this one, if there is any.
     """
 
     fields: tuple[str, ...]
@@ -51,6 +52,9 @@ class Shape:
     names: dict[str, str] = field(default_factory=dict)
     is_ascending: bool = False
     corners: tuple[float, ...] = ()  # the degree at each field, if straight lines join them
+    core: str = ""
+    reach: float = 1.0  # about a Gaussian's sigma, in units of the shape's own width
+    file_format: int = 1  # the first of ours to hold it
 
     @property
     def form(self) -> Form:
@@ -66,9 +70,9 @@ def _places(**degrees: float) -> tuple[Handle, ...]:
     return tuple(Handle(name, degree, name) for name, degree in degrees.items())
 
 
-def _spread(name: str, centre: str, degree: float, sides: str = "-+") -> tuple[Handle, ...]:
-    value = f"larger(fabs(x - {centre}), least)"
-    return tuple(Handle(name, degree, f"{centre} {side} {name}", value) for side in sides)
+def _spread(name: str, centre: str, degree: float, sides: str = "-+", parts: int = 1) -> tuple[Handle, ...]:
+    value = f"{parts} * larger(fabs(x - {centre}), least)"
+    return tuple(Handle(name, degree, f"{centre} {side} {name} / {parts}", value) for side in sides)
 
 
 def _slope(name: str, centre: str) -> Handle:
@@ -101,6 +105,7 @@ MEMBERSHIP_SHAPES = {
         {"fis": "trimf", "fll": "Triangle", "fcl": "trian"},
         is_ascending=True,
         corners=(0.0, 1.0, 0.0),
+        core="peak, peak, peak",
     ),
     "trapezoid": Shape(
         _FOUR_CORNERS,
@@ -109,6 +114,7 @@ MEMBERSHIP_SHAPES = {
         names={"fis": "trapmf", "fll": "Trapezoid", "fcl": "trape"},
         is_ascending=True,
         corners=(0.0, 1.0, 1.0, 0.0),
+        core="top_left, top_left, top_right, top_right",
     ),
     "gaussian": Shape(
         ("sigma", "centre"),
@@ -116,6 +122,7 @@ MEMBERSHIP_SHAPES = {
         _spread("sigma", "centre", _ONE_SIGMA) + _places(centre=1),
         lambda a, b, c, d: ((c + d - a - b) / 2 / _HALF_HEIGHT_WIDTH, (a + b + c + d) / 4),
         {"fis": "gaussmf", "fll": "Gaussian centre sigma", "fcl": "gauss centre sigma"},
+        core="0, centre",
     ),
     "gaussian2": Shape(
         ("left_sigma", "left_centre", "right_sigma", "right_centre"),
@@ -126,6 +133,7 @@ MEMBERSHIP_SHAPES = {
         + _places(left_centre=1, right_centre=1),
         lambda a, b, c, d: ((b - a) / _HALF_HEIGHT_WIDTH, b, (d - c) / _HALF_HEIGHT_WIDTH, c),
         {"fis": "gauss2mf", "fll": "GaussianProduct left_centre left_sigma right_centre right_sigma"},
+        core="0, left_centre, 0, right_centre",
     ),
     "bell": Shape(
         ("width", "steepness", "centre"),
@@ -137,6 +145,7 @@ MEMBERSHIP_SHAPES = {
             (a + b + c + d) / 4,
         ),
         {"fis": "gbellmf", "fll": "Bell centre width steepness", "fcl": "gbell"},
+        core="0, steepness, centre",
     ),
     "sigmoid": Shape(
         ("slope", "centre"),
@@ -144,6 +153,7 @@ MEMBERSHIP_SHAPES = {
         (_slope("slope", "centre"), *_places(centre=0.5)),
         lambda a, b, c, d: (6 / (b - a), (a + b) / 2),
         {"fis": "sigmf", "fll": "Sigmoid centre slope", "fcl": "sigm"},
+        core="slope, inward(slope, centre)",
     ),
     "sigmoid_difference": Shape(
         _TWO_SIGMOIDS,
@@ -158,6 +168,7 @@ MEMBERSHIP_SHAPES = {
         _SIGMOID_HANDLES,
         lambda a, b, c, d: (6 / (b - a), (a + b) / 2, -6 / (d - c), (c + d) / 2),
         {"fis": "psigmf", "fll": "SigmoidProduct left_centre left_slope right_slope right_centre"},
+        core="left_slope, inward(left_slope, left_centre), right_slope, inward(right_slope, right_centre)",
     ),
     "s": Shape(
         ("left", "right"),
@@ -166,6 +177,7 @@ MEMBERSHIP_SHAPES = {
         lambda a, b, c, d: (a, b),
         {"fis": "smf", "fll": "SShape"},
         is_ascending=True,
+        core="right, right",
     ),
     "z": Shape(
         ("left", "right"),
@@ -174,6 +186,7 @@ MEMBERSHIP_SHAPES = {
         lambda a, b, c, d: (c, d),
         {"fis": "zmf", "fll": "ZShape"},
         is_ascending=True,
+        core="left, left",
     ),
     "pi": Shape(
         _FOUR_CORNERS,
@@ -181,11 +194,60 @@ MEMBERSHIP_SHAPES = {
         _places(left=0, right=0, top_left=1, top_right=1),
         names={"fis": "pimf", "fll": "PiShape"},
         is_ascending=True,
+        core="top_left, top_left, top_right, top_right",
+    ),
+    "cosine": Shape(
+        ("centre", "width"),
+        "(1 + cos(PI * smaller(2 * distance(x, centre, width), 1))) / 2",
+        _spread("width", "centre", 0.5, parts=4) + _places(centre=1),
+        lambda a, b, c, d: ((a + b + c + d) / 4, c + d - a - b),
+        {"fis": "cosinemf", "fll": "Cosine"},
+        core="centre, 0",
+        reach=0.2,
+        file_format=3,
+    ),
+    "spike": Shape(
+        ("centre", "width"),
+        "exp(-10 * distance(x, centre, width))",
+        _spread("width", "centre", math.exp(-1), parts=10) + _places(centre=1),
+        lambda a, b, c, d: ((a + b + c + d) / 4, (c + d - a - b) * 2.5 / math.log(2)),
+        {"fis": "spikemf", "fll": "Spike"},
+        core="centre, 0",
+        reach=0.1,
+        file_format=3,
+    ),
+    "concave": Shape(
+        ("inflection", "end"),
+        "1 / (1 + larger((end - x) / (end - inflection), 0))",
+        _places(inflection=0.5, end=1),
+        lambda a, b, c, d: ((a + b) / 2, b),
+        {"fis": "concavemf", "fll": "Concave"},
+        core="(inflection + 99 * end) / 100, end",
+        file_format=3,
+    ),
+    "arc": Shape(
+        ("start", "end"),
+        "sqrt(1 - square(smaller(larger((end - x) / (end - start), 0), 1)))",
+        _places(start=0, end=1),
+        lambda a, b, c, d: (a, b),
+        {"fll": "Arc"},
+        core="(start + 99 * end) / 100, end",
+        file_format=3,
+    ),
+    "semi_ellipse": Shape(
+        ("left", "right"),
+        "2 * sqrt(rise(x, left, right) * fall(x, left, right))",
+        _places(left=0, right=0),
+        lambda a, b, c, d: ((a + b) / 2, (c + d) / 2),
+        {"fll": "SemiEllipse"},
+        is_ascending=True,
+        file_format=3,
     ),
     "piecewise": Shape(  # its fields are in `point_form`
         (),
         covering=lambda a, b, c, d: (a, 0, b, 1, c, 1, d, 0),
         names={"fis": "discretemf", "fll": "Discrete"},
+        file_format=2,
     ),
 }
 SUGENO_SHAPES = {
@@ -213,13 +275,21 @@ def point_form(count: int) -> Form:
 
 def role(field: str) -> str:
     """What a parameter is: a `position` or `spread` on the axis, a `slope`, `steepness` or `degree`."""
-    if field.startswith("y"):
+    if field.startswith("y") or field == "height":
         return "degree"
     if field.endswith(("sigma", "width")):
         return "spread"
     if field.endswith("slope"):
         return "slope"
     return "steepness" if field == "steepness" else "position"
+
+
+@lru_cache(maxsize=1024)
+def core(name: str, parameters: tuple[float, ...]) -> tuple[float, ...]:
+    if name == "piecewise":
+        return tuple(value for x in parameters[::2] for value in (x, 0.0))
+    shape = SHAPES[name]
+    return tuple(map(float, evaluate(shape.core, shape.fields, parameters))) if shape.core else parameters
 
 
 def curve(name: str, parameters: tuple[float, ...], x: NDArray[np.float64]) -> NDArray[np.float64]:

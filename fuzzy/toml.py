@@ -6,37 +6,29 @@ import tomllib
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from fuzzy.definition import (
-    MAMDANI_DEFUZZIFIERS,
-    OPERATORS,
-    SUGENO_DEFUZZIFIERS,
-    Defined,
-    Definition,
-    check_counts,
-)
-from fuzzy.model import Term, Variable, check_choice, check_distinct, shown
+from fuzzy.definition import DEFUZZIFIERS, OPERATORS, Defined, Definition, check_counts
+from fuzzy.model import LowerCurve, Term, Variable, check_choice, check_distinct, shown
 from fuzzy.rules import Rule
 from fuzzy.shapes import SHAPES
 from fuzzy.support.errors import InputError, located
 from fuzzy.support.files import check_format, check_line_count
 
-FORMAT_VERSION = 2  # it added piecewise terms and brackets
-_KINDS = {"mamdani": MAMDANI_DEFUZZIFIERS, "sugeno": SUGENO_DEFUZZIFIERS}
+FORMAT_VERSION = 3
 _TOP_KEYS = ("format", "name", "description", "kind", "delta", "rules", "operators", "inputs", "outputs")
 _TYPE_NAMES = {dict: "a table", list: "a list", str: "text", bool: "true or false"}
 
 
 def write_toml(controller: Definition) -> str:
     """In the oldest format that can hold the controller, so that earlier releases open it if they can."""
-    is_piecewise = any(term.shape == "piecewise" for each in controller.variables for term in each.terms)
-    version = 2 if is_piecewise or any(rule.grouping for rule in controller.rules) else 1
-    lines = [f"format = {version}", f"name = {_value(controller.name)}"]
+    lines = [f"format = {_oldest_format(controller)}", f"name = {_value(controller.name)}"]
     if controller.description:
         lines.append(f"description = {_value(controller.description)}")
     lines += [f"kind = {_value(controller.kind)}", f"delta = {controller.delta!r}", "", "rules = ["]
     lines += [f"    {_value(str(rule))}," for rule in controller.rules]
     lines += ["]", "", "[operators]"]
-    unused = ("implication", "aggregation") if controller.kind == "sugeno" else ()
+    unused: tuple[str, ...] = ()
+    if all(controller.kind_of(output) == "sugeno" for output in controller.outputs):
+        unused = ("implication",) if controller.asked_outputs else ("implication", "aggregation")
     lines += [f"{name} = {_value(getattr(controller, name))}" for name in OPERATORS if name not in unused]
     if controller.threshold:
         lines.append(f"threshold = {controller.threshold!r}")
@@ -46,27 +38,56 @@ def write_toml(controller: Definition) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _oldest_format(controller: Definition) -> int:
+    terms = [term for variable in controller.variables for term in variable.terms]
+    rules = controller.rules
+    if (
+        len(controller.inputs) > 16
+        or controller.asked_outputs
+        or any(output.defuzzifier for output in controller.outputs)
+        or any(getattr(controller, operator).startswith("bounded") for operator in OPERATORS)
+        or any(term.height != 1 or term.lower for term in terms)
+        or not all(rule.has_only_powers for rule in rules)
+    ):
+        return 3
+    return max([1 + any(rule.grouping for rule in rules), *(SHAPES[t.shape].file_format for t in terms)])
+
+
 def _variable_lines(variable: Variable) -> list[str]:
     lines = [f"range = {_value([variable.low, variable.high])}"]
     if not variable.clamp:
         lines.append("clamp = false")
     if variable.default is not None:
         lines.append(f"default = {variable.default!r}")
+    if variable.defuzzifier:
+        lines.append(f"defuzzifier = {_value(variable.defuzzifier)}")
     if variable.cp is not None:
         return [*lines, f"cp = {variable.cp!r}", f"terms = {_value(variable.term_names)}"]
     for term in variable.terms:
-        named: dict[str, Any] = dict(zip(term.fields, term.parameters, strict=False))
-        if term.shape == "linear":
-            named = {"coefficients": term.parameters[:-1], "constant": term.parameters[-1]}
-        elif term.shape == "piecewise":
-            named = {"points": term.points}
-        pairs = ", ".join(f"{key} = {_value(value)}" for key, value in {"shape": term.shape, **named}.items())
-        lines.append(f"terms.{_key(term.name)} = {{ {pairs} }}")
+        own, lower = _entries(term), _entries(term.lower_term)
+        written = {"shape": term.shape, **own}
+        if term.height == 1:
+            del written["height"]
+        if term.lower:
+            written["lower"] = {key: value for key, value in lower.items() if value != own[key]}
+        lines.append(f"terms.{_key(term.name)} = {_value(written)}")
     return lines
+
+
+def _entries(term: Term) -> dict[str, Any]:
+    named: dict[str, Any] = dict(zip(term.fields, term.parameters, strict=False))
+    if term.shape == "linear":
+        named = {"coefficients": term.parameters[:-1], "constant": term.parameters[-1]}
+    elif term.shape == "piecewise":
+        named = {"points": term.points}
+    return {**named, "height": term.height}
 
 
 def _value(value: object) -> str:
     """JSON's strings, numbers and lists are TOML's too, and unlike a TOML writer's stay on one line."""
+    if isinstance(value, dict):
+        pairs = ", ".join(f"{key} = {_value(each)}" for key, each in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
     text = json.dumps(value, ensure_ascii=False)
     return re.sub("[\x7f-\x9f\u2028\u2029\ufeff]", lambda found: f"\\u{ord(found[0]):04x}", text)
 
@@ -121,10 +142,9 @@ def _operators(document: Mapping[str, Any]) -> dict[str, Any]:
     operators = {name: _word(value) for name, value in given.items()}
     if "kind" in document:
         kind = _word(document["kind"])
-        check_choice(kind, _KINDS, "kind")
-        check_choice(
-            operators.setdefault("defuzzifier", _KINDS[kind][0]), _KINDS[kind], f"{kind} defuzzifier"
-        )
+        check_choice(kind, DEFUZZIFIERS, "kind")
+        choices = DEFUZZIFIERS[kind]
+        check_choice(operators.setdefault("defuzzifier", choices[0]), choices, f"{kind} defuzzifier")
     return operators
 
 
@@ -135,7 +155,7 @@ def _rule(number: int, sentence: object) -> Rule:
 
 def _variable(name: str, given: object, side: str) -> Variable:
     with located(place=f"{side} {shown(name)}"):
-        table = _table(given, ("range", "cp", "terms", "clamp", "default"), "a variable")
+        table = _table(given, ("range", "cp", "terms", "clamp", "default", "defuzzifier"), "a variable")
         extent = table.get("range", [0.0, 1.0])
         if not isinstance(extent, list) or len(extent) != 2:
             raise InputError(f"range must be two numbers, such as [0, 1], not {shown(extent)}")
@@ -146,7 +166,8 @@ def _variable(name: str, given: object, side: str) -> Variable:
             listed = _typed(table.get("terms", {}), dict, "without a cp, terms")
             terms = tuple(_term(term, entry) for term, entry in listed.items())
         clamp = _typed(table.get("clamp", True), bool, "clamp")
-        return Variable(name, terms, extent[0], extent[1], table.get("cp"), clamp, table.get("default"))
+        settings = (table.get("cp"), clamp, table.get("default"), _word(table.get("defuzzifier")))
+        return Variable(name, terms, extent[0], extent[1], *settings)
 
 
 def _term(name: str, given: object) -> Term:
@@ -154,17 +175,23 @@ def _term(name: str, given: object) -> Term:
     table = {key.lower(): value for key, value in _typed(given, dict, what).items()}
     shape = _word(_required(table, "shape", what))
     check_choice(shape, SHAPES, "shape")
+    fields = SHAPES[shape].fields or (("points",) if shape == "piecewise" else ("coefficients", "constant"))
+    table = {"height": 1.0, **_table(given, ("shape", *fields, "height", "lower"), what)}
+    lower = None
+    if "lower" in table:
+        changed = table | _table(table["lower"], (*fields, "height"), f"the lower curve of {what}")
+        lower = LowerCurve(_parameters(shape, fields, changed, what), changed["height"])
+    return Term(name, shape, _parameters(shape, fields, table, what), table["height"], lower)
+
+
+def _parameters(shape: str, fields: Collection[str], table: Mapping[str, Any], what: str) -> tuple[Any, ...]:
+    values = [_required(table, field, what) for field in fields]
     if shape == "piecewise":
-        points = _typed(_required(_table(given, ("shape", "points"), what), "points", what), list, "points")
+        points = _typed(values[0], list, "points")
         if not all(isinstance(point, list) and len(point) == 2 for point in points):
             raise InputError(f"each point of {what} must be two numbers, such as [2.5, 1]")
-        return Term.through(name, points)
-    fields = SHAPES[shape].fields or ("coefficients", "constant")
-    _table(given, ("shape", *fields), what)
-    values = [_required(table, field, what) for field in fields]
-    if shape == "linear":
-        values = [*_typed(values[0], list, "coefficients"), values[1]]
-    return Term(name, shape, tuple(values))
+        return tuple(value for point in points for value in point)
+    return (*_typed(values[0], list, "coefficients"), values[1]) if shape == "linear" else tuple(values)
 
 
 def _table(given: object, keys: Collection[str], what: str) -> dict[str, Any]:

@@ -31,6 +31,7 @@ class TooLargeError(Exception):
 def probe_points(variable: Variable, clauses: Iterable[Clause]) -> NDArray[np.float64]:
     """The terms' corners at even places, and the midpoints between them at odd ones."""
     terms = [variable.term(str(clause.term)) for clause in clauses]
+    terms += [term.lower_term for term in terms if term.lower]
     places = [variable.low, variable.high, *(place for term in terms for place in term.positions)]
     if any(term.shape not in STRAIGHT_SHAPES for term in terms):
         places += np.linspace(variable.low, variable.high, 129).tolist()
@@ -41,7 +42,7 @@ def probe_points(variable: Variable, clauses: Iterable[Clause]) -> NDArray[np.fl
 
 
 def holds(variable: Variable, clause: Clause, points: NDArray[np.float64]) -> NDArray[np.bool_]:
-    return clause.hedged(variable.term(str(clause.term)).membership(points)) > 0
+    return clause.degrees(variable.term(str(clause.term)), points) > 0
 
 
 def unbracketed(rule: Rule) -> list[Rule]:

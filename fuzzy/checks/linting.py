@@ -10,6 +10,7 @@ from itertools import islice
 import numpy as np
 
 from fuzzy.checks.coverage import Gaps, Region, TooLargeError, holds, probe_points, unbracketed
+from fuzzy.checks.unchaining import Unchainer
 from fuzzy.clauses import Clause
 from fuzzy.controller import Controller
 from fuzzy.model import Variable
@@ -46,6 +47,7 @@ def lint(controller: Controller, signals: Collection[str] | None = None) -> list
         *_never_firing(controller),
         *_unused(controller),
         *_out_of_range(controller),
+        *_idle_defuzzifiers(controller),
     ]
     return sorted(findings, key=lambda finding: finding.severity != "error")
 
@@ -65,10 +67,11 @@ def _unknown_signals(controller: Controller, signals: Collection[str] | None) ->
 
 
 def _uncovered(controller: Controller) -> Iterator[Finding]:
+    unchainer = Unchainer(controller)
     for output in controller.outputs:
         rules = [rule for rule in controller.rules if rule.weight > 0 and rule.conclusion(output.name)]
         try:
-            gaps = Gaps(controller.inputs, rules)
+            gaps = Gaps(controller.inputs, [each for rule in rules for each in unchainer.over_inputs(rule)])
             regions = list(islice(gaps.regions(), _MOST_REGIONS + 1)) if gaps.share is not None else []
         except TooLargeError:
             message = f"the rules for {output.name!r} are too intricate to check for uncovered regions"
@@ -113,6 +116,8 @@ def _twins(controller: Controller) -> Iterator[Finding]:
 
 
 def _never_firing(controller: Controller) -> Iterator[Finding]:
+    unchainer = Unchainer(controller)
+
     @cache
     def possible(*clauses: Clause) -> bool:
         variable = controller.variable(clauses[0].variable)
@@ -122,6 +127,11 @@ def _never_firing(controller: Controller) -> Iterator[Finding]:
     def reason(rule: Rule) -> str | None:
         if rule.weight == 0:
             return "its weight is 0"
+        if unchainer.is_chained(rule):
+            with suppress(TooLargeError):
+                if all(map(reason, unchainer.over_inputs(rule))):
+                    return "no values in range lead to what it asks of an output"
+            return None
         if rule.grouping:
             with suppress(TooLargeError):
                 if all(map(reason, unbracketed(rule))):
@@ -156,13 +166,25 @@ def _unused(controller: Controller) -> Iterator[Finding]:
             yield Finding("unused-term", "warning", message, variable=name, term=unused)
 
 
+def _idle_defuzzifiers(controller: Controller) -> Iterator[Finding]:
+    for output in controller.outputs if controller.is_type2 else ():
+        if (
+            controller.kind_of(output) == "mamdani"
+            and (method := controller.defuzzifier_of(output)) != "centroid"
+        ):
+            message = (
+                f"with type-2 terms, {output.name!r} is found from its terms' centroids, not by {method}"
+            )
+            yield Finding("unused-defuzzifier", "warning", message, variable=output.name)
+
+
 def _out_of_range(controller: Controller) -> Iterator[Finding]:
     """A Mamdani output is read only within its range, so a term beyond it is a conclusion with no effect."""
 
     def is_visible(output: Variable, clause: Clause) -> bool:
         return bool(holds(output, clause, probe_points(output, [clause])).any())
 
-    for output in controller.outputs if controller.kind == "mamdani" else ():
+    for output in (each for each in controller.outputs if controller.kind_of(each) == "mamdani"):
         for term in output.term_names:
             if not is_visible(output, Clause(output.name, term)):
                 message = f"term {term!r} lies outside the range of {output.name!r}, so it has no effect"

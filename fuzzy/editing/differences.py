@@ -83,7 +83,7 @@ def _variables(side: str, before: tuple[Variable, ...], after: tuple[Variable, .
 def _variable(before: Variable, after: Variable) -> Iterator[Change]:
     name, label = before.name, quoted(before.name)
     yield from _changed(f"{label}.range", (before.low, before.high), (after.low, after.high), name)
-    for field in ("cp", "clamp", "default"):
+    for field in ("cp", "clamp", "default", "defuzzifier"):
         yield from _changed(f"{label}.{field}", getattr(before, field), getattr(after, field), name)
     if before.cp is not None and after.cp is not None:  # the terms follow from the cp
         yield from _changed(f"{label}.terms", before.term_names, after.term_names, name)
@@ -94,13 +94,25 @@ def _variable(before: Variable, after: Variable) -> Iterator[Change]:
         if term not in old or term not in new:
             texts = (_text(each[term]) if term in each else None for each in (old, new))
             yield Change(f"term {what}", next(texts), next(texts), name, term)
-        elif old[term].shape == new[term].shape != "linear" and old[term].fields == new[term].fields:
-            for field, *values in zip(
-                old[term].fields, old[term].parameters, new[term].parameters, strict=True
-            ):
-                yield from _changed(f"{what}.{field}", values[0], values[1], name, term)
         else:
-            yield from _changed(what, old[term], new[term], name, term)
+            yield from _term(what, name, old[term], new[term])
+
+
+def _term(what: str, variable: str, before: Term, after: Term) -> Iterator[Change]:
+    if before.shape == after.shape != "linear" and before.fields == after.fields:
+        for field, old, new in zip(before.fields, before.parameters, after.parameters, strict=True):
+            yield from _changed(f"{what}.{field}", old, new, variable, before.name)
+    elif (before.shape, before.parameters) != (after.shape, after.parameters):
+        yield from _changed(what, before, after, variable, before.name)
+    yield from _changed(f"{what}.height", before.height, after.height, variable, before.name)
+    if before.lower and after.lower:
+        yield from _term(f"{what}.lower", variable, before.lower_term, after.lower_term)
+    elif before.lower or after.lower:
+        texts = (
+            f"{_text(t.lower_term)}, height {t.lower.height:.4g}" if t.lower else None
+            for t in (before, after)
+        )
+        yield Change(f"{what}.lower", next(texts), next(texts), variable, before.name)
 
 
 def _rules(before: tuple[Rule, ...], after: tuple[Rule, ...]) -> Iterator[Change]:
@@ -112,7 +124,11 @@ def _rules(before: tuple[Rule, ...], after: tuple[Rule, ...]) -> Iterator[Change
             yield Change(f"rule {index + 1}", None, str(rule), rule=index)
             continue
         old = before[waiting[rule.premise].popleft()]
-        if (set(old.conclusions), old.weight) != (set(rule.conclusions), rule.weight):
+        if (set(old.conclusions), old.weight, old.hedges) != (
+            set(rule.conclusions),
+            rule.weight,
+            rule.hedges,
+        ):
             conditions, outcome = rule_parts(rule)
             yield Change(f"rule {index + 1} (if {conditions})", rule_parts(old)[1], outcome, rule=index)
     for index in sorted(index for indices in waiting.values() for index in indices):

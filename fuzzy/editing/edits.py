@@ -6,11 +6,13 @@ from dataclasses import replace
 from itertools import pairwise, product
 from typing import Any
 
+from fuzzy.chains import asked_outputs
 from fuzzy.clauses import Clause, without
 from fuzzy.controller import Controller
-from fuzzy.definition import check_counts
+from fuzzy.definition import DEFUZZIFIERS, check_counts
 from fuzzy.editing.reshaping import as_shape, on_unit_range
 from fuzzy.editing.tables import is_table
+from fuzzy.footprints import USUAL_WIDTH, with_footprint, with_lower_curves
 from fuzzy.model import Term, Variable, check_choice
 from fuzzy.rules import Rule
 from fuzzy.shapes import SUGENO_SHAPES
@@ -54,6 +56,13 @@ def with_settings(controller: Controller, variable: str, **settings: Any) -> Con
     return with_variable(controller, replace(controller.variable(variable), **settings))
 
 
+def with_footprints(controller: Controller, width: float | None = USUAL_WIDTH) -> Controller:
+    """Give every input's terms a lower curve, narrower and lower by the share `width`. None removes them."""
+    if width is not None and not 0 <= width <= 1:
+        raise InputError(f"a footprint's width must lie between 0 and 1, not {width:g}")
+    return replace(controller, inputs=tuple(with_lower_curves(v, width) for v in controller.inputs))
+
+
 def add_term(controller: Controller, variable: str, name: str) -> Controller:
     """A partition gains a highest term and spreads out again; a free term fills the widest gap."""
     owner = controller.variable(variable)
@@ -62,8 +71,10 @@ def add_term(controller: Controller, variable: str, name: str) -> Controller:
     )
     left, right = max(pairwise(places), key=lambda gap: gap[1] - gap[0])
     term = Term(name, "triangle", (left, (left + right) / 2, right))
-    if controller.kind == "sugeno" and owner in controller.outputs:
+    if owner in controller.outputs and controller.kind_of(owner) == "sugeno":
         term = Term(name, "constant", (term.centre,))
+    elif any(each.lower for each in owner.terms):
+        term = with_footprint(term, USUAL_WIDTH)
     return with_variable(controller, replace(owner, terms=(*owner.terms, term)))
 
 
@@ -81,7 +92,7 @@ def remove_term(controller: Controller, variable: str, term: str) -> Controller:
         condition = rule.condition and without(rule.condition, names_it, fatal=True)
         conclusions = [clause for clause in rule.conclusions if not names_it(clause)]
         if conclusions and (condition or not rule.conditions):
-            rules.append(Rule.of(condition, conclusions, rule.weight))
+            rules.append(Rule.of(condition, conclusions, rule.weight, rule.hedges))
     return _rebuilt(controller, {variable: changed}, rules)
 
 
@@ -135,7 +146,7 @@ def remove_input(controller: Controller, name: str) -> Controller:
         kept = rule.condition and without(rule.condition, lambda clause: clause.variable == name)
         distance = sum(off_middle[str(c.term)] for c in rule.conditions if c.variable == name)
         if kept or not rule.conditions:
-            candidates.append((distance, Rule.of(kept, rule.conclusions, rule.weight)))
+            candidates.append((distance, Rule.of(kept, rule.conclusions, rule.weight, rule.hedges)))
     nearest: dict[object, float] = {}
     for distance, rule in candidates:
         nearest[rule.premise] = min(distance, nearest.get(rule.premise, math.inf))
@@ -150,33 +161,47 @@ def remove_input(controller: Controller, name: str) -> Controller:
 
 
 def with_kind(controller: Controller, kind: str) -> Controller:
-    """Mamdani conclusions become their terms' peaks; Sugeno ones the nearest of five new terms."""
-    check_choice(kind, ("mamdani", "sugeno"), "kind")
-    if kind == controller.kind:
+    """Mamdani conclusions become their terms' peaks; Sugeno ones the nearest of five new terms.
+
+    An output that chained rules ask about keeps its terms' names instead.
+    """
+    check_choice(kind, DEFUZZIFIERS, "kind")
+    changing = {output.name: output for output in controller.outputs if controller.kind_of(output) != kind}
+    if not changing:
         return controller
-    old = {output.name: output for output in controller.outputs}
+    asked, made = controller.asked_outputs, {}
+    for name, output in changing.items():
+        if output in asked:
+            terms, cp = tuple(_of_kind(controller, output, term, kind) for term in output.terms), None
+        else:
+            shaped = Variable.partition(name, OUTPUT_TERMS) if kind == "mamdani" else Variable(name)
+            terms, cp = shaped.terms, shaped.cp
+        made[name] = replace(output, terms=terms, cp=cp, defuzzifier=DEFUZZIFIERS[kind][0])
 
     def converted(clause: Clause) -> Clause:
-        if clause.variable not in old:
+        if clause.variable not in changing:
             return clause
         if not clause.is_plain:
             raise InputError("a negated or hedged conclusion has no Sugeno equivalent")
-        output = old[clause.variable]
+        if isinstance(clause.term, str) and changing[clause.variable] in asked:
+            return clause
         value = typical_value(controller, clause)
         if kind == "sugeno":
-            return Clause(output.name, value)
-        rank = round((value - output.low) / (output.high - output.low) * (len(OUTPUT_TERMS) - 1))
-        return Clause(output.name, OUTPUT_TERMS[min(max(rank, 0), len(OUTPUT_TERMS) - 1)])
+            return Clause(clause.variable, value)
+        return Clause(
+            clause.variable, min(made[clause.variable].terms, key=lambda t: abs(t.peak - value)).name
+        )
 
-    shaped = Variable.partition("output", OUTPUT_TERMS) if kind == "mamdani" else Variable("output")
-    return replace(
-        controller,
-        outputs=tuple(replace(output, terms=shaped.terms, cp=shaped.cp) for output in controller.outputs),
-        rules=_each_clause(controller.rules, converted),
-        implication="min",
-        aggregation="max",
-        defuzzifier="centroid" if kind == "mamdani" else "weighted_average",
-    )
+    rules = (replace(rule, conclusions=tuple(map(converted, rule.conclusions))) for rule in controller.rules)
+    outputs = tuple(made.get(output.name, output) for output in controller.outputs)
+    return replace(controller, outputs=outputs, rules=tuple(rules), implication="min", aggregation="max")
+
+
+def _of_kind(controller: Controller, output: Variable, term: Term, kind: str) -> Term:
+    peak, reach = typical_value(controller, Clause(output.name, term.name)), (output.high - output.low) / 4
+    if kind == "sugeno":
+        return Term(term.name, "constant", (peak,))
+    return Term(term.name, "triangle", (peak - reach, peak, peak + reach))
 
 
 def conclusion_value(output: Variable, clause: Clause, inputs: Sequence[float]) -> float:
@@ -201,6 +226,7 @@ def map_inputs(
     """Fit a controller made elsewhere to a search: rename inputs to `signals` and stretch all onto [0, 1].
 
     With a `socket`, one output (`output`, or else the first) is kept, given that name and stretched too.
+    Any outputs that its chained rules ask about follow it, as they are.
     """
     for name in signals:
         check_choice(name, [variable.name for variable in controller.inputs], "input")
@@ -221,15 +247,26 @@ def map_inputs(
 
 
 def _only_output(controller: Controller, output: Variable) -> Controller:
-    if controller.defuzzifier == "weighted_sum":  # a sum can be scaled, but not shifted
+    if controller.defuzzifier_of(output) == "weighted_sum":  # a sum can be scaled, but not shifted
         output = replace(output, low=0.0, high=max(abs(output.low), abs(output.high)))
-    rules = []
-    for rule in controller.rules:
-        if clause := rule.conclusion(output.name):
-            if not isinstance(clause.term, str):
-                clause = replace(clause, term=(clause.term - output.low) / (output.high - output.low))
-            rules.append(replace(rule, conclusions=(clause,)))
-    return replace(controller, outputs=(on_unit_range(output),), rules=tuple(rules))
+    kept: set[str] = set()
+    wanted = {output.name}
+    while not wanted <= kept:
+        kept |= wanted
+        feeding = [rule for rule in controller.rules if any(map(rule.conclusion, kept))]
+        wanted = asked_outputs(feeding, controller.output_names)
+
+    def stretched(clause: Clause) -> Clause:
+        if isinstance(clause.term, str) or clause.variable != output.name:
+            return clause
+        return replace(clause, term=(clause.term - output.low) / (output.high - output.low))
+
+    rules = (
+        replace(rule, conclusions=tuple(stretched(c) for c in rule.conclusions if c.variable in kept))
+        for rule in feeding
+    )
+    earlier = (each for each in controller.outputs if each.name in kept - {output.name})
+    return replace(controller, outputs=(on_unit_range(output), *earlier), rules=tuple(rules))
 
 
 def _rebuilt(controller: Controller, variables: Mapping[str, Variable], rules: Iterable[Rule]) -> Controller:

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzy.model import Term, Variable, check_choice
+from fuzzy.footprints import USUAL_WIDTH, with_footprint
+from fuzzy.model import LowerCurve, Term, Variable, check_choice
 from fuzzy.shapes import SHAPES, SUGENO_SHAPES, role
 from fuzzy.support.errors import InputError
 
@@ -21,6 +22,11 @@ def as_shape(term: Term, shape: str, variable: Variable, inputs: int) -> Term:
         raise InputError(f"a {term.shape} term cannot become a {shape}")
     if shape in SUGENO_SHAPES:
         return Term(term.name, shape, (*[0.0] * (inputs if shape == "linear" else 0), term.centre))
+    made = replace(_covering(replace(term, height=1.0, lower=None), shape, variable), height=term.height)
+    return with_footprint(made, USUAL_WIDTH) if term.lower else made
+
+
+def _covering(term: Term, shape: str, variable: Variable) -> Term:
     if shape == "piecewise" and term.points:
         return Term.through(term.name, term.points)
     points = np.linspace(variable.low, variable.high, 1001)
@@ -79,7 +85,9 @@ def on_unit_range(variable: Variable) -> Variable:
     def stretched(term: Term) -> Term:
         linear = ["spread"] * (len(term.parameters) - 1) + ["position"]
         roles = [role(field) for field in term.fields] or linear
-        return replace(term, parameters=tuple(map(moved, roles, term.parameters)))
+        lower = term.lower and LowerCurve(tuple(map(moved, roles, term.lower.parameters)), term.lower.height)
+        return replace(term, parameters=tuple(map(moved, roles, term.parameters)), lower=lower)
 
     default = None if variable.default is None else moved("position", variable.default)
-    return Variable(variable.name, tuple(map(stretched, variable.terms)), cp=variable.cp, default=default)
+    terms = tuple(map(stretched, variable.terms))
+    return Variable(variable.name, terms, cp=variable.cp, default=default, defuzzifier=variable.defuzzifier)

@@ -3,6 +3,7 @@
 from pathlib import Path, PurePath
 
 from fuzzy.controller import Controller
+from fuzzy.formats.c.writer import write_c
 from fuzzy.formats.common import Warn, warn_user
 from fuzzy.formats.fcl.reader import read_fcl
 from fuzzy.formats.fcl.words import DIALECTS
@@ -17,7 +18,7 @@ from fuzzy.support.errors import InputError, located
 from fuzzy.support.files import decode, encoding_note, read_bytes, write_atomic
 
 READABLE = (".toml", ".fis", ".fll", ".fcl")
-WRITABLE = (*READABLE, ".py")
+WRITABLE = (*READABLE, ".py", ".c")
 
 
 def load_controller(path: str | Path, warn: Warn = warn_user) -> Controller:
@@ -29,7 +30,8 @@ def save_controller(
 ) -> None:
     """A refusal leaves any existing file as it was."""
     with located(path):
-        write_atomic(path, write_controller(controller, PurePath(path).suffix, warn, dialect))
+        name = PurePath(path)
+        write_atomic(path, write_controller(controller, name.suffix, warn, dialect, name.stem))
 
 
 def read_controller(raw: bytes, file_name: str, warn: Warn = warn_user) -> Controller:
@@ -49,9 +51,12 @@ def read_controller(raw: bytes, file_name: str, warn: Warn = warn_user) -> Contr
 
 
 def write_controller(
-    controller: Controller, suffix: str, warn: Warn = warn_user, dialect: str | None = None
+    controller: Controller, suffix: str, warn: Warn = warn_user, dialect: str | None = None, stem: str = ""
 ) -> str:
-    """The text of a file with that extension. FCL's `dialect` is `fuzzylite` (the default) or `standard`."""
+    """The text of a file with that extension. FCL's `dialect` is `fuzzylite` (the default) or `standard`.
+
+    `stem` is the rest of the file's name, which goes into the name of a C file's function.
+    """
     suffix = suffix.lower()
     if suffix not in WRITABLE:
         raise InputError(
@@ -64,4 +69,6 @@ def write_controller(
         raise InputError("only .fcl has dialects")
     if suffix == ".toml":
         return controller.to_toml()
+    if suffix == ".c":
+        return write_c(controller, warn, stem)
     return {".fis": write_fis, ".fll": write_fll, ".py": write_script}[suffix](controller, warn)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import replace
 from typing import TypeVar
 
+from fuzzy.chains import stages
 from fuzzy.clauses import Clause, Condition, with_inner_nots
 from fuzzy.controller import Controller
 from fuzzy.editing.edits import rename_terms, rename_variables
@@ -21,8 +22,15 @@ Warn = Callable[[str], None]
 Meaning = TypeVar("Meaning")
 
 FUZZYLITE_THRESHOLD = 1e-6  # it takes anything smaller for 0
+THRESHOLD_COMMENT = "Fuzzy Workbench threshold:"
 MAX_LINE_LENGTH = 60_000
-DUAL_NORMS = {"min": "max", "product": "probor", "einstein_product": "einstein_sum"}  # by De Morgan's laws
+DUAL_NORMS = {  # by De Morgan's laws
+    "min": "max",
+    "product": "probor",
+    "einstein_product": "einstein_sum",
+    "bounded_difference": "bounded_sum",
+}
+_STEPS = ("ramp", "rectangle", "binary")
 _FACTOR = r"(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?|pi|inf|nan)"
 _NUMBER = re.compile(rf"[+-]?{_FACTOR}(?:[*/]{_FACTOR}){{0,4}}")
 
@@ -80,7 +88,7 @@ def spelling(meaning: str, meanings: Mapping[str, str]) -> str:
 
 def threshold_comment(controller: Controller) -> str:
     """Other tools have no such setting, but a file that comes back to us should give the same answers."""
-    return f"Fuzzy Workbench threshold: {controller.threshold!r}"
+    return f"{THRESHOLD_COMMENT} {controller.threshold!r}"
 
 
 def is_by_fuzzylite(text: str) -> bool:
@@ -88,7 +96,7 @@ def is_by_fuzzylite(text: str) -> bool:
 
 
 def commented_threshold(text: str, by_fuzzylite: bool) -> float:
-    found = re.search(r"(?im)^[ \t]*+(?:[#%]|//) Fuzzy Workbench threshold: (\S+)", text[:2000])
+    found = re.search(rf"(?im)^[ \t]*+(?:[#%]|//) {THRESHOLD_COMMENT} (\S+)", text[:2000])
     return read_number(found[1]) if found else FUZZYLITE_THRESHOLD if by_fuzzylite else 0.0
 
 
@@ -114,17 +122,20 @@ def parameter_count(shape: str) -> int:
 def imported_term(name: str, shape: str, values: Sequence[float], tool: str) -> Term:
     """The term whose parameters are `values`, in the tool's order.
 
-    Besides ours, the shape may be a `ramp` from its 0 to its 1, or a `rectangle`. Training leaves negative
-    widths, whose sign means nothing, and shoulders may run to infinity.
+    Besides ours, the shape may be a `ramp` from its 0 to its 1, a `rectangle`, or a `binary` step that is 1
+    from its start on in a direction. Training leaves negative widths, whose sign means nothing, and
+    shoulders may run to infinity.
     """
     if (count := parameter_count(shape)) not in (0, len(values)):
         raise InputError(f"term {shown(name)} has {len(values)} parameters, but a {shape} takes {count}")
     if not count:
         return Term(name, shape, tuple(values))
-    if shape in ("ramp", "rectangle"):
+    if shape in _STEPS:
         zero_at, one_at = values
         if shape == "rectangle":
             values = sorted([*values, *values])
+        elif shape == "binary":
+            values = sorted([zero_at, zero_at, *[math.inf if one_at > zero_at else -math.inf] * 2])
         elif zero_at <= one_at:
             values = [zero_at, one_at, math.inf, math.inf]
         else:
@@ -164,6 +175,7 @@ def in_foreign_words(
     controller: Controller, safe: Callable[[str], str], suffix: str, warn: Warn
 ) -> Controller:
     """Give each concluded number a term, and rename whatever the format cannot spell, saying so."""
+    refuse_type2(controller, suffix)
     controller = with_named_constants(controller)
 
     def renamings(names: Sequence[str], what: str, of: str = "") -> dict[str, str]:
@@ -181,6 +193,53 @@ def in_foreign_words(
     return replace(
         controller, name=renamings([controller.name], "controller").get(controller.name, controller.name)
     )
+
+
+def in_chain_order(controller: Controller) -> Controller:
+    """Other tools fire rules in the file's order, so a chained one must follow those that it asks about."""
+    order = stages(controller.rules, controller.output_names)
+    ranked = sorted(zip(order, controller.rules, strict=True), key=lambda pair: pair[0])
+    return replace(controller, rules=tuple(rule for _, rule in ranked))
+
+
+def warn_of_chain_order(controller: Controller, warn: Warn) -> None:
+    outputs = set(controller.output_names)
+    last = {clause: at for at, rule in enumerate(controller.rules) for clause in rule.conclusions}
+    for at, rule in enumerate(controller.rules):
+        for clause in (each for each in rule.conditions if each.variable in outputs):
+            if (later := last.get(Clause(clause.variable, clause.term), 0)) > at:
+                warn(
+                    f"rule {at + 1} asks about {clause.variable!r} before rule {later + 1} concludes on it; "
+                    "here it waits for that rule, where fuzzylite does not"
+                )
+                return
+
+
+def refuse_type2(controller: Controller, target: str) -> None:
+    if name := next((v.name for v in controller.inputs if any(term.lower for term in v.terms)), None):
+        raise InputError(f"{target} cannot carry the type-2 terms of {name!r}; .toml, .c and .py can")
+
+
+def hedge_words(clause: Clause, target: str = "fuzzylite") -> tuple[str, ...]:
+    """All of a clause's hedges, with its power as a row of `very` or `somewhat`."""
+    doublings = round(math.log2(clause.power))
+    if 2.0**doublings != clause.power:
+        raise InputError(
+            f"{target} cannot carry a hedge of power {clause.power:g}, only 'very' and 'somewhat'"
+        )
+    return (*clause.words, *["very"] * doublings, *["somewhat"] * -doublings)
+
+
+def fuzzylite_rules(condition: Condition | None, said: Iterable[tuple[Clause, float]]) -> list[Rule]:
+    """A rule for each weight and hedge. fuzzylite applies a conclusion's hedge to the firing, for that
+    conclusion and all after it.
+    """
+    alike: dict[tuple[float, tuple[str, ...]], list[Clause]] = {}
+    hedges: tuple[str, ...] = ()
+    for clause, weight in said:
+        hedges = (*hedge_words(clause), *hedges)
+        alike.setdefault((weight, hedges), []).append(Clause(clause.variable, clause.term))
+    return [Rule.of(condition, clauses, *firing) for firing, clauses in alike.items()]
 
 
 def with_named_constants(controller: Controller) -> Controller:

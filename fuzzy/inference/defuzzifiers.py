@@ -33,16 +33,16 @@ def defuzzify(packed: Packed, scratch: Scratch, index: int, resolution: int) -> 
     tally.goal = np.inf
     tally.top = 0.0
     _sweep(packed, scratch, output, count, resolution)
-    if packed.defuzzifier >= layout.MOM:
+    if output.defuzzifier >= layout.MOM:
         if tally.top == 0.0:
             return np.nan
         _sweep(packed, scratch, output, count, resolution)  # now that the top is known, find where it lies
-        if packed.defuzzifier != layout.MOM:
-            return tally.first if packed.defuzzifier == layout.SOM else tally.last
+        if output.defuzzifier != layout.MOM:
+            return tally.first if output.defuzzifier == layout.SOM else tally.last
         return tally.plateau_moment / tally.plateau if tally.plateau > 0.0 else tally.peak_sum / tally.peaks
     if tally.area == 0.0:
         return _mean_of_spikes(packed, scratch, output, count)
-    if packed.defuzzifier == layout.CENTROID:
+    if output.defuzzifier == layout.CENTROID:
         return output.low + tally.moment / tally.area
     # Approach the half from both sides, so that a gap between two equal areas is cut in its middle.
     half, splits = 0.5 * tally.area, 0.0
@@ -140,14 +140,16 @@ def _sweep(packed: Packed, scratch: Scratch, output: Any, count: int, resolution
         return
     for knot in range(output.first_knot, output.end_knot):
         left = packed.numbers[knot]
-        if packed.defuzzifier >= layout.MOM:
+        if output.defuzzifier >= layout.MOM:
             _add_point(tally, left, aggregate_at(packed, scratch, count, left))
         if knot + 1 < output.end_knot:
-            _add_stretch(packed, scratch, count, output.low, left, packed.numbers[knot + 1])
+            _add_stretch(packed, scratch, output, count, left, packed.numbers[knot + 1])
 
 
 @inline
-def _add_stretch(packed: Packed, scratch: Scratch, count: int, low: float, left: float, right: float) -> None:
+def _add_stretch(
+    packed: Packed, scratch: Scratch, output: Any, count: int, left: float, right: float
+) -> None:
     lines = _draw_lines(packed, scratch, count, left, right)
     if lines == 0:
         return
@@ -155,10 +157,12 @@ def _add_stretch(packed: Packed, scratch: Scratch, count: int, low: float, left:
     start, before = 0.0, _height(active, lines, kind, 0.0)
     while start < 1.0:
         end = _next_corner(active, lines, kind, start)
+        if kind == layout.BOUNDED_SUM:
+            end = _where_the_sum_is_one(active, lines, start, end)
         middle, after = _height(active, lines, kind, 0.5 * (start + end)), _height(active, lines, kind, end)
         x, width = left + start * (right - left), (end - start) * (right - left)
-        _add_area(tally, low, x, width, before, middle, after)
-        if packed.defuzzifier >= layout.MOM:
+        _add_area(tally, output.low, x, width, before, middle, after)
+        if output.defuzzifier >= layout.MOM:
             _add_point(tally, x, before)
             _add_point(tally, x + width, after)
             if smaller(before, after) >= tally.top * (1.0 - _TIE) and width > tally.grain:
@@ -179,7 +183,9 @@ def _draw_lines(packed: Packed, scratch: Scratch, count: int, left: float, right
         start = degree(fuzzy_set, packed.numbers, inner_left)
         end = degree(fuzzy_set, packed.numbers, inner_right)
         if start > 0.0 or end > 0.0:
-            if packed.implication != layout.MIN:
+            if packed.implication == layout.BOUNDED_DIFFERENCE:  # the line stays straight below its floor
+                start, end = start + level - 1.0, end + level - 1.0
+            elif packed.implication != layout.MIN:
                 start, end = t_norm(packed.implication, level, start), t_norm(packed.implication, level, end)
             line = scratch.active[lines]
             line.start, line.slope, line.cap = start, end - start, level
@@ -192,16 +198,35 @@ def _height(active: Any, lines: int, aggregation: int, share: float) -> float:
     height = 0.0
     for at in range(lines):
         line = active[at]
-        height = s_norm(aggregation, height, smaller(line.start + line.slope * share, line.cap))
+        height = s_norm(aggregation, height, _on_line(line, share))
     return height
 
 
 @inline
+def _on_line(line: Any, share: float) -> float:
+    return larger(smaller(line.start + line.slope * share, line.cap), 0.0)
+
+
+@inline
+def _where_the_sum_is_one(active: Any, lines: int, start: float, end: float) -> float:
+    """Where a bounded sum meets its bound between two corners; `end` if it does not."""
+    before = after = 0.0
+    for at in range(lines):
+        before += _on_line(active[at], start)
+        after += _on_line(active[at], end)
+    meeting = start + (end - start) * (1.0 - before) / (after - before)
+    return meeting if start + _TIE < meeting < end else end
+
+
+@inline
 def _next_corner(active: Any, lines: int, aggregation: int, after: float) -> float:
-    """The first place past `after` where a line meets its cap, or under max any other line or cap."""
+    """The first place past `after` where a line meets 0 or its cap, or under max any other line or cap."""
     corner = 1.0
     for at in range(lines):
         line = active[at]
+        meets_floor = -line.start / line.slope
+        if after < meets_floor < corner:
+            corner = meets_floor
         first, end = (0, lines) if aggregation == layout.MAX else (at, at + 1)
         for other in range(first, end):
             meets_cap = (active[other].cap - line.start) / line.slope

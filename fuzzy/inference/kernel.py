@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from fuzzy.inference import layout
 from fuzzy.inference.defuzzifiers import defuzzify
 from fuzzy.inference.layout import Packed, Scratch
-from fuzzy.inference.membership import degree, larger, s_norm, smaller, t_norm
+from fuzzy.inference.membership import degree, hedged, larger, s_norm, smaller, t_norm, under_hedges
+from fuzzy.inference.type_reduction import reduce_type, sloping_part
 from fuzzy.support.hints import keep_compact, paste_into_callers
 from fuzzy.support.jit import inline, kernel, step
 
@@ -65,32 +66,55 @@ def fire_rules(packed: Packed, scratch: Scratch, inputs: NDArray[np.float64]) ->
 @step
 def _fire_any_rules(packed: Packed, scratch: Scratch) -> None:
     keep_compact()
-    for at in range(packed.input_sets, packed.input_sets + packed.brackets):
-        bracket = packed.sets[np.uint64(at)]
-        left, right = scratch.degrees[np.uint32(bracket.a)], scratch.degrees[np.uint32(bracket.b)]
-        if bracket.shape == layout.OR:
-            level = s_norm(packed.disjunction, left, right)
+    for _ in range(packed.stages):  # each round settles the rules of one more link of a chain
+        _derive_sets(packed, scratch)
+        _join_conditions(packed, scratch)
+
+
+@inline
+def _derive_sets(packed: Packed, scratch: Scratch) -> None:
+    for at in range(packed.input_sets, packed.input_sets + packed.derived_sets):
+        derived, level = packed.sets[np.uint64(at)], 0.0
+        first, second = np.uint32(derived.a), np.uint32(derived.b)
+        if derived.shape == layout.CONCLUDED:
+            for place in range(first, second):
+                level = s_norm(packed.aggregation, level, scratch.firing[np.uint32(packed.numbers[place])])
+        elif derived.shape == layout.OR:
+            level = s_norm(packed.disjunction, scratch.degrees[first], scratch.degrees[second])
         else:
-            level = t_norm(packed.conjunction, left, right)
-        scratch.degrees[np.uint64(at)] = larger(1.0 - level, 0.0) if bracket.negated else level
+            level = t_norm(packed.conjunction, scratch.degrees[first], scratch.degrees[second])
+        scratch.degrees[np.uint64(at)] = hedged(derived, level) if derived.hedged else level
+
+
+@inline
+def _join_conditions(packed: Packed, scratch: Scratch) -> None:
     for at in range(len(scratch.firing)):
         rule, first = packed.rules[at], at * packed.width
         level = scratch.degrees[packed.conditions[np.uint64(first)]]
         for place in range(first + 1, first + packed.width):
-            other = scratch.degrees[packed.conditions[np.uint64(place)]]
+            condition = packed.conditions[np.uint64(place)]
+            if condition >= len(packed.sets):  # the rest is padding
+                break
+            other = scratch.degrees[condition]
             if rule.is_or:
                 level = s_norm(packed.disjunction, level, other)
             else:
                 level = t_norm(packed.conjunction, level, other)
         level *= rule.weight
-        scratch.firing[at] = level if level > packed.threshold else 0.0
+        if not level > packed.threshold:
+            level = 0.0
+        elif rule.hedges:
+            level = under_hedges(rule.hedges, smaller(level, 1.0))
+        scratch.firing[at] = level
 
 
 @inline
 def crisp_output(packed: Packed, scratch: Scratch, index: int, resolution: int) -> float:
     output = packed.outputs[index]
-    if packed.defuzzifier >= layout.WEIGHTED_AVERAGE:
+    if output.defuzzifier >= layout.WEIGHTED_AVERAGE:
         value = _weighted(packed, scratch, index)
+    elif output.defuzzifier == layout.TYPE_REDUCTION:
+        value = reduce_type(packed, scratch, index)
     else:
         value = (
             _partition_centroid(packed, scratch, index) if output.is_partition and not resolution else np.nan
@@ -110,7 +134,7 @@ def _weighted(packed: Packed, scratch: Scratch, index: int) -> float:
         moment += level * rule.constant
     if packed.outputs[index].is_linear:
         moment += _linear_parts(packed, scratch, index)
-    if packed.defuzzifier == layout.WEIGHTED_SUM and total > 0.0:
+    if packed.outputs[index].defuzzifier == layout.WEIGHTED_SUM and total > 0.0:
         return moment
     return moment / total
 
@@ -122,10 +146,7 @@ def _linear_parts(packed: Packed, scratch: Scratch, index: int) -> float:
     for at in range(rules):
         rule = packed.rules[np.uint64(index * rules + at)]
         if rule.target:
-            value = 0.0
-            for source in range(len(scratch.inputs)):
-                value += packed.numbers[np.uint64(rule.target + source)] * scratch.inputs[source]
-            moment += scratch.firing[at] * value
+            moment += scratch.firing[at] * rule.counts * sloping_part(packed, scratch, rule)
     return moment
 
 

@@ -3,8 +3,10 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from fuzzy.inference import layout
-from fuzzy.inference.generated import by_formula
+from fuzzy.inference.generated import by_formula, by_hedge
 from fuzzy.support.hints import keep_compact
 from fuzzy.support.jit import inline, step
 
@@ -23,7 +25,7 @@ def degree(fuzzy_set: Any, numbers: Any, x: float) -> float:
     else:
         value = _rarer_shape(fuzzy_set, numbers, x)
     if fuzzy_set.hedged:
-        value = _hedged(fuzzy_set, value)
+        value = hedged(fuzzy_set, value)
     return value
 
 
@@ -39,11 +41,22 @@ def larger(first: float, second: float) -> float:
 
 
 @step
-def _hedged(fuzzy_set: Any, value: float) -> float:
+def hedged(fuzzy_set: Any, value: float) -> float:
     keep_compact()
+    value = smaller(value * fuzzy_set.height, 1.0)
     if fuzzy_set.power != 1.0:
         value = value**fuzzy_set.power
-    return 1.0 - value if fuzzy_set.negated else value
+    return under_hedges(fuzzy_set.hedges, value)
+
+
+@step
+def under_hedges(hedges: int, value: float) -> float:
+    keep_compact()
+    left = np.int64(hedges)
+    while left:
+        value = by_hedge(left % (1 << layout.HEDGE_BITS), value)
+        left >>= layout.HEDGE_BITS
+    return value
 
 
 @step
@@ -83,6 +96,8 @@ def t_norm(kind: int, first: float, second: float) -> float:
         return smaller(first, second)
     if kind == layout.PRODUCT:
         return first * second
+    if kind == layout.BOUNDED_DIFFERENCE:
+        return larger(first + second - 1.0, 0.0)
     return first * second / (2.0 - first - second + first * second)
 
 
@@ -94,4 +109,6 @@ def s_norm(kind: int, first: float, second: float) -> float:
         return first + second - first * second
     if kind == layout.SUM:
         return first + second
+    if kind == layout.BOUNDED_SUM:
+        return smaller(first + second, 1.0)
     return (first + second) / (1.0 + first * second)

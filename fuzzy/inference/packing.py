@@ -2,160 +2,143 @@
 
 import math
 from array import array
-from typing import Any, NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fuzzy.clauses import Clause, Group
+from fuzzy.chains import sources
+from fuzzy.clauses import Clause
 from fuzzy.definition import OPERATORS, Definition
-from fuzzy.inference import layout
-from fuzzy.inference.knots import output_knots, output_table
+from fuzzy.inference import knots, layout
+from fuzzy.inference.conditions import Conditions, Reading, Row, hedging
 from fuzzy.inference.layout import Packed
 from fuzzy.model import MAX_MAGNITUDE, Term, Variable
 
-Row = tuple[Any, ...]
+_NORMS = ("conjunction", "disjunction", "implication", "aggregation")
+_DEFUZZIFIERS = {name: getattr(layout, name.upper()) for name in OPERATORS["defuzzifier"]}
+_PLAIN = (False, 0, 1.0)
+_SILENT = (0, 0.0, 0.0)  # what a rule says of an output that it does not name
 
 
-def _set_row(term: Term, numbers: "array[float]", variable: int, negated: bool, power: float) -> Row:
-    """A row of `layout.FUZZY_SET`."""
-    shape, values = term.shape, term.parameters
-    if shape == "triangle":
-        values = (values[0], values[1], values[1], values[2])
-    elif shape == "piecewise":
-        values = (len(numbers), len(numbers) + len(values))
-        numbers.extend(term.parameters)
-    elif shape == "gaussian" and values[0] == 0:
-        shape, values = "trapezoid", (values[-1],) * 4
-    values += (0.0,) * (4 - len(values))
-    return (variable, layout.SHAPE_CODES[shape], negated or power != 1, negated, power, *values)
-
-
-def flatten(controller: Definition, asked: "Conditions") -> Packed:
-    numbers = array("d")
-    for variable in controller.inputs:
-        numbers.extend((variable.low, variable.high) if variable.clamp else (-MAX_MAGNITUDE, MAX_MAGNITUDE))
-    sets = [
-        _set_row(controller.inputs[at].term(term), numbers, at, *hedge) for at, term, *hedge in asked.distinct
-    ]
-    sets += asked.brackets
-    rules: list[Row] = []
-    add_output = _add_sugeno if controller.kind == "sugeno" else _add_mamdani
-    outputs = [add_output(controller, output, sets, rules, numbers) for output in controller.outputs]
+def flatten(controller: Definition, asked: Conditions) -> Packed:
+    packer = _Packer(controller, asked)
+    for at, name, upper, hedges in asked.of_inputs:
+        term = controller.inputs[at].term(name)
+        packer.add_set(term if upper else term.lower_term, at, hedges)
+    for reading in asked.of_outputs:
+        packer.add_concluded_set(reading)
+    packer.sets += asked.brackets
+    outputs = [packer.add_output(output) for output in controller.outputs]
     return Packed(
-        sets=np.array(sets, layout.FUZZY_SET),
-        conditions=(asked.places % (len(sets) + 2)).astype(np.uint32),
-        rules=np.array(rules, layout.RULE),
+        sets=np.array(packer.sets, layout.FUZZY_SET),
+        conditions=(asked.places % (len(packer.sets) + 2)).astype(np.uint32),
+        rules=np.array(packer.rules, layout.RULE),
         outputs=np.array(outputs, layout.OUTPUT),
-        numbers=np.array(numbers),
+        numbers=np.array(packer.numbers),
         input_count=len(controller.inputs),
-        input_sets=len(asked.distinct),
-        brackets=len(asked.brackets),
+        input_sets=len(asked.of_inputs),
+        derived_sets=len(asked.of_outputs) + len(asked.brackets),
+        stages=asked.stages,
         width=asked.width,
         is_small_table=asked.is_small_table,
         threshold=controller.threshold,
-        **{name: choices.index(getattr(controller, name)) for name, choices in OPERATORS.items()},
+        **{name: OPERATORS[name].index(getattr(controller, name)) for name in _NORMS},
     )
 
 
-class Conditions(NamedTuple):
-    """The rules' conditions, which no parameter changes, so a tuned copy shares them with its original."""
+class _Packer:
+    """The rows of the arrays in `layout`, as they grow."""
 
-    distinct: list[Row]  # input index, term, negated, power
-    brackets: list[Row]  # of `layout.FUZZY_SET`, each after those that it joins
-    places: NDArray[np.int64]  # among both; -2 pads an AND rule, and -1 an OR rule
-    width: int
-    is_small_table: bool
+    def __init__(self, controller: Definition, asked: Conditions) -> None:
+        self.controller, self.asked = controller, asked
+        self.sets: list[Row] = []
+        self.rules: list[Row] = []
+        self.numbers = array("d")
+        for each in controller.inputs:
+            self.numbers.extend((each.low, each.high) if each.clamp else (-MAX_MAGNITUDE, MAX_MAGNITUDE))
 
+    def _stored(self, values: Iterable[float]) -> tuple[int, int]:
+        """Where the values start and end among the numbers."""
+        start = len(self.numbers)
+        self.numbers.extend(values)
+        return start, len(self.numbers)
 
-def list_conditions(controller: Definition) -> Conditions:
-    position = {variable.name: at for at, variable in enumerate(controller.inputs)}
-    found: dict[Row, int] = {}
-    asked = [
-        [
-            found.setdefault((position[c.variable], c.term, c.negated, c.power), len(found))
-            for c in rule.conditions
+    def add_set(self, term: Term, variable: int, hedges: Row) -> None:
+        shape, values = term.shape, term.parameters
+        if shape == "triangle":
+            values = (values[0], values[1], values[1], values[2])
+        elif shape == "piecewise":
+            values = self._stored(values)
+        elif shape == "gaussian" and values[0] == 0:
+            shape, values = "trapezoid", (values[-1],) * 4
+        values += (0.0,) * (4 - len(values))
+        is_hedged, code, power = hedges
+        is_hedged |= term.height != 1
+        self.sets.append((variable, layout.SHAPE_CODES[shape], is_hedged, code, term.height, power, *values))
+
+    def add_concluded_set(self, reading: Reading) -> None:
+        rules, (is_hedged, code, power) = self.controller.rules, hedging(reading.clause)
+        first = 0 if reading.upper else len(rules)
+        span = self._stored(first + at for at in sources(rules, reading.clause))
+        self.sets.append((0, layout.CONCLUDED, is_hedged, code, 1, power, *span, 0, 0))
+
+    def add_output(self, output: Variable) -> Row:
+        clauses = [rule.conclusion(output.name) for rule in self.controller.rules]
+        method = _DEFUZZIFIERS[self.controller.defuzzifier_of(output)]
+        places: Row = (0, 0, 0, 0, 0, 0, False)
+        if method >= layout.WEIGHTED_AVERAGE:
+            said = self._functions(output, clauses, 0.5 if self.asked.is_type2 else 1.0)
+        elif self.asked.is_type2:
+            said = [_at_centroid(output, clause) if clause else _SILENT for clause in clauses]
+        else:
+            said, places = self._add_sets(output, clauses)
+        rows = [
+            (*head, target, rule.weight, counts, constant)
+            for head, rule, (target, counts, constant) in zip(
+                self.asked.heads, self.controller.rules, said, strict=True
+            )
         ]
-        for rule in controller.rules
-    ]
-    brackets: list[Row] = []
+        self.rules += rows * 2 if self.asked.is_type2 else rows
+        if self.asked.is_type2 and method != layout.WEIGHTED_SUM:
+            method = layout.TYPE_REDUCTION
+        is_linear = any(term.shape == "linear" for term in output.terms)
+        default = math.nan if output.default is None else output.default
+        return (method, *places, is_linear, output.low, output.high, default)
 
-    def place_of(part: Group | int) -> int:
-        if isinstance(part, int):
-            return part
-        shape = getattr(layout, part.connective.upper())
-        left, *others = map(place_of, part.parts)
-        for number, right in enumerate(others, 1):
-            brackets.append((0, shape, False, part.negated and number == len(others), 1.0, left, right, 0, 0))
-            left = len(found) + len(brackets) - 1
-        return left
+    def _functions(self, output: Variable, clauses: list[Clause | None], counts: float) -> list[Row]:
+        functions: dict[str | float, Row] = {}
+        for term in output.terms:
+            slopes = self._stored(term.parameters[:-1])[0] if term.shape == "linear" else 0
+            functions[term.name] = (slopes, counts, term.parameters[-1])
+        return [functions.get(each.term, (0, counts, each.term)) if each else _SILENT for each in clauses]
 
-    for rule, own in zip(controller.rules, asked, strict=True):
-        if rule.grouping:
-            own[:] = [place_of(rule.grouping.mapped(own.__getitem__))]
-    width = max([layout.TABLE_WIDTH, *map(len, asked)])
-    places: list[int] = []
-    for rule, own in zip(controller.rules, asked, strict=True):
-        places += own + [-1 if rule.connective == "or" else -2] * (width - len(own))
-    only_min = controller.conjunction == "min" and all(rule.connective == "and" for rule in controller.rules)
-    is_small_table = only_min and width == layout.TABLE_WIDTH
-    return Conditions(list(found), brackets, np.array(places, np.int64), width, is_small_table)
+    def _add_sets(self, output: Variable, clauses: list[Clause | None]) -> tuple[list[Row], Row]:
+        controller, first_set = self.controller, len(self.sets)
+        hedged = list(dict.fromkeys(clause for clause in clauses if clause and not clause.is_plain))
+        for term in output.terms:
+            self.add_set(term, 0, _PLAIN)
+        places = {clause: len(self.sets) + at for at, clause in enumerate(hedged)}
+        for clause in hedged:
+            self.add_set(output.term(str(clause.term)), 0, hedging(clause))
 
+        def target(clause: Clause) -> int:
+            return first_set + output.term_index[str(clause.term)] if clause.is_plain else places[clause]
 
-def _add_sugeno(
-    controller: Definition, output: Variable, sets: list[Row], rules: list[Row], numbers: "array[float]"
-) -> Row:
-    functions: dict[str | float, tuple[int, float]] = {}
-    for term in output.terms:
-        functions[term.name] = (len(numbers) if term.shape == "linear" else 0, term.parameters[-1])
-        numbers.extend(term.parameters[:-1])
-    for rule in controller.rules:
-        clause = rule.conclusion(output.name)
-        target, constant = functions.get(clause.term, (0, clause.term)) if clause else (0, 0.0)
-        rules.append((rule.connective == "or", target, rule.weight, clause is not None, constant))
-    is_linear = any(term.shape == "linear" for term in output.terms)
-    return (0, 0, 0, 0, 0, 0, False, is_linear, output.low, output.high, _default(output))
-
-
-def _add_mamdani(
-    controller: Definition, output: Variable, sets: list[Row], rules: list[Row], numbers: "array[float]"
-) -> Row:
-    first_set = len(sets)
-    found: dict[Row, int] = {(name, False, 1.0): first_set + at for name, at in output.term_index.items()}
-    for rule in controller.rules:
-        target = first_set
-        if clause := rule.conclusion(output.name):
-            target = found.setdefault((clause.term, clause.negated, clause.power), first_set + len(found))
-        rules.append((rule.connective == "or", target, rule.weight, clause is not None, 0.0))
-    sets += [_set_row(output.term(name), numbers, 0, negated, power) for name, negated, power in found]
-    stays_straight = (
-        controller.implication in ("min", "product")
-        and controller.aggregation in ("max", "sum")
-        and all(power == 1 for _, _, power in found)
-    )
-    first_knot = len(numbers)
-    numbers.extend(output_knots(output, stays_straight))
-    end_knot, nodes = len(numbers), 0
-    if _suits_a_table(controller, output):
-        table = output_table(output, [Clause(output.name, *key) for key in found])
-        if table is not None:
+        said = [(target(clause), 1.0, 0.0) if clause else (first_set, 0.0, 0.0) for clause in clauses]
+        first_knot, end_knot = self._stored(
+            knots.output_knots(output, knots.stays_straight(controller, hedged))
+        )
+        nodes = 0
+        if (edges := knots.table_edges(controller, output, len(hedged))) is not None:
+            plain = [Clause(output.name, name) for name in output.term_names]
+            table = knots.output_table(output, plain + hedged, edges)
             nodes = table.shape[1]
-            numbers.frombytes(table.tobytes())
-    operators = (controller.implication, controller.aggregation, controller.defuzzifier)
-    is_partition = operators == ("min", "max", "centroid") and len(found) == len(output.terms)
-    is_partition &= output.cp is not None
-    extent = (output.low, output.high, _default(output))
-    return (first_set, len(sets), first_knot, end_knot, end_knot, nodes, is_partition, False, *extent)
+            self.numbers.frombytes(table.tobytes())
+        operators = (controller.implication, controller.aggregation, controller.defuzzifier_of(output))
+        is_partition = operators == ("min", "max", "centroid") and not hedged and output.cp is not None
+        return said, (first_set, len(self.sets), first_knot, end_knot, end_knot, nodes, is_partition)
 
 
-def _suits_a_table(controller: Definition, output: Variable) -> bool:
-    return (
-        controller.defuzzifier == "centroid"
-        and controller.implication != "einstein_product"
-        and controller.aggregation != "einstein_sum"
-        and any(term.shape in ("gaussian", "gaussian2") for term in output.terms)
-    )
-
-
-def _default(output: Variable) -> float:
-    return math.nan if output.default is None else output.default
+def _at_centroid(output: Variable, clause: Clause) -> Row:
+    place = knots.centroid(clause, output.term(str(clause.term)), output.low, output.high)
+    return _SILENT if math.isnan(place) else (0, 1.0, place)

@@ -83,6 +83,19 @@ class Evaluator:
             _fire_rows(self.packed, scratch, part, results[where])
         return results
 
+    def reduced(self, row: Floats, output: int) -> tuple[float, float]:
+        """The ends of a type-2 output's Karnik-Mendel interval, or NaN if it has none."""
+        scratch, visits = new_scratch(self.packed), Visits(0, self._count)
+        scratch.tally["first"] = scratch.tally["last"] = np.nan
+        first = output * len(scratch.firing)
+        alone = self.packed._replace(
+            outputs=self.packed.outputs[output:][:1], rules=self.packed.rules[first:]
+        )
+        infer_rows(
+            alone, scratch, np.array([row], np.float64), 0, np.zeros((1, 1)), visits.sample, visits.asked
+        )
+        return float(scratch.tally["first"][0]), float(scratch.tally["last"][0])
+
     def aggregate(self, levels: Floats, output: int, points: Floats) -> Floats:
         """The aggregate of a Mamdani output at `points`, when the rules fire at `levels`."""
         scratch, heights = new_scratch(self.packed), np.empty(len(points))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,11 +34,10 @@ def from_scikit(system: Any, name: str = "scikit-fuzzy") -> Controller:
     return Controller(
         name,
         tuple(map(_variable, system.antecedents)),
-        tuple(map(_variable, outputs)),
+        tuple(replace(_variable(output), defuzzifier=output.defuzzify_method.lower()) for output in outputs),
         tuple(converted for number, rule in enumerate(rules, 1) for converted in _rules(rule, number)),
         conjunction=_only({_norm(rule.and_func, T_NORMS, "AND") for rule in rules}, "AND function"),
         disjunction=_only({_norm(rule.or_func, S_NORMS, "OR") for rule in rules}, "OR function"),
-        defuzzifier=_only({output.defuzzify_method.lower() for output in outputs}, "defuzzifier"),
     )
 
 
@@ -89,7 +89,9 @@ def _variable(variable: Any) -> Variable:
 def _recognised(name: str, points: Floats, degrees: Floats) -> Term:
     """scikit-fuzzy joins a term's samples with straight lines, so that is the function to match."""
     corners = _corners(points, degrees)
-    curved = [shape for shape in MEMBERSHIP_SHAPES if shape not in STRAIGHT_SHAPES]
+    curved = [
+        name for name, shape in MEMBERSHIP_SHAPES.items() if shape.file_format == 1 and not shape.corners
+    ]
     for shape in ("trapezoid", *(curved if len(corners) >= _FEWEST_ON_A_CURVE else ())):
         with suppress(ValueError), np.errstate(all="ignore"):  # the nearest of this shape is not even valid
             term = _fitted(name, shape, points, degrees)

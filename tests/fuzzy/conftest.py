@@ -9,7 +9,10 @@ from fuzzy import Clause, Controller, Rule, Term, Variable
 from fuzzy.clauses import joined, negation
 from fuzzy.definition import MAMDANI_DEFUZZIFIERS, S_NORMS, SUGENO_DEFUZZIFIERS, T_NORMS
 from fuzzy.editing.reshaping import through_corners
+from fuzzy.footprints import with_footprint
 from fuzzy.shapes import MEMBERSHIP_SHAPES
+
+MATLAB_SHAPES = tuple(name for name, shape in MEMBERSHIP_SHAPES.items() if shape.file_format < 3)
 
 
 @pytest.fixture(scope="session")
@@ -32,9 +35,9 @@ def random_controller():
 
 
 def _random_controller(
-    seed, kind=None, shapes=tuple(MEMBERSHIP_SHAPES), plain_conclusions=False, intricate=False, **operators
+    seed, kind=None, shapes=MATLAB_SHAPES, plain_conclusions=False, intricate=False, **operators
 ):
-    """Any of the model's features may occur, unless the arguments rule it out.
+    """Any feature of format 2 may occur, unless the arguments rule it out.
 
     Only an `intricate` one has brackets, and piecewise terms that are no trapezoids.
     """
@@ -86,10 +89,70 @@ def _random_controller(
         rules = [Rule.of(bracketed(2), rule.conclusions, rule.weight) for rule in rules]
         inputs = [jagged(variable) for variable in inputs]
         outputs = outputs if kind == "sugeno" else [jagged(variable) for variable in outputs]
-    chosen = {name: rng.choice(T_NORMS) for name in ("conjunction", "implication")}
-    chosen |= {name: rng.choice(S_NORMS) for name in ("disjunction", "aggregation")}
+    chosen = {name: rng.choice(T_NORMS[:3]) for name in ("conjunction", "implication")}
+    chosen |= {name: rng.choice(S_NORMS[:4]) for name in ("disjunction", "aggregation")}
     chosen["defuzzifier"] = rng.choice(SUGENO_DEFUZZIFIERS if kind == "sugeno" else MAMDANI_DEFUZZIFIERS)
     return Controller("random", inputs, outputs, rules, **chosen | operators)
+
+
+@pytest.fixture(scope="session")
+def extended_controller():
+    return _extended_controller
+
+
+def _extended_controller(
+    seed,
+    kind=None,
+    shapes=tuple(MEMBERSHIP_SHAPES),
+    defuzzifiers=MAMDANI_DEFUZZIFIERS,
+    type2=False,
+    for_fuzzylite=False,
+    most_rules=12,
+):
+    """Up to three outputs of either kind in a chain, with heights, every hedge and every norm."""
+    rng = random.Random(seed)
+
+    def variable(name, is_input=False):
+        made = _random_variable(rng, name, shapes).freed()
+        terms = [replace(term, height=rng.choice([1, 1, rng.uniform(0.3, 1)])) for term in made.terms]
+        if type2 and is_input:
+            widths = [0.3, *(rng.choice([None, 1, rng.random(), rng.random()]) for _ in terms[1:])]
+            terms = list(map(with_footprint, terms, widths))
+        return replace(made, terms=terms, clamp=rng.random() < 0.7 or not is_input)
+
+    def output(name):
+        if (kind or rng.choice(["mamdani", "sugeno"])) == "mamdani":
+            return replace(variable(name), defuzzifier=rng.choice(defuzzifiers))
+        slopes = [rng.uniform(-0.2, 0.2) for _ in range(len(inputs) + 1)]
+        terms = [Term(n, "constant", (rng.uniform(-5, 5),)) for n in "ab"] + [Term("c", "linear", slopes)]
+        return Variable(name, terms, -5, 5, defuzzifier=rng.choice(SUGENO_DEFUZZIFIERS))
+
+    def hedges(chance, words=("not", "very", "somewhat", "indeed", "seldom")):
+        return tuple(rng.choices(words, k=rng.randint(1, 3))) if rng.random() < chance else ()
+
+    def condition(asked, depth):
+        if depth == 0 or rng.random() < 0.3:
+            about = rng.choice(asked)
+            return Clause(about.name, rng.choice(about.term_names), hedges=hedges(0.4))
+        group = joined(rng.choice(["and", "or"]), [condition(asked, depth - 1) for _ in range(2)])
+        return negation(group) if rng.random() < 0.2 and not for_fuzzylite else group
+
+    def rule(at):
+        said = outputs[at]
+        may_hedge = said.defuzzifier in MAMDANI_DEFUZZIFIERS and not for_fuzzylite
+        conclusion = Clause(said.name, rng.choice(said.term_names), hedges=hedges(0.15 * may_hedge))
+        weight, firing = rng.choice([1, rng.uniform(0.2, 1)]), hedges(0.15, ("very", "indeed", "seldom"))
+        return Rule.of(condition(inputs + outputs[:at], 2), [conclusion], weight, firing)
+
+    inputs = [variable(f"x{n}", True) for n in range(rng.randint(1, 3))]
+    outputs = [output(f"y{n}") for n in range(rng.randint(1, 3))]
+    rules = [rule(number % len(outputs)) for number in range(rng.randint(3, most_rules))]
+    rng.shuffle(rules)
+    # fuzzylite lets a degree pass 1 where we stop it, and so the two differ after an unbounded sum.
+    s_norms = [name for name in S_NORMS if name != "sum" or not for_fuzzylite]
+    norms = [rng.choice(names) for names in (T_NORMS, s_norms, T_NORMS, s_norms)]
+    threshold = 1e-6 if for_fuzzylite else rng.choice([0, 1e-6, 0.1])
+    return Controller("random", inputs, outputs, rules, *norms, threshold=threshold)
 
 
 def _random_variable(rng, name, shapes):

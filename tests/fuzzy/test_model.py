@@ -72,7 +72,7 @@ def test_a_partition_peaks_where_its_cp_says():
             "rule 1: .*'big'",
         ),
         (lambda: replace(ASMUNI, defuzzifier="weighted_sum"), "Sugeno output takes only"),
-        (lambda: replace(ASMUNI, inputs=[Variable(f"x{n}") for n in range(17)]), "limit of 16"),
+        (lambda: replace(ASMUNI, inputs=[Variable(f"x{n}") for n in range(33)]), "limit of 32"),
         (lambda: ASMUNI.with_parameters({"degre.cp": 1}), "no parameter 'degre.cp'"),
     ],
 )
@@ -175,7 +175,12 @@ def test_terms_are_added_renamed_and_removed_with_their_rules():
 
 
 @pytest.mark.parametrize(
-    "shape", [shape for shape in MEMBERSHIP_SHAPES if shape not in ("s", "z", "sigmoid")]
+    "shape",
+    [
+        shape
+        for shape in MEMBERSHIP_SHAPES
+        if shape not in ("s", "z", "sigmoid", "concave", "arc", "semi_ellipse")
+    ],
 )
 def test_a_reshaped_term_stays_in_place(shape):
     term = editing.with_shape(ASMUNI, "degree", "medium", shape).inputs[0].term("medium")

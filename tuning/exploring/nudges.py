@@ -116,7 +116,7 @@ def _of_conclusion(controller: Controller, parameter: Parameter) -> Iterator[Nud
 def _of_neighbourhoods(controller: Controller, conclusions: Sequence[Parameter]) -> Iterator[Nudge]:
     """The rules that share one or two conditions step together, which tilts a whole region of the surface."""
     sharing: dict[tuple[str | None, tuple[Clause, ...]], dict[int, Parameter]] = {}
-    order = {variable.name: at for at, variable in enumerate(controller.inputs)}
+    order = {variable.name: at for at, variable in enumerate(controller.variables)}
     for parameter in conclusions:
         index = cast(int, parameter.rule)
         if (rule := controller.rules[index]).connective == "and":

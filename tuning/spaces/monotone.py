@@ -62,8 +62,9 @@ def _highest(table: NDArray[np.float64], among: NDArray[np.bool_]) -> NDArray[np
 def _cell(controller: Controller, index: int) -> list[int]:
     """A rule's place in the table: the rank of its term on each input."""
     rule = controller.rules[index]
-    terms = {clause.variable: clause.term for clause in rule.conditions if not clause.negated}
-    if rule.connective != "and" or not len(terms) == len(rule.conditions) == len(controller.inputs):
+    terms = {clause.variable: clause.term for clause in rule.conditions if not clause.falls}
+    names = {variable.name for variable in controller.inputs}
+    if rule.connective != "and" or terms.keys() != names or len(terms) < len(rule.conditions):
         cause = "a monotone table needs every rule to name one term of each input, joined by AND"
         raise InputError(cause, controller.name, f"rule {index + 1}")
     return [variable.ordered_terms.index(terms[variable.name]) for variable in controller.inputs]

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuzzy.parameters import GROUPS
+from fuzzy.parameters import GROUPS, Parameter
 from fuzzy.support.errors import InputError
 from tuning.spaces.monotone import MonotoneTable
 from tuning.targets.contenders import Contender
@@ -126,12 +126,14 @@ def choose_space(
 
     With nothing chosen it holds the `usual` groups, or everything if the subject has none of those.
     """
-    offered = _dimensions(subject, target)
+    offered = _dimensions(target.tunable(subject))
     picked: dict[str, Dimension] = {}
     if chosen is None:
         picked = {name: each for name, each in offered.items() if each.group in usual} or offered
     items = [chosen] if isinstance(chosen, str) else chosen or ()
     for item in filter(None, (item.strip() for text in items for item in _ITEM.findall(text))):
+        if subject.controller and (item.lower() == "footprint" or ".lower." in item):
+            offered |= _dimensions(subject.controller.footprint_parameters())  # also where there is none yet
         ranged = _RANGED.fullmatch(item)
         name, bounds = (ranged[1], (ranged[2], ranged[3])) if ranged else (item, None)
         is_group = name.lower() in (*GROUPS, "options")
@@ -150,17 +152,17 @@ def choose_space(
 def named_dimension(
     subject: Contender, name: str, bounds: tuple[float, float] | None = None, target: Target = TIMETABLING
 ) -> Dimension:
-    return _narrowed(subject, _dimensions(subject, target), name, bounds)
+    return _narrowed(subject, _dimensions(target.tunable(subject)), name, bounds)
 
 
 def _groups(dimensions: Iterable[Dimension]) -> list[str]:
     return list(dict.fromkeys(each.group for each in dimensions))
 
 
-def _dimensions(subject: Contender, target: Target) -> dict[str, Dimension]:
+def _dimensions(parameters: Iterable[Parameter]) -> dict[str, Dimension]:
     return {
         each.name: Dimension(each.name, each.group, each.value, each.low, each.high, each.log, each.integer)
-        for each in target.tunable(subject)
+        for each in parameters
     }
 
 
@@ -183,7 +185,7 @@ def _narrowed(
         raise InputError("a range is LOW:HIGH, two numbers with the lower first", subject.name, name)
     if dimension.log and low <= 0:
         raise InputError("its range must lie above 0", subject.name, name)
-    bounded = dimension.integer or dimension.group in ("cp", "weights", "options")
+    bounded = dimension.integer or dimension.group in ("cp", "weights", "footprint", "options")
     if bounded and (low < dimension.low or high > dimension.high):
         raise InputError(
             f"its range must lie within {dimension.low:g}:{dimension.high:g}", subject.name, name

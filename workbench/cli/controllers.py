@@ -69,7 +69,7 @@ def lint(controller: ControllerName) -> None:
 
 def convert(
     controller: ControllerName,
-    out: Annotated[str, typer.Argument(metavar="OUT", help="A .toml, .fis, .fll, .fcl or .py file.")],
+    out: Annotated[str, typer.Argument(metavar="OUT", help="A .toml, .fis, .fll, .fcl, .py or .c file.")],
     socket: Annotated[
         str | None, typer.Option(metavar="NAME", help=f"Fit it to a search: {', '.join(SOCKETS)}.")
     ] = None,
@@ -113,7 +113,7 @@ def _fitted(controller: Controller, socket: str | None, pairs: list[str], output
                 f"{quoted(variable.name)} is not a signal of {name}; --map it to one of {choices}"
             )
     for dropped in controller.outputs:
-        if dropped.name != (output or controller.outputs[0].name):
+        if dropped.name not in (output or controller.outputs[0].name, *fitted.output_names[1:]):
             _warn(f"a socket takes one output, so {quoted(dropped.name)} is left out")
     return fitted
 

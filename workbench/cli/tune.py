@@ -21,7 +21,9 @@ def tune(
     ] = None,
     parameters: Annotated[
         list[str] | None,
-        option("LIST", "Groups (cp, delta, terms, rules, weights), names, or NAME=LOW:HIGH.", "--tune"),
+        option(
+            "LIST", "Groups (cp, delta, terms, rules, weights, footprint), names, or NAME=LOW:HIGH.", "--tune"
+        ),
     ] = None,
     function: TargetFile = None,
     data: DataFile = None,

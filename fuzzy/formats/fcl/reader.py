@@ -11,6 +11,7 @@ from fuzzy.definition import SUGENO_DEFUZZIFIERS, check_counts
 from fuzzy.editing.reshaping import as_cornered
 from fuzzy.formats.common import (
     DUAL_NORMS,
+    THRESHOLD_COMMENT,
     Warn,
     commented_threshold,
     imported_range,
@@ -18,6 +19,7 @@ from fuzzy.formats.common import (
     is_by_fuzzylite,
     looked_up,
     read_number,
+    warn_of_chain_order,
 )
 from fuzzy.formats.fcl.blocks import Block, Statement, function_blocks
 from fuzzy.formats.fcl.words import JFUZZYLOGIC_TERMS, MEANINGS, SETTINGS
@@ -52,28 +54,25 @@ def read_fcl(text: str, source: object, warn: Warn) -> Controller:
                 if ":" not in words[:3]:
                     raise InputError("a rule starts with its number, as in 'RULE 1 : IF'")
                 rules += read_rules(words[words.index(":") + 1 :], inputs, outputs)
-        operators, concluded = _operators(blocks, by_fuzzylite), list(outputs.values())
-        if terms := [term for output in concluded for term in output.terms if term.shape in SUGENO_SHAPES]:
-            if _needs_spikes(operators, rules, by_fuzzylite) and all(t.shape == "constant" for t in terms):
-                warn("the singletons are read as zero-width terms, since a Sugeno output only sums its rules")
-                concluded = [replace(v, terms=tuple(map(_as_spike, v.terms))) for v in concluded]
-                if operators["defuzzifier"] == "weighted_average":
-                    operators["defuzzifier"] = "centroid"
-            elif operators["defuzzifier"] == "centroid":
-                operators["defuzzifier"] = "weighted_average"
-        if operators["defuzzifier"] in SUGENO_DEFUZZIFIERS and operators.get("aggregation", "max") not in (
-            "max",
-            "sum",
-        ):
-            warn(f"the accumulation {operators['aggregation']} is left out; a Sugeno output sums its rules")
-        return Controller(
+        operators = _operators(blocks, by_fuzzylite)
+        # The standard accumulates the rules that share a singleton before it weighs them; fuzzylite does not.
+        in_its_dialect = by_fuzzylite or THRESHOLD_COMMENT in text[:200]
+        accumulation = "sum" if in_its_dialect else operators.get("aggregation", "sum")
+        concluded = tuple(_settled(output, rules, accumulation, warn) for output in outputs.values())
+        if all(output.defuzzifier in SUGENO_DEFUZZIFIERS for output in concluded):
+            operators.setdefault("aggregation", "sum")
+        controller = Controller(
             function.name or "untitled",
-            tuple(replace(v, terms=tuple(map(_as_spike, v.terms))) for v in inputs.values()),
-            tuple(concluded),
+            tuple(map(_with_spikes, inputs.values())),
+            concluded,
             tuple(rules),
             threshold=commented_threshold(text, by_fuzzylite),
             **operators,
         )
+        if (named := operators.get("aggregation", "max")) not in ("max", controller.aggregation):
+            warn(f"the accumulation {named} is left out; a Sugeno output sums its rules")
+        warn_of_chain_order(controller, warn)
+        return controller
 
 
 def _statements(blocks: Sequence[Block], key: str) -> list[Statement]:
@@ -138,10 +137,14 @@ def _variable(block: Block, inputs: int, warn: Warn) -> Variable:
             default = read_number(" ".join(words[2:]))
     for place, _ in _statements([block], "LOCK"):
         warn(f"the LOCK on {place} is not supported, and is left out")
+    method = "centroid" if is_output else None
+    for place, words in _statements([block], "METHOD"):
+        with located(place=place):
+            if (word := " ".join(words[2:])).upper() != "NONE":
+                method = looked_up(word, MEANINGS["METHOD"], "METHOD")
     with located(place=block.place):
-        return Variable(
-            block.name, tuple(terms), *extent, None, is_output, None if math.isnan(default) else default
-        )
+        fallback = None if math.isnan(default) else default
+        return Variable(block.name, tuple(terms), *extent, None, is_output, fallback, method)
 
 
 def _extent(terms: Sequence[Term]) -> tuple[float, float]:
@@ -176,36 +179,43 @@ def _term(words: Sequence[str], inputs: int) -> Term:
 
 def _operators(blocks: Sequence[Block], by_fuzzylite: bool) -> dict[str, Any]:
     operators: dict[str, str] = {}
-    for key, operator in SETTINGS.items():
+    for key in ("AND", "OR", "ACT", "ACCU"):
         for place, words in _statements(blocks, key):
             with located(place=place):
                 if (word := " ".join(words[2:])).upper() == "NONE":
                     continue
                 if by_fuzzylite and word.upper() == "NSUM":
-                    raise InputError("fuzzylite's NSUM, which stops at 1, is not supported")
+                    word = "BSUM"  # fuzzylite's stops at 1
                 meaning = looked_up(word, MEANINGS[key], key)
-                if operators.setdefault(operator, meaning) != meaning:
+                if operators.setdefault(SETTINGS[key], meaning) != meaning:
                     raise InputError(f"a second {key} is not supported; one serves the whole controller")
     # The standard pairs AND with OR, so that a file need name only one.
     paired = {either: both for both, either in DUAL_NORMS.items()}.get(
         operators.get("disjunction", ""), "min"
     )
     operators.setdefault("disjunction", DUAL_NORMS[operators.setdefault("conjunction", paired)])
-    return {"defuzzifier": "centroid"} | operators
+    return operators
 
 
-def _needs_spikes(operators: dict[str, Any], rules: Sequence[Rule], by_fuzzylite: bool) -> bool:
-    """The standard accumulates the rules that share a singleton before it weighs them; fuzzylite does not."""
-    if operators["defuzzifier"] not in ("centroid", *SUGENO_DEFUZZIFIERS):
-        return True
-    if (
-        by_fuzzylite
-        or operators["defuzzifier"] == "weighted_sum"
-        or operators.get("aggregation", "sum") == "sum"
-    ):
-        return False
-    return max(Counter(clause for rule in rules for clause in rule.conclusions).values(), default=0) > 1
+def _settled(output: Variable, rules: Sequence[Rule], accumulation: str, warn: Warn) -> Variable:
+    """Singletons make a Sugeno output, unless only zero-width Mamdani terms give the file's answer."""
+    shapes, method = {term.shape for term in output.terms}, output.defuzzifier
+    if shapes.isdisjoint(SUGENO_SHAPES):
+        return output
+    counts = Counter(rule.conclusion(output.name) for rule in rules if rule.conclusion(output.name))
+    is_accumulated = (
+        accumulation != "sum" and method != "weighted_sum" and max(counts.values(), default=0) > 1
+    )
+    if shapes == {"constant"} and (is_accumulated or method not in ("centroid", *SUGENO_DEFUZZIFIERS)):
+        warn(f"the singletons of {output.name!r} are read as zero-width terms, as Sugeno would sum rules")
+        return replace(
+            _with_spikes(output), defuzzifier="centroid" if method == "weighted_average" else method
+        )
+    return replace(output, defuzzifier="weighted_average" if method == "centroid" else method)
 
 
-def _as_spike(term: Term) -> Term:
-    return Term(term.name, "triangle", term.parameters * 3) if term.shape == "constant" else term
+def _with_spikes(variable: Variable) -> Variable:
+    terms = (
+        Term(t.name, "triangle", t.parameters * 3) if t.shape == "constant" else t for t in variable.terms
+    )
+    return replace(variable, terms=tuple(terms))

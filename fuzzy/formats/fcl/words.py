@@ -9,14 +9,15 @@ _METHODS |= {"COGS": "weighted_average"}
 SETTINGS = {"AND": "conjunction", "OR": "disjunction", "ACT": "implication", "ACCU": "aggregation"}
 SETTINGS |= {"METHOD": "defuzzifier"}
 STANDARD = {
-    "AND": _T_NORMS,
-    "OR": {"MAX": "max", "ASUM": "probor"},
+    "AND": _T_NORMS | {"BDIF": "bounded_difference"},
+    "OR": {"MAX": "max", "ASUM": "probor", "BSUM": "bounded_sum"},
     "ACT": _T_NORMS,
-    "ACCU": {"MAX": "max", "NSUM": "sum"},  # scaling the whole sum changes no defuzzifier's answer
+    # NSUM scales the whole sum, which changes no defuzzifier's answer.
+    "ACCU": {"MAX": "max", "NSUM": "sum", "BSUM": "bounded_sum"},
     "METHOD": _METHODS,
 }
-_MORE_T_NORMS = _T_NORMS | {"EPROD": "einstein_product"}
-_MORE_S_NORMS = {"MAX": "max", "ASUM": "probor", "ESUM": "einstein_sum", "UnboundedSum": "sum"}
+_MORE_T_NORMS = STANDARD["AND"] | {"EPROD": "einstein_product"}
+_MORE_S_NORMS = STANDARD["OR"] | {"ESUM": "einstein_sum", "UnboundedSum": "sum"}
 FUZZYLITE = {
     "AND": _MORE_T_NORMS,
     "OR": _MORE_S_NORMS,

@@ -11,6 +11,7 @@ from fuzzy.editing.reshaping import outline
 from fuzzy.formats.common import (
     FUZZYLITE_THRESHOLD,
     Warn,
+    in_chain_order,
     in_foreign_words,
     spelling,
     threshold_comment,
@@ -35,10 +36,13 @@ def write_fcl(controller: Controller, warn: Warn, dialect: str = "fuzzylite") ->
     warn_of_losses(
         controller, ".fcl", warn, ["description", "clamped", *["threshold"] * (not keeps_threshold)]
     )
-    controller = in_foreign_words(controller, _safe_name, ".fcl", warn)
-    settings = {key: [_setting(controller, key, dialect)] for key in SETTINGS}
-    if controller.kind == "sugeno" and not is_standard:
-        settings |= {"ACT": [], "ACCU": []}
+    controller = in_chain_order(in_foreign_words(controller, _safe_name, ".fcl", warn))
+    settings = {key: [_setting(key, getattr(controller, SETTINGS[key]), dialect)] for key in SETTINGS}
+    sugeno = [output for output in controller.outputs if controller.kind_of(output) == "sugeno"]
+    if is_standard:
+        _check_singletons(controller, sugeno)
+    elif len(sugeno) == len(controller.outputs):
+        settings["ACT"] = []
     lines = [] if is_standard else [f"// {threshold_comment(controller)}", ""]
     lines += [f"FUNCTION_BLOCK {controller.name}", ""]
     for side, variables in (("INPUT", controller.inputs), ("OUTPUT", controller.outputs)):
@@ -47,7 +51,9 @@ def write_fcl(controller: Controller, warn: Warn, dialect: str = "fuzzylite") ->
         kind = "FUZZIFY" if variable in controller.inputs else "DEFUZZIFY"
         body = [f"TERM {t.name} := {_term(t, variable, is_standard, warn)}" for t in variable.terms]
         if kind == "DEFUZZIFY":
-            body += settings["METHOD"] + ([] if is_standard else settings["ACCU"])
+            body.append(_setting("METHOD", controller.defuzzifier_of(variable), dialect))
+            if not is_standard and (variable not in sugeno or variable in controller.asked_outputs):
+                body += settings["ACCU"]
             default = math.nan if variable.default is None else variable.default
             if variable.default is not None or not is_standard:
                 body.append(f"DEFAULT := {write_numbers([default])}")
@@ -65,8 +71,19 @@ def _block(head: str, kind: str, statements: list[str]) -> list[str]:
     return [head, *(f"  {statement};" for statement in statements), f"END_{kind}", ""]
 
 
-def _setting(controller: Controller, key: str, dialect: str) -> str:
-    meaning, words = getattr(controller, SETTINGS[key]), DIALECTS[dialect][key]
+def _check_singletons(controller: Controller, outputs: list[Variable]) -> None:
+    """The standard accumulates the rules that share a singleton, and a Sugeno output sums them."""
+    for output in outputs if controller.aggregation != "sum" else ():
+        said = [clause for rule in controller.rules if (clause := rule.conclusion(output.name))]
+        if len(set(said)) < len(said):
+            what = (
+                f"rules that share a term of the Sugeno output {output.name!r} under {controller.aggregation}"
+            )
+            raise InputError(_ONLY_FUZZYLITE.format(what))
+
+
+def _setting(key: str, meaning: str, dialect: str) -> str:
+    words = DIALECTS[dialect][key]
     if meaning not in words.values():
         raise InputError(_ONLY_FUZZYLITE.format(f"{meaning} as the {SETTINGS[key]}"))
     return f"{key} : {spelling(meaning, words)}"
@@ -77,7 +94,8 @@ def _term(term: Term, variable: Variable, is_standard: bool, warn: Warn) -> str:
         return write_numbers(term.parameters)
     if not is_standard and term.shape != "piecewise":
         return term_words(term)
-    what, points = f"the {term.shape} term {term.name!r} of {variable.name!r}", list(term.points)
+    what = f"the {term.shape} term {term.name!r} of {variable.name!r}"
+    points = [(x, y * term.height) for x, y in term.points]
     if term.shape == "linear":
         raise InputError(_ONLY_FUZZYLITE.format(what))
     if not points:
@@ -95,7 +113,7 @@ def _term(term: Term, variable: Variable, is_standard: bool, warn: Warn) -> str:
 
 def _standard_rule(rule: Rule) -> str:
     def words(clause: Clause) -> str:
-        if clause.power != 1:
+        if clause.power != 1 or clause.hedges or rule.hedges:
             raise InputError("standard FCL cannot carry a hedge")
         return f"{clause.variable} IS {'NOT ' * clause.negated}{clause.term}"
 

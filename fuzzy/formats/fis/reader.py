@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fuzzy.clauses import Clause
+from fuzzy.clauses import Clause, joined
 from fuzzy.controller import Controller
 from fuzzy.definition import SUGENO_DEFUZZIFIERS, check_counts
 from fuzzy.formats.common import (
@@ -14,6 +14,7 @@ from fuzzy.formats.common import (
     Warn,
     commented_threshold,
     distinct_name,
+    fuzzylite_rules,
     imported_range,
     imported_term,
     is_by_fuzzylite,
@@ -29,7 +30,9 @@ from fuzzy.support.errors import InputError, located
 
 _QUOTED = r"""'(?:[^']|'')*+'|"[^"]*+"|‘[^‘’]*+’|“[^“”]*+”"""
 _COMMENT = re.compile(rf"({_QUOTED})|(?:[#%]|//).*")
-_TERM = re.compile(rf"({_QUOTED}|[^:]*+)\s*+:\s*+({_QUOTED}|\w++)\s*+,?(.*)")
+# fuzzylite leaves out the quote after `binarymf`.
+_TERM = re.compile(rf"({_QUOTED}|[^:]*+)\s*+:\s*+({_QUOTED}|'?\w++)\s*+,?(.*)")
+_FUZZYLITE_HEDGES = {1: ("seldom",), 30: ("indeed",)}  # the two that are no powers there
 _RULE = re.compile(r"([^,(]*+),([^,(]*+)\(([^)]*+)\)\s*+:(.*)")
 
 
@@ -76,8 +79,8 @@ def read_fis(text: str, source: object, warn: Warn) -> Controller:
         outputs, rules = _with_defaults(outputs, text, by_fuzzylite), []
         for place, line in rule_lines:
             with located(place=place):
-                if rule := _rule(line, inputs, outputs, by_fuzzylite):
-                    rules.append(rule)
+                if read := _rules(line, inputs, outputs, by_fuzzylite):
+                    rules += read
                 else:
                     warn(f"the rule on {place} can have no effect, and is left out")
         name = _unquoted(system.take("Name", "")[1]) or "untitled"
@@ -126,7 +129,9 @@ def _operators(system: _Section) -> dict[str, Any]:
     with located(place=place):
         is_sugeno = looked_up(_unquoted(value), {"mamdani": False, "sugeno": True}, "type")
     if "typereductionmethod" in system.entries:
-        raise InputError("type-2 systems are not supported", place=system.take("TypeReductionMethod")[0])
+        raise InputError(
+            "MATLAB's type-2 systems are not supported", place=system.take("TypeReductionMethod")[0]
+        )
     operators = {}
     for key, (operator, meanings) in METHODS.items():
         place, value = system.take(key, "")
@@ -156,7 +161,7 @@ def _variable(section: _Section, is_sugeno: bool, namer: Namer, warn: Warn) -> V
             if not (parts := _TERM.fullmatch(value)):
                 raise InputError(f"expected a term such as 'low':'trimf',[0 0 1], but found {shown(value)}")
             label = distinct_name(_unquoted(parts[1]) or key, term_namer, place, warn)
-            terms.append(_upright(_term(label, _unquoted(parts[2]), _numbers(parts[3])), extent))
+            terms.append(_upright(_term(label, _unquoted(parts[2]).lstrip("'"), _numbers(parts[3])), extent))
     section.check_count("NumMFs", len(terms), warn)
     with located(place=section.place):
         return Variable(name, tuple(terms), extent[0], extent[1], clamp=is_output)
@@ -192,9 +197,9 @@ def _with_defaults(outputs: list[Variable], text: str, by_fuzzylite: bool) -> li
     return [replace(v, default=None if math.isnan(x) else x) for v, x in zip(outputs, defaults, strict=True)]
 
 
-def _rule(
+def _rules(
     line: str, inputs: Sequence[Variable], outputs: Sequence[Variable], by_fuzzylite: bool
-) -> Rule | None:
+) -> list[Rule]:
     if not (parts := _RULE.fullmatch(line)):
         raise InputError(f"expected a rule such as '1 2, 3 (1) : 1', but found {shown(line)}")
     connective = {1.0: "and", 2.0: "or"}.get(read_number(parts[4].strip(" \t\xa0;")))
@@ -203,8 +208,11 @@ def _rule(
     conditions = _clauses(parts[1], inputs, "input", by_fuzzylite)
     conclusions = _clauses(parts[2], outputs, "output", by_fuzzylite)
     if not conclusions or (connective == "or" and not conditions):
-        return None
-    return Rule(conditions, conclusions, connective, read_number(parts[3].strip()))
+        return []
+    weight = read_number(parts[3].strip())
+    if by_fuzzylite:
+        return fuzzylite_rules(joined(connective, conditions), ((clause, weight) for clause in conclusions))
+    return [Rule(conditions, conclusions, connective, weight)]
 
 
 def _clauses(text: str, variables: Sequence[Variable], side: str, by_fuzzylite: bool) -> tuple[Clause, ...]:
@@ -217,13 +225,10 @@ def _clauses(text: str, variables: Sequence[Variable], side: str, by_fuzzylite: 
         if not abs(value) < len(variable.terms) + 0.995:
             raise InputError(f"{variable.name!r} has no term number {word[:20]}")
         number, hedge = divmod(round(abs(value) * 100), 100)
-        if by_fuzzylite and (hedge in (1, 30) or (side == "output" and (hedge or value < 0))):
-            feature = {1: "hedge 'seldom'", 30: "hedge 'extremely'"}.get(hedge, "hedge on a conclusion")
-            raise InputError(f"fuzzylite's {feature} is not supported")
+        own = _FUZZYLITE_HEDGES.get(hedge, ()) if by_fuzzylite else ()
         if number and hedge != 99:  # fuzzylite's "any"
-            clauses.append(
-                Clause(variable.name, variable.term_names[number - 1], value < 0, hedge / 10 or 1.0)
-            )
+            power = 1.0 if own else hedge / 10 or 1.0
+            clauses.append(Clause(variable.name, variable.term_names[number - 1], value < 0, power, own))
     return tuple(clauses)
 
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NoReturn
 
 from fuzzy.clauses import Clause, alternatives
 from fuzzy.controller import Controller
@@ -12,6 +13,7 @@ from fuzzy.editing.reshaping import as_cornered
 from fuzzy.formats.common import (
     Warn,
     in_foreign_words,
+    refuse_type2,
     spelling,
     threshold_comment,
     warn_of_losses,
@@ -26,6 +28,7 @@ from fuzzy.support.errors import InputError, located
 
 
 def write_fis(controller: Controller, warn: Warn) -> str:
+    _check_carried(controller)
     warn_of_losses(controller, ".fis", warn, ("description", "other default", "clamped", "threshold"))
     _warn_of_dialects(controller, warn)
     controller = in_foreign_words(controller, _safe_name, ".fis", warn)
@@ -55,6 +58,26 @@ def write_fis(controller: Controller, warn: Warn) -> str:
                 function = spelling(term.shape, FUNCTIONS)
                 lines.append(f"MF{at}='{term.name}':'{function}',[{write_numbers(term.parameters)}]")
     return "\n".join([*lines, "", "[Rules]", *rules]) + "\n"
+
+
+def _check_carried(controller: Controller) -> None:
+    def refuse(what: str) -> NoReturn:
+        raise InputError(f".fis cannot carry {what}; .fll can")
+
+    refuse_type2(controller, ".fis")
+    for output in controller.asked_outputs:
+        refuse(f"the chained rules that ask about {output.name!r}")
+    for variable in controller.variables:
+        if variable.defuzzifier:
+            refuse(f"a second defuzzifier, as {variable.name!r} has")
+        for term in variable.terms:
+            if term.height != 1:
+                refuse(f"the height of term {term.name!r} of {variable.name!r}")
+            if "fis" not in SHAPES[term.shape].names:
+                refuse(f"the {term.shape} term {term.name!r} of {variable.name!r}")
+    for number, rule in enumerate(controller.rules, 1):
+        if not rule.has_only_powers:
+            refuse(f"the hedges of rule {number}, which are no powers of a term's degree")
 
 
 def _rule_line(controller: Controller, rule: Rule) -> str:
@@ -112,10 +135,13 @@ def _as_trapezoid(term: Term, variable: Variable, warn: Warn) -> Term:
 
 def _warn_of_dialects(controller: Controller, warn: Warn) -> None:
     operators = [getattr(controller, operator) for operator, _ in METHODS.values()]
-    if any(name.startswith("einstein") for name in operators) or controller.disjunction == "sum":
-        warn("MATLAB has no Einstein operators, nor sum as OR; Octave and fuzzylite read them")
+    if any(name.startswith(("einstein", "bounded")) for name in operators) or controller.disjunction == "sum":
+        warn("MATLAB has no Einstein or bounded operators, nor sum as OR; Octave and fuzzylite read them")
     if "probor" in operators:
         warn("Octave knows probor only as algebraic_sum; change that word to use the file there")
+    shapes = {term.shape for variable in controller.variables for term in variable.terms}
+    if rare := sorted(shapes & {"concave", "cosine", "spike"}):
+        warn(f"fuzzylite reads {' and '.join(rare)} terms, but MATLAB and Octave do not")
     bells = (term for variable in controller.variables for term in variable.terms if term.shape == "bell")
     if odd := next((term.name for term in bells if term.parameters[1] % 1), None):
         warn(f"the steepness of bell {odd!r} is not a whole number, which MATLAB reads but Octave does not")

@@ -1,22 +1,25 @@
 """Terms, rules and names as fuzzylite spells them, in `.fll` and in FCL."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from fuzzy.clauses import Clause
 from fuzzy.controller import Controller
 from fuzzy.formats.common import (
+    fuzzylite_rules,
+    hedge_words,
     imported_term,
     looked_up,
     parameter_count,
     read_number,
+    spelling,
     with_clauses_negated,
     write_numbers,
 )
-from fuzzy.formats.fll.words import HEDGES, KEYWORDS, OTHER_HEDGES, TERMS
+from fuzzy.formats.fll.words import HEDGES, KEYWORDS, TERMS
 from fuzzy.model import MAX_NAME_LENGTH, Term, Variable, shown
 from fuzzy.rules import Rule
 from fuzzy.sentences import Word, Words, as_conclusions, condition_words, read_condition
@@ -38,23 +41,24 @@ def read_term(words: Sequence[str], inputs: int) -> Term:
     if shape == "linear":
         return Term(name, shape, (*values, 0.0) if len(values) == inputs else tuple(values))
     count = parameter_count(shape) or len(values) // 2 * 2
-    if len(values) == count + 1 and (height := values.pop()) != 1:
-        raise InputError(f"term {shown(name)} has height {height:g}; only a height of 1 is supported")
-    return imported_term(name, shape, values, "fll")
+    height = values.pop() if len(values) == count + 1 else 1.0
+    return replace(imported_term(name, shape, values, "fll"), height=height)
 
 
 def term_words(term: Term) -> str:
     word, order = SHAPES[term.shape].spelling("fll")
-    return f"{word} {write_numbers([term.parameters[ours] for ours in order] or term.parameters)}"
+    values = [term.parameters[ours] for ours in order] or list(term.parameters)
+    return f"{word} {write_numbers(values if term.height == 1 else [*values, term.height])}"
 
 
 def read_rules(
     sentence: Sequence[str], inputs: Mapping[str, Variable], outputs: Mapping[str, Variable]
 ) -> list[Rule]:
-    """One rule, unless its conclusions have weights of their own, as FCL allows."""
+    """One rule, unless its conclusions have weights or hedges of their own."""
     words = Words(map(Word, sentence))
     words.expect("if")
-    condition = read_condition(words, partial(_clause, variables=inputs, side="input"), any_holds=True)
+    asked = partial(_clause, variables={**outputs, **inputs}, side="variable")
+    condition = read_condition(words, asked, any_holds=True)
     words.expect("then")
     said: list[tuple[tuple[Clause, ...], float | None]] = []
     while not said or words.take(","):
@@ -63,13 +67,11 @@ def read_rules(
     if words.left:
         raise words.unexpected("the end of the rule")
     is_shared = all(weight is None for _, weight in said[:-1])
-    by_weight: dict[float, list[Clause]] = {}
-    for clauses, own in said:
-        if not all(clause.is_plain for clause in clauses):
-            raise InputError("a hedge on a conclusion is not supported")
-        weight = said[-1][1] if is_shared else own
-        by_weight.setdefault(1.0 if weight is None else weight, []).extend(clauses)
-    return [Rule.of(condition, clauses, weight) for weight, clauses in by_weight.items()]
+    weights = (said[-1][1] if is_shared else own for _, own in said)
+    weighted = zip(said, (1.0 if weight is None else weight for weight in weights), strict=True)
+    return fuzzylite_rules(
+        condition, ((clause, weight) for (clauses, _), weight in weighted for clause in clauses)
+    )
 
 
 def _clause(sentence: Words, variables: Mapping[str, Variable], side: str) -> Clause | None:
@@ -84,17 +86,10 @@ def _clause(sentence: Words, variables: Mapping[str, Variable], side: str) -> Cl
         raise InputError(f"there is no {side} {shown(name)}")
     variable, hedges = variables[name], [word.lower() for word in words[2:-1]]
     term = as_declared(words[-1], variable.term_index)
-    if term.lower() == "any" and not hedges and term not in variable.term_index and side == "input":
+    if term.lower() == "any" and not hedges and term not in variable.term_index and side != "output":
         return None
-    negated = hedges[:1] == ["not"]
-    for hedge in hedges[negated:]:
-        if hedge not in HEDGES:
-            known = hedge in OTHER_HEDGES or hedge == "not"
-            raise InputError(
-                f"the hedge {hedge!r} is not supported here" if known else f"{shown(hedge)} is no hedge"
-            )
-    power = math.prod(HEDGES[hedge] for hedge in hedges[negated:])
-    return Clause(variable.name, variable.term(term).name, negated, power)
+    ours = tuple(looked_up(hedge, HEDGES, "hedge") for hedge in hedges)
+    return Clause(variable.name, variable.term(term).name, hedges=ours)
 
 
 def as_declared(name: str, declared: Mapping[str, object]) -> str:
@@ -113,17 +108,16 @@ def rule_words(controller: Controller, rule: Rule, target: str) -> str:
     words, condition = partial(_clause_words, target=target), with_clauses_negated(controller, rule, target)
     conditions = condition_words(condition, words) if condition else f"{controller.inputs[0].name} is any"
     weight = "" if rule.weight == 1 else f" with {write_numbers([rule.weight])}"
-    return f"if {conditions} then {' and '.join(map(words, rule.conclusions))}{weight}"
+    first, *others = rule.conclusions
+    said = [words(first, hedges=rule.hedges), *map(words, others)]
+    return f"if {conditions} then {' and '.join(said)}{weight}"
 
 
-def _clause_words(clause: Clause, target: str) -> str:
-    doublings = round(math.log2(clause.power))
-    if 2.0**doublings != clause.power:
-        raise InputError(
-            f"{target} cannot carry a hedge of power {clause.power:g}, only 'very' and 'somewhat'"
-        )
-    hedges = "not " * clause.negated + "very " * doublings + "somewhat " * -doublings
-    return f"{clause.variable} is {hedges}{clause.term}"
+def _clause_words(clause: Clause, target: str, hedges: tuple[str, ...] = ()) -> str:
+    hedges = hedges or hedge_words(clause, target)
+    if "extremely" in hedges:
+        raise InputError(f"{target} cannot carry our 'extremely', a hedge of power 3")
+    return " ".join([clause.variable, "is", *(spelling(hedge, HEDGES) for hedge in hedges), str(clause.term)])
 
 
 def safe_name(name: str) -> str:

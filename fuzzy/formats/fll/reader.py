@@ -2,10 +2,12 @@
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from fuzzy.clauses import Clause
 from fuzzy.controller import Controller
 from fuzzy.definition import SUGENO_DEFUZZIFIERS, check_counts
 from fuzzy.formats.common import (
@@ -17,10 +19,12 @@ from fuzzy.formats.common import (
     looked_up,
     numbered_lines,
     read_number,
+    warn_of_chain_order,
 )
 from fuzzy.formats.fll.phrases import read_rules, read_term
 from fuzzy.formats.fll.words import OPERATOR_NAMES
 from fuzzy.model import Variable, shown
+from fuzzy.rules import Rule
 from fuzzy.support.errors import InputError, located
 
 _COMMENT = re.compile(r"()#.*")
@@ -70,25 +74,27 @@ def read_fll(text: str, source: object, warn: Warn) -> Controller:
                 warn(f"the rule block on {block.place} is disabled, and is left out")
         rule_blocks = [block for block in rule_blocks if block.flag("enabled", "true")]
         check_counts(len(ins), len(outs), sum(len(block.items) for block in rule_blocks))
-        operators, namer = _operators(outs, rule_blocks, warn), Namer()
-        is_sugeno = operators["defuzzifier"] in SUGENO_DEFUZZIFIERS
+        namer = Namer()
         inputs, outputs = (
-            {b.name: _variable(b, len(ins), is_sugeno, namer, warn) for b in side} for side in (ins, outs)
+            {b.name: _variable(b, len(ins), namer, warn) for b in side} for side in (ins, outs)
         )
         rules = []
         for place, sentence in (item for block in rule_blocks for item in block.items):
             with located(place=place):
                 rules += read_rules(re.findall(r"[()]|[^\s()]+", sentence), inputs, outputs)
         engine = engines[0] if engines else _Block("engine", "", "")
-        return Controller(
+        aggregated = _aggregated(outs, outputs, rules, warn)
+        controller = Controller(
             engine.name or "untitled",
             tuple(inputs.values()),
             tuple(outputs.values()),
             tuple(rules),
             description=engine.settings.get("description", ("", ""))[1],
             threshold=commented_threshold(text, by_fuzzylite=True),
-            **operators,
+            **_operators([*aggregated, *rule_blocks]),
         )
+        warn_of_chain_order(controller, warn)
+        return controller
 
 
 def _blocks(text: str) -> list[_Block]:
@@ -117,48 +123,70 @@ def _blocks(text: str) -> list[_Block]:
     return blocks
 
 
-def _operators(outputs: Sequence[_Block], rule_blocks: Sequence[_Block], warn: Warn) -> dict[str, Any]:
-    for block in rule_blocks:
+def _aggregated(
+    blocks: Sequence[_Block], outputs: Mapping[str, Variable], rules: Sequence[Rule], warn: Warn
+) -> Iterator[_Block]:
+    """The outputs whose aggregation plays a part. A Sugeno one's does only in a chain, where `none` sums."""
+    asked = {Clause(each.variable, each.term) for rule in rules for each in rule.conditions}
+    counts = Counter(clause for rule in rules for clause in rule.conclusions if clause in asked)
+    joined = {clause.variable for clause, count in counts.items() if count > 1}
+    for block in blocks:
+        output, (place, word) = outputs[block.name], block.settings.get("aggregation", (block.place, "none"))
+        sums = word.lower() in ("", "none", "unboundedsum")
+        if output.defuzzifier not in SUGENO_DEFUZZIFIERS:
+            yield block
+        elif output.name in joined:
+            yield replace(block, settings={"aggregation": (place, "UnboundedSum" if sums else word)})
+        elif not sums and output.name not in {clause.variable for clause in asked}:
+            warn(f"the aggregation {shown(word)} is left out; a Sugeno output sums over its rules")
+
+
+def _operators(blocks: Sequence[_Block]) -> dict[str, Any]:
+    operators: dict[str, str] = {}
+    for block in blocks:
         place, word = block.settings.get("activation", ("", "none"))
         if word.lower() in map(str.lower, OPERATOR_NAMES["implication"]):  # what version 5 called implication
             block.settings.setdefault("implication", (place, word))
         elif word.lower() not in ("general", "none", ""):
             raise InputError(f"the activation {shown(word)} is not supported; only General is", place=place)
-    operators: dict[str, str] = {}
-    for block in (*outputs, *rule_blocks):
-        for key, meanings in OPERATOR_NAMES.items():
-            place, value = block.settings.get(key, ("", ""))
-            word, *details = value.split() or ["none"]
-            if word.lower() == "none":
-                continue
-            with located(place=place):
-                meaning = looked_up(word, meanings, key)
-                if operators.setdefault(key, meaning) != meaning:
-                    raise InputError(f"a second {key} is not supported; one serves the whole controller")
-                if details and meaning in SUGENO_DEFUZZIFIERS:
-                    looked_up(details[0], {"TakagiSugeno": True, "Automatic": True}, "kind of system")
-                elif details:
-                    warn(
-                        f"the resolution {shown(details[0])} of {shown(block.name)} is not kept; "
-                        "outputs are integrated unless one is asked for"
-                    )
-    if "defuzzifier" not in operators:
-        raise InputError("the output has no defuzzifier", place=outputs[0].place)
-    if operators["defuzzifier"] in SUGENO_DEFUZZIFIERS and operators.get("aggregation", "sum") != "sum":
-        warn(f"the aggregation {operators['aggregation']} is left out; a Sugeno output sums over its rules")
+        for key in ("conjunction", "disjunction", "implication", "aggregation"):
+            place, word = block.settings.get(key, ("", ""))
+            if word.lower() not in ("", "none"):
+                with located(place=place):
+                    meaning = looked_up(word, OPERATOR_NAMES[key], key)
+                    if operators.setdefault(key, meaning) != meaning:
+                        raise InputError(f"a second {key} is not supported; one serves the whole controller")
     return operators
 
 
-def _variable(block: _Block, inputs: int, is_sugeno: bool, namer: Namer, warn: Warn) -> Variable:
+def _defuzzifier(block: _Block, warn: Warn) -> str:
+    place, value = block.settings.get("defuzzifier", (block.place, ""))
+    word, *details = value.split() or ["none"]
+    with located(place=place):
+        if word.lower() == "none":
+            raise InputError(f"the output {shown(block.name)} has no defuzzifier")
+        meaning = looked_up(word, OPERATOR_NAMES["defuzzifier"], "defuzzifier")
+        if details and meaning in SUGENO_DEFUZZIFIERS:
+            looked_up(details[0], {"TakagiSugeno": True, "Automatic": True}, "kind of system")
+        elif details:
+            warn(
+                f"the resolution {shown(details[0])} of {shown(block.name)} is not kept; "
+                "outputs are integrated unless one is asked for"
+            )
+    return meaning
+
+
+def _variable(block: _Block, inputs: int, namer: Namer, warn: Warn) -> Variable:
     name, is_output = distinct_name(block.name, namer, block.place, warn), block.kind == "outputvariable"
     if not block.flag("enabled", "true"):
         raise InputError(f"a disabled variable ({shown(name)}) is not supported", place=block.place)
     for key in ("lock-previous", "lock-range") if is_output else ():
         if block.flag(key):
             warn(f"{key} of output {shown(name)} is not supported, and is left out")
+    method = _defuzzifier(block, warn) if is_output else None
     place, value = block.settings.get("range", (block.place, ""))
     with located(place=place):
-        extent = imported_range(name, [*map(read_number, value.split())], is_output and is_sugeno, warn)
+        extent = imported_range(name, [*map(read_number, value.split())], method in SUGENO_DEFUZZIFIERS, warn)
     terms = []
     for place, value in block.items:
         with located(place=place):
@@ -168,4 +196,6 @@ def _variable(block: _Block, inputs: int, is_sugeno: bool, namer: Namer, warn: W
         default = read_number(value)
     with located(place=block.place):
         clamp = is_output or block.flag("lock-range")
-        return Variable(name, tuple(terms), *extent, None, clamp, None if math.isnan(default) else default)
+        return Variable(
+            name, tuple(terms), *extent, None, clamp, None if math.isnan(default) else default, method
+        )

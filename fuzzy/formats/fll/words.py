@@ -2,9 +2,11 @@
 
 from fuzzy.shapes import shapes_in
 
-TERMS = shapes_in("fll") | {"Ramp": "ramp", "Rectangle": "rectangle"}
+TERMS = shapes_in("fll") | {"Ramp": "ramp", "Rectangle": "rectangle", "Binary": "binary"}
 _T_NORMS = {"Minimum": "min", "AlgebraicProduct": "product", "EinsteinProduct": "einstein_product"}
 _S_NORMS = {"Maximum": "max", "AlgebraicSum": "probor", "UnboundedSum": "sum", "EinsteinSum": "einstein_sum"}
+_T_NORMS |= {"BoundedDifference": "bounded_difference"}
+_S_NORMS |= {"BoundedSum": "bounded_sum", "NormalizedSum": "bounded_sum"}  # its scaling also stops at 1
 OPERATOR_NAMES = {
     "conjunction": _T_NORMS,
     "disjunction": _S_NORMS,
@@ -20,6 +22,5 @@ OPERATOR_NAMES = {
         "WeightedSum": "weighted_sum",
     },
 }
-HEDGES = {"very": 2.0, "somewhat": 0.5}
-OTHER_HEDGES = ("extremely", "seldom")  # these two are not powers in fuzzylite
-KEYWORDS = ("if", "then", "is", "and", "or", "not", "any", "with", *HEDGES, *OTHER_HEDGES)
+HEDGES = {"not": "not", "very": "very", "somewhat": "somewhat", "seldom": "seldom", "extremely": "indeed"}
+KEYWORDS = ("if", "then", "is", "and", "or", "any", "with", *HEDGES)

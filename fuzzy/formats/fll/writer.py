@@ -7,6 +7,7 @@ from fuzzy.controller import Controller
 from fuzzy.formats.common import (
     FUZZYLITE_THRESHOLD,
     Warn,
+    in_chain_order,
     in_foreign_words,
     spelling,
     threshold_comment,
@@ -28,11 +29,10 @@ def write_fll(controller: Controller, warn: Warn) -> str:
     description = " ".join(re.sub(r"[#\x00-\x1f]", " ", controller.description).split())
     if description != controller.description:
         warn(".fll cannot carry line breaks or '#' in the description; they are written as spaces")
-    controller = in_foreign_words(controller, safe_name, ".fll", warn)
+    controller = in_chain_order(in_foreign_words(controller, safe_name, ".fll", warn))
     words = {key: spelling(getattr(controller, key), names) for key, names in OPERATOR_NAMES.items()}
-    if controller.kind == "sugeno":
-        words |= {"implication": "none", "aggregation": "none"}
-    detail = "TakagiSugeno" if controller.kind == "sugeno" else RESOLUTION
+    if all(controller.kind_of(output) == "sugeno" for output in controller.outputs):
+        words["implication"] = "none"
     lines = [
         f"# {threshold_comment(controller)}",
         f"Engine: {controller.name}",
@@ -42,8 +42,13 @@ def write_fll(controller: Controller, warn: Warn) -> str:
         lines += _variable_lines("Input", variable, [f"lock-range: {str(variable.clamp).lower()}"])
     for variable in controller.outputs:
         default = write_numbers([math.nan if variable.default is None else variable.default])
-        settings = ["lock-range: false", f"aggregation: {words['aggregation']}"]
-        settings.append(f"defuzzifier: {words['defuzzifier']} {detail}")
+        is_sugeno = controller.kind_of(variable) == "sugeno"
+        aggregation = (
+            "none" if is_sugeno and variable not in controller.asked_outputs else words["aggregation"]
+        )
+        method = spelling(controller.defuzzifier_of(variable), OPERATOR_NAMES["defuzzifier"])
+        settings = ["lock-range: false", f"aggregation: {aggregation}"]
+        settings.append(f"defuzzifier: {method} {'TakagiSugeno' if is_sugeno else RESOLUTION}")
         settings += [f"default: {default}", "lock-previous: false"]
         lines += _variable_lines("Output", variable, settings)
     lines += ["RuleBlock: rules", "  enabled: true"]

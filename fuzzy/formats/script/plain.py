@@ -6,7 +6,8 @@ from typing import Any
 from fuzzy.clauses import Clause, Group
 from fuzzy.controller import Controller
 from fuzzy.definition import OPERATORS
-from fuzzy.model import Variable
+from fuzzy.formats.common import in_chain_order
+from fuzzy.model import Term, Variable
 
 
 def second_opinion(controller: Controller, row: Sequence[float], points: int = 2001) -> list[float]:
@@ -27,7 +28,10 @@ def plain_controller(controller: Controller) -> dict[str, Any]:
         "threshold": controller.threshold,
         **{operator: getattr(controller, operator) for operator in OPERATORS},
         "inputs": {v.name: plain_variable(v, clamp=v.clamp) for v in controller.inputs},
-        "outputs": {v.name: plain_variable(v, default=v.default) for v in controller.outputs},
+        "outputs": {
+            v.name: plain_variable(v, default=v.default, defuzzifier=controller.defuzzifier_of(v))
+            for v in controller.outputs
+        },
         "rules": [
             {
                 "if": [_plain_clause(clause) for clause in rule.conditions],
@@ -35,20 +39,27 @@ def plain_controller(controller: Controller) -> dict[str, Any]:
                 "connective": rule.connective,
                 **({"brackets": _plain_group(rule.grouping)} if rule.grouping else {}),
                 "weight": rule.weight,
+                **({"hedges": rule.hedges} if rule.hedges else {}),
             }
-            for rule in controller.rules
+            for rule in in_chain_order(controller).rules
         ],
     }
 
 
 def plain_variable(variable: Variable, **more: object) -> dict[str, Any]:
-    terms = {term.name: (term.shape, term.parameters) for term in variable.terms}
+    terms = {term.name: _plain_term(term) for term in variable.terms}
+    if lower := {term.name: _plain_term(term.lower_term) for term in variable.terms if term.lower}:
+        more["lower"] = lower
     corners = sorted({x for term in variable.terms if not term.scales for x in term.positions})
     return {"range": (variable.low, variable.high), **more, "corners": corners, "terms": terms}
 
 
+def _plain_term(term: Term) -> tuple[object, ...]:
+    return (term.shape, term.parameters, *([] if term.height == 1 else [term.height]))
+
+
 def _plain_clause(clause: Clause) -> tuple[object, ...]:
-    return (clause.variable, clause.term, *(() if clause.is_plain else (clause.negated, clause.power)))
+    return (clause.variable, clause.term, *(() if clause.is_plain else (clause.words, clause.power)))
 
 
 def _plain_group(part: Group | int) -> object:

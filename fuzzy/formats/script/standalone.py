@@ -21,6 +21,16 @@ NORMS: dict[str, Any] = {
     "probor": lambda a, b: a + b - a * b,
     "sum": np.add,
     "einstein_sum": lambda a, b: (a + b) / (1 + a * b),
+    "bounded_difference": lambda a, b: np.fmax(a + b - 1, 0),
+    "bounded_sum": lambda a, b: np.fmin(a + b, 1),
+}
+HEDGES: dict[str, Any] = {
+    "not": lambda a: 1 - a,
+    "somewhat": np.sqrt,
+    "very": np.square,
+    "extremely": lambda a: a**3,
+    "indeed": lambda a: np.where(a < 0.5, 2 * a**2, 1 - 2 * (1 - a) ** 2),
+    "seldom": lambda a: np.where(a < 0.5, np.sqrt(a / 2), 1 - np.sqrt((1 - a) / 2)),
 }
 SHAPES: dict[str, Any] = {
     "triangle": lambda x, *corners: skfuzzy.trimf(x, corners),
@@ -37,6 +47,12 @@ SHAPES: dict[str, Any] = {
     "z": lambda x, left, right: skfuzzy.smf(-x, -right, -left),
     "pi": lambda x, a, b, c, d: skfuzzy.smf(x, a, b) * skfuzzy.smf(-x, -d, -c),
     "piecewise": lambda x, *points: through_points(x, np.array(points[::2]), np.array(points[1::2])),
+    # scikit-fuzzy has none of the rest.
+    "cosine": lambda x, centre, width: (1 + np.cos(np.pi * np.clip(2 * (x - centre) / width, -1, 1))) / 2,
+    "spike": lambda x, centre, width: np.exp(-abs(10 * (x - centre) / width)),
+    "concave": lambda x, half, end: 1 / np.fmax((2 * end - half - x) / (end - half), 1),
+    "arc": lambda x, start, end: np.sqrt(1 - np.clip((end - x) / (end - start), 0, 1) ** 2),
+    "semi_ellipse": lambda x, left, right: 2 * np.sqrt(np.fmax((x - left) * (right - x), 0)) / (right - left),
 }
 
 
@@ -48,11 +64,17 @@ def through_points(x: Any, places: Any, degrees: Any) -> Any:
     return found
 
 
-def membership(variable: dict[str, Any], x: Any, term: str, negated: bool = False, power: float = 1.0) -> Any:
-    shape, parameters = variable["terms"][term]
+def hedged(degrees: Any, hedges: Sequence[str] = (), power: float = 1.0) -> Any:
+    if not hedges and power == 1:
+        return degrees
+    return reduce(lambda found, word: HEDGES[word](found), reversed(hedges), np.fmin(degrees, 1) ** power)
+
+
+def membership(variable: dict[str, Any], x: Any, term: str, *hedging: Any, lower: bool = False) -> Any:
+    shape, parameters, *height = (variable["terms"] | (variable.get("lower", {}) if lower else {}))[term]
     with np.errstate(all="ignore"):  # on a vertical edge scikit-fuzzy divides 0 by 0, where the degree is 1
-        degrees = np.nan_to_num(SHAPES[shape](np.atleast_1d(x).astype(float), *parameters), nan=1.0) ** power
-    return 1 - degrees if negated else degrees
+        degrees = np.nan_to_num(SHAPES[shape](np.atleast_1d(x).astype(float), *parameters), nan=1.0)
+    return hedged(degrees * np.prod(height), *hedging)
 
 
 def universe(variable: dict[str, Any], points: int) -> Any:
@@ -71,56 +93,93 @@ def infer(controller: dict[str, Any], row: Sequence[float], points: int = 2001) 
         name: float(np.clip(x, *variable["range"]) if variable["clamp"] else x)
         for (name, variable), x in zip(controller["inputs"].items(), row, strict=True)
     }
-    fired = []
-    for rule in controller["rules"]:
-        degrees = [
-            membership(controller["inputs"][name], inputs[name], *rest)[0] for name, *rest in rule["if"]
-        ]
+    is_type2 = any("lower" in variable for variable in controller["inputs"].values())
+    fired: list[Any] = []  # the least and the most that a rule fires, and a conclusion of it
+    for rule in controller["rules"]:  # a chained rule comes after those that it asks about
+        degrees = [condition(controller, inputs, fired, *clause) for clause in rule["if"]]
         brackets = rule.get("brackets", (rule["connective"], False, range(len(degrees))))
-        level = rule["weight"] * (joined(controller, brackets, degrees) if degrees else 1.0)
-        fired += [(level, clause) for clause in rule["then"] if level > controller["threshold"]]
+        levels = rule["weight"] * (joined(controller, brackets, degrees) if degrees else np.ones(2))
+        levels = np.where(levels > controller["threshold"], hedged(levels, rule.get("hedges", ())), 0.0)
+        fired += [(np.sort(levels), clause) for clause in rule["then"] if levels.any()]
     results = []
     for name, output in controller["outputs"].items():
-        own = [(level, clause[1:]) for level, clause in fired if clause[0] == name]
+        own = [(levels, clause[1:]) for levels, clause in fired if clause[0] == name]
         if not own:
             value = np.nan
-        elif controller["defuzzifier"].startswith("weighted"):
-            value = sugeno(controller, output, own, list(inputs.values()))
+        elif is_type2 or output["defuzzifier"].startswith("weighted"):
+            values = [concluded(output, clause, list(inputs.values()), points) for _, clause in own]
+            value = weighted(output, np.array(values), np.array([levels for levels, _ in own]))
         else:
-            value = mamdani(controller, output, own, points)
+            value = mamdani(controller, output, [(levels[1], clause) for levels, clause in own], points)
         results.append(
             output["default"] if np.isnan(value) and output["default"] is not None else float(value)
         )
     return results
 
 
-def joined(controller: dict[str, Any], part: Any, degrees: list[float]) -> float:
+def condition(
+    controller: dict[str, Any],
+    inputs: dict[str, float],
+    fired: list[Any],
+    name: str,
+    term: str,
+    *hedging: Any,
+) -> Any:
+    """The least and the most that a clause holds, which differ only for type 2."""
+    if name in inputs:
+        ends = [
+            membership(controller["inputs"][name], inputs[name], term, lower=low)[0] for low in (True, False)
+        ]
+    else:
+        sources = (levels for levels, clause in fired if tuple(clause) == (name, term))
+        ends = list(reduce(NORMS[controller["aggregation"]], sources, np.zeros(2)))
+    return np.sort(hedged(np.array(ends), *hedging))
+
+
+def joined(controller: dict[str, Any], part: Any, degrees: list[Any]) -> Any:
     """A part is the index of a condition, or (connective, negated, parts)."""
     if isinstance(part, int):
         return degrees[part]
     connective, negated, parts = part
     norm = NORMS[controller["conjunction" if connective == "and" else "disjunction"]]
-    level = reduce(norm, (joined(controller, each, degrees) for each in parts))
-    return max(1 - level, 0.0) if negated else level
+    levels = reduce(norm, (joined(controller, each, degrees) for each in parts))
+    return hedged(levels, ["not"])[::-1] if negated else levels
 
 
-def sugeno(
-    controller: dict[str, Any], output: dict[str, Any], fired: list[Any], inputs: list[float]
-) -> float:
-    """scikit-fuzzy has no Sugeno system, so the weighted average is written out."""
-    total = 0.0
-    for level, (term, *_) in fired:
-        *slopes, constant = output["terms"][term][1] if isinstance(term, str) else [term]
-        total += level * (constant + sum(slope * x for slope, x in zip(slopes, inputs, strict=False)))
-    return total if controller["defuzzifier"] == "weighted_sum" else total / sum(level for level, _ in fired)
+def concluded(output: dict[str, Any], clause: Any, inputs: list[float], points: int) -> float:
+    """A Sugeno conclusion's number, or the centroid at which a Mamdani one stands for type 2."""
+    if not output["defuzzifier"].startswith("weighted"):
+        x = universe(output, points)
+        return defuzzified(x, membership(output, x, *clause), "centroid")
+    *slopes, constant = output["terms"][clause[0]][1] if isinstance(clause[0], str) else clause[:1]
+    return constant + sum(slope * x for slope, x in zip(slopes, inputs, strict=False))
+
+
+def weighted(output: dict[str, Any], values: Any, levels: Any) -> float:
+    """scikit-fuzzy has neither Sugeno nor type 2, so this is written out.
+
+    The mean is at an extreme when the values on one side of some switch weigh least, and the others most.
+    """
+    if output["defuzzifier"] == "weighted_sum":
+        return values @ levels.mean(axis=1)
+    order = np.argsort(values)[: np.isfinite(values).sum()]
+    values, (least, most) = values[order], levels[order].T
+    switches = range(len(values) if (least != most).any() else 1)
+    weights = [np.r_[a[:at], b[at:]] for at in switches for a, b in ((least, most), (most, least))]
+    means = [np.average(values, weights=each) for each in weights if each.any()]
+    return (min(means) + max(means)) / 2 if means else np.nan
 
 
 def mamdani(controller: dict[str, Any], output: dict[str, Any], fired: list[Any], points: int) -> float:
-    method, x = controller["defuzzifier"], universe(output, points)
+    x = universe(output, points)
     imply, join = NORMS[controller["implication"]], NORMS[controller["aggregation"]]
     aggregate = reduce(
         join, (imply(min(level, 1.0), membership(output, x, *clause)) for level, clause in fired)
     )
+    return defuzzified(x, aggregate, output["defuzzifier"])
+
+
+def defuzzified(x: Any, aggregate: Any, method: str) -> float:
     if not aggregate.any():
         return np.nan
     aggregate = aggregate / aggregate.max()

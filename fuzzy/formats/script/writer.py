@@ -15,7 +15,7 @@ def write_script(controller: Controller, warn: Warn) -> str:
     described = pformat(plain_controller(controller), width=110, compact=True, sort_dicts=False)
     return f"""{files("fuzzy.formats.script").joinpath("standalone.py").read_text("utf-8")}
 
-# A term is (shape, parameters in MATLAB's order); a clause is (variable, term[, negated, power]).
+# A term is (shape, parameters in MATLAB's order[, height]); a clause is (variable, term[, hedges, power]).
 CONTROLLER = \\
 {described.encode("ascii", "backslashreplace").decode()}
 

@@ -113,6 +113,8 @@ def test_single_calls_equal_the_batch(random_controller, rows_for, seed):
         ([((-6, 0, 6), 1)], {}, 2),
         ([((0, 0, 2, 2), 0.5), ((0, 0, 4, 4), 0.5)], {"aggregation": "sum"}, 5 / 3),
         ([((0, 0, 2, 2), 0.5), ((0, 0, 4, 4), 0.5)], {"aggregation": "probor"}, 1.8),
+        ([((0, 0, 6), 0.5)], {"implication": "bounded_difference"}, 1),
+        ([((0, 0, 6), 1), ((0, 0, 6), 1)], {"aggregation": "bounded_sum"}, 7 / 3),
         ([((0, 0, 6), 1)], {"defuzzifier": "bisector"}, 6 - 18**0.5),
         ([((0, 1, 2), 1), ((6, 7, 8), 1)], {"defuzzifier": "bisector"}, 4),
         ([((0, 1, 2), 1), ((6, 7, 8), 1)], {"defuzzifier": "mom"}, 4),

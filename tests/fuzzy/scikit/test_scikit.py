@@ -9,7 +9,7 @@ import skfuzzy
 from skfuzzy import control
 
 from data.presets import load_preset
-from fuzzy import InputError, editing, save_controller
+from fuzzy import InputError, Rule, editing, load_controller, save_controller
 from fuzzy.editing.reshaping import through_corners
 from fuzzy.formats.script.standalone import membership
 from fuzzy.scikit import from_scikit, to_scikit
@@ -68,13 +68,30 @@ def test_a_system_built_in_scikit_fuzzy_gives_its_answers_here(rows_for):
         assert controller.infer(row)[0] == pytest.approx(simulated(system, controller, row), abs=1e-4)
 
 
-@pytest.mark.parametrize("shape", [shape for shape in MEMBERSHIP_SHAPES if shape != "piecewise"])
+@pytest.mark.parametrize(
+    "shape", [name for name, shape in MEMBERSHIP_SHAPES.items() if shape.file_format == 1]
+)
 def test_every_shape_is_recognised_from_its_samples(shape):
     term, points = through_corners("t", shape, (1.23, 3.61, 5.17, 8.42)), np.linspace(0, 10, 1001)
     samples = membership({"terms": {"t": (shape, term.parameters)}}, points, "t")
     found = from_scikit(one_term_system(samples)).inputs[0].terms[0]
     assert found.shape == shape
     assert found.parameters == pytest.approx(term.parameters)
+
+
+@pytest.mark.parametrize("shape", MEMBERSHIP_SHAPES)
+def test_the_scripts_shapes_are_the_declared_ones(shape):
+    term, points = through_corners("t", shape, (1.23, 3.61, 5.17, 8.42)), np.linspace(0, 10, 101)
+    degrees = membership({"terms": {"t": (shape, term.parameters)}}, points, "t")
+    assert degrees == pytest.approx(term.membership(points), abs=1e-12)
+
+
+def test_a_chain_and_two_defuzzifiers_cross_in_both_directions(fixtures):
+    kiln = load_controller(fixtures / "two-methods.fcl")
+    kiln = replace(kiln, rules=(*kiln.rules, Rule.parse("if heat is not high then vent is open with 0.9")))
+    system = to_scikit(kiln, warn=print)
+    assert simulated(system, kiln, [0.4]) == pytest.approx(kiln.infer([0.4])[0], abs=5e-3)
+    assert from_scikit(system).infer([0.4]) == pytest.approx(kiln.infer([0.4]))
 
 
 def test_a_term_is_the_line_through_its_samples():
