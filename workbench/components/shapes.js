@@ -17,6 +17,7 @@ function throughPoints(x, p) {
 }
 
 SHAPES.piecewise.at = throughPoints;
+SHAPES.piecewise.core = (p) => p.map((value, slot) => (slot % 2 ? 0 : value));
 // The handle of a piecewise term's point also moves up and down, which sets the parameter at `degreeSlot`.
 SHAPES.piecewise.handles = (p) =>
   p.flatMap((x, slot) => (slot % 2 ? [] : { slot, x, y: p[slot + 1], value: (x) => x, isPosition: true, degreeSlot: slot + 1 }));
@@ -30,8 +31,22 @@ function outline(term, low, high, samples = 120) {
   const corners = handlesOf(term).flatMap(({ x }) => [x - hair, x, x + hair]);
   const even = Array.from({ length: samples + 1 }, (_, step) => low + ((high - low) * step) / samples);
   const xs = [...even, ...corners.filter((x) => x >= low && x <= high)].sort((a, b) => a - b);
-  return xs.map((x) => [x, SHAPES[term.shape].at(x, term.parameters)]);
+  return xs.map((x) => [x, (term.height ?? 1) * SHAPES[term.shape].at(x, term.parameters)]);
 }
+
+// A type-2 term's lower curve as a term. Each of its parameters lies between the upper curve's and the core's,
+// as in fuzzy/footprints.py.
+const lowerTerm = (term) => ({ ...term, ...term.lower });
+const coreOf = ({ shape, parameters }) => SHAPES[shape].core(parameters);
+
+// How far each of `parameters` is towards the term's core, from 0 to 1.
+function sharesOf(term, parameters) {
+  const share = (core, slot) => (parameters[slot] - term.parameters[slot]) / (core - term.parameters[slot]);
+  return coreOf(term).map((core, slot) => (core === term.parameters[slot] ? 0 : clamp(share(core, slot), 0, 1)));
+}
+
+const narrowed = (term, shares) =>
+  coreOf(term).map((core, slot) => term.parameters[slot] + shares[slot] * (core - term.parameters[slot]));
 
 // The parameters of each triangle of a cp partition.
 function partition(count, cp, low, high) {

@@ -12,7 +12,7 @@ def shapes_script() -> str:
     """Defines `SHAPES`, which `shapes.js` draws."""
     return "\n".join(
         [
-            "const { abs: fabs, exp, log, pow } = Math;",
+            "const { abs: fabs, cos, exp, log, pow, sqrt, PI } = Math;",
             "const where = (condition, ifTrue, ifFalse) => (condition ? ifTrue : ifFalse);",
             *(f"function {signature} {{ return {formula}; }}" for signature, formula in HELPERS.items()),
             "const SHAPES = {",
@@ -24,7 +24,8 @@ def shapes_script() -> str:
 
 def _shape(shape: Shape) -> str:
     fields, handles = ", ".join(shape.fields), ", ".join(_handle(shape, each) for each in shape.handles)
-    return f"{{ at: (x, [{fields}]) => {shape.formula or 0}, handles: ([{fields}]) => [{handles}] }}"
+    at, core = f"(x, [{fields}]) => {shape.formula or 0}", f"([{fields}]) => [{shape.core or fields}]"
+    return f"{{ at: {at}, core: {core}, handles: ([{fields}]) => [{handles}] }}"
 
 
 def _handle(shape: Shape, handle: Handle) -> str:

@@ -6,8 +6,8 @@ const MOST_POINT_HANDLES = 25;
 const MOST_DRAWN = 200;
 
 class TermPlot {
-  // `owner` hears of `preview()` while a handle moves, `commit(term)` when it is let go, `choose(term)`,
-  // and `point(term, index)` when a point of a piecewise term is picked up.
+  // `owner` hears of `preview()` while a handle moves, `commit(term, isLower)` when it is let go,
+  // `choose(term)`, and `point(term, index)` when a point of a piecewise term is picked up.
   constructor(variable, { width, height, place }, owner) {
     Object.assign(this, { variable, width, height, place, owner });
     this.span = variable.high - variable.low;
@@ -34,7 +34,8 @@ class TermPlot {
     const ordered = chosen ? [...others, chosen] : [];
     const movable = terms.length <= MOST_WITH_HANDLES ? ordered : [chosen];
     const handles = cp === null ? movable.flatMap((term) => this.termHandles(term)) : [this.cpHandle()];
-    this.node.replaceChildren(...this.axes(), ...ordered.map((term) => this.curve(term)), ...handles);
+    const curves = ordered.map((term) => this.curve(term));
+    this.node.replaceChildren(...this.axes(), ...curves, ...handles, ...(chosen?.lower ? this.lowerHandles(chosen) : []));
   }
 
   axes() {
@@ -56,14 +57,17 @@ class TermPlot {
 
   curve(term) {
     const { low, high, chosen, cp } = this.variable;
-    const path = outline(term, low, high).map(([x, y]) => `${this.toX(x).toFixed(1)},${this.toY(y).toFixed(1)}`);
+    const trace = (curve) => outline(curve, low, high).map(([x, y]) => `${this.toX(x).toFixed(1)},${this.toY(y).toFixed(1)}`);
+    const [path, lower] = [trace(term), term.lower && trace(lowerTerm(term))];
     const floor = (x) => `${this.toX(x)},${this.toY(0)}`;
-    const grab = (event) => this.grab(event, term, cp === null ? this.shifting(term) : this.cpMover(), 0);
+    const grab = (event) => this.grab(event, term, cp === null ? this.withLowerCurve(term, this.shifting(term)) : this.cpMover(), 0);
     return svg(
       "g",
       { class: term === chosen && cp === null ? "term chosen" : "term", color: term.colour, onpointerdown: grab },
       svg("title", {}, term.name),
-      svg("polygon", { points: [floor(low), ...path, floor(high)].join(" ") }),
+      svg("polygon", { class: lower && "bare", points: [floor(low), ...path, floor(high)].join(" ") }),
+      lower && svg("polygon", { class: "footprint", points: [...path, ...lower.toReversed()].join(" ") }),
+      lower && svg("polyline", { class: "lower", points: lower.join(" ") }),
       svg("polyline", { points: path.join(" ") }),
     );
   }
@@ -76,6 +80,15 @@ class TermPlot {
       variable.cp = clamp(Number((start + distance / this.span).toFixed(3)), 0, 1);
       const triangles = partition(variable.terms.length, variable.cp, variable.low, variable.high);
       variable.terms.forEach((term, index) => (term.parameters = triangles[index]));
+    };
+  }
+
+  // The lower curve follows the upper one.
+  withLowerCurve(term, move) {
+    const shares = term.lower && sharesOf(term, term.lower.parameters);
+    return (distance, lift) => {
+      move(distance, lift);
+      if (shares) term.lower.parameters = narrowed(term, shares);
     };
   }
 
@@ -102,7 +115,7 @@ class TermPlot {
       const next = isPosition ? moved : tidy(moved);
       const pushed = (old, at) => (at < slot ? Math.min(old, next) : Math.max(old, next));
       term.parameters = start.map((old, at) => (at === slot ? next : ascending.has(at) ? pushed(old, at) : old));
-      if (degreeSlot && lift) term.parameters[degreeSlot] = clamp(Number((y + lift).toFixed(2)), 0, 1);
+      if (degreeSlot && lift) term.parameters[degreeSlot] = clamp(Number((y + lift / term.height).toFixed(2)), 0, 1);
     };
   }
 
@@ -112,29 +125,65 @@ class TermPlot {
     return this.handle(look, chosen, () => this.cpMover());
   }
 
-  termHandles(term) {
-    const { name, low, high, chosen, terms } = this.variable;
-    const handles = handlesOf(term).map((handle, index) => ({ ...handle, index }));
+  // The handles of a term's upper or lower curve that are worth drawing.
+  shownHandles(term) {
+    const { low, high } = this.variable;
+    const handles = handlesOf(term).map((handle, index) => ({ ...handle, index, y: handle.y * term.height }));
     // Of a pair of handles for one spread, the one that falls outside the plot is not needed.
     const inside = ({ x }) => x >= low && x <= high;
     const needed = (handle) => inside(handle) || !handles.some((other) => other.slot === handle.slot && inside(other));
     // Of a long run of points, some evenly spaced ones and the one that the fields show.
     const stride = Math.ceil(handles.length / MOST_POINT_HANDLES);
     const shown = (handle) => (handle.index % stride === 0 || handle.index === term.point) && needed(handle);
-    return handles.filter(shown).map(({ x, y, slot, index, degreeSlot }) => {
+    return handles.filter(shown);
+  }
+
+  termHandles(term) {
+    const { name, chosen, terms } = this.variable;
+    return this.shownHandles(term).map(({ x, y, slot, index, degreeSlot }) => {
       const label = `${name} ${term.name} ${degreeSlot ? `point ${index + 1}` : term.fields[slot]} handle`;
       const kind = term === chosen ? "chosen" : "other";
       const point = degreeSlot ? index : undefined;
       const look = { x, y, label, point, now: term.parameters[slot], kind, place: `${terms.indexOf(term)}-${index}` };
-      return this.handle({ ...look, colour: term.colour }, term, () => this.reshaping(term, index));
+      return this.handle({ ...look, colour: term.colour }, term, () => this.withLowerCurve(term, this.reshaping(term, index)));
     });
   }
 
-  handle({ x, y, label, point, now, kind, place, colour }, term, mover) {
-    const isPoint = point !== undefined;
+  // One for each parameter that can narrow the lower curve, and one at its top for its height.
+  lowerHandles(term) {
+    const { name, low, high } = this.variable;
+    const [lower, core] = [lowerTerm(term), coreOf(term)];
+    const look = (field, more) => ({ kind: "lower", colour: term.colour, label: `${name} ${term.name} lower ${field} handle`, ...more });
+    const narrowing = (index) => {
+      const moved = lowerTerm(term);
+      const move = this.reshaping(moved, index);
+      return (distance, lift) => {
+        move(distance, lift);
+        term.lower.parameters = narrowed(term, sharesOf(term, moved.parameters));
+      };
+    };
+    const lowering = () => {
+      const start = term.lower.height;
+      return (_, lift) => (term.lower.height = clamp(Number((start + lift).toFixed(2)), 0, term.height));
+    };
+    const sides = this.shownHandles(lower).flatMap(({ x, y, index, slot, degreeSlot }) => {
+      const set = degreeSlot ?? slot;
+      const more = { x, y, now: lower.parameters[set], place: `lower-${index}`, lifts: Boolean(degreeSlot) };
+      return core[set] === term.parameters[set] ? [] : this.handle(look(term.fields[set], more), term, () => narrowing(index));
+    });
+    if (term.shape === "piecewise") return sides;
+    const curve = outline({ ...lower, height: 1 }, low, high);
+    const top = Math.max(...curve.map(([, y]) => y));
+    const tops = curve.filter(([, y]) => y >= top - 1e-9);
+    const more = { x: tops[tops.length >> 1][0], y: top * lower.height, now: lower.height, place: "lower-top", lifts: true };
+    return [...sides, this.handle(look("height", more), term, lowering)];
+  }
+
+  handle({ x, y, label, point, now, kind, place, colour, lifts }, term, mover) {
+    const [isPoint, isLower] = [point !== undefined, kind === "lower"];
     const grab = (event) => {
       if (isPoint) this.owner.point(term, point);
-      this.grab(event, term, mover(), 1, isPoint);
+      this.grab(event, term, mover(), 1, isPoint || lifts, isLower);
     };
     const nudge = (event) => {
       const direction = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
@@ -142,14 +191,14 @@ class TermPlot {
       event.preventDefault();
       const share = direction * (event.shiftKey ? 0.1 : 0.01);
       if (isPoint) this.owner.point(term, point);
-      if (isPoint && /Up|Down/.test(event.key)) mover()(0, share);
+      if ((isPoint || lifts) && /Up|Down/.test(event.key)) mover()(0, share);
       else mover()(share * this.span, 0);
-      this.owner.commit(term);
+      this.owner.commit(term, isLower);
     };
     return svg(
       "g",
       {
-        class: `handle ${kind}${isPoint ? " point" : ""}${isPoint && point === term.point ? " shown" : ""}`,
+        class: `handle ${kind}${isPoint || lifts ? " point" : ""}${isPoint && point === term.point ? " shown" : ""}`,
         color: colour,
         transform: `translate(${this.toX(this.within(x))} ${this.toY(y)})`,
         role: "slider",
@@ -160,17 +209,17 @@ class TermPlot {
         onpointerdown: grab,
         onkeydown: nudge,
       },
-      svg("circle", { class: "reach", r: 11 }),
-      svg("circle", { class: "dot", r: { cp: 6.5, chosen: 5, other: 3.5 }[kind] }),
+      svg("circle", { class: "reach", r: isLower ? 6 : 11 }),
+      svg("circle", { class: "dot", r: { cp: 6.5, chosen: 5, lower: 4, other: 3.5 }[kind] }),
     );
   }
 
-  grab(down, term, move, isHandle, lifts = false) {
+  grab(down, term, move, isHandle, lifts = false, isLower = false) {
     if (down.button !== 0) return;
     down.preventDefault();
     const perPixel = this.span / (this.width - MARGIN.left - MARGIN.right);
     const slack = isHandle ? 1 : 4; // a click that chooses a term must not move it
-    this.held = { term, moved: false, place: down.currentTarget.dataset.place };
+    this.held = { term, isLower, moved: false, place: down.currentTarget.dataset.place };
     this.node.setPointerCapture(down.pointerId);
     this.owner.hold();
     this.drag = ({ clientX, clientY }) => {
@@ -186,9 +235,9 @@ class TermPlot {
   release() {
     if (!this.drag) return;
     this.drag = null;
-    const { term, moved, place } = this.held;
+    const { term, isLower, moved, place } = this.held;
     if (place) this.node.querySelector(`[data-place="${place}"]`)?.focus({ preventScroll: true, focusVisible: false });
-    if (moved) this.owner.commit(term);
+    if (moved) this.owner.commit(term, isLower);
     else this.owner.choose(term);
   }
 }

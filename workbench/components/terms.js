@@ -65,11 +65,12 @@ class TermEditor extends View {
       preview: (term) => {
         variable.chosen = term;
         this.replacing = true;
-        side.replaceChildren(...this.fields(variable, place, null));
+        side.replaceChildren(...this.fields(variable, place, null).filter(Boolean));
         this.replacing = false;
       },
-      commit: (term) => {
-        if (variable.cp === null) this.edit(variable, term, "parameters", term.parameters);
+      commit: (term, isLower) => {
+        if (isLower) this.edit(variable, term, "lower", [...term.lower.parameters, term.lower.height]);
+        else if (variable.cp === null) this.edit(variable, term, "parameters", [...term.parameters, term.height]);
         else this.edit(variable, term, "cp", variable.cp);
         choose(term);
       },
@@ -117,6 +118,7 @@ class TermEditor extends View {
     return [
       html("div", { class: "pair" }, this.field(naming, edit("rename")), this.shapeChoice(variable, place)),
       html("div", { class: "numbers" }, cp === null ? this.numbers(variable, place, refused) : this.cpField(variable, place)),
+      term.lower && html("div", { class: "numbers" }, this.lowerNumbers(variable, place, refused)),
       html(
         "div",
         { class: "actions" },
@@ -142,27 +144,43 @@ class TermEditor extends View {
     return [html("label", {}, html("span", {}, "cp"), input), html("small", {}, "where the middle term peaks, from 0 to 1")];
   }
 
-  // Numbers that the server refused stay in their fields, so that the next one typed can complete the edit.
   numbers(variable, place, refused) {
+    const { chosen: term } = variable;
+    const number = this.numberFields(variable, "parameters", [...term.parameters, term.height], place, refused);
+    const height = term.height !== 1 && number("height", term.parameters.length);
+    if (term.shape !== "piecewise") return [...term.fields.map((field, slot) => number(field, slot)), height];
+    const [picker, buttons] = this.pointControls(variable, place);
+    return [picker, ...[2 * term.point, 2 * term.point + 1].map((slot) => number(term.fields[slot], slot)), buttons, height];
+  }
+
+  lowerNumbers(variable, place, refused) {
+    const { chosen: term } = variable;
+    const { parameters, height } = term.lower;
+    const number = this.numberFields(variable, "lower", [...parameters, height], place, refused);
+    const core = coreOf(term);
+    const isShown = (slot) => (term.shape === "piecewise" ? slot === 2 * term.point + 1 : core[slot] !== term.parameters[slot]);
+    const narrowing = term.fields.map((field, slot) => isShown(slot) && number(`lower ${field}`, slot));
+    return [...narrowing.filter(Boolean), number("lower height", parameters.length)];
+  }
+
+  // Makes the field for one of a curve's parameters and its height. Numbers that the server refused stay in their
+  // fields, so that the next one typed can complete the edit.
+  numberFields(variable, action, current, place, refused) {
     const { name, low, high, chosen: term } = variable;
-    const halfMade = refused?.action === "parameters" && refused.term === term.name;
-    const values = [...(halfMade ? refused.value : term.parameters)];
+    const halfMade = refused?.action === action && refused.term === term.name;
+    const values = [...(halfMade ? refused.value : current)];
     const step = 10 ** Math.floor(Math.log10((high - low) / 50));
-    const number = (field, slot) => {
+    return (field, slot) => {
       const label = `${name} ${term.name} ${field}`;
       const value = values[slot] === null ? "" : tidy(values[slot]);
       const commit = (typed) => {
         values[slot] = typed;
-        this.edit(variable, term, "parameters", [...values]);
+        this.edit(variable, term, action, [...values]);
       };
-      const look = { type: "number", step: field[0] === "y" ? 0.1 : step, value, "aria-label": label };
-      const input = this.field({ ...look, "data-place": `${place}-n${slot}` }, commit);
+      const look = { type: "number", step: /\by\d|height/.test(field) ? 0.1 : step, value, "aria-label": label };
+      const input = this.field({ ...look, "data-place": `${place}-${action}-${slot}` }, commit);
       return html("label", { title: field }, html("span", {}, field), input);
     };
-    const { fields } = term;
-    if (term.shape !== "piecewise") return fields.map(number);
-    const [picker, buttons] = this.pointControls(variable, place);
-    return [picker, ...[2 * term.point, 2 * term.point + 1].map((slot) => number(fields[slot], slot)), buttons];
   }
 
   // A piecewise term shows one point at a time. A new one goes on the line, halfway to the next.
@@ -175,7 +193,7 @@ class TermEditor extends View {
     const input = html("input", { ...look, "data-place": `${place}-point`, onchange });
     const [x, y, nextX = Math.max(x, high), nextY = y] = parameters.slice(2 * point, 2 * point + 4);
     const button = (sign, action, changed, shown) => {
-      const onclick = () => (this.points.set(name, shown), this.edit(variable, term, "parameters", changed));
+      const onclick = () => (this.points.set(name, shown), this.edit(variable, term, "parameters", [...changed, term.height]));
       const title = `${action} point of ${name} ${term.name}`;
       return html("button", { title, "aria-label": title, "data-place": `${place}-${action}-point`, onclick }, sign);
     };

@@ -5,17 +5,22 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from fuzzy import Clause, Controller, InputError, Rule, Variable, editing
+from fuzzy import Clause, Controller, InputError, LowerCurve, Rule, Variable, editing
 from fuzzy.editing.edits import with_settings
+from fuzzy.footprints import reshaped
 
 
 def term_edit(controller: Controller, action: str, variable: str, term: str, value: Any) -> Controller:
     owner = controller.variable(variable)
     if action == "cp":
         return with_settings(controller, variable, cp=_filled(value, "cp"))
-    if action == "parameters":
-        numbers = tuple(_filled(number, "each field") for number in value)
-        return editing.with_term(controller, variable, replace(owner.term(term), parameters=numbers))
+    if action in ("parameters", "lower"):
+        *numbers, height = (_filled(number, "each field") for number in value)
+        if action == "lower":
+            changed = replace(owner.term(term), lower=LowerCurve(tuple(numbers), height))
+        else:
+            changed = reshaped(owner.term(term), numbers, height)
+        return editing.with_term(controller, variable, changed)
     if action == "shape":
         return editing.with_shape(controller, variable, term, value)
     if action == "rename":

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fuzzy import Clause, Controller, Variable
+from fuzzy.chains import sources
 from workbench.editor.sections import Floats
 
 _STEPS = 201
@@ -20,7 +21,7 @@ class Focus:
     def inputs(self, controller: Controller) -> list[str]:
         if self.rule is None:
             return [variable.name for variable in controller.inputs if variable.name == self.variable]
-        return list(dict.fromkeys(clause.variable for clause in controller.rules[self.rule].conditions))
+        return list(dict.fromkeys(clause.variable for clause in _on_inputs(controller, self.rule)))
 
 
 def edited_part(before: Controller, after: Controller) -> Focus | None:
@@ -47,7 +48,7 @@ def rule_point(controller: Controller, rule: int, asked: Floats | None) -> dict[
     If the search never comes there, it is the value that meets the condition best.
     """
     point = {}
-    for clause in controller.rules[rule].conditions:
+    for clause in _on_inputs(controller, rule):
         variable = controller.variable(clause.variable)
         places, degrees = _curve(variable, clause)
         seen = places[:0] if asked is None else asked[:, controller.inputs.index(variable)]
@@ -60,16 +61,29 @@ def rule_point(controller: Controller, rule: int, asked: Floats | None) -> dict[
 def rule_region(controller: Controller, rule: int) -> dict[str, tuple[float, float]]:
     """For each input that the rule asks about, the stretch over which its condition is at least half met."""
     region = {}
-    for clause in controller.rules[rule].conditions if controller.rules[rule].connective == "and" else ():
+    for clause in _on_inputs(controller, rule) if controller.rules[rule].connective == "and" else ():
         places, degrees = _curve(controller.variable(clause.variable), clause)
         met = places[degrees >= degrees.max() / 2]
         region[clause.variable] = float(met[0]), float(met[-1])
     return region
 
 
+def _on_inputs(controller: Controller, rule: int) -> list[Clause]:
+    """The rule's conditions. One on an output stands for those of the first rule that concludes it."""
+    found, waiting, seen = [], [rule], {rule}
+    for index in waiting:  # the list grows as it is read
+        for clause in controller.rules[index].conditions:
+            if clause.variable not in controller.output_names:
+                found.append(clause)
+            elif not clause.falls and (earlier := set(sources(controller.rules, clause)[:1]) - seen):
+                waiting += earlier
+                seen |= earlier
+    return found
+
+
 def _curve(variable: Variable, clause: Clause) -> tuple[Floats, Floats]:
     places = np.linspace(variable.low, variable.high, _STEPS)
-    return places, clause.hedged(variable.term(str(clause.term)).membership(places))
+    return places, clause.degrees(variable.term(str(clause.term)), places)
 
 
 def _rounded(variable: Variable, value: float) -> float:

@@ -55,7 +55,7 @@ class Scale:
 
 def scale_of(controller: Controller, output: Variable) -> Scale:
     """The output's range, on a log scale if a linear one would give most rules the same colour."""
-    if controller.kind == "sugeno" and output.low >= 0:
+    if controller.kind_of(output) == "sugeno" and output.low >= 0:
         clauses = filter(None, (rule.conclusion(output.name) for rule in controller.rules))
         values = np.array([typical_value(controller, clause) for clause in clauses])
         positive = values[values > 0]

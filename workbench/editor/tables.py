@@ -51,10 +51,15 @@ def _choices(variables: Iterable[Variable]) -> list[tuple[tuple[str, str], ...]]
 def lay_out(controller: Controller, wanted: Iterable[Iterable[str]] = ()) -> list[Block]:
     """A block for each set of inputs that rules ask about, in the rules' order, then for each `wanted` set.
 
-    An input that no rule asks about gets an empty strip, and a controller with no rules one full table.
+    An input that no rule asks about gets an empty strip, and a controller with no rules one full table. An
+    output that chained rules ask about counts as an input.
     """
     cells = (cell for cell in map(cell_of, controller.rules) if cell is not None)
-    usable = {variable.name: variable for variable in controller.inputs if variable.terms}
+    usable = {
+        variable.name: variable
+        for variable in (*controller.inputs, *controller.asked_outputs)
+        if variable.terms
+    }
     sets = dict.fromkeys(frozenset(name for name, _ in cell) for cell in cells)
     if not controller.rules and usable:
         sets[frozenset(usable)] = None

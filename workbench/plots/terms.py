@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from fuzzy import Term, Variable
 from workbench.editor.sections import Floats
-from workbench.plots.theme import colour, new_figure
+from workbench.plots.theme import colour, new_figure, translucent
 from workbench.text import plot_text
 
 
@@ -22,6 +22,17 @@ def terms_figure(
                 line = {"color": colour(order.index(term.name)), "dash": "dot" if is_earlier else "solid"}
                 name = plot_text(term.name)
                 figure.add_scatter(x=x, y=y, mode="lines", line=line, name=name, showlegend=not is_earlier)
+                if term.lower:
+                    x, y = outline(term.lower_term, variable)
+                    band = (
+                        {}
+                        if is_earlier
+                        else {"fill": "tonexty", "fillcolor": translucent(line["color"], 0.25)}
+                    )
+                    thin = {**line, "width": 1}
+                    figure.add_scatter(
+                        x=x, y=y, mode="lines", line=thin, name=f"{name}, lower", showlegend=False, **band
+                    )
     figure.update_xaxes(range=[variable.low, variable.high])
     return figure.update_yaxes(range=[0, 1.05], tickvals=[0, 0.5, 1])
 

@@ -72,6 +72,7 @@ def terms_chart(variable: Variable) -> Chart | None:
     points = np.linspace(variable.low, variable.high, 201)
     sets = [term for term in variable.terms if term.shape not in ("constant", "linear")]
     lines = [Series(term.name, points, term.membership(points)) for term in sets]
+    lines += [Series(f"{t.name}, lower", points, t.lower_term.membership(points)) for t in sets if t.lower]
     return chart(variable.name, "membership", lines, width=222, height=150)
 
 

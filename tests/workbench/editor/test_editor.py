@@ -35,7 +35,8 @@ def test_freed_terms_go_back_to_the_same_partition():
     ("action", "value", "cause"),
     [
         ("cp", None, "needs a number"),
-        ("parameters", [0.9, 0.5, 1], "must not exceed"),
+        ("parameters", [0.9, 0.5, 1, 1], "must not exceed"),
+        ("lower", [-0.1, 0.5, 1, 1], "rises above"),
         ("rename", " high", "two"),
     ],
 )

@@ -26,6 +26,7 @@ _FORMATS = (  # the tool, the extension and the dialect
     ("Standard FCL, jFuzzyLogic", ".fcl", "standard"),
     ("fuzzylite's FCL", ".fcl", "fuzzylite"),
     ("scikit-fuzzy script", ".py", None),
+    ("C source", ".c", None),
 )
 
 

@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 import streamlit as st
 
 from fuzzy import Controller, explain
+from fuzzy.explanation import interval_text
 from workbench.components.chart import chart
 from workbench.pages.design.following import SECTION
 from workbench.pages.design.view import View
@@ -18,6 +19,7 @@ from workbench.widgets.sections import move_point
 _SECOND_OPINION = {
     "mamdani": "scikit-fuzzy samples the output's range, so its answer may differ in the last digits.",
     "sugeno": "scikit-fuzzy has no Sugeno system: only the memberships here are its own.",
+    "type 2": "scikit-fuzzy has no type 2: only the memberships and the terms' centroids are its own.",
 }
 
 
@@ -56,10 +58,12 @@ def show(view: View) -> None:
     if len(explanation.fired) > MOST_RULES:
         st.caption(f"These are the {MOST_RULES} strongest of the {len(explanation.fired):,} rules that fire.")
     ours, theirs = explanation.outputs[section.output.name], _second_opinion(controller, tuple(row))[output]
+    ends = explanation.intervals.get(section.output.name)
+    middle = f", the middle of {interval_text(*ends, '.4g')}" if ends else ""
     answer.markdown(
-        f"{markdown_text(section.output.name)} is **{_number(ours)}** here. "
+        f"{markdown_text(section.output.name)} is **{_number(ours)}** here{middle}. "
         f"scikit-fuzzy gives **{_number(theirs)}**.",
-        help=_SECOND_OPINION[controller.kind],
+        help=_SECOND_OPINION["type 2" if controller.is_type2 else controller.kind_of(section.output)],
     )
 
 

@@ -25,7 +25,8 @@ _PAGE = 100
 _SYNTAX = (
     "For example: `if degree is very high or saturation is not high then difficulty is high with 0.5`. "
     "Brackets group conditions, and may follow `not`; without them, `and` binds tighter than `or`. "
-    "The hedges are `somewhat`, `very` and `extremely`. Put a name with spaces in quotes."
+    "The hedges are `somewhat`, `very`, `extremely`, `indeed` and `seldom`. A condition may name an output "
+    "that other rules conclude on. Put a name with spaces in quotes."
 )
 
 
@@ -101,8 +102,9 @@ def _builder(controller: Controller, index: int) -> None:
 
     typed = field(f"text.{index}", str(rule), lambda _, text: Rule.parse(text))
     st.text_input(f"Rule {index + 1}", help=_SYNTAX, **typed)
-    if rule.grouping or len({clause.variable for clause in rule.conditions}) < len(rule.conditions):
-        return  # one list per input cannot show brackets, nor two conditions on one input
+    asked = {clause.variable for clause in rule.conditions} - set(controller.output_names)
+    if rule.grouping or len(asked) < len(rule.conditions):
+        return  # one list per input cannot show brackets, a chain, or two conditions on one input
     with st.container(horizontal=True, gap="xsmall"):
         for at, variable in enumerate(controller.inputs):
             _clause_choice(controller, rule, variable, f"if.{at}", field)
@@ -127,7 +129,7 @@ def _clause_choice(
         ordered: dict[str, Any] = {side: tuple(filter(None, (clauses.get(v.name) for v in variables)))}
         return replace(old, **ordered)
 
-    is_sugeno = not is_input and controller.kind == "sugeno"
+    is_sugeno = not is_input and controller.kind_of(variable) == "sugeno"
     if is_sugeno and not (isinstance(now.term, str) if now else variable.terms):
         number = field(
             f"{part}.number",

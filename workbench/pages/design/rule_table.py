@@ -23,6 +23,7 @@ _WANTED = "design.table.wanted"
 def show(view: View) -> None:
     controller = view.controller
     blocks = lay_out(controller, [state.recall(_WANTED, list[str]())])
+    blocks = [block for block in blocks if view.section.output not in block.inputs]  # that would be a cycle
     if blocks:
         _cells(view, blocks)
     else:
@@ -93,7 +94,7 @@ def _pick_page(blocks: list[Block]) -> dict[str, str]:
 
 def _described(view: View, cell: Cell, entry: Entry | None, findings: dict[int, list[str]]) -> dict[str, Any]:
     terms = dict(cell)
-    when = [(v.name, terms[v.name]) for v in view.controller.inputs if v.name in terms]
+    when = [(v.name, terms[v.name]) for v in view.controller.variables if v.name in terms]
     words = " and ".join(f"{name} is {term}" for name, term in when) or "anything"
     described: dict[str, Any] = {"when": when, "label": f"if {words}", "findings": []}
     if entry is None:

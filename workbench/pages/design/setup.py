@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from fuzzy import Controller, Variable, editing
-from fuzzy.definition import MAMDANI_DEFUZZIFIERS, OPERATORS, SUGENO_DEFUZZIFIERS
+from fuzzy.definition import DEFUZZIFIERS, OPERATORS
 from fuzzy.editing.edits import with_settings
 from search.sockets.socket import Socket
 from workbench.editor.bench import methods_for
@@ -20,7 +20,7 @@ _OPERATORS = {
     "conjunction": ("AND", "How the memberships in a rule joined by AND make its firing."),
     "disjunction": ("OR", "How the memberships in a rule joined by OR make its firing."),
     "implication": ("Implication", "How a rule's firing shapes its term: min clips it, product scales it."),
-    "aggregation": ("Aggregation", "How the shaped terms of all rules are merged."),
+    "aggregation": ("Aggregation", "How the rules' shaped terms are merged; in a chain, their firings too."),
     "defuzzifier": (
         "Defuzzifier",
         "How the rules' conclusions become one number. The centroid is the centre of the merged area, and "
@@ -73,7 +73,7 @@ def _signals(controller: Controller, socket: Socket) -> None:
 
 
 def _operators(controller: Controller) -> None:
-    is_sugeno = controller.kind == "sugeno"
+    idle = _idle_operators(controller)
     with st.container(gap="xsmall"):
         with st.grid(3, min_column_width=150, gap="xsmall"):
             kind = editing_field(
@@ -81,20 +81,24 @@ def _operators(controller: Controller) -> None:
             )
             st.selectbox("Kind", ["mamdani", "sugeno"], format_func=str.capitalize, help=_KIND_HELP, **kind)
             for operator, (label, meaning) in _OPERATORS.items():
-                choices = OPERATORS[operator]
-                if operator == "defuzzifier":
-                    choices = SUGENO_DEFUZZIFIERS if is_sugeno else MAMDANI_DEFUZZIFIERS
-                st.selectbox(
-                    label,
-                    choices,
-                    format_func=lambda choice: _WORDS.get(choice, choice.replace("_", " ")),
-                    help=meaning,
-                    disabled=is_sugeno and operator in ("implication", "aggregation"),
-                    **_setting(controller, operator),
-                )
+                choices = DEFUZZIFIERS[controller.kind] if operator == "defuzzifier" else OPERATORS[operator]
+                look: dict[str, Any] = {"format_func": _worded, "help": meaning, "disabled": operator in idle}
+                st.selectbox(label, choices, **look, **_setting(controller, operator))
             threshold = _setting(controller, "threshold")
             st.number_input("Threshold", step=0.05, format="%g", help=_THRESHOLD_HELP, **threshold)
         show_refusal("design.operator")
+
+
+def _idle_operators(controller: Controller) -> set[str]:
+    """Those that play no part in this controller."""
+    if not controller.is_type2 and "mamdani" in map(controller.kind_of, controller.outputs):
+        return set()
+    idle = {"implication"} if controller.asked_outputs else {"implication", "aggregation"}
+    return idle | {"defuzzifier"} if controller.kind == "mamdani" else idle
+
+
+def _worded(choice: str) -> str:
+    return _WORDS.get(choice, choice.replace("_", " "))
 
 
 def _variables(controller: Controller) -> None:
@@ -117,21 +121,25 @@ def _variable(controller: Controller, variable: Variable, key: str) -> None:
     )
     st.text_input("Input" if is_input else "Output", **named)
 
-    def setting(field: str, called: str) -> dict[str, Any]:
+    def setting(field: str, shown: object) -> dict[str, Any]:
         def changed(old: Controller, value: Any) -> Controller:
             return with_settings(old, name, **{field: value})
 
-        return editing_field(
-            f"{key}.{field}", getattr(variable, field), f"change the {called} of {name}", changed
-        )
+        called = "range" if field in ("low", "high") else field
+        return editing_field(f"{key}.{field}", shown, f"change the {called} of {name}", changed)
 
-    st.number_input("From", format="%g", width=100, **setting("low", "range"))
-    st.number_input("To", format="%g", width=100, **setting("high", "range"))
+    st.number_input("From", format="%g", width=100, **setting("low", variable.low))
+    st.number_input("To", format="%g", width=100, **setting("high", variable.high))
     if is_input:
-        st.checkbox("Clamp", help=_CLAMP_HELP, width=110, **setting("clamp", "clamp"))
+        st.checkbox("Clamp", help=_CLAMP_HELP, width=110, **setting("clamp", variable.clamp))
     else:
         look: dict[str, Any] = {"value": None, "placeholder": "none", "format": "%g", "width": 110}
-        st.number_input("Default", help=_DEFAULT_HELP, **look, **setting("default", "default"))
+        st.number_input("Default", help=_DEFAULT_HELP, **look, **setting("default", variable.default))
+    if variable in controller.outputs[1:]:  # the first has the controller's
+        own = setting("defuzzifier", controller.defuzzifier_of(variable))
+        choices = DEFUZZIFIERS[controller.kind_of(variable)]
+        st.selectbox("Its defuzzifier", choices, format_func=_worded, width=170, **own)
+        return
     can_go = is_input and len(controller.inputs) > 1
     st.button("Remove", key=f"{key}.remove", disabled=not can_go, on_click=_remove_input, args=[name])
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from fuzzy import Controller, Term, Variable
+from fuzzy import Controller, Term, Variable, editing
 from fuzzy.shapes import MEMBERSHIP_SHAPES, SUGENO_SHAPES
 from workbench.components.mount import Event, mount
 from workbench.components.shapes import shapes_script
@@ -17,9 +17,14 @@ from workbench.plots.theme import colour
 _KEY = "design-terms"
 _MOST_FINDINGS = 2
 _DELTAS = (0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0)
+_FOOTPRINT_HELP = (
+    "Gives each term of each input a second, lower curve. A degree is then anywhere in the shaded band "
+    "between the two, and a rule fires over an interval. Drag the filled dots to shape a term's band."
+)
 _LABELS = {
     "cp": "move the cp of {variable}",
     "parameters": "reshape {term} of {variable}",
+    "lower": "reshape the footprint of {term} of {variable}",
     "shape": "change the shape of {term} of {variable}",
     "rename": "rename {term} of {variable}",
     "add": "add a term to {variable}",
@@ -38,6 +43,7 @@ def show(view: View) -> None:
     mount(("shapes", "term_plot", "terms"), _KEY, data, _apply, shapes_script())
     if view.socket.uses_delta if view.socket else controller.delta != 1:
         _delta(controller)
+    _footprints(controller)
 
 
 def _apply(event: Event) -> None:
@@ -48,7 +54,7 @@ def _apply(event: Event) -> None:
 
 def _described(view: View, variable: Variable) -> dict[str, Any]:
     is_output = variable in view.controller.outputs
-    is_sugeno = is_output and view.controller.kind == "sugeno"
+    is_sugeno = is_output and view.controller.kind_of(variable) == "sugeno"
     messages = [finding.message for finding in view.findings if finding.variable == variable.name]
     if len(messages) > _MOST_FINDINGS + 1:
         messages[_MOST_FINDINGS:] = [f"and {len(messages) - _MOST_FINDINGS:,} more; see Checks"]
@@ -74,7 +80,18 @@ def _described(view: View, variable: Variable) -> dict[str, Any]:
 def _term(controller: Controller, term: Term, colour: str) -> dict[str, Any]:
     per_input = [*(f"× {variable.name}" for variable in controller.inputs), "constant"]
     fields = [field.replace("_", " ") for field in term.fields] or per_input
-    return {**asdict(term), "fields": fields, "ascending": term.form.ascending, "colour": colour}
+    shown = {"fields": fields, "ascending": term.form.ascending, "colour": colour}
+    return {**asdict(term), "lower": term.lower and term.lower._asdict(), **shown}
+
+
+def _footprints(controller: Controller) -> None:
+    def switched(old: Controller, wanted: bool) -> Controller:
+        return editing.with_footprints(old) if wanted else editing.with_footprints(old, None)
+
+    label = "remove the footprints" if controller.is_type2 else "give every term a footprint"
+    field = editing_field("design.footprints", controller.is_type2, label, switched)
+    st.toggle("Footprints (interval type 2)", help=_FOOTPRINT_HELP, **field)
+    show_refusal("design.footprints")
 
 
 def _delta(controller: Controller) -> None:

@@ -31,6 +31,7 @@ _ABOUT = {
     DESIGN: "From a flat start, a study finds the signals that matter, their terms and the rules.",
 }
 _GROUPS = {"cp": "cp", "delta": "δ", "terms": "Terms", "rules": "Rules", "weights": "Rule weights"}
+_GROUPS |= {"footprint": "Footprints"}
 _SAMPLERS = {"cmaes": "CMA-ES", "tpe": "TPE", "qmc": "QMC"}
 _SAMPLER_HELP = (
     "CMA-ES suits most studies, climbing the fit of one construction, and TPE a few parameters with slow "
