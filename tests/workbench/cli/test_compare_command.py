@@ -45,12 +45,12 @@ def test_a_users_function_is_compared_and_its_failures_are_shown(compare):
     level = editing.blank("y", ["x"], "sugeno", "level")
     save_controller(level, "level.toml")
     save_controller(level.with_parameters({"rule[1].then": 0.1}), "low.toml")
-    code, found, notes = compare("level.toml low.toml --target boat.py --json")
+    code, found, notes = compare("level.toml low.toml --target boat.py --seeds 40 --json")
     assert (code, [(test["instance"], test["finding"]) for test in found["tests"]]) == (
         0,
         [("calm", "better")],
     )
-    assert (found["results"][2]["mean"], found["errors"][0]["count"]) == (None, 20)
+    assert (found["results"][2]["mean"], found["errors"][0]["count"]) == (None, 80)
     assert "capsized" in notes
     assert compare("level.toml constant --target boat.py --on stormy --seeds 1")[0] == 1
 
