@@ -65,8 +65,7 @@ def units_of(problem: Problem) -> Units:
     names = [" + ".join(each) for each in members]
     if len(set(names)) < len(names):
         names = [f"{name} ({number})" for number, name in enumerate(names)]
-    student = np.repeat(np.arange(problem.student_count), np.diff(old.offsets))
-    enrolments = Enrolments.from_pairs(student, unit[old.taken], students=old.students, exams=names)
+    enrolments = Enrolments.from_pairs(old.takers, unit[old.taken], students=old.students, exams=names)
     allowed, preference = np.ones(shape, bool), np.zeros(shape, np.int64)
     np.logical_and.at(allowed, unit, narrow(problem.open_periods, problem.links, problem.relations))
     for costs in problem.period_costs.values():

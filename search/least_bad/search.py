@@ -97,10 +97,9 @@ def least_bad_note(violations: tuple[Violation, ...]) -> str:
 
 def _students(problem: Problem, units: Problem) -> Students:
     enrolments, count = units.enrolments, units.student_count
-    student_of = np.repeat(np.arange(count), np.diff(enrolments.offsets))
     return Students(
         units=Lists(enrolments.offsets.astype(np.uint32), enrolments.taken.astype(np.uint32)),
-        sitters=lists_by_owner(enrolments.taken, student_of, units.exam_count),
+        sitters=lists_by_owner(enrolments.taken, enrolments.takers, units.exam_count),
         day=np.zeros(problem.periods, np.int64) if problem.days is None else problem.days.copy(),
         daily_limit=problem.daily_limit or 0,
         faults=np.zeros(count, np.int64),

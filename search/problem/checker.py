@@ -104,11 +104,8 @@ def _clashes(problem: Problem, period: np.ndarray) -> Iterator[Violation]:
             if _at_once(problem, periods[first], periods[second]):
                 caught[first, second].append(student)
     for (first, second), students in sorted(caught.items()):
-        names, here, there = (
-            (enrolments.exams[first], enrolments.exams[second]),
-            periods[first],
-            periods[second],
-        )
+        names = enrolments.exams[first], enrolments.exams[second]
+        here, there = periods[first], periods[second]
         when = called[here] if here == there else f"{called[here]} and {called[there]}, which overlap"
         message = f"exams {names[0]} and {names[1]} share {_counted(students)} in {when}"
         yield Violation("clash", names, here, message, students=tuple(students))
@@ -173,10 +170,8 @@ def _heavy_days(problem: Problem, period: np.ndarray) -> Iterator[Violation]:
     if problem.daily_limit is None or problem.days is None:
         return
     enrolments, day = problem.enrolments, np.where(period >= 0, problem.days[period], -1)
-    student_of = np.repeat(np.arange(problem.student_count), np.diff(enrolments.offsets))
-    keys, counts = np.unique(
-        (student_of << 32 | day[enrolments.taken])[day[enrolments.taken] >= 0], return_counts=True
-    )
+    keys = enrolments.takers << 32 | day[enrolments.taken]
+    keys, counts = np.unique(keys[day[enrolments.taken] >= 0], return_counts=True)
     caught: dict[tuple[int, ...], list[str]] = defaultdict(list)
     for student, heavy in (divmod(key, 2**32) for key in keys[counts > problem.daily_limit].tolist()):
         own = enrolments.taken[enrolments.offsets[student] : enrolments.offsets[student + 1]]

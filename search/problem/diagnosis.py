@@ -122,8 +122,7 @@ def _too_few_rooms(problem: Problem) -> Iterator[str]:
 def _exams_with_one_period(problem: Problem, fixed: np.ndarray) -> Iterator[str]:
     if problem.allowed is None and problem.is_simple:
         return
-    allowed = problem.open_periods
-    enrolments = problem.enrolments
+    allowed, enrolments = problem.open_periods, problem.enrolments
     home = np.where(allowed.sum(axis=1) == 1, allowed.argmax(axis=1), -1)
     open_periods = allowed.copy()
     for exam in np.flatnonzero(home >= 0).tolist():

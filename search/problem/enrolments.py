@@ -72,6 +72,11 @@ class Enrolments:
         """Students per exam."""
         return np.bincount(self.taken, minlength=len(self.exams))
 
+    @property
+    def takers(self) -> np.ndarray:
+        """The student behind each entry of `taken`."""
+        return np.repeat(np.arange(len(self.students)), np.diff(self.offsets))
+
     def sitters(self, exam: int) -> np.ndarray:
         """The students who sit an exam."""
         return np.searchsorted(self.offsets, np.flatnonzero(self.taken == exam), "right") - 1

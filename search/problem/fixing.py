@@ -29,7 +29,7 @@ def with_settled(problem: Problem, timetable: np.ndarray, settled: np.ndarray) -
     allowed, preference = allowed_copy(problem), np.zeros((problem.exam_count, problem.periods), np.int64)
     allowed[settled] = period[settled, None] == np.arange(problem.periods)
     caught = {name for each in check(problem.edit(rooms=None), period).violations for name in each.students}
-    student_of, students = np.repeat(np.arange(len(old.students)), np.diff(old.offsets)), list(old.students)
+    student_of, students = old.takers, list(old.students)
     for student in (index for index, name in enumerate(old.students) if name in caught):
         entries = np.arange(old.offsets[student], old.offsets[student + 1])
         own = old.taken[entries]

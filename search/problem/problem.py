@@ -144,17 +144,8 @@ class Problem:
 
     def edit(self, **changes: Any) -> "Problem":
         """A copy with other values for some of the constructor's arguments."""
-        names = (
-            "enrolments",
-            "periods",
-            "name",
-            "period_names",
-            "rooms",
-            "links",
-            *_FIRST_ARRAYS,
-            *_LATER_ARRAYS,
-        )
-        given: dict[str, Any] = {name: getattr(self, name) for name in names}
+        names = ("enrolments", "periods", "name", "period_names", "rooms", "links")
+        given = {name: getattr(self, name) for name in (*names, *_FIRST_ARRAYS, *_LATER_ARRAYS)}
         given.update({"weights": self.weight_parts}, **changes)
         return Problem(**given)
 
@@ -309,7 +300,7 @@ class Problem:
         kept, old, new_exam = np.sort(chosen), self.enrolments, np.argsort(order)
         new_student = np.full(self.student_count, -1)
         new_student[kept] = np.arange(len(kept))
-        student = np.repeat(new_student, np.diff(old.offsets))
+        student = new_student[old.takers]
         enrolments = Enrolments.from_pairs(
             student[student >= 0],
             new_exam[old.taken[student >= 0]],

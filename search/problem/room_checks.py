@@ -79,10 +79,5 @@ def _faults(
     if len(exams) > 1:
         if rooms.exclusive[room]:
             yield "room_shared", list(exams), f"takes one exam at a time, and has {len(exams)}"
-        for exam in exams:
-            if rooms.alone[exam]:
-                yield (
-                    "room_shared",
-                    list(exams),
-                    f"is for {problem.enrolments.exams[exam]} alone, and is shared",
-                )
+        for name in (problem.enrolments.exams[exam] for exam in exams if rooms.alone[exam]):
+            yield "room_shared", list(exams), f"is for {name} alone, and is shared"

@@ -1,4 +1,4 @@
-"""Repair by ejection: an exam takes the period where it upsets least, and those that it ousts do the same."""
+"""Repair by ejection: an exam takes the period where it disrupts least, and those it evicts do the same."""
 
 from collections.abc import Callable
 
@@ -32,7 +32,7 @@ class Ejector:
                 revision.rewind()
                 left.append(exam)
             revision.journal.clear()
-        # Ousting an exam costs a move, and further ones if it has no free period to go to.
+        # Evicting an exam costs a move, and further ones if it has no free period to go to.
         blockers = np.where(revision.allowed, revision.clashes(), _FIXED)
         placed = np.flatnonzero(revision.period >= 0)
         blockers[placed, revision.period[placed]] = _FIXED
@@ -59,11 +59,11 @@ class Ejector:
             if (home := revision.home.period[exam]) >= 0:
                 score[home] -= 1
             period = int(score.argmin())
-            if ousted := revision.place(exam, period, weight):
+            if evicted := revision.place(exam, period, weight):
                 # Both rise, so that no circle of ejections lasts.
                 tried[exam][period] += random.uniform(0.5, 1.5)
                 weight[exam] += 1
-                waiting += ousted
+                waiting += evicted
         return not waiting
 
     def shake(self, exam: int) -> bool:
@@ -93,7 +93,7 @@ class Ejector:
         return True
 
     def settle(self, exams: np.ndarray) -> None:
-        """Give each of these its best free period, if that upsets less."""
+        """Give each of these its best free period, if that disrupts less."""
         revision = self.revision
         for exam in exams.tolist():
             mark, before = len(revision.journal), revision.disruption()

@@ -21,7 +21,7 @@ _AFRESH_ITERATIONS = 2_000_000
 
 
 class Fewest:
-    """`best` is the least upsetting timetable so far, or None."""
+    """`best` is the least disruptive timetable so far, or None."""
 
     def __init__(self, ejector: Ejector, clock: Clock) -> None:
         self.ejector, self.revision, self.clock = ejector, ejector.revision, clock

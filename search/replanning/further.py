@@ -7,7 +7,7 @@ from search.replanning.ejection import Ejector
 from search.replanning.revision import Disruption
 from search.replanning.working import Position
 
-_TRIED = {0: 8, 1: 16, 2: 8}  # the most promising moves, by the number of exams that they oust
+_TRIED = {0: 8, 1: 16, 2: 8}  # the most promising moves, by the number of exams that they evict
 _MOST_LOOKED_AT = 300
 _SHAKES = 100
 _IDLE_ROUNDS = 6
@@ -27,7 +27,7 @@ class Frontier:
         self.found: dict[int, tuple[Disruption, Position]] = {
             self.first.moves: (self.first, self.revision.position())
         }
-        self.least = self.found[self.first.moves]  # the least upsetting, which need not be the cheapest
+        self.least = self.found[self.first.moves]  # the least disruptive, which need not be the cheapest
         self._fresh = {self.first.moves}
 
     def steps(self) -> list[tuple[Disruption, Position]]:
@@ -76,7 +76,7 @@ class Frontier:
         promising[exams, revision.period] = False
         changed = np.isin(exams, revision.changed_exams())[:, None]
         # An exam that has moved already moves again for nothing.
-        groups = [(promising & (blockers == ousted), most) for ousted, most in _TRIED.items()]
+        groups = [(promising & (blockers == evicted), most) for evicted, most in _TRIED.items()]
         for group, most in [(groups[0][0] & changed, _TRIED[0]), *groups]:
             moves, made = np.argwhere(group)[np.argsort(-gain[group], kind="stable")], 0
             for exam, period in moves[:_MOST_LOOKED_AT].tolist():

@@ -15,14 +15,10 @@ def with_pins(problem: Problem, position: Position, pinned: list[int]) -> Proble
     allowed, rooms = allowed_copy(problem), problem.rooms
     tied = None if rooms is None else rooms.allowed.copy()
     for exam in pinned:
-        period, own, name = (
-            position.period[exam],
-            list(position.seating[exam]),
-            problem.enrolments.exams[exam],
-        )
+        period, own = position.period[exam], list(position.seating[exam])
         if period < 0 or not problem.open_periods[exam, period]:
             where = "has no period" if period < 0 else f"cannot be in {problem.period_names[period]}"
-            raise InputError(f"exam {name} is pinned, but {where}")
+            raise InputError(f"exam {problem.enrolments.exams[exam]} is pinned, but {where}")
         allowed[exam] = np.arange(problem.periods) == period
         if rooms is not None and tied is not None and 0 < len(own) <= problem.room_limit[exam]:
             usable = tied[exam, own].all() and not rooms.closed[own, period].any()

@@ -99,7 +99,7 @@ def room_prospects(working: WorkingTimetable, exam: int, instead_of: int | None)
 def _as_it_concerns(problem: Problem, exams: list[int]) -> Problem:
     """These exams' students and links alone, which are quick to check. Students go by number."""
     old = problem.enrolments
-    student_of = np.repeat(np.arange(problem.student_count), np.diff(old.offsets))
+    student_of = old.takers
     sitters = np.unique(student_of[np.isin(old.taken, exams)])
     own = np.isin(student_of, sitters)
     students = [str(student) for student in sitters.tolist()] or ["nobody"]

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from fuzzy.support.errors import InputError
 from search.engine.budget import Budget
-from search.least_bad.search import least_bad, least_bad_note
+from search.least_bad.search import least_bad_note
 from search.problem.checker import check
 from search.problem.diagnosis import derived_causes, plain_causes
-from search.problem.fixing import after_sitting, under_room_rules, with_settled
+from search.problem.fixing import after_sitting, under_room_rules
 from search.problem.problem import Problem
 from search.problem.room_checks import room_rows
 from search.replanning.clock import Clock
@@ -26,8 +26,6 @@ METHOD = "replan"
 USUAL_SECONDS = 3.0
 _SECONDS_FOR_A_FIRST = 60.0  # without a budget, it goes on for this long while it has no timetable at all
 _SECONDS_BEFORE_CLASHES = 10.0  # or for this long, if clashes are allowed
-_LEAST_BAD_PROPOSALS = 4000  # per exam; not by the clock, so that a run repeats
-_PREVIEWED = 10  # further moves
 
 
 class Offer(NamedTuple):
@@ -81,143 +79,61 @@ def replan(
     `max_moves`, it finds the lowest cost that so many moves in all allow. `pinned` exams stay. `sat` and
     `allow_clashes` are as for `solve`, and `room_rules` is the methods' option of that name.
     """
+    # scipy takes half a second to import, which other commands should not wait for.
+    from search.replanning.mending import Mended, Mending
+
     given, pins = np.asarray(timetable), list(pinned)
     _refuse_misfits(problem, given, pins, max_moves, seed)
     home = Position.of(problem, given, None if problem.rooms is None else room_rows(problem, rooms))
     past, clock = (home.period >= 0) & (home.period < sat), Clock(stop, on_progress)
     left = after_sitting(under_room_rules(problem, room_rules), home.period, sat)
     left = with_pins(left, home, [exam for exam in pins if not past[exam]])
+    seconds = math.inf if steps else USUAL_SECONDS if budget is None else budget.seconds or math.inf
     patience = _SECONDS_BEFORE_CLASHES if allow_clashes else _SECONDS_FOR_A_FIRST
-    request = _Request(given, home.rows(), max_moves, budget, steps, seed, patience, tidy=room_rules > 1)
-
-    causes = plain_causes(left) if left is problem else derived_causes(left)
-    found = _mend(left, request, clock, impossible=bool(causes))
-    around = " with these pins" * bool(pins) + " in the periods left" * bool(sat)
-    notes = [f"No timetable can exist{around}: {cause}." for cause in causes] or _shortfall(
-        found, max_moves, around
+    mending = Mending(
+        given,
+        home.rows(),
+        max_moves,
+        seed,
+        clock,
+        seconds,
+        seconds_for_a_first=patience if budget is None else seconds,
+        most_steps=tuple(steps or [(budget and budget.iterations) or math.inf] * 2),
+        tidies_rooms=room_rules > 1,
     )
+
+    around = " with these pins" * bool(pins) + " in the periods left" * bool(sat)
+    if causes := plain_causes(left) if left is problem else derived_causes(left):
+        found, notes = Mended(0), [f"No timetable can exist{around}: {cause}." for cause in causes]
+    else:
+        found = mending.mend(left)
+        notes = mending.shortfall(found, around)
     if allow_clashes and found.needed is None and not clock.stop.is_set() and sat < problem.periods:
-        found = _mend_least_badly(left, sat, request, clock)
-        notes += _shortfall(found, max_moves, around)
+        found = mending.mend_least_badly(left, sat)
+        notes += mending.shortfall(found, around)
 
     options = {"room_rules": room_rules} | ({} if max_moves is None else {"max_moves": max_moves})
     result = _without_a_timetable(clock, seed, options, notes)
-    if found.chosen is None:
-        return Replanned(result, (), (), found.needed, found.at_least, found.offers, tuple(clock.steps))
-    period = found.chosen.period
-    seating = [
-        old if over else new for over, old, new in zip(past, home.seating, found.chosen.seating, strict=True)
-    ]
-    rows = None if problem.rooms is None else Position(period, tuple(seating)).rows()
-    report = check(problem, period, rows, sat)
-    result = with_timetable(result, period.astype(np.int32), rows, report)
-    result = replace(result, notes=() if report.feasible else (*notes, least_bad_note(report.violations)))
-    moved = (given != -1) & (period != home.period)
-    rehoused = ~moved & [
-        bool(old) and old.keys() != new.keys() for old, new in zip(home.seating, seating, strict=True)
-    ]
-    # What is settled costs the same in every timetable, and the search may have left that out.
-    offers = tuple(
-        each._replace(penalty=each.penalty + report.penalty - found.penalty) for each in found.offers
-    )
-    lists = (tuple(np.flatnonzero(moved).tolist()), tuple(np.flatnonzero(rehoused & (given != -1)).tolist()))
-    return Replanned(result, *lists, found.needed, found.at_least, offers, tuple(clock.steps))
+    moved = rehoused = tuple[int, ...]()
+    settled_cost = 0  # the same in every timetable, and left out of the search
+    if found.chosen is not None:
+        seating = tuple((home if over else found.chosen).seating[exam] for exam, over in enumerate(past))
+        amended = Position(found.chosen.period.astype(np.int32), seating)
+        rows = None if problem.rooms is None else amended.rows()
+        report = check(problem, amended.period, rows, sat)
+        notes = [] if report.feasible else [*notes, least_bad_note(report.violations)]
+        result = with_timetable(replace(result, notes=tuple(notes)), amended.period, rows, report)
+        moved, rehoused = _changes(home, amended, np.flatnonzero(given != -1).tolist())
+        settled_cost = report.penalty - found.penalty
+    offers = tuple(Offer(each.moves, each.students, each.penalty + settled_cost) for each in found.offers)
+    return Replanned(result, moved, rehoused, found.needed, found.at_least, offers, tuple(clock.steps))
 
 
-class _Request(NamedTuple):
-    timetable: np.ndarray
-    rows: np.ndarray
-    max_moves: int | None
-    budget: Budget | None
-    steps: Sequence[int] | None
-    seed: int
-    seconds_for_a_first: float
-    tidy: bool
-
-
-class _Found(NamedTuple):
-    """`chosen` is None if there is no timetable, or none within the limit on moves."""
-
-    at_least: int
-    impossible: bool = False
-    needed: int | None = None
-    offers: tuple[Offer, ...] = ()
-    chosen: Position | None = None
-    penalty: int = 0
-
-
-def _mend(
-    problem: Problem,
-    request: _Request,
-    clock: Clock,
-    *,
-    impossible: bool = False,
-    known: Position | None = None,
-) -> _Found:
-    """Search for the fewest moves, and then for what further ones buy. `known` is a feasible timetable."""
-    # scipy takes half a second to import, which other commands should not wait for.
-    from search.replanning.ejection import Ejector
-    from search.replanning.fewest import Fewest
-    from search.replanning.further import Frontier
-    from search.replanning.revision import Revision
-
-    max_moves, budget, began = request.max_moves, request.budget, clock.seconds
-    revision = Revision(
-        problem, Position.of(problem, request.timetable, request.rows), request.timetable != -1
-    )
-    ejector = Ejector(revision, np.random.default_rng(request.seed))
-    seconds = math.inf if request.steps else USUAL_SECONDS if budget is None else budget.seconds or math.inf
-    most_steps = request.steps or (((budget and budget.iterations) or math.inf),) * 2
-
-    fewest, share = Fewest(ejector, clock), 0.9 if max_moves is None else 0.6
-    clock.steps.clear()
-    clock.begin(
-        began + share * seconds, most_steps[0], request.seconds_for_a_first if budget is None else seconds
-    )
-    if not impossible:
-        fewest.search(known)
-    clock.begin(max(began + seconds, clock.seconds + (1 - share) * seconds), most_steps[1])
-    at_least = fewest.relaxation.least[0]
-    if fewest.best is None or fewest.disruption is None:
-        return _Found(at_least, impossible or fewest.relaxation.impossible)
-
-    revision.restore(fewest.best)
-    ejector.random = np.random.default_rng([request.seed, 1])  # a step that was cut short has drawn numbers
-    frontier = Frontier(
-        ejector, clock, max(max_moves or 0, fewest.disruption.moves + _PREVIEWED * (not max_moves))
-    )
-    frontier.search() if max_moves else frontier.extend()
-    steps = frontier.steps()
-    offers = tuple(
-        Offer(disruption.moves, disruption.students, disruption.penalty) for disruption, _ in steps
-    )
-    found = _Found(at_least, needed=frontier.least[0].moves, offers=offers)
-    within = [position for disruption, position in steps if disruption.moves <= (max_moves or 0)]
-    if max_moves is not None and not within:
-        return found
-    revision.restore(frontier.least[1] if max_moves is None else within[-1])
-    if request.tidy and problem.rooms is not None:
-        revision.tidy_rooms()
-    report = check(problem, revision.period, revision.position().rows())
-    if not report.feasible or report.penalty != revision.penalty:
-        raise RuntimeError(f"re-planning claimed the penalty {revision.penalty}, against {report}")
-    return found._replace(chosen=revision.position(), penalty=revision.penalty)
-
-
-def _mend_least_badly(problem: Problem, sat: int, request: _Request, clock: Clock) -> _Found:
-    """The least bad timetable settles which rules are broken, and the rest is mended as usual."""
-    home = Position.of(problem, request.timetable, request.rows)
-    budget = Budget(iterations=_LEAST_BAD_PROPOSALS * problem.exam_count)
-    least = least_bad(
-        problem, sat, budget, request.seed, (home.period, home.rows()), clock.on_progress, clock.stop
-    )
-    broken = {
-        name for each in check(least.eased, least.timetable, least.rooms).violations for name in each.exams
-    }
-    settled = np.array([name in broken for name in problem.enrolments.exams])
-    excused = with_settled(least.eased, least.timetable, settled)
-    found = _mend(excused, request, clock, known=Position.of(excused, least.timetable, least.rooms))
-    return found._replace(at_least=0)  # the bound holds only for this choice of rules to break
+def _changes(old: Position, new: Position, exams: list[int]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Those of the exams that have another period, and those that have only other rooms."""
+    moved = tuple(exam for exam in exams if old.period[exam] != new.period[exam])
+    housed = (exam for exam in exams if old.period[exam] == new.period[exam] and old.seating[exam])
+    return moved, tuple(exam for exam in housed if old.seating[exam].keys() != new.seating[exam].keys())
 
 
 def _refuse_misfits(
@@ -230,17 +146,6 @@ def _refuse_misfits(
     for what, number in (("the most moves", max_moves or 0), ("the seed", seed)):
         if number < 0:
             raise InputError(f"{what} must be 0 or more, not {number}")
-
-
-def _shortfall(found: _Found, max_moves: int | None, around: str) -> list[str]:
-    if found.chosen is not None:
-        return []
-    if found.impossible:
-        return [f"No timetable can exist{around}: the rules leave no way."]
-    if (needed := found.needed) is None:
-        return [f"No timetable was found{around} in the time given. Allow more time, or ease the rules."]
-    fewest = f"{needed} must move" if needed == found.at_least else f"the fewest found is {needed}"
-    return [f"The limit on moves is {max_moves}, but {fewest}{around}."]
 
 
 def _without_a_timetable(clock: Clock, seed: int, options: dict[str, int], notes: list[str]) -> Result:

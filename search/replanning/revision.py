@@ -73,9 +73,9 @@ class Revision(WorkingTimetable):
         return np.asarray(self.table(self.meets)[:, :-1] @ self.venue.at_once)
 
     def tidy_rooms(self) -> None:
-        """Merge needless splits among the exams that changed, and return those that moved to their old rooms.
+        """Exams that changed give up needless splits, and go back to their published rooms.
 
-        Old rooms are taken only if they are free, no more in number, and no dearer.
+        Those are taken only if they are free, no more in number, and no dearer.
         """
         for exam in self.changed_exams().tolist():
             for wanted in (Allocation(), self.home.seating[exam]):

@@ -193,11 +193,8 @@ def _links(problem: Problem, units: Units) -> Links:
 
 
 def _days(problem: Problem, units: Units) -> Days:
-    enrolments, limit, day = (
-        units.problem.enrolments,
-        problem.daily_limit,
-        np.zeros(problem.periods, np.uint32),
-    )
+    enrolments, limit = units.problem.enrolments, problem.daily_limit
+    day = np.zeros(problem.periods, np.uint32)
     cohorts: list[tuple[int, ...]] = []
     if limit is not None and problem.days is not None:
         day[:] = np.unique(problem.days, return_inverse=True)[1]

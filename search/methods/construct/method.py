@@ -82,10 +82,8 @@ def _build(search: Search, plan: Plan, may_repair: bool) -> tuple[np.ndarray | N
 
 
 def _finish_by_repair(search: Search, builder: _Builder | VenueBuilder, may_repair: bool) -> None:
-    partial, what = (
-        builder.construction.partial,
-        "The construction gave up with" if search.start is None else "The start left",
-    )
+    partial = builder.construction.partial
+    what = "The construction gave up with" if search.start is None else "The start left"
     stuck = f"{what} {partial.waiting_count[0]} of {search.model.exams} exams unplaced"
     if not may_repair:
         note = f"{stuck}, and repair is switched off."

@@ -30,10 +30,7 @@ _JOINING_STAKE = 1.0  # likewise
 _OUTSIDERS_ATTENTION = 0.1
 _PER_STUDENT = 2.0  # a student's clash costs this many of the dearest weight
 _RISE, _COLD_RISE = 150, 120  # over the whole cooling, a clash gains _RISE * (heat + _COLD_RISE * cold)
-_FADE, _GROWTH = (
-    3.0,
-    60,
-)  # a surcharge shrinks by e to the first power, and grows by the second while it is due
+_FADE, _GROWTH = 3.0, 60  # over the cooling, a surcharge shrinks and, while it is due, grows by e to these
 _SEAT_PRICE, _SEAT_RISE = 0.03, 0.1  # a lacking seat's price in temperatures, and its rise against a clash's
 
 
