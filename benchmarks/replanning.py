@@ -5,6 +5,7 @@ import numpy as np
 from benchmarks.harness import Headline, Ledger, Row, table
 from benchmarks.solving import instance
 from search import Budget, Enrolments, Problem, Result, check, replan, solve
+from search.problem.links import tie_leaders
 
 INSTANCES = ("car-s-91", "itc-1")
 LATE_STUDENTS = 20
@@ -16,12 +17,13 @@ LEAST_BAD_BUDGET = Budget(seconds=3)
 
 
 def with_late_students(problem: Problem, timetable: np.ndarray, draw: str, seed: int) -> Problem:
-    """Each new student takes two exams of one period, and no two take the same pair."""
+    """Each new student takes two exams of one period that are not tied, and no two take the same pair."""
     old, random, pairs = problem.enrolments, np.random.default_rng(seed), set()
     appeal = old.sizes if draw == "popular" else np.ones(len(timetable))
+    leaders = tie_leaders(problem.links, problem.exam_count)
     while len(pairs) < LATE_STUDENTS:
         first = random.choice(len(timetable), p=appeal / appeal.sum())
-        beside = appeal * (timetable == timetable[first]) * (np.arange(len(timetable)) != first)
+        beside = appeal * (timetable == timetable[first]) * (leaders != leaders[first])
         if beside.any():
             pairs.add(tuple(sorted((first, random.choice(len(timetable), p=beside / beside.sum())))))
     lists = [*np.split(old.taken, old.offsets[1:-1]), *sorted(pairs)]
@@ -32,7 +34,7 @@ def measure(problem: Problem, published: Result, draw: str, seed: int) -> Row:
     assert published.timetable is not None and published.penalty is not None
     changed = with_late_students(problem, published.timetable, draw, seed)
     found = replan(changed, published.timetable, published.rooms)
-    assert found.result.penalty is not None
+    assert found.result.penalty is not None, found.result.notes
     return {
         "moves": len(found.moved),
         "at_least": found.at_least,
