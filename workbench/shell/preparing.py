@@ -43,7 +43,7 @@ def prepare(processes: int, report: Callable[[int, int, str], None]) -> None:
     write_code(receipt, b"")
 
 
-def work_ahead(urgent: tuple[str, ...], report: Callable[[str], None] = lambda title: None) -> None:
+def work_ahead(urgent: tuple[str, ...], report: Callable[[str], None]) -> None:
     """Run the `urgent` stages, and then the others at the lowest priority. It gives up in silence."""
     receipt = _receipt()
     with closing(Compiler()) as compiler, suppress(CompilerFailed):

@@ -10,6 +10,7 @@ import os
 import shutil
 import tempfile
 import threading
+import time
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -20,6 +21,7 @@ from workbench.shell import preparing, stages
 from workbench.shell.compiler import Compiler, CompilerFailed, compile_kernel
 
 _PATIENCE = 180  # seconds for one kernel
+_FIRST_PAGE_SECONDS = 10
 _starting = threading.Lock()
 _on_demand, _turn = Compiler(), threading.RLock()
 _inference_missing = threading.Event()
@@ -39,8 +41,14 @@ def start_compilers() -> None:
     _make_cache_writable()
     policy.elsewhere = _compile_on_demand
     if os.environ.get("FWB_COMPILE_AHEAD") != "0" and not preparing.is_prepared():
-        urgent = (stages.FIRST_COST,)
-        threading.Thread(target=preparing.work_ahead, args=(urgent,), name="ahead", daemon=True).start()
+        arguments = ((stages.FIRST_COST,), _leave_the_cores_to_the_first_page)
+        threading.Thread(target=preparing.work_ahead, args=arguments, name="ahead", daemon=True).start()
+
+
+def _leave_the_cores_to_the_first_page(finished: str) -> None:
+    """A low priority is not enough: Linux may weigh it only against processes of the same terminal."""
+    if finished == stages.FIRST_COST:
+        time.sleep(_FIRST_PAGE_SECONDS)
 
 
 def start() -> None:
