@@ -1,123 +1,178 @@
-"""How long the app and the commands take to get going: with nothing compiled yet, and with a warm cache."""
+"""How long the app and the commands take to get going, beside the libraries that they stand on."""
 
+import os
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from benchmarks import browser
-from benchmarks.harness import Headline, Ledger, Row, both_releases, in_tree, table
+from benchmarks.harness import Headline, Ledger, Row, table
 
-REPEATS = 5
-COMMANDS = (
-    "solve sample-small --iterations 1000",
-    "solve sample-small --controller asmuni",
-    "solve sample-small --controller pais --iterations 10",
-    "tune asmuni --train sample-small --trials 10 --jobs 1",
-)
-APP_REPEATS = 3
-# What the page holds when each is there.
+COMMAND_REPEATS, APP_REPEATS = 11, 3
+SOLVE, NUMBA = "fwb solve sample-small --iterations 1000", 'python -c "import numba"'
+FWB = [sys.executable, "-m", "workbench.cli"]
+COMMANDS = {
+    NUMBA: [sys.executable, "-c", "import numba"],
+    **{line: [*FWB, *line.split()[1:]] for line in (SOLVE, "fwb lint asmuni", "fwb --help")},
+}
+BARE = [sys.executable, "-m", "streamlit", "run", "benchmarks/bare_page.py", "--server.port"]
+CLONE = browser.ROOT / "build" / "from-nothing"
+TIMES_BARE, TIMES_NUMBA, SECONDS_MORE = 1.5, 2.5, 5  # the aims
+# What a page holds when each is there.
 MARKS = {
     "editable": """[...document.querySelectorAll(".st-key-design-terms *")]
         .some((node) => node.shadowRoot?.querySelector("[role=slider]"))""",
-    "surface": """document.querySelector(".st-key-design-surface .chart[data-drawn]")""",
+    "plot": """document.querySelector(".st-key-design-surface .chart[data-drawn]")""",
     "cost": r"""/cost: \d/.test(document.querySelector(".st-key-design-cost")?.textContent)""",
 }
+BARE_MARKS = {
+    "editable": """document.querySelector("[data-testid=stSlider]")""",
+    "plot": """document.querySelector(".heatmaplayer image")""",
+}
+_WATCH = """(() => {
+  const marks = {CONDITIONS}, times = {};
+  const timer = setInterval(() => {
+    for (const name in marks) if (!times[name] && marks[name]()) times[name] = Date.now() / 1000;
+    if (Object.keys(marks).every((name) => times[name])) clearInterval(timer), (window.marked = times);
+  }, 50);
+})()"""
 
 
-def open_app(chromium: Any, folder: str, home: str) -> dict[str, float]:
-    """Seconds from starting the server to each mark, in a browser that has not seen the app before."""
+def open_page(chromium: Any, command: Sequence[str], marks: Mapping[str, str], **settings: Any) -> Row:
+    """Seconds from starting the server to each mark, in a browser that has not seen the page before."""
     page = chromium.new_page(viewport=browser.SCREEN)
-    variables = {"NUMBA_CACHE_DIR": f"{folder}/cache", "FWB_COMPILE_AHEAD": "1"}
-    began, times = time.perf_counter(), {}
-    with browser.serve(Path(folder, home), Path(folder, "data"), **variables) as url:
-        page.goto(url, wait_until="commit")
-        for mark, condition in MARKS.items():
-            page.wait_for_function(f"Boolean({condition})", polling=100, timeout=300_000)
-            times[mark] = time.perf_counter() - began
+    conditions = ", ".join(f"{name}: () => {condition}" for name, condition in marks.items())
+    page.add_init_script(_WATCH.replace("CONDITIONS", conditions))
+    with tempfile.TemporaryDirectory() as home:
+        began = time.time()
+        with browser.listening(command, Path(home), FWB_COMPILE_AHEAD="1", **settings) as url:
+            page.goto(url, wait_until="commit")
+            times = page.wait_for_function("window.marked", polling=200, timeout=300_000).json_value()
     page.context.close()
-    return times
+    return {mark: round(times[mark] - began, 2) for mark in marks}
 
 
-def first_and_second_start() -> Row:
-    starts = []
+def in_turns(measurements: Mapping[str, Callable[[], Row]], repeats: int) -> Row:
+    """Medians, after a turn to warm up. Taking turns lets a drift in the machine's speed meet them all."""
+    _, *turns = ({name: measure() for name, measure in measurements.items()} for _ in range(1 + repeats))
+    return {
+        name: {key: statistics.median(turn[name][key] for turn in turns) for key in first}
+        for name, first in turns[0].items()
+    }
+
+
+def warm_app() -> Row:
+    subprocess.run([*FWB, "prepare"], cwd=browser.ROOT, capture_output=True, check=True)
     with browser.chromium() as chromium:
-        for _ in range(APP_REPEATS):
-            with tempfile.TemporaryDirectory() as folder:
-                starts.append({cache: open_app(chromium, folder, cache) for cache in ("empty", "filled")})
-    return {
-        cache: {mark: round(statistics.median(each[cache][mark] for each in starts), 1) for mark in MARKS}
-        for cache in starts[0]
-    }
+        ours = partial(open_page, chromium, [*FWB, "app", "--port"], MARKS)
+        return in_turns({"ours": ours, "bare": partial(open_page, chromium, BARE, BARE_MARKS)}, APP_REPEATS)
 
 
-def once(command: str, tree: Path, folder: Path) -> float:
-    """Seconds from starting the process to its end."""
-    environment = in_tree(tree) | {"NUMBA_CACHE_DIR": f"{folder}/cache", "FWB_HOME": f"{folder}/home"}
-    arguments, began = [sys.executable, "-m", "workbench.cli", *command.split()], time.perf_counter()
-    subprocess.run(arguments, cwd=tree, env=environment, capture_output=True, check=True)
-    return time.perf_counter() - began
+def cold_app() -> Row:
+    with browser.chromium() as chromium, tempfile.TemporaryDirectory() as cache:
+        return {"ours": open_page(chromium, [*FWB, "app", "--port"], MARKS, NUMBA_CACHE_DIR=cache)}
 
 
-def cold_then_warm(command: str) -> Row:
-    """Release 1.0.0 takes turns with today's code."""
-    trees = both_releases()
-    with tempfile.TemporaryDirectory() as folder:
-        cold, *warm = (
-            {when: once(command, tree, Path(folder, when)) for when, tree in trees.items()}
-            for _ in range(1 + REPEATS)
-        )
-    return {
-        when: {
-            "cold": round(cold[when], 2),
-            "warm": round(statistics.median(each[when] for each in warm), 2),
-        }
-        for when in trees
-    }
+def install() -> None:
+    """What `make run` does before it starts the app, in a new clone of the last commit."""
+    subprocess.run(["git", "clone", "-q", browser.ROOT, CLONE], check=True)
+    own = {name: value for name, value in os.environ.items() if name not in ("NUMBA_CACHE_DIR", "PYTHONPATH")}
+    subprocess.run(["make", ".venv/installed"], cwd=CLONE, env=own, check=True)
 
 
-def run() -> None:
-    Ledger("first_start").measure("app", first_and_second_start)
+def after_make_run() -> Row:
+    if not (CLONE / ".venv" / "installed").exists():
+        install()
+    command = [str(CLONE / ".venv" / "bin" / "fwb"), "app", "--port"]
+    try:
+        with browser.chromium() as chromium:
+            open_page(chromium, BARE, BARE_MARKS)  # a browser's own first page is slow
+            start = partial(open_page, chromium, command, MARKS, folder=CLONE)
+            return {which: start(NUMBA_CACHE_DIR="", PYTHONPATH="") for which in ("first", "second")}
+    finally:
+        shutil.rmtree(CLONE)
+
+
+def warm_commands() -> Row:
+    def once(command: Sequence[str]) -> Row:
+        began, environment = time.perf_counter(), {**os.environ, "FWB_HOME": home}
+        subprocess.run(command, cwd=browser.ROOT, env=environment, capture_output=True, check=True)
+        return {"seconds": round(time.perf_counter() - began, 3)}
+
+    with tempfile.TemporaryDirectory() as home:
+        return in_turns({line: partial(once, command) for line, command in COMMANDS.items()}, COMMAND_REPEATS)
+
+
+MEASUREMENTS = {"warm": warm_app, "commands": warm_commands, "cold": cold_app, "make run": after_make_run}
+
+
+def run(*keys: str) -> None:
     ledger = Ledger("startup")
-    for command in COMMANDS:
-        ledger.measure(command, cold_then_warm, command)
+    for key in keys or MEASUREMENTS:
+        ledger.measure(key, MEASUREMENTS[key])
 
 
 def headlines() -> list[Headline]:
-    empty = Ledger("first_start").rows["app"]["empty"]
-    measured = f"Editable after {empty['editable']:.1f} s, a cost after {empty['cost']:.0f} s"
-    met = empty["editable"] <= 6 and empty["cost"] <= 15
-    return [Headline("The app's first start, with nothing compiled", measured, "6 s and 15 s", met)]
+    rows = Ledger("startup").rows
+    cost, bare = rows["warm"]["ours"]["cost"], rows["warm"]["bare"]["plot"]
+    first, second = (rows["make run"][which]["cost"] for which in ("first", "second"))
+    solve, numba = (rows["commands"][line]["seconds"] for line in (SOLVE, NUMBA))
+    return [
+        Headline(
+            "The app's first cost, with kernels compiled",
+            f"{cost:.1f} s, or {cost / bare:.2f} times a bare Streamlit page's heatmap",
+            f"{TIMES_BARE} times",
+            cost <= TIMES_BARE * bare,
+        ),
+        Headline(
+            "The first cost after `make run` has installed",
+            f"{first:.1f} s, and {second:.1f} s at the next start",
+            f"{SECONDS_MORE} s more",
+            first <= second + SECONDS_MORE,
+        ),
+        Headline(
+            "A short `fwb solve`, with kernels compiled",
+            f"{solve:.2f} s, or {solve / numba:.2f} times importing numba",
+            f"{TIMES_NUMBA} times",
+            solve <= TIMES_NUMBA * numba,
+        ),
+    ]
 
 
 def section() -> str:
-    rows = [
-        (
-            f"`fwb {row['key']}`",
-            *(f"{row['now'][cache]:.1f} ({row['then'][cache]:.1f})" for cache in ("cold", "warm")),
-        )
-        for row in Ledger("startup").rows.values()
+    rows = Ledger("startup").rows
+    starts = {
+        "Bare Streamlit, with a slider and a heatmap": rows["warm"]["bare"],
+        "Ours, kernels compiled": rows["warm"]["ours"],
+        "Ours, the start that follows `make run`'s installation": rows["make run"]["first"],
+        "Ours, the next start there": rows["make run"]["second"],
+        "Ours, nothing compiled": rows["cold"]["ours"],
+    }
+    pages = [
+        (name, *(f"{times[mark]:.1f}" if mark in times else "" for mark in MARKS))
+        for name, times in starts.items()
     ]
-    starts = [
-        (cache, *(f"{row[cache][mark]:.1f}" for mark in MARKS))
-        for row in Ledger("first_start").rows.values()
-        for cache in ("empty", "filled")
+    seconds = {line: rows["commands"][line]["seconds"] for line in COMMANDS}
+    commands = [
+        (f"`{line}`", f"{each:.2f}", f"{each / seconds[NUMBA]:.2f}") for line, each in seconds.items()
     ]
     return (
         "## Start-up and compilation\n\n"
-        "`python -m benchmarks.startup` starts the app and opens the Design page in headless Chromium, which "
-        "shares the machine. The figures are seconds from starting the server, as medians of "
-        f"{APP_REPEATS} starts. With an empty cache on two cores, the aim is an editable page in 6 s and a "
-        "cost in 15 s.\n\n"
-        + table(("Kernel cache", "Editable", "Surface", "Cost"), starts)
-        + "\n\nFor commands: seconds for the whole process, with release 1.0.0 in brackets. Cold is "
-        "one run with an empty numba cache, so it is nearly all compilation. The warm figures are "
-        f"medians of {REPEATS} runs.\n\n" + table(("Command", "Cold", "Warm"), rows)
+        "`python -m benchmarks.startup` starts a server and opens its first page in headless Chromium, which "
+        "shares the machine. The figures are seconds from starting the server. The first two rows are "
+        f"medians of {APP_REPEATS} starts, taken in turns, and the others are single starts.\n\n"
+        + table(("Start", "Editable", "Plot", "Cost"), pages)
+        + f"\n\nCommands are timed whole, with kernels compiled, as medians of {COMMAND_REPEATS} runs taken "
+        "in turns.\n\n" + table(("Command", "Seconds", "Times the first"), commands)
     )
 
 
 if __name__ == "__main__":
-    run()
+    run(*sys.argv[1:])
