@@ -98,15 +98,15 @@ def survey(
         effort.run((base, draw) for draw in cells.draws.first(max(effort.executor.workers, 2))[0])
         if len(effort.broken) == effort.done:
             return cells.look()
-        deadline = time.perf_counter() + seconds
         for share in (*_EVEN_ROUNDS, *_AIMED_ROUNDS):
             count = max(int((share * effort.total - effort.done) * (1 - _OWN_SHARE)), 2)
             wanted = cells.in_turn(count) if share in _EVEN_ROUNDS else _aimed(found, cells.sites, count)
             began, before = time.perf_counter(), effort.done
             cells.run(wanted, max(int(share * effort.total * _OWN_SHARE), 2))
-            now = time.perf_counter()
+            spent = time.perf_counter() - began
+            seconds -= spent  # the looks do not count: on a busy machine they would leave no time for runs
             if not runs and effort.done > before:
-                affordable = int((effort.done - before) / (now - began) * max(deadline - now, 0))
+                affordable = int((effort.done - before) / spent * max(seconds, 0))
                 effort.total = max(min(effort.done + affordable, most), effort.done, _FEWEST_RUNS)
             found = cells.look()
             if on_look:

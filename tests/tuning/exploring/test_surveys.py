@@ -65,7 +65,7 @@ def test_a_fine_grid_is_run_at_some_cells_and_stopping_keeps_the_trend(formula, 
     assert (0 < np.count_nonzero(found.runs) < 100, found.best) == (True, None)
 
 
-def test_a_slow_start_is_not_taken_for_the_pace_of_the_runs(formula, asmuni, monkeypatch):
+def test_a_slow_start_and_slow_looks_are_not_taken_for_the_pace_of_the_runs(formula, asmuni, monkeypatch):
     clock = SimpleNamespace(now=0.0)
     monkeypatch.setattr("tuning.exploring.surveys.time", SimpleNamespace(perf_counter=lambda: clock.now))
 
@@ -75,7 +75,8 @@ def test_a_slow_start_is_not_taken_for_the_pace_of_the_runs(formula, asmuni, mon
 
     case = formula(cost)
     monkeypatch.setattr(type(case.target), "is_quick", lambda *_: False)
-    assert survey(asmuni, case, NAMES, seconds=5).runs.sum() > 250
+    found = survey(asmuni, case, NAMES, seconds=5, on_look=lambda _: setattr(clock, "now", clock.now + 3))
+    assert found.runs.sum() > 250
 
 
 def test_work_that_slows_down_is_cut_to_end_near_its_time(formula, asmuni, monkeypatch):

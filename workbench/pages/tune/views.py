@@ -145,7 +145,7 @@ def _gallery(study: Study, trials: Sequence[Trial]) -> None:
 def _before_and_after(study: Study, trials: Sequence[Trial]) -> None:
     before = study.recipe.subject.controller or _controller_of(study, trials[0])
     after = study.controller(study.findings() or interim_findings(study)) or before
-    names = ("before", "after" if study.findings() else "the leader so far")
+    names = ("the start", "the winner" if study.findings() else "the leader so far")
     show_surfaces("tune.surface", before, after, names, _pick_section(before))
     if after.delta != before.delta:
         st.caption(
