@@ -77,10 +77,15 @@ def estimate(
 
 
 def _errors(new: Floats, old: Floats) -> Floats:
-    """Each run's pull on the percentage, which includes its share in the reference's mean."""
+    """Each run's pull on the percentage, which includes its share in the reference's mean.
+
+    It is never less than if the two means were equal. Otherwise a side that has cost nothing so far would
+    seem sure to save 100%, however few of the reference's runs cost anything.
+    """
     scale = percent_scale(new.mean(), old.mean())
     ratio = new.mean() / old.mean() if scale == abs(old.mean()) else 1.0
-    return 100 * ((new - new.mean()) - ratio * (old - old.mean())) / scale
+    pulls = ((new - new.mean()) - each * (old - old.mean()) for each in (ratio, 1.0))
+    return 100 * max(pulls, key=np.linalg.norm) / scale
 
 
 def _radius_of_noise(errors: Sequence[Floats], level: float, only_look: bool) -> float:

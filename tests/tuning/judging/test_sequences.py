@@ -3,7 +3,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from tuning.judging.differences import paired_difference, percent_text
+from tuning.judging.differences import BETTER, WORSE, paired_difference, percent_text
 from tuning.judging.sequences import estimate
 
 LOOKS = sorted({round(2 * 1.4**step) for step in range(22)})  # as a verdict looks, to 2,300 pairs
@@ -39,6 +39,15 @@ def share_ever_called(differences, repeats, **how):
 @pytest.mark.parametrize(("shape", "cases"), [*((shape, 1) for shape in EQUAL), ("skewed", 3)])
 def test_equals_are_called_different_at_most_one_time_in_twenty_over_all_looks(shape, cases):
     assert share_ever_called(EQUAL[shape], 150, cases=cases) <= 0.05
+
+
+def test_sides_that_fail_equally_seldom_and_otherwise_cost_nothing_are_not_called_different():
+    sequences = (np.random.default_rng(0).random((100, 2, 1, 200)) < 0.1).astype(float)
+    called = [
+        any(estimate(new[:, :n], old[:, :n]).finding in (BETTER, WORSE) for n in LOOKS[:14])
+        for new, old in sequences
+    ]
+    assert sum(called) <= 5
 
 
 def test_an_ordinary_interval_would_not_pass_that():
@@ -91,7 +100,7 @@ def test_a_smaller_surprise_calls_a_search_sooner():
 
 @pytest.mark.parametrize("interval_of", [estimate, paired_difference])
 def test_a_cost_that_is_never_negative_cannot_fall_by_more_than_all_of_it(interval_of):
-    reference = np.random.default_rng(4).exponential(1, (1, 12 if interval_of is estimate else 3))
+    reference = np.random.default_rng(4).exponential(1, (1, 60 if interval_of is estimate else 3))
     assert interval_of(reference / 1000, reference).low == -100
     assert interval_of(-reference / 1000, reference).low < -100
 
