@@ -36,7 +36,7 @@ def _conclusions(*values: float) -> dict[str, float]:
     return {f"rule[{number}].then": value for number, value in enumerate(values, 1)}
 
 
-_LIGHT_EXAMS = _conclusions(*[1, 0.01, 0.01] * 3)
+_HEAVY_EXAMS_ONLY = _conclusions(*[0, 0, 1] * 3)
 CONTESTS = {
     "tenure": Contest("pais", ({"delta": 4},) * 2, "delta", 9, 120, 1000),
     "difficulty": Contest(
@@ -46,7 +46,7 @@ CONTESTS = {
         "placement-designed", ({"rule[4].then": 0.1}, {"rule[1].then": 0.5}), "cost.cp", 9, 1000, 3000
     ),
     "choice": Contest("choice-designed", (_conclusions(1, 1),) * 2, "rule[1].then", 3, 30, 200),
-    "attention": Contest("attention", (_LIGHT_EXAMS,) * 2, "rule[1].then", 3, 40, 200),
+    "attention": Contest("attention", (_HEAVY_EXAMS_ONLY,) * 2, "rule[1].then", 3, 40, 200),
 }
 
 
@@ -183,7 +183,8 @@ def section() -> str:
 `python -m benchmarks.verdict_speed` edits a preset of each socket, and times the verdict that the Design
 page would give, on two cores and without a browser. No run is remembered, so both sides are run. Times are
 medians in seconds. A search is first called on short runs and then checked at full length; a construction
-has one length. The true change comes from other runs, at full length.
+has one length. The true change comes from other runs, at full length. No edit of `attention` that was tried
+reaches 3%.
 
 {table(timed, times)}
 
