@@ -45,11 +45,10 @@ def server(browser, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def window(browser, server):
+def window(browser):
     """Shared, so that the app's scripts are fetched and compiled once."""
     context = browser.new_context(viewport=headless.SCREEN)
     context.set_default_timeout(PATIENCE_MS)
-    context.new_page().goto(f"{server.url}/_stcore/health")  # keeps the site's process alive between tests
     yield context
     context.close()
 
@@ -63,6 +62,9 @@ def visit(server, window):
     log = server.home / "server.log"
     logged_before = log.stat().st_size
     tabs, faults = [], []
+    # A tab that stays open keeps the site's process alive between tests, and its compiled scripts with it.
+    if (health := f"{server.url}/_stcore/health") not in [tab.url for tab in window.pages]:
+        window.new_page().goto(health)
 
     def check_host(request):
         if not request.url.startswith((server.url, "blob:", "data:")):
