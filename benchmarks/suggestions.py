@@ -108,16 +108,19 @@ def false_claims(controller: Controller, gain: float, runs: int) -> Row:
 
 def accepted_in_a_row() -> Row:
     asmuni = controller = load_preset("asmuni")
-    cases, words = [instance(name) for name in CHOSEN_ON], []
+    cases, words, runs = [instance(name) for name in CHOSEN_ON], [], []
     with open_executor() as executor:
         for _ in range(EDITS):
-            if suggestions := suggest(controller, cases, runs=RACE_RUNS, executor=executor).suggestions:
-                controller = suggestions[0].controller
-                words.append(str(suggestions[0]))
-            else:
+            advice = suggest(controller, cases, runs=RACE_RUNS, executor=executor)
+            if not advice.suggestions:
+                advice = suggest(controller, cases, earlier=advice, seconds=math.inf, executor=executor)
+            if not advice.suggestions:
                 break
+            controller = advice.suggestions[0].controller
+            words.append(str(advice.suggestions[0]))
+            runs.append(advice.runs)
     others = [instance(name) for name in TORONTO if name not in CHOSEN_ON]
-    return {"edits": words, **checked(controller, asmuni, others, UNSEEN_RUNS * len(others))}
+    return {"edits": words, "runs": runs, **checked(controller, asmuni, others, UNSEEN_RUNS * len(others))}
 
 
 def _key(preset: str, names: Sequence[str], busy: int) -> str:
@@ -184,10 +187,11 @@ every round. The aim for either false claim is at most 5%.
 
 {table(claimed, claims)}
 
-Starting from `asmuni`, the first suggestion was accepted {len(chain["edits"])} times in a row, each after
-{RACE_RUNS:,} runs on {", ".join(CHOSEN_ON)}. On {UNSEEN_RUNS} resamples of each other
-Toronto instance the cost changed by {chain["interval"]}, and was lower on {chain["lower_on"]}. Those
-instances had been looked at before, when edits of several rules at once were added."""
+Starting from `asmuni`, the first suggestion was accepted {len(chain["edits"])} times in a row, after
+{RACE_RUNS:,} to {max(chain["runs"]):,} runs each on {", ".join(CHOSEN_ON)}.
+On {UNSEEN_RUNS} resamples of each other Toronto instance the cost changed by {chain["interval"]}, and was
+lower on {chain["lower_on"]}. Those instances have been looked at several times. Luck matters too: one other
+try, which never went past {RACE_RUNS:,} runs, confirmed three edits that gave -1.7%."""
 
 
 if __name__ == "__main__":
