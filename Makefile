@@ -3,9 +3,10 @@ BIN := .venv/bin
 
 # All that compiling imports. They are installed first, so that it can begin while the rest installs.
 ENGINE := numba filelock platformdirs
-# What `make check` leaves to `make test`: the tests that draw pages, run studies or start many processes.
-SLOW := browser workbench/pages tuning/studies tuning/running tuning/targets/test_function.py test_docs.py \
-	fuzzy/support/test_cache.py workbench/test_warmup.py
+# What `make check` leaves to `make test`: pages, studies, many processes, and the longest exhaustive checks.
+SLOW := browser workbench/pages tuning/studies tuning/running test_docs.py \
+	tuning/targets/test_function.py workbench/cli/test_target_commands.py workbench/test_warmup.py \
+	fuzzy/support/test_cache.py fuzzy/formats/test_c.py data/test_damage.py search/test_rules.py
 
 .PHONY: run check test lint kernels wheel results requirements
 
