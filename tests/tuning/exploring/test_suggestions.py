@@ -85,7 +85,7 @@ def test_what_it_says_is_true_at_every_look(formula, small):
         assert min(look.most_gain for look in looks) >= 2
 
 
-@pytest.mark.parametrize("parts", [None, 40])
+@pytest.mark.parametrize("parts", [None, 80])
 def test_the_confirming_runs_had_no_say_in_the_race(formula, asmuni, parts):
     case = formula(planted, parts=parts)
     best = suggest(asmuni, [case], runs=6000).suggestions[0]
