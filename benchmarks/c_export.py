@@ -1,7 +1,5 @@
 """The exported C beside fuzzylite, in time and in size. It needs `cc`, `size` and `fuzzylite` on the path."""
 
-import csv
-import io
 import re
 import shutil
 import subprocess
@@ -85,14 +83,14 @@ def _measure(preset: str, is_type2: bool) -> Row:
 
 def _fuzzylite(folder: Path, expected: np.ndarray, span: float) -> Row:
     _printed(folder, "fuzzylite", "benchmark", "c.fll", "in.fld", str(ROUNDS), "times.tsv")
-    [timed] = csv.DictReader(io.StringIO((folder / "times.tsv").read_text()), delimiter="\t")
-    assert timed["units"] == "nanoseconds"
+    cells = (folder / "times.tsv").read_text().split()  # its last are the rounds' times
+    assert "nanoseconds" in cells
     convert = "-i c.fll -if fll -o out.fld -of fld -d in.fld -decimals 12 -dheader false -dinputs false"
     _printed(folder, "fuzzylite", *convert.split())
     library = re.search(r"libfuzzylite\S* => (\S+)", _printed(folder, "ldd", str(shutil.which("fuzzylite"))))
     assert library
     return {
-        "nanoseconds": min(float(timed[f"t{number + 1}"]) for number in range(ROUNDS)) / ROWS,
+        "nanoseconds": min(map(float, cells[-ROUNDS:])) / ROWS,
         "bytes": _code_bytes(folder, library[1]),
         "error": float(np.abs(np.loadtxt(folder / "out.fld") - expected).max() / span),
     }

@@ -48,7 +48,7 @@ outputs = controller.infer(rows)
 print(peak() - before, outputs.nbytes)
 """
 _COMPILE = """
-import time, numpy
+import time, numba, numpy
 from data.presets import load_preset
 from fuzzy.inference.kernel import infer_one, new_scratch, pack
 packed, start = pack(load_preset("asmuni")), time.process_time()
