@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -129,3 +130,37 @@ def test_convert_fits_a_foreign_controller_to_a_search(fwb, tmp_path):
     assert (code, "'heat' is not a signal" in err) == (2, True)
     assert fwb("convert", "fan.toml", "c.toml", "--socket", "difficulty", "--map", "heat=degree")[0] == 0
     assert load_controller(tmp_path / "c.toml") == load_preset("asmuni-ld-le")
+
+
+def test_convert_writes_c_whose_function_is_named_for_the_controller_and_the_file(fwb, tmp_path):
+    assert fwb("convert", "pais", "v2.c") == (0, "", "")
+    assert "void pais_v2_infer(const double inputs[2], double outputs[1]);" in (tmp_path / "v2.c").read_text()
+
+
+@pytest.mark.parametrize("start", [PAIS, editing.with_footprints(PAIS)], ids=["type 1", "type 2"])
+def test_footprints_are_tuned_for_a_users_function(fwb, tmp_path, start):
+    save_controller(start, tmp_path / "start.toml")
+    (tmp_path / "aim.py").write_text(
+        'INPUTS, OUTPUTS = {"frequency": (0, 1), "inactivity": (0, 1)}, {"tenure": (0, 0.1)}\n'
+        "def cost(controller, case, seed):\n"
+        "    return abs(controller.infer([0, 1])[0, 0] - 0.05)\n"
+    )
+    command = "tune start.toml --target aim.py --tune footprint --trials 40 --jobs 1 --out tuned.toml"
+    assert fwb(*command.split())[0] == 0
+    tuned = load_controller(tmp_path / "tuned.toml")
+    assert editing.with_footprints(tuned, None).inputs == PAIS.inputs
+    assert abs(tuned.infer([0, 1]).item() - 0.05) < abs(start.infer([0, 1]).item() - 0.05)
+
+
+def test_a_table_is_fitted_by_a_chain_of_type_2_with_outputs_of_both_kinds(fwb, tmp_path):
+    kiln = load_controller(Path(__file__).parents[2] / "fuzzy/fixtures/kiln-format-3.toml")
+    damp = np.linspace(0, 1, 60)[:, None]
+    rows = np.hstack([damp, kiln.infer(damp)])
+    np.savetxt(tmp_path / "kiln.csv", rows, delimiter=",", header="damp,heat,vent", comments="")
+    start = replace(kiln.with_parameters({"damp.wet.lower.sigma": 0.3}), outputs=kiln.outputs[::-1])
+    save_controller(start, tmp_path / "start.toml")
+    command = "tune start.toml --data kiln.csv --tune footprint --trials 60 --jobs 1 --out tuned.toml"
+    assert fwb(*command.split())[0] == 0
+    tuned = load_controller(tmp_path / "tuned.toml")
+    before, after = (np.square(each.infer(damp) - rows[:, :0:-1]).mean() for each in (start, tuned))
+    assert after < before / 2

@@ -15,9 +15,13 @@ _RIDGES = np.geomspace(1e-10, 10.0, 23)
 
 
 def solve_conclusions(controller: Controller, inputs: Floats, wanted: Floats) -> Controller:
-    """The controller with the numbers, constant terms and linear terms that fit the rows best."""
+    """The controller with the numbers, constant terms and linear terms that fit the rows best.
+
+    For type 2 it is the best fit with each rule at the middle of its firing, which is close to the best.
+    """
     for at, output in enumerate(controller.outputs):
-        controller = _solved_output(controller, output, inputs, wanted[:, at])
+        if controller.kind_of(output) == "sugeno":
+            controller = _solved_output(controller, output, inputs, wanted[:, at])
     return controller
 
 
@@ -51,7 +55,7 @@ def _solved_output(controller: Controller, output: Variable, inputs: Floats, wan
     low, high = np.array([(each.low, each.high) for each in controller.inputs]).T
     clamped = np.array([each.clamp for each in controller.inputs])
     middle, half = (low + high) / 2, (high - low) / 2
-    averaged = controller.defuzzifier == "weighted_average"
+    averaged = controller.defuzzifier_of(output) == "weighted_average"
     base = float(wanted.mean()) if averaged else 0.0  # what a conclusion that no row bears on comes to
 
     def equations(rows: slice) -> tuple[Floats, Floats]:

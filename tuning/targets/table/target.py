@@ -207,7 +207,7 @@ class TableTarget(OwnTarget):
         controller, listed = contender.controller, super().tunable(contender)
         if controller is None or controller.kind != "sugeno":
             return listed
-        outputs = {output.name for output in controller.outputs}
+        outputs = {output.name for output in controller.outputs if controller.kind_of(output) == "sugeno"}
         return [each for each in listed if each.variable not in outputs]  # least squares sets those
 
     def non_fuzzy(self, contender: Contender) -> Contender:

@@ -71,7 +71,9 @@ def _described(view: View, variable: Variable) -> dict[str, Any]:
         "cp": variable.cp,
         "terms": [_term(view.controller, term, colour(at)) for at, term in enumerate(variable.terms)],
         "shapes": list(SUGENO_SHAPES if is_sugeno else MEMBERSHIP_SHAPES),
-        "partitionable": len(variable.terms) >= 3 and not is_sugeno,
+        "partitionable": len(variable.terms) >= 3
+        and not is_sugeno
+        and not any(t.lower for t in variable.terms),
         "note": note,
         "findings": messages,
     }
