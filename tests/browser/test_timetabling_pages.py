@@ -199,7 +199,7 @@ def test_a_spreadsheet_of_hostile_names_gets_dates_a_timetable_and_exports(visit
     assert sorted(tab.locator("button.exam span").all_text_contents()) == sorted(HOSTILE)
     press(tab, "Students", "tab")
     enter(tab, "One student's exams", "<i>1</i>")
-    name, raw = download(tab, "iCalendar")
+    name, raw = download(tab, "iCalendar (.ics)")
     assert name == "b-x-b-i-1-i.ics"
     assert {event["summary"] for event in icalendar.Calendar.from_ical(raw).events} == {"<b>x</b>", "../x"}
     press(tab, "Download", "tab")
