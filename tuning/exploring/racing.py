@@ -162,6 +162,8 @@ class Race:
 
     def _leader(self) -> Entrant | None:
         """The edit that seems surest of a gain, unless one of its own part is confirmed and seems better."""
+        if self.draws.cases[0].parts and len(self.tried) < len(self.edits):
+            return None  # such a final cannot grow, so the largest share of the 5% must go to the best edit
         to_beat, usual = {each.edit.part: each.mean for each in self.confirmed()}, self._usual_variance()
         bounds = {
             each: each.rough_bound(0 if each.heat.estimate.exact else _DOUBT, usual)
