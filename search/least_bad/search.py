@@ -56,7 +56,7 @@ def least_bad(
     most = budget.iterations or _PROPOSALS[1] * problem.exam_count
     budget = Budget(budget.seconds, max(most, _PROPOSALS[0]))
     search = Search(units, {}, budget, seed, {}, on_progress=on_progress, stop=stop)
-    model, layout = with_clashes_allowed(units, search.model), layout_of(searched, *start)
+    model, layout = with_clashes_allowed(searched, search.model), layout_of(searched, *start)
     board, students, rng = new_board(model, venue, layout), _students(eased, units), new_rng(seed, 5)
     home = (
         np.full(model.exams, -1, np.int32)

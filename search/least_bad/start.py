@@ -48,11 +48,16 @@ def start_for(problem: Problem, sat: int, seed: int, given: Timetable | None) ->
     return Start(eased.edit(links=kept), timetable)
 
 
-def with_clashes_allowed(units: Problem, model: Model) -> Model:
-    """A model closes the period of a fixed exam to its neighbours. This opens it again."""
-    allowed = np.zeros_like(model.allowed)
-    allowed[:, : units.periods] = allowed_copy(units) & (model.size[:, None] <= model.seats)
-    return model._replace(allowed=allowed, movable=allowed.sum(axis=1) > 1)
+def with_clashes_allowed(problem: Problem, model: Model) -> Model:
+    """The model of the problem's units, less what it assumes of a timetable without clashes.
+
+    The period of a fixed exam is open to its neighbours, and a student of two tied exams takes two seats.
+    """
+    units, allowed = units_of(problem), np.zeros_like(model.allowed)
+    size = np.bincount(units.of_exam, problem.enrolments.sizes).astype(np.int64)
+    seats = np.full(problem.periods, size.sum()) if units.problem.seats is None else model.seats
+    allowed[:, : problem.periods] = allowed_copy(units.problem) & (size[:, None] <= seats)
+    return model._replace(size=size, seats=seats, allowed=allowed, movable=allowed.sum(axis=1) > 1)
 
 
 def _build(problem: Problem, seed: int, given: Timetable | None, *, clashes: bool) -> Timetable:
@@ -60,7 +65,7 @@ def _build(problem: Problem, seed: int, given: Timetable | None, *, clashes: boo
     controls = {socket.name: connect(None, socket, False) for socket in START_SOCKETS}
     search = Search(units_of(problem).problem, {}, Budget(iterations=1), seed, controls)
     if clashes:
-        search.model = with_clashes_allowed(search.problem, search.model)._replace(ends=search.model.offsets)
+        search.model = with_clashes_allowed(problem, search.model)._replace(ends=search.model.offsets)
     builder = VenueBuilder(search, Plan.for_a_start(controls), venue_of(problem))
     if given is not None:
         builder.keep(layout_of(problem, *given))

@@ -298,7 +298,7 @@ def test_the_least_bad_timetable_has_as_few_students_with_a_clash_as_brute_force
             assert students_caught(result) == min(brute.timetables.values())
 
 
-@pytest.mark.parametrize("seed", SEEDS[:30])
+@pytest.mark.parametrize("seed", [*SEEDS[:30], 167])
 def test_periods_that_were_sat_keep_their_exams_and_rooms_and_take_no_others(seed):
     problem, random, sat = case(seed)[0], np.random.default_rng(seed), 1 + seed % 2
     published, rows = random.integers(0, PERIODS, EXAMS), random_rows(problem, random)
