@@ -39,4 +39,5 @@ def test_a_verdict_leads_to_a_comparison_with_the_untuned_controller(visit, serv
     press(tab, "Verdict", "radio")
     press(tab, "Compare")
     expect(tab).to_have_title(re.compile("Compare"))
-    expect(tab.get_by_test_id("stMain")).to_contain_text(re.compile("asmuni.*to-compare.*sample-medium"))
+    expect(tab.get_by_test_id("stMain")).to_contain_text(re.compile("asmuni.*to-compare.*sample-"))
+    expect(tab.get_by_test_id("stMultiSelect").filter(has_text="Instances")).not_to_contain_text("medium")

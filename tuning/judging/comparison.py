@@ -99,6 +99,7 @@ class Comparison:
     cost_label: str = "Cost per student"
     case_noun: str = "instance"
     version: str = VERSION
+    flags: tuple[str, ...] = ()  # of `fwb compare`, for all but the contenders; older releases kept none
 
     @property
     def title(self) -> str:
@@ -117,17 +118,19 @@ class Comparison:
         then = dict(zip(self.instances, self.fingerprints, strict=False))
         names = [case.name for case in cases if then.get(case.name, case.fingerprint) != case.fingerprint]
         for entrant in self.entrants:
-            namesakes = [_entrant(each.name, each) for each in contenders if each.name == entrant.name]
+            namesakes = [as_entrant(each.name, each) for each in contenders if each.name == entrant.name]
             names += [entrant.name] if namesakes and entrant not in namesakes else []
         return names
 
+    def was_tuned(self, contender: str, instance: str | None) -> bool:
+        """On that instance, or for None on any."""
+        own = (cell for cell in self.cells if cell.contender == contender)
+        return any(cell.tuned_on for cell in own if instance in (None, cell.instance))
+
     def label(self, contender: str, instance: str | None) -> str:
-        """Its name, marked if it was tuned on that instance, or for None on any."""
-        own = (
-            each for each in self.cells if each.contender == contender and instance in (None, each.instance)
-        )
-        is_tuned = any(cell.tuned_on for cell in own)
-        return f"{contender} (tuned on {'some' if instance is None else 'it'})" if is_tuned else contender
+        """Its name, marked if it was tuned there."""
+        where = "some" if instance is None else "it"
+        return f"{contender} (tuned on {where})" if self.was_tuned(contender, instance) else contender
 
     @property
     def reference_names(self) -> list[str]:
@@ -179,7 +182,7 @@ def compare(
         costs.append(np.array(graded_costs(*runs)))
     broken = {(cell.instance, cell.contender) for cell in cells if cell.broken}
     tests, friedman_p = rank_tests(costs, names, places, broken, target.case_noun)
-    entrants = tuple(map(_entrant, names, sides))
+    entrants = tuple(map(as_entrant, names, sides))
     unlike = seconds is None and len({side.method for side in sides}) > 1
     return Comparison(
         contenders=names,
@@ -197,7 +200,18 @@ def compare(
         target=target.name,
         cost_label=_cost_label(cells, target),
         case_noun=target.case_noun,
+        flags=_flags(cases, seeds, seed, budget, resample),
     )
+
+
+def _flags(
+    cases: Sequence[Case], seeds: int, seed: int, budget: Budget | None, resample: bool
+) -> tuple[str, ...]:
+    words = [*cases[0].target.command_words, *cases[0].command_words]
+    words += [word for case in cases for word in ("--on", case.name)]
+    settings = {"seeds": seeds, "seed": seed, **(vars(budget) if budget else {})}
+    words += [word for name, value in settings.items() if value for word in (f"--{name}", str(value))]
+    return (*words, *["--resample"] * resample)
 
 
 def _as_published(cell: Cell, case: Case, side: Contender) -> Cell:
@@ -222,7 +236,7 @@ def _is_tuned(side: Contender, sides: Sequence[Contender], case: Case) -> bool:
     return any(was_tuned_on(controller, case.name) for controller in own)
 
 
-def _entrant(name: str, side: Contender) -> Entrant:
+def as_entrant(name: str, side: Contender) -> Entrant:
     held = held_by_socket(side)
     return Entrant(
         name,

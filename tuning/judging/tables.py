@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from data.tables.rows import csv_text
 from data.yardstick import BEST_KNOWN
 from tuning.judging.comparison import Cell, Comparison
+from tuning.judging.rank_tests import PairTest
 from tuning.targets.outcomes import count_failures
 
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|~$&!#]")
@@ -21,6 +22,7 @@ class Table(NamedTuple):
     header: list[str]
     rows: list[list[str]]
     text_columns: int
+    best: frozenset[tuple[int, str]] = frozenset()  # the row and the heading of each figure to stress
 
 
 def figure(value: float | None, beside: float | None = None) -> str:
@@ -83,9 +85,19 @@ def describe_runs(comparison: Comparison) -> str:
     return f"{comparison.cost_label} over {comparison.seeds} {runs}{varied}, {comparison.budget}."
 
 
+def is_lowest(cell: Cell, comparison: Comparison) -> bool:
+    """On its instance. A mean that leaves out broken runs cannot win, nor can one that is all penalty."""
+    rivals = [
+        each.mean
+        for each in comparison.cells_of(cell.instance)
+        if each.mean is not None and each.runs.best is not None and not each.broken
+    ]
+    return bool(rivals) and not cell.broken and figure(cell.mean) == figure(min(rivals))
+
+
 def cost_table(comparison: Comparison) -> Table:
     """Columns with nothing to say are left out."""
-    cells = comparison.cells
+    cells, is_contest = comparison.cells, len(comparison.contenders) > 1
     columns = {
         comparison.case_noun.capitalize(): [cell.instance for cell in cells],
         "Contender": [cell.contender for cell in cells],
@@ -108,6 +120,9 @@ def cost_table(comparison: Comparison) -> Table:
         list(columns),
         [list(row) for row in zip(*columns.values(), strict=True)],
         2 + ("Tuned on it" in columns),
+        frozenset(
+            (at, "Mean") for at, cell in enumerate(cells) if is_contest and is_lowest(cell, comparison)
+        ),
     )
 
 
@@ -121,15 +136,15 @@ def significance_table(comparison: Comparison) -> Table:
             test.change,
             test.interval.strip("()"),
             str(test.pairs),
-            _p_text(test.p_value) if test.is_corrected else "",
+            p_text(test),
         ]
         for test in comparison.tests
     ]
     header = ["On", "Contender", "Against", "Finding", "Cost", "95% interval", "Pairs", "p"]
-    return Table(_describe_tests(comparison), header, rows, 4)
+    return Table(describe_tests(comparison), header, rows, 4)
 
 
-def _describe_tests(comparison: Comparison) -> str:
+def describe_tests(comparison: Comparison) -> str:
     """It claims a correction only where one was made."""
     noun, friedman_p = comparison.case_noun, comparison.friedman_p
     families = Counter(test.is_overall for test in comparison.tests if test.is_corrected)
@@ -144,13 +159,16 @@ def _describe_tests(comparison: Comparison) -> str:
         caption += " A test with under six pairs has no p."
     caption += " Each interval is for that mean alone, so it may exclude 0 without a finding."
     if friedman_p is not None:
-        caption += (
-            f" Friedman's test that all contenders are alike, by itself, has a p of {_p_text(friedman_p)}."
-        )
+        p_value = _probability(friedman_p)
+        caption += f" Friedman's test that all contenders are alike, by itself, has a p of {p_value}."
     return caption
 
 
-def _p_text(p_value: float) -> str:
+def p_text(test: PairTest) -> str:
+    return _probability(test.p_value) if test.is_corrected else ""
+
+
+def _probability(p_value: float) -> str:
     return f"{p_value:.2g}" if p_value >= _SMALLEST_P else f"under {_SMALLEST_P:g}"
 
 

@@ -46,6 +46,11 @@ class Case(ABC):
         """Equal for two cases that share their data, so that one cannot validate a study of the other."""
         return self.fingerprint
 
+    @property
+    def command_words(self) -> list[str]:
+        """The options that a command needs beside its name, to read it the same way."""
+        return []
+
     def published(self, contender: Contender) -> float | None:
         """The cost that a paper prints for this contender."""
         return None

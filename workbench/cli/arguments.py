@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -120,6 +120,17 @@ def open_instance(
     for text in dict.fromkeys((*instance.account, *instance.notes)):
         note(f"{instance.name}: {text}")
     return instance
+
+
+def given_flags(context: typer.Context, without: Container[str]) -> tuple[str, ...]:
+    """The options that the command was given, as words, except the parameters that are named."""
+    words: list[str] = []
+    for option in context.command.params:
+        value, flag = context.params.get(option.name or ""), option.opts[0]
+        if flag.startswith("--") and option.name not in without and value != option.default:
+            for each in value if isinstance(value, list | tuple) else [value]:
+                words += [flag] if each is True else [flag, str(each)]
+    return tuple(words)
 
 
 def parse_budget(seconds: float | None, iterations: int | None) -> Budget | None:

@@ -1,6 +1,7 @@
 """`fwb compare`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from fuzzy.support.files import write_atomic
 from tuning import Comparison, load_comparison
 from tuning import compare as run_comparison
 from tuning.judging.comparison_files import EXPORTS
+from tuning.judging.conclusions import conclusion
 from tuning.judging.holding import hold_in_all
 from tuning.judging.tables import comparison_record, comparison_tables
 from tuning.targets.outcomes import count_failures
@@ -21,6 +23,7 @@ from workbench.cli.arguments import (
     Iterations,
     Periods,
     Seconds,
+    given_flags,
     parse_budget,
     reads_enrolments,
 )
@@ -35,12 +38,17 @@ from workbench.cli.targets import (
     refuse_flags,
     running,
 )
+from workbench.reports.paper import paper_archive
 from workbench.workspace import Workspace
 from workbench.workspace.comparisons import comparison_paths, find_comparison, keep_comparison
+
+_EXPORTS: dict[str, Callable[[Comparison], str | bytes]] = {**EXPORTS, ".zip": paper_archive}
+_NOT_OF_THE_RUNS = ("hold", "jobs", "scheduler", "out", "as_json")
 
 
 @reads_enrolments
 def compare(
+    context: typer.Context,
     contenders: Annotated[
         list[str] | None,
         typer.Argument(metavar="CONTROLLER...", help="Controllers or methods, each as NAME[:KEY=VALUE,...]."),
@@ -67,7 +75,7 @@ def compare(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     out: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="Write .csv, .md or .tex; may repeat.")
+        list[Path] | None, typer.Option(metavar="FILE", help="Write .csv, .md, .tex or .zip; may repeat.")
     ] = None,
     stored: Annotated[
         str | None, typer.Option("--show", metavar="NAME", help="Show a stored comparison, or `last`.")
@@ -79,9 +87,9 @@ def compare(
     """Compare controllers and methods over instances and seeds, with significance tests."""
     budget = parse_budget(seconds, iterations)
     for path in out or ():
-        if path.suffix.lower() not in EXPORTS:
+        if path.suffix.lower() not in _EXPORTS:
             raise InputError(
-                f"a comparison is written as {', '.join(EXPORTS)}; choose by the extension", path
+                f"a comparison is written as {', '.join(_EXPORTS)}; choose by the extension", path
             )
     guard_outputs(out or ())
     workspace = Workspace()
@@ -121,6 +129,8 @@ def compare(
         note("Stopped. A part of the runs would not be a fair comparison, so none is shown.")
         raise typer.Exit(130)
 
+    if flags := given_flags(context, _NOT_OF_THE_RUNS):  # they also say how the instances were read
+        comparison = replace(comparison, flags=flags)
     name = None
     try:
         name = keep_comparison(workspace, comparison).stem
@@ -151,15 +161,17 @@ def _list(workspace: Workspace, as_json: bool) -> None:
 
 
 def _present(comparison: Comparison, name: str | None, out: Sequence[Path], as_json: bool) -> None:
+    for path in out:  # first, since a closed pipe would end the printing
+        write_atomic(path, _EXPORTS[path.suffix.lower()](comparison))
     note_failures(count_failures(comparison.outcomes))
     if as_json:
         print_json({**comparison_record(comparison), "name": name})
     else:
+        if lead := conclusion(comparison):
+            say(f"{lead}\n")
         for table in comparison_tables(comparison):
             say(table.caption)
             print_table(table.header, table.rows, table.text_columns)
             say("")
         for remark in comparison.notes:
             say(remark)
-    for path in out:
-        write_atomic(path, EXPORTS[path.suffix.lower()](comparison))

@@ -1,4 +1,4 @@
-"""A flat cut through a controller's inputs, which is what a rule surface shows."""
+"""The points of a controller's pictures: a flat cut through its inputs, and a term's outline."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzy import Controller, Variable
+from fuzzy import Controller, Term, Variable
 from fuzzy.shapes import STRAIGHT_SHAPES, SUGENO_SHAPES
 from workbench.editor.scales import gain
 
@@ -76,3 +76,13 @@ class Section:
         numbers = np.ravel_multi_index(tuple(cells.T), [bins] * len(self.axes))
         _, cell, counts = np.unique(numbers, return_inverse=True, return_counts=True)
         return [np.bincount(cell, column) / counts for column in seen.T], counts / len(asked)
+
+
+def outline(term: Term, variable: Variable, samples: int = 81) -> tuple[Floats, Floats]:
+    """Points along a term. Each corner is sampled on both sides, so that vertical edges stay vertical."""
+    if term.shape == "constant":
+        return np.repeat(term.parameters, 2), np.array([0.0, 1.0])
+    hair = 1e-7 * (variable.high - variable.low)
+    corners = np.add.outer(term.parameters, [-hair, 0, hair]).ravel().clip(variable.low, variable.high)
+    x = np.union1d(np.linspace(variable.low, variable.high, samples), corners)
+    return x, term.membership(x)

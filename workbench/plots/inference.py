@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from fuzzy import Clause, Explanation, Variable
 from fuzzy.explanation import interval_text
 from fuzzy.sentences import clause_words
-from workbench.plots.terms import outline
+from workbench.editor.sections import outline
 from workbench.plots.theme import BLUE, GREY, ORANGE, RED, new_figure, translucent, with_numbers
 from workbench.text import plot_text
 

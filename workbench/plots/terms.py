@@ -1,10 +1,9 @@
 """A variable's membership functions, as a picture to look at. The editor draws its own, to drag."""
 
-import numpy as np
 import plotly.graph_objects as go
 
-from fuzzy import Term, Variable
-from workbench.editor.sections import Floats
+from fuzzy import Variable
+from workbench.editor.sections import outline
 from workbench.plots.theme import colour, new_figure, translucent
 from workbench.text import plot_text
 
@@ -35,13 +34,3 @@ def terms_figure(
                     )
     figure.update_xaxes(range=[variable.low, variable.high])
     return figure.update_yaxes(range=[0, 1.05], tickvals=[0, 0.5, 1])
-
-
-def outline(term: Term, variable: Variable, samples: int = 81) -> tuple[Floats, Floats]:
-    """Points along a term. Each corner is sampled on both sides, so that vertical edges stay vertical."""
-    if term.shape == "constant":
-        return np.repeat(term.parameters, 2), np.array([0.0, 1.0])
-    hair = 1e-7 * (variable.high - variable.low)
-    corners = np.add.outer(term.parameters, [-hair, 0, hair]).ravel().clip(variable.low, variable.high)
-    x = np.union1d(np.linspace(variable.low, variable.high, samples), corners)
-    return x, term.membership(x)

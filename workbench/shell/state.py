@@ -88,6 +88,11 @@ def remember(key: str, value: object) -> None:
     shared(_Choices).values[key] = value
 
 
+def forget(key: str) -> None:
+    """Let a `kept` widget follow its default again."""
+    shared(_Choices).values.pop(key, None)
+
+
 def menu(key: str) -> dict[str, Any]:
     """Arguments for a popover that `close_menu` can close."""
     return {"key": _renewed(key, session(_Shown).closings[key]), "on_change": "rerun"}

@@ -10,10 +10,11 @@ import streamlit as st
 from data.presets import DEFAULTS, FROM_PAPERS, load_preset, preset_names
 from fuzzy import Controller, editing
 from search import METHODS, SOCKETS, Budget, socket_of
+from tuning.judging.provenance import was_tuned_on
 from tuning.targets.contenders import PLAIN_RULES, Contender, read_contender
 from tuning.targets.target import Case
 from tuning.targets.timetabling.target import InstanceCase, Timetabling
-from workbench.shell import state, store
+from workbench.shell import in_hand, state, store
 from workbench.target_views.view import Contest, Opener, TargetView
 from workbench.text import markdown_text
 from workbench.widgets.held import pick_held, pick_steered_method
@@ -53,6 +54,12 @@ class TimetablingView(TargetView):
         name = store.workspace().controllers.newest()
         newest = name if name and name in controller_names("difficulty") else DEFAULTS["difficulty"]
         return [FROM_PAPERS[0], newest]
+
+    def unseen_by(self, controllers: Sequence[Controller]) -> list[str] | None:
+        held = in_hand.instance_name()
+        names = [held, *store.instance_names()]
+        unseen = [name for name in names if not any(was_tuned_on(each, name) for each in controllers)]
+        return None if held in unseen else unseen[:1]
 
     def pick_rivals(self, controllers: Sequence[Controller]) -> list[Contender]:
         singles = self.target.untuned_rivals(read_contender("linear"))

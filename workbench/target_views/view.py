@@ -127,6 +127,10 @@ class TargetView:
     def usual_compared(self) -> list[str]:
         return [DRAFT]
 
+    def unseen_by(self, controllers: Sequence[Controller]) -> list[str] | None:
+        """The cases to begin with, where the usual ones would favour a controller that was tuned on them."""
+        return None
+
     def pick_rivals(self, controllers: Sequence[Controller]) -> list[Contender]:
         plain = self.target.non_fuzzy(self.target.contender(controllers[0])) if controllers else None
         if plain is None:

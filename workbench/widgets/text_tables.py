@@ -1,11 +1,11 @@
-"""Shows a table of `tuning.tables` on a page."""
+"""Shows a table of `tuning.judging.tables` on a page."""
 
 import streamlit as st
 
 from tuning.judging.tables import Table
 from workbench.text import markdown_text
 
-_MOST_STATIC_ROWS = 40
+_MOST_STATIC_ROWS = 150
 
 
 def show_table(table: Table) -> None:
@@ -14,5 +14,7 @@ def show_table(table: Table) -> None:
         st.dataframe(columns, hide_index=True)
     else:
         safe = {name: [markdown_text(cell) for cell in cells] for name, cells in columns.items()}
+        for row, name in table.best:
+            safe[name][row] = f":blue-background[**{safe[name][row]}**]"
         st.table(safe, border="horizontal", hide_index=True)
     st.caption(markdown_text(table.caption))

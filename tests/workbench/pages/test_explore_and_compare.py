@@ -168,3 +168,16 @@ def test_the_target_page_offers_the_way_back_once(tmp_path):
     app = opened("target")
     assert not app.exception and not app.error
     assert len([button for button in app.button if "timetabl" in button.label.lower()]) == 1
+
+
+def test_compare_does_not_preselect_an_instance_that_a_controller_was_tuned_on():
+    def preselected():
+        return next(each.value for each in opened("compare").multiselect if each.label == "Instances")
+
+    tuned = replace(
+        draft().controller, name="mine", description="Tuned to fit sample-small, by: fwb tune asmuni"
+    )
+    assert preselected() == ["sample-small"]
+    store.workspace().save_controller(tuned)
+    state.remember("compare.controllers", ["mine"])
+    assert preselected() == ["sample-medium"]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from data import Instance, published, save_timetable
+from data.instances import samples
 from data.presets import FROM_PAPERS, load_preset, preset_names
 from data.timetables.writing import refuse_overwriting
 from fuzzy import Controller, InputError, Parameter
@@ -170,6 +171,13 @@ class InstanceCase(Case):
     @property
     def data_fingerprint(self) -> str:
         return self.problem.enrolments.fingerprint
+
+    @property
+    def command_words(self) -> list[str]:
+        calendar, sample = self.instance.calendar, samples().get(self.name)
+        if not (calendar and calendar.source) or (sample and sample.calendar == calendar):
+            return []
+        return ["--calendar", calendar.source]
 
     def published(self, contender: Contender) -> float | None:
         return published(self.instance).get(published_column(contender))

@@ -38,7 +38,10 @@ def render() -> None:
 def open_comparison(controllers: Sequence[str], instances: Sequence[str]) -> None:
     """Switch to this page, set up for these. Resampling keeps a fitted controller's luck out of it."""
     state.remember(setup.controllers_key(), list(controllers))
-    state.remember("compare.instances", list(instances))
+    if instances:
+        state.remember("compare.instances", list(instances))
+    else:  # the page then finds one that they were not tuned on
+        state.forget("compare.instances")
     state.remember("compare.resample", True)
     if not ((job := jobs.current(stored.SLOT)) and job.running):
         stored.close()  # an earlier result would pass for this one

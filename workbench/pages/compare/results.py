@@ -6,11 +6,11 @@ import streamlit as st
 
 from tuning import Comparison
 from tuning.judging.comparison_files import EXPORTS
-from tuning.judging.differences import BETTER, WORSE
-from tuning.judging.rank_tests import PairTest
+from tuning.judging.conclusions import conclusion, findings
 from tuning.judging.tables import cost_table, significance_table
 from workbench.plots.comparison_boxes import boxes_figure
 from workbench.plots.comparison_differences import MOST_DIFFERENCES, differences_figure
+from workbench.reports.paper import paper_archive
 from workbench.text import markdown_text
 from workbench.widgets import charts
 from workbench.widgets.failures import show_failures
@@ -19,10 +19,14 @@ from workbench.widgets.layout import show_tabs
 from workbench.widgets.text_tables import show_table
 
 _FORMATS = {".csv": "CSV", ".md": "Markdown", ".tex": "LaTeX"}
-_MOST_FINDINGS = 5
+_PAPER_HELP = (
+    "The tables, each controller's terms, rules and surface for LaTeX, and the command that repeats this."
+)
+_MOST_FINDINGS = 3
 
 
 def show(comparison: Comparison) -> None:
+    _conclude(comparison)
     show_failures(comparison.outcomes)
     views = {"Costs": _costs, "Box plots": _boxes, "Significance": _tests}
     show_tabs("compare.tab", {label: partial(view, comparison) for label, view in views.items()})
@@ -31,26 +35,20 @@ def show(comparison: Comparison) -> None:
     with st.container(horizontal=True):
         for suffix, label in _FORMATS.items():
             offer_download(label, "comparison", suffix, partial(EXPORTS[suffix], comparison))
+        offer_download("For a paper", "paper", ".zip", partial(paper_archive, comparison), help=_PAPER_HELP)
+
+
+def _conclude(comparison: Comparison) -> None:
+    if not (sentences := findings(comparison)):
+        return
+    lines = [f"**{markdown_text(conclusion(comparison))}**", *map(markdown_text, sentences[:_MOST_FINDINGS])]
+    if len(sentences) > _MOST_FINDINGS:
+        lines.append(f"See Significance for {len(sentences) - _MOST_FINDINGS} more.")
+    st.info("  \n".join(lines))
 
 
 def _costs(comparison: Comparison) -> None:
     show_table(cost_table(comparison))
-    tests = sorted(comparison.tests, key=lambda test: test.finding not in (BETTER, WORSE))
-    lines = [markdown_text(_sentence(test, comparison)) for test in tests[:_MOST_FINDINGS]]
-    if len(tests) > _MOST_FINDINGS:
-        lines.append(f"See Significance for {len(tests) - _MOST_FINDINGS} more.")
-    if lines:
-        st.info("  \n".join(lines))
-
-
-def _sentence(test: PairTest, comparison: Comparison) -> str:
-    new, old = (comparison.label(name, test.instance) for name in (test.contender, test.reference))
-    place, size = test.instance or f"all {comparison.case_noun}s", f"{test.change} {test.interval}".strip()
-    if test.finding in (BETTER, WORSE):
-        words = f"is {test.finding} than {old}: {size or 'runs failed'}"
-    else:
-        words = f"against {old}: {', '.join(filter(None, [size, test.finding]))}"
-    return f"On {place}, {new} {words}."
 
 
 def _boxes(comparison: Comparison) -> None:

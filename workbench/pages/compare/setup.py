@@ -26,7 +26,7 @@ def show() -> tuple[list[Contender], list[Case]]:
     with middle:
         rivals = view.pick_rivals(controllers)
     with right:
-        cases = view.pick_cases("compare.instances", verdict=True)
+        cases = view.pick_cases("compare.instances", default=view.unseen_by(controllers), verdict=True)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         seeds = 1
         if not (cases and all(case.parts for case in cases)):

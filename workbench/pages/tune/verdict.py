@@ -103,5 +103,5 @@ def _compare(study: Study, tuned: Controller) -> None:
     recipe = study.recipe
     untuned = recipe.subject.controller and name_of(recipe.subject.controller)
     saved = store.workspace().save_controller(tuned)
-    instances = [problem.name for problem in recipe.validate or recipe.train]
+    instances = [problem.name for problem in recipe.validate]
     open_comparison([*([untuned] if untuned else []), saved.name], instances)
