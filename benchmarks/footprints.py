@@ -23,7 +23,8 @@ class Experiment:
     tuned: tuple[str, str]  # for each of KINDS
     settings: str
     runs: int  # of each tuned controller on each unseen instance
-    iterations: int | None = None
+    iterations: int | None = None  # of a run in a study
+    judged_iterations: int | None = None
 
     def arguments(self, preset: str, tuned: str) -> str:
         budget = f" --iterations {self.iterations}" if self.iterations else ""
@@ -33,7 +34,11 @@ class Experiment:
 EXPERIMENTS = {
     "asmuni": Experiment(("cp", "footprint"), "--draws 2 --population 24 --trials 601", runs=30),
     "pais": Experiment(
-        ("terms,delta", "footprint,delta"), "--draws 1 --population 10 --trials 101", runs=4, iterations=2000
+        ("terms,delta", "footprint,delta"),
+        "--draws 1 --population 10 --trials 101",
+        runs=6,
+        iterations=2000,
+        judged_iterations=10_000,
     ),
 }
 
@@ -48,7 +53,7 @@ def _judge(preset: str, found: list[dict[str, float]]) -> Row:
     experiment, paper = EXPERIMENTS[preset], load_preset(preset)
     sides = [paper, editing.with_footprints(paper, 0), *map(paper.with_parameters, found)]
     sides = [replace(side, name=f"side {at}") for at, side in enumerate(sides)]
-    budget = Budget(iterations=experiment.iterations) if experiment.iterations else None
+    budget = Budget(iterations=experiment.judged_iterations) if experiment.judged_iterations else None
     with open_executor(1) as executor:
         instances = [load_instance(name) for name in SEVEN]
         comparison = compare(sides, instances, seeds=experiment.runs, budget=budget, executor=executor)
@@ -111,8 +116,8 @@ def section() -> str:
 
 `python -m benchmarks.footprints`. Each controller is tuned on five Toronto instances, {STUDIES} times as
 type 1 and as often as type 2, with equal trials. Each result is then run on the seven that no study saw:
-{EXPERIMENTS["asmuni"].runs} times for `asmuni`, and {EXPERIMENTS["pais"].runs} for `pais`.
-{failures} runs failed.
+{EXPERIMENTS["asmuni"].runs} times for `asmuni`, and {EXPERIMENTS["pais"].runs} for `pais`, with
+{EXPERIMENTS["pais"].judged_iterations:,} iterations. {failures} runs failed.
 
 ```text
 {commands}
@@ -123,7 +128,8 @@ type 1 and as often as type 2, with equal trials. Each result is then run on the
 The middle columns give each study's result. The last compares their means. Its 95% interval covers the chance
 in the runs, but not that in the tuner, which the middle columns show. A type-2 Mamdani controller weighs its
 terms' centroids, so it differs from the paper's even where its footprints have no width. These are small
-studies, and the tabu searches are short.
+studies. The tuned forms of `pais` were judged twice: at first with their studies' short runs, in which all
+came within 0.3% of the paper's.
 """
 
 
