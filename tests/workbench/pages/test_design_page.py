@@ -4,6 +4,7 @@ import threading
 from dataclasses import replace
 from functools import partial
 from itertools import product
+from pathlib import Path
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -80,6 +81,10 @@ def first_order():
 
 UNUSUAL = {
     "every shape": every_shape,
+    "every shape of type 2": lambda: editing.with_footprints(every_shape()),
+    "a chain of type 2": lambda: load_controller(
+        Path(__file__).parents[2] / "fuzzy/fixtures/kiln-format-3.toml"
+    ),
     "first order": first_order,
     "thousands of rules": lambda: editing.blank("y", list("abcdefg")),
     "no rules": lambda: replace(ASMUNI, rules=()),
