@@ -88,8 +88,8 @@ def test_what_it_says_is_true_at_every_look(formula, small):
 @pytest.mark.parametrize("parts", [None, 80])
 def test_the_confirming_runs_had_no_say_in_the_race(formula, asmuni, parts):
     case = formula(planted, parts=parts)
-    best = suggest(asmuni, [case], runs=6000).suggestions[0]
-    racing = Draws.for_choosing([case], 0).first(3000)[0]
+    best = suggest(asmuni, [case], runs=8000).suggestions[0]  # with parts, every edit runs before any final
+    racing = Draws.for_choosing([case], 0).first(4000)[0]
     own = {task.draw for task in case.target.tasks if task.contender.changes == best.values}
     assert own.intersection(racing)
     assert len(own.difference(racing)) == best.estimate.pairs >= 10
