@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from fuzzy.support import children
 from fuzzy.support.packages import ROOT
 from workbench.cli import main
 from workbench.shell import compiler, preparing, stages
@@ -44,7 +45,7 @@ def test_the_app_compiles_in_another_process_even_if_the_cache_cannot_be_written
 
 
 def test_a_compiling_process_ends_with_the_app_even_in_the_middle_of_a_call():
-    command, request = [sys.executable, "-m", compiler.__name__], pickle.dumps((time.sleep, (600,)))
+    command, request = [sys.executable, "-m", children.__name__], pickle.dumps((time.sleep, (600,)))
     subprocess.run(command, input=pickle.dumps(request), check=True, timeout=120)
 
 
@@ -66,9 +67,22 @@ def test_no_thread_of_a_compiling_process_waits_on_standard_input(child):
 )
 def test_a_compiler_that_hangs_dies_or_fails_is_given_up_and_the_next_call_works(child, call, cause):
     assert child.call(abs, -1) == 1
-    with pytest.raises(compiler.CompilerFailed, match=cause):
+    with pytest.raises(children.ChildFailed, match=cause):
         child.call(*call, patience=0.2 if call[0] is time.sleep else 120)
     assert child.call(abs, -2) == 2
+
+
+def test_an_idle_compiler_is_ended_and_the_next_call_starts_another(child, monkeypatch):
+    monkeypatch.setattr(compiler, "_IDLE_SECONDS", 0.3)
+    first = child.call(os.getpid)
+    child._child.process.wait(60)
+    assert child.call(os.getpid) != first
+
+
+def test_a_compiler_that_cannot_start_says_so(child, monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "gone"))
+    with pytest.raises(children.ChildFailed, match="no process could be started"):
+        child.call(abs, -1)
 
 
 def test_the_app_starts_the_compiler_before_it_imports_the_engine_or_streamlit():

@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Generator, Hashable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, Self
 
 from tuning.targets.target import Outcome, Stopped, Task
@@ -84,10 +85,9 @@ class Pool(Executor):
 
     def collect(self, future: Any) -> list[Outcome] | None:
         """The outcomes, or None if they take longer than a short wait."""
-        try:
-            return future.result(POLL_SECONDS)
-        except TimeoutError:
-            return None
+        with suppress(TimeoutError):
+            future.exception(POLL_SECONDS)  # `result` could not tell this wait's timeout from a run's own
+        return future.result() if future.done() else None
 
     def map(self, tasks: Sequence[Task], stop: threading.Event | None = None) -> Generator[Outcome]:
         abandon = threading.Event()

@@ -9,17 +9,14 @@ import io
 import math
 import pickle
 import queue
-import subprocess
-import sys
 import threading
-import time
 from collections.abc import Generator, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import IO, Any, cast
+from typing import Any
 
 from fuzzy import Controller
-from fuzzy.support.packages import ROOT
+from fuzzy.support.children import Child, ChildFailed
 from tuning.running.executors import Threads, perform, usual_seconds
 from tuning.targets.target import Outcome, Stopped, Task
 
@@ -34,50 +31,33 @@ _SAMPLE = 64
 _MOST_KEPT = 256
 
 
-class Interpreter:
-    """One process, which is ended when it has been silent or idle for too long."""
+class Interpreter(Child):
+    """A case or a controller travels to it once, and so keeps there what has been worked out from it."""
 
     def __init__(self) -> None:
-        self.process = subprocess.Popen(
-            [sys.executable, "-c", f"from {__name__} import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            cwd=ROOT,
-            process_group=0,  # out of Ctrl-C's reach; it ends when its input does
-        )
-        self._requests = cast(IO[bytes], self.process.stdin)
-        self._answers = cast(IO[bytes], self.process.stdout)
+        super().__init__(_IDLE_SECONDS)
         self._sent: dict[int, object] = {}  # by id, which stays theirs while they are held here
-        self._deadline = time.monotonic() + _IDLE_SECONDS
         self.has_answered = False
         _living.add(self)
-        threading.Thread(target=self._watch, name="fwb-interpreter", daemon=True).start()
 
     def perform(self, batch: Sequence[Task], patience: float) -> list[Outcome] | None:
-        """None if the process has ended, for whatever reason."""
-        self._deadline = time.monotonic() + patience
-        try:
-            self._requests.write(self._packed(batch))
-            self._requests.flush()
-            outcomes = pickle.load(self._answers)
-        except (OSError, EOFError, ValueError, pickle.PickleError):
-            self.end()
-            return None
-        self._deadline, self.has_answered = time.monotonic() + _IDLE_SECONDS, True
-        return outcomes
-
-    def end(self) -> None:
-        _living.discard(self)
-        self.process.kill()
-
-    def _packed(self, batch: Sequence[Task]) -> bytes:
-        """A case or a controller travels once, and so keeps there what has been worked out from it."""
+        """None after any failure, which ends it. An error in a run is met again when that is taken back."""
         if starts_afresh := len(self._sent) > _MOST_KEPT:
             self._sent.clear()
-        packed = io.BytesIO()
-        pickle.dump(starts_afresh, packed)
-        pickler = pickle.Pickler(packed)
+        try:
+            outcomes = self.call(_perform_packed, starts_afresh, self._packed(batch), patience=patience)
+        except (ChildFailed, pickle.PickleError, TypeError, AttributeError):  # the last three from packing
+            self.close()
+            return None
+        self.has_answered = True
+        return outcomes
+
+    def close(self) -> None:
+        _living.discard(self)
+        super().close()
+
+    def _packed(self, batch: Sequence[Task]) -> bytes:
+        pickler = pickle.Pickler(packed := io.BytesIO())
         pickler.dispatch_table = dict.fromkeys((Controller, type(batch[0].draw.case)), self._by_reference)
         pickler.dump(batch)
         return packed.getvalue()
@@ -86,16 +66,6 @@ class Interpreter:
         is_new = id(value) not in self._sent
         self._sent[id(value)] = value
         return _received, (id(value), pickle.dumps(value) if is_new else None)
-
-    def _watch(self) -> None:
-        while self.process.poll() is None and time.monotonic() < self._deadline:
-            time.sleep(0.5)
-        self.end()
-        with suppress(subprocess.TimeoutExpired):
-            self.process.wait(ANSWER_SECONDS)
-        for stream in (self._requests, self._answers):
-            with suppress(OSError):
-                stream.close()
 
 
 _living: set[Interpreter] = set()  # they outlive executors, so that the next study has them from its start
@@ -110,7 +80,7 @@ def end_interpreters() -> None:
         while not _free.empty():
             _free.get()
         for each in list(_living):
-            each.end()
+            each.close()
 
 
 def _received(key: int, pickled: bytes | None) -> object:
@@ -119,16 +89,10 @@ def _received(key: int, pickled: bytes | None) -> object:
     return _kept[key]
 
 
-def serve() -> None:
-    """What the other process does. An error ends it, and is met again when the batch is taken back."""
-    requests, answers = sys.stdin.buffer, sys.stdout.buffer
-    sys.stdout = sys.stderr
-    with suppress(EOFError):
-        while True:
-            if pickle.load(requests):
-                _kept.clear()
-            answers.write(pickle.dumps(perform(pickle.load(requests), None)))
-            answers.flush()
+def _perform_packed(starts_afresh: bool, batch: bytes) -> list[Outcome]:
+    if starts_afresh:
+        _kept.clear()
+    return perform(pickle.loads(batch), None)
 
 
 def is_mostly_python(tasks: Sequence[Task]) -> bool:
@@ -191,7 +155,7 @@ class Interpreters(Threads):
         """A first batch, whose outcomes nobody waits for, makes it load its kernels."""
         try:
             self.can_start = _perform_in(Interpreter(), batch, _STARTING_SECONDS) is not None
-        except OSError:
+        except ChildFailed:
             self.can_start = False
         finally:
             _starting.release()

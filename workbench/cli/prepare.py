@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from fuzzy.support.cache import cache_folder
+from fuzzy.support.children import ChildFailed
 from fuzzy.support.errors import InputError
 from workbench.cli.console import note, progress_bar, say
 from workbench.shell import preparing
-from workbench.shell.compiler import CompilerFailed
 
 _USUAL_JOBS = 4  # more would mostly wait for kernels that they share
 
@@ -32,7 +32,7 @@ def prepare(
 
         try:
             preparing.prepare(jobs or min(os.cpu_count() or 1, _USUAL_JOBS), report)
-        except CompilerFailed as error:
+        except ChildFailed as error:
             raise InputError(f"compiling failed: {error}") from None
     if not preparing.is_prepared():
         raise InputError("the kernels could not be stored; is the disk full?", cache_folder())

@@ -16,9 +16,10 @@ from pathlib import Path
 from queue import SimpleQueue
 
 from fuzzy.support.cache import cache_file, cache_folder, is_stored, write_code
+from fuzzy.support.children import ChildFailed
 from fuzzy.support.packages import ROOT
 from workbench.shell import stages
-from workbench.shell.compiler import Compiler, CompilerFailed, give_way
+from workbench.shell.compiler import Compiler, give_way
 
 
 def prepare(processes: int, report: Callable[[int, int, str], None]) -> None:
@@ -46,7 +47,7 @@ def prepare(processes: int, report: Callable[[int, int, str], None]) -> None:
 def work_ahead(urgent: tuple[str, ...], report: Callable[[str], None]) -> None:
     """Run the `urgent` stages, and then the others at the lowest priority. It gives up in silence."""
     receipt = _receipt()
-    with closing(Compiler()) as compiler, suppress(CompilerFailed):
+    with closing(Compiler()) as compiler, suppress(ChildFailed):
         titles = dict.fromkeys([*urgent, *compiler.call(stages.titles)])
         for position, title in enumerate(titles):
             if position == len(urgent):

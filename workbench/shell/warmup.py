@@ -16,9 +16,10 @@ from functools import cache
 from importlib import import_module
 
 from fuzzy.support.cache import cache_folder, is_stored
+from fuzzy.support.children import ChildFailed
 from fuzzy.support.misses import Miss, policy
 from workbench.shell import preparing, stages
-from workbench.shell.compiler import Compiler, CompilerFailed, compile_kernel
+from workbench.shell.compiler import Compiler, compile_kernel
 
 _PATIENCE = 180  # seconds for one kernel
 _FIRST_PAGE_SECONDS = 10
@@ -95,7 +96,7 @@ def _compile_on_demand(miss: Miss) -> None:
             return
     try:
         if not is_stored(miss.file):
-            with suppress(CompilerFailed):  # the app then compiles it itself, and reports what is wrong
+            with suppress(ChildFailed):  # the app then compiles it itself, and reports what is wrong
                 _on_demand.call(compile_kernel, miss, patience=_PATIENCE)
     finally:
         _turn.release()

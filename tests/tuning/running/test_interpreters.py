@@ -7,7 +7,7 @@ import pytest
 
 from tuning import Contender, open_executor, tune
 from tuning.running import interpreters
-from tuning.running.executors import Executor
+from tuning.running.executors import Executor, Threads
 from tuning.running.interpreters import end_interpreters, is_mostly_python
 from tuning.targets.kinds import as_case
 from tuning.targets.target import Draw, Task
@@ -67,3 +67,23 @@ def test_a_study_is_the_same_with_another_interpreter_and_survives_its_hanging(
         assert costs(executor, tasks) == costs(Executor(), tasks)
     assert answered[-1] is None
     wait_for(lambda: interpreter.process.poll() is not None)
+
+
+def test_a_batch_that_cannot_travel_is_taken_back(interpreter, tasks):
+    class Local(int):
+        pass
+
+    with interpreters.Interpreters(1) as executor:
+        assert costs(executor, [task._replace(iterations=Local(1)) for task in tasks]) == costs(
+            Executor(), tasks
+        )
+    assert not interpreter.is_running
+
+
+def test_a_run_that_raises_a_timeout_is_not_waited_for_again(tasks, monkeypatch):
+    def time_out(*_):
+        raise TimeoutError("the run's own")
+
+    monkeypatch.setattr("tuning.running.executors.perform", time_out)
+    with Threads(2) as executor, pytest.raises(TimeoutError, match="the run's own"):
+        costs(executor, tasks)
