@@ -43,7 +43,7 @@ class Edition:
         listed = self.room_lists.get(self.instance.problem.enrolments.exams[exam], {})
         return listed.get(student or "", self.places[exam])
 
-    @property
+    @cached_property
     def warning(self) -> str | None:
         """What every output says of a timetable that breaks rules."""
         violations = self.report.violations

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
 from data.tables.names import NameIndex, natural_order
 from data.timetables.analysis import rooms_by_exam
-from search import Problem
+from search import Enrolments, Problem
 
 RoomList = Mapping[str, str]  # each student's room, by names
 RoomLists = Mapping[str, RoomList]  # by exam; only one that is split has a list
@@ -37,8 +38,16 @@ def room_lists(problem: Problem, rooms: np.ndarray | None, earlier: RoomLists) -
 
 
 def students_of(problem: Problem, exam: int) -> list[str]:
-    enrolments = problem.enrolments
-    return sorted((enrolments.students[who] for who in enrolments.sitters(exam).tolist()), key=natural_order)
+    """In order of name."""
+    students = problem.enrolments.students
+    return sorted((students[who] for who in _sitters(problem.enrolments)[exam].tolist()), key=natural_order)
+
+
+@lru_cache(maxsize=2)
+def _sitters(enrolments: Enrolments) -> list[np.ndarray]:
+    """For all exams at once, since asking for each would go through all enrolments each time."""
+    student = np.repeat(np.arange(len(enrolments.students)), np.diff(enrolments.offsets))
+    return np.split(student[np.argsort(enrolments.taken)], np.cumsum(enrolments.sizes)[:-1])
 
 
 def rooms_held(students: list[str], listed: RoomList, rooms: NameIndex) -> dict[str, int]:

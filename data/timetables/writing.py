@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +26,7 @@ BY_EXAM, BY_PERIOD, BY_STUDENT, AS_EXPORTED = "By exam", "By period", "By studen
 BY_ROOM, ROOM_LISTS, BROKEN_RULES = NOT_READ_BACK = ("By room", "Room lists", "Broken rules")
 FAULTS_HEADING = "broken rules"
 _MOST_SITTING_ROWS = 200_000  # many more would put the workbook past the size that can be read back
+_MOST_ROOM_LIST_ROWS = 50_000  # past this, a row for each student would add many seconds
 _MOST_IN_A_CELL = 250  # students; a spreadsheet cuts a cell at 32,767 characters
 _WIDTHS = {"exam": 20, "student": 20, "date": 20, "title": 40, "room": 30}
 _WIDTHS |= {"fault": 20, "where": 80, FAULTS_HEADING: 80}
@@ -63,16 +63,6 @@ def refuse_overwriting(instance: Instance, path: str | Path) -> None:
         raise InputError("this is the calendar's file; choose another name", path)
     if instance.calendar and any(same_file(sheet, path) for sheet in instance.calendar.sheet_files):
         raise InputError("the calendar reads this file; choose another name", path)
-
-
-def formats_for(instance: Instance) -> list[str]:
-    """Those of `FORMATS` that can hold this instance's timetable."""
-    fitting = []
-    for suffix in FORMATS:
-        with suppress(InputError):
-            check_format(instance, suffix)
-            fitting.append(suffix)
-    return fitting
 
 
 def check_format(instance: Instance, suffix: str, path: object = None) -> None:
@@ -254,7 +244,7 @@ def _workbook(edition: Edition) -> bytes:
     sheets[BY_PERIOD] = [(*row[1:rest], row[0], *row[rest:]) for row in in_order]
     sheets[BY_STUDENT] = list(_student_rows(edition))
     if problem.rooms is not None:
-        crowded = len(problem.enrolments.taken) > _MOST_SITTING_ROWS
+        crowded = len(problem.enrolments.taken) > _MOST_ROOM_LIST_ROWS
         sheets[BY_ROOM] = list(_room_rows(edition))
         sheets[ROOM_LISTS] = list(room_list_rows(edition, _MOST_IN_A_CELL if crowded else 1))
     sheets[AS_EXPORTED] = by_exam  # lets the reader tell which of the other sheets was edited

@@ -10,7 +10,6 @@ from data import Instance
 from data.timetables.analysis import hardships, pair_rows
 from data.timetables.changes import changes_between
 from data.timetables.edition import Edition
-from data.timetables.writing import formats_for
 from data.yardstick import Yardstick
 from tuning.runs import Run
 from workbench.amending.sheet import finished_sheet
@@ -168,8 +167,9 @@ def _show_downloads(edition: Edition, run: Run | None, standing: Standing) -> No
     if standing.faults:
         st.markdown(_WITHHELD)
     else:
+        fits_sln = instance.problem.rooms is not None and not (edition.room_lists or edition.warning)
         for suffix, (label, about) in _FORMATS.items():
-            if suffix != ".sln" or (suffix in formats_for(instance) and not edition.room_lists):
+            if suffix != ".sln" or fits_sln:
                 offer(label, suffix, about, partial(exports.write, edition, suffix))
         if instance.problem.rooms is not None:
             about = "Who sits in each room in each period. The spreadsheet has them too."
