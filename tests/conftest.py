@@ -9,6 +9,7 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+os.environ["FWB_NOW"] = "2000-01-01"  # before every calendar, also for the servers that tests start
 gc.set_threshold(20_000, 5, 5)  # as `fwb` sets it
 
 
