@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from fuzzy import Controller
 from fuzzy.support.errors import InputError
+from fuzzy.support.pauses import on_next_compile, thread_clock
 from search.engine.budget import Budget
 from search.engine.control import sample_asked, silence_note
 from search.engine.search import Search
-from search.engine.stopwatch import on_next_compile, search_time
 from search.engine.units import beyond, units_of
 from search.engine.venue.occupancy import merge_splits
 from search.engine.venue.venue import layout_of, timetable_of, venue_of
@@ -230,12 +230,12 @@ def _settle_for_least_bad(
     on_progress: Callable[[Progress], None] | None,
     stop: threading.Event | None,
 ) -> Result:
-    began = search_time()
+    began = thread_clock()
     least = least_bad(problem, sat, budget, failure.seed, None, on_progress, stop)
     report = check(problem, least.timetable, least.rooms)
     return replace(
         with_timetable(failure, least.timetable, least.rooms, report),
-        seconds=failure.seconds + search_time() - began,
+        seconds=failure.seconds + thread_clock() - began,
         iterations=least.iterations,
         stopped=stop is not None and stop.is_set(),
         notes=() if report.feasible else failure.notes,

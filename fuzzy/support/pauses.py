@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-listeners: list[Callable[[], None]] = []  # called by a thread that finds that a kernel must be compiled
+_listeners: list[Callable[[], None]] = []  # called by a thread that finds that a kernel must be compiled
 
 
 class _Tally:
@@ -21,10 +21,6 @@ class _Tally:
             self._ended += now - self._since if self._waits else 0.0
             self._waits, self._since = self._waits + waits, now
 
-    def seconds(self) -> float:
-        with self._lock:
-            return self._ended + (time.perf_counter() - self._since if self._waits else 0.0)
-
     def clock(self) -> float:
         with self._lock:
             return (self._since if self._waits else time.perf_counter()) - self._ended
@@ -33,6 +29,7 @@ class _Tally:
 class _ThisThread(threading.local):
     def __init__(self) -> None:
         self.tally = _Tally()
+        self.announce: Callable[[], None] | None = None
 
 
 _any_thread, _this_thread = _Tally(), _ThisThread()
@@ -51,9 +48,9 @@ def paused() -> Iterator[None]:
             tally.change(-1)
 
 
-def paused_seconds() -> float:
-    """For how long so far any thread of this process was waiting for a kernel."""
-    return _any_thread.seconds()
+def process_clock() -> float:
+    """A clock that stands still while any thread waits for a kernel, for work that goes to a pool."""
+    return _any_thread.clock()
 
 
 def thread_clock() -> float:
@@ -61,8 +58,16 @@ def thread_clock() -> float:
     return _this_thread.tally.clock()
 
 
+def on_next_compile(announce: Callable[[], None] | None) -> None:
+    """Call `announce` when this thread next compiles something that the cache lacks."""
+    _this_thread.announce = announce
+
+
 def announce_compiling() -> None:
-    for listener in list(listeners):
+    announce, _this_thread.announce = _this_thread.announce, None
+    if announce:
+        announce()
+    for listener in list(_listeners):
         listener()
 
 
@@ -75,8 +80,8 @@ def on_compile(announce: Callable[[], None]) -> Iterator[None]:
         if first.acquire(blocking=False):
             announce()
 
-    listeners.append(listener)
+    _listeners.append(listener)
     try:
         yield
     finally:
-        listeners.remove(listener)
+        _listeners.remove(listener)

@@ -13,11 +13,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from fuzzy.support.pauses import on_next_compile, thread_clock
 from search.engine.budget import Budget
 from search.engine.control import Control
 from search.engine.model import model_of
 from search.engine.state import NO_PENALTY, Best, new_best
-from search.engine.stopwatch import on_next_compile, search_time
 from search.engine.venue.venue import Venue
 from search.problem.problem import Problem
 from search.result import Diagnostics, Progress, Trace
@@ -51,18 +51,18 @@ class Search:
     def __post_init__(self) -> None:
         self.model = model_of(self.problem)
         self.best = new_best(self.model.exams)
-        self._started, self._reported = search_time(), -math.inf
+        self._started, self._reported = thread_clock(), -math.inf
         self._slice = 1.0
         self._points: list[dict[str, float]] = []
         self._stride, self._recorded = 1, 0
 
     def restart_clock(self, seconds: float = 0.0) -> None:
         """Each thread has a clock of its own, so a run that changes threads must set it again."""
-        self._started = search_time() - seconds
+        self._started = thread_clock() - seconds
 
     @property
     def seconds(self) -> float:
-        return search_time() - self._started
+        return thread_clock() - self._started
 
     @property
     def stopped(self) -> bool:

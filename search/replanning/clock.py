@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable
 
-from search.engine.stopwatch import search_time
+from fuzzy.support.pauses import thread_clock
 from search.result import Progress
 
 _REPORT_EVERY = 0.1  # seconds
@@ -17,7 +17,7 @@ class Clock:
         self.stop, self.on_progress = stop or threading.Event(), on_progress
         self.steps, self._phase = [0, 0], 0
         self.cost: float | None = None  # of the best timetable so far
-        self._started, self._reported = search_time(), -math.inf
+        self._started, self._reported = thread_clock(), -math.inf
         self._until = self._most_steps = self._until_first = math.inf
 
     def begin(self, phase: int, until: float, steps: float, until_first: float = 0) -> None:
@@ -27,7 +27,7 @@ class Clock:
 
     @property
     def seconds(self) -> float:
-        return search_time() - self._started
+        return thread_clock() - self._started
 
     @property
     def left(self) -> float:

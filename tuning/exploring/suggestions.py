@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, cast
@@ -10,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from fuzzy import Controller, InputError
+from fuzzy.support.pauses import process_clock
 from tuning.exploring.duels import Duel
 from tuning.exploring.nudges import Nudge, by_promise, firing_shares, nudges
 from tuning.exploring.racing import Entrant, Race
@@ -92,14 +92,14 @@ def suggest(
     if race and race.setting != setting:
         raise InputError("the earlier advice is for another controller, other cases or other settings")
     effort = Effort(iterations, executor or Executor(), stop, on_progress, runs or 0)
-    began = time.monotonic()
+    began = process_clock()
     try:
         race = race or Race(base, _edits(base, checked, seed, effort), checked, seed, setting)
         known = set(race.confirmed())
         for _ in race.rounds(effort):
             if on_look:
                 on_look(_advice(race, count))
-            spent = time.monotonic() - began
+            spent = process_clock() - began
             if runs:
                 enough = effort.done >= runs
             else:

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzy import Controller
-from fuzzy.support.pauses import paused_seconds
+from fuzzy.support.pauses import process_clock
 from tuning.judging.differences import MARGIN, Estimate
 from tuning.judging.evaluation import Evaluation, check_count, checked_cases
 from tuning.judging.sequences import estimate_runs
@@ -153,7 +152,7 @@ def _looks(
         wanted = max(wanted, math.ceil(series.target.least_runs / len(cases)))
     each = min(math.ceil(_FIRST_QUICK_PAIRS / len(cases)) if quick else 1, limits.most)
     each = max(each, *(case.parts or 0 for case in cases))
-    unsettled, deadline = dict(enumerate(labels, 1)), _clock() + limits.seconds
+    unsettled, deadline = dict(enumerate(labels, 1)), process_clock() + limits.seconds
     found: dict[str, Judgement] = {}
     while unsettled:
         series.extend([0, *unsettled], each, executor, stop)
@@ -164,14 +163,9 @@ def _looks(
             if (is_done and each >= limits.least) or series.is_finite:
                 del unsettled[side]
         yield dict(found)
-        if each >= limits.most or (_clock() >= deadline and each >= limits.least):
+        if each >= limits.most or (process_clock() >= deadline and each >= limits.least):
             return
         each = min(_next_look(series, [0, *unsettled], each, quick, executor.workers), limits.most)
-
-
-def _clock() -> float:
-    """It stands still while a kernel is compiled."""
-    return time.perf_counter() - paused_seconds()
 
 
 def _next_look(series: Series, sides: Sequence[int], each: int, quick: bool, workers: int) -> int:

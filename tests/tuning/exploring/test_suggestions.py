@@ -1,13 +1,14 @@
 import math
 import random as randomness
 import threading
+import time
 from itertools import count
-from types import SimpleNamespace
 
 import pytest
 
 from data.presets import load_preset
 from fuzzy import InputError, editing
+from fuzzy.support.pauses import paused
 from tuning import suggest, tunable
 from tuning.exploring.duels import Draws
 from tuning.exploring.nudges import nudges
@@ -120,11 +121,27 @@ def test_every_kind_of_part_has_edits_that_change_the_controller():
 
 
 def test_a_busy_machine_delays_the_answer_and_does_not_cut_it_short(formula, asmuni, monkeypatch):
-    clock = SimpleNamespace(monotonic=count(step=60).__next__)  # each round takes a minute
-    monkeypatch.setattr("tuning.exploring.suggestions.time", clock)
+    clock = count(step=60).__next__  # each round takes a minute
+    monkeypatch.setattr("tuning.exploring.suggestions.process_clock", clock)
     assert suggest(asmuni, [formula(planted)], seconds=math.inf).suggestions
     hurried = suggest(asmuni, [formula(flat)], seconds=100)
     assert (hurried.suggestions, hurried.tried, hurried.most_gain) == ((), 8, math.inf)
+
+
+def test_compiling_does_not_count_against_its_seconds(formula, asmuni, monkeypatch):
+    now = [0.0]
+    for clock in ("perf_counter", "monotonic"):
+        monkeypatch.setattr(time, clock, lambda: now[0])
+
+    def compiling(controller, random):
+        with paused():
+            now[0] += 1
+        return flat(controller, random)
+
+    looks, stop = [], threading.Event()
+    halt = {"stop": stop, "on_look": lambda advice: looks.append(advice) or (len(looks) == 3 and stop.set())}
+    suggest(asmuni, [formula(compiling)], seconds=1, **halt)
+    assert len(looks) == 3
 
 
 def test_rules_that_share_conditions_step_together(asmuni):

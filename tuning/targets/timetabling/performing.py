@@ -4,9 +4,9 @@ import threading
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+from fuzzy.support.pauses import thread_clock
 from search import METHODS, Budget, Problem, solve
 from search.batches import Batcher
-from search.engine.stopwatch import search_time
 from search.solver import plug
 from tuning.targets.target import Draw, Outcome, Stopped, Task
 from tuning.targets.timetabling.resamples import resampled
@@ -42,9 +42,9 @@ def _batcher(task: Task) -> Batcher:
 
 
 def _batch(batcher: Batcher, problem: Problem, draws: Mapping[int, Draw]) -> dict[int, Outcome]:
-    began = search_time()
+    began = thread_clock()
     costs = batcher.costs(problem, [(draw.seed, draw.resample) for draw in draws.values()]).tolist()
-    seconds = (search_time() - began) / len(draws)
+    seconds = (thread_clock() - began) / len(draws)
     return {
         at: Outcome(cost, True, False, seconds) for at, cost in zip(draws, costs, strict=True) if cost >= 0
     }
@@ -63,7 +63,7 @@ def _solve(task: Task, problem: Problem, stop: threading.Event | None) -> Outcom
         budget = Budget(iterations=task.iterations or METHODS[contender.method].trial_iterations)
     else:
         budget = Budget(task.seconds, task.iterations)
-    began = search_time()
+    began = thread_clock()
     result = solve(
         problem,
         contender.method,
@@ -76,7 +76,7 @@ def _solve(task: Task, problem: Problem, stop: threading.Event | None) -> Outcom
         observe=task.detailed and controller is not None,
         stop=stop,
     )
-    seconds = search_time() - began
+    seconds = thread_clock() - began
     if result.stopped:
         raise Stopped
     repaired = bool(result.diagnostics.figures.get("repaired"))
