@@ -1,5 +1,6 @@
 """What a search reports, while it runs and afterwards."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -53,18 +54,18 @@ class Result:
     method: str
     seed: int
     options: dict[str, Any]
-    feasible: bool
-    timetable: np.ndarray | None
-    penalty: int | None
-    cost: float | None
-    graded_cost: float
-    seconds: float
-    iterations: int
-    stopped: bool
-    trace: Trace
-    asked: np.ndarray | None
-    notes: tuple[str, ...]
-    diagnostics: Diagnostics
+    feasible: bool = False
+    timetable: np.ndarray | None = None
+    penalty: int | None = None
+    cost: float | None = None
+    graded_cost: float = math.nan
+    seconds: float = 0.0
+    iterations: int = 0
+    stopped: bool = False
+    trace: Trace = field(default_factory=lambda: Trace(*np.zeros((4, 0))))
+    asked: np.ndarray | None = None
+    notes: tuple[str, ...] = ()
+    diagnostics: Diagnostics = field(default_factory=Diagnostics)
     rooms: np.ndarray | None = None
     components: dict[str, int] = field(default_factory=dict)
     violations: tuple[Violation, ...] = ()

@@ -119,16 +119,11 @@ def load_run(path: str | Path, home: Path | None = None) -> Run:
             method=str(summary["method"]),
             seed=int(summary["seed"]),
             options=dict(summary["options"]),
-            feasible=False,
-            timetable=None,
-            penalty=None,
-            cost=None,
             graded_cost=float(content["graded_cost"]),
             seconds=float(summary["seconds"]),
             iterations=int(summary["iterations"]),
             stopped=bool(summary["stopped"]),
             trace=Trace(**_arrays(content["trace"])),
-            asked=None,
             notes=tuple(map(str, content["notes"])),
             diagnostics=Diagnostics(
                 diagnostics["figures"], _arrays(diagnostics["series"]), diagnostics["tables"]

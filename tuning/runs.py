@@ -8,8 +8,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
-
 from data import Instance
 from data.tables.names import counted, some
 from data.tables.sources import file_at
@@ -29,7 +27,7 @@ from fuzzy.support.version import VERSION
 from search import METHODS, Budget, Progress, Result, replan, socket_of, solve
 from search.methods.options import as_first_given
 from search.replanning.replan import METHOD, USUAL_SECONDS
-from search.result import Diagnostics, Trace, with_timetable
+from search.result import with_timetable
 from search.sockets.difficulty import DIFFICULTY
 from search.solver import choose_method, plug
 from tuning.amendments import Amendment, Baseline
@@ -261,23 +259,7 @@ def finish(instance: Instance, by_hand: Listing, baseline: Baseline, sat_until: 
     edition = edition_of(instance, by_hand, periods_sat(instance, sat_until))
     if (edition.timetable < 0).any():
         raise InputError("every exam needs a period before the timetable can be finished")
-    result = Result(
-        method=METHOD,
-        seed=0,
-        options={},
-        feasible=False,
-        timetable=None,
-        penalty=None,
-        cost=None,
-        graded_cost=edition.report.cost,
-        seconds=0.0,
-        iterations=0,
-        stopped=False,
-        trace=Trace(*np.zeros((4, 0))),
-        asked=None,
-        notes=(),
-        diagnostics=Diagnostics(),
-    )
+    result = Result(METHOD, seed=0, options={}, graded_cost=edition.report.cost)
     result = with_timetable(result, edition.timetable, edition.rooms, edition.report)
     amendment = Amendment(baseline.listing, by_hand, 0, 0, 0, (), (0, 0), baseline, sat_until)
     return _amended_run(instance, None, result, amendment, allow_clashes=not result.feasible)

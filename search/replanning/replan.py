@@ -20,7 +20,7 @@ from search.problem.room_checks import room_rows
 from search.replanning.clock import Clock
 from search.replanning.pins import with_pins
 from search.replanning.working import Position
-from search.result import Diagnostics, Progress, Result, Trace, with_timetable
+from search.result import Progress, Result, with_timetable
 
 METHOD = "replan"
 USUAL_SECONDS = 3.0
@@ -153,16 +153,9 @@ def _without_a_timetable(clock: Clock, seed: int, options: dict[str, int], notes
         method=METHOD,
         seed=seed,
         options=options,
-        feasible=False,
-        timetable=None,
-        penalty=None,
-        cost=None,
         graded_cost=float(np.finfo(np.float32).max),
         seconds=clock.seconds,
         iterations=sum(clock.steps),
         stopped=clock.stop.is_set(),
-        trace=Trace(*np.zeros((4, 0))),
-        asked=None,
         notes=tuple(notes),
-        diagnostics=Diagnostics(),
     )
