@@ -1,4 +1,10 @@
-"""The one inference kernel, for single calls from a search and for batches."""
+"""The one inference kernel, for single calls from a search and for batches.
+
+It takes the textbook's steps. Each input is held to its range and gets a degree in every term. Each rule
+joins its conditions' degrees into a firing level. A Sugeno output is then the weighted mean or sum of the
+rules' conclusions, and a Mamdani output is defuzzified from their aggregate. The papers' controllers, which
+are tables of min rules over triangles, take a shorter way through the last two steps.
+"""
 
 from typing import Any
 

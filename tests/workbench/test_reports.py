@@ -9,7 +9,7 @@ from search import Budget
 from tuning import Settings, open_study, tune
 from tuning.runs import run
 from workbench.reports import run_report, study_report
-from workbench.reports.charts import Series, chart
+from workbench.reports.charts import Points, chart
 
 HOSTILE = "<script>alert(1)</script>\"'"
 
@@ -73,8 +73,8 @@ def test_a_studys_report_gives_a_verdict_only_once_there_is_one(tmp_path):
 
 
 def test_a_chart_maps_its_data_onto_its_frame():
-    drawn = chart("x", "y", [Series("a", [0, 5, 10], [2, float("nan"), 4])], width=176, height=152)
+    drawn = chart("x", "y", [Points("a", [0, 5, 10], [2, float("nan"), 4])], width=176, height=152)
     assert drawn.marks[0].path == "M62.0 110.0L162.0 10.0"
     assert [label for _, label in drawn.y_ticks] == ["2", "3", "4"]
-    assert chart("x", "y", [Series("a", [], [])]) is None
-    assert chart("x", "y", [Series("flat", [1], [0])]).y_ticks
+    assert chart("x", "y", [Points("a", [], [])]) is None
+    assert chart("x", "y", [Points("flat", [1], [0])]).y_ticks

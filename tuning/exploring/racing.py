@@ -35,7 +35,7 @@ _POOLED_PAIRS = 4  # how many pairs' worth of the usual variance steady each edi
 
 
 @dataclass(eq=False)
-class Entrant:
+class Racer:
     edit: Nudge
     heat: Duel
     final: Duel | None = None
@@ -74,7 +74,7 @@ class Race:
         self, base: Variant, edits: Sequence[Nudge], cases: Sequence[Case], seed: int, setting: Hashable
     ) -> None:
         self.base, self.edits, self.setting = base, edits, setting
-        self.entrants: list[Entrant] = []
+        self.racers: list[Racer] = []
         self.least_gain = LEAST_GAIN
         self.broken: list[Outcome] = []
         self.draws = Draws.for_choosing(cases, seed)
@@ -84,28 +84,28 @@ class Race:
 
     @property
     def runs(self) -> int:
-        return len(self.base.outcomes) + sum(len(each.heat.variant.outcomes) for each in self.entrants)
+        return len(self.base.outcomes) + sum(len(each.heat.variant.outcomes) for each in self.racers)
 
     @property
-    def tried(self) -> list[Entrant]:
-        return [each for each in self.entrants if each.pairs]
+    def tried(self) -> list[Racer]:
+        return [each for each in self.racers if each.pairs]
 
     @property
     def most_gain(self) -> float:
         """What no edit gains more than, in percent; infinite until each has an interval."""
-        if len(self.entrants) < len(self.edits):
+        if len(self.racers) < len(self.edits):
             return math.inf
-        return max([0.0, *(each.most_gain for each in self.entrants)])
+        return max([0.0, *(each.most_gain for each in self.racers)])
 
     @property
     def is_exhausted(self) -> bool:
         """Whether more runs would add nothing."""
         return self._always_fails() or (self._is_over() and not self._hopeful(0))
 
-    def confirmed(self) -> list[Entrant]:
+    def confirmed(self) -> list[Racer]:
         """The best of each part, and the best of those first."""
-        best: dict[str, Entrant] = {}
-        for each in sorted((each for each in self.entrants if each.is_confirmed), key=lambda each: each.mean):
+        best: dict[str, Racer] = {}
+        for each in sorted((each for each in self.racers if each.is_confirmed), key=lambda each: each.mean):
             best.setdefault(each.edit.part, each)
         return list(best.values())
 
@@ -135,15 +135,15 @@ class Race:
             leader.final = leader.final or self._new_final(leader)
             more[leader.final] = budget
         grow(more, effort)
-        for each in self.entrants:
+        for each in self.racers:
             if each.heat in more or each.final in more:
                 each.take_stock()
 
     def _first_pairs_of_newcomers(self, budget: int) -> dict[Duel, int]:
         tried = len(self.tried)
-        for edit in self.edits[len(self.entrants) : tried + budget // self._first_pairs]:
-            self.entrants.append(Entrant(edit, Duel(self.base.changed(edit.values), self.base, self.draws)))
-        return {each.heat: self._first_pairs for each in self.entrants[tried:]}
+        for edit in self.edits[len(self.racers) : tried + budget // self._first_pairs]:
+            self.racers.append(Racer(edit, Duel(self.base.changed(edit.values), self.base, self.draws)))
+        return {each.heat: self._first_pairs for each in self.racers[tried:]}
 
     def _hopeful_pairs(self, budget: int) -> dict[Duel, int]:
         """Half as many again for each, from the most hopeful down, as far as the budget goes."""
@@ -155,12 +155,12 @@ class Race:
                 break
         return more
 
-    def _hopeful(self, gain: float) -> list[Entrant]:
+    def _hopeful(self, gain: float) -> list[Racer]:
         """Those that may gain more than this, and of which further runs can tell."""
         running = (each for each in self.tried if not (each.is_confirmed or each.heat.is_exhausted))
         return [each for each in running if each.most_gain > gain]
 
-    def _leader(self) -> Entrant | None:
+    def _leader(self) -> Racer | None:
         """The edit that seems surest of a gain, unless one of its own part is confirmed and seems better."""
         if self.draws.cases[0].parts and len(self.tried) < len(self.edits):
             return None  # such a final cannot grow, so the largest share of the 5% must go to the best edit
@@ -176,8 +176,8 @@ class Race:
     def _usual_variance(self) -> float:
         return median([each.variance for each in self.tried if each.variance > 0] or [0.0])
 
-    def _new_final(self, leader: Entrant) -> Duel:
-        earlier = sum(each.final is not None for each in self.entrants)
+    def _new_final(self, leader: Racer) -> Duel:
+        earlier = sum(each.final is not None for each in self.racers)
         share = 3 / ((earlier + 3) * (earlier + 4))  # 1/4, 3/20, 1/10 and so on, which add up to 1
         draws = Draws.for_confirming(self.draws.cases, self.base, self._seed, earlier)
         return Duel(leader.heat.variant, self.base, draws, LEVEL * share)

@@ -12,7 +12,7 @@ from fuzzy import Controller, InputError
 from fuzzy.support.pauses import process_clock
 from tuning.exploring.duels import Duel
 from tuning.exploring.nudges import Nudge, by_promise, firing_shares, nudges
-from tuning.exploring.racing import Entrant, Race
+from tuning.exploring.racing import Race, Racer
 from tuning.exploring.variants import MAX_PLANNED_RUNS, Effort, Variant, check_limits
 from tuning.judging.differences import Estimate
 from tuning.judging.evaluation import OnProgress, check_count, checked_cases, run_tasks
@@ -135,8 +135,8 @@ def _advice(race: Race, count: int) -> Advice:
     )
 
 
-def _suggestion(entrant: Entrant) -> Suggestion:
-    edit, final = entrant.edit, cast(Duel, entrant.final)
+def _suggestion(racer: Racer) -> Suggestion:
+    edit, final = racer.edit, cast(Duel, racer.final)
     edited = final.variant.contender
     is_solved = edited.base is not final.base.contender.base
     words = f"{edit.words}, and solve the conclusions again" if is_solved else edit.words

@@ -13,7 +13,7 @@ from fuzzy import Variable
 LEFT, TOP, RIGHT, BOTTOM = 62, 10, 14, 42  # margins
 
 
-class Series(NamedTuple):
+class Points(NamedTuple):
     name: str
     x: ArrayLike
     y: ArrayLike
@@ -40,7 +40,7 @@ class Chart:
 
 
 def chart(
-    x_title: str, y_title: str, series: Sequence[Series], width: int = 440, height: int = 240
+    x_title: str, y_title: str, series: Sequence[Points], width: int = 440, height: int = 240
 ) -> Chart | None:
     """None if there is nothing to draw."""
     finite = [(each, _finite_points(each)) for each in series]
@@ -71,12 +71,12 @@ def terms_chart(variable: Variable) -> Chart | None:
     """None for a Sugeno output, whose terms are not sets."""
     points = np.linspace(variable.low, variable.high, 201)
     sets = [term for term in variable.terms if term.shape not in ("constant", "linear")]
-    lines = [Series(term.name, points, term.membership(points)) for term in sets]
-    lines += [Series(f"{t.name}, lower", points, t.lower_term.membership(points)) for t in sets if t.lower]
+    lines = [Points(term.name, points, term.membership(points)) for term in sets]
+    lines += [Points(f"{t.name}, lower", points, t.lower_term.membership(points)) for t in sets if t.lower]
     return chart(variable.name, "membership", lines, width=222, height=150)
 
 
-def _finite_points(series: Series) -> np.ndarray:
+def _finite_points(series: Points) -> np.ndarray:
     points = np.column_stack([series.x, series.y]).astype(float)
     return points[np.isfinite(points).all(axis=1)]
 

@@ -15,7 +15,7 @@ from data.timetables.changes import change_rows
 from data.timetables.edition import Edition
 from data.timetables.figures import plain_figures, violation_rows
 from tuning.runs import Run
-from workbench.reports.charts import Chart, Series, chart, terms_chart
+from workbench.reports.charts import Chart, Points, chart, terms_chart
 from workbench.reports.render import render
 
 _COSTLIEST = 10
@@ -71,9 +71,9 @@ def _convergence(run: Run) -> Chart | None:
     trace, stick = run.result.trace, run.instance.yardstick
     if np.isfinite(trace.best).sum() < 2:
         return None
-    lines = [Series("best so far", trace.seconds, trace.best * stick.shown(1))]
+    lines = [Points("best so far", trace.seconds, trace.best * stick.shown(1))]
     if stick.reference is not None:
-        lines.append(Series(stick.reference_name, trace.seconds[[0, -1]], [stick.reference] * 2, "dashed"))
+        lines.append(Points(stick.reference_name, trace.seconds[[0, -1]], [stick.reference] * 2, "dashed"))
     return chart("seconds", stick.label.lower(), lines)
 
 
@@ -85,5 +85,5 @@ def _load(instance: Instance, timetable: np.ndarray) -> Chart | None:
     return chart(
         "period",
         "students",
-        [Series("students", periods, loads, "bars"), Series("seats", edges, seats, "dashed")],
+        [Points("students", periods, loads, "bars"), Points("seats", edges, seats, "dashed")],
     )

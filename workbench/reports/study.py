@@ -13,7 +13,7 @@ from tuning.studies.designing.lessons import lessons, size_table
 from tuning.studies.designing.pruning import Pruning
 from tuning.studies.insight import records, thinned
 from tuning.studies.journal import Trial
-from workbench.reports.charts import Chart, Series, chart, terms_chart
+from workbench.reports.charts import Chart, Points, chart, terms_chart
 from workbench.reports.render import render
 
 _MOST_DOTS = 3000
@@ -76,7 +76,7 @@ def study_report(study: Study) -> str:
 def _sizes(pruning: Pruning) -> Chart | None:
     rules, losses = np.array([(size.design.rules, size.loss.percent) for size in pruning.sizes]).T
     chosen = np.array([[pruning.chosen.design.rules], [pruning.chosen.loss.percent]])
-    series = [Series("every size", rules, losses), Series("chosen", chosen[0], chosen[1], "dots")]
+    series = [Points("every size", rules, losses), Points("chosen", chosen[0], chosen[1], "dots")]
     return chart("rules", "cost against the largest, in %", series, width=900, height=220)
 
 
@@ -84,9 +84,9 @@ def _history(trials: Sequence[Trial], fitting: bool) -> Chart | None:
     """Failed and dropped trials are left to the text, since their scores would flatten the rest."""
     sound = [trial for trial in trials if not trial.failures and not trial.dropped]
     dots = thinned(sound, _MOST_DOTS)
-    series = [Series("trials", [each.number for each in dots], [each.score for each in dots], "dots")]
+    series = [Points("trials", [each.number for each in dots], [each.score for each in dots], "dots")]
     if fitting and sound:  # when generalising, each generation has its own draws: the lowest score is luck
         numbers, scores = np.array([(each.number, each.score) for each in records(sound)]).T
         corners = np.append(np.repeat(numbers, 2)[1:], sound[-1].number)
-        series.append(Series("best so far", corners, np.repeat(scores, 2)))
+        series.append(Points("best so far", corners, np.repeat(scores, 2)))
     return chart("trial", "score (lower is better)", series, width=900, height=260)

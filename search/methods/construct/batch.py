@@ -1,4 +1,9 @@
-"""Many constructions in one call of compiled code, each recounted there by the checker's own loop."""
+"""Many constructions in one call of compiled code, each recounted there by the checker's own loop.
+
+A verdict needs hundreds of timetables, and calling `solve` for each takes longer than constructing it. So one
+kernel goes through the rows of a `Stack`, each a resample with its seed, and makes what `solve` would make.
+A construction that gets stuck needs the repair search, and is marked as left to `solve`.
+"""
 
 from typing import NamedTuple
 from weakref import WeakKeyDictionary

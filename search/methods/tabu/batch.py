@@ -1,4 +1,9 @@
-"""Many short tabu searches in one call of compiled code. Each ends where `solve` would, and is recounted."""
+"""Many short tabu searches in one call of compiled code. Each ends where `solve` would, and is recounted.
+
+Each row of a `Stack` is a resample with its seed. The kernel takes the row's constructed timetable, empties
+the tabu list and the tenure's memory, and makes the iterations of `steps.py`. Only searches by Kempe chains
+go this way.
+"""
 
 from typing import NamedTuple
 

@@ -20,8 +20,8 @@ from tuning.targets.timetabling.papers import published_column
 from tuning.targets.timetabling.performing import perform
 from tuning.targets.timetabling.words import WORDS
 
-# In percent; `benchmarks/verdicts.py` sets these beside real runs. One exam placed elsewhere changes all of a
-# construction that follows. A search that begins from the same timetable on both sides strays far less.
+# In percent; `benchmarks/verdict_speed.py` sets these beside real runs. One exam placed elsewhere changes the
+# rest of a construction. A search that begins from the same timetable on both sides strays far less.
 _SURPRISE, _SURPRISE_FROM_ONE_START = 40.0, 10.0
 _STAND_IN_SHARE = 5
 
