@@ -84,16 +84,24 @@ def repeat(
     if warning := standing(Workspace(), earlier).warning:
         note(f"{warning} The run is repeated as it was.")
     again = carry_out(partial(tuning.runs.repeat, earlier), out or (), as_json)
-    if again.listing is None:
-        raise typer.Exit(1)
-    if again.listing == earlier.listing:
+    if again.listing != earlier.listing:
+        note(f"The timetable differs{_why_it_differs(earlier, again)}.")
+    elif again.listing is not None:
         note("The timetable is the same as before.")
-    elif earlier.budget.seconds or earlier.result.stopped or again.result.stopped:
-        note("The timetable differs: this search followed the clock, or was stopped.")
-    else:
-        note(f"The timetable differs. The run was made by version {earlier.version}, and this is {VERSION}.")
     if not again.result.feasible:
         raise typer.Exit(1)
+
+
+def _why_it_differs(earlier: tuning.runs.Run, again: tuning.runs.Run) -> str:
+    is_old_replan = earlier.amendment is not None and "room_rules" not in earlier.result.options
+    if is_old_replan and not again.result.stopped:
+        return (
+            f": the re-planner has changed since version {earlier.version}, which made this run. "
+            "The stored run keeps its own timetable, which `fwb report` writes"
+        )
+    if earlier.budget.seconds or earlier.result.stopped or again.result.stopped:
+        return ": this search followed the clock, or was stopped"
+    return f". The run was made by version {earlier.version}, and this is {VERSION}"
 
 
 def report(

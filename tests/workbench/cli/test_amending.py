@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from workbench.cli import main
+from workbench.workspace import Workspace
 
 ENROLMENTS = "student,exam\nann,Art\nann,Law\nbob,=Bio\ncat,=Bio\ncat,Old\n"
 CALENDAR = 'first_day = 2027-05-10\nlast_day = 2027-05-12\ntimes = ["09:00"]\n'
@@ -67,6 +68,18 @@ def test_late_added_and_dropped_exams_are_listed_and_their_events_revised(fwb):
     marks = re.findall(r'<td>(\w+) <span class="amended">(\w+)', Path("r.html").read_text("utf-8"))
     assert dict(marks) == {"Art": "changed", "New": "new"}
     assert "the same as before" in fwb("repeat last")
+
+
+def test_an_older_replan_that_repeats_differently_blames_the_replanner_and_not_the_clock(fwb):
+    fwb(f"{AMEND} published.csv --max-moves 1 --seconds 5")
+    (path,) = Workspace().run_paths()
+    stored = json.loads(path.read_text("utf-8")) | {"version": "2.0.0"}
+    del stored["summary"]["options"]["room_rules"]
+    path.write_text(json.dumps(stored), "utf-8")
+    assert "the same as before" in fwb(f"repeat {path.stem}")
+    stored["amendment"]["max_moves"] = 0  # so that today's answer is another
+    path.write_text(json.dumps(stored), "utf-8")
+    assert "differs: the re-planner has changed since version 2.0.0" in fwb(f"repeat {path.stem}")
 
 
 def test_an_exam_on_a_day_that_is_gone_moves_and_its_event_is_a_revision(fwb):
