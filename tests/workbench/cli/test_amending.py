@@ -71,7 +71,7 @@ def test_late_added_and_dropped_exams_are_listed_and_their_events_revised(fwb):
 
 
 def test_an_older_replan_that_repeats_differently_blames_the_replanner_and_not_the_clock(fwb):
-    fwb(f"{AMEND} published.csv --max-moves 1 --seconds 5")
+    fwb("solve term.csv --calendar may.toml --from published.csv --max-moves 1")
     (path,) = Workspace().run_paths()
     stored = json.loads(path.read_text("utf-8")) | {"version": "2.0.0"}
     del stored["summary"]["options"]["room_rules"]
