@@ -1,6 +1,6 @@
 """A child process that calls our functions, for work that would hold the GIL here. No wait for it is endless.
 
-It ends as soon as its standard input is closed, which the system sees to however its parent ends.
+It ends once its standard input is closed, which the system sees to however its parent ends.
 """
 
 import os
@@ -10,7 +10,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO, TypeVar, cast
@@ -18,6 +18,7 @@ from typing import IO, TypeVar, cast
 Answer = TypeVar("Answer")
 _WATCH_SECONDS = 0.5
 _ENDING_SECONDS = 5
+_BRIEF = "--brief-calls"
 
 
 class ChildFailed(Exception):
@@ -25,12 +26,15 @@ class ChildFailed(Exception):
 
 
 class Child:
-    """The parent's end, for one caller at a time. A process that is silent or idle for too long is ended."""
+    """The parent's end, for one caller at a time. A process that is silent or idle for too long is ended.
 
-    def __init__(self, idle_seconds: float) -> None:
+    One with `brief_calls` finishes a call before it notices that its parent is gone, and so answers sooner.
+    """
+
+    def __init__(self, idle_seconds: float, brief_calls: bool = False) -> None:
         try:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
+                [sys.executable, "-P", "-m", __name__, *[_BRIEF] * brief_calls],
                 env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
@@ -81,11 +85,23 @@ def _send(message: object, stream: IO[bytes]) -> None:
     stream.flush()
 
 
-def _listen(incoming: IO[bytes], requests: SimpleQueue[bytes]) -> None:
+def _requests_from(incoming: IO[bytes]) -> Iterator[bytes]:
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            requests.put(pickle.load(incoming))
+            yield pickle.load(incoming)
     os._exit(0)
+
+
+def _read_ahead(requests: Iterator[bytes]) -> Iterator[bytes]:
+    """On another thread, which meets the end of the input even in the middle of a call."""
+    waiting: SimpleQueue[bytes] = SimpleQueue()
+
+    def listen() -> None:
+        for request in requests:
+            waiting.put(request)
+
+    threading.Thread(target=listen, daemon=True).start()
+    return iter(waiting.get, None)
 
 
 def _serve() -> None:
@@ -95,11 +111,10 @@ def _serve() -> None:
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for standard in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), standard)
-    requests: SimpleQueue[bytes] = SimpleQueue()
-    threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
-    while True:
+    requests = _requests_from(incoming)
+    for request in requests if _BRIEF in sys.argv else _read_ahead(requests):
         try:
-            function, arguments = pickle.loads(requests.get())
+            function, arguments = pickle.loads(request)
             _send((True, function(*arguments)), outgoing)
         except Exception as error:
             _send((False, f"{type(error).__name__}: {error}"), outgoing)

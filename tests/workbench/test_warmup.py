@@ -49,6 +49,13 @@ def test_a_compiling_process_ends_with_the_app_even_in_the_middle_of_a_call():
     subprocess.run(command, input=pickle.dumps(request), check=True, timeout=120)
 
 
+def test_a_child_with_brief_calls_answers_and_then_ends_with_its_input():
+    with closing(children.Child(120, brief_calls=True)) as child:
+        assert child.call(abs, -1, patience=120) == 1
+        child.process.stdin.close()
+        assert child.process.wait(60) == 0
+
+
 @pytest.fixture
 def child():
     with closing(compiler.Compiler()) as opened:

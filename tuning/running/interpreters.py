@@ -35,7 +35,7 @@ class Interpreter(Child):
     """A case or a controller travels to it once, and so keeps there what has been worked out from it."""
 
     def __init__(self) -> None:
-        super().__init__(_IDLE_SECONDS)
+        super().__init__(_IDLE_SECONDS, brief_calls=True)
         self._sent: dict[int, object] = {}  # by id, which stays theirs while they are held here
         self.has_answered = False
         _living.add(self)
