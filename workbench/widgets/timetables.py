@@ -64,7 +64,7 @@ def show_violations(violations: Sequence[Violation], name: str) -> None:
     _show_first(violation_rows(violations[:_MOST_SHOWN], _MOST_STUDENTS), len(violations))
 
 
-def show_changes(instance: Instance, changes: Sequence[Change]) -> None:
+def show_exam_changes(instance: Instance, changes: Sequence[Change]) -> None:
     if not changes:
         st.caption("Nothing differs from the published timetable.")
     _show_first(change_rows(instance, changes[:_MOST_SHOWN]), len(changes))

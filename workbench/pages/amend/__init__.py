@@ -18,7 +18,7 @@ from workbench.widgets.layout import show_notes
 from workbench.widgets.sat import chosen_sat_until, pick_sat_until
 from workbench.widgets.timetables import (
     ask_what_to_find,
-    show_changes,
+    show_exam_changes,
     show_grid,
     show_plain_figures,
     show_violations,
@@ -92,4 +92,4 @@ def _show_sheet(desk: Desk, sheet: Sheet, words: str) -> None:
         st.markdown("**Broken rules**")
         show_violations(report.violations, instance.name)
     st.markdown(f"**Changes** from {markdown_text(sheet.baseline.source)}")
-    show_changes(instance, sheet.changes)
+    show_exam_changes(instance, sheet.changes)

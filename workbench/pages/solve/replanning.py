@@ -27,7 +27,7 @@ from workbench.widgets.layout import show_notes, show_table
 from workbench.widgets.markup import Figure
 from workbench.widgets.sat import chosen_sat_until, pick_sat_until
 from workbench.widgets.timetable_files import read_with_chooser
-from workbench.widgets.timetables import show_changes, show_violations
+from workbench.widgets.timetables import show_exam_changes, show_violations
 
 _FILES, _SOURCE, _UPLOADED = "solve.replan.files", "solve.replan.source", "uploaded"
 _DOWNLOADS = {
@@ -141,7 +141,7 @@ def show_result(run: Run, start: Start, withheld: bool) -> None:
                 write = partial(store.workspace().exports.write_changes, run, suffix)
                 timetable.offer_file(run.instance, label, "changes", suffix, write, help=about)
             timetable.offer_marking(run.instance, start)
-    show_changes(run.instance, run.changes)
+    show_exam_changes(run.instance, run.changes)
 
 
 def show_offers(run: Run) -> None:
