@@ -11,7 +11,7 @@ from data.tables.roles import Chosen, Matching
 from workbench.shell import state
 from workbench.shell.guard import guarded_callback
 from workbench.text import capitalised, markdown_text, one_line, sentence
-from workbench.widgets.layout import show_table
+from workbench.widgets.layout import show_rows
 
 _MOST_COLUMNS = 30
 _MOST_ROLES = 8  # of more, the rare ones are shown on request
@@ -38,7 +38,7 @@ def pick_columns(
 
 def show_excerpt(excerpt: Excerpt) -> None:
     shown = list(_labels(excerpt).values())[:_MOST_COLUMNS]
-    show_table([dict(zip(shown, row, strict=False)) for row in excerpt.rows])
+    show_rows([dict(zip(shown, row, strict=False)) for row in excerpt.rows])
     cut = f", in the first {_MOST_COLUMNS} columns" if len(excerpt.columns) > _MOST_COLUMNS else ""
     st.caption(f"The first rows of the file{cut}.")
 

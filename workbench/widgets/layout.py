@@ -15,7 +15,7 @@ _CAUSES_IN_VIEW = 4
 _TABLE_STYLE = Path(__file__).with_name("table.css").read_text("utf-8")
 
 
-def show_table(rows: Sequence[Mapping[str, Any]]) -> None:
+def show_rows(rows: Sequence[Mapping[str, Any]]) -> None:
     """Unlike `st.dataframe`, it wraps long cells, and the browser's search finds what is in it."""
     if rows:
         st.html(f'<style>{_TABLE_STYLE}</style><div class="fwb-table">{table_html(rows)}</div>')

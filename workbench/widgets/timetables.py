@@ -16,7 +16,7 @@ from workbench.components.mount import Event, mount
 from workbench.shell import state
 from workbench.text import markdown_text
 from workbench.widgets.files import offer_download
-from workbench.widgets.layout import show_figures, show_table
+from workbench.widgets.layout import show_figures, show_rows
 
 _MOST_SHOWN = 2000
 _MOST_STUDENTS = 20
@@ -73,4 +73,4 @@ def show_exam_changes(instance: Instance, changes: Sequence[Change]) -> None:
 def _show_first(rows: Sequence[Mapping[str, object]], count: int) -> None:
     if count > len(rows):
         st.caption(f"These are the first {len(rows):,} of {count:,}.")
-    show_table(rows)
+    show_rows(rows)

@@ -17,7 +17,7 @@ from workbench.shell.navigation import go_to
 from workbench.text import markdown_text
 from workbench.widgets import charts
 from workbench.widgets.files import offer_download
-from workbench.widgets.layout import show_figures, show_notes, show_table, show_tabs
+from workbench.widgets.layout import show_figures, show_notes, show_rows, show_tabs
 
 TAB_KEY, TAB = "instances.tab", "Browse"
 _CHOSEN = "instances.chosen"
@@ -161,9 +161,9 @@ def _show_rooms(instance: Instance) -> None:
         st.caption(f"The best published mean is a total penalty of {instance.yardstick.reference_text}.")
     left, right = st.columns(2)
     with left:
-        show_table(rule_rows(instance.problem))
+        show_rows(rule_rows(instance.problem))
     with right, st.container(height=380, border=False):
-        show_table(hall_rows(instance.problem))
+        show_rows(hall_rows(instance.problem))
 
 
 def _show_published(instance: Instance) -> None:
@@ -171,4 +171,4 @@ def _show_published(instance: Instance) -> None:
         f"Costs per student, as the papers print them. The best known is {instance.best_known:.4f}; "
         "a lower figure comes without a timetable that could be verified."
     )
-    show_table(published_rows(instance))
+    show_rows(published_rows(instance))

@@ -16,7 +16,7 @@ from workbench.text import capitalised, markdown_text, one_line, sentence
 from workbench.widgets import progress
 from workbench.widgets.controls import with_controls
 from workbench.widgets.files import ask_for_files
-from workbench.widgets.layout import show_figures, show_notes, show_table
+from workbench.widgets.layout import show_figures, show_notes, show_rows
 
 _ASKED = {
     "columns": "Choose the columns on the left.",
@@ -91,7 +91,7 @@ def _show_question(upload: Upload, found: Inspection, doubt: AmbiguousInput) -> 
 def _show_first_students(reading: Reading) -> None:
     enrolments = reading.enrolments
     sittings = zip(enrolments.students[:10], enrolments.offsets, enrolments.offsets[1:], strict=False)
-    show_table(
+    show_rows(
         [
             {"student": student, "exams": [enrolments.exams[exam] for exam in enrolments.taken[start:end]]}
             for student, start, end in sittings

@@ -21,7 +21,7 @@ from workbench.shell import jobs, store
 from workbench.text import capitalised, markdown_text
 from workbench.widgets import charts, progress
 from workbench.widgets.controls import with_controls
-from workbench.widgets.layout import show_causes, show_figures, show_notes, show_table, show_tabs
+from workbench.widgets.layout import show_causes, show_figures, show_notes, show_rows, show_tabs
 from workbench.widgets.markup import number_text
 from workbench.widgets.timetables import show_violations
 from workbench.workspace.provenance import Standing, latest_instance, standing
@@ -197,11 +197,11 @@ def _show_diagnostics(result: Result) -> None:
             _show_in_pairs(
                 f"solve.table.{name}", [table_figure(rows, column) for column in number_columns(rows)]
             )
-            show_table([{heading(column): value for column, value in row.items()} for row in rows])
+            show_rows([{heading(column): value for column, value in row.items()} for row in rows])
     left, right = st.columns(2)
     with left:
         options = result.options.items()
-        show_table([{"option": heading(name), "value": str(value)} for name, value in options])
+        show_rows([{"option": heading(name), "value": str(value)} for name, value in options])
     with right:
         figures = ((name, value) for name, value in diagnostics.figures.items() if value is not None)
-        show_table([{"figure": heading(name), "value": number_text(value)} for name, value in figures])
+        show_rows([{"figure": heading(name), "value": number_text(value)} for name, value in figures])

@@ -23,7 +23,7 @@ from workbench.pages.solve import history, running, timetable
 from workbench.shell import state, store
 from workbench.text import markdown_text
 from workbench.widgets.files import Files, ask_for_files
-from workbench.widgets.layout import show_notes, show_table
+from workbench.widgets.layout import show_notes, show_rows
 from workbench.widgets.markup import Figure
 from workbench.widgets.sat import chosen_sat_until, pick_sat_until
 from workbench.widgets.timetable_files import read_with_chooser
@@ -162,7 +162,7 @@ def show_offers(run: Run) -> None:
         recipe = (start, moves, budget, run.result.seed, run.allow_clashes)
         offer_replanning("Re-plan with that many", lambda: run.instance, *recipe)
         st.caption(markdown_text("The lowest costs found. A number that is left out buys nothing more."))
-    show_table(
+    show_rows(
         [
             {
                 "moves": offer.moves,

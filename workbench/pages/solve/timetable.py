@@ -21,7 +21,7 @@ from workbench.shell.navigation import go_to
 from workbench.text import capitalised
 from workbench.widgets import charts
 from workbench.widgets.files import offer_download
-from workbench.widgets.layout import show_figures, show_table
+from workbench.widgets.layout import show_figures, show_rows
 from workbench.widgets.timetables import ask_what_to_find, show_grid, show_plain_figures
 from workbench.workspace.provenance import Standing
 
@@ -134,7 +134,7 @@ def _show_one_student(edition: Edition, standing: Standing) -> None:
     first = instance.problem.enrolments.students[0]
     kept = state.kept(f"solve.student.{instance.name}", "")
     student = st.text_input("One student's exams", placeholder=first, **kept) or first
-    show_table(edition.student_rows(student))
+    show_rows(edition.student_rows(student))
     if standing.faults:
         st.caption(_WITHHELD)
         return
@@ -151,7 +151,7 @@ def _show_pairs(edition: Edition) -> None:
         if rows
         else "No pair of exams adds to the penalty."
     )
-    show_table(rows)
+    show_rows(rows)
 
 
 def _show_downloads(edition: Edition, run: Run | None, standing: Standing) -> None:
