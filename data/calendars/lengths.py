@@ -41,8 +41,8 @@ def _minutes(value: object) -> int:
 LENGTH = Role(
     "minutes",
     (
-        r"(exam|period)?((length|duration)(in)?)?(minutes|mins?|hours|hrs)",
-        r"(exam|period|session)?(length|duration)(ofexam)?|timeallowed|writingtime",
+        r"(exam(ination)?|period)?((length|duration)(in)?)?(minutes|mins?|hours|hrs)",
+        r"(exam(ination)?|period|session)?(length|duration)(ofexam)?|timeallowed|writingtime",
     ),
     hint=r"length|duration|dur|minutes|mins|hours|hrs|time",
     ways=("hours", "hours-minutes"),
@@ -59,10 +59,11 @@ def length_in(matching: Matching, text: str, row: int) -> int:
         return _minutes(f"{text} h")
     if way == "hours-minutes" and (parts := _HOURS_AND_MINUTES.fullmatch(text)):
         return _minutes(f"{parts[1]}:{parts[2] or '':0<2}")
-    in_hours = way == "hours-minutes" or ("min" not in heading and re.search(r"hours|hrs|\bh\b", heading))
+    in_minutes = "min" in heading.replace("examin", "")
+    in_hours = way == "hours-minutes" or (not in_minutes and re.search(r"hours|hrs|\bh\b", heading))
     if in_hours and not _EITHER_WAY.fullmatch(f"{text} h"):
         return _minutes(f"{text} h")
-    if not in_hours and ("min" in heading or number > _LONGEST_IN_HOURS):
+    if not in_hours and (in_minutes or number > _LONGEST_IN_HOURS):
         return _minutes(text)
     column = matching.columns["minutes"]
     raise matching.ask(

@@ -188,3 +188,8 @@ def test_format_4_opens():
     calendar = load_calendar(FIXTURES / "calendar-4.toml")
     assert (calendar.no_room, calendar.capacity) == (("ORAL1",), (3, 3))
     assert calendar_toml(calendar).startswith("format = 4")
+
+
+@pytest.mark.parametrize("chosen", [{}, {"minutes": "Examination duration (hours)"}])
+def test_the_word_examination_does_not_make_hours_minutes(chosen):
+    assert with_sheet("Module,Examination duration (hours)\nA,2\n", **chosen).lengths == {"A": 120}
