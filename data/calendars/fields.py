@@ -225,18 +225,13 @@ def parse_room_name(value: object) -> str:
     return name
 
 
-def _rooms(value: object) -> dict[str, Room]:
-    refuse_above(len(value) if isinstance(value, Mapping) else 0, MAX_ROOMS, "rooms")
-    rooms = _entries(value, parse_room_name, parse_room)
-    _entries(rooms, name_key, str)  # refuses two spellings of one name
-    return rooms
-
-
-def _lengths(value: object) -> dict[str, int]:
-    refuse_above(len(value) if isinstance(value, Mapping) else 0, MAX_EXAMS, "exams")
-    lengths = _entries(value, str, parse_minutes)
-    _entries(lengths, name_key, str)
-    return lengths
+def _by_name(
+    table: object, name: Callable[[Any], str], value: Callable[[Any], Value], most: int, what: str
+) -> dict[str, Value]:
+    refuse_above(len(table) if isinstance(table, Mapping) else 0, most, what)
+    entries = _entries(table, name, value)
+    _entries(entries, name_key, str)  # refuses two spellings of one name
+    return entries
 
 
 def _links(value: object) -> tuple[LinkRule, ...]:
@@ -284,8 +279,8 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
     "large_early": _optional(_large_early),
     "minutes_at": lambda table: _entries(table, parse_when, parse_minutes),
     "cost_at": lambda table: _entries(table, parse_when, _cost),
-    "rooms": _rooms,
+    "rooms": lambda table: _by_name(table, parse_room_name, parse_room, MAX_ROOMS, "rooms"),
     "in_rooms": lambda table: _entries(table, str, _names),
-    "lengths": _lengths,
+    "lengths": lambda table: _by_name(table, str, parse_minutes, MAX_EXAMS, "exams"),
     "links": _links,
 }
