@@ -50,14 +50,16 @@ def longer_exams(
 
 def doubt_overrun(instance: Instance, matching: Matching, entry: Entry, period: int, minutes: int) -> None:
     """Re-planning knows only the calendar's lengths, so it would not see such a clash."""
-    if IGNORE in matching.chosen or not _overrun_periods(instance, period, minutes):
+    stating = [column for role in ("end", "minutes") for column in matching.columns.get(role, ())]
+    overruled = IGNORE in matching.chosen and not stating  # a span of time has no column to leave out
+    if overruled or not _overrun_periods(instance, period, minutes):
         return
     doubt = (
         f"{entry.name} lasts {minutes} minutes here, and runs into the next period. "
         "If that is right, give the calendar these lengths"
     )
-    stating = (column for role in ("end", "minutes") for column in matching.columns.get(role, ()))
-    raise matching.ask(doubt, matching.answer("the calendar is right", IGNORE, *stating), row=entry.row)
+    answer = matching.answer("the calendar is right", IGNORE, *matching.columns.get(IGNORE, ()), *stating)
+    raise matching.ask(doubt, answer, row=entry.row)
 
 
 def _overrun_periods(instance: Instance, period: int, minutes: int) -> list[int]:

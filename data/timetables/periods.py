@@ -104,7 +104,8 @@ class PeriodFinder:
             return 1
         if self.outdated and not ours:
             raise self._ask_for_first("no exam is in period 0. Do the periods count from 0 or from 1?")
-        if max(numbers) < count and not self.instance.problem.is_plain:
+        # Carter's cost is the same either way, but the dates are not.
+        if max(numbers) < count and (self.starts or not self.instance.problem.is_plain):
             self.notes.append("No exam is in period 0. The periods were read as counting from 0.")
         return 0
 

@@ -4,7 +4,15 @@ from pathlib import Path
 
 import pytest
 
-from data import AmbiguousInput, load_calendar, load_instance, make_instance, read_enrolments, read_timetable
+from data import (
+    AmbiguousInput,
+    Calendar,
+    load_calendar,
+    load_instance,
+    make_instance,
+    read_enrolments,
+    read_timetable,
+)
 from data.timetables.reading import check_timetable, load_timetable, match_timetable
 from fuzzy import InputError
 
@@ -235,3 +243,20 @@ def test_what_was_chosen_and_left_out_is_shown_and_can_be_overruled():
     assert rooms_of(given) == ["Lab"]
     assert "'New room' as room" in given.notes[0] and "Left out: 'Old room', 'Lecturer'" in given.notes[0]
     assert rooms_of(read(text, room="none")) == []
+
+
+def test_ignoring_another_column_does_not_answer_for_a_timetables_own_lengths():
+    instance = load_instance(OFFICE / "enrol.csv", calendar=OFFICE / "overlap.toml")
+    text = (OFFICE / "overlap.csv").read_text().replace("\n", ",x\n").replace("minutes,x", "minutes,remark")
+    with pytest.raises(AmbiguousInput, match="E1 lasts 180 minutes") as asked:
+        read(text, instance=instance, ignore="remark")
+    (answer,) = asked.value.answers
+    assert answer.columns == ("remark", "end", "minutes")
+    assert read(text, instance=instance, ignore=answer.columns).periods.tolist() == [0, 1, 2, 3]
+
+
+def test_numbers_that_may_count_from_one_get_a_note_wherever_they_become_dates():
+    instance = load_instance(OFFICE / "enrol.csv", calendar=Calendar.weekdays("2027-01-11", 15))
+    assert instance.problem.is_plain
+    given = read("exam,slot\nE1,1\nE2,3\nE3,4\nE4,5\n", outdated=False, instance=instance)
+    assert any("read as counting from 0" in note for note in given.notes)

@@ -52,3 +52,23 @@ def test_a_timetables_question_is_answered_with_a_button():
     assert "count from 0 or from 1" in app.warning[0].value and field(app, "Period").value == "2"
     next(button for button in app.button if button.label == "They count from 1").click().run()
     assert not app.warning and app.text[0].value == "Mon 11 Jan 2027 09:00"
+
+
+def check_panel(office, name, calendar):
+    from data import load_instance
+    from workbench.pages.solve import checking
+    from workbench.shell import state
+
+    state.remember("solve.check.files", ((name, (office / name).read_bytes()),))
+    checking.render(load_instance(office / "enrol.csv", calendar=office / calendar))
+
+
+def test_amending_is_not_offered_where_it_would_hide_a_clash():
+    def checked(*files):
+        app = AppTest.from_function(check_panel, args=(OFFICE, *files), default_timeout=60).run()
+        assert "Infeasible" in app.error[0].value
+        return app, "Amend by hand" in [button.label for button in app.button]
+
+    app, offered = checked("overlap.csv", "overlap.toml")
+    assert not offered and "give the calendar these lengths" in app.warning[0].value
+    assert checked("grid.csv", "cal.toml")[1]

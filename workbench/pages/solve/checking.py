@@ -20,6 +20,10 @@ from workbench.widgets.timetable_files import read_with_chooser
 from workbench.widgets.timetables import show_violations
 
 _FILES = "solve.check.files"
+_OWN_LENGTHS = (
+    "Some of this follows from the file's own lengths, and amending knows only the calendar's. To amend it "
+    "by hand, first give the calendar these lengths, or leave them out under “How its columns were read”."
+)
 
 
 def render(instance: Instance | None) -> None:
@@ -38,9 +42,13 @@ def render(instance: Instance | None) -> None:
     given, edition, start, violations = checked
     show_notes(given.notes)
     if violations:
+        needs_own_lengths = len(violations) > len(edition.report.violations)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.error(f"Infeasible: {counted(len(violations), 'broken constraint')}.", icon=":material/block:")
-            timetable.offer_amending(instance, start)
+            if not needs_own_lengths:
+                timetable.offer_amending(instance, start)
+        if needs_own_lengths:
+            st.warning(_OWN_LENGTHS, icon=":material/warning:")
         show_violations(violations, name)
     else:
         st.success("Feasible: it breaks no constraint.", icon=":material/check_circle:")
