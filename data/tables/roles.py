@@ -14,6 +14,9 @@ from fuzzy.support.errors import InputError
 
 IGNORE = "ignore"  # stands for a role, where the user says that columns do not matter
 MOST_COLUMNS_TRIED, _MOST_VALUES_TRIED = 600, 100
+_EDITED = r"(modified|updated|edited|created|added|printed|exported)"
+# `Last updated` tells of the row and not of its exam, whereas `Updated date` may be the exam's new one.
+_ROW_HISTORY = rf"(date|last|datelast){_EDITED}(on|at|by)?|{_EDITED}(on|at|by)"
 
 Chosen = Mapping[str, str | Sequence[str]]  # by role: headings or numbers from 1, or "none"
 Spelling = Callable[[str, Sequence[str]], str]  # how a user gives a role to some columns
@@ -111,6 +114,7 @@ class Matching:
         self.chosen: dict[str, str] = {}
         self.doubts: list[InputError] = []
         self._fits = cache(lambda role, column: role.fits(survey.values[column]))
+        self._history = {column for column in survey.used if survey.headed(column, _ROW_HISTORY)}
         self._given = {role_key(name): named_columns(given) for name, given in chosen.items()}
         for name, headings in self._given.items():
             self._choose(name, headings)
@@ -227,7 +231,7 @@ class Matching:
             self.doubts.append(error)
 
     def _free(self) -> list[int]:
-        return self.left_out[:MOST_COLUMNS_TRIED]
+        return [column for column in self.left_out[:MOST_COLUMNS_TRIED] if column not in self._history]
 
     def _best_headed(self, role: Role, columns: Sequence[int]) -> list[int]:
         ranks = {column: role.rank(cell(self.survey.titles, column)) for column in columns}

@@ -193,3 +193,7 @@ def test_format_4_opens():
 @pytest.mark.parametrize("chosen", [{}, {"minutes": "Examination duration (hours)"}])
 def test_the_word_examination_does_not_make_hours_minutes(chosen):
     assert with_sheet("Module,Examination duration (hours)\nA,2\n", **chosen).lengths == {"A": 120}
+
+
+def test_the_date_on_which_a_row_was_added_is_no_question():
+    assert with_sheet("exam,minutes,Date added\nE1,90,2026-01-02\n").lengths == {"E1": 90}

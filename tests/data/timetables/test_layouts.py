@@ -260,3 +260,15 @@ def test_numbers_that_may_count_from_one_get_a_note_wherever_they_become_dates()
     assert instance.problem.is_plain
     given = read("exam,slot\nE1,1\nE2,3\nE3,4\nE4,5\n", outdated=False, instance=instance)
     assert any("read as counting from 0" in note for note in given.notes)
+
+
+def test_the_date_of_a_rows_last_edit_is_no_rival_to_the_exams():
+    def beside(heading):
+        header, *rows = GOOD.splitlines()
+        return "\n".join([f"{header},{heading}", *(f"{row},2026-12-01" for row in rows)])
+
+    for heading in ("Date modified", "Last updated", "created_at"):
+        given = read(beside(heading))
+        assert given.periods.tolist() == PERIODS and f"Left out: '{heading}'." in " ".join(given.notes)
+    with pytest.raises(AmbiguousInput, match="more than one column could hold the date"):
+        read(beside("Updated date"))
