@@ -96,6 +96,8 @@ class Definition:
         for setting in ("default", "defuzzifier"):
             if getattr(variable, setting) is not None:
                 raise InputError(f"only an output can have a {setting}")
+        if variable.saturate:
+            raise InputError("only an output can saturate; an input has clamp")
         _check_shapes(variable, is_sugeno=False)
 
     def _check_output(self, variable: Variable) -> None:

@@ -227,7 +227,8 @@ class Variable:
     """An input or an output. Its terms are free, or a partition that `cp` shapes (see `partition`).
 
     An input with `clamp` reads a value beyond its range as the nearer end. An output's `default` stands in
-    for NaN when no rule fires, and its `defuzzifier` for the controller's.
+    for NaN when no rule fires, and its `defuzzifier` for the controller's. With `saturate`, an answer beyond
+    its range is cut to the nearer end.
     """
 
     name: str
@@ -238,6 +239,7 @@ class Variable:
     clamp: bool = True
     default: float | None = None
     defuzzifier: str | None = None
+    saturate: bool = False
 
     def __post_init__(self) -> None:
         check_name(self.name, "a variable")

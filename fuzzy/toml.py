@@ -44,7 +44,7 @@ def _oldest_format(controller: Definition) -> int:
     if (
         len(controller.inputs) > 16
         or controller.asked_outputs
-        or any(output.defuzzifier for output in controller.outputs)
+        or any(output.defuzzifier or output.saturate for output in controller.outputs)
         or any(getattr(controller, operator).startswith("bounded") for operator in OPERATORS)
         or any(term.height != 1 or term.lower for term in terms)
         or not all(rule.has_only_powers for rule in rules)
@@ -57,6 +57,8 @@ def _variable_lines(variable: Variable) -> list[str]:
     lines = [f"range = {_value([variable.low, variable.high])}"]
     if not variable.clamp:
         lines.append("clamp = false")
+    if variable.saturate:
+        lines.append("saturate = true")
     if variable.default is not None:
         lines.append(f"default = {variable.default!r}")
     if variable.defuzzifier:
@@ -155,7 +157,9 @@ def _rule(number: int, sentence: object) -> Rule:
 
 def _variable(name: str, given: object, side: str) -> Variable:
     with located(place=f"{side} {shown(name)}"):
-        table = _table(given, ("range", "cp", "terms", "clamp", "default", "defuzzifier"), "a variable")
+        table = _table(
+            given, ("range", "cp", "terms", "clamp", "default", "defuzzifier", "saturate"), "a variable"
+        )
         extent = table.get("range", [0.0, 1.0])
         if not isinstance(extent, list) or len(extent) != 2:
             raise InputError(f"range must be two numbers, such as [0, 1], not {shown(extent)}")
@@ -166,8 +170,9 @@ def _variable(name: str, given: object, side: str) -> Variable:
             listed = _typed(table.get("terms", {}), dict, "without a cp, terms")
             terms = tuple(_term(term, entry) for term, entry in listed.items())
         clamp = _typed(table.get("clamp", True), bool, "clamp")
+        saturate = _typed(table.get("saturate", False), bool, "saturate")
         settings = (table.get("cp"), clamp, table.get("default"), _word(table.get("defuzzifier")))
-        return Variable(name, terms, extent[0], extent[1], *settings)
+        return Variable(name, terms, extent[0], extent[1], *settings, saturate)
 
 
 def _term(name: str, given: object) -> Term:

@@ -17,6 +17,7 @@ from fuzzy.model import Variable
 from fuzzy.rules import Rule
 
 _MOST_REGIONS = 5
+_NEAR = 0.5  # of an output's width
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ def lint(controller: Controller, signals: Collection[str] | None = None) -> list
         *_never_firing(controller),
         *_unused(controller),
         *_out_of_range(controller),
+        *far_conclusions(controller),
         *_idle_defuzzifiers(controller),
     ]
     return sorted(findings, key=lambda finding: finding.severity != "error")
@@ -189,3 +191,33 @@ def _out_of_range(controller: Controller) -> Iterator[Finding]:
             if not is_visible(output, Clause(output.name, term)):
                 message = f"term {term!r} lies outside the range of {output.name!r}, so it has no effect"
                 yield Finding("outside-range", "warning", message, variable=output.name, term=term)
+
+
+def far_conclusions(controller: Controller) -> Iterator[Finding]:
+    """Such rules fit only by cancelling one another, so they cannot be read, and go wild on new inputs."""
+    averaged = (each for each in controller.outputs if controller.defuzzifier_of(each) == "weighted_average")
+    for output in (each for each in averaged if not each.saturate):
+        margin = _NEAR * (output.high - output.low)
+        for index, rule in enumerate(controller.rules):
+            if (clause := rule.conclusion(output.name)) and (rule.conditions or len(controller.rules) > 1):
+                value = _concluded(controller, rule, clause)
+                if not output.low - margin <= value <= output.high + margin:
+                    extent = f"{output.low:g} to {output.high:g}"
+                    message = f"rule {index + 1} concludes {value:.3g}, far beyond {output.name!r} ({extent})"
+                    yield Finding("far-conclusion", "warning", message, (index,), output.name)
+
+
+def _concluded(controller: Controller, rule: Rule, clause: Clause) -> float:
+    """A linear term is read where the rule's conditions are best met."""
+    if not isinstance(clause.term, str):
+        return clause.term
+    *slopes, value = controller.variable(clause.variable).term(clause.term).parameters
+    asked = {each.variable: each for each in rule.conditions}
+    for variable, slope in zip(controller.inputs, slopes, strict=False):
+        place = variable.middle
+        if condition := asked.get(variable.name):
+            places = np.linspace(variable.low, variable.high, 101)
+            degrees = condition.degrees(variable.term(str(condition.term)), places)
+            place = float(np.median(places[degrees == degrees.max()]))
+        value += slope * place
+    return value

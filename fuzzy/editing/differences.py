@@ -83,7 +83,7 @@ def _variables(side: str, before: tuple[Variable, ...], after: tuple[Variable, .
 def _variable(before: Variable, after: Variable) -> Iterator[Change]:
     name, label = before.name, quoted(before.name)
     yield from _changed(f"{label}.range", (before.low, before.high), (after.low, after.high), name)
-    for field in ("cp", "clamp", "default", "defuzzifier"):
+    for field in ("cp", "clamp", "default", "defuzzifier", "saturate"):
         yield from _changed(f"{label}.{field}", getattr(before, field), getattr(after, field), name)
     if before.cp is not None and after.cp is not None:  # the terms follow from the cp
         yield from _changed(f"{label}.terms", before.term_names, after.term_names, name)

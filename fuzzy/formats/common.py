@@ -288,6 +288,8 @@ def warn_of_losses(controller: Controller, target: str, warn: Warn, also: Collec
     of(spiked, "zero-width terms", "they are written, but other tools give them no weight")
     if controller.delta != 1:
         warn(f"{target} cannot carry delta ({controller.delta:g})")
+    if target != ".fll":
+        of((v for v in outputs if v.saturate), "saturation", "an answer may lie beyond the range")
     if "description" in also and controller.description:
         warn(f"{target} cannot carry the description")
     if "threshold" in also and controller.threshold:

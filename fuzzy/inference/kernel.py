@@ -127,7 +127,9 @@ def crisp_output(packed: Packed, scratch: Scratch, index: int, resolution: int) 
         )
         if value != value:
             value = defuzzify(packed, scratch, index, resolution)
-    return value if value == value else output.default
+    if value != value:
+        return output.default
+    return min(max(value, output.low), output.high) if output.saturates else value
 
 
 @inline

@@ -41,7 +41,8 @@ RULE = _record("is_or hedges target", "weight counts constant")
 # A tabulated output has rows of `nodes` numbers from `table` on: each node's width, its width times its
 # distance from `low`, and then each set's degree there.
 OUTPUT = _record(
-    "defuzzifier first_set end_set first_knot end_knot table nodes is_partition is_linear", "low high default"
+    "defuzzifier first_set end_set first_knot end_knot table nodes is_partition is_linear saturates",
+    "low high default",
 )
 # A conclusion that fired, and apart from that, a set's line across the stretch between two knots.
 ACTIVATION = _record("target", "level lower_level value start slope cap")

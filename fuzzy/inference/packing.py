@@ -103,7 +103,7 @@ class _Packer:
             method = layout.TYPE_REDUCTION
         is_linear = any(term.shape == "linear" for term in output.terms)
         default = math.nan if output.default is None else output.default
-        return (method, *places, is_linear, output.low, output.high, default)
+        return (method, *places, is_linear, output.saturate, output.low, output.high, default)
 
     def _functions(self, output: Variable, clauses: list[Clause | None], counts: float) -> list[Row]:
         functions: dict[str | float, Row] = {}

@@ -202,6 +202,8 @@ class _Program:
             lines, answer = self._of_numbers(output, method, said)
         else:
             lines, answer = self._of_sets(at, output, method, said)
+        if output.saturate:
+            answer = f"clamp({answer}, {_number(output.low)}, {_number(output.high)})"
         if output.default is not None:
             answer = f"or_default({answer}, {_number(output.default)})"
         lines.append(f"outputs[{at}] = {answer};")

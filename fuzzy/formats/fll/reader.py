@@ -180,9 +180,8 @@ def _variable(block: _Block, inputs: int, namer: Namer, warn: Warn) -> Variable:
     name, is_output = distinct_name(block.name, namer, block.place, warn), block.kind == "outputvariable"
     if not block.flag("enabled", "true"):
         raise InputError(f"a disabled variable ({shown(name)}) is not supported", place=block.place)
-    for key in ("lock-previous", "lock-range") if is_output else ():
-        if block.flag(key):
-            warn(f"{key} of output {shown(name)} is not supported, and is left out")
+    if is_output and block.flag("lock-previous"):
+        warn(f"lock-previous of output {shown(name)} is not supported, and is left out")
     method = _defuzzifier(block, warn) if is_output else None
     place, value = block.settings.get("range", (block.place, ""))
     with located(place=place):
@@ -195,7 +194,7 @@ def _variable(block: _Block, inputs: int, namer: Namer, warn: Warn) -> Variable:
     with located(place=place):
         default = read_number(value)
     with located(place=block.place):
-        clamp = is_output or block.flag("lock-range")
+        locked, fallback = block.flag("lock-range"), None if math.isnan(default) else default
         return Variable(
-            name, tuple(terms), *extent, None, clamp, None if math.isnan(default) else default, method
+            name, tuple(terms), *extent, None, is_output or locked, fallback, method, is_output and locked
         )

@@ -47,7 +47,7 @@ def write_fll(controller: Controller, warn: Warn) -> str:
             "none" if is_sugeno and variable not in controller.asked_outputs else words["aggregation"]
         )
         method = spelling(controller.defuzzifier_of(variable), OPERATOR_NAMES["defuzzifier"])
-        settings = ["lock-range: false", f"aggregation: {aggregation}"]
+        settings = [f"lock-range: {str(variable.saturate).lower()}", f"aggregation: {aggregation}"]
         settings.append(f"defuzzifier: {method} {'TakagiSugeno' if is_sugeno else RESOLUTION}")
         settings += [f"default: {default}", "lock-previous: false"]
         lines += _variable_lines("Output", variable, settings)

@@ -29,7 +29,9 @@ def plain_controller(controller: Controller) -> dict[str, Any]:
         **{operator: getattr(controller, operator) for operator in OPERATORS},
         "inputs": {v.name: plain_variable(v, clamp=v.clamp) for v in controller.inputs},
         "outputs": {
-            v.name: plain_variable(v, default=v.default, defuzzifier=controller.defuzzifier_of(v))
+            v.name: plain_variable(
+                v, default=v.default, saturate=v.saturate, defuzzifier=controller.defuzzifier_of(v)
+            )
             for v in controller.outputs
         },
         "rules": [

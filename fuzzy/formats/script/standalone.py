@@ -111,6 +111,8 @@ def infer(controller: dict[str, Any], row: Sequence[float], points: int = 2001) 
             value = weighted(output, np.array(values), np.array([levels for levels, _ in own]))
         else:
             value = mamdani(controller, output, [(levels[1], clause) for levels, clause in own], points)
+        if output["saturate"]:
+            value = np.clip(value, *output["range"])
         results.append(
             output["default"] if np.isnan(value) and output["default"] is not None else float(value)
         )
