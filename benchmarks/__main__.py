@@ -27,6 +27,8 @@ BENCHMARKS = (
     "designed_presets",
     "tuned_presets",
     "footprints",
+    "tables",
+    "plants",
     "verdicts",
     "verdict_speed",
     "suggestions",

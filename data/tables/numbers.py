@@ -17,7 +17,8 @@ from fuzzy.support.errors import InputError
 _SAMPLED_ROWS = 200
 _NUMERIC_SHARE = 0.75  # above it, a word in a column is a slip; below it, the column is text
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]{3})*(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[+-]?[0-9]+)?%?")
-_MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none")
+_NO_WORD = ("", "nan", "na", "n/a", "#n/a", "null")
+_MISSING = (*_NO_WORD, "none")  # which among words may be a class
 _TO_ASCII = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
 _UNIT = re.compile(r"[-–%]|\[.*\]|\([^0-9].*\)")
 _LAST_BRACKET = re.compile(r"\([^()]*\)$|\[[^][]*\]$")
@@ -31,6 +32,8 @@ class NumberTable(NamedTuple):
     names: tuple[str, ...]
     values: NDArray[np.float64]  # rows × names; an empty cell is NaN
     notes: list[str]
+    words: Mapping[str, Sequence[str]] = {}  # the other columns, by their headings
+    ends_in_words: bool = False  # whether the last column is one of those
 
 
 def read_rows(path: str, names: Sequence[str], warn: Callable[[str], None]) -> NDArray[np.float64]:
@@ -66,11 +69,16 @@ def read_numbers(file: File) -> NumberTable:
     for name, count in Counter(name_key(headed[at]) for at in columns).items():
         if count > 1:
             raise table.error(f"two columns are headed {quoted(name)}", header)
-    if others := [name for at, name in headed.items() if at not in columns]:
-        notes.append(f"left out for holding no numbers: {some(others)}")
     kept, _ = _data_rows(table, header, columns, notes)
     places = {headed[at]: at for at in columns}
-    return NumberTable(tuple(places), _read_columns(table, kept, places), notes)
+    words = {
+        name: ["" if (text := cell(table.rows[row], at)).lower() in _NO_WORD else text for row in kept]
+        for at, name in headed.items()
+        if at not in columns
+    }
+    return NumberTable(
+        tuple(places), _read_columns(table, kept, places), notes, words, max(headed) not in columns
+    )
 
 
 def _read_columns(table: Table, kept: Sequence[int], columns: Mapping[str, int]) -> NDArray[np.float64]:

@@ -3,26 +3,17 @@
 import re
 from collections import Counter
 from dataclasses import asdict
-from typing import Any, NamedTuple
+from typing import Any
 
 from data.tables.rows import csv_text
 from data.yardstick import BEST_KNOWN
 from tuning.judging.comparison import Cell, Comparison
 from tuning.judging.rank_tests import PairTest
 from tuning.targets.outcomes import count_failures
+from tuning.targets.target import Table
 
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|~$&!#]")
 _SMALLEST_P = 1e-12  # the normal approximation means little beyond it, and ends at 0
-
-
-class Table(NamedTuple):
-    """`text_columns` columns of names, then figures already formatted."""
-
-    caption: str
-    header: list[str]
-    rows: list[list[str]]
-    text_columns: int
-    best: frozenset[tuple[int, str]] = frozenset()  # the row and the heading of each figure to stress
 
 
 def figure(value: float | None, beside: float | None = None) -> str:

@@ -82,6 +82,8 @@ class Brief:
 class Sketch(Space):
     """Every curve at once, from a flat start. `subject` holds the flat controller."""
 
+    is_design = True
+
     def __init__(
         self, subject: Contender, brief: Brief, monotone: bool = False, stored: Sequence[Dimension] = ()
     ) -> None:

@@ -56,6 +56,7 @@ class Dimension:
 
 
 class Space:
+    is_design = False  # whether it makes a controller from nothing
     first_step = 0.2  # how far CMA-ES looks around the start, as a share of each range
 
     def __init__(self, subject: Contender, dimensions: Sequence[Dimension], monotone: bool = False) -> None:
@@ -113,6 +114,12 @@ class Space:
     def _rounded(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
         whole = np.rint(values * self._finer / self._coarser)
         return np.clip(whole * self._coarser / self._finer, self._low, self._high)
+
+
+class NoTrials(Space):
+    """The space of a design that its target solves directly."""
+
+    is_design = True
 
 
 def choose_space(

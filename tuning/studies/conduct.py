@@ -11,8 +11,11 @@ from pathlib import Path
 from fuzzy.support.errors import InputError
 from tuning.judging.evaluation import OnProgress
 from tuning.running.executors import Executor
-from tuning.spaces.space import Space
+from tuning.spaces.laws import CurvedLaw, Law
+from tuning.spaces.sketches import Sketch
+from tuning.spaces.space import NoTrials, Space
 from tuning.studies.designing.pruning import prune
+from tuning.studies.designing.sizes import law_sizes, solved_sizes
 from tuning.studies.generations import check_points
 from tuning.studies.journal import JournalWriter, Trial, ranking
 from tuning.studies.presence import Report, StudyProgress, writing
@@ -21,7 +24,7 @@ from tuning.studies.study import Findings, Study
 from tuning.studies.trials import Arena, Finalist, choose_winner, leading_values, run_trials
 from tuning.studies.verdict import final_verdict
 from tuning.targets.contenders import Contender
-from tuning.targets.outcomes import cost_scale, count_failures
+from tuning.targets.outcomes import count_failures
 from tuning.targets.target import Failure, Outcome, Stopped
 
 _MOST_ERRORS = 10
@@ -43,7 +46,7 @@ def tune(
     """
     check_trials(trials)
     check_rules(rules)
-    if rules and study.recipe.sketch is None:
+    if rules and not study.recipe.is_design:
         raise InputError("is not a design, so its rules are not pruned", f"study {study.name}")
     stop = stop or threading.Event()
     try:
@@ -105,17 +108,18 @@ class _Sitting:
         if earlier and is_same_size and earlier.trials >= total:
             return earlier
         untuned = arena.as_solved(recipe.subject)
+        arena.has_worked = any(not trial.broke for trial in study.trials())
         if recipe.goal == "generalise":
             # A flat controller's cost says little about what an instance usually costs.
             plain = recipe.plain_rule() if recipe.sketch else None
             usual = arena.as_solved(plain) if plain else untuned
-            arena.scales = dict(zip(arena.scales, map(cost_scale, usual), strict=True))
+            arena.scale_by(usual)
 
         findings = self._winner(total)
         if findings.pruning:
             findings = replace(findings, pruning=replace(findings.pruning, most_rules=most_rules))
         sides = {"tuned": study.winner(findings), "untuned": recipe.subject}
-        rival, rival_values, rival_trials = self._rival(findings.trials)
+        rival, rival_values, rival_trials = self._rival(findings.trials + self._first_step(findings.trials))
         if rival:
             sides["non_fuzzy"] = rival
 
@@ -139,18 +143,39 @@ class _Sitting:
 
     def _winner(self, total: int) -> Findings:
         """Not yet judged, but pruned if it is a design."""
-        study, sketch = self.study, self.recipe.sketch
+        study, arena, space, report = self.study, self.arena, self.recipe.space, self._counter("pruning")
+        if isinstance(space, CurvedLaw):
+            space = space.starting_from(self._tuned_law(space, total))
+            if self.recipe.goal == "generalise":  # a flat controller's costs say little about a case
+                arena.scale_by(arena.as_solved(space.contender(space.named(space.start))))
         if (pruned := study.pruned()) and pruned.trials >= total:
             return pruned
-        winner, trials = self._compete(self.recipe.space, study.journal, "tuning", total)
-        findings = Findings(trials, winner.values, winner.trial)
-        if sketch is not None:
-            pruning = prune(
-                self.arena, sketch, sketch.design(winner.values), trials, self._counter("pruning")
-            )
+        if isinstance(space, NoTrials):
+            findings = Findings(0, {}, None, pruning=solved_sizes(arena, report))
+        else:
+            winner, trials = self._compete(space, study.journal, "tuning", total)
+            findings = Findings(trials, winner.values, winner.trial)
+        if isinstance(space, Sketch):
+            pruning = prune(arena, space, space.design(findings.values), findings.trials, report)
             findings = replace(findings, pruning=pruning)
+        elif isinstance(space, CurvedLaw):
+            pruning = law_sizes(arena, space, findings.values, space.named(space.start), report)
+            findings = replace(findings, pruning=pruning)
+        if findings.pruning:
             study.keep_pruned(findings)
         return findings
+
+    def _first_step(self, total: int) -> int:
+        """The rival's trials that a design starts from. The rival gets as many again as the design does."""
+        return (total + 1) // 2 if isinstance(self.recipe.space, CurvedLaw) else 0
+
+    def _tuned_law(self, space: Space, total: int) -> dict[str, float]:
+        if trials := self.study.trials():
+            return space.named(trials[0].values)
+        law = Law(self.recipe.subject)
+        return self._compete(law, self.study.non_fuzzy_journal, "non-fuzzy", self._first_step(total))[
+            0
+        ].values
 
     def _counter(self, phase: str) -> OnProgress:
         return lambda done, total: self.report(StudyProgress(phase, done, total))
@@ -162,7 +187,10 @@ class _Sitting:
             return None, {}, 0
         best, trials = Finalist(recipe.target.settled(plain), {}, None), 0
         if len(space):
-            others = [*([plain] if recipe.sketch else []), *recipe.target.untuned_rivals(plain)]
+            others = [
+                *([plain] if recipe.sketch or recipe.rival_is_law else []),
+                *recipe.target.untuned_rivals(plain),
+            ]
             best, trials = self._compete(space, self.study.non_fuzzy_journal, "non-fuzzy", total, others)
         rival = best.contender
         if rival.controller is None:

@@ -29,7 +29,7 @@ class StudyProgress:
         return {
             "tuning": f"Trial {counts}" + ("" if self.best is None else f", best score {self.best:.4f}"),
             "choosing": "Choosing the winner",
-            "pruning": f"Finding what each signal earns: {self.fraction:.0%}",
+            "pruning": f"Weighing each size: {self.fraction:.0%}",
             "non-fuzzy": f"Tuning the non-fuzzy rule: trial {counts}",
             "verdict": f"Verdict: run {counts}" if self.total else "Verdict",
         }.get(self.phase, "Starting")

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 from fuzzy.model import MAX_RULES
 from fuzzy.support.errors import InputError
 from tuning.judging.evaluation import MAX_RUNS, check_count
+from tuning.spaces.laws import CurvedLaw, Law
 from tuning.spaces.sketches import Brief, Formula, Sketch
-from tuning.spaces.space import Space, choose_space
+from tuning.spaces.space import NoTrials, Space, choose_space
 from tuning.studies.given_samplers import FROM_PYTHON, GivenSampler
 from tuning.targets.contenders import Contender
 from tuning.targets.draws import refuse_repeats
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 GOALS = ("fit", "generalise")
 SAMPLERS = ("cmaes", "climb", "tpe", "qmc", "random", "grid")
 MAX_TRIALS = 2_000_000
+_LAW_TRIALS, _LAW_POPULATION, _LAW_VERDICT_RUNS = 1600, 16, 600
 _SPELLINGS = {"generalize": "generalise", "cma": "cmaes", "cma-es": "cmaes", "sobol": "qmc"}
 _FINE_GRID_EXAMS = 400  # Asmuni et al. step by 0.1 up to this many exams, and by 0.25 above
 
@@ -58,6 +60,7 @@ class Recipe:
     draws: int
     verdict_runs: int
     given_sampler: GivenSampler | None = None
+    rival_is_law: bool = False  # a function's study from release 2.0.0 goes on with a constant
 
     @property
     def subject(self) -> Contender:
@@ -69,8 +72,26 @@ class Recipe:
 
     @property
     def sketch(self) -> Sketch | None:
-        """The space, if the study designs a controller from nothing."""
+        """The space, if the study designs a controller for a socket."""
         return self.space if isinstance(self.space, Sketch) else None
+
+    @property
+    def is_design(self) -> bool:
+        return self.space.is_design
+
+    @property
+    def title(self) -> str:
+        """What it tunes or designs."""
+        outputs = self.subject.controller.outputs if self.subject.controller else ()
+        return (
+            f"A design for {', '.join(each.name for each in outputs)}"
+            if self.is_design
+            else self.subject.name
+        )
+
+    @property
+    def rival_words(self) -> str:
+        return "the tuned linear law" if self.rival_is_law else self.target.words.rival
 
     @property
     def settings(self) -> Settings:
@@ -80,6 +101,10 @@ class Recipe:
     def default_trials(self) -> int:
         if self.sampler == "grid":
             return self.limit_of(self.space)
+        if isinstance(self.space, NoTrials):
+            return 0
+        if isinstance(self.space, CurvedLaw):
+            return _LAW_TRIALS
         if not self.target.is_quick(self.subject):
             return 240 if self.sketch else 100 if self.goal == "fit" else 200
         usual = 400 if self.sampler == "tpe" else 1200 if self.sketch else 2000
@@ -96,6 +121,8 @@ class Recipe:
         """The rival, with what it gets the same budget to tune."""
         if self.sketch:
             return Formula(self.subject, self.sketch.brief)
+        if self.rival_is_law and self.subject.controller:
+            return Law(self.subject)
         plain = self.plain_rule()
         return choose_space(plain, target=self.target) if plain else None
 
@@ -116,6 +143,8 @@ class Recipe:
 
     def limit_of(self, space: Space) -> int:
         """How many trials there can be, the start included."""
+        if isinstance(space, NoTrials):
+            return 0
         return space.grid_size(self.levels_of(space)) + 1 if self.sampler == "grid" else MAX_TRIALS
 
     def fresh_given_sampler(self) -> "BaseSampler":
@@ -137,27 +166,39 @@ def make_recipe(
     """If it `designs`, the subject only says which socket, under which method and options."""
     train, validate = ([as_case(each) for each in given] for given in (training, validation))
     _check_cases(train, validate)
+    target = train[0].target
     if subject.controller is not None and subject.ignores_controller:
         raise InputError(f"plays no part with {subject.describe_options()}", subject.name)
     goal = _choice("goal", wish.goal, GOALS) or (
-        "generalise" if designs else train[0].target.usual_goal(train)
+        "generalise" if designs and not target.solves_designs else target.usual_goal(train)
     )
     given = None if isinstance(wish.sampler, str | None) else GivenSampler(wish.sampler)
     sampler = given.name if given else str(wish.sampler or default_sampler(subject, train, goal, designs))
     if not sampler.startswith(FROM_PYTHON):
         sampler = _choice("sampler", sampler, SAMPLERS) or sampler
     space: Space
-    if designs and subject.controller:
+    if designs and (target.solves_designs or target.rival_is_law):
+        if wish.monotone:
+            raise InputError("a design for it has no rule table to keep monotone", target.name)
+        space = NoTrials(subject, ()) if target.solves_designs else CurvedLaw(subject)
+    elif designs and subject.controller:
         brief = Brief.of(subject.controller.outputs[0].name, wish.parameters)
         space = Sketch(replace(subject, base=brief.flat()), brief, bool(wish.monotone))
     else:
         usual = ("cp", "delta") if sampler == "grid" else train[0].target.usual_groups
         space = choose_space(subject, wish.parameters, usual, bool(wish.monotone), train[0].target)
-    if not len(space):
+    if not (len(space) or space.is_design):
         raise InputError("has nothing to tune", subject.name)
     defaults = replace(default_settings(subject, train, goal, sampler, designs), parameters=space.groups)
     settled = replace(overlay(defaults, wish), goal=goal, sampler=sampler)
-    recipe = Recipe(space, tuple(train), tuple(validate), **vars(settled), given_sampler=given)
+    recipe = Recipe(
+        space,
+        tuple(train),
+        tuple(validate),
+        **vars(settled),
+        given_sampler=given,
+        rival_is_law=target.rival_is_law,
+    )
     check_numbers(recipe)
     return recipe
 
@@ -179,7 +220,7 @@ def default_settings(
         population = 1024
     # From a flat start, many rough steps go further than a few sure ones.
     runs, fewest = ((8, 1) if quick else (4, 1)) if designs else (15, 3) if quick else (6, 2)
-    return Settings(
+    usual = Settings(
         monotone=False,
         iterations=train[0].target.usual_iterations(subject),
         seed=0,
@@ -188,6 +229,9 @@ def default_settings(
         draws=max(fewest, math.ceil(runs / len(train))),
         verdict_runs=240 if quick else 60,
     )
+    if designs and train[0].target.rival_is_law:
+        return replace(usual, population=_LAW_POPULATION, verdict_runs=_LAW_VERDICT_RUNS)
+    return usual
 
 
 def overlay(base: Settings, wish: Settings) -> Settings:
@@ -202,7 +246,7 @@ def check_trials(trials: int | None) -> None:
 
 def check_rules(rules: int | None) -> None:
     if rules:
-        check_count("rules", rules, MAX_RULES, least=2)
+        check_count("rules", rules, MAX_RULES)
 
 
 def check_numbers(recipe: Recipe) -> None:

@@ -32,8 +32,8 @@ def resumed(
 
 def _other_subject(stored: Recipe, new: Contender, designs: bool) -> str | None:
     old, sketch = stored.subject, stored.sketch
-    if designs != (sketch is not None):
-        return "fwb design, not fwb tune" if sketch else "fwb tune, not fwb design"
+    if designs != stored.is_design:
+        return "fwb design, not fwb tune" if stored.is_design else "fwb tune, not fwb design"
     if old.controller is None or new.controller is None:
         same = (old.method, old.controller) == (new.method, new.controller)
         return None if same else f"{old.name}, not {new.name}"

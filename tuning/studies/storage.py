@@ -11,13 +11,14 @@ from data.tables.sources import File
 from fuzzy import Controller, InputError
 from fuzzy.support.files import read_bytes, write_atomic
 from fuzzy.support.version import VERSION
+from tuning.spaces.laws import CurvedLaw
 from tuning.spaces.sketches import Brief, Sketch
-from tuning.spaces.space import Dimension, Space
+from tuning.spaces.space import Dimension, NoTrials, Space
 from tuning.studies.recipe import Recipe, check_numbers
 from tuning.targets.contenders import Contender
 from tuning.targets.kinds import restore_case
 
-FORMAT = 2
+FORMAT = 3
 RECIPE_FILE = "study.json"
 
 
@@ -40,6 +41,8 @@ def write_recipe(folder: Path, recipe: Recipe) -> None:
         "ordering": subject.ordering and subject.ordering.to_toml(),
         "others": [each.to_toml() for each in subject.others],
         "design": recipe.sketch and asdict(recipe.sketch.brief),
+        "grown": recipe.is_design and not recipe.sketch,
+        "rival_is_law": recipe.rival_is_law,
         "train": [each.store(folder) for each in recipe.train],
         "validate": [each.store(folder) for each in recipe.validate],
         "dimensions": [asdict(dimension) for dimension in recipe.space.dimensions],
@@ -63,12 +66,15 @@ def read_recipe(folder: Path) -> Recipe:
             tuple(restore_case(folder, each) for each in record[key]) for key in ("train", "validate")
         )
         monotone = record["settings"]["monotone"]
-        space = (
-            Sketch(subject, _brief(**record["design"]), monotone, dimensions)
-            if record.get("design")
-            else Space(subject, dimensions, monotone)
-        )
-        recipe = Recipe(space, train, validate, **record["settings"])
+        space: Space
+        if record.get("design"):
+            space = Sketch(subject, _brief(**record["design"]), monotone, dimensions)
+        elif record.get("grown"):
+            space = CurvedLaw(subject, dimensions) if dimensions else NoTrials(subject, ())
+        else:
+            space = Space(subject, dimensions, monotone)
+        rival_is_law = bool(record.get("rival_is_law"))
+        recipe = Recipe(space, train, validate, **record["settings"], rival_is_law=rival_is_law)
         check_numbers(recipe)
         return recipe
 

@@ -82,8 +82,9 @@ class Study:
         return self.recipe.candidate(self.recipe.space, values).renamed(self.name)
 
     def winner(self, findings: Findings) -> Contender:
-        if self.recipe.sketch and findings.pruning:
-            return self.recipe.sketch.drawn(findings.pruning.chosen.design).renamed(self.name)
+        if findings.pruning:
+            designed = findings.pruning.chosen.design.controller(self.name)
+            return replace(self.recipe.subject, name=self.name, base=designed)
         return self.contender(findings.values)
 
     def controller(self, findings: Findings) -> Controller | None:
@@ -91,28 +92,30 @@ class Study:
         recipe, controller = self.recipe, self.winner(findings).controller
         aim = "Tuned to fit" if recipe.goal == "fit" else "Tuned to generalise from"
         trained = ", ".join(case.name for case in recipe.train)
-        origin = f"{'Designed on' if recipe.sketch else aim} {trained}, by: {self.command(findings.trials)}"
+        origin = (
+            f"{'Designed on' if recipe.is_design else aim} {trained}, by: {self.command(findings.trials)}"
+        )
         return controller and replace(controller, description=origin)
 
     def command(self, trials: int) -> str:
         """The command that repeats the study. Settings at their defaults are left out."""
         recipe, sketch = self.recipe, self.recipe.sketch
-        words = ["fwb", "design", sketch.brief.output] if sketch else ["fwb", "tune", recipe.subject.name]
+        words = ["fwb", "design"] if recipe.is_design else ["fwb", "tune", recipe.subject.name]
+        words += [sketch.brief.output] if sketch else []
         words += recipe.target.command_words
         for flag, cases in (("--train", recipe.train), ("--validate", recipe.validate)):
             words += [word for case in cases for word in (flag, case.name)]
         words += _method_words(recipe.subject)
-        words += ["--tune", ",".join(recipe.parameters), "--goal", recipe.goal, "--sampler", recipe.sampler]
-        usual = default_settings(
-            recipe.subject, recipe.train, recipe.goal, recipe.sampler, sketch is not None
-        )
+        words += ["--tune", ",".join(recipe.parameters)] if sketch or not recipe.is_design else []
+        words += ["--goal", recipe.goal, "--sampler", recipe.sampler]
+        usual = default_settings(recipe.subject, recipe.train, recipe.goal, recipe.sampler, recipe.is_design)
         for name, value in vars(usual).items():
             if value is not None and value != getattr(recipe, name):
                 flag = f"--{name.replace('_', '-')}"
                 words += [flag] if name == "monotone" else [flag, str(getattr(recipe, name))]
         if rules := self.planned_rules():
             words += ["--rules", str(rules)]
-        return shlex.join([*words, "--trials", str(trials)])
+        return shlex.join([*words, *(["--trials", str(trials)] if trials else [])])
 
     def planned_trials(self) -> int:
         """The total that was last asked for."""
@@ -207,7 +210,7 @@ def open_study(
 
 def open_design(
     folder: str | Path,
-    socket: str,
+    socket: str | None,
     train: Sequence[CaseLike],
     validate: Sequence[CaseLike] = (),
     settings: Settings | None = None,
@@ -215,9 +218,23 @@ def open_design(
     *,
     held: Sequence[Controller] | None = None,
 ) -> Study:
-    """As `open_study`, for a controller that starts flat. `settings.parameters` may name its signals."""
-    flat = Brief.of(socket).flat()
+    """As `open_study`, for a controller that starts flat. `settings.parameters` may name its signals.
+
+    A user's function or table has no sockets, and takes None.
+    """
+    flat = flat_start(as_case(train[0]).target if train else TIMETABLING, socket)
     return take_up(Study(folder), flat, train, validate, settings or Settings(), options, held, True)
+
+
+def flat_start(target: Target, socket: str | None) -> Controller:
+    own = target.flat_start()
+    if own and socket:
+        raise InputError(f"has no sockets, so leave out {socket!r}", target.name)
+    if not (own or socket):
+        raise InputError(
+            f"name a socket ({', '.join(target.designable)}), or with --study a design that exists"
+        )
+    return own or Brief.of(str(socket)).flat()
 
 
 def take_up(

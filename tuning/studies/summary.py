@@ -3,11 +3,11 @@
 from collections import Counter
 
 from data.tables.names import counted
-from tuning.judging.differences import percent_changes, percent_text
+from tuning.judging.differences import BETTER, percent_changes, percent_text
 from tuning.judging.holding import describe_held
 from tuning.judging.tables import Table, figure
 from tuning.studies.recipe import Recipe
-from tuning.studies.study import Findings
+from tuning.studies.study import Findings, Study
 from tuning.studies.verdict import Verdict
 from tuning.targets.outcomes import FAILED_COST
 from tuning.targets.target import Failure
@@ -15,7 +15,7 @@ from tuning.targets.target import Failure
 
 def labels(recipe: Recipe) -> dict[str, str]:
     """What to call each of a verdict's sides."""
-    ours, start = ("tuned", "untuned") if recipe.sketch is None else ("designed", "flat")
+    ours, start = ("tuned", "untuned") if not recipe.is_design else ("designed", "flat")
     return {"tuned": ours, "untuned": start, "non-fuzzy": "non-fuzzy"}
 
 
@@ -28,6 +28,17 @@ def purpose(recipe: Recipe) -> str:
         return f"The aim was a controller for other data, learnt from {trained}."
     best = recipe.target.words.best
     return f"The aim was the {best} for {trained} with seed {recipe.seed}, not a controller for other data."
+
+
+def effort(recipe: Recipe, trials: int) -> str:
+    if not recipe.limit_of(recipe.space):
+        return "solved directly, with no trials"
+    return f"{counted(trials, 'trial')} of {recipe.sampler}, goal {recipe.goal}"
+
+
+def achievements(study: Study, findings: Findings) -> list[Table]:
+    controller = study.controller(findings) if findings.verdict else None
+    return study.recipe.target.achievements(controller) if controller else []
 
 
 def held_fixed(recipe: Recipe) -> str | None:
@@ -61,20 +72,23 @@ def conclusions(recipe: Recipe, verdict: Verdict) -> list[tuple[str, str]]:
     """Each comparison as its finding and a sentence."""
     if verdict.has_no_cost:
         return []
-    start = f"the untuned {verdict.untuned.name}" if recipe.sketch is None else "the flat start"
-    rivals = {start: verdict.untuned, "the best non-fuzzy rule": verdict.non_fuzzy}
-    return [
-        (side.difference.finding, f"Against {name}: {side.difference}.")
-        for name, side in rivals.items()
-        if side and side.difference
-    ]
+    start = "the flat start" if recipe.is_design else f"the untuned {verdict.untuned.name}"
+    rivals = {start: verdict.untuned, recipe.rival_words: verdict.non_fuzzy}
+    found = []
+    for name, side in rivals.items():
+        if side and side.difference:
+            sentence = f"Against {name}: {side.difference}."
+            if side is verdict.non_fuzzy and side.difference.finding != BETTER:
+                sentence += f" As far as these runs show, {name} is at least as good."
+            found.append((side.difference.finding, sentence))
+    return found
 
 
 def caveats(recipe: Recipe, findings: Findings) -> list[str]:
     verdict, lines, words = findings.verdict, [], recipe.target.words
     if verdict is None:
         return []
-    if plain := verdict.non_fuzzy:
+    if (plain := verdict.non_fuzzy) and plain.name != recipe.rival_words:
         budget = f", after {counted(findings.non_fuzzy_trials, 'trial')}" if findings.non_fuzzy_trials else ""
         lines.append(f"That rule is {plain.name.replace(',', ', ')}{budget}.")
     sides, names = verdict.sides(), labels(recipe)

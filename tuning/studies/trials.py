@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fuzzy import InputError
 from tuning.judging.evaluation import run_tasks
 from tuning.running.executors import Executor
 from tuning.spaces.space import Space
@@ -18,11 +19,13 @@ from tuning.studies.journal import JournalWriter, Trial, ranking
 from tuning.studies.recipe import Recipe
 from tuning.targets.contenders import Contender
 from tuning.targets.draws import fresh_draws
+from tuning.targets.outcomes import cost_scale, count_failures
 from tuning.targets.target import Draw, Outcome, Task
 
 FINAL_TRIALS = 4  # the best trials that enter the final, beside the start and the population's centres
 FINAL_DRAWS = 4  # the final has this many times a trial's draws
 _FEWEST_TO_RACE = 4
+_MOST_HOPELESS = 5
 
 
 class Finalist(NamedTuple):
@@ -40,6 +43,12 @@ class Arena:
     executor: Executor
     stop: threading.Event
     broken: list[Outcome] = field(default_factory=list)  # runs of a user's function that gave no cost
+    has_worked: bool = False  # whether any run has given one
+    _hopeless: int = 0  # contenders before that, all of whose runs broke
+
+    def scale_by(self, usual: Sequence[Outcome]) -> None:
+        """From an outcome on each training case."""
+        self.scales = dict(zip(self.scales, map(cost_scale, usual), strict=True))
 
     def draws(self, *purpose: int | str, times: int = 1) -> list[Draw]:
         recipe = self.recipe
@@ -54,7 +63,19 @@ class Arena:
             for _ in contenders:
                 own = list(itertools.islice(outcomes, len(draws)))
                 self.broken += [outcome for outcome in own if outcome.failure]
+                self._check_that_it_works(own)
                 yield own
+
+    def _check_that_it_works(self, outcomes: Sequence[Outcome]) -> None:
+        """A start may be so poor that its runs fail. If the next few do too, the function is at fault."""
+        self.has_worked |= any(not each.failure for each in outcomes)
+        self._hopeless += 1
+        if not self.has_worked and self._hopeless >= _MOST_HOPELESS:
+            failure = count_failures(self.broken)[0][0]
+            cause = (
+                f"its first {len(self.broken)} runs all failed, so the study has stopped: {failure.summary}"
+            )
+            raise InputError(f"{cause}\n{failure.traceback}".strip(), self.recipe.target.name)
 
     def as_solved(self, contender: Contender) -> Sequence[Outcome]:
         """What `fwb solve` gives on each training instance, with the study's seed and iterations."""
@@ -139,9 +160,11 @@ def choose_winner(
     means, best = [], [min(trials, key=ranking)]
     if recipe.goal == "generalise":
         means = leading_values(recipe, space, trials)
-        recent = trials[-2 * recipe.population :] if recipe.evolves(space) else trials
-        # A design's trials have too few draws each for a final to tell the best from the luckiest.
-        best = [] if recipe.sketch and len(means) > 2 else sorted(recent, key=ranking)[:FINAL_TRIALS]
+        # Each generation has its own draws, so the best scores of all may be lucky. The latest compete too.
+        pools = [trials[-2 * recipe.population :], trials] if recipe.evolves(space) else [trials]
+        best = list(
+            dict.fromkeys(each for pool in pools for each in sorted(pool, key=ranking)[:FINAL_TRIALS])
+        )
     entrants = [
         (space.named(trials[0].values), 0),  # first, so that it wins a tie
         *((values, None) for values in means),

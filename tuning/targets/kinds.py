@@ -1,14 +1,15 @@
 """The kinds of target, and how what a caller gives or a study has stored becomes a case of one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from data import Instance
+from data.tables.names import name_key
 from fuzzy import InputError
 from search import Problem
 from tuning.targets.function.target import load_target, restore_function_case
-from tuning.targets.table.target import load_data, restore_rows
+from tuning.targets.table.target import HELD_OUT, TRAINING, load_data, restore_rows
 from tuning.targets.target import Case, Target
 from tuning.targets.timetabling.copies import read_problem
 from tuning.targets.timetabling.target import TIMETABLING, InstanceCase
@@ -33,13 +34,28 @@ def restore_case(folder: Path, record: Mapping[str, Any]) -> Case:
 
 
 def open_target(
-    function: str | Path | None = None, data: str | Path | None = None, time_limit: float | None = None
+    function: str | Path | None = None,
+    data: str | Path | None = None,
+    time_limit: float | None = None,
+    inputs: Sequence[str] = (),
+    outputs: Sequence[str] = (),
+    validate: Sequence[str] = (),
 ) -> Target:
-    """A file with a cost function, a table of wanted outputs, or else timetabling."""
+    """A file with a cost function, a table of wanted outputs, or else timetabling.
+
+    Of `validate`, a table takes what is no name of a case: a test table, or its last rows.
+    """
     if function is not None and data is not None:
         raise InputError("give --target or --data, not both")
+    if data is None and (inputs or outputs):
+        raise InputError("--input and --output name the columns of a --data table")
     if function is not None:
         return load_target(function, time_limit)
     if time_limit is not None:
         raise InputError("--time-limit is for the function of a --target")
-    return TIMETABLING if data is None else load_data(data)
+    if data is None:
+        return TIMETABLING
+    held_out = [text for text in validate if name_key(text) not in (TRAINING, HELD_OUT)]
+    if len(held_out) > 1:
+        raise InputError("give one test table, or the last rows", "--validate")
+    return load_data(data, inputs, outputs, *held_out)

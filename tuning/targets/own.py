@@ -14,7 +14,13 @@ from tuning.targets.contenders import Contender
 from tuning.targets.target import Case, Target
 
 Ranges = Mapping[str, tuple[float, float]]
-TERM_NAMES = {3: ("low", "medium", "high"), 5: ("very_low", "low", "medium", "high", "very_high")}
+_TERM_NAMES = {
+    1: ("line",),
+    2: ("low", "high"),
+    3: ("low", "medium", "high"),
+    4: ("very_low", "low", "high", "very_high"),
+    5: ("very_low", "low", "medium", "high", "very_high"),
+}
 _MOST_TABLE_INPUTS = 3
 _RIVALS = ("linear", "constant")  # in a command, these name the simple rival
 
@@ -92,12 +98,27 @@ class OwnTarget(Target):
         return listed
 
 
+def ordered_names(count: int) -> tuple[str, ...]:
+    """For so many terms, from the lowest up."""
+    return _TERM_NAMES.get(count) or tuple(f"level_{number}" for number in range(1, count + 1))
+
+
+def constant_controller(inputs: Ranges, outputs: Ranges, answers: Sequence[float]) -> Controller:
+    return Controller(
+        "flat",
+        tuple(Variable(name, (), *ends, clamp=False) for name, ends in inputs.items()),
+        tuple(Variable(name, (), *ends) for name, ends in outputs.items()),
+        (Rule((), tuple(map(Clause, outputs, answers))),),
+        defuzzifier="weighted_average",
+    )
+
+
 def rising_controller(name: str, inputs: Ranges, outputs: Ranges, terms: int = 3) -> Controller:
     """Sugeno rules under which every output rises with every input, so that no first edit is without effect.
 
     A few inputs get a full table. More get rules on one input each, since a table would have hundreds.
     """
-    names = TERM_NAMES[terms]
+    names = ordered_names(terms)
     groups = [list(inputs)] if len(inputs) <= _MOST_TABLE_INPUTS else [[each] for each in inputs]
     rules = []
     for group in groups:

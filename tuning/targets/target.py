@@ -7,6 +7,7 @@ have. Lower costs are better.
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -122,6 +123,42 @@ class Observations(NamedTuple):
     given: NDArray[np.float64]  # by the controller; NaN where no rule fires
 
 
+class Table(NamedTuple):
+    """A table to show: `text_columns` columns of names, then figures already formatted."""
+
+    caption: str
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int
+    best: frozenset[tuple[int, str]] = frozenset()  # the row and the heading of each figure to stress
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """One size of a design, as a whole controller and what it has learnt."""
+
+    toml: str
+    rules: int
+    signals: tuple[str, ...]
+    lessons: tuple[str, ...]
+
+    @classmethod
+    def of(cls, controller: Controller, lessons: Sequence[str]) -> "Drawn":
+        names = tuple(each.name for each in controller.inputs)
+        return cls(controller.to_toml(), len(controller.rules), names, tuple(lessons))
+
+    def controller(self, name: str) -> Controller:
+        return replace(Controller.from_toml(self.toml), name=name)
+
+
+class Solved(NamedTuple):
+    """A design that needed no trials."""
+
+    sizes: Mapping[Drawn, NDArray[np.float64]]  # each with its costs on the same parts
+    rules: int  # of the size to keep
+    basis: str  # of those costs
+
+
 class Target(ABC):
     """What a controller is judged on: a cost for a controller, a case and a seed."""
 
@@ -142,6 +179,8 @@ class Target(ABC):
     least_runs = 0  # behind a cost that is shown without a verdict
     presets: Sequence[str] = ()  # the shipped controllers that fit it
     designable: Mapping[str, str] = {}  # what a design from nothing may decide, with the meaning of each
+    solves_designs = False  # whether `solved_design` takes the place of a design's trials
+    rival_is_law = False  # whether a study tunes a linear law as its rival, and a design starts from that
     usual_groups: tuple[str, ...] = ("cp", "delta", "rules")  # what a study tunes unless told otherwise
 
     # Its cases
@@ -247,6 +286,10 @@ class Target(ABC):
         """The wanted outputs, if the target has any."""
         return []
 
+    def achievements(self, controller: Controller) -> list[Table]:
+        """How well it does, in the figures that people quote, where those are not the cost."""
+        return []
+
     def usual_iterations(self, contender: Contender) -> int:
         return 1
 
@@ -275,6 +318,14 @@ class Target(ABC):
         """The parameters that make a difference: the controller's, or without one a plain rule's."""
         listed = contender.controller.parameters() if contender.controller else ()
         return [each for each in listed if each.low < each.high and each.group != "delta"]
+
+    def flat_start(self) -> Controller | None:
+        """One answer to every question, for a design. None where the user must first say what it decides."""
+        return None
+
+    def solved_design(self, train: Sequence[Case], report: Callable[[int, int], None]) -> Solved:
+        """`report` is given the steps done and their number, and raises `Stopped` to end the work."""
+        raise NotImplementedError
 
     def usual_goal(self, train: Sequence[Case]) -> str:
         """What a study aims at unless told otherwise. A fit to one seed would be luck."""

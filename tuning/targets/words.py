@@ -24,6 +24,8 @@ class Words(NamedTuple):
         "generalise": "A controller for any seed.",
         "fit": "The lowest cost with this one seed.",
     }
+    rival: str = "the best non-fuzzy rule"  # "Against ...: -3%"
+    designing: str = "From a flat start, a study finds the signals that matter, their terms and the rules."
     solution: str = ""  # what a run makes beside its cost
     solution_meaning: str = ""
     glossary: Mapping[str, str] = {}  # beyond the words of fuzzy logic

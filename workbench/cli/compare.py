@@ -29,7 +29,15 @@ from workbench.cli.arguments import (
 )
 from workbench.cli.console import note, print_json, print_table, say
 from workbench.cli.outputs import guard_outputs
-from workbench.cli.target_options import DataFile, Jobs, Scheduler, TargetFile, TimeLimit
+from workbench.cli.target_options import (
+    DataFile,
+    InputColumns,
+    Jobs,
+    OutputColumns,
+    Scheduler,
+    TargetFile,
+    TimeLimit,
+)
 from workbench.cli.targets import (
     note_failures,
     open_cases,
@@ -63,6 +71,12 @@ def compare(
     function: TargetFile = None,
     data: DataFile = None,
     time_limit: TimeLimit = None,
+    inputs: InputColumns = None,
+    outputs: OutputColumns = None,
+    validate: Annotated[
+        str | None,
+        typer.Option(metavar="TABLE", help="With --data: a test table, or `last` for the last rows."),
+    ] = None,
     seeds: Annotated[int, typer.Option(metavar="N", help="Runs of each on each instance.")] = 10,
     seed: Annotated[int, typer.Option(metavar="N", help="The first seed.")] = 0,
     resample: Annotated[
@@ -102,7 +116,9 @@ def compare(
         return _present(load_comparison(path), path.stem, out or (), as_json)
     if not contenders:
         raise InputError("name the controllers or methods to compare")
-    target = open_target(function, data, time_limit)
+    if validate and not data:
+        raise InputError("--validate is for a --data table; name other cases with --on")
+    target = open_target(function, data, time_limit, inputs, outputs, [validate] if validate else None)
     refuse_flags(target, {"--seconds": seconds, "--iterations": iterations, "--hold": hold or None})
     instances = open_cases(target, on, periods, calendar, reading) or target.usual_judged
     if not instances:

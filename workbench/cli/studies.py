@@ -10,7 +10,6 @@ from typing import Annotated, Any
 import typer
 
 from data import ReadOptions
-from data.tables.names import counted
 from fuzzy import Controller, save_controller
 from fuzzy.formats import write_controller
 from fuzzy.support.errors import InputError
@@ -36,7 +35,7 @@ def option(metavar: str, help_text: str, *flags: str) -> Any:
 @dataclass(frozen=True)
 class StudyOptions:
     train: Annotated[list[str] | None, option("I", "An instance to tune on; may repeat.")] = None
-    validate: Annotated[list[str] | None, option("I", "An instance for the verdict only; may repeat.")] = None
+    validate: Annotated[list[str] | None, option("I", "An instance or a table for the verdict only.")] = None
     hold: Annotated[
         list[str] | None, option("CONTROLLER", "Held fixed in another socket; may repeat, or be none.")
     ] = None
@@ -123,6 +122,7 @@ def _cases(target: Target, given: StudyOptions, reading: ReadOptions | None) -> 
         open_cases(target, names, given.periods, given.calendar, reading)
         for names in (given.train, given.validate)
     )
+    validate = list(dict.fromkeys(validate))  # a test table is also the case `held-out`
     if not given.earlier_study:
         validate = validate or [each for each in target.usual_validation if each not in train]
         train = train or [each for each in target.usual_training if each not in validate]
@@ -150,7 +150,7 @@ def _keep_controller(study: Study, findings: Findings, out: Path | None) -> str 
             saved = Workspace().save_controller(controller).name
         except InputError as error:
             note(f"The controller was not saved in the workspace: {error}")
-    if controller is not None and out is not None and findings.trials:
+    if controller is not None and out is not None and (findings.trials or findings.pruning):
         save_controller(controller, out, note)
     return saved
 
@@ -178,15 +178,24 @@ def _record(study: Study, findings: Findings, saved: str | None) -> dict[str, An
         "non_fuzzy_trials": findings.non_fuzzy_trials,
         "non_fuzzy_parameters": findings.non_fuzzy_values,
         "verdict": verdict and asdict(verdict),
+        "achievements": [
+            {"caption": table.caption, "header": table.header, "rows": table.rows}
+            for table in summary.achievements(study, findings)
+        ],
         "errors": [{**failure._asdict(), "count": count} for failure, count in summary.errors(findings)],
     }
-    if recipe.sketch is not None:
+    if recipe.is_design:
         record |= {
             "rules": pruning and pruning.chosen.design.rules,
             "signals": pruning and pruning.chosen.design.signals,
             "learnt": lessons(pruning) if pruning else [],
             "sizes": [
-                {"rules": size.design.rules, "signals": size.design.signals, "loss": asdict(size.loss)}
+                {
+                    "rules": size.design.rules,
+                    "signals": size.design.signals,
+                    "loss": asdict(size.loss),
+                    "cost": size.cost,
+                }
                 for size in (pruning.sizes if pruning else ())
             ],
         }
@@ -195,9 +204,9 @@ def _record(study: Study, findings: Findings, saved: str | None) -> dict[str, An
 
 def _describe(study: Study, findings: Findings, saved: str | None) -> None:
     recipe, verdict = study.recipe, findings.verdict
-    again = ["fwb", "tune" if recipe.sketch is None else "design", *recipe.target.command_words]
+    again = ["fwb", "design" if recipe.is_design else "tune", *recipe.target.command_words]
     resume = shlex.join([*again, "--study", study.name])
-    say(f"Study {study.name}: {counted(findings.trials, 'trial')} of {recipe.sampler}, goal {recipe.goal}")
+    say(f"Study {study.name}: {summary.effort(recipe, findings.trials)}")
     opening = (summary.purpose(recipe), summary.held_fixed(recipe), summary.headline(recipe, findings))
     say("\n".join(filter(None, opening)))
     if verdict is None:
@@ -207,6 +216,8 @@ def _describe(study: Study, findings: Findings, saved: str | None) -> None:
         say("\n".join(["", "What it has learnt:", *(f"- {line}" for line in lessons(findings.pruning))]))
         _show(size_table(findings.pruning))
         say(f"Pick another size with: {resume} --rules N")
+    for table in summary.achievements(study, findings):
+        _show(table)
     _show(summary.verdict_table(recipe, verdict), "Verdict. ")
     sentences = (sentence for _, sentence in summary.conclusions(recipe, verdict))
     say("\n".join(["", *sentences, *summary.caveats(recipe, findings), ""]))

@@ -12,6 +12,12 @@ TargetFile = Annotated[
 DataFile = Annotated[
     Path | None, typer.Option("--data", metavar="TABLE", help="Judge by rows of inputs and wanted outputs.")
 ]
+InputColumns = Annotated[
+    list[str] | None, typer.Option("--input", metavar="COLUMN", help="With --data: an input; may repeat.")
+]
+OutputColumns = Annotated[
+    list[str] | None, typer.Option("--output", metavar="COLUMN", help="With --data: an output; may repeat.")
+]
 TimeLimit = Annotated[
     float | None, typer.Option(metavar="S", help="With --target: a longer call fails; 60 by default.")
 ]

@@ -20,8 +20,15 @@ from workbench.workspace import Workspace
 _COMPILING = "Compiling the search for this computer. It is done once."
 
 
-def open_target(function: Path | None, data: Path | None, time_limit: float | None = None) -> Target:
-    target = kinds.open_target(function, data, time_limit)
+def open_target(
+    function: Path | None,
+    data: Path | None,
+    time_limit: float | None = None,
+    inputs: Sequence[str] | None = None,
+    outputs: Sequence[str] | None = None,
+    validate: Sequence[str] | None = None,
+) -> Target:
+    target = kinds.open_target(function, data, time_limit, inputs or (), outputs or (), validate or ())
     for text in target.notes:
         note(f"{target.name}: {text}")
     return target

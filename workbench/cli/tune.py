@@ -8,7 +8,7 @@ from data import ReadOptions
 from fuzzy.support.errors import InputError
 from workbench.cli.arguments import parse_settings, reads_enrolments, takes
 from workbench.cli.studies import StudyOptions, conduct, option
-from workbench.cli.target_options import DataFile, TargetFile, TimeLimit
+from workbench.cli.target_options import DataFile, InputColumns, OutputColumns, TargetFile, TimeLimit
 from workbench.cli.targets import open_controller, open_target
 
 
@@ -28,23 +28,29 @@ def tune(
     function: TargetFile = None,
     data: DataFile = None,
     time_limit: TimeLimit = None,
+    inputs: InputColumns = None,
+    outputs: OutputColumns = None,
     reading: ReadOptions | None = None,
     *,
     given: StudyOptions,
 ) -> None:
     """Tune a controller, then judge it on runs that the tuner never saw. Ctrl-C stops; --study resumes."""
-    target, earlier = open_target(function, data, time_limit), given.earlier_study
-    options = parse_settings(given.settings)
+    target, earlier = (
+        open_target(function, data, time_limit, inputs, outputs, given.validate),
+        given.earlier_study,
+    )
+    options, designs = parse_settings(given.settings), False
     if earlier:
         earlier.revive(target)
         target = earlier.recipe.target  # a table is copied into its study
     if controller is not None:
         (subject,) = target.read_contenders([controller], open_controller, options)
     elif earlier:
-        subject = earlier.recipe.subject.with_options(options)
+        subject, designs = earlier.recipe.subject.with_options(options), earlier.recipe.is_design
+    elif not (parameters or given.monotone or given.sampler) and (flat := target.flat_start()):
+        subject, designs = target.contender(flat, options), True
     elif given.train or target.usual_training:
         subject = target.contender(target.starter(), options)
     else:
         raise InputError("name a controller to tune, or with --study a study that exists")
-    resumes_a_design = controller is None and earlier is not None and earlier.recipe.sketch is not None
-    conduct(subject, target, parameters, given, reading, resumes_a_design)
+    conduct(subject, target, parameters, given, reading, designs)

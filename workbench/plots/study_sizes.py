@@ -8,26 +8,31 @@ from workbench.text import plot_text
 
 
 def sizes_figure(pruning: Pruning) -> go.Figure:
-    figure = new_figure("rules", "cost against the largest, in %", 300)
+    has_costs = pruning.sizes[0].cost is not None
+    heights = [size.cost if has_costs else size.loss.percent for size in pruning.sizes]
+    figure = new_figure("rules", "cost" if has_costs else "cost against the largest, in %", 300)
     sizes, chosen = pruning.sizes, pruning.chosen
     rules = [size.design.rules for size in sizes]
     figure.add_scatter(
         x=rules,
-        y=[size.loss.percent for size in sizes],
-        error_y=error_bars([size.loss for size in sizes]),
+        y=heights,
+        error_y=None if has_costs else error_bars([size.loss for size in sizes]),
         text=[plot_text(f"{size.loss.interval}; {', '.join(size.design.signals)}") for size in sizes],
         hovertemplate="%{x} rules: %{text}<extra></extra>",
         mode="lines+markers",
-        name="with its 95% interval",
+        name=pruning.basis if has_costs else "with its 95% interval",
         marker={"color": BLUE, "size": 8},
     )
     figure.add_scatter(
         x=[chosen.design.rules],
-        y=[chosen.loss.percent],
+        y=[heights[sizes.index(chosen)]],
         mode="markers",
         name="shown here",
         hoverinfo="skip",
         marker={"color": ORANGE, "size": 18, "symbol": "circle-open", "line": {"width": 3}},
     )
-    figure.add_hline(0, line={"color": GREY, "dash": "dash"})
+    if has_costs:
+        figure.update_yaxes(type="log", exponentformat="power")
+    else:
+        figure.add_hline(0, line={"color": GREY, "dash": "dash"})
     return figure.update_xaxes(tickvals=rules)

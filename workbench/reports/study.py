@@ -26,7 +26,7 @@ def study_report(study: Study) -> str:
     start = recipe.space.named(recipe.space.start)
     leader = findings or interim_findings(study)
     values, verdict, pruning = leader.values, leader.verdict, leader.pruning
-    before, after = None if recipe.sketch else recipe.subject.controller, study.winner(leader).controller
+    before, after = None if recipe.is_design else recipe.subject.controller, study.winner(leader).controller
     return render(
         "study.html",
         study=study,
@@ -74,10 +74,14 @@ def study_report(study: Study) -> str:
 
 
 def _sizes(pruning: Pruning) -> Chart | None:
-    rules, losses = np.array([(size.design.rules, size.loss.percent) for size in pruning.sizes]).T
-    chosen = np.array([[pruning.chosen.design.rules], [pruning.chosen.loss.percent]])
-    series = [Points("every size", rules, losses), Points("chosen", chosen[0], chosen[1], "dots")]
-    return chart("rules", "cost against the largest, in %", series, width=900, height=220)
+    has_costs = pruning.sizes[0].cost is not None
+    points = {
+        size: (size.design.rules, size.cost if has_costs else size.loss.percent) for size in pruning.sizes
+    }
+    every, chosen = np.array(list(points.values())).T, np.array([points[pruning.chosen]]).T
+    series = [Points("every size", every[0], every[1]), Points("chosen", chosen[0], chosen[1], "dots")]
+    label = "cost" if has_costs else "cost against the largest, in %"
+    return chart("rules", label, series, width=900, height=220)
 
 
 def _history(trials: Sequence[Trial], fitting: bool) -> Chart | None:

@@ -19,8 +19,9 @@ from fuzzy import (
     load_controller,
     save_controller,
 )
-from fuzzy.formats import write_controller
+from fuzzy.formats import read_controller, write_controller
 from fuzzy.formats.c.writer import function_name
+from fuzzy.formats.script.plain import second_opinion
 
 pytestmark = pytest.mark.skipif(
     not ((shutil.which("cc") and shutil.which("c++")) or os.environ.get("FWB_REQUIRE_TOOLS")),
@@ -69,6 +70,18 @@ def test_a_preset_agrees_in_double_and_in_float(agree, name):
 @pytest.mark.parametrize("name", ["asmuni", "pais"])
 def test_type_2_agrees_in_float_when_optimised(agree, name):
     agree(editing.with_footprints(load_preset(name)), "-DFUZZY_FLOAT", "-O2")
+
+
+def test_an_output_that_saturates_is_cut_in_c_and_in_other_formats(agree):
+    pais = load_preset("pais")
+    cut = replace(pais, outputs=(replace(pais.outputs[0], low=0.03, high=0.06, saturate=True),))
+    rows = np.random.default_rng(0).random((40, 2))
+    assert cut.infer(rows) == pytest.approx(pais.infer(rows).clip(0.03, 0.06))
+    assert second_opinion(cut, [1, 0]) == [0.06]
+    agree(cut)
+    assert read_controller(write_controller(cut, ".fll", print).encode(), "c.fll", print).outputs[0].saturate
+    write_controller(cut, ".fis", (warnings := []).append)
+    assert any("cannot carry the saturation" in each for each in warnings)
 
 
 def test_the_reference_files_agree(agree, reference_data):

@@ -8,12 +8,13 @@ from pathlib import Path
 import pytest
 
 from fuzzy import InputError
-from tuning import Study, tune
+from tuning import Study, load_target, tune
 from workbench.cli import main
 
 FORMAT_1 = Path(__file__).parents[1] / "stored_study"
 FORMAT_2 = Path(__file__).parents[1] / "stored_design"
 TARGETS = Path(__file__).parents[1] / "stored_targets"  # in format 2
+FORMAT_3 = Path(__file__).parents[1] / "stored_format_3"
 
 
 @pytest.fixture
@@ -34,8 +35,8 @@ def test_a_study_of_each_format_opens_and_extends(tmp_path, in_optuna, folder, t
 
 def test_a_newer_or_damaged_study_is_refused_by_name(stored):
     recipe = json.loads((stored / "study.json").read_text())
-    (stored / "study.json").write_text(json.dumps({**recipe, "format": 3}))
-    with pytest.raises(InputError, match=r"study\.json.*format 3"):
+    (stored / "study.json").write_text(json.dumps({**recipe, "format": 4}))
+    with pytest.raises(InputError, match=r"study\.json.*format 4"):
         tune(Study(stored))
     lines = (stored / "journal.log").read_text().splitlines(keepends=True)
     (stored / "journal.log").write_text("".join([*lines[:3], "nonsense\n", *lines[3:]]))
@@ -88,3 +89,12 @@ def test_a_stored_study_on_a_users_target_opens_and_extends(tmp_path, name, monk
     assert not end.value.code
     after = Study(tmp_path / "studies" / name).trials()
     assert len(after) == 7 and after[:4] == before
+
+
+def test_stored_designs_for_a_function_and_a_table_open_and_go_on(tmp_path):
+    plant, rows = (Study(shutil.copytree(FORMAT_3 / name, tmp_path / name)) for name in ("plant", "rows"))
+    assert plant.controller(plant.findings()).outputs[0].saturate
+    plant.revive(load_target(TARGETS / "bowl.py"))
+    assert tune(plant, 5).trials == 5
+    assert rows.controller(rows.findings()).outputs[0].name == "kind: elm"
+    assert (len(rows.recipe.validate[0].values), tune(rows, rules=1).pruning.chosen.design.rules) == (10, 1)

@@ -70,7 +70,9 @@ def test_the_rival_is_linear_regression_on_the_training_rows():
     rival = target.non_fuzzy(target.contender(starter))
     inputs, wanted = target.training.columns(starter)
     design = np.column_stack([inputs, np.ones(len(inputs))])
-    assert rival.controller.infer(inputs) == pytest.approx(design @ np.linalg.lstsq(design, wanted)[0])
+    assert rival.controller.infer(inputs) == pytest.approx(
+        design @ np.linalg.lstsq(design, wanted)[0], abs=1e-8
+    )
     assert Controller.from_toml(rival.controller.to_toml()) == rival.controller
     assert target.tunable(rival) == []
     assert cost(target, starter, target.held_out) < cost(target, rival, target.held_out) / 5
@@ -113,7 +115,7 @@ def test_a_first_controller_leaves_out_row_numbers_and_rows_with_gaps():
     assert target.usual_columns() == (["a", "b", "y"], ["z"])
     both = target.starter(outputs=["y", "z"])
     assert sum(len(each.wanted) for each in target.observations(both)) == 198
-    assert "missing in 2 rows" in target.notes[0]
+    assert "counting the rows: 'ID'" in target.notes[0] and "missing in 2 rows" in target.notes[1]
     assert cost(target, both, target.held_out) < 0.1
 
 

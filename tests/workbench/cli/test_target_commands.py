@@ -56,7 +56,7 @@ def test_the_manuals_commands_lead_to_verdicts(fwb):
         assert code == 0, errors
         printed.append(out)
     assert all("better" in out or "worse" in out for out in printed)
-    assert "constant output" in printed[0] and "linear regression" in printed[2]
+    assert "the tuned linear law" in printed[0] and "linear regression" in printed[2]
     assert not re.search("(?i)timetable|instance|resample", "".join(printed))
     assert "--target hover.py" in load_controller("tuned.toml").description
 

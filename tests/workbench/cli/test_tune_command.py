@@ -105,7 +105,7 @@ def test_compare_prints_json_and_writes_each_format(fwb, tmp_path):
         (f"tune pais {QUICK} --hold tenure-tuned", "two controllers for tenure"),
         (f"tune asmuni {QUICK} --study aux", "Windows"),
         (f"design colour {QUICK}", "there is no socket"),
-        (f"design tenure {QUICK} --rules 1", "rules must be between"),
+        (f"design tenure {QUICK} --rules -1", "rules must be between"),
         ("compare asmuni --on sample-small --seeds 0", "seeds must be between"),
         ("compare asmuni --on sample-small --out table.pdf", ".csv, .md, .tex"),
     ],

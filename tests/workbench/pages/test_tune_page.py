@@ -85,4 +85,4 @@ def test_a_table_is_fitted_and_set_against_linear_regression(tmp_path):
     choose_target(load_data(tmp_path / "rows.csv"))
     app, study = started(5)
     assert study.findings().verdict.unseen
-    assert any("linear regression" in each.value for each in app.caption)
+    assert any("Against linear regression" in each.value for each in (*app.success, *app.info))

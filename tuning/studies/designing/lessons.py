@@ -9,6 +9,7 @@ from tuning.judging.differences import UNCLEAR
 from tuning.judging.tables import Table
 from tuning.spaces.curves import Curve, Design
 from tuning.studies.designing.pruning import Pruning
+from tuning.targets.target import Drawn
 
 _NEXT_TO_LEVEL = 0.15  # a stretch with less than this share of a curve's movement is not worth a word
 
@@ -16,6 +17,8 @@ _NEXT_TO_LEVEL = 0.15  # a stretch with less than this share of a curve's moveme
 def lessons(pruning: Pruning) -> list[str]:
     """A sentence or two for each signal of the chosen size, the most valuable first."""
     design, worth = pruning.chosen.design, pruning.worth
+    if isinstance(design, Drawn):
+        return list(design.lessons)
     ranked = sorted(design.curves, key=lambda each: -worth[each.signal].percent if worth else 0)
     lines = [
         f"{design.output.capitalize()} {_course(design, curve, pruning.usual[curve.signal])}. "
@@ -36,12 +39,13 @@ def size_table(pruning: Pruning) -> Table:
         [
             f"{size.design.rules}{' (chosen)' if size is pruning.chosen else ''}",
             ", ".join(size.design.signals),
+            *([] if size.cost is None else [f"{size.cost:.3g}"]),
             size.loss.interval if place else "",
         ]
         for place, size in enumerate(pruning.sizes)
     ]
-    caption = "Cost against the number of rules, on fresh resamples of the training instances."
-    return Table(caption, ["Rules", "Signals", "Cost against the largest"], rows, 2)
+    header = ["Rules", "Signals", *["Cost"] * (pruning.sizes[0].cost is not None), "Cost against the largest"]
+    return Table(f"Cost against the number of rules, {pruning.basis}.", header, rows, 2)
 
 
 def _course(design: Design, curve: Curve, usual: tuple[float, float]) -> str:

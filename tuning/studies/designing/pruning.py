@@ -13,6 +13,7 @@ from tuning.spaces.curves import Design
 from tuning.spaces.sketches import Sketch
 from tuning.studies.trials import Arena
 from tuning.targets.draws import fresh_draws
+from tuning.targets.target import Drawn
 
 READABLE_RULES = 16
 NOTHING = 0.2  # a gain of fewer percent does not earn further rules
@@ -23,8 +24,9 @@ _SEEN_ROWS = 500  # of each instance
 
 @dataclass(frozen=True)
 class Size:
-    design: Design
-    loss: Difference  # against the design with every signal
+    design: Design | Drawn
+    loss: Difference  # against the largest
+    cost: float | None = None  # where it is one figure for all cases
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,15 @@ class Pruning:
     worth: dict[str, Difference]  # of each signal: how much the cost rises without it alone
     usual: dict[str, tuple[float, float]]  # where nine tenths of each signal's values lie
     most_rules: int | None = None  # the user's pick
+    pick: int | None = None  # the rules of the size to keep, where the target has chosen it
+    basis: str = "on fresh resamples of the training instances"
 
     @property
     def chosen(self) -> Size:
         """The user's pick, or the smallest readable size that costs next to nothing against the best one."""
-        fitting = [each for each in self.sizes if each.design.rules <= (self.most_rules or READABLE_RULES)]
-        if self.most_rules or not fitting:
+        most = self.most_rules or self.pick
+        fitting = [each for each in self.sizes if each.design.rules <= (most or READABLE_RULES)]
+        if most or not fitting:
             return fitting[0] if fitting else self.sizes[-1]
         bar = min(each.loss.percent for each in fitting) + NOTHING
         return [each for each in fitting if each.loss.percent <= bar][-1]

@@ -21,8 +21,17 @@ from tuning.targets.contenders import Contender
 from tuning.targets.function.processes import Broke, borrowed, end_idle
 from tuning.targets.function.program import Program, read_program
 from tuning.targets.outcomes import failed
-from tuning.targets.own import OwnCase, OwnTarget, Ranges, plain_rival, rising_controller, round_range
+from tuning.targets.own import (
+    OwnCase,
+    OwnTarget,
+    Ranges,
+    constant_controller,
+    plain_rival,
+    rising_controller,
+    round_range,
+)
 from tuning.targets.target import Case, Failure, Outcome, Stopped, Target, Task
+from tuning.targets.words import Words
 
 USUAL_TIME_LIMIT = 60.0
 MAX_TIME_LIMIT = 7 * 24 * 3600.0
@@ -56,6 +65,10 @@ class FunctionCase(OwnCase):
 
 class NamedFunction(OwnTarget):
     """A function as a stored study knows it: by name and digest. It cannot run: no file is opened."""
+
+    rival_is_law = True
+    designable: Mapping[str, str] = {"its outputs": "What your function asks the controller for."}
+    words = Words(designing="A study tunes a linear law, then adds the curves and interactions that pay.")
 
     def __init__(self, source: str, digest: str, digests: Mapping[str, str], cases: Sequence[str]) -> None:
         self.source, self.name = source, Path(source).name
@@ -189,6 +202,11 @@ class FunctionTarget(NamedFunction):
             origin += " Its names and ranges are guesses, unless the file declares INPUTS and OUTPUTS."
         controller = rising_controller(f"{self.path.stem[:50]}-controller", inputs, outputs)
         return replace(controller, description=origin)
+
+    def flat_start(self) -> Controller:
+        like = self.starter()
+        inputs, outputs = ({v.name: (v.low, v.high) for v in side} for side in (like.inputs, like.outputs))
+        return constant_controller(inputs, outputs, [each.middle for each in like.outputs])
 
     @cached_property
     def _guesses(self) -> tuple[Ranges, Ranges]:

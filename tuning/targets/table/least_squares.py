@@ -31,7 +31,14 @@ def regression_terms(inputs: Floats, wanted: Floats) -> list[Term]:
     spread[spread == 0] = 1.0
     slopes = np.linalg.lstsq((inputs - centre) / spread, wanted - wanted.mean(axis=0))[0].T / spread
     constants = wanted.mean(axis=0) - slopes @ centre
-    return [Term("line", "linear", (*own, rest)) for own, rest in zip(slopes, constants, strict=True)]
+    return [
+        Term("line", "linear", shortened((*own, rest))) for own, rest in zip(slopes, constants, strict=True)
+    ]
+
+
+def shortened(values: Iterable[float]) -> tuple[float, ...]:
+    """Ten figures keep a fit to any scale, and leave out the noise of the arithmetic."""
+    return tuple(float(f"{value:.10g}") for value in values)
 
 
 def _solved_output(controller: Controller, output: Variable, inputs: Floats, wanted: Floats) -> Controller:
@@ -102,8 +109,7 @@ def _ridge(blocks: Iterable[tuple[Floats, Floats]], unknowns: int) -> Floats:
 def _with_conclusions(
     controller: Controller, output: Variable, solved: dict[int | str, tuple[float, ...]]
 ) -> Controller:
-    """Ten figures keep a fit to any scale, and leave out the noise of the arithmetic."""
-    short = {key: tuple(float(f"{value:.10g}") for value in values) for key, values in solved.items()}
+    short = {key: shortened(values) for key, values in solved.items()}
     terms = tuple(replace(term, parameters=short.get(term.name, term.parameters)) for term in output.terms)
     rules = list(controller.rules)
     for key, values in short.items():

@@ -2,44 +2,65 @@
 
 import hashlib
 import io
-import re
 import threading
 import time
 import zipfile
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 
+from data import Instance
 from data.tables.names import counted, quoted, some
 from data.tables.numbers import NumberTable, columns_named, read_numbers
 from data.tables.sources import File, file_at
 from fuzzy import Controller, InputError, Parameter
 from fuzzy.model import MAX_INPUTS, MAX_MAGNITUDE
+from fuzzy.support.errors import located
 from fuzzy.support.files import write_atomic
 from search import Budget
 from tuning.targets.contenders import Contender
-from tuning.targets.own import OwnCase, OwnTarget, plain_rival, rising_controller, round_range
+from tuning.targets.own import (
+    OwnCase,
+    OwnTarget,
+    Ranges,
+    constant_controller,
+    plain_rival,
+    rising_controller,
+    round_range,
+)
+from tuning.targets.table.choices import (
+    HELD_OUT_SHARE,
+    MOST_COLUMNS,
+    Choices,
+    class_column,
+    classes_scored,
+    joined,
+    roles,
+    with_scores,
+)
+from tuning.targets.table.designing import design, standardised
+from tuning.targets.table.errors import fit_tables
 from tuning.targets.table.least_squares import Floats, regression_terms, solve_conclusions
-from tuning.targets.target import Case, Observations, Outcome, Stopped, Task
+from tuning.targets.table.screening import screen
+from tuning.targets.target import Case, Observations, Outcome, Solved, Stopped, Table, Task
 from tuning.targets.words import Words
 
 TRAINING, HELD_OUT = "training", "held-out"
 FEWEST_ROWS = 12
 MOST_PARTS = 40
 _QUICK_ROWS = 10_000
-_HELD_OUT_SHARE = 0.25
 _MOST_ASKED = 20_000
 _ROUNDING = 1e-7  # of an output's range: a smaller miss is the arithmetic's, and no ground for a verdict
 _ROWS_PER_RULE = 6  # that a starter needs before it gets five terms an input
 _LARGEST = MAX_MAGNITUDE**0.25  # so that squared errors, and their squares, stay within what a cost may be
-_COUNTER = re.compile(r"(?i)(.*[ _])?(id|index|row|no\.?|nr\.?|number|n|#|unnamed: 0)")
 
 
 class Rows(OwnCase):
-    """A share of a table's rows, in random order. Row `n` of it lies in part `n % parts`."""
+    """A share of a table's rows. Those of a time series are in their order, and others are shuffled."""
 
     target: "TableTarget"
     kind = "table"
@@ -51,10 +72,17 @@ class Rows(OwnCase):
 
     def columns(self, controller: Controller, part: int | None = None) -> tuple[Floats, Floats]:
         """The inputs and the wanted outputs of the rows that have them all."""
-        rows = self.values if part is None else self.values[part :: self.parts]
-        chosen = rows[:, self.target.places(controller)]
+        chosen = self._rows_of(part)[:, self.target.places(controller)]
         chosen = chosen[~np.isnan(chosen).any(axis=1)]
         return chosen[:, : len(controller.inputs)], chosen[:, len(controller.inputs) :]
+
+    def _rows_of(self, part: int | None) -> Floats:
+        """Neighbours in a time series are alike, so its parts are stretches."""
+        if part is None:
+            return self.values
+        if self.target.choices.is_series:
+            return np.array_split(self.values, self.parts)[part]
+        return self.values[part :: self.parts]
 
     def facts(self) -> dict[str, int]:
         return {"rows": len(self.values)}
@@ -65,7 +93,7 @@ class Rows(OwnCase):
             packed = io.BytesIO()
             np.savez_compressed(packed, names=np.array(target.table.names), values=target.table.values)
             write_atomic(path, packed.getvalue())
-        return super().store(folder)
+        return {**super().store(folder), "choices": asdict(target.choices), "held": target.held_last}
 
 
 class _Whole:
@@ -92,30 +120,91 @@ class TableTarget(OwnTarget):
     """The cost is the mean squared error. Several outputs each count in units of their own variance."""
 
     cost_label = "Mean squared error"
-    words = Words(cost=cost_label, cost_heading=cost_label, varied="parts")
+    words = Words(
+        cost=cost_label,
+        cost_heading=cost_label,
+        varied="parts",
+        rival="linear regression",
+        designing="Cross-validation chooses the inputs, the terms and the number of rules.",
+    )
     usual_groups = ("cp", "terms", "rules")
+    solves_designs = True
 
-    def __init__(self, table: NumberTable, source: str, path: Path | None = None) -> None:
-        """`source` is only shown. `path` is the file to watch for edits, if there is one."""
-        values = np.where(np.abs(table.values) <= _LARGEST, table.values + 0.0, np.nan)
-        values = values[~np.isnan(values).all(axis=1)]
-        if len(values) < FEWEST_ROWS:
-            cause = f"has {counted(len(values), 'row')} of numbers, and a fit needs at least {FEWEST_ROWS}"
-            raise InputError(cause, source)
-        self.table, self.source, self.name = table._replace(values=values), source, Path(source).name
-        self.path, self._stamp, self.files = path, _stamp(path), [path] if path else []
+    def __init__(
+        self,
+        table: NumberTable,
+        source: str,
+        path: Path | None = None,
+        choices: Choices = Choices(),  # noqa: B008 (it is frozen)
+        held_last: int = 0,
+    ) -> None:
+        """`source` is only shown. `path` is the file to watch for edits, if there is one.
+
+        `held_last` of the rows are a test table's. A column of classes becomes a score for each class.
+        """
+        self.as_read, self.source, self.name, self.choices = table, source, Path(source).name, choices
+        self.path, self._stamp, self._test_rows = path, _stamp(path), held_last
+        self.files = [path, *([Path(choices.validate)] if held_last else [])] if path else []
         self.identity = f"table {self.name} {table.names}"
-        self.fingerprint = hashlib.sha256(repr(table.names).encode() + values.tobytes()).hexdigest()
-        self.notes = list(table.notes)
-        if gaps := int(np.isnan(values).any(axis=1).sum()):
+        with located(source):
+            labels = class_column(table, choices.outputs)
+            table = with_scores(table, labels) if labels else table
+            values = np.where(np.abs(table.values) <= _LARGEST, table.values + 0.0, np.nan)
+            is_filled = ~np.isnan(values).all(axis=1)
+            self.table = table._replace(values=values[is_filled])
+            self.held_last = int((np.flatnonzero(is_filled) >= len(values) - held_last).sum())
+            self.candidates, self.outputs, unfit = roles(self.table, choices, self._scores())
+            self._split()
+        self.notes = [*table.notes, *unfit]
+        if words := [name for name in table.words if name != labels]:
+            self.notes.append(f"left out for holding no numbers: {some(words)}")
+        if gaps := int(np.isnan(self.table.values).any(axis=1).sum()):
             self.notes.append(f"a number is missing in {counted(gaps, 'row')}, left out where it is needed")
-        # RandomState's stream is frozen, so the same table is always split in the same way.
-        shuffled = values[np.random.RandomState(0).permutation(len(values))]
-        held = round(_HELD_OUT_SHARE * len(values))
-        self.training = Rows(self, TRAINING, shuffled[held:])
-        self.held_out = Rows(self, HELD_OUT, shuffled[:held])
-        self.cases = (self.training, self.held_out)
+        self.designable = {", ".join(self.outputs): "The wanted output."}
         self._places: dict[tuple[str, ...], list[int]] = {}
+
+    def _scores(self) -> Sequence[str]:
+        """The columns of the classes. A study's copy of the table has them as plain numbers."""
+        names = self.table.names
+        added = names[len(self.as_read.names) :]
+        column = names[-1].partition(": ")[0]
+        kept = [name for name in names if name.startswith(f"{column}: ")]
+        is_copy = not self.as_read.words and classes_scored(kept) and self.choices.outputs in ((), (column,))
+        return added or (kept if is_copy else ())
+
+    def _split(self) -> None:
+        values = self.table.values
+        if len(values) - self.held_last < FEWEST_ROWS:
+            rows = counted(len(values) - self.held_last, "row")
+            raise InputError(f"has {rows} of numbers, and a fit needs at least {FEWEST_ROWS}")
+        last = self.choices.last_rows(len(values)) if self.choices.is_series else self.held_last
+        if self.choices.validate and not 2 <= last <= len(values) - FEWEST_ROWS // 2:
+            raise InputError(f"{counted(last, 'row')} of {len(values):,} cannot be held out")
+        split = f"last {last} {self.choices.is_series}" if last else ""
+        self.fingerprint = hashlib.sha256(
+            f"{self.table.names!r}{split}".encode() + values.tobytes()
+        ).hexdigest()
+        if last:
+            training, held_out = values[:-last], values[-last:]
+            training = training if self.choices.is_series else _shuffled(training)
+        else:
+            held_out, training = np.split(_shuffled(values), [round(HELD_OUT_SHARE * len(values))])
+        self.training, self.held_out = Rows(self, TRAINING, training), Rows(self, HELD_OUT, held_out)
+        self.cases = (self.training, self.held_out)
+
+    def with_choices(self, choices: Choices) -> "TableTarget":
+        """The same rows. A test table stays for as long as `choices` still name it."""
+        table, tested = self.as_read, self._test_rows
+        if tested and choices.validate != self.choices.validate:
+            words = {name: own[:-tested] for name, own in table.words.items()}
+            table, tested = table._replace(values=table.values[:-tested], words=words), 0
+        return TableTarget(table, self.source, self.path, choices, tested)
+
+    def tested_on(self, file: File) -> "TableTarget":
+        """With all of its own rows to train on, and all of that file's held out."""
+        test, own = read_numbers(file), self.with_choices(replace(self.choices, validate="")).as_read
+        choices = replace(self.choices, validate=file.name)
+        return TableTarget(joined(own, test, file.name), self.source, self.path, choices, len(test.values))
 
     @property
     def usual_training(self) -> Sequence[Case]:
@@ -127,7 +216,18 @@ class TableTarget(OwnTarget):
 
     @property
     def command_words(self) -> list[str]:
-        return ["--data", self.source]
+        return ["--data", self.source, *self.choices.command_words]
+
+    def read_case(self, text: str, find_instance: Callable[[str], Instance]) -> Case:
+        return self.held_out if text == self.choices.validate else self.case(text)
+
+    def revived(self, stored: Case) -> Case:
+        """A study has its own copy, which also serves where only the choices or the classes are new."""
+        if isinstance(stored, Rows) and not self.choices.validate:
+            own, theirs = self.table.values, stored.target.table.values
+            if np.array_equal(own[:, : theirs.shape[1]], theirs, equal_nan=True):
+                return stored
+        return super().revived(stored)
 
     def is_stale(self) -> bool:
         return _stamp(self.path) != self._stamp
@@ -137,9 +237,9 @@ class TableTarget(OwnTarget):
             return self
         stamp = _stamp(self.path)
         try:
-            return TableTarget(read_numbers(file_at(self.path)), self.source, self.path)
+            return _opened(file_at(self.path), self.source, self.path, self.choices)
         except InputError as error:
-            kept = TableTarget(self.table, self.source, self.path)
+            kept = self.with_choices(self.choices)
             kept.notes, kept._stamp = [f"the rows as last read are still in use. {error}"], stamp
             return kept
 
@@ -221,15 +321,57 @@ class TableTarget(OwnTarget):
         return "one part of the rows"
 
     def usual_columns(self) -> tuple[list[str], list[str]]:
-        """The last column as the output, and as inputs the others that are no constant or row number."""
-        telling = [
-            name
-            for name, column in zip(self.table.names, self.table.values.T, strict=True)
-            if len(np.unique(column[~np.isnan(column)])) > 1
-            and not (_COUNTER.fullmatch(name) and (np.diff(column) >= 1).all() and not (column % 1).any())
-        ]
-        *inputs, output = telling if len(telling) > 1 else self.table.names
-        return inputs[:MAX_INPUTS], [output]
+        """The inputs and the outputs that were named, or else the last column and those before it.
+
+        Of more columns than a controller can have, the inputs are those that tell most.
+        """
+        if len(self.candidates) <= MAX_INPUTS:
+            return self.candidates, self.outputs
+        return [name for name in self.candidates if name in self._most_telling], self.outputs
+
+    @cached_property
+    def _most_telling(self) -> list[str]:
+        inputs, wanted = (standardised(side)[1][:_QUICK_ROWS] for side in self._named_columns(self.training))
+        found = screen(np.nan_to_num(inputs), wanted)
+        return [self.candidates[at] for at in (*found.telling, *found.idle)][:MAX_INPUTS]
+
+    def _named_columns(self, case: Rows) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """The candidates and the outputs, of the rows that have every output."""
+        column = {name: at for at, name in enumerate(self.table.names)}
+        rows = case.values[~np.isnan(case.values[:, [column[name] for name in self.outputs]]).any(axis=1)]
+        inputs, outputs = (
+            {name: rows[:, column[name]] for name in own} for own in (self.candidates, self.outputs)
+        )
+        return inputs, outputs
+
+    def flat_start(self) -> Controller:
+        if not self.candidates:
+            raise InputError("no column is left to be an input", self.name)
+        if len(self.candidates) > MOST_COLUMNS:
+            cause = (
+                f"{len(self.candidates)} columns are past the limit of {MOST_COLUMNS} to choose inputs from"
+            )
+            raise InputError(f"{cause}; name some with --input", self.name)
+        inputs, outputs = map(self._ranges, self.usual_columns())
+        means = np.nanmean(self.training.values[:, self._find(list(outputs))], axis=0)
+        return constant_controller(inputs, outputs, means.tolist())
+
+    def solved_design(self, train: Sequence[Case], report: Callable[[int, int], None]) -> Solved:
+        rows = np.vstack([cast(Rows, case).values for case in train])
+        return design(*self._named_columns(Rows(self, TRAINING, rows)), bool(self.choices.inputs), report)
+
+    def _ranges(self, names: Sequence[str]) -> Ranges:
+        columns = self.table.values[:, self._find(names)].T
+        return {n: round_range(np.nanmin(own), np.nanmax(own)) for n, own in zip(names, columns, strict=True)}
+
+    def achievements(self, controller: Controller) -> list[Table]:
+        sides = {
+            "this controller": controller,
+            "linear regression": self.non_fuzzy(self.contender(controller)).controller,
+        }
+        return fit_tables(
+            {name: self.observations(cast(Controller, each)) for name, each in sides.items()}, controller
+        )
 
     def starter(
         self, inputs: Sequence[str] | None = None, outputs: Sequence[str] | None = None
@@ -237,27 +379,52 @@ class TableTarget(OwnTarget):
         """A Sugeno controller over these columns, with its conclusions solved."""
         usual_inputs, usual_outputs = self.usual_columns()
         outputs = usual_outputs if outputs is None else outputs
+        is_cut = inputs is None
         if inputs is None:
             inputs = [name for name in (*usual_inputs, *usual_outputs) if name not in outputs][:MAX_INPUTS]
         if both := set(inputs) & set(outputs):
             raise InputError(f"{some(sorted(both))} cannot be both an input and an output")
-        columns = self.table.values[:, self._find([*inputs, *outputs])]
-        ranges = list(map(round_range, np.nanmin(columns, axis=0), np.nanmax(columns, axis=0)))
+        self._find([*inputs, *outputs])
         fine = len(inputs) <= 2 and len(self.training.values) >= _ROWS_PER_RULE * 5 ** len(inputs)
         controller = rising_controller(
             f"{Path(self.name).stem[:50]}-fit",
-            dict(zip(inputs, ranges, strict=False)),
-            dict(zip(outputs, ranges[len(inputs) :], strict=True)),
+            self._ranges(inputs),
+            self._ranges(outputs),
             terms=5 if fine else 3,
         )
-        return replace(self.solved(controller), description=f"Started from the columns of {self.name}.")
+        origin = f"Started from the columns of {self.name}."
+        if is_cut and len(self.candidates) > MAX_INPUTS:
+            origin += f" Of its {len(self.candidates)} columns, these are the {MAX_INPUTS} that tell most."
+        return replace(self.solved(controller), description=origin)
 
 
-def load_data(table: str | Path | File) -> TableTarget:
-    """A table of inputs and wanted outputs: delimited text or a workbook, with a heading over each column."""
+def load_data(
+    table: str | Path | File,
+    inputs: Sequence[str] = (),
+    outputs: Sequence[str] = (),
+    validate: str | Path | None = None,
+) -> TableTarget:
+    """A table of inputs and wanted outputs: delimited text or a workbook, with a heading over each column.
+
+    `validate` is a test table's file, or for a time series `last`, `last:ROWS` or `last:SHARE%`.
+    """
+    choices = Choices(tuple(inputs), tuple(outputs), str(validate or ""))
     if isinstance(table, File):
-        return TableTarget(read_numbers(table), table.name)
-    return TableTarget(read_numbers(file_at(table)), str(table), Path(table).absolute())
+        return _opened(table, table.name, None, choices)
+    return _opened(file_at(table), str(table), Path(table).absolute(), choices)
+
+
+def _opened(file: File, source: str, path: Path | None, choices: Choices) -> TableTarget:
+    table, tested = read_numbers(file), 0
+    if choices.validate and not choices.is_series:
+        test = read_numbers(file_at(choices.validate))
+        table, tested = joined(table, test, choices.validate), len(test.values)
+    return TableTarget(table, source, path, choices, tested)
+
+
+def _shuffled(values: Floats) -> Floats:
+    """RandomState's stream is frozen, so the same table is always split in the same way."""
+    return values[np.random.RandomState(0).permutation(len(values))]
 
 
 def restore_rows(folder: Path, record: Mapping[str, Any]) -> Case:
@@ -268,7 +435,11 @@ def restore_rows(folder: Path, record: Mapping[str, Any]) -> Case:
             table = NumberTable(tuple(stored["names"].tolist()), stored["values"], [])
     except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile) as error:
         raise InputError(f"the study's copy of {record['file']} is missing or damaged", path) from error
-    target = TableTarget(table, record["file"])
+    named = record.get("choices", {})
+    choices = Choices(
+        tuple(named.get("inputs", ())), tuple(named.get("outputs", ())), named.get("validate", "")
+    )
+    target = TableTarget(table, record["file"], None, choices, record.get("held", 0))
     if target.fingerprint != record["digest"]:
         raise InputError(f"is not the copy of {target.name} that the study was begun with", path)
     return target.case(record["name"])

@@ -38,7 +38,7 @@ def loaded(study: Study) -> bool:
     return ready
 
 
-def start(study: Study, trials: int, workers: Workers, rules: int | None = None) -> None:
+def start(study: Study, trials: int | None, workers: Workers, rules: int | None = None) -> None:
     study.revive(current_target())
 
     def work(job: jobs.Job[Findings]) -> Findings:
@@ -66,12 +66,12 @@ def controls(study: Study) -> bool:
     suggested = min(most, 2 * done if findings else max(study.planned_trials(), done, 1))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if findings and done >= most:
-            st.caption("Every point of the grid has been tried.")
+            if most:
+                st.caption("Every point of the grid has been tried.")
             return False
         kept = state.kept(f"tune.total.{study.name}.{done}.{bool(findings)}", suggested)
-        total = st.number_input(
-            "Trials in all", done + 1 if findings else max(done, 1), most, width=160, **kept
-        )
+        least = done + 1 if findings else max(done, 1)
+        total = st.number_input("Trials in all", least, most, width=160, **kept) if most else None
         workers = pick_workers("tune")
         if st.button("Extend" if findings else "Resume", icon=":material/play_arrow:"):
             start(study, total, workers)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from data.tables.names import some
 from fuzzy import Controller, InputError
 from search import METHODS, socket_of
 from search.sockets.socket import Socket
@@ -26,10 +27,7 @@ from workbench.widgets.workers import Workers, pick_workers
 STUDY_KEY, KIND_KEY, SOCKET_KEY = "tune.study", "tune.kind", "tune.socket"
 TUNE, DESIGN = "Tune a controller", "Design for me"
 _FIRST_TRIALS = 1000  # for a verdict while the user waits; a study can then be extended
-_ABOUT = {
-    TUNE: "A study searches for better parameters, then judges them on runs that it never saw.",
-    DESIGN: "From a flat start, a study finds the signals that matter, their terms and the rules.",
-}
+_ABOUT_TUNING = "A study searches for better parameters, then judges them on runs that it never saw."
 _GROUPS = {"cp": "cp", "delta": "δ", "terms": "Terms", "rules": "Rules", "weights": "Rule weights"}
 _GROUPS |= {"footprint": "Footprints"}
 _SAMPLERS = {"cmaes": "CMA-ES", "tpe": "TPE", "qmc": "QMC"}
@@ -46,9 +44,9 @@ def pick_kind() -> bool:
         if current_target().designable:
             kept = state.kept(KIND_KEY, TUNE)
             kind = st.segmented_control(
-                "Kind", list(_ABOUT), required=True, label_visibility="collapsed", **kept
+                "Kind", [TUNE, DESIGN], required=True, label_visibility="collapsed", **kept
             )
-        st.caption(_ABOUT[kind])
+        st.caption(current_target().words.designing if kind == DESIGN else _ABOUT_TUNING)
     return kind == DESIGN
 
 
@@ -72,6 +70,10 @@ def show(designs: bool) -> None:
         return
 
     socket = target.socket_for(controller)
+    if designs and not socket:  # there is nothing else to choose
+        recipe = make_recipe(target.contender(controller), train, validate, Settings(), designs)
+        _offer_start(recipe, pick_workers("tune"))
+        return
     subject = _pick_company(controller, socket) if socket else target.contender(controller)
     left, middle, right = st.columns(3)
     with left:
@@ -94,26 +96,30 @@ def show(designs: bool) -> None:
 
 
 def _offer_start(recipe: Recipe, workers: Workers) -> None:
-    studies, sketch = store.workspace().studies_folder, recipe.sketch
-    unnamed = unused_folder(studies, sketch.brief.output if sketch else recipe.subject.name, recipe.train)
+    studies, controller, trials = store.workspace().studies_folder, recipe.subject.controller, None
+    stem = controller.outputs[0].name if recipe.is_design and controller else recipe.subject.name
+    unnamed = unused_folder(studies, stem, recipe.train)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        usual = recipe.default_trials
-        if recipe.goal == "generalise" and recipe.sampler != "grid":
-            usual = min(usual, _FIRST_TRIALS)
-        kept = state.kept(f"tune.trials.{usual}", usual)
-        trials = st.number_input("Trials", 1, MAX_TRIALS, step=100, width=160, **kept)
+        if usual := recipe.default_trials:
+            if recipe.goal == "generalise" and recipe.sampler != "grid":
+                usual = min(usual, _FIRST_TRIALS)
+            kept = state.kept(f"tune.trials.{usual}", usual)
+            trials = st.number_input("Trials", 1, MAX_TRIALS, step=100, width=160, **kept)
         kept = state.kept("tune.name", "")
         name = st.text_input("Name", placeholder=unnamed.name, width=280, **kept).strip()
         begin = st.button("Start", type="primary", icon=":material/play_arrow:")
-    rival = "A plain formula of the same signals" if sketch else "The non-fuzzy rule"
-    st.caption(f"{len(recipe.space)} parameters. {rival} then gets as many trials, for a fair verdict.")
+    rival = "a plain formula of the same signals" if recipe.sketch else recipe.rival_words
+    if trials:
+        st.caption(f"{len(recipe.space)} parameters. For a fair verdict, {rival} gets as many trials.")
     if held := held_fixed(recipe):
         st.caption(markdown_text(held))
     if begin:
         study = Study(study_folder(studies, name) if name else unnamed)
         if study.exists:
             raise InputError(f"There is already a study {name!r}; open it above, or choose another name")
-        take_up(study, recipe.subject, recipe.train, recipe.validate, recipe.settings, designs=bool(sketch))
+        take_up(
+            study, recipe.subject, recipe.train, recipe.validate, recipe.settings, designs=recipe.is_design
+        )
         running.start(running.find(study.name), trials, workers)
         state.remember(STUDY_KEY, study.name)
         state.remember("tune.name", "")
@@ -121,6 +127,10 @@ def _offer_start(recipe: Recipe, workers: Workers) -> None:
 
 
 def _pick_decision(target: Target) -> Controller:
+    if flat := target.flat_start():
+        inputs, outputs = (some([each.name for each in side], 8) for side in (flat.inputs, flat.outputs))
+        st.markdown(markdown_text(f"It decides {outputs}, from {inputs}."))
+        return flat
     offered = target.designable
     decisions = "\n".join(f"- **{name}**: {markdown_text(text)}" for name, text in offered.items())
     kept = state.kept(SOCKET_KEY, next(iter(offered)), offered)

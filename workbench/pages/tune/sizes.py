@@ -29,7 +29,7 @@ def show(study: Study, pruning: Pruning, trials: int) -> None:
             disabled=rules == judged,
             help=f"Makes it the study's result, with a verdict of its own. Now it is {judged} rules.",
         ):
-            running.start(study, trials, workers, rules)
+            running.start(study, trials or None, workers, rules)
             st.rerun()
     shown = replace(pruning, most_rules=rules)
     left, right = st.columns(2)

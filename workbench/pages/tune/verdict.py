@@ -45,7 +45,7 @@ def show(study: Study, findings: Findings, verdict: Verdict) -> None:
     _take_away(study, findings)
     _held_out(study, findings, verdict)
     if findings.pruning:
-        st.markdown(f"**What it has learnt, in {findings.pruning.chosen.design.rules} rules**")
+        st.markdown(f"**What it has learnt, in {counted(findings.pruning.chosen.design.rules, 'rule')}**")
         st.markdown("\n".join(f"- {markdown_text(line)}" for line in lessons(findings.pruning)))
     if recipe.goal != "fit":
         st.markdown(f"**On the data it was tuned on**  \n{headline}")

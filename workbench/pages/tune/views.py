@@ -11,7 +11,7 @@ from tuning import Study
 from tuning.studies import insight
 from tuning.studies.conduct import interim_findings
 from tuning.studies.journal import Trial
-from tuning.studies.summary import cost_text, held_fixed
+from tuning.studies.summary import cost_text, effort, held_fixed
 from workbench.editor.labels import parameter_labels
 from workbench.editor.sections import Section
 from workbench.pages.tune import sizes, verdict
@@ -40,29 +40,31 @@ def show(study: Study, is_running: bool) -> None:
         "History": _history,
         "Parameters": _parameters,
     }
+    if not (has_trials := recipe.limit_of(recipe.space) > 0):
+        views.clear()
     if findings and (judged := findings.verdict) and not is_running:
         finished = {"Verdict": lambda *_: verdict.show(study, findings, judged)}
         if is_finished and (pruning := findings.pruning):
             finished["Pick a size"] = lambda *_: sizes.show(study, pruning, findings.trials)
         views = {**finished, **views}
-    if recipe.subject.controller:
+    if recipe.subject.controller and has_trials:
         views["Gallery"] = _gallery
-    if recipe.subject.controller and recipe.sketch is None:
+    if recipe.subject.controller and not recipe.is_design:
         views["Before and after"] = _before_and_after
-    names = list(views)
+    if not (names := list(views)):
+        return
     with st.container(horizontal=True, vertical_alignment="center"):
         kept = state.kept(f"tune.view.{names[0]}", names[0], names)
         chosen = st.segmented_control("View", names, required=True, label_visibility="collapsed", **kept)
         trained = ", ".join(problem.name for problem in recipe.train)
-        subject = f"A design for {recipe.sketch.brief.output}" if recipe.sketch else recipe.subject.name
-        about = f"{subject} on {trained}; goal {recipe.goal}, {recipe.sampler}"
-        stage = "" if is_running else f", {counted(done, 'trial')}{'' if is_finished else ', stopped'}"
+        about = f"{recipe.title} on {trained}; {effort(recipe, done)}"
+        stage = "" if is_running or is_finished else ", stopped"
         st.caption(markdown_text(f"{about}{stage}. {held_fixed(recipe) or ''}"))
 
     @st.fragment(run_every=1.5 if is_running and chosen == "History" else None)
     def view() -> None:
         with guard():
-            if trials := study.trials():
+            if (trials := study.trials()) or not has_trials:
                 views[chosen](study, trials)
             else:
                 st.caption("No trial has finished yet.")
