@@ -60,7 +60,7 @@ def run() -> None:
         ledger.measure(CALLED, _calls, page)
 
 
-def _judge_on(page: Any, instance: str) -> None:
+def judge_on(page: Any, instance: str) -> None:
     browser.press(page, "Choose instances")
     browser.press(page, "Clear all")
     browser.choose(page, "Instances", instance)
@@ -82,7 +82,7 @@ def _lap(page: Any, name: str, pixels: float, *wanted: str) -> Row:
 
 def _first_estimates(page: Any, instances: str) -> Row:
     if instances != SETTINGS[0]:
-        _judge_on(page, instances)
+        judge_on(page, instances)
     # Each handle swings a little further every time, so that no draft comes up twice.
     swings = [
         (INPUTS[drag % 3], (-1) ** (drag // 3) * (20 + 9 * (drag // 3))) for drag in range(WARM_UP + DRAGS)
@@ -109,7 +109,7 @@ def _calls(page: Any) -> Row:
     grid = [(name, step / 40) for name in INPUTS for step in range(1, 40)]
     scanned = zip(grid, _true_differences(grid, SCAN_RUNS, seed=1), strict=True)
     edits = [edit for edit, percent in scanned if _is_near_two(percent)]
-    _judge_on(page, CALLED_ON)
+    judge_on(page, CALLED_ON)
     pixels = 170 / (_lap(page, "difficulty", 170, "first")["cp"] - 0.5)  # for a whole range
     laps = [{"input": name, **_lap(page, name, (cp - 0.5) * pixels, "called")} for name, cp in edits]
     truths = _true_differences([(lap["input"], lap["cp"]) for lap in laps], TRUTH_RUNS, seed=2)

@@ -14,6 +14,7 @@ from fuzzy.support.errors import InputError
 from fuzzy.support.pauses import on_next_compile, thread_clock
 from search.engine.budget import Budget
 from search.engine.control import sample_asked, silence_note
+from search.engine.recording import Recording
 from search.engine.search import Search
 from search.engine.units import beyond, units_of
 from search.engine.venue.occupancy import merge_splits
@@ -52,6 +53,7 @@ def solve(
     start_rooms: ArrayLike | None = None,
     sat: int = 0,
     allow_clashes: bool = False,
+    recording: Recording | None = None,
 ) -> Result:
     """Search for a timetable.
 
@@ -63,7 +65,7 @@ def solve(
     whatever rules that breaks, and take nothing else.
 
     With `allow_clashes`, a search that finds nothing feasible spends the budget again on the least bad
-    timetable.
+    timetable. A `recording` is filled for `tuning.replay`, in place of what `observe` gives.
     """
     chosen = choose_method(method, [controller, *others])
     if seed < 0:
@@ -74,6 +76,7 @@ def solve(
     limit = budget or chosen.default_budget
     plugged = plug(chosen, [controller, *others], ordering)
     observed = socket_of(controller).name if observe and controller else None
+    sampled = recording.socket if recording else observed
 
     refuse_unhonoured(problem, chosen)
     begun = np.full(problem.exam_count, -1) if start is None else periods_of(problem, start)
@@ -85,7 +88,7 @@ def solve(
 
     def prepare(run_seed: int) -> Search:
         controls = {
-            socket.name: connect(plugged.get(socket.name), socket, socket.name == observed)
+            socket.name: connect(plugged.get(socket.name), socket, socket.name == sampled)
             for socket in chosen.all_sockets
         }
         return Search(
@@ -93,6 +96,7 @@ def solve(
         )
 
     search = prepare(seed)
+    search.recording = recording
     search.on_progress, search.watched = on_progress, observe or on_progress is not None
     causes = plain_causes(left) if left is problem else derived_causes(left)
     if causes := causes or (() if searched is left else derived_causes(searched)):
@@ -109,6 +113,9 @@ def solve(
     else:
         seeds = np.random.SeedSequence(seed).generate_state(jobs - 1).tolist()
         search = _best_of_several(chosen, search, [prepare(other) for other in seeds])
+    if recording:
+        recording.close(search.controls[recording.socket])
+        observed = None
     result = _conclude(left, chosen, search, seed)
     if allow_clashes and not result.feasible and not result.stopped and sat < problem.periods:
         result = _settle_for_least_bad(left, sat, result, limit, on_progress, stop)

@@ -10,12 +10,14 @@ from tuning.judging.comparison_files import load_comparison, save_comparison
 from tuning.judging.differences import Difference, Estimate
 from tuning.judging.evaluation import Evaluation, evaluate
 from tuning.judging.sharpening import Judgement, judge, sharpen
+from tuning.replaying import replay
 from tuning.running.opening import open_executor
 from tuning.studies.conduct import tune
 from tuning.studies.recipe import Settings
 from tuning.studies.study import Findings, Study, open_design, open_study
 from tuning.targets.contenders import Contender, read_contender
 from tuning.targets.function.target import load_target
+from tuning.targets.replays import Replay
 from tuning.targets.table.target import load_data
 from tuning.targets.timetabling.target import tunable
 
@@ -29,6 +31,7 @@ __all__ = [
     "Findings",
     "Judgement",
     "Landscape",
+    "Replay",
     "RuleEffect",
     "Settings",
     "Study",
@@ -45,6 +48,7 @@ __all__ = [
     "open_executor",
     "open_study",
     "read_contender",
+    "replay",
     "save_comparison",
     "sensitivity",
     "sharpen",

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from fuzzy.model import Variable
 from fuzzy.support.errors import InputError
 
+_CHUNK = 1 << 18
+
 
 class Visits:
     """A uniform sample of the rows that a controller was asked about, leaving out those with a NaN."""
@@ -23,6 +25,21 @@ class Visits:
     @property
     def rows(self) -> NDArray[np.float64]:
         return self.sample[: self.count].copy()
+
+    @property
+    def rows_in_order(self) -> NDArray[np.float64]:
+        """As they were asked. Which call each row came from follows from the hash in `rows._record`."""
+        calls = np.arange(min(self.count, len(self.sample)), dtype=np.uint64)
+        for first in range(len(self.sample), self.count, _CHUNK):
+            later = np.arange(first, min(first + _CHUNK, self.count), dtype=np.uint64)
+            place = later.copy()
+            for _ in range(2):
+                place *= np.uint64(0x9E3779B97F4A7C15)
+                place ^= place >> np.uint64(32)
+            place %= later + np.uint64(1)
+            kept = place < len(calls)
+            np.maximum.at(calls, place[kept].astype(np.intp), later[kept])
+        return self.sample[np.argsort(calls)]
 
 
 def as_table(inputs: Sequence[Variable], rows: Any) -> NDArray[Any]:

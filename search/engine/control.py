@@ -56,6 +56,17 @@ def sample_asked(control: Control) -> np.ndarray:
     return control.sample[: control.counts[_ASKED]]
 
 
+def take_asked(control: Control) -> tuple[np.ndarray, int]:
+    """The sample and the number of questions since the last call. The sample then starts afresh."""
+    rows, count = sample_asked(control).copy(), int(control.counts[_ASKED])
+    control.counts[_ASKED] = 0
+    return rows, count
+
+
+def restore_count(control: Control, asked: int) -> None:
+    control.counts[_ASKED] = asked
+
+
 def silence_note(control: Control) -> str | None:
     asked, silent = control.counts
     if not silent:

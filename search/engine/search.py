@@ -17,6 +17,7 @@ from fuzzy.support.pauses import on_next_compile, thread_clock
 from search.engine.budget import Budget
 from search.engine.control import Control
 from search.engine.model import model_of
+from search.engine.recording import Recording
 from search.engine.state import NO_PENALTY, Best, new_best
 from search.engine.venue.venue import Venue
 from search.problem.problem import Problem
@@ -42,6 +43,7 @@ class Search:
     stop: threading.Event | None = None
     venue: Venue | None = None  # the constraints beyond `problem`; with one, a timetable is a layout
     start: np.ndarray | None = None  # a layout to mend, in place of a construction
+    recording: Recording | None = None
     iterations: int = 0
     interrupted: bool = False
     notes: list[str] = field(default_factory=list)
@@ -109,6 +111,8 @@ class Search:
             count, before = max(1, int(self._slice)), self.seconds
             if limit := self.budget.iterations:
                 count = min(count, limit - self.iterations, max(1, limit // 200) if self.watched else limit)
+                if self.recording:
+                    count = min(self.recording.slice_size(self.iterations, limit), limit - self.iterations)
             yield count
             taken = max(self.seconds - before, 1e-6)
             wanted = min(_SLICE_SECONDS, (self.budget.seconds or math.inf) / 100)
@@ -125,6 +129,9 @@ class Search:
             "current": current_penalty / self.problem.student_count,
             **series,
         }
+        if self.recording and not self.recording.by_method:
+            control = self.controls[self.recording.socket]
+            self.recording.note_questions(control, self.iterations, point["current"])
         # The newest point is always kept, and gives way to the next unless it falls on the stride.
         if self._points and (self._recorded - 1) % self._stride:
             self._points.pop()

@@ -117,6 +117,14 @@ def _situation(partial: Partial, ordering: Ordering, exam: int) -> int:
     return as_int((partial.free[exam] | as_int(partial.placed_neighbours[exam]) << 16) & ordering.followed)
 
 
+def signals_when_asked(model: Model, ordering: Ordering, exam: int) -> np.ndarray:
+    """The signals behind an exam's known difficulty. Only those that the ordering reads are right."""
+    signals, situation = np.array(ordering.signals[exam]), int(ordering.known_at[exam])
+    signals[SATURATION] = (situation & 0xFFFF) / model.periods
+    signals[_PLACED_NEIGHBOURS] = (situation >> 16) / ordering.largest_degree[0]
+    return signals
+
+
 @inline
 def _difficulty(model: Model, partial: Partial, ordering: Ordering, control: Control, exam: int) -> float:
     for signal in range(len(control.signals)):

@@ -15,7 +15,15 @@ from fuzzy.support.jit import inline, kernel
 from search.engine.model import Model
 from search.engine.rng import new_rng
 from search.engine.stack import Rows, Stack, model_in_row
-from search.methods.construct.insertion import INSERTED, Construction, Foresight, insert, total_penalty
+from search.engine.vectors import as_int
+from search.methods.construct.insertion import (
+    INSERTED,
+    INSERTIONS_PER_SLICE,
+    Construction,
+    Foresight,
+    insert,
+    total_penalty,
+)
 from search.methods.construct.plan import Plan
 from search.methods.method import Setup
 from search.problem.checker import count_pairs
@@ -154,7 +162,7 @@ def _construct_rows(
             construction.ordering.tie_break[exam] = luck.tie_break[row, exam]
         for rank in range(len(partial.by_size)):
             partial.by_size[rank] = rows.by_size[row, rank]
-        while insert(drawn, construction, ahead):
+        while insert(drawn, construction, ahead, as_int(INSERTIONS_PER_SLICE)):
             pass
         if partial.waiting_count[0]:
             penalties[place] = LEFT_TO_SOLVE

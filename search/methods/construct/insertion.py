@@ -23,7 +23,7 @@ from search.sockets.placement import Placement, most_attractive_period
 # The reshuffle can cycle for ever. It is given up after this many insertions per exam without a new low
 # in the number of waiting exams.
 _PATIENCE = 2
-_INSERTIONS_PER_SLICE = 2000
+INSERTIONS_PER_SLICE = 2000
 INSERTED, RESHUFFLES, FEWEST_WAITING, _BATCH_SIZE, _BATCH_NEXT, _GIVE_UP_AT = range(6)
 
 
@@ -148,14 +148,19 @@ def next_exam(model: Model, construction: Construction, ahead: Foresight | None)
     return as_int(ordering.batch[counters[_BATCH_NEXT] - 1])
 
 
+def latest_exam(construction: Construction) -> int:
+    """The one that `next_exam` last gave."""
+    return int(construction.ordering.batch[construction.counters[_BATCH_NEXT] - 1])
+
+
 @kernel
-def insert(model: Model, construction: Construction, ahead: Foresight | None) -> bool:
-    """Insert one slice of exams, and say whether to go on."""
+def insert(model: Model, construction: Construction, ahead: Foresight | None, count: int) -> bool:
+    """Make up to `count` insertions, and say whether to go on."""
     keep_out_of_line()
     partial, counters = construction.partial, construction.counters
     if counters[INSERTED] == 0:
         begin(model, construction, ahead)
-    for _ in range(_INSERTIONS_PER_SLICE):
+    for _ in range(count):
         exam = next_exam(model, construction, ahead)
         if exam == UNPLACED:
             return False

@@ -5,10 +5,18 @@ import numpy as np
 from search.engine.budget import Budget
 from search.engine.search import Search
 from search.methods.construct.batch import construct_each
-from search.methods.construct.insertion import FEWEST_WAITING, INSERTED, RESHUFFLES, insert, total_penalty
+from search.methods.construct.insertion import (
+    FEWEST_WAITING,
+    INSERTED,
+    INSERTIONS_PER_SLICE,
+    RESHUFFLES,
+    insert,
+    total_penalty,
+)
 from search.methods.construct.plan import Plan
 from search.methods.construct.repair import keep_what_fits, repair
 from search.methods.construct.venue.builder import VenueBuilder
+from search.methods.construct.watching import Watcher
 from search.methods.method import Method
 from search.methods.options import Option
 from search.problem.diagnosis import clique_causes
@@ -50,8 +58,12 @@ class _Builder:
     def __init__(self, search: Search, plan: Plan) -> None:
         self._search, (self.construction, self._ahead) = search, plan.lay_out(search.model, search.seed)
 
-    def insert(self) -> bool:
-        return insert(self._search.model, self.construction, self._ahead)
+    def insert(self, *, count: int = INSERTIONS_PER_SLICE) -> bool:
+        return insert(self._search.model, self.construction, self._ahead, count)
+
+    def offered(self, exam: int, blockers: np.ndarray) -> np.ndarray:
+        """Which periods the latest exam could choose from, given the blockers before its insertion."""
+        return np.asarray(blockers[:, exam] == 0)
 
     def repair(self) -> None:
         repair(self._search, self.construction.partial)
@@ -69,10 +81,16 @@ def _build(search: Search, plan: Plan, may_repair: bool) -> tuple[np.ndarray | N
     partial, counters = builder.construction.partial, builder.construction.counters
     if search.start is not None:
         builder.keep(search.start)
-    while search.start is None and not search.stopped and builder.insert():
+    recording, watcher, goes_on = search.recording, None, search.start is None
+    if goes_on and recording and recording.socket in (DIFFICULTY.name, PLACEMENT.name):
+        watcher = Watcher(search, recording, builder)
+        goes_on = watcher.follow()
+    while goes_on and not search.stopped and builder.insert():
         search.report()
     if partial.waiting_count[0] and not search.stopped:
         _finish_by_repair(search, builder, may_repair)
+    if watcher:
+        watcher.note_the_rest()
     if partial.waiting_count[0]:
         search.nearest_miss = partial.period
         return None, counters

@@ -23,6 +23,7 @@ from search.methods.tabu.steps import (
     tenure_from_options,
 )
 from search.methods.tabu.venue_steps import new_findings, venue_steps
+from search.methods.tabu.watching import Watcher
 from search.sockets.tenure import TENURE, Tenure, mean_tenure_since_last_call
 
 
@@ -36,6 +37,8 @@ def _search(search: Search) -> None:
         return
     state = new_state(model, start)
     table = new_chain_table(model, state) if search.options["neighbourhood"] == "kempe" else None
+    until, chain = (table.tabu_until, memory.chain.exams) if table else (memory.exam_tabu_until, None)
+    watcher = _watcher(search, tenure, state.period, until, chain)
     search.record(0, state.total[0])
     for count in search.slices():
         span = (search.iterations, search.iterations + count)
@@ -43,7 +46,7 @@ def _search(search: Search) -> None:
             kempe_steps(model, state, table, tenure, control, memory, search.best, *span)
         else:
             single_steps(model, state, tenure, control, memory, search.best, *span)
-        _record(search, count, state.total[0], tenure, memory.counters)
+        _record(search, count, state.total[0], tenure, memory.counters, watcher)
 
 
 def _search_venue(search: Search, venue: Venue, start: np.ndarray, tenure: Tenure, memory: Memory) -> None:
@@ -51,16 +54,32 @@ def _search_venue(search: Search, venue: Venue, start: np.ndarray, tenure: Tenur
     board, kempe = new_board(model, venue, start), search.options["neighbourhood"] == "kempe"
     table, control = new_chain_table(model, board.state), search.controls[TENURE.name]
     findings = new_findings(model, kempe, memory.counters, memory.rng)
+    until = table.tabu_until if kempe else findings.unit_tabu_until
+    watcher = _watcher(search, tenure, board.state.period, until, board.move.units)
     search.record(0, board.state.total[0] + board.seating.totals[COST])
     for count in search.slices():
         span = (search.iterations, search.iterations + count)
         venue_steps(model, venue, board, table, tenure, control, findings, search.best, *span)
-        _record(search, count, board.state.total[0] + board.seating.totals[COST], tenure, memory.counters)
+        penalty = board.state.total[0] + board.seating.totals[COST]
+        _record(search, count, penalty, tenure, memory.counters, watcher)
 
 
-def _record(search: Search, count: int, penalty: int, tenure: Tenure, counters: np.ndarray) -> None:
+def _watcher(
+    search: Search, tenure: Tenure, period: np.ndarray, until: np.ndarray, chain: np.ndarray | None
+) -> Watcher | None:
+    if search.recording is None or search.recording.socket != TENURE.name:
+        return None
+    return Watcher(search, search.recording, tenure, period, until, chain)
+
+
+def _record(
+    search: Search, count: int, penalty: int, tenure: Tenure, counters: np.ndarray, watcher: Watcher | None
+) -> None:
     search.diagnostics.figures["idle_move_share"] = float(counters[IDLE_MOVES] / max(1, counters[MOVES]))
-    search.record(count, penalty, tenure=mean_tenure_since_last_call(tenure))
+    mean_tenure = mean_tenure_since_last_call(tenure)
+    if watcher:
+        watcher.note(count, penalty, mean_tenure)
+    search.record(count, penalty, tenure=mean_tenure)
 
 
 _LONG = 1_000_000_000

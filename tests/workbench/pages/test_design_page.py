@@ -249,7 +249,8 @@ def test_the_cut_follows_the_edited_rule_and_goes_back_to_where_the_search_asks(
 
 
 def test_the_timetable_on_show_is_the_drafts():
-    app = finished(shown("Timetable"))
+    state.remember("design.replay.finished", True)
+    app = finished(shown("Replay"))
     cost = solve(load_instance("sample-small").problem, controller=ASMUNI).cost
     assert f"costs **{cost:.2f}**" in words(app)
 
@@ -281,7 +282,7 @@ def test_the_other_sockets_controllers_are_named_and_chosen():
     draft().open(load_preset("pais"))
     state.remember("design.iterations.tabu", 20)
     state.remember("design.held.difficulty", "asmuni-ld-le")
-    app = finished(shown("Timetable"))
+    app = finished(shown("Replay"))
     assert "asmuni-ld-le for difficulty" in words(app)
     held = jobs.current(live.SLOT).recipe[-1]
     state.remember("design.held.difficulty", "asmuni")

@@ -63,7 +63,7 @@ def test_a_function_gets_visits_a_verdict_and_its_traceback(app, tmp_path):
     (tmp_path / "turbine.py").write_text(FUNCTION)
     choose_target(load_target(tmp_path / "turbine.py"))
     assert "At hour 2.88, where it is usually asked" in words(judged(app))  # to a hundredth of its range
-    assert "Timetable" not in [tab.label for tab in app.tabs]
+    assert "Replay" in [tab.label for tab in app.tabs]
     draws_every_tab(app)
 
     lowest = {each.name: each.low for each in draft().controller.parameters() if each.group == "rules"}

@@ -140,7 +140,8 @@ class Function:
         began = time.perf_counter()
         with _time_limit(limit):
             answer = _attempt(lambda: {"cost": _as_cost(self.cost(controller, self.cases[case], seed))})
-        return {**answer, "seconds": time.perf_counter() - began, "asked": visits.rows if detailed else None}
+        seconds = time.perf_counter() - began
+        return {**answer, "seconds": seconds, "asked": visits.rows_in_order if detailed else None}
 
     def probe(self, outputs: int, limit: float) -> dict[str, Any]:
         """Call the function with a stand-in that answers 0.5, to see what it asks."""

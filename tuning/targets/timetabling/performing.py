@@ -3,11 +3,15 @@
 import threading
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import cast
 
+from fuzzy import Controller
 from fuzzy.support.pauses import thread_clock
-from search import METHODS, Budget, Problem, solve
+from search import METHODS, Budget, Problem, socket_of, solve
 from search.batches import Batcher
+from search.engine.recording import Recording
 from search.solver import plug
+from tuning.targets.replays import Replay
 from tuning.targets.target import Draw, Outcome, Stopped, Task
 from tuning.targets.timetabling.resamples import resampled
 
@@ -27,6 +31,14 @@ def perform(
             _heed(stop)
             done |= _batch(batcher, problem, {at: tasks[at].draw for at in places})
     return [done.get(place) or _solve(task, problems[place], stop) for place, task in enumerate(tasks)]
+
+
+def replay(task: Task, problem: Problem) -> Replay:
+    controller = cast(Controller, task.contender.controller)
+    recording = Recording(socket_of(controller).name)
+    outcome = _solve(task, problem, None, recording)
+    cost, moments = outcome.cost if outcome.feasible else None, tuple(recording.moments)
+    return Replay(controller, cost, moments, recording.sampling, recording.exams, problem.period_names)
 
 
 def _suits_a_batch(task: Task) -> bool:
@@ -55,7 +67,9 @@ def _heed(stop: threading.Event | None) -> None:
         raise Stopped
 
 
-def _solve(task: Task, problem: Problem, stop: threading.Event | None) -> Outcome:
+def _solve(
+    task: Task, problem: Problem, stop: threading.Event | None, recording: Recording | None = None
+) -> Outcome:
     _heed(stop)
     contender, problem = task.contender, resampled(problem, task.draw.resample)
     controller = contender.controller
@@ -75,6 +89,7 @@ def _solve(task: Task, problem: Problem, stop: threading.Event | None) -> Outcom
         others=contender.others,
         observe=task.detailed and controller is not None,
         stop=stop,
+        recording=recording,
     )
     seconds = thread_clock() - began
     if result.stopped:

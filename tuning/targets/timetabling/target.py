@@ -14,10 +14,11 @@ from fuzzy import Controller, InputError, Parameter
 from search import METHODS, SOCKETS, Budget, Problem, diagnose, socket_of
 from search.sockets.socket import Socket
 from tuning.targets.contenders import Contender, read_contender
+from tuning.targets.replays import Replay
 from tuning.targets.target import Case, Outcome, Target, Task
 from tuning.targets.timetabling.copies import write_problem
 from tuning.targets.timetabling.papers import published_column
-from tuning.targets.timetabling.performing import perform
+from tuning.targets.timetabling.performing import perform, replay
 from tuning.targets.timetabling.words import WORDS
 
 # In percent; `benchmarks/verdict_speed.py` sets these beside real runs. One exam placed elsewhere changes the
@@ -78,6 +79,9 @@ class Timetabling(Target):
 
     def perform(self, tasks: Sequence[Task], stop: threading.Event | None) -> list[Outcome]:
         return perform(tasks, [cast(InstanceCase, task.draw.case).problem for task in tasks], stop)
+
+    def replay(self, task: Task) -> Replay:
+        return replay(task, cast(InstanceCase, task.draw.case).problem)
 
     def tunable(self, contender: Contender) -> list[Parameter]:
         if contender.controller is not None:

@@ -22,13 +22,16 @@ WORDS = Words(
         "fit": "The best timetable for these very instances, as in the papers.",
     },
     solution="timetable",
-    solution_meaning="A period for each exam. The Timetable tab shows it.",
+    solution_meaning="A period for each exam. The Replay tab shows it.",
     glossary={
         "signal": "A number from 0 to 1 that the search offers the controller as an input.",
         "δ": "A gain that some searches multiply the controller's answer by.",
         "socket": "A decision that a search method hands to a controller, such as which exam comes next.",
         "instance": "One timetabling problem: who sits which exams, and how many periods there are.",
         "period": "A time slot. Two exams with a student in common can never share one.",
+        "eviction": "An exam with no free period takes one anyway, and the exams in its way must leave.",
+        "tabu search": "A search that keeps making the best move that is not forbidden, even a bad one.",
+        "tenure": "For how many moves an exam may not go back to the period that it has just left.",
         "run": "One timetable, made for a random 85% of an instance's students.",
     },
 )

@@ -10,13 +10,13 @@ from workbench.pages.design import (
     inference,
     intro,
     mapping,
+    replay,
     rule_sentences,
     rule_table,
     setup,
     suggestions,
     surface,
     terms,
-    timetable,
     toolbar,
     verdict,
 )
@@ -31,7 +31,7 @@ TABS: dict[str, Callable[[View], None]] = {
     "Sentences": rule_sentences.show,
     "Inference": inference.show,
     "Suggestions": suggestions.show,
-    "Timetable": timetable.show,
+    "Replay": replay.show,
     "Residuals": lambda view: show_fit(view.controller, "design-residuals"),
     "Set-up": setup.show,
     "Checks": checks.show,
@@ -63,7 +63,7 @@ def render() -> None:
 
 
 def _tabs(view: View) -> None:
-    absent = {"Timetable": view.target.words.solution != "timetable", "Residuals": not view.observations}
+    absent = {"Residuals": not view.observations}
     names = [name for name in TABS if not absent.get(name)]
     for tab, name in zip(st.tabs(names, **state.kept_tabs(TAB, names)), names, strict=True):
         if tab.open:

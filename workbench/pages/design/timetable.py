@@ -3,36 +3,26 @@
 from typing import cast
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from data.timetables.edition import Edition
 from data.timetables.listing import listing_of
+from tuning.targets.target import Case, Outcome
 from tuning.targets.timetabling.target import InstanceCase
 from workbench.amending.starts import Start
-from workbench.pages.design.view import View
 from workbench.pages.solve.timetable import views
 from workbench.shell import state
 
-CHOSEN = "design.timetable"
 
-
-def show(view: View) -> None:
-    if view.bench is None or view.live is None or view.live.watched is None:
-        st.caption("The timetable appears here once the draft has been run.")
-        return
-    cases = cast(tuple[InstanceCase, ...], view.bench.cases)
-    made = {case.name: (case, run) for case, run in zip(cases, view.live.watched.outcomes, strict=True)}
-    bar = st.container(horizontal=True, vertical_alignment="center")
-    kept = state.kept(CHOSEN, next(iter(made)), made)
-    case, outcome = made[
-        bar.selectbox("Timetable of", list(made), label_visibility="collapsed", width=170, **kept)
-    ]
+def show(chosen: Case, outcome: Outcome, bar: DeltaGenerator) -> None:
+    case = cast(InstanceCase, chosen)
     if outcome.timetable is None or not outcome.feasible:
         st.warning("The draft found no timetable for this instance.", icon=":material/warning:")
         return
     edition = Edition(case.instance, outcome.timetable, outcome.rooms)
     listing = listing_of(case.instance, outcome.timetable, outcome.rooms)
     sides = views(edition, Start(listing, "a timetable of the Design page"))
-    kept = state.kept(f"{CHOSEN}.side", next(iter(sides)), sides)
+    kept = state.kept("design.timetable.side", next(iter(sides)), sides)
     side = bar.segmented_control("Show", list(sides), required=True, label_visibility="collapsed", **kept)
     stick = case.yardstick
     cost = f"{outcome.cost:.2f}" if stick.students is None else f"{stick.text(outcome.cost)} in total"

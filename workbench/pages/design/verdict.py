@@ -10,7 +10,7 @@ from tuning.judging.evaluation import Evaluation
 from tuning.judging.holding import describe_held
 from tuning.judging.sharpening import Judgement
 from workbench.editor.bench import Bench
-from workbench.pages.design import conditions, live, suggestions, timetable
+from workbench.pages.design import conditions, live, replay, suggestions
 from workbench.pages.design.view import TAB, View
 from workbench.shell import state
 from workbench.shell.drafts import draft
@@ -123,8 +123,9 @@ def _verdict(shown: live.Live, judgement: Judgement | None) -> str:
 
 
 def _open_timetable(name: str) -> None:
-    state.remember(timetable.CHOSEN, name)
-    state.remember(TAB, "Timetable")
+    state.remember(replay.CHOSEN, name)
+    state.remember(replay.FINISHED, True)
+    state.remember(TAB, "Replay")
     state.session(_Asked).whole_page = True
 
 

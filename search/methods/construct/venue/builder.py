@@ -3,7 +3,7 @@
 import numpy as np
 
 from search.engine.search import Search
-from search.engine.venue.seating import COST
+from search.engine.venue.seating import COST, NO_ROOM
 from search.engine.venue.venue import Venue
 from search.methods.construct.plan import Plan
 from search.methods.construct.repair import repair_slices
@@ -22,12 +22,14 @@ class VenueBuilder:
             new_booking(model, venue), new_forcing(model), np.zeros(model.periods, np.int64)
         )
 
-    def insert(self, repairing: bool = False) -> bool:
+    def insert(self, repairing: bool = False, *, count: int = _STEPS_PER_SLICE) -> bool:
         """Insert one slice of units, and say whether to go on."""
         model, venue = self._search.model, self._venue
-        return insert_units(
-            model, venue, self.construction, self._tables, self.ahead, _STEPS_PER_SLICE, repairing
-        )
+        return insert_units(model, venue, self.construction, self._tables, self.ahead, count, repairing)
+
+    def offered(self, exam: int, blockers: np.ndarray) -> np.ndarray:
+        """Which periods the latest unit could choose from: the free ones that had rooms for it."""
+        return np.asarray(self._tables.room_price != NO_ROOM)
 
     def repair(self, most_steps: int | None = None) -> None:
         for _ in repair_slices(self._search, self.construction.partial, most_steps, _STEPS_PER_SLICE):
