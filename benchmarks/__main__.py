@@ -33,6 +33,7 @@ BENCHMARKS = (
     "verdict_speed",
     "suggestions",
     "latency",
+    "replay",
     "inference",
     "c_export",
     "search_speed",

@@ -6,6 +6,7 @@ their arrays in between. That changes no result, since a kernel's path never dep
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from search.engine.control import Control, restore_count, take_asked
 
 MOST_MOMENTS = 3000
 _MOST_ITERATIONS = 1000
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Recording:
     by_method: bool = False  # whether the method notes its own moments
     _asked: int = 0
     _stride: int = 1
+    _lots: list[float] = field(default_factory=list)  # from 0 to 1; the lowest stay in the sample
 
     def take(self, control: Control) -> np.ndarray:
         """The rows that the controller was asked since the last call."""
@@ -54,11 +57,16 @@ class Recording:
 
     def note_questions(self, control: Control, iteration: int, cost: float) -> None:
         """For a method that says nothing more: its questions, thinned evenly as they grow in number."""
-        skipped = -self._asked % self._stride
-        for row in self.take(control)[skipped :: self._stride]:
-            self.moments.append(Moment(f"iteration {iteration:,}", row, figures={"Cost": cost}))
+        first, rows = self._asked, self.take(control)
+        # Methods ask about the same things in turn, so a fixed stride would meet only a few of them.
+        lots = (first + np.arange(len(rows))) * _GOLDEN_RATIO % 1
+        for at in np.flatnonzero(lots < 1 / self._stride):
+            self.moments.append(Moment(f"iteration {iteration:,}", rows[at].copy(), figures={"Cost": cost}))
+            self._lots.append(lots[at])
         while len(self.moments) > MOST_MOMENTS:
-            self.moments, self._stride = self.moments[::2], self._stride * 2
+            self._stride *= 2
+            kept = [lot < 1 / self._stride for lot in self._lots]
+            self.moments, self._lots = list(compress(self.moments, kept)), list(compress(self._lots, kept))
             self.sampling = f"This is a sample: one question in {self._stride:,}."
 
     def close(self, control: Control) -> None:

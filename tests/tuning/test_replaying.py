@@ -80,3 +80,16 @@ def test_a_run_with_rooms_is_replayed_as_it_went(socket):
     assert any(moment.inputs is not None for moment in recording.moments)
     if socket != "tenure":
         assert recording.moments[-1].figures["Cost"] == pytest.approx(plain.cost)
+
+
+@pytest.mark.parametrize("instance", ["sample-small", "sample-rooms"])
+def test_a_placements_signals_are_those_of_the_period_that_it_took(instance):
+    cheapest = Controller.from_toml(
+        'format = 1\nname = "cheapest"\nkind = "sugeno"\n'
+        'rules = ["if cost is low then placement is 1", "if cost is high then placement is 0"]\n'
+        "outputs.placement = { range = [0, 1] }\n"
+        "[inputs.cost]\nrange = [0, 1]\n"
+        'terms.low = { shape = "gaussian", sigma = 0.5, centre = 0 }\n'
+        'terms.high = { shape = "gaussian", sigma = 0.5, centre = 1 }\n'
+    )
+    assert {step.signals["cost"] for step in replay(cheapest, load_instance(instance)).steps} == {0}

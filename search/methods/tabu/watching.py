@@ -43,7 +43,7 @@ class Watcher:
             company = f" with {len(moved) - 1} more" if len(moved) > 1 else ""
             outcome = (
                 f"moves to {search.problem.period_names[self._period[exam]]}{company} in iteration "
-                f"{now + 1:,}. Going back is forbidden for {'about ' * bool(company)}{mean_tenure:,.0f}"
+                f"{now + 1:,}, and may not go back for {'about ' * bool(company)}{mean_tenure:,.0f} moves"
             )
         figures = {
             "Cost": penalty / search.problem.student_count,

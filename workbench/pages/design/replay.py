@@ -50,8 +50,8 @@ def show(view: View) -> None:
             for side, each in sides.items()
         }
         latest.recipe, latest.data = recipe, replay_data(runs)
-    show_replay("design-replay", latest.data)
     if view.socket and (meaning := view.target.words.glossary.get(view.socket.name)):
         method = view.target.words.glossary.get(f"{bench.method} search")
         about_method = f"**{str(bench.method).capitalize()} search:** {method} " if method else ""
         st.caption(f"{about_method}**{view.socket.name.capitalize()}:** {meaning}")
+    show_replay("design-replay", latest.data)
