@@ -16,6 +16,7 @@ from tuning.spaces.sketches import Sketch
 from tuning.spaces.space import NoTrials, Space
 from tuning.studies.designing.pruning import prune
 from tuning.studies.designing.sizes import law_sizes, solved_sizes
+from tuning.studies.forecast import Forecast
 from tuning.studies.generations import check_points
 from tuning.studies.journal import JournalWriter, Trial, ranking
 from tuning.studies.presence import Report, StudyProgress, writing
@@ -107,6 +108,9 @@ class _Sitting:
         is_same_size = earlier and most_rules == (earlier.pruning and earlier.pruning.most_rules)
         if earlier and is_same_size and earlier.trials >= total:
             return earlier
+        has_rival = len(recipe.non_fuzzy_space() or ()) > 0
+        forecast, tell = Forecast(recipe, total, (total + self._first_step(total)) * has_rival), self.report
+        self.report = lambda progress: tell(forecast.extended(progress))
         untuned = arena.as_solved(recipe.subject)
         arena.has_worked = any(not trial.broke for trial in study.trials())
         if recipe.goal == "generalise":
@@ -122,6 +126,8 @@ class _Sitting:
         rival, rival_values, rival_trials = self._rival(findings.trials + self._first_step(findings.trials))
         if rival:
             sides["non_fuzzy"] = rival
+        if paper := recipe.is_design and recipe.target.published_rival(recipe.subject):
+            sides["paper"] = paper
 
         self.report(StudyProgress("verdict"))
         verdict = final_verdict(recipe, sides, arena.executor, arena.stop, self._counter("verdict"))
@@ -133,6 +139,7 @@ class _Sitting:
             feasible=all(outcome.feasible for outcome in tuned),
             timetables=self._keep_timetables(tuned),
             non_fuzzy_cost=_mean(arena.as_solved(rival)) if rival else None,
+            paper_cost=_mean(arena.as_solved(paper)) if paper else None,
             non_fuzzy_trials=rival_trials,
             non_fuzzy_values=rival_values,
             verdict=verdict,

@@ -1,6 +1,7 @@
 """A study's one writer, as other processes see it: a lock, a status, and a way to ask it to stop."""
 
 import json
+import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -19,12 +20,20 @@ class StudyProgress:
     done: int = 0
     total: int = 0
     best: float | None = None  # the lowest score so far
+    overall: float = 0.0  # the share of the whole study that is done
+    seconds_left: float | None = None
 
     @property
     def fraction(self) -> float:
         return min(self.done / self.total, 1.0) if self.total else 0.0
 
     def __str__(self) -> str:
+        if not (left := self.seconds_left):
+            return self._stage()
+        wait = f"{5 * math.ceil(left / 5)} s" if left < 90 else f"{left / 60:.0f} min"
+        return f"{self._stage()}. About {wait} left"
+
+    def _stage(self) -> str:
         counts = f"{self.done:,} of {self.total:,}"
         return {
             "tuning": f"Trial {counts}" + ("" if self.best is None else f", best score {self.best:.4f}"),

@@ -48,6 +48,7 @@ class Findings:
     pruning: Pruning | None = None  # of a design, whose `values` are those before it
     non_fuzzy_values: dict[str, float] = field(default_factory=dict)  # empty if it had nothing tuned
     errors: tuple[tuple[Failure, int], ...] = ()  # of a user's function, in the last sitting's trials
+    paper_cost: float | None = None  # of what a paper has in a design's place
 
 
 class Study:

@@ -16,7 +16,7 @@ from tuning.targets.target import Failure
 def labels(recipe: Recipe) -> dict[str, str]:
     """What to call each of a verdict's sides."""
     ours, start = ("tuned", "untuned") if not recipe.is_design else ("designed", "flat")
-    return {"tuned": ours, "untuned": start, "non-fuzzy": "non-fuzzy"}
+    return {"tuned": ours, "untuned": start, "non-fuzzy": "non-fuzzy", "paper": "published"}
 
 
 def purpose(recipe: Recipe) -> str:
@@ -53,12 +53,17 @@ def headline(recipe: Recipe, findings: Findings) -> str | None:
         return None
     if best is None or not findings.feasible:
         return f"No trial {target.words.succeeded} for {trained}."
-    names = labels(recipe)
+    names, rival, verdict = labels(recipe), findings.non_fuzzy_cost, findings.verdict
+    start = names["untuned"]
+    if verdict and verdict.paper:
+        baseline, start = findings.paper_cost, f"for {verdict.paper.name}"
+    elif recipe.is_design and not recipe.sketch and rival is not None:
+        baseline, start, rival = rival, f"for {recipe.rival_words}", None
     change = ""
     if baseline and baseline < FAILED_COST:
         change = f" ({percent_text(percent_changes(best, baseline).item())})"
-    costs = f"{cost_text(baseline)} {names['untuned']}, {cost_text(best)} {names['tuned']}{change}"
-    plain = "" if findings.non_fuzzy_cost is None else f", {cost_text(findings.non_fuzzy_cost)} non-fuzzy"
+    costs = f"{cost_text(baseline)} {start}, {cost_text(best)} {names['tuned']}{change}"
+    plain = "" if rival is None else f", {cost_text(rival)} non-fuzzy"
     return f"{target.words.cost} on {trained}: {costs}{plain}."
 
 
@@ -74,6 +79,10 @@ def conclusions(recipe: Recipe, verdict: Verdict) -> list[tuple[str, str]]:
         return []
     start = "the flat start" if recipe.is_design else f"the untuned {verdict.untuned.name}"
     rivals = {start: verdict.untuned, recipe.rival_words: verdict.non_fuzzy}
+    if verdict.paper:
+        rivals = {verdict.paper.name: verdict.paper, recipe.rival_words: verdict.non_fuzzy}
+    elif recipe.is_design and not recipe.sketch:
+        del rivals[start]
     found = []
     for name, side in rivals.items():
         if side and side.difference:

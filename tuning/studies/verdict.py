@@ -45,6 +45,7 @@ class Verdict:
     varied: str = "resamples"  # what sets its runs apart; or else "seeds", or "parts" of a table
     ignored_seed: bool = False
     errors: tuple[tuple[Failure, int], ...] = ()
+    paper: Standing | None = None  # of a design, which it says more about than the flat start does
 
     @property
     def basis(self) -> str:
@@ -64,7 +65,7 @@ class Verdict:
         return bool(self.errors) and self.tuned.failures == self.runs
 
     def sides(self) -> dict[str, Standing]:
-        sides = {"tuned": self.tuned, "untuned": self.untuned}
+        sides = {"tuned": self.tuned, **({"paper": self.paper} if self.paper else {"untuned": self.untuned})}
         return {**sides, "non-fuzzy": self.non_fuzzy} if self.non_fuzzy else sides
 
 
@@ -75,7 +76,7 @@ def final_verdict(
     stop: threading.Event | None = None,
     on_progress: OnProgress | None = None,
 ) -> Verdict:
-    """Run "tuned", "untuned" and perhaps "non_fuzzy" on the same fresh draws, as a user would run them."""
+    """Run "tuned", "untuned" and any rivals on the same fresh draws, as a user would run them."""
     cases = recipe.validate or recipe.train
     each = max(FEWEST_RUNS, math.ceil(recipe.verdict_runs / len(cases)))
     each = min((case.parts for case in cases if case.parts), default=each)
@@ -114,6 +115,7 @@ def final_verdict(
         recipe.target.words.varied,
         all(exact),
         tuple(count_failures(outcome for side in evaluations for outcome in side.outcomes)),
+        standings.get("paper"),
     )
 
 

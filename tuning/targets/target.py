@@ -347,6 +347,10 @@ class Target(ABC):
         """The simple rival that a controller has to beat."""
         return None
 
+    def published_rival(self, contender: Contender) -> Contender | None:
+        """What a paper has in the controller's place. A design is first set against that."""
+        return None
+
     def untuned_rivals(self, plain: Contender) -> list[Contender]:
         """Further simple rivals, which have nothing to tune."""
         return []

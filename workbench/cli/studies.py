@@ -103,7 +103,7 @@ def conduct(
             rules=rules,
             executor=executor,
             stop=stop,
-            on_progress=lambda at: show(at.fraction, str(at)),
+            on_progress=lambda at: show(at.overall, str(at)),
         )
 
     note_failures(summary.errors(findings))

@@ -7,6 +7,7 @@ from data import Instance
 from fuzzy.support.errors import InputError
 from workbench.shell import state, store
 
+JUDGED_ON = "design.instances"  # the key of the instances that Design, Explore and Tune share
 _RUNS_LOOKED_AT = 50
 
 
@@ -39,6 +40,20 @@ def instance() -> Instance:
 
 def take_instance(name: str) -> None:
     _hand().instance = name
+
+
+def judge_on(names: list[str]) -> None:
+    """One of them is then in hand, for Explore."""
+    state.remember(JUDGED_ON, names)
+    if names and instance_name() not in names:
+        take_instance(names[0])
+
+
+def explore(name: str) -> None:
+    """Design and Tune follow, unless it is one of theirs already."""
+    take_instance(name)
+    if name not in state.recall(JUDGED_ON, list[str]()):
+        state.remember(JUDGED_ON, [name])
 
 
 def take_calendar(name: str | None) -> None:

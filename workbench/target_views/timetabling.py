@@ -31,7 +31,7 @@ class TimetablingView(TargetView):
         """It has no file to follow, and needs no reminder."""
 
     def pick_case(self, key: str, **look: Any) -> Case:
-        return InstanceCase(pick_instance(**look))
+        return InstanceCase(pick_instance(in_hand.explore, **look))
 
     def pick_cases(
         self,

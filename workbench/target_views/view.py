@@ -92,18 +92,19 @@ class TargetView:
     ) -> list[Case]:
         """Without a `default` that the target has, a `verdict` gets those that are held out, if any are."""
         names = [case.name for case in self.target.cases]
-        kept = state.kept(self._key(key), self._usual(default, verdict), names)
+        kept = state.kept(self._key(key, verdict), self._usual(default, verdict), names)
         st.multiselect(label or "Cases", names, **look, **kept)
         return self.chosen_cases(key, default, verdict)
 
     def chosen_cases(self, key: str, default: Sequence[str] | None, verdict: bool = False) -> list[Case]:
         """What `pick_cases` will give, for a page that needs it before the picker is drawn."""
         cases = {case.name: case for case in self.target.cases}
-        chosen = state.recall(self._key(key), self._usual(default, verdict))
+        chosen = state.recall(self._key(key, verdict), self._usual(default, verdict))
         return [cases[name] for name in chosen if name in cases]
 
-    def _key(self, key: str) -> str:
-        """A choice is kept for each list of cases, so that a new list starts from its own default."""
+    def _key(self, key: str, verdict: bool = False) -> str:
+        """Each list of cases has a choice of its own. So has a verdict, if some cases are held out for it."""
+        key += ".held-out" * bool(verdict and self.target.usual_validation)
         return f"{key}.{hash(tuple(case.name for case in self.target.cases))}"
 
     def _usual(self, default: Sequence[str] | None, verdict: bool) -> list[str]:

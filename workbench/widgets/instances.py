@@ -1,6 +1,7 @@
 """The choice of instances and calendars. A choice of one is that of the one in hand, on every page."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -12,8 +13,10 @@ _INSTANCE_HELP = "The samples are synthetic. The Enrolments page adds benchmarks
 _CALENDAR_HELP = "Dates, seats and constraints, as saved on the Calendar page."
 
 
-def pick_instance_name(label: str = "Instance", **look: Any) -> str:
-    held = state.controlled("in_hand.instance", in_hand.instance_name(), in_hand.take_instance)
+def pick_instance_name(
+    label: str = "Instance", take: Callable[[str], None] = in_hand.take_instance, **look: Any
+) -> str:
+    held = state.controlled("in_hand.instance", in_hand.instance_name(), take)
     return st.selectbox(label, store.instance_names(), **{"help": _INSTANCE_HELP, **look}, **held)
 
 
@@ -21,9 +24,9 @@ def pick_calendar(**look: Any) -> None:
     _ask_for_calendar("in_hand.calendar", in_hand.calendar_name(), in_hand.take_calendar, look)
 
 
-def pick_instance(**look: Any) -> Instance:
+def pick_instance(take: Callable[[str], None] = in_hand.take_instance, **look: Any) -> Instance:
     """Once a calendar is saved, its picker follows."""
-    pick_instance_name(**look)
+    pick_instance_name(take=take, **look)
     if store.workspace().calendars.names():
         pick_calendar(**look)
     return in_hand.instance()
@@ -32,7 +35,8 @@ def pick_instance(**look: Any) -> Instance:
 def pick_instances(key: str, label: str, default: Sequence[str] | None = None, **look: Any) -> list[Instance]:
     """Without a `default`, they follow the instance in hand until the user makes a choice here."""
     names, calendar = _choice(key, default)
-    kept = state.kept(key, names, store.instance_names())
+    choose = in_hand.judge_on if key == in_hand.JUDGED_ON else partial(state.remember, key)
+    kept = state.controlled(key, names, choose)
     st.multiselect(label, store.instance_names(), **{"help": _INSTANCE_HELP, **look}, **kept)
     if store.workspace().calendars.names():
         _ask_for_calendar(

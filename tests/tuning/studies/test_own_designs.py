@@ -188,7 +188,7 @@ def test_a_design_finds_a_steep_gain_and_gives_its_rival_the_same_effort(tmp_pat
     assert findings.non_fuzzy_trials == 300
     assert np.mean([evaluate(study.winner(findings), case, runs=5).mean for case in target.cases]) < 0.087
     assert [size.design.rules for size in findings.pruning.sizes] == [3, 2, 1]
-    assert "the tuned linear law" in summary.conclusions(study.recipe, findings.verdict)[1][1]
+    assert "the tuned linear law" in summary.conclusions(study.recipe, findings.verdict)[0][1]
     resumed = open_design(study.folder, None, target.cases)
     assert tune(resumed, 205).trials == 205
     assert resumed.trials()[0] == study.trials()[0]

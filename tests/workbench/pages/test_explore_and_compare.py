@@ -10,9 +10,11 @@ from fuzzy import editing
 from search import SOCKETS
 from tuning import load_data, load_target
 from tuning.targets.timetabling.target import TIMETABLING
+from workbench.pages.design.conditions import CASES, USUAL_INSTANCES
 from workbench.shell import jobs, state, store
 from workbench.shell.drafts import draft
 from workbench.shell.targets import choose_target
+from workbench.target_views import current_target_view
 from workbench.workspace.comparisons import comparison_paths
 
 FUNCTION = """
@@ -181,3 +183,17 @@ def test_compare_does_not_preselect_an_instance_that_a_controller_was_tuned_on()
     store.workspace().save_controller(tuned)
     state.remember("compare.controllers", ["mine"])
     assert preselected() == ["sample-medium"]
+
+
+def test_instances_carry_over_between_design_explore_and_tune():
+    def chosen(app, label):
+        return next(each for each in (*app.multiselect, *app.selectbox) if each.label == label)
+
+    chosen(opened("tune"), "Tune on").set_value(["sample-medium"]).run()
+    explore = explored("Side by side")
+    assert chosen(explore, "Instance").value == "sample-medium"
+    chosen(explore, "Instance").set_value("sample-small").run()
+    assert chosen(opened("tune"), "Tune on").value == ["sample-small"]
+    assert [case.name for case in current_target_view().chosen_cases(CASES, USUAL_INSTANCES)] == [
+        "sample-small"
+    ]

@@ -77,6 +77,15 @@ class Timetabling(Target):
     def holding(self, contender: Contender, held: Sequence[Controller]) -> Contender:
         return contender.holding(*held)
 
+    def published_rival(self, contender: Contender) -> Contender | None:
+        """For a socket that no paper has a controller for, it is the method's own rule."""
+        socket = contender.controller and socket_of(contender.controller)
+        preset = next((each for each in map(load_preset, FROM_PAPERS) if socket_of(each) is socket), None)
+        if preset:
+            return replace(contender, name=preset.name, base=preset, changes={})
+        plain = self.non_fuzzy(contender)
+        return plain and replace(plain, name=f"plain {contender.method}")
+
     def perform(self, tasks: Sequence[Task], stop: threading.Event | None) -> list[Outcome]:
         return perform(tasks, [cast(InstanceCase, task.draw.case).problem for task in tasks], stop)
 

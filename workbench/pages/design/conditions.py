@@ -6,14 +6,14 @@ from fuzzy import Controller, InputError
 from search.sockets.socket import Socket
 from tuning.targets.target import Target
 from workbench.editor.bench import PLAIN, Bench, rivals, usual_rival
-from workbench.shell import state, store
+from workbench.shell import in_hand, state, store
 from workbench.shell.drafts import draft
 from workbench.shell.guard import guard
 from workbench.target_views import current_target_view
 from workbench.widgets import pickers
 from workbench.widgets.held import chosen_held, chosen_steered_method, pick_held, pick_steered_method
 
-CASES, RIVAL = "design.instances", "design.rival"
+CASES, RIVAL = in_hand.JUDGED_ON, "design.rival"
 USUAL_INSTANCES = ("sample-small", "sample-medium")
 _KEY = "design"
 _AUTOMATIC = "what it was edited from"

@@ -49,7 +49,7 @@ def start(study: Study, trials: int | None, workers: Workers, rules: int | None 
                 rules=rules,
                 executor=executor,
                 stop=job.stop,
-                on_progress=lambda _: job.report(0),
+                on_progress=lambda at: job.report(at.overall),
             )
 
     jobs.start(_slot(study), work, "Tuning")
@@ -86,7 +86,7 @@ def _show_progress(study: Study) -> None:
     job, status = jobs.current(_slot(study)), study.progress()
     message, stop = (job.message, job.cancel) if job and job.running else ("", study.request_stop)
     progress.show_progress(
-        "tune", status.fraction if status else 0.0, message or str(status or "Starting"), stop
+        "tune", status.overall if status else 0.0, message or str(status or "Starting"), stop
     )
 
 

@@ -16,7 +16,7 @@ from tuning.studies.summary import held_fixed
 from tuning.targets.target import Case, Target
 from workbench.editor.labels import parameter_labels
 from workbench.pages.tune import running
-from workbench.shell import state, store
+from workbench.shell import in_hand, state, store
 from workbench.shell.targets import current_target
 from workbench.target_views import current_target_view
 from workbench.text import markdown_text
@@ -56,7 +56,7 @@ def show(designs: bool) -> None:
     with left:
         controller = _pick_decision(target) if designs else pick_controller("tune.controller")
     with middle:
-        train = pick_cases("tune.train", "Design on" if designs else "Tune on")
+        train = pick_cases(in_hand.JUDGED_ON, "Design on" if designs else "Tune on")
     with right:
         validate = pick_cases(
             "tune.validate",

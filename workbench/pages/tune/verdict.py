@@ -39,7 +39,8 @@ def show(study: Study, findings: Findings, verdict: Verdict) -> None:
     headline = markdown_text(summary.headline(recipe, findings))
     if recipe.goal == "fit":
         st.markdown(f"**What it was for**  \n{markdown_text(summary.purpose(recipe))}")
-        best, baseline = findings.best_cost, findings.baseline_cost
+        best = findings.best_cost
+        baseline = findings.non_fuzzy_cost if recipe.is_design else findings.baseline_cost
         gained = findings.feasible and best is not None and (baseline is None or best < baseline)
         (st.success if gained else st.info)(headline)
     _take_away(study, findings)
