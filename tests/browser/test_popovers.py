@@ -18,6 +18,8 @@ def test_every_popover_opens_inside_the_window_with_room_for_its_content(visit, 
     tab = visit(address)
     if tab_name:
         press(tab, tab_name, "tab")
+    if address == "solve":
+        tab.get_by_text("Search settings").click()
     finish(tab)
     buttons, body = (
         tab.locator("[data-testid=stPopoverButton]:enabled:visible"),

@@ -28,6 +28,7 @@ def test_a_job_and_the_theme_follow_the_user_to_another_page_whose_plot_download
     press(tab, "This run", "radio")
     choose(tab, "Calendar", "No calendar")
     choose(tab, "Instance", "sample-small")
+    tab.get_by_text("Search settings").click()
     choose(tab, "Method", "anneal")
     enter(tab, "Seconds", 600)
     press(tab, "Solve")

@@ -58,27 +58,16 @@ def choose_search(instance: Instance | None) -> None:
         jobs.forget(running.SLOT)
     if least_bad := state.recall(_LEAST_BAD, False):
         state.remember(_LEAST_BAD, False)
-    method = pickers.pick_method("solve.method")
-    budget = pickers.pick_budget("solve.budget", method)
-    first, second = st.columns(2, gap="xsmall")
-    seed = first.number_input(
-        "Seed", 0, 2**31 - 1, help="Another seed gives another timetable.", **state.kept("solve.seed", 0)
-    )
-    cores = second.number_input(
-        "Cores",
-        1,
-        min(os.cpu_count() or 1, 256),
-        help="They share one search where the method allows it. Otherwise each makes a run of its own "
-        "within the seconds given, and the best is kept.",
-        **state.kept("solve.cores", 1),
-    )
-    st.space("xxsmall")
-    first, second = st.columns(2, gap="xsmall")
-    with first.popover("Options", icon=":material/settings:", width="stretch"), st.container(width=560):
-        st.caption(markdown_text(method.summary))
-        options = pickers.pick_options("solve.options", method)
-    with st.container(gap="xsmall"):  # below the button, which stays in view however many there are
+    everyday = st.container(gap="xsmall")  # stands first, though the budget depends on the method
+    with st.expander("Search settings"), st.container(gap="xsmall"):
+        method = pickers.pick_method("solve.method")
+        seed, cores = _choose_seed_and_cores()
+        with st.popover("Options", icon=":material/settings:", width="stretch"), st.container(width=560):
+            st.caption(markdown_text(method.summary))
+            options = pickers.pick_options("solve.options", method)
         chosen = _choose_controllers(method, options)
+    with everyday:
+        budget = pickers.pick_budget("solve.budget", method)
     if options:
         changed = ", ".join(f"{name.replace('_', ' ')} = {value}" for name, value in options.items())
         st.caption(markdown_text(f"Options: {changed}"))
@@ -105,7 +94,7 @@ def choose_search(instance: Instance | None) -> None:
         "width": "stretch",
         "disabled": blocked,
     }
-    pressed = second.button("Solve", key="solve.start", **look) and not blocked
+    pressed = everyday.button("Solve", key="solve.start", **look) and not blocked
     if (pressed or least_bad or (at_once and possible)) and instance is not None:
         running.start_search(search, f"{instance.name} by {method.name}", instance.yardstick)
         st.rerun()
@@ -114,6 +103,22 @@ def choose_search(instance: Instance | None) -> None:
 @lru_cache(maxsize=8)
 def obstacles(problem: Problem) -> list[str]:
     return diagnose(problem)
+
+
+def _choose_seed_and_cores() -> tuple[int, int]:
+    first, second = st.columns(2, gap="xsmall")
+    seed = first.number_input(
+        "Seed", 0, 2**31 - 1, help="Another seed gives another timetable.", **state.kept("solve.seed", 0)
+    )
+    cores = second.number_input(
+        "Cores",
+        1,
+        min(os.cpu_count() or 1, 256),
+        help="They share one search where the method allows it. Otherwise each makes a run of its own "
+        "within the seconds given, and the best is kept.",
+        **state.kept("solve.cores", 1),
+    )
+    return seed, cores
 
 
 def _choose_controllers(method: Method, options: dict[str, Any]) -> list[Controller]:
