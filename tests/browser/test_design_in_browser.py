@@ -46,6 +46,11 @@ def drag(page, handle, pixels):
     finish(page)
 
 
+def cp_field(page, variable):
+    page.get_by_role("button", name=f"Edit terms of {variable}").click()
+    return page.get_by_label(f"{variable} cp", exact=True)
+
+
 def heights(page):
     page.wait_for_selector(f"{SURFACE}[data-drawn]")
     return page.locator(SURFACE).evaluate("chart => chart._fullData[0].z.map((row) => Array.from(row))")
@@ -146,21 +151,23 @@ def test_a_save_and_a_later_edit_outlive_a_refresh_and_reach_a_second_tab(page, 
     expect(page.locator(".st-key-design-title")).not_to_contain_text("Edited")
     saved = Workspace(server.home).load_controller("kept one").variable("degree").cp
     drag(page, "enrolment cp handle", -60)
+    expect(page.locator(f"{SURFACE} .ytitle")).to_have_text("saturation")
+    expect(page.get_by_label("degree cp", exact=True)).to_have_count(0)
     expect(page.locator(".st-key-design-title")).to_contain_text("Edited")
     unsaved = page.get_by_label("enrolment cp", exact=True).input_value()
 
     refresh(page)
     second = visit()
     for tab in (page, second):
-        expect(tab.get_by_label("enrolment cp", exact=True)).to_have_value(unsaved)
+        expect(cp_field(tab, "enrolment")).to_have_value(unsaved)
     open_preset(second, "asmuni-ld-le")
     press(second, "Open")
     press(second, "Saved", "tab")
     choose(second, "Saved controller", "kept one")
     press(second, "Open saved")
     finish(second)
-    expect(second.get_by_label("degree cp", exact=True)).to_have_value(str(saved))
-    expect(second.get_by_label("enrolment cp", exact=True)).to_have_value("0.5")
+    expect(cp_field(second, "degree")).to_have_value(str(saved))
+    expect(cp_field(second, "enrolment")).to_have_value("0.5")
 
 
 def test_a_drag_in_a_tab_whose_draft_was_replaced_says_so(page, visit):
@@ -263,8 +270,8 @@ def test_a_landscape_cell_is_clicked_and_adopted(page):
     expect(page.locator(".st-key-explore-cell-surface .chart[data-drawn]")).to_be_visible()
     press(page, "Adopt in the editor")
     finish(page)
-    expect(page.get_by_label("degree cp", exact=True)).to_have_value("0.2")
-    expect(page.get_by_label("saturation cp", exact=True)).to_have_value("0.7")
+    expect(cp_field(page, "degree")).to_have_value("0.2")
+    expect(cp_field(page, "saturation")).to_have_value("0.7")
 
 
 def test_the_editor_draws_the_shapes_that_the_engine_computes(window):

@@ -8,8 +8,8 @@ const MOST_DRAWN = 200;
 class TermPlot {
   // `owner` hears of `preview()` while a handle moves, `commit(term, isLower)` when it is let go,
   // `choose(term)`, and `point(term, index)` when a point of a piecewise term is picked up.
-  constructor(variable, { width, height, place }, owner) {
-    Object.assign(this, { variable, width, height, place, owner });
+  constructor(variable, { width, height, place, invites }, owner) {
+    Object.assign(this, { variable, width, height, place, invites, owner });
     this.span = variable.high - variable.low;
     this.step = 10 ** Math.floor(Math.log10(this.span / 200));
     this.node = svg("svg", {
@@ -36,6 +36,15 @@ class TermPlot {
     const handles = cp === null ? movable.flatMap((term) => this.termHandles(term)) : [this.cpHandle()];
     const curves = ordered.map((term) => this.curve(term));
     this.node.replaceChildren(...this.axes(), ...curves, ...handles, ...(chosen?.lower ? this.lowerHandles(chosen) : []));
+    if (this.invites && !this.drag) this.invite(handles.at(-1));
+  }
+
+  // A newcomer's first instruction, on the side of the handle that has more room.
+  invite(handle) {
+    if (!handle) return;
+    const isLeft = handle.transform.baseVal.getItem(0).matrix.e > this.width * 0.6;
+    const look = { class: "invitation", x: isLeft ? -15 : 15, y: 4, "text-anchor": isLeft ? "end" : "start" };
+    this.node.append(svg("text", { ...look, transform: handle.getAttribute("transform") }, "Drag this dot"));
   }
 
   axes() {

@@ -1,4 +1,4 @@
-// Every variable's plot, with fields beside it for exact values.
+// Every variable's plot. The one last touched has fields beside it for exact values.
 
 const SIDE_WIDTH = 232;
 const MOST_IN_LEGEND = 7;
@@ -6,6 +6,7 @@ const MOST_IN_LEGEND = 7;
 class TermEditor extends View {
   chosen = new Map(); // a term's index, by the name of its variable
   points = new Map(); // the point that the fields of a piecewise term show, likewise
+  opened = null; // the name of the variable whose fields show
 
   constructor(parent) {
     super(parent, "terms");
@@ -25,6 +26,7 @@ class TermEditor extends View {
 
   choose(variable, index) {
     this.chosen.set(variable.name, index);
+    this.opened = variable.name;
     this.dragging = false;
     this.draw();
   }
@@ -64,6 +66,7 @@ class TermEditor extends View {
       point: (term, index) => this.showPoint(variable, term, index),
       preview: (term) => {
         variable.chosen = term;
+        this.opened = variable.name;
         this.replacing = true;
         side.replaceChildren(...this.fields(variable, place, null).filter(Boolean));
         this.replacing = false;
@@ -75,7 +78,8 @@ class TermEditor extends View {
         choose(term);
       },
     };
-    return new TermPlot(variable, { width, height, place }, owner).node;
+    const invites = this.opened === null && variable === this.data.variables[0];
+    return new TermPlot(variable, { width, height, place, invites }, owner).node;
   }
 
   edit(variable, term, action, value) {
@@ -94,7 +98,7 @@ class TermEditor extends View {
       html(
         "button",
         {
-          "aria-pressed": `${term === chosen}`,
+          "aria-pressed": `${term === chosen && name === this.opened}`,
           "data-place": `${place}-legend-${index}`,
           onclick: () => this.choose(variable, index),
         },
@@ -111,8 +115,17 @@ class TermEditor extends View {
       const onclick = () => (edit(action)(null), then?.());
       return html("button", { title, "data-place": `${place}-${action}`, onclick }, label);
     };
-    const add = button("Add term", "add", `Add a term to ${name}`, () => this.chosen.set(name, variable.terms.length));
+    const add = button("Add term", "add", `Add a term to ${name}`, () => {
+      this.chosen.set(name, variable.terms.length);
+      this.opened = name;
+    });
     if (!term) return [html("div", { class: "actions" }, add)];
+    if (name !== this.opened) {
+      // It has the place of the name's field, which so takes over the focus.
+      const look = { "aria-label": `Edit terms of ${name}`, "data-place": `${place}-name` };
+      const onclick = () => this.choose(variable, variable.terms.indexOf(term));
+      return [html("div", { class: "actions" }, html("button", { ...look, onclick }, "Edit terms"))];
+    }
     const typedName = refused?.action === "rename" && refused.term === term.name ? refused.value : term.name;
     const naming = { type: "text", value: typedName, "aria-label": `Name of ${name} term`, "data-place": `${place}-name` };
     return [

@@ -11,6 +11,7 @@ from workbench.editor.sections import Section
 from workbench.shell import state
 from workbench.text import markdown_text
 
+SECTION = "design.section"  # the one cut that Design and Explore share
 _SLIDERS_IN_VIEW = 1
 
 

@@ -3,14 +3,13 @@
 import streamlit as st
 
 from fuzzy import Controller, Finding
-from workbench.pages.design.following import SECTION
 from workbench.pages.design.rule_sentences import CHOSEN
 from workbench.pages.design.view import TAB, View
 from workbench.shell import state
 from workbench.shell.guard import guarded_callback
 from workbench.text import markdown_text, sentence
 from workbench.widgets.progress import await_engine
-from workbench.widgets.sections import move_point
+from workbench.widgets.sections import SECTION, move_point
 
 _MOST_SHOWN = 30
 _BADGES = {

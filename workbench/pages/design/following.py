@@ -8,9 +8,7 @@ from workbench.editor.focus import Focus, edited_part, rule_point, usual_point
 from workbench.editor.sections import Floats
 from workbench.shell import state, warmup
 from workbench.shell.drafts import draft
-from workbench.widgets.sections import bring_into_view, release_point, rest_at
-
-SECTION = "design.section"
+from workbench.widgets.sections import SECTION, bring_into_view, release_point, rest_at
 
 
 @dataclass
@@ -50,7 +48,8 @@ def look_at(focus: Focus) -> None:
     if focus.rule is not None and focus != followed.focus:
         release_point(SECTION)
     followed.focus = focus
-    bring_into_view(SECTION, controller, focus.inputs(controller))
+    if focus.rule is not None:  # the axes hold still while a term is dragged
+        bring_into_view(SECTION, controller, focus.inputs(controller))
 
 
 def back_to_usual() -> None:

@@ -8,13 +8,12 @@ import streamlit as st
 from fuzzy import Controller, explain
 from fuzzy.explanation import interval_text
 from workbench.components.chart import chart
-from workbench.pages.design.following import SECTION
 from workbench.pages.design.view import View
 from workbench.plots.inference import MOST_RULES, inference_figure
 from workbench.shell import state
 from workbench.text import markdown_text, sentence
 from workbench.widgets.progress import await_engine
-from workbench.widgets.sections import move_point
+from workbench.widgets.sections import SECTION, move_point
 
 _SECOND_OPINION = {
     "mamdani": "scikit-fuzzy samples the output's range, so its answer may differ in the last digits.",

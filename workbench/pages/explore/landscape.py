@@ -19,10 +19,9 @@ from workbench.shell.drafts import open_in_editor
 from workbench.text import markdown_text
 from workbench.widgets.failures import show_counted_failures
 from workbench.widgets.progress import watch
-from workbench.widgets.sections import chosen_section, pick_axes, pick_the_rest
+from workbench.widgets.sections import SECTION, chosen_section, pick_axes, pick_the_rest
 
 _KEY = "explore.landscape"
-_SECTION = "explore.section"
 _NONE = "(none)"
 _SECONDS_HELP = (
     "About how long to run. Every cell gets a few runs, and then most go where the lowest cost may be. "
@@ -187,8 +186,8 @@ def _cell(found: Survey, cell: tuple[int, ...]) -> None:
         st.caption("  \n".join(notes))
     picture, controls = st.columns([3, 1], gap="xsmall")
     with controls, st.container(gap="xsmall"):
-        pick_axes(_SECTION, controller)
-        pick_the_rest(_SECTION, controller)
+        pick_axes(SECTION, controller)
+        pick_the_rest(SECTION, controller)
     with picture:
-        figure = surface_figure(controller, chosen_section(_SECTION, controller), height=290)
+        figure = surface_figure(controller, chosen_section(SECTION, controller), height=290)
         chart(figure, "explore-cell-surface", "Rule surface of the chosen cell's controller", grows=True)

@@ -18,7 +18,7 @@ from workbench.widgets.failures import show_failures
 from workbench.widgets.judgements import cost_text, show_estimates, verdict_help, verdict_line
 from workbench.widgets.pickers import controller_named, controller_names, pick_controller_name
 from workbench.widgets.progress import watch
-from workbench.widgets.sections import chosen_section, pick_axes, pick_the_rest
+from workbench.widgets.sections import SECTION, chosen_section, pick_axes, pick_the_rest
 from workbench.widgets.surfaces import show_surfaces
 
 _KEY = "explore.pair"
@@ -34,10 +34,10 @@ def show(subject: Subject) -> None:
         picked = pick_controller_name(f"{_KEY}.other", "Against", socket, default=unlike, width=240)
         second, names = controller_named(picked), (subject.name, called(picked))
         with st.container(horizontal=True, width=360):
-            pick_axes(_KEY, first, second)
+            pick_axes(SECTION, first, second)
         with st.container(width=400):
-            pick_the_rest(_KEY, first, second, in_a_row=True)
-    show_surfaces("explore-surface", second, first, names[::-1], chosen_section(_KEY, first, second))
+            pick_the_rest(SECTION, first, second, in_a_row=True)
+    show_surfaces("explore-surface", second, first, names[::-1], chosen_section(SECTION, first, second))
     with st.container(border=True, gap="xxsmall"):
         if misfit := target.misfit(second):
             st.caption(markdown_text(f"Cannot run {names[1]}: {misfit}. Fit it on the Design page."))
