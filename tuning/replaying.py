@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzy import Controller, InputError
-from search.engine.recording import MOST_MOMENTS, Moment
+from search.engine.recording import Moment
 from tuning.targets.contenders import Contender
 from tuning.targets.kinds import CaseLike, as_case
-from tuning.targets.replays import Replay, Replaying
+from tuning.targets.replays import Replay
 from tuning.targets.target import Draw, Task
 
 
@@ -25,19 +25,7 @@ def replay(
     target, contender = chosen.target, chosen.target.contender(controller)
     if contender.controller is None:
         raise InputError("has no controller, so there are no decisions to replay", contender.name)
-    task = Task(contender, Draw(chosen, seed), iterations, detailed=True)
-    if isinstance(target, Replaying):
-        return target.replay(task)
-    outcome = target.perform([task], None)[0]
-    if outcome.failure:
-        raise InputError(f"the run failed: {outcome.failure.summary}", chosen.name)
-    rows = np.zeros((0, 0)) if outcome.asked is None else outcome.asked
-    noun, sampling = "question", ""
-    if len(rows) > MOST_MOMENTS:
-        rows = rows[np.linspace(0, len(rows) - 1, MOST_MOMENTS).astype(int)]
-        noun, sampling = "sample", f"This is a sample of {MOST_MOMENTS:,} questions, in their order."
-    moments = tuple(Moment(f"{noun} {number:,}", row) for number, row in enumerate(rows, 1))
-    return Replay(contender.controller, outcome.cost, moments, sampling)
+    return target.replay(Task(contender, Draw(chosen, seed), iterations, detailed=True))
 
 
 def parting(draft: Replay, reference: Replay) -> Parting | None:

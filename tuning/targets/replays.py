@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fuzzy import Controller
-from search.engine.recording import Moment
-from tuning.targets.target import Task
+from search.engine.recording import MOST_MOMENTS, Moment
 
 
 class Step(NamedTuple):
@@ -54,8 +53,11 @@ class Replay:
         )
 
 
-@runtime_checkable
-class Replaying(Protocol):
-    """A target that can tell more of a run than what its controller was asked."""
-
-    def replay(self, task: Task) -> Replay: ...
+def replay_of_questions(controller: Controller, cost: float, rows: NDArray[np.float64]) -> Replay:
+    """For a run of which nothing is known but what the controller was asked, in order."""
+    noun, sampling = "question", ""
+    if len(rows) > MOST_MOMENTS:
+        rows = rows[np.linspace(0, len(rows) - 1, MOST_MOMENTS).astype(int)]
+        noun, sampling = "sample", f"This is a sample of {MOST_MOMENTS:,} questions, in their order."
+    moments = tuple(Moment(f"{noun} {number:,}", row) for number, row in enumerate(rows, 1))
+    return Replay(controller, cost, moments, sampling)

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,7 @@ from fuzzy import Controller, InputError, Parameter
 from search import Budget
 from search.sockets.socket import Socket
 from tuning.targets.contenders import Contender
+from tuning.targets.replays import Replay, replay_of_questions
 from tuning.targets.words import Words
 
 USUAL_SURPRISE = 100.0  # percent: a run that costs twice as much
@@ -281,6 +282,14 @@ class Target(ABC):
     @abstractmethod
     def perform(self, tasks: Sequence[Task], stop: threading.Event | None) -> list[Outcome]:
         """Run a batch, and give its outcomes in order. Raises `Stopped` once `stop` is set."""
+
+    def replay(self, task: Task) -> Replay:
+        """A detailed run, decision by decision."""
+        outcome = self.perform([task], None)[0]
+        if outcome.failure:
+            raise InputError(f"the run failed: {outcome.failure.summary}", task.draw.case.name)
+        asked = np.zeros((0, 0)) if outcome.asked is None else outcome.asked
+        return replay_of_questions(cast(Controller, task.contender.controller), outcome.cost, asked)
 
     def observations(self, controller: Controller) -> list[Observations]:
         """The wanted outputs, if the target has any."""

@@ -66,8 +66,13 @@ class Board {
     return column?.[Math.floor((1 - offsetY / clientHeight) * this.tallest)];
   }
 
+  fit() {
+    this.sheet = blank(this.node);
+  }
+
   draw(at, isDriven) {
-    const [pen, width, height] = blank(this.node);
+    const [pen, width, height] = this.sheet;
+    pen.clearRect(0, 0, width, height);
     const [wide, tall] = [width / this.run.periods.length, height / this.tallest];
     this.placings = this.upTo(at);
     this.columns = this.run.periods.map(() => []);
@@ -93,9 +98,10 @@ class Side {
     this.board = run.exams.length ? new Board(run, player) : null;
     const seek = (event) => event.buttons && player.jump((event.offsetX / event.target.clientWidth) * (player.last + 1) - 0.5);
     const strip = (name) => html("canvas", { class: name, onpointerdown: seek, onpointermove: seek });
-    this.charts = run.series.map(([label, values]) => ({ label, values, span: extent(values), canvas: strip("chart"), text: html("span") }));
+    this.charts = run.series.map(([label, values]) => ({ label, values, span: extent(values), canvas: strip("chart"), text: html("span"), cursor: html("i") }));
     this.marks = strip("marks");
     this.surface = html("canvas", { class: "surface", role: "img", "aria-label": "This step's point on the surface" });
+    this.point = html("i");
     this.heights = extent(run.surface.heights);
     [this.story, this.values, this.waiting, this.fired] = ["story", "values", "waiting", "fired"].map((name) => html("div", { class: name }));
     this.marked = html("span", { style: `color: ${INK.rule}` });
@@ -110,11 +116,11 @@ class Side {
       {},
       html("div", { class: "name" }, html("b", {}, run.name), run.cost == null ? " failed" : ` ends at ${run.cost}`),
       this.board?.node,
-      html("div", { class: "charts" }, this.charts.map(({ canvas, text }) => html("div", { class: "plot" }, canvas, text))),
+      html("div", { class: "charts" }, this.charts.map(({ canvas, text, cursor }) => html("div", { class: "plot" }, canvas, text, cursor))),
       this.marks,
       html("div", { class: "quiet key" }, key, this.marked),
       this.story,
-      html("div", { class: "why" }, html("div", { title: about }, this.surface), this.values, this.waiting),
+      html("div", { class: "why" }, html("div", { class: "map", title: about }, this.surface, this.point), this.values, this.waiting),
       html("div", { class: "quiet" }, `Surface: ${axes}`),
       this.fired,
     );
@@ -128,7 +134,15 @@ class Side {
     const driven = this.run.frames.filter((_, step) => this.isDriven(step)).length;
     this.marked.textContent = this.rule == null ? "" : `rule ${rule + 1} is strongest in ${driven} steps`;
     this.player.root.focus({ preventScroll: true });
-    this.player.draw();
+    this.player.paint();
+  }
+
+  // What is the same at every step.
+  paint() {
+    this.board?.fit();
+    this.charts.forEach((chart) => this.paintChart(chart));
+    this.paintMarks();
+    this.paintSurface();
   }
 
   draw(wanted) {
@@ -136,9 +150,11 @@ class Side {
     if (at < 0) return this.story.replaceChildren("The controller was never asked in this run.");
     const frame = this.run.frames[at];
     this.board?.draw(at, this.isDriven);
-    this.charts.forEach((chart) => this.drawChart(chart, at));
-    this.drawMarks();
-    this.drawSurface(frame);
+    for (const { label, values, text, cursor } of this.charts) {
+      text.textContent = `${label} ${short(values[at])}`;
+      cursor.style.left = `${(100 * (at + 0.5)) / (this.player.last + 1)}%`;
+    }
+    this.movePoint(frame);
     this.story.replaceChildren(html("b", {}, frame.subject), ` ${frame.outcome}`);
     this.story.title = this.story.textContent;
     const pair = (name, value, isBold) => html("div", { class: isBold ? "pair bold" : "pair", title: name }, html("span", {}, name), short(value));
@@ -161,18 +177,15 @@ class Side {
     return html("button", attributes, html("b", {}, percent(level)), ` ${words}`);
   }
 
-  drawChart({ label, values, span: [low, range], canvas, text }, at) {
+  paintChart({ values, span: [low, range], canvas }) {
     const [pen, width, height] = blank(canvas);
     const x = (step) => ((step + 0.5) / (this.player.last + 1)) * width;
     values.forEach((value, step) => value != null && pen.lineTo(x(step), height - 1 - ((value - low) / range) * (height - 2)));
     pen.strokeStyle = INK.line;
     pen.stroke();
-    pen.fillStyle = INK.chosen;
-    pen.fillRect(x(at) - 0.75, 0, 1.5, height);
-    text.textContent = `${label} ${short(values[at])}`;
   }
 
-  drawMarks() {
+  paintMarks() {
     const [pen, width, height] = blank(this.marks);
     const wide = width / (this.player.last + 1);
     const tick = (colour, step, top) => {
@@ -185,21 +198,23 @@ class Side {
     });
   }
 
-  drawSurface({ values }) {
+  paintSurface() {
     const [pen, width, height] = blank(this.surface);
-    const { size, axes, heights } = this.run.surface;
+    const { size, heights } = this.run.surface;
     const [wide, tall] = [width / size, height / size];
     heights.forEach((value, cell) => {
       const share = (value - this.heights[0]) / this.heights[1];
       pen.fillStyle = value == null ? "#888" : `hsl(${260 - 200 * share} 60% ${25 + 40 * share}%)`;
       pen.fillRect((cell % size) * wide, height - (Math.floor(cell / size) + 1) * tall, wide + 1, tall + 1);
     });
+  }
+
+  movePoint({ values }) {
+    this.point.hidden = !values;
     if (!values) return;
+    const { axes } = this.run.surface;
     const [across, up = 0.5] = axes.map(([, low, high], index) => clamp((values[index] - low) / (high - low), 0, 1));
-    pen.arc(across * width, (1 - up) * height, 5, 0, 2 * Math.PI);
-    [pen.fillStyle, pen.strokeStyle, pen.lineWidth] = [INK.chosen, "#fff", 2];
-    pen.fill();
-    pen.stroke();
+    this.point.style.cssText = `left: ${100 * across}%; top: ${100 * (1 - up)}%`;
   }
 }
 
@@ -211,7 +226,7 @@ class Replay extends View {
     super(parent, "replay");
     this.root.tabIndex = 0;
     this.root.addEventListener("keydown", (event) => this.press(event));
-    new ResizeObserver(() => this.sides && this.draw()).observe(this.root);
+    new ResizeObserver(() => this.sides && this.paint()).observe(this.root);
   }
 
   receive({ sides, parting }) {
@@ -223,10 +238,11 @@ class Replay extends View {
     const stepper = (label, sign, by) => html("button", { "aria-label": label, title: label, onclick: () => this.jump(this.at + by) }, sign);
     this.replace(
       html("div", { class: "bar" }, this.toggle, stepper("Step back", "‹", -1), stepper("Step on", "›", 1), this.slider, this.counter),
+      html("div", { class: "quiet" }, `One run illustrates; the verdict decides. ${sides[0].sampling}`),
       sides.length > 1 && this.partingLine(sides[0], parting),
       html("div", { class: "sides" }, this.sides.map(({ node }) => node)),
-      html("div", { class: "quiet" }, `One run illustrates; the verdict decides. ${sides[0].sampling}`),
     );
+    this.paint();
     this.jump(this.at);
   }
 
@@ -269,6 +285,11 @@ class Replay extends View {
     };
     if (isOn) this.request = requestAnimationFrame(advance);
     this.toggle.textContent = isOn ? "Pause" : "Play";
+    this.draw();
+  }
+
+  paint() {
+    this.sides.forEach((side) => side.paint());
     this.draw();
   }
 
