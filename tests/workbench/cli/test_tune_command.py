@@ -70,7 +70,7 @@ def test_a_design_is_repeated_by_its_own_command_and_another_size_can_be_picked(
     fwb(f"{load_controller(first).description.partition('by: fwb ')[2]} --out {second}")
     assert load_controller(second).rules == load_controller(first).rules
     _, printed, _ = fwb("design --study mine --rules 4")
-    for part in ("Held fixed: asmuni", "What it has learnt", "4 (chosen)", "Against asmuni"):
+    for part in ("Held fixed: asmuni", "What it has learnt", "4 (chosen)", "Against pais"):
         assert part in printed
 
 
