@@ -55,7 +55,8 @@ NO_ROOM = "none"
 _EXAM = rf"{EXAM}s?{IDENTIFIER}?|code"
 _NO_ROOM = re.compile(r"(?i)none|no ?rooms?( needed| required)?|not (needed|required)")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3})+")
-_OPEN, _SHUT = r"open|available|active|in use|ok", r"closed|unavailable|not available|inactive|out of use"
+_OPEN = r"open|available|active|in use|ok|confirmed|approved"
+_SHUT = r"closed|unavailable|not available|inactive|out of use|cancell?ed"
 
 Addition = tuple[str, Any]  # a calendar's field, and what a row adds to it
 

@@ -125,9 +125,7 @@ def compare(
         raise InputError("name an instance to compare on, with --on")
     held = [open_controller(name) for name in hold or ()]
     sides = hold_in_all(target.read_contenders(contenders, open_controller, {}), held)
-    for path in out or ():
-        for case in instances:
-            case.refuse_overwriting(path)
+    guard_outputs(out or (), cases=instances)
 
     with running(jobs, scheduler) as (executor, stop, show):
         comparison = run_comparison(

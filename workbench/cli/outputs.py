@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 
 from data import Instance
@@ -12,6 +13,7 @@ from data.timetables.writing import check_format, refuse_overwriting
 from fuzzy.support.errors import InputError
 from fuzzy.support.files import read_bytes, write_atomic
 from tuning.runs import Run
+from tuning.targets.target import Case
 from workbench.cli.console import note
 from workbench.workspace import Workspace
 from workbench.workspace.exports import Exports
@@ -24,14 +26,16 @@ def guard_outputs(
     paths: Sequence[Path],
     instances: Iterable[Instance] = (),
     read: Mapping[str, str | Path | None] | None = None,
+    cases: Iterable[Case] = (),
 ) -> None:
     """Refuse to write over an input, over another output, or where it cannot be done.
 
     `read` has the inputs that no instance knows of, each under the words for it.
     """
-    for instance in instances:
-        for path in paths:
-            refuse_overwriting(instance, path)
+    for instance, path in product(instances, paths):
+        refuse_overwriting(instance, path)
+    for case, path in product(cases, paths):
+        case.refuse_overwriting(path)
     for number, path in enumerate(paths):
         for what, source in (read or {}).items():
             if source and same_file(source, path):

@@ -96,7 +96,10 @@ def conduct(
         )
         opening = "Resuming study" if study.exists else "Study"
         take_up(study, subject, train, validate, given.wish(parameters), None, given.held(), designs)
-        note(f"{opening} {study.name}. Ctrl-C stops it and keeps its trials.")
+        if study.recipe.default_trials:
+            note(f"{opening} {study.name}. Ctrl-C stops it and keeps its trials.")
+        else:
+            note(f"{opening} {study.name} needs no trials{', so --trials is not used' * bool(given.trials)}.")
         findings = tune(
             study,
             given.trials,
@@ -132,9 +135,7 @@ def _cases(target: Target, given: StudyOptions, reading: ReadOptions | None) -> 
 
 
 def _check_out(out: Path, subject: Contender, cases: Sequence[Case]) -> None:
-    guard_outputs([out])
-    for case in cases:
-        case.refuse_overwriting(out)
+    guard_outputs([out], cases=cases)
     if subject.controller is None:
         raise InputError(f"{subject.name} has no controller to write; its options are printed", "--out")
     write_controller(subject.controller, out.suffix, lambda _: None)  # refuses an unknown extension

@@ -23,14 +23,14 @@ from workbench.widgets.progress import watch
 SLOT = "design.suggestions"
 _SUGGEST_HELP = "Try many small changes to the draft, and list the few that lower the cost."
 _GO_ON_HELP = "Add to the runs so far, until another edit is confirmed or smaller gains are ruled out."
-_DESIGN_HELP = "Let Optuna choose the signals, terms and rules from nothing, on the Tune page."
+_DESIGN_HELP = "Have the inputs, terms and rules chosen from nothing, on the Tune page."
 
 
 def offer(view: View) -> None:
     """The two ways to have the workbench do the designing."""
     _button(view, "Suggest an edit", _SUGGEST_HELP, "design.suggest")
-    if view.socket and st.button("Design for me", icon=":material/auto_awesome:", help=_DESIGN_HELP):
-        open_design(view.socket.name)
+    if view.fits and st.button("Design for me", icon=":material/auto_awesome:", help=_DESIGN_HELP):
+        open_design(view.socket.name if view.socket else "")
 
 
 def show(view: View) -> None:

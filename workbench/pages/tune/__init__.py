@@ -12,7 +12,7 @@ _NEW = ""
 
 
 def open_design(socket: str) -> None:
-    """Switch to this page's form for a design of that socket."""
+    """Switch to this page's form for a design of that socket, or with none for the user's own target."""
     for key, value in ((setup.STUDY_KEY, _NEW), (setup.KIND_KEY, setup.DESIGN), (setup.SOCKET_KEY, socket)):
         state.remember(key, value)
     go_to("tune")
