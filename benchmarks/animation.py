@@ -88,7 +88,7 @@ def suggest(film: Film) -> None:
     film.press("Suggest an edit")
     finish(film.page)
     film.press("Apply", 1800)
-    press(film.page, "Rule table", "tab")
+    press(film.page, "Rules", "tab")
     measured(film.page)
     film.shoot(2000)
 

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 RESULTS = Path(__file__).parent / "results"
-FIRST_RELEASE = "b2b5350"  # the commit of 1.0.0
+RELEASES = {"1.0.0": "b2b5350", "2.0.0": "7c8d5ca"}  # their commits
 Row = dict[str, Any]
 
 
@@ -52,11 +52,15 @@ class Ledger:
 
 
 def first_release() -> Path:
-    """Release 1.0.0 from git's history, to measure beside today's code."""
+    return release("1.0.0")
+
+
+def release(version: str) -> Path:
+    """A release from git's history, to measure beside today's code."""
     root = RESULTS.parent.parent
-    tree = root / "build" / "release-1.0.0"
+    tree = root / "build" / f"release-{version}"
     if not tree.exists():
-        packed = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=root)
+        packed = subprocess.check_output(["git", "archive", RELEASES[version]], cwd=root)
         with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
             archive.extractall(tree, filter="data")
     return tree

@@ -15,9 +15,15 @@ INSTANCE = "sample-medium"
 
 
 def design(page: Any) -> None:
-    press(page, "Rule table", "tab")
+    press(page, "Rules", "tab")
     page.get_by_text("3D", exact=True).click()
     page.wait_for_selector(".chart canvas")
+
+
+def replay(page: Any) -> None:
+    press(page, "Replay", "tab")
+    slider = page.get_by_role("slider", name="Step", exact=True)
+    slider.fill(str(int(slider.get_attribute("max")) // 2))
 
 
 def explore(page: Any) -> None:
@@ -62,6 +68,7 @@ def calendar(page: Any) -> None:
 # Each picture, by the address of its page.
 SCENES: dict[Callable[[Any], None], str] = {
     design: "",
+    replay: "",
     amend: "solve",
     **{scene: scene.__name__ for scene in (explore, solve, tune, compare, instances, calendar)},
 }

@@ -111,7 +111,7 @@ def test_a_drag_changes_the_surface_and_the_cost_and_undo_brings_both_back(page)
 
 def test_a_rule_is_edited_in_the_table_and_undone_by_key(page):
     surface = heights(page)
-    press(page, "Rule table", "tab")
+    press(page, "Rules", "tab")
     expect(page.locator("td.cell").filter(has=page.get_by_label(CELL))).to_contain_text("%")
     page.get_by_label(CELL).select_option("very_high")
     finish(page)

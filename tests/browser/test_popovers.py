@@ -12,7 +12,7 @@ MEASURE = """body => {
 
 @pytest.mark.parametrize(
     ("address", "tab_name"),
-    [("", "Rule table"), ("explore", "Landscape"), ("compare", None), ("solve", None), ("calendar", None)],
+    [("", "Rules"), ("explore", "Landscape"), ("compare", None), ("solve", None), ("calendar", None)],
 )
 def test_every_popover_opens_inside_the_window_with_room_for_its_content(visit, address, tab_name):
     tab = visit(address)

@@ -38,7 +38,8 @@ def test_an_fcl_file_is_opened_its_points_dragged_and_its_brackets_edited(visit)
     finish(page)
     expect(page.get_by_label("heat hot point", exact=True)).to_have_value("3")
 
-    press(page, "Sentences", "tab")
+    press(page, "Rules", "tab")
+    press(page, "Sentences", "radio")
     sentence = "if (heat is cold or heat is mild) and air is stale then speed is slow"
     enter(page, "Rule 1", sentence)
     finish(page)
@@ -79,7 +80,8 @@ def test_footprints_are_given_dragged_explained_and_taken_away_as_c(visit):
     dragged_by(page, "frequency medium lower height", 0, 25)
     dragged_by(page, "frequency medium centre", 30, 0)
     dragged_by(page, "inactivity medium lower sigma", 90, 0)
-    press(page, "Inference", "tab")
+    press(page, "Rules", "tab")
+    press(page, "Inference", "radio")
     expect(page.get_by_text("here, the middle of")).to_be_visible()
     expect(page.get_by_text(re.compile(r"fires [\d.]+ to [\d.]+")).first).to_be_visible()
 

@@ -43,7 +43,8 @@ class TermEditor extends View {
     if (variable.chosen) this.showPoint(variable, variable.chosen, this.points.get(name) ?? 0);
     const refused = this.data.refused?.variable === name ? this.data.refused : null;
     const side = html("div", { class: "side", style: `width: ${SIDE_WIDTH}px` }, this.fields(variable, place, refused));
-    const title = html("span", { class: "title", title: help }, html("b", {}, name), html("small", {}, help || role));
+    const isOpen = name === (this.opened ?? this.data.variables[0].name);
+    const title = html("span", { class: "title", title: help }, html("b", {}, name), isOpen && html("small", {}, help || role));
     const plotted = terms.some(({ shape }) => shape !== "linear");
     return html(
       "section",
@@ -89,7 +90,12 @@ class TermEditor extends View {
   legend(variable, place) {
     const { terms, chosen, name } = variable;
     const letters = terms.reduce((sum, term) => sum + term.name.length + 4, 0);
-    if (terms.length > MOST_IN_LEGEND || letters > 80) {
+    const isLong = terms.length > MOST_IN_LEGEND || letters > 80;
+    const named = (term) => [html("i", { style: `background: ${term.colour}` }), term.name];
+    if (name !== this.opened) {
+      return !isLong && html("span", { class: "legend" }, terms.map((term) => html("span", {}, named(term))));
+    }
+    if (isLong) {
       const onchange = ({ target }) => this.choose(variable, target.selectedIndex);
       const options = terms.map((term) => html("option", { selected: term === chosen }, term.name));
       return html("select", { "aria-label": `Term of ${name}`, "data-place": `${place}-legend`, onchange }, options);
@@ -98,12 +104,11 @@ class TermEditor extends View {
       html(
         "button",
         {
-          "aria-pressed": `${term === chosen && name === this.opened}`,
+          "aria-pressed": `${term === chosen}`,
           "data-place": `${place}-legend-${index}`,
           onclick: () => this.choose(variable, index),
         },
-        html("i", { style: `background: ${term.colour}` }),
-        term.name,
+        named(term),
       );
     return html("span", { class: "legend" }, terms.map(entry));
   }
@@ -124,7 +129,7 @@ class TermEditor extends View {
       // It has the place of the name's field, which so takes over the focus.
       const look = { "aria-label": `Edit terms of ${name}`, "data-place": `${place}-name` };
       const onclick = () => this.choose(variable, variable.terms.indexOf(term));
-      return [html("div", { class: "actions" }, html("button", { ...look, onclick }, "Edit terms"))];
+      return [html("div", { class: "actions" }, html("button", { ...look, onclick }, "Edit"))];
     }
     const typedName = refused?.action === "rename" && refused.term === term.name ? refused.value : term.name;
     const naming = { type: "text", value: typedName, "aria-label": `Name of ${name} term`, "data-place": `${place}-name` };

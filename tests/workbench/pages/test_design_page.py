@@ -238,6 +238,7 @@ def test_short_runs_are_said_to_stand_in_until_the_longer_check_has_its_finding(
 
 
 def test_the_cut_follows_the_edited_rule_and_goes_back_to_where_the_search_asks():
+    state.remember("design.adjust", True)
     app = finished(shown("Rule table"))
     usual = labelled(app.slider, "enrolment").value
     assert usual < 0.2

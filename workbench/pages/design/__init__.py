@@ -37,6 +37,14 @@ TABS: dict[str, Callable[[View], None]] = {
     "Checks": checks.show,
     "History": history.show,
 }
+# Views that belong together share a tab. `TAB` remembers the view, and the open tab follows from it.
+_GROUPS = {
+    "Terms": ["Terms"],
+    "Rules": ["Rule table", "Sentences", "Inference", "Suggestions"],
+    "Replay": ["Replay"],
+    "Residuals": ["Residuals"],
+    "Details": ["Set-up", "Checks", "History"],
+}
 
 
 def render() -> None:
@@ -63,9 +71,15 @@ def render() -> None:
 
 
 def _tabs(view: View) -> None:
-    absent = {"Residuals": not view.observations}
-    names = [name for name in TABS if not absent.get(name)]
-    for tab, name in zip(st.tabs(names, **state.kept_tabs(TAB, names)), names, strict=True):
-        if tab.open:
-            with tab, st.container(gap="xsmall"), guard():
-                TABS[name](view)
+    groups = {name: parts for name, parts in _GROUPS.items() if name != "Residuals" or view.observations}
+    wanted = state.recall(TAB, "")
+    group = next((name for name, parts in groups.items() if wanted in parts), "Terms")
+    parts = groups[group]
+    part = wanted if wanted in parts else parts[0]
+    opening = state.controlled(TAB, group, lambda name: state.remember(TAB, groups[name][0]))
+    tabs = st.tabs(list(groups), default=group, key=opening["key"], on_change=opening["on_change"])
+    with tabs[list(groups).index(group)], st.container(gap="xsmall"), guard():
+        if len(parts) > 1:
+            choice = state.controlled(f"{TAB}.{group}", part, lambda name: state.remember(TAB, name))
+            st.segmented_control(group, parts, required=True, label_visibility="collapsed", **choice)
+        TABS[part](view)

@@ -18,6 +18,7 @@ from workbench.widgets.sections import SECTION, is_moved, move_point, pick_axes,
 
 HEIGHT = 322
 _MOST_NAMED = 2
+_VISITS, _CHANGE = "design.visits", "design.change"
 _VISITS_HELP = (
     "Circles show where the controller was really asked, at any value of the other inputs. "
     "A larger circle means more questions. An edit far from all circles changes nothing."
@@ -49,16 +50,22 @@ def show(view: View) -> None:
             width="stretch",
             **state.kept("design.look", "Map"),
         )
-        pick_axes(SECTION, controller)
-        pick_the_rest(SECTION, controller)
-        label, about = ("Rows", _ROWS_HELP) if view.observations else ("Visits", _VISITS_HELP)
-        visits = bool(view.live and st.toggle(label, help=about, **state.kept("design.visits", True)))
-        kept = state.kept("design.change", False)
-        change = st.toggle("Change", help=_CHANGE_HELP, disabled=start is None, **kept)
+        if st.toggle("Adjust", **state.kept("design.adjust", False)):
+            _adjust(view, start is not None)
+    visits, change = bool(view.live) and state.recall(_VISITS, True), state.recall(_CHANGE, False)
     with picture, st.container(gap=None):
         _say_where(view)
         figure = _figure(view, start, look == "3D", visits, change)
         chart(figure, "design-surface", f"Rule surface of {section.output.name}", pick, grows=True)
+
+
+def _adjust(view: View, has_start: bool) -> None:
+    pick_axes(SECTION, view.controller)
+    pick_the_rest(SECTION, view.controller)
+    if view.live:
+        label, about = ("Rows", _ROWS_HELP) if view.observations else ("Visits", _VISITS_HELP)
+        st.toggle(label, help=about, **state.kept(_VISITS, True))
+    st.toggle("Change", help=_CHANGE_HELP, disabled=not has_start, **state.kept(_CHANGE, False))
 
 
 def _start(controller: Controller) -> Controller | None:

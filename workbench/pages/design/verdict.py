@@ -118,7 +118,7 @@ def _verdict(shown: live.Live, judgement: Judgement | None) -> str:
     if judgement is None:
         return f":gray[{markdown_text(job.message or job.label) if job.running else 'Stopped'}]"
     if shown.is_unchanged and not judgement.overall.broken:
-        return f"This is {against}. **Drag a round handle** or change a rule."
+        return f"This is {against}. Edit it to compare."
     return verdict_line(judgement.overall, shown.against, job.running)
 
 
