@@ -33,6 +33,7 @@ BENCHMARKS = (
     "verdict_speed",
     "suggestions",
     "latency",
+    "first_screen",
     "replay",
     "inference",
     "c_export",
