@@ -35,7 +35,8 @@ def test_a_table_is_uploaded_in_an_app_that_was_started_without_a_target():
     assert (len(app.exception), len(app.error)) == (0, 0)
     assert current_target().name == "squares.csv"
     assert [button.label for button in app.button].count("Back to timetabling") == 1
-    assert [each.value for each in app.multiselect] == [["x"], ["y"]]
+    assert [each.value for each in app.multiselect] == [[], []], "the columns are left to the design"
+    assert app.multiselect[1].placeholder == "y"
 
 
 def test_a_table_that_is_refused_leaves_the_target_as_it_was():

@@ -57,7 +57,8 @@ def show(study: Study, is_running: bool) -> None:
         kept = state.kept(f"tune.view.{names[0]}", names[0], names)
         chosen = st.segmented_control("View", names, required=True, label_visibility="collapsed", **kept)
         trained = ", ".join(problem.name for problem in recipe.train)
-        about = f"{recipe.title} on {trained}; {effort(recipe, done)}"
+        # The count of trials would go stale here; the bar above keeps it while the study runs.
+        about = f"{recipe.title} on {trained}" + ("" if is_running else f"; {effort(recipe, done)}")
         stage = "" if is_running or is_finished else ", stopped"
         st.caption(markdown_text(f"{about}{stage}. {held_fixed(recipe) or ''}"))
 
