@@ -8,6 +8,11 @@ expect = pytest.importorskip("playwright.sync_api").expect
 def test_an_edit_is_replayed_beside_its_reference(visit):
     page = visit()
     measured(page)
+    press(page, "Open")  # the workspace remembers the draft and the tab that another test left
+    press(page, "Preset", "tab")
+    page.get_by_role("button", name="asmuni", exact=True).click()
+    measured(page)
+    press(page, "Terms", "tab")
     hold_and_move(page, "degree cp handle", 80)
     page.mouse.up()
     measured(page)
