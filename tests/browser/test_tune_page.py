@@ -29,7 +29,7 @@ def test_a_study_from_set_up_to_a_trial_in_the_editor(visit, server, sample_in_h
     enter(tab, "Trials in all", "60")
     press(tab, "Extend")
     finish(tab)
-    expect(tab.get_by_text("climb, 60 trials")).to_be_visible()
+    expect(tab.get_by_text("60 trials of climb")).to_be_visible()
     assert download(tab, "Controller")[1].decode() == study.controller(study.findings()).to_toml()
 
     for name, shown in (("History", "best so far"), ("Parameters", "share of the importance")):
