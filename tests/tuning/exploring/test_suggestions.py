@@ -80,8 +80,11 @@ def test_what_it_says_is_true_at_every_look(formula, small):
         )
 
     for seed in range(5):
-        looks = []
-        suggest(small, [formula(cost)], runs=4000, seed=seed, on_look=looks.append)
+        case, looks, advice = formula(cost), [], None
+        for _ in range(10):  # unlucky first runs send the best edit to the back of the race
+            advice = suggest(small, [case], runs=4000, seed=seed, earlier=advice, on_look=looks.append)
+            if advice.suggestions:
+                break
         assert {repr(each.values) for look in looks for each in look.suggestions} == {repr(best)}
         assert min(look.most_gain for look in looks) >= 2
 
