@@ -70,9 +70,8 @@ class Ejector:
         """Send the exam home or elsewhere, and place a few changed ones anew. If False, some stay lifted."""
         revision, random = self.revision, self.random
         changed = revision.changed_exams()
-        near = changed[
-            np.isin(changed, revision.edges(exam)[0]) | (random.random(len(changed)) * len(changed) < 1)
-        ]
+        by_chance = random.random(len(changed)) * len(changed) < 1
+        near = changed[np.isin(changed, revision.edges(exam)[0]) | by_chance]
         waiting = [
             other for other in random.permutation(near)[: random.integers(4)].tolist() if other != exam
         ]

@@ -17,12 +17,8 @@ class Frontier:
     """It starts from the revision as it stands. No exam is put out of its room for the sake of the cost."""
 
     def __init__(self, ejector: Ejector, clock: Clock, most_moves: int) -> None:
-        self.ejector, self.revision, self.clock, self.most_moves = (
-            ejector,
-            ejector.revision,
-            clock,
-            most_moves,
-        )
+        self.ejector, self.revision, self.clock = ejector, ejector.revision, clock
+        self.most_moves = most_moves
         self.first = self.revision.disruption()
         self.found: dict[int, tuple[Disruption, Position]] = {
             self.first.moves: (self.first, self.revision.position())
@@ -67,10 +63,8 @@ class Frontier:
         revision, exams = self.revision, np.arange(len(self.revision.period))
         prices = revision.table(revision.shared) @ revision.weights.T + revision.own_costs
         gain = (prices[exams, revision.period][:, None] - prices) * revision.allowed
-        if revision.problem.rooms is not None:
-            gain += np.array([revision.problem.rooms.cost[list(own)].sum() for own in revision.seating])[
-                :, None
-            ]
+        if (rooms := revision.problem.rooms) is not None:
+            gain += np.array([rooms.cost[list(own)].sum() for own in revision.seating])[:, None]
         blockers = revision.clashes()
         promising = (gain > 0) & revision.allowed
         promising[exams, revision.period] = False

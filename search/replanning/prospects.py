@@ -98,8 +98,7 @@ def room_prospects(working: WorkingTimetable, exam: int, instead_of: int | None)
 
 def _as_it_concerns(problem: Problem, exams: list[int]) -> Problem:
     """These exams' students and links alone, which are quick to check. Students go by number."""
-    old = problem.enrolments
-    student_of = old.takers
+    old, student_of = problem.enrolments, problem.enrolments.takers
     sitters = np.unique(student_of[np.isin(old.taken, exams)])
     own = np.isin(student_of, sitters)
     students = [str(student) for student in sitters.tolist()] or ["nobody"]

@@ -89,9 +89,8 @@ class Relaxation:
 
     def _lay_out(self, timetable: np.ndarray, seconds: float) -> list[int]:
         revision = self.revision
-        for exam in np.union1d(
-            revision.changed_exams(), np.flatnonzero(revision.period != timetable)
-        ).tolist():
+        elsewhere = np.flatnonzero(revision.period != timetable)
+        for exam in np.union1d(revision.changed_exams(), elsewhere).tolist():
             revision.lift(exam)
         lifted = np.flatnonzero((revision.period < 0) & (timetable >= 0))
         for period in np.unique(timetable[lifted]).tolist():

@@ -26,13 +26,10 @@ class Occupancy:
         self.rooms, self._periods = rooms, problem.periods
         self._sizes, self._limit = problem.enrolments.sizes, problem.room_limit
         self._pieces = single_exam_venue(problem).pieces
-        self._seating, self._rank = (
-            new_seating(self._pieces, new_layout(self._pieces)),
-            np.argsort(room_order(rooms)),
-        )
-        self.inside: dict[tuple[int, int], dict[int, int]] = defaultdict(
-            dict
-        )  # students by exam, in a period and room
+        self._seating = new_seating(self._pieces, new_layout(self._pieces))
+        self._rank = np.argsort(room_order(rooms))
+        # Students by exam, for each period and room.
+        self.inside: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
 
     def count(self, exam: int, period: int, allocation: Allocation, sign: int) -> int:
         """Enter the exam, or with a `sign` of -1 take it out. Returns the change in the penalty."""
@@ -116,9 +113,8 @@ def merge_splits(problem: Problem, timetable: np.ndarray, rows: np.ndarray) -> n
         merged = False
         for exam in split:
             occupancy.count(exam, periods[exam], allocations[exam], -1)
-            if (fewest := occupancy.allocate(exam, periods[exam], {})) and len(fewest) < len(
-                allocations[exam]
-            ):
+            fewest = occupancy.allocate(exam, periods[exam], {})
+            if fewest and len(fewest) < len(allocations[exam]):
                 allocations[exam], merged = fewest, True
             occupancy.count(exam, periods[exam], allocations[exam], 1)
     return rows_of(allocations)

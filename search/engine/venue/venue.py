@@ -203,10 +203,8 @@ def _days(problem: Problem, units: Units) -> Days:
             cohorts = sorted({tuple(own.tolist()) for own in lists if len(own) > limit})
     cohort = np.repeat(np.arange(len(cohorts)), np.array([len(own) for own in cohorts], np.int64))
     unit = np.array([unit for own in cohorts for unit in own], np.int64)
-    of_unit, of_cohort = (
-        lists_by_owner(unit, cohort, len(enrolments.exams)),
-        lists_by_owner(cohort, unit, len(cohorts)),
-    )
+    of_unit = lists_by_owner(unit, cohort, len(enrolments.exams))
+    of_cohort = lists_by_owner(cohort, unit, len(cohorts))
     return Days(day if cohorts else day * 0, of_unit, of_cohort, limit or 0)
 
 

@@ -31,11 +31,8 @@ class Attention:
 
     def __init__(self, search: Search, random: np.random.Generator) -> None:
         model, problem = search.model, search.problem
-        self._control, self._random, self._impact = (
-            search.controls[ATTENTION.name],
-            random,
-            impact_of(model),
-        )
+        self._control, self._random = search.controls[ATTENTION.name], random
+        self._impact = impact_of(model)
         indifferent = (problem.enrolments.graph.degree == 0) & ~model.preference.any(axis=1)
         self._worth_moving = model.movable & ~(indifferent & (problem.seats is None))
         if search.venue:

@@ -121,10 +121,9 @@ def begin(model: Model, construction: Construction, ahead: Foresight | None) -> 
     clear_ordering(model, construction.ordering)
     if ahead is not None:
         clear_outlook(model, ahead.outlook)
-    construction.counters[RESHUFFLES] = construction.counters[_BATCH_SIZE] = construction.counters[
-        _BATCH_NEXT
-    ] = 0
-    construction.counters[FEWEST_WAITING] = model.exams + 1
+    counters = construction.counters
+    counters[RESHUFFLES] = counters[_BATCH_SIZE] = counters[_BATCH_NEXT] = 0
+    counters[FEWEST_WAITING] = model.exams + 1
 
 
 @inline
@@ -139,10 +138,8 @@ def next_exam(model: Model, construction: Construction, ahead: Foresight | None)
     if counters[_BATCH_NEXT] == counters[_BATCH_SIZE]:
         if ahead is not None:
             refresh_regrets(model, partial, ordering, ahead.outlook)
-        counters[_BATCH_SIZE], counters[_BATCH_NEXT] = (
-            pick_hardest(model, partial, ordering, construction.control),
-            0,
-        )
+        counters[_BATCH_SIZE] = pick_hardest(model, partial, ordering, construction.control)
+        counters[_BATCH_NEXT] = 0
     counters[_BATCH_NEXT] += 1
     counters[INSERTED] += 1
     return as_int(ordering.batch[counters[_BATCH_NEXT] - 1])

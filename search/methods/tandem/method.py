@@ -84,17 +84,7 @@ def _search(search: Search) -> None:
     state, violations = new_state(model, elite), new_violations(search.problem)
     for count in search.slices():
         span = (search.iterations, search.iterations + count)
-        _steps(
-            model,
-            state,
-            violations,
-            settings,
-            tenure,
-            search.controls[TENURE.name],
-            memory,
-            search.best,
-            *span,
-        )
+        _steps(model, state, violations, settings, tenure, control, memory, search.best, *span)
         search.diagnostics.figures["restarts"] = int(counters[_RESTARTS])
         series = {"tenure": mean_tenure_since_last_call(tenure), "clash_weight": violations.weight[CLASHES]}
         if search.problem.seats is not None:

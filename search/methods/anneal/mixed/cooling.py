@@ -46,10 +46,8 @@ class _Sweeper:
         self._board, self._groups = new_board(model, venue, start), new_groups(model)
         self._setbacks = aligned_zeros((2, *model.preference.shape), model.weights.dtype)
         self._unbeatable = Best(start, penalty=np.zeros(1, np.int64))
-        self.accepted, self.tally = (
-            np.zeros(model.exams, np.int64),
-            np.zeros((MADE + 1, len(KINDS)), np.int64),
-        )
+        self.accepted = np.zeros(model.exams, np.int64)
+        self.tally = np.zeros((MADE + 1, len(KINDS)), np.int64)
 
     def take_turn(self, replica: Replica, step: _Step) -> int:
         venue, board, tariff = self._venue, self._board, step.tariff

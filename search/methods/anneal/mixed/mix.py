@@ -28,10 +28,8 @@ SHARE_OPTIONS = tuple(
 class Mix:
     def __init__(self, search: Search, rooms: int) -> None:
         kinds = KINDS if rooms > 1 else KINDS[:ROOM]
-        self._search, self._usual = (
-            search,
-            np.array([search.options[f"{kind}_share"] for kind in kinds]) + 1e-9,
-        )
+        self._search = search
+        self._usual = np.array([search.options[f"{kind}_share"] for kind in kinds]) + 1e-9
         self._choice = new_choice(search.controls[CHOICE.name], len(kinds))
         self.steered = self._choice.control.connected
         self._shares, self._tried, self._made = np.zeros((3, len(kinds)))

@@ -110,18 +110,15 @@ def insert_units(
         if unit == UNPLACED:
             return False
         price_periods(model, partial, unit)
-        period, now = (
-            _seat_freely(model, venue.pieces, partial, tables, ahead, unit),
-            construction.counters[INSERTED],
-        )
+        period = _seat_freely(model, venue.pieces, partial, tables, ahead, unit)
+        now = construction.counters[INSERTED]
         if period == UNPLACED:
             construction.counters[RESHUFFLES] += 1
             period = force(model, venue, partial, booking, forcing, construction.rng, unit, now)
             for other in forcing.evictions.units[: 0 if period == UNPLACED else forcing.evictions.length[0]]:
                 origin = as_int(partial.period[other])
-                forcing.barred_until[other, origin] = (
-                    now + min(waiting, 20) + below(construction.rng, as_int(10))
-                )
+                tenure = min(waiting, 20) + below(construction.rng, as_int(10))
+                forcing.barred_until[other, origin] = now + tenure
                 vacate(venue.pieces, booking.seating, other)
                 _book(model, venue, partial, booking, ahead, other, origin)
         if period != UNPLACED:
