@@ -24,6 +24,7 @@ _LEAST_SWEEPS_FOR_SOFT = 10_000  # the same for mixed moves, in proposals per ex
 _LEAST_EFFORT_FOR_RACE = 8000  # below it, the trials are too short to say anything, and size decides
 _LARGE = 500  # exams
 _MOVES_HELP = "Kempe chains, moves that may clash at a price, whichever wins a short race, or a mix."
+_SIZING_HELP = "1 is release 2.0's: a third of the population for soft moves, up to 1,000 exams."
 
 
 def _search(search: Search) -> None:
@@ -40,7 +41,7 @@ def _search(search: Search) -> None:
         return
     soft = _soft_moves_win(search, start) if moves == "race" else moves == "soft"
     search.diagnostics.figures["soft_moves"] = int(soft)
-    PlainCooling(search, start, soft=soft, share=1.0, stream=3).cool()
+    PlainCooling(search, start, soft=soft, share=1.0, stream=3, broad=search.options["sizing"] > 1).cool()
 
 
 def _soft_moves_win(search: Search, start: np.ndarray) -> bool:
@@ -63,6 +64,7 @@ ANNEAL = Method(
     (
         Option("moves", "race", _MOVES_HELP, ("race", "kempe", "soft", "mixed")),
         Option("population", 0, "Timetables at the start; 0 sizes it from the budget.", low=0, high=999),
+        Option("sizing", 2, _SIZING_HELP, low=1, high=2, at_first=1),
         Option(
             "soft_tuning",
             2,

@@ -24,11 +24,16 @@ from search.methods.anneal.soft_sweep import (
 from search.methods.construct.repair import make_feasible
 
 _PERIOD_MOVES = 100
+_EFFORT_OF_ONE_BY_CHAINS, _EFFORT_OF_ONE_IF_BROAD = 300, 400
 _VERY_LARGE = 1000  # exams; on smaller problems the second soft tuning shows no gain
 
 
 class PlainCooling(Cooling["_Sweeper"]):
-    def __init__(self, search: Search, start: np.ndarray, *, soft: bool, share: float, stream: int) -> None:
+    """A `broad` cooling by soft moves has a larger population, which pays once a run has time for it."""
+
+    def __init__(
+        self, search: Search, start: np.ndarray, *, soft: bool, share: float, stream: int, broad: bool = False
+    ) -> None:
         super().__init__(search, share=share, stream=stream)
         self._tuning = SOFT_TUNINGS[search.options["soft_tuning"] if search.model.exams > _VERY_LARGE else 1]
         self._schedule = (
@@ -38,12 +43,13 @@ class PlainCooling(Cooling["_Sweeper"]):
         reverse_edge = self._core.reverse_edge if self._core else np.zeros(0, np.uint32)
         if soft and self._tuning.knockout:
             self._selection = Knockout()
+        effort_of_one = self._tuning.effort_of_one if soft else _EFFORT_OF_ONE_BY_CHAINS
         self._populate(
             lambda rng: Replica(
                 start, rng, priced_edges=len(reverse_edge), priced_places=search.model.periods
             ),
             lambda: _Sweeper(search, start, reverse_edge),
-            effort_of_one=self._tuning.effort_of_one if soft else 300,
+            effort_of_one=min(effort_of_one, _EFFORT_OF_ONE_IF_BROAD) if broad else effort_of_one,
         )
 
     def _step_at(self, progress: float, advance: float, count: int) -> Step:

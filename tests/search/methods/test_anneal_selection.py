@@ -1,5 +1,7 @@
 import numpy as np
 
+from data import load_instance
+from search import Budget, solve
 from search.engine.rng import new_rng
 from search.methods.anneal.replica import Replica
 from search.methods.anneal.selection import Gradual, Knockout
@@ -26,3 +28,12 @@ def test_one_unlucky_turn_does_not_cost_the_steady_leader_its_place():
         population.sort(key=lambda replica: replica.energy)
         Knockout().rank(population, advance=0.007)
     assert population == [steady, lucky]
+
+
+def test_soft_moves_get_a_larger_population_than_in_release_2():
+    problem, budget = load_instance("sample-small").problem, Budget(iterations=2_000_000)
+    sizes = [
+        solve(problem, "anneal", None, budget, options={"moves": "soft", **sizing}).trace.series["population"]
+        for sizing in ({"sizing": 1}, {})
+    ]
+    assert np.nanmax(sizes[1]) >= 2 * np.nanmax(sizes[0])
