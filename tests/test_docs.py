@@ -11,7 +11,7 @@ import pytest
 from search import METHODS, SOCKETS
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -37,14 +37,20 @@ def test_the_tutorials_commands_run(tmp_path):
     assert (tmp_path / "exams.ics").read_text().count("BEGIN:VEVENT") == 60
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), f"{file}#{anchor}"
 
 
 def test_every_option_and_signal_is_documented():
-    text = (ROOT / "docs" / "methods.md").read_text("utf-8")
+    text = (ROOT / "docs" / "reference" / "methods.md").read_text("utf-8")
     names = [option.name for method in METHODS.values() for option in method.options]
     names += [signal for socket in SOCKETS.values() for signal in socket.signals]
-    assert [name for name in names if f"`{name}`" not in text] == []
+    assert [name for name in names if not re.search(f"`{name}[`=]", text)] == []

@@ -18,7 +18,7 @@ FROM_PAPERS = ("asmuni", "asmuni-ld-le", "asmuni-sd-le", "asmuni-ld-sd", "pais")
 _FIVE = ("hec-s-92", "sta-f-83", "tre-s-92", "ute-s-92", "yor-f-83")
 # An ITC2007 set goes by two names: that of its enrolments alone, and that of the whole problem.
 _TEN = (*_FIVE, *(f"{prefix}{number}" for prefix in ("set", "itc-") for number in (1, 4, 6, 9, 12)))
-TUNED_ON = {  # docs/results.md has the commands
+TUNED_ON = {  # benchmarks/designed_presets.py and tuned_presets.py have the commands
     "ordering-designed": _TEN,
     "placement-designed": _TEN,
     "tenure-designed": _TEN,

@@ -82,10 +82,10 @@ def import_files(
 @commands.command("generate")
 def generate_instance(
     path: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="The .csv or .stu to write.")] = None,
-    exams: Annotated[int, typer.Option(metavar="N")] = 200,
+    exams: Annotated[int, typer.Option(metavar="N", help="The number of exams.")] = 200,
     students: Annotated[int | None, typer.Option(metavar="N", help="By default 20 for each exam.")] = None,
     periods: Annotated[int, typer.Option(metavar="N", help="A timetable with this many exists.")] = 24,
-    seed: Annotated[int, typer.Option(metavar="N")] = 0,
+    seed: Annotated[int, typer.Option(metavar="N", help="The random seed.")] = 0,
     across: Annotated[bool, typer.Option("--across", help="In a .csv, one row per student.")] = False,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The same as FILE.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,

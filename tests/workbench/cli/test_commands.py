@@ -155,13 +155,14 @@ def test_a_workspace_that_cannot_be_written_costs_no_timetable(fwb, monkeypatch)
 
 
 def test_the_manual_names_every_flag_and_its_calendar_solves(fwb):
-    manual = (ROOT / "docs" / "cli.md").read_text("utf-8")
+    reference = ROOT / "docs" / "reference"
+    manual = "".join(page.read_text("utf-8") for page in reference.glob("*.md"))
     commands = re.findall(r"(?m)^  (\w+)  ", fwb("--help")[1].partition("Commands:")[2])
     assert len(commands) > 10
     for command in [*commands, "data list", "data generate"]:
         flags = re.findall(r"(?m)^  (--[\w-]+)", fwb(*command.split(), "--help")[1])
         assert [word for word in (f"fwb {command}", *flags) if word not in manual] == []
-    example = re.search(r"(?s)```toml\n(.*?)```", (ROOT / "docs" / "formats.md").read_text("utf-8"))[1]
+    example = re.search(r"(?s)```toml\n(.*?)```", (reference / "calendars.md").read_text("utf-8"))[1]
     Path("cal.toml").write_text(example)
     code, solved, _ = fwb("solve", "sample-small", "--calendar", "cal.toml", *QUICK, "--json")
     assert (code, solved["periods"]) == (0, 28)

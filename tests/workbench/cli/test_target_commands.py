@@ -17,7 +17,7 @@ from tuning.targets.own import rising_controller
 from workbench.cli import main
 
 ROOT = Path(__file__).parents[3]
-MANUAL = (ROOT / "docs" / "targets.md").read_text("utf-8")
+MANUAL = (ROOT / "docs" / "reference" / "targets.md").read_text("utf-8")
 FITTING = runpy.run_path(str(ROOT / "examples" / "fit_synthetic_data.py"))
 FLAKY = """
 INPUTS, OUTPUTS = {"x": (0, 1)}, {"y": (0, 1)}
