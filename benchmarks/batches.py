@@ -1,57 +1,47 @@
-"""Constructions in batches, beside a loop over `solve` and beside release 1.0.0."""
+"""Constructions in batches, beside a loop over `solve`."""
 
-from benchmarks.harness import Ledger, beside_first_release, table
+from itertools import count
 
-INSTANCE, RUNS, ROUNDS = "hec-s-92", 1000, 3
-# It answers each line of input with runs a second. A new seed has resamples that are not drawn yet.
-_PROGRAM = f"""
-import json, sys, time
-from data import load_instance
+from benchmarks.harness import Ledger, Row, median_seconds, table
+from benchmarks.solving import instance
 from data.presets import load_preset
 from search import solve
 from tuning import evaluate, open_executor
-problem, asmuni = load_instance("{INSTANCE}").problem, load_preset("asmuni")
-drawn = [problem.resample(seed) for seed in range({RUNS})]
 
-def loop():
-    for seed, resample in enumerate(drawn):
-        solve(resample, controller=asmuni, seed=seed)
+INSTANCE, RUNS, ROUNDS = "hec-s-92", 1000, 3
 
-def evaluated(seed, jobs=1):
-    with open_executor(jobs) as executor:
-        evaluate(asmuni, problem, runs={RUNS}, seed=seed, executor=executor)
 
-def rate(work, *arguments):
-    began = time.perf_counter()
-    work(*arguments)
-    return round({RUNS} / (time.perf_counter() - began))
+def _measure() -> Row:
+    problem, asmuni, seeds = instance(INSTANCE).problem, load_preset("asmuni"), count(1)
 
-for seed, _ in enumerate(sys.stdin):
-    rates = dict(loop=rate(loop), drawing=rate(evaluated, seed), one=rate(evaluated, seed))
-    print(json.dumps(dict(rates, two=rate(evaluated, seed, 2))), flush=True)
-"""
-LABELS = {
-    "loop": "A loop over `solve`, on resamples drawn beforehand",
-    "drawing": "`evaluate`, one core, drawing its resamples",
-    "one": "`evaluate` again, on the same resamples",
-    "two": "The same on two cores",
-}
+    def loop() -> None:
+        for seed in range(RUNS):
+            solve(problem.resample(seed), controller=asmuni, seed=seed)
+
+    def batch(seed: int, jobs: int = 1) -> None:
+        with open_executor(jobs) as executor:
+            evaluate(asmuni, problem, runs=RUNS, seed=seed, executor=executor)
+
+    drawing = {"A loop over `resample` and `solve`": loop, "`evaluate`": lambda: batch(next(seeds))}
+    drawn = {
+        "`evaluate`, on resamples that it has met": lambda: batch(0),
+        "The same on two cores": lambda: batch(0, 2),
+    }
+    return {"seconds": median_seconds(drawing, ROUNDS) | median_seconds(drawn, ROUNDS)}
 
 
 def run() -> None:
-    Ledger("batches").measure(INSTANCE, beside_first_release, _PROGRAM, ROUNDS)
+    Ledger("batches").measure(INSTANCE, _measure)
 
 
 def section() -> str:
-    then, now = (Ledger("batches").rows[INSTANCE][when] for when in ("then", "now"))
-    rows = [[label, f"{now[key]:,}", f"{then[key]:,}"] for key, label in LABELS.items()]
+    seconds = Ledger("batches").rows[INSTANCE]["seconds"]
     return f"""## Runs in batches
 
-`python -m benchmarks.batches`: {RUNS:,} recounted constructions of `asmuni` on resamples of
-{INSTANCE}, the median of {ROUNDS} rounds, in runs a second.
-Two cores give {now["two"] / now["one"]:.2f} times the rate of one.
+`python -m benchmarks.batches` makes {RUNS:,} recounted constructions with `asmuni` on resamples of
+{INSTANCE}. Each figure is the median of {ROUNDS} rounds.
 
-{table(["", "Today", "1.0.0"], rows)}"""
+{table(["How", "Runs a second"], ((how, f"{RUNS / each:,.0f}") for how, each in seconds.items()))}"""
 
 
 if __name__ == "__main__":

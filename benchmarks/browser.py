@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -94,6 +95,17 @@ def listening(command: Sequence[str], home: Path, folder: Path = ROOT, **variabl
         except subprocess.TimeoutExpired:
             server.kill()
             server.wait()
+
+
+@contextmanager
+def design_page(data: Path) -> Iterator[Any]:
+    """The Design page of a new workspace, once it shows its first cost. `data` holds the benchmarks."""
+    with tempfile.TemporaryDirectory() as home, serve(Path(home), data) as url, chromium() as browser:
+        page = browser.new_page(viewport=SCREEN)
+        page.set_default_timeout(180_000)
+        page.goto(url)
+        measured(page)
+        yield page
 
 
 def settle(page: Any) -> None:

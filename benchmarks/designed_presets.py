@@ -4,9 +4,10 @@ It runs in the folder `itc2007/enrolments` of `FWB_REFERENCE_DATA`, which holds 
 """
 
 import os
+import re
 import statistics
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -22,7 +23,6 @@ from fuzzy import Controller
 from search import Budget
 from tuning import Contender, Difference, compare, open_executor, read_contender
 from tuning.judging.differences import mean_difference
-from tuning.judging.tables import figure
 from tuning.spaces.sketches import Brief, Formula
 
 TRAINING = (*FIVE, *(f"set{number}.stu" for number in (1, 4, 6, 9, 12)))
@@ -50,11 +50,14 @@ DESCRIPTIONS = {
 class Contest:
     """The first side is set against each of the others."""
 
-    title: str
     sides: Callable[[], dict[str, Contender]]
     runs: int
     budget: Budget | None = None
     resample: bool = False
+
+    @property
+    def remark(self) -> str:
+        return " on resamples" * self.resample
 
 
 def _constructions() -> dict[str, Contender]:
@@ -89,10 +92,10 @@ def _choices() -> dict[str, Contender]:
 
 
 CONTESTS = {
-    "constructions": Contest("Construction", _constructions, 10),
-    "resamples": Contest("Construction, on resamples", _constructions, 30, resample=True),
-    "tenures": Contest("Tenure", _tenures, 3, Budget(iterations=10_000)),
-    "choices": Contest("`hyper`, at equal time", _choices, 3, Budget(seconds=0.5)),
+    "constructions": Contest(_constructions, 10),
+    "resamples": Contest(_constructions, 30, resample=True),
+    "tenures": Contest(_tenures, 3, Budget(iterations=10_000)),
+    "choices": Contest(_choices, 3, Budget(seconds=0.5)),
 }
 
 
@@ -180,52 +183,15 @@ def _changes(rows: Sequence[Row], other: str) -> list[float]:
     return [100 * (next(iter(row["costs"].values())) / row["costs"][other] - 1) for row in rows]
 
 
-def _judged(name: str, recorded: dict[str, Row]) -> str:
-    contest = CONTESTS[name]
-    groups = {group: [recorded[f"{name}: {each}"] for each in names] for group, names in UNSEEN.items()}
-    everywhere = [row for rows in groups.values() for row in rows]
-    ours, *others = everywhere[0]["costs"]
-    summary = table(
-        [f"{ours[0].upper()}{ours[1:]} against", *(f"{group}: mean, median" for group in groups), "All 14"],
-        (
-            (
-                other,
-                *(
-                    f"{statistics.fmean(changes):+.1f}%, {statistics.median(changes):+.1f}%"
-                    for changes in (_changes(rows, other) for rows in groups.values())
-                ),
-                mean_difference(np.array(_changes(everywhere, other))),
-            )
-            for other in others
-        ),
-    )
-    budget = contest.budget
-    length = (
-        ""
-        if not budget
-        else f" of {budget.seconds:g} s"
-        if budget.seconds
-        else f" of {budget.iterations:,} iterations"
-    )
-    failures = sum(row["failures"] for row in everywhere)
-    lead = f"### {contest.title}\n\nMeans of {contest.runs} runs{length}, of which {failures} failed."
-    if contest.resample:
-        return f"{lead}\n\n{summary}"
-    gaps = {
-        side: statistics.fmean(
-            100 * (row["costs"][side] / row["best_known"] - 1) for row in groups["Toronto"]
+def _judged(name: str, recorded: dict[str, Row]) -> Iterator[tuple[object, ...]]:
+    """A row of the table for each rival."""
+    ours, *others = recorded[f"{name}: {SEVEN[0]}"]["costs"]
+    for other in others:
+        groups = (
+            _changes([recorded[f"{name}: {each}"] for each in names], other) for names in UNSEEN.values()
         )
-        for side in (ours, others[0])
-    }
-    costs = table(
-        ["Instance", ours, *others],
-        (
-            (each.removesuffix(".stu"), *map(figure, recorded[f"{name}: {each}"]["costs"].values()))
-            for each in (*SEVEN, *OTHER_SETS)
-        ),
-    )
-    gap = ", and ".join(f"{value:.1f}% for {side}" for side, value in gaps.items())
-    return f"{lead} The mean gap on the Toronto seven is {gap}.\n\n{summary}\n\n{costs}"
+        means = (f"{statistics.fmean(changes):+.1f}%" for changes in groups)
+        yield f"{ours}{CONTESTS[name].remark}, against {other}", *means, _on_all_unseen(recorded, name, other)
 
 
 def _on_all_unseen(recorded: dict[str, Row], contest: str, side: str) -> Difference:
@@ -243,35 +209,34 @@ def _formula_findings(recorded: dict[str, Row]) -> dict[str, str]:
     }
 
 
-def _against_formulas(recorded: dict[str, Row]) -> str:
-    answers = {"better": "yes", "worse": "no, the formula is better"}
-    return "\n".join(
-        f"- For the {steered}: {answers.get(finding, 'no clear difference')}."
-        for steered, finding in _formula_findings(recorded).items()
-    )
+def where_it_pays() -> dict[str, str]:
+    """What the design gained, by the decision that it steers."""
+    recorded = _ledger().rows
+    sides = {
+        "Constructing a timetable, against `ordering-tuned`": ("constructions", "`ordering-tuned`"),
+        "Choosing `hyper`'s heuristics, against the method as printed": ("choices", "`hyper` as printed"),
+        "Tabu tenure, against the best fixed tenure": ("tenures", "the best fixed tenure"),
+    }
+    return {what: str(_on_all_unseen(recorded, *side)) for what, side in sides.items()}
+
+
+def against_formulas() -> str:
+    findings = list(_formula_findings(_ledger().rows).values())
+    better, worse = findings.count("better"), findings.count("worse")
+    return f"clearly better in {better} of {len(findings)} decisions, and worse in {worse}"
 
 
 def headlines() -> list[Headline]:
-    recorded = _ledger().rows
-    formulas = list(_formula_findings(recorded).values())
+    gain = _on_all_unseen(_ledger().rows, "constructions", "`ordering-tuned`")
     return [
         Headline(
-            "The designed ordering and placement against `ordering-tuned`, on 14 unseen instances",
-            str(_on_all_unseen(recorded, "constructions", "`ordering-tuned`")),
+            "A designed construction against `ordering-tuned`, on 14 unseen instances",
+            str(gain),
             in_readme=True,
         ),
         Headline(
-            "`hyper` with the designed `choice` against itself as printed, on those at equal time",
-            str(_on_all_unseen(recorded, "choices", "`hyper` as printed")),
-        ),
-        Headline(
-            "The designed tenure against `tenure-tuned`, on those",
-            str(_on_all_unseen(recorded, "tenures", "`tenure-tuned`")),
-        ),
-        Headline(
-            "The designed controllers against non-fuzzy formulas of the same signals, on those 14",
-            f"Clearly better in {formulas.count('better')} of {len(formulas)} sockets, "
-            f"and worse in {formulas.count('worse')}",
+            "Designed controllers against plain formulas of the same signals, on those 14",
+            against_formulas().capitalize(),
             in_readme=True,
         ),
     ]
@@ -280,40 +245,43 @@ def headlines() -> list[Headline]:
 def section() -> str:
     recorded = _ledger().rows
     commands = "\n".join(f"fwb {arguments} $TRAIN --study {name}" for name, arguments in STUDIES.items())
-    learnt = "\n\n".join(
-        f"`{name}`, {len(preset(name).rules)} rules:\n\n"
-        + "\n".join(f"- {line}" for line in recorded[_study_of(name)]["learnt"])
+    lessons = [
+        (f"`{name}`", len(preset(name).rules), _worth_of_signals(recorded[_study_of(name)]["learnt"]))
         for name in DESCRIPTIONS
-    )
-    contests = "\n\n".join(_judged(name, recorded) for name in CONTESTS)
+    ]
+    contests = [row for name in CONTESTS for row in _judged(name, recorded)]
+    failures = sum(row.get("failures", 0) for row in recorded.values())
+    runs = {name: contest.runs for name, contest in CONTESTS.items()}
     return f"""## The designed presets
 
-`python -m benchmarks.designed_presets`, with seeds from 0. These commands alone made the presets, each from a
-flat start. `set1.stu` and the like are the enrolments of the ITC2007 sets, with Carter's cost and without
-their rooms, in the folder `itc2007/enrolments` of `FWB_REFERENCE_DATA`.
+`python -m benchmarks.designed_presets` made the presets with these commands alone, each from a flat start.
+`set1.stu` and the like are the enrolments of the ITC2007 sets, with Carter's cost and without their rooms.
 
 ```text
 TRAIN="{flags("train", TRAINING)}"
 {commands}
 ```
 
-Every design choice was settled on those ten instances. The fourteen below were then run once. A formula is a
-design's non-fuzzy rival: a weighted sum of the same signals, or ten to the power of one, tuned with as many
-trials. "All 14" is the mean of the instances' differences, with its 95% interval, so it speaks of instances
-like these. Every search starts from the designed pair's timetable.
+Every design choice was settled on those ten instances. Seven others from each benchmark were then run once.
+A formula is a weighted sum of the same signals, or ten to the power of one, tuned with as many trials. "The
+designed pair" is `ordering-designed` with `placement-designed`, and every search starts from its timetable.
+Each instance had {runs["constructions"]} constructions, {runs["resamples"]} more on resamples,
+{runs["tenures"]} tabu runs of {CONTESTS["tenures"].budget.iterations:,} iterations and {runs["choices"]} runs
+of `hyper` for {CONTESTS["choices"].budget.seconds:g} s, of which {failures} failed. The interval is over
+instances, so it speaks of instances like these.
 
-Does fuzzy beat the formula?
+{table(["Change in cost", *UNSEEN, "All 14"], contests)}
 
-{_against_formulas(recorded)}
+`fwb design` also says what a design has learnt. On the training instances, the cost rises by this much
+without each signal.
 
-{contests}
+{table(["Preset", "Rules", "Signals"], lessons, figures=False)}"""
 
-### What they have learnt
 
-In the words of `fwb design`, on the training instances.
-
-{learnt}
-"""
+def _worth_of_signals(lessons: Sequence[str]) -> str:
+    """A lesson reads "Tenure falls ... as impact (...) goes from ... the cost is 1.0% higher"."""
+    found = (re.search(r" as (\w+) \((?:.* the cost is (\S+) higher)?", line) for line in lessons)
+    return ", ".join(f"`{each[1]}` {each[2] or 'not clear'}" for each in found if each)
 
 
 if __name__ == "__main__":

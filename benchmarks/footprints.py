@@ -106,22 +106,14 @@ def section() -> str:
         "Tuned type 2",
         "Type 2 against 1",
     ]
-    commands = "\n".join(
-        f"fwb tune {experiment.arguments(name, tuned)}"
-        for name, experiment in EXPERIMENTS.items()
-        for tuned in experiment.tuned
-    )
     failures = sum(rows[name]["failures"] for name in EXPERIMENTS)
     return f"""## Type 2 against type 1
 
-`python -m benchmarks.footprints`. Each controller is tuned on five Toronto instances, {STUDIES} times as
+`python -m benchmarks.footprints` lists its `fwb tune` commands in `EXPERIMENTS`.
+Each controller is tuned on five Toronto instances, {STUDIES} times as
 type 1 and as often as type 2, with equal trials. Each result is then run on the seven that no study saw:
 {EXPERIMENTS["asmuni"].runs} times for `asmuni`, and {EXPERIMENTS["pais"].runs} for `pais`, with
 {EXPERIMENTS["pais"].judged_iterations:,} iterations. {failures} runs failed.
-
-```text
-{commands}
-```
 
 {table(header, lines)}
 

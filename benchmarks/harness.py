@@ -4,21 +4,17 @@ A benchmark is a module with `run()`, which measures whatever its ledger lacks, 
 returns its part of the results page from the ledger alone. Some also give `headlines()` for the summary.
 """
 
-import io
 import json
 import os
 import platform
 import statistics
-import subprocess
 import sys
-import tarfile
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 RESULTS = Path(__file__).parent / "results"
-RELEASES = {"1.0.0": "b2b5350", "2.0.0": "7c8d5ca"}  # their commits
 Row = dict[str, Any]
 
 
@@ -51,52 +47,16 @@ class Ledger:
         return [row for key, row in self.rows.items() if key.startswith(prefix)]
 
 
-def first_release() -> Path:
-    return release("1.0.0")
+def median_seconds(works: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """After a round to warm up. They take turns, so that a drift in the machine's speed meets them all."""
 
+    def seconds(work: Callable[[], object]) -> float:
+        began = time.perf_counter()
+        work()
+        return time.perf_counter() - began
 
-def release(version: str) -> Path:
-    """A release from git's history, to measure beside today's code."""
-    root = RESULTS.parent.parent
-    tree = root / "build" / f"release-{version}"
-    if not tree.exists():
-        packed = subprocess.check_output(["git", "archive", RELEASES[version]], cwd=root)
-        with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
-            archive.extractall(tree, filter="data")
-    return tree
-
-
-def both_releases() -> dict[str, Path]:
-    return {"then": first_release(), "now": RESULTS.parent.parent}
-
-
-def in_tree(tree: Path) -> dict[str, str]:
-    """The environment in which a process runs that tree's code, with its own compiled kernels."""
-    kept = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    return {**kept, "PYTHONPATH": str(tree)}
-
-
-def beside_first_release(program: str, rounds: int, *arguments: str) -> Row:
-    """Under "then" and "now", the medians of the JSON object that a program prints for each line of input.
-
-    The two versions take turns, so that a drift in the machine's speed meets both. A first turn compiles.
-    """
-    trees = both_releases()
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    command, answers = [sys.executable, "-c", program, *arguments], {when: [] for when in trees}
-    with ExitStack() as stack:
-        children = {
-            when: stack.enter_context(subprocess.Popen(command, cwd=tree, env=in_tree(tree), **pipes))
-            for when, tree in trees.items()
-        }
-        for _ in range(rounds + 1):
-            for when, child in children.items():
-                print(file=child.stdin, flush=True)
-                answers[when].append(json.loads(child.stdout.readline()))
-    return {
-        when: {key: statistics.median(each[key] for each in turns[1:]) for key in turns[0]}
-        for when, turns in answers.items()
-    }
+    _, *turns = ({name: seconds(work) for name, work in works.items()} for _ in range(1 + rounds))
+    return {name: round(statistics.median(turn[name] for turn in turns), 4) for name in works}
 
 
 def hardware() -> str:

@@ -4,14 +4,13 @@ import time
 from statistics import mean
 
 from benchmarks.harness import Headline, Ledger, Row, table
-from benchmarks.solving import instance, percent_above, timed_run
+from benchmarks.solving import ITC2007, instance, percent_above, timed_run
 from data import load_instance
 from data.catalogue.itc2007 import competition_sets
 from search import Budget, solve
 
 SECONDS, SEEDS = 60, (0, 1, 2)
-SETS = tuple(competition_sets())
-DEVELOPED_ON = SETS[:8]
+DEVELOPED_ON = ITC2007[:8]
 # Totals of the GitHub repository davidvanbulck/ITC-2007-CETT, with its README's settings and stored starts.
 _VAN_BULCK = (4117, 400, 10259, 12495, 2725, 25675, 4343, 7418, 1018, 13549, 31394, 5131)
 
@@ -26,13 +25,15 @@ def anneal(name: str, seed: int) -> Row:
 def run() -> None:
     ledger = Ledger("itc2007")
     for seed in SEEDS:
-        for name in SETS:
+        for name in ITC2007:
             ledger.measure(f"{name} {seed}", anneal, name, seed)
 
 
 def _gaps(ledger: Ledger) -> dict[str, float]:
-    totals = {name: mean(row["penalty"] for row in ledger.under(f"{name} ")) for name in SETS}
-    return {name: percent_above(totals[name], competition_sets()[name].best_published_mean) for name in SETS}
+    totals = {name: mean(row["penalty"] for row in ledger.under(f"{name} ")) for name in ITC2007}
+    return {
+        name: percent_above(totals[name], competition_sets()[name].best_published_mean) for name in ITC2007
+    }
 
 
 def headlines() -> list[Headline]:
@@ -52,7 +53,7 @@ def headlines() -> list[Headline]:
 def section() -> str:
     ledger, rows, below_peer = Ledger("itc2007"), [], 0
     gaps = _gaps(ledger)
-    for name, peer in zip(SETS, _VAN_BULCK, strict=True):
+    for name, peer in zip(ITC2007, _VAN_BULCK, strict=True):
         runs, published = ledger.under(f"{name} "), competition_sets()[name].best_published_mean
         totals = [row["penalty"] for row in runs]
         below_peer += mean(totals) < peer
@@ -79,9 +80,9 @@ the file, but not loading or compiling kernels.
 
 {table([*header, "Feasible after, s", "M proposals/s"], rows)}
 
-The mean is below Van Bulck's total on {below_peer} of {len(SETS)}, and at or below the best published mean on
-{reached}. Against those means it stands at {overall:+.1f}% on average. The search was developed on the
-instances marked *, and stands at {unseen:+.1f}% on the other four."""
+The mean is below Van Bulck's total on {below_peer} of {len(ITC2007)}, and at or below the best published
+mean on {reached}. Against those means it stands at {overall:+.1f}% on average. The search was developed on
+the instances marked *, and stands at {unseen:+.1f}% on the other four."""
 
 
 if __name__ == "__main__":

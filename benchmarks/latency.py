@@ -1,8 +1,6 @@
 """From letting go of a handle on the Design page to the first estimate, and to the verdict, in Chromium."""
 
 import statistics
-import tempfile
-from pathlib import Path
 from typing import Any
 
 from benchmarks import browser
@@ -46,15 +44,7 @@ def run() -> None:
     ledger = Ledger("latency")
     if all(key in ledger.rows for key in (*SETTINGS, CALLED)):
         return
-    with (
-        tempfile.TemporaryDirectory() as home,
-        browser.serve(Path(home), data_folder()) as url,
-        browser.chromium() as chromium,
-    ):
-        page = chromium.new_page(viewport=browser.SCREEN)
-        page.set_default_timeout(180_000)
-        page.goto(url)
-        browser.measured(page)
+    with browser.design_page(data_folder()) as page:
         for instances in SETTINGS:
             ledger.measure(instances, _first_estimates, page, instances)
         ledger.measure(CALLED, _calls, page)

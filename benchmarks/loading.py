@@ -1,31 +1,21 @@
-"""How long a million enrolments take to generate and to read, in each layout."""
+"""How long a million enrolments take to read, beside pandas told exactly what the file holds."""
 
 import io
-import statistics
 import tempfile
-import time
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
-from benchmarks.harness import Ledger, Row, beside_first_release, table
-from data import generate
+import pandas as pd
+
+from benchmarks.harness import Ledger, Row, median_seconds, table
+from data import generate, read_enrolments
 from data.enrolments.writing import enrolments_csv, write_enrolments
 from search import Enrolments
 
 EXAMS, STUDENTS, PERIODS, SEED = 7000, 240_000, 35, 0
 SHEET_ROWS = 400_000  # a million would be past the limit of 50 MB unpacked
 REPEATS = 3
-_PROGRAM = """
-import json, pathlib, sys, time
-from data import read_enrolments
-path = pathlib.Path(sys.argv[1])
-files = [(path.name, path.read_bytes())]
-for _ in sys.stdin:
-    began = time.perf_counter()
-    count = len(read_enrolments(files).enrolments.taken)
-    print(json.dumps(dict(enrolments=count, seconds=time.perf_counter() - began)), flush=True)
-"""
 
 
 @cache
@@ -56,56 +46,42 @@ def workbook() -> bytes:
     return content.getvalue()
 
 
-FILES: dict[str, tuple[str, Callable[[], bytes]]] = {
-    "CSV, a row per enrolment": ("a.csv", lambda: enrolments_csv(enrolments()).encode()),
-    "CSV in cp1252, with a title, quotes and an extra column": ("a.csv", untidy),
-    "CSV, a row per student": ("a.csv", lambda: enrolments_csv(enrolments(), across=True).encode()),
-    "Toronto `.stu`": ("a.stu", toronto),
-    "xlsx, a row per enrolment": ("a.xlsx", workbook),
+# The file's name, its content, and how pandas is to read it.
+FILES: dict[str, tuple[str, Callable[[], bytes], Callable[[io.BytesIO], pd.DataFrame]]] = {
+    "CSV, a row per enrolment": ("a.csv", lambda: enrolments_csv(enrolments()).encode(), pd.read_csv),
+    "CSV in cp1252, with a title, quotes and an extra column": (
+        "a.csv",
+        untidy,
+        partial(pd.read_csv, sep=";", encoding="cp1252", skiprows=2),
+    ),
+    "Toronto `.stu`": ("a.stu", toronto, partial(pd.read_csv, sep=" ", names=range(30))),
+    "xlsx, a row per enrolment": ("a.xlsx", workbook, partial(pd.read_excel, engine="calamine")),
 }
 
 
-def timed(work: Callable[[], Enrolments]) -> Row:
-    seconds = []
-    for _ in range(REPEATS):
-        began = time.perf_counter()
-        made = work()
-        seconds.append(time.perf_counter() - began)
-    return {"enrolments": len(made.taken), "seconds": round(statistics.median(seconds), 3)}
-
-
-def reading(name: str, content: Callable[[], bytes]) -> Row:
-    with tempfile.TemporaryDirectory() as folder:
-        size = Path(folder, name).write_bytes(content())
-        return {**beside_first_release(_PROGRAM, REPEATS, str(Path(folder, name))), "bytes": size}
+def _reading(name: str, content: Callable[[], bytes], by_pandas: Callable[[io.BytesIO], object]) -> Row:
+    raw = content()
+    readers = {"ours": lambda: read_enrolments([(name, raw)]), "pandas": lambda: by_pandas(io.BytesIO(raw))}
+    return {"enrolments": len(readers["ours"]().enrolments.taken), **median_seconds(readers, REPEATS)}
 
 
 def run() -> None:
-    ledger = Ledger("loading")
-    ledger.measure("generate", timed, enrolments.__wrapped__)
-    for title, (name, content) in FILES.items():
-        ledger.measure(f"read/{title}", partial(reading, name, content))
+    for title, file in FILES.items():
+        Ledger("loading").measure(title, _reading, *file)
 
 
 def section() -> str:
-    ledger = Ledger("loading")
     rows = [
-        (
-            row["key"].removeprefix("read/"),
-            f"{row['now']['enrolments']:,}",
-            f"{row['bytes'] / 2**20:.1f}",
-            *(f"{row[when]['seconds']:.2f}" for when in ("now", "then")),
-        )
-        for row in ledger.under("read/")
+        (title, f"{row['enrolments']:,}", f"{row['ours']:.2f}", f"{row['pandas']:.2f}")
+        for title, row in Ledger("loading").rows.items()
     ]
-    return (
-        "## Loading enrolments\n\n"
-        f"`python -m benchmarks.loading`: synthetic data with {EXAMS:,} exams and {STUDENTS:,} students "
-        f"(seed {SEED}), generated in {ledger.rows['generate']['seconds']:.2f} s. Each time runs from the "
-        f"bytes to checked enrolments, on one core, and is the median of {REPEATS}. The workbook holds "
-        f"the first {SHEET_ROWS:,} rows, because a million are past the limit of 50 MB unpacked.\n\n"
-        + table(("File", "Enrolments", "MB", "Seconds", "Release 1.0.0"), rows)
-    )
+    return f"""## Loading enrolments
+
+`python -m benchmarks.loading` reads synthetic data with {EXAMS:,} exams, and gives medians of {REPEATS} runs.
+Ours finds the layout and checks the enrolments. pandas is told the layout, and only reads the cells. The
+workbook is cut short, because a million rows are past the limit of 50 MB unpacked.
+
+{table(("File", "Enrolments", "Ours, s", "pandas, s"), rows)}"""
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from statistics import mean
 import numpy as np
 from scipy.stats import t
 
-from benchmarks.harness import Headline, Ledger, Row, table
+from benchmarks.harness import Ledger, Row, table
 from benchmarks.solving import instance
 from benchmarks.studies import flags, fwb_study, study_named
 from data.presets import load_preset
@@ -80,10 +80,9 @@ def _verdict(rows: list[Row], rival: str) -> str:
     return f"{gaps.mean():+.1f}% ± {margin:.1f} ({word})"
 
 
-def headlines() -> list[Headline]:
+def where_it_pays() -> dict[str, str]:
     contests = [Ledger("move_mixes").rows[name] for name in UNSEEN]
-    what = "A designed `choice` for `anneal` against the best fixed mix of moves, on itc-9 to itc-12"
-    return [Headline(what, _verdict(contests, "fixed"))]
+    return {"Mixing the annealer's moves, against the best fixed mix": _verdict(contests, "fixed")}
 
 
 def section() -> str:

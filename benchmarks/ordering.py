@@ -53,21 +53,6 @@ def section() -> str:
     rows = list(zip(INSTANCES, papers, grids, fits, strict=True))
     gaps = [100 * (grid["fuzzy"] / paper["asmuni_fuzzy_3"] - 1) for _, paper, grid, _ in rows]
     above = [name for name, paper, _, fit in rows if round(fit["fuzzy"], 2) > paper["asmuni_best"]]
-    costs = table(
-        ["Instance", "Paper: linear", "Linear grid", "Paper: fuzzy", "cp grid", "Paper: best", "Fitted"],
-        (
-            [name]
-            + [
-                f"{cost:.2f}"
-                for cost in (
-                    *(paper["asmuni_linear_3"], grid["linear"]),
-                    *(paper["asmuni_fuzzy_3"], grid["fuzzy"]),
-                    *(paper["asmuni_best"], fit["fuzzy"]),
-                )
-            ]
-            for name, paper, grid, fit in rows
-        ),
-    )
     questions = table(
         ["Tuning", "Fuzzy against linear, as fitted", "On fresh resamples", "Fuzzy against untuned, fresh"],
         (
@@ -84,19 +69,13 @@ def section() -> str:
     misses = f", not on {', '.join(above)}" if above else ""
     return f"""## Construction tuned on each instance
 
-`python -m benchmarks.ordering`, seed 0. The grid is `fwb tune asmuni --train INSTANCE --sampler grid`, at
-the paper's steps: 14,641 points up to {SMALL_EXAMS} exams and 625 above. "Fitted" tunes cp and the rules by
-climbing: `fwb tune asmuni --train INSTANCE --trials N`, with {FIT_TRIALS[True]:,} and {FIT_TRIALS[False]:,}
-trials.
+`python -m benchmarks.ordering` tunes `asmuni` on each instance alone, as its paper did. The grid is
+`fwb tune asmuni --train INSTANCE --sampler grid`, with 14,641 points up to {SMALL_EXAMS} exams and 625 above.
+"Fitted" climbs over cp and the rules, with `--trials {FIT_TRIALS[True]}` and `--trials {FIT_TRIALS[False]}`.
 
-{costs}
-
-The cp grid is {fmean(gaps):+.1f}% from the paper's three-input column on average, and {min(gaps):+.1f}% to
+The grid is {fmean(gaps):+.1f}% from the paper's three-input column on average, and {min(gaps):+.1f}% to
 {max(gaps):+.1f}% on single instances. {stuck:.1%} of its constructions got stuck. The fitted cost is at or
-below the paper's best on {len(rows) - len(above)} of {len(rows)} instances{misses}. That column is the
-best of the paper's several grids.
-
-### Does fuzzy ordering beat a linear one on the instance it was tuned on?
+below the best of the paper's several grids on {len(rows) - len(above)} of {len(rows)} instances{misses}.
 
 The linear side is the best of the single orderings and of the three weights, tuned by the same sampler for as
 many trials (so its grid is finer than the paper's). Fresh costs are means over 60 resamples that neither

@@ -1,6 +1,7 @@
 """The tandem, hyper-heuristic and memetic methods beside their papers' tables, and Nottingham."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
 from typing import Any, NamedTuple
@@ -72,28 +73,20 @@ def run() -> None:
                 ledger.measure(key, timed_run, instance(name).problem, paper.method, SECONDS, **options)
 
 
-def _paper_table(paper: Paper, ledger: Ledger) -> str:
-    figures = {column: paper_figures(column) for column in paper.columns}
-    names = list(next(iter(figures.values())))
-    ours = {
-        v: {name: ledger.rows[f"{paper.method} {v} {name}"]["cost"] for name in names} for v in paper.variants
-    }
-    rows = [
-        [name, *(f"{costs[name]:.2f}" for costs in (*figures.values(), *ours.values()))] for name in names
-    ]
-    for column, title in paper.columns.items():
-        above = [
-            [percent_above(costs[name], figures[column][name]) for name in names] for costs in ours.values()
-        ]
-        summaries = [f"{mean(a):+.1f}%; at or below on {sum(x <= 0 for x in a)} of {len(a)}" for a in above]
-        rows.append([f"Against: {title}", *[""] * len(figures), *summaries])
-    header = ["Instance", *paper.columns.values(), *paper.variants]
-    return f"### `{paper.method}`: {paper.authors}\n\n{table(header, rows)}"
+def _beside_the_paper(paper: Paper, ledger: Ledger) -> Iterator[tuple[str, ...]]:
+    for variant in paper.variants:
+        for column, title in paper.columns.items():
+            above = [
+                percent_above(ledger.rows[f"{paper.method} {variant} {name}"]["cost"], figure)
+                for name, figure in paper_figures(column).items()
+            ]
+            reached = f"{sum(each <= 0 for each in above)} of {len(above)}"
+            yield f"`{paper.method}` ({paper.authors})", variant, title, f"{mean(above):+.1f}%", reached
 
 
 def section() -> str:
     ledger = Ledger("papers")
-    tables = "\n\n".join(_paper_table(paper, ledger) for paper in PAPERS)
+    toronto = [row for paper in PAPERS for row in _beside_the_paper(paper, ledger)]
     nottingham = [
         [
             label,
@@ -105,15 +98,14 @@ def section() -> str:
     header = ["Objective", "Di Gaspero and Schaerf", *(f"`{method}`" for method in NOTTINGHAM_METHODS)]
     return f"""## The three other papers
 
-`python -m benchmarks.papers`: {SECONDS} s on one core, seed 0, no controllers. The memetic paper's figure for
-sta-f-83 lies below every verified timetable.
+`python -m benchmarks.papers` runs each method for {SECONDS} s on one core, with seed 0 and no controller, on
+the Toronto instances of its paper. The memetic paper's figure for sta-f-83 lies below every verified
+timetable.
 
-{tables}
+{table(["Method", "Variant", "Against", "Mean change", "At or below on"], toronto, figures=False)}
 
-### Nottingham
-
-Total penalties of feasible timetables: 800 exams, 1,550 seats, and 23 periods from a Monday, three on
-weekdays and one on Saturday. `FWB_REFERENCE_DATA` names the folder that holds `nottingham/enrolments.csv`.
+The next table has total penalties for Nottingham: 800 exams, 1,550 seats, and 23 periods from a Monday, three
+on weekdays and one on Saturday.
 
 {table(header, nottingham)}
 

@@ -1,9 +1,7 @@
 """How soon the Design page's replay opens in Chromium, and how smoothly it scrubs."""
 
 import statistics
-import tempfile
 import time
-from pathlib import Path
 from typing import Any
 
 from benchmarks import browser
@@ -31,15 +29,7 @@ def run() -> None:
 
 
 def _measure() -> Row:
-    with (
-        tempfile.TemporaryDirectory() as home,
-        browser.serve(Path(home), data_folder()) as url,
-        browser.chromium() as chromium,
-    ):
-        page = chromium.new_page(viewport=browser.SCREEN)
-        page.set_default_timeout(180_000)
-        page.goto(url)
-        browser.measured(page)
+    with browser.design_page(data_folder()) as page:
         judge_on(page, INSTANCE)
         seconds, rates = zip(*(_lap(page, pixels) for pixels in DRAGS), strict=True)
     return {"open_seconds": seconds, "frames_per_second": rates}
@@ -69,7 +59,11 @@ def section() -> str:
     ]
     return f"""## Replay
 
-An edited `asmuni` beside its reference on {INSTANCE}, in Chromium, over {len(seconds)} edits. Opening counts
-from the click on the tab, and includes both runs.
+`python -m benchmarks.replay` opens an edited `asmuni` beside its reference on {INSTANCE}, in Chromium, after
+each of {len(seconds)} edits. Opening counts from the click on the tab, and includes both runs.
 
 {table(["", "Median", "Worst", "Aim"], rows)}"""
+
+
+if __name__ == "__main__":
+    run()

@@ -1,20 +1,19 @@
 """What the solver benchmarks share: one timed, recounted run."""
 
-import math
 import time
 from collections.abc import Iterable
 from functools import cache
-from pathlib import Path
 from statistics import mean
 from typing import Any
 
+from benchmarks.best_timetables import keep_if_best
 from benchmarks.harness import Row
-from data import Instance, benchmarks, load_instance, load_timetable, published, save_timetable
+from data import Instance, benchmarks, competition_sets, load_instance, published
 from data.presets import load_preset
-from search import Budget, Problem, Result, check, solve
+from search import Budget, Problem, check, solve
 
 TORONTO = tuple(benchmarks())
-RECORDS = Path(__file__).parent / "records"
+ITC2007 = tuple(competition_sets())
 
 
 @cache
@@ -44,22 +43,10 @@ def timed_run(
     share = (time.process_time() - began[1]) / (time.perf_counter() - began[0])
     if result.timetable is None or not (report := check(problem, result.timetable, result.rooms)).feasible:
         raise RuntimeError(f"{method} found no timetable for {problem.name}: {result.notes}")
-    if problem.name in TORONTO:
-        keep_if_record(problem.name, result)
+    if problem.name in (*TORONTO, *ITC2007):
+        keep_if_best(instance(problem.name), result, f"{method} for {seconds:.3g} s, seed {seed}")
     row = {"cost": report.cost, "penalty": report.penalty, "iterations": result.iterations}
     return {**row, "core_share": round(share, 2), **result.diagnostics.figures, "notes": result.notes}
-
-
-def keep_if_record(name: str, result: Result) -> None:
-    if round(result.cost, 6) < min(instance(name).best_known, kept_cost(name) or math.inf):
-        save_timetable(instance(name), result.timetable, RECORDS / f"{name}.sol")
-
-
-def kept_cost(name: str) -> float | None:
-    path = RECORDS / f"{name}.sol"
-    if not path.exists():
-        return None
-    return check(instance(name).problem, load_timetable(instance(name), path).periods).cost
 
 
 def percent_above(cost: float, reference: float) -> float:

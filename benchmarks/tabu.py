@@ -1,7 +1,9 @@
 """The fuzzy tabu search beside Pais and Amaral's table."""
 
-from benchmarks.harness import Ledger, table
-from benchmarks.solving import instance, paper_figures, timed_run
+from statistics import mean
+
+from benchmarks.harness import Ledger
+from benchmarks.solving import instance, paper_figures, percent_above, timed_run
 
 SECONDS = 60
 TRAINED_ON = ("hec-s-92", "lse-f-91", "tre-s-92", "ute-s-92", "yor-f-83")
@@ -17,23 +19,15 @@ def run() -> None:
 
 def section() -> str:
     ours, paper = Ledger("tabu").rows, paper_figures("pais_fuzzy_tenure")
-    rows = [
-        [
-            name + " *" * (name in TRAINED_ON),
-            f"{figure:.2f}",
-            f"{ours[name]['cost']:.2f}",
-            f"{ours[name]['idle_move_share']:.0%}",
-        ]
-        for name, figure in paper.items()
-    ]
-    reached = sum(round(ours[name]["cost"], 2) <= figure for name, figure in paper.items())
-    return f"""## `tabu`: Pais and Amaral
+    above = {name: percent_above(round(ours[name]["cost"], 2), figure) for name, figure in paper.items()}
+    unseen = mean(gap for name, gap in above.items() if name not in TRAINED_ON)
+    missed = ", ".join(f"{name} ({gap:+.1f}%)" for name, gap in above.items() if gap > 0) or "none"
+    return f"""## `tabu` beside Pais and Amaral
 
-`python -m benchmarks.tabu`: {SECONDS} s on one core, seed 0, `tenure-tuned` from a start by `ordering-tuned`.
-Instances marked * are among those that `tenure-tuned` was trained on. It is at or below the paper on
-{reached} of {len(paper)}.
-
-{table(["Instance", "Paper, 1 h", "Ours", "Idle moves"], rows)}"""
+`python -m benchmarks.tabu` runs `tenure-tuned` for {SECONDS} s on one core, with seed 0, from a start by
+`ordering-tuned`. Against the paper's runs of an hour it stands at {mean(above.values()):+.1f}% on average
+over {len(paper)} Toronto instances, and at {unseen:+.1f}% on those that it was not trained on. It is above
+the paper on {missed}."""
 
 
 if __name__ == "__main__":

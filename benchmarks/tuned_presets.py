@@ -1,6 +1,5 @@
 """The studies that made the tuned presets, and what they are worth on instances that they never saw."""
 
-import statistics
 from dataclasses import asdict, dataclass, replace
 
 from benchmarks.harness import Ledger, Row, table
@@ -11,7 +10,6 @@ from fuzzy import Controller, load_controller
 from search import Budget
 from tuning import Difference, compare, open_executor, read_contender
 from tuning.judging.differences import paired_difference
-from tuning.judging.tables import figure
 
 FIVE = ("hec-s-92", "sta-f-83", "tre-s-92", "ute-s-92", "yor-f-83")
 SEVEN = ("car-f-92", "car-s-91", "ear-f-83", "kfu-s-93", "lse-f-91", "rye-s-93", "uta-s-92")
@@ -125,84 +123,44 @@ def preset(name: str) -> Controller:
     return replace(tuned, name=name, description=PURPOSES[name])
 
 
-def _judged(name: str, recorded: dict[str, Row]) -> str:
-    experiment, row = EXPERIMENTS[name], recorded[name] | recorded[f"{name}, judged"]
-    reference = f"`{experiment.reference}`"
-    rows = [
-        (instance, *map(figure, costs), Difference(**difference).interval)
-        for instance, costs, difference in zip(
-            experiment.unseen, row["costs"], row["by_instance"], strict=True
-        )
-    ]
-    budget = f" of {experiment.iterations:,} iterations" if experiment.iterations else ""
-    median = statistics.median(difference["percent"] for difference in row["by_instance"])
-    lasting = ""
-    if experiment.longer:
-        longer = recorded[f"{name}, longer"]
-        percents = [difference["percent"] for difference in longer["by_instance"]]
-        lasting = (
-            f"\nWith {LONGER_SEEDS} runs of {experiment.longer:,} iterations: {worded(longer['overall'])}; "
-            f"{min(percents):+.1f}% to {max(percents):+.1f}% on single instances."
-        )
-    return f"""```text
-fwb tune {experiment.arguments}
-```
-
-{table(["Unseen instance", f"`{name}`", reference, "Difference"], rows)}
-
-Means of {experiment.seeds} runs{budget}, of which {row["failures"]} failed. Against {reference} over all:
-{worded(row["overall"])}. On the median instance: {median:+.1f}%.{lasting}
-
-The study's own verdict, on these instances and resamples of them. A non-fuzzy rule with options had as many
-trials to tune them.
-
-- Against the controller that it started from: {worded(row["against_start"])}.
-- Against the best non-fuzzy rule (`{row["plain"]}`): {worded(row["against_plain"])}."""
-
-
 def section() -> str:
     rows = Ledger("tuned_presets").rows
-    transfer = table(
-        ["`fwb tune asmuni`, on the five", "On the five", "On the seven unseen"],
+    lines = [
         (
-            (
-                f"`{EXPERIMENTS[name].settings}`, {rows[name]['trials']:,} trials",
-                f"{rows[name]['training'][1] / rows[name]['training'][0] - 1:+.1%}",
-                worded(rows[f"{name}, judged"]["overall"]),
-            )
-            for name in ("asmuni-fitted", "asmuni-generalised")
-        ),
-    )
+            f"`{name}`",
+            f"`{experiment.reference}`",
+            experiment.seeds,
+            worded(rows[f"{name}, judged"]["overall"]),
+            *(Difference(**rows[name][side]).interval for side in ("against_start", "against_plain")),
+        )
+        for name, experiment in EXPERIMENTS.items()
+    ]
+    header = [
+        "Study",
+        "Baseline",
+        "Runs each",
+        "Against it",
+        "Against its start",
+        "Against the non-fuzzy rule",
+    ]
+    failures = sum(row.get("failures", 0) for row in rows.values())
+    tenure = EXPERIMENTS["tenure-tuned"]
     return f"""## The tuned presets
 
-`python -m benchmarks.tuned_presets`, with seeds from 0. Each preset is judged on instances that its tuner
-never saw. Differences are paired, with 95% intervals. The starting controllers, in `benchmarks/starts/`, were
-chosen from a few tries on the training instances and the samples, and the non-fuzzy rivals had no such head
-start. Each study's verdict says how much the tuner itself added. The engine, and its `effect` signal, were
-developed on the Toronto set as a whole. `tenure-tuned` is the second of two designs that were judged on its
-seven instances; the first, without `stagnation`, missed the aim of 3%. The three studies that are named for a
-preset, with their own verdicts, ran with release 1.0.0, whose CMA-ES driver gave other trials than Optuna's
-does. The tables are this release's, and their searches begin from the default start.
+`python -m benchmarks.tuned_presets` lists its `fwb tune` commands in `EXPERIMENTS`. Each study trains on five
+Toronto instances, and is judged on seven that it never saw; {failures} runs failed. The last two columns are
+the study's own verdict, in which a non-fuzzy rule had as many trials. Only the first two are shipped.
 
-### `ordering-tuned`, and fuzzy against linear ordering
+{table(header, lines)}
 
-{_judged("ordering-tuned", rows)}
+`tenure-tuned` is judged at {tenure.iterations:,} iterations. With {LONGER_SEEDS} runs of {tenure.longer:,}
+it stands at {worded(rows["tenure-tuned, longer"]["overall"])}.
 
-Tuning the paper's own controller on the same instances, with either goal, changes its cost as follows. On the
-five this is the mean cost with seed 0, and on the seven it is measured as above.
-
-{transfer}
-
-### `tenure-tuned`, and fuzzy against fixed tenure
-
-{_judged("tenure-tuned", rows)}
-
-### Tuned attention
-
-A preset is shipped only after a clear gain, and no tuned one is shipped for this socket.
-
-{_judged("attention-tuned", rows)}
-"""
+These figures have limits. The starts in `benchmarks/starts/` were chosen from a few tries on the training
+instances and the samples, and the non-fuzzy rules had no such head start. The engine and its `effect` signal
+were developed on the whole Toronto set. `tenure-tuned` is the second of two designs that were judged on its
+seven instances; the first, without `stagnation`, missed the aim of 3%. The three `-tuned` studies ran with
+release 1.0.0's CMA-ES driver, so their commands give other trials today."""
 
 
 if __name__ == "__main__":

@@ -1,10 +1,7 @@
 """What a study adds to the engine's own time, how it scales over cores, and how a long one opens."""
 
-import os
 import re
 import statistics
-import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -13,7 +10,7 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 
 from benchmarks.browser import SCREEN, chromium, serve, settle
-from benchmarks.harness import Ledger, Row, both_releases, in_tree, table
+from benchmarks.harness import Ledger, Row, table
 from data import generate, load_instance
 from data.presets import load_preset
 from search import Problem
@@ -31,11 +28,6 @@ STUDIES = (
     ("pais", "hec-s-92", "cmaes", 25),
     ("asmuni", "hec-s-92", "climb", 2000),
 )
-DEFAULT_STUDIES = (
-    "asmuni --train sample-small",
-    "asmuni --train hec-s-92 --train yor-f-83",
-    "pais --train sample-small",
-)
 
 
 class Timed(Executor):
@@ -51,36 +43,7 @@ def run() -> None:
     ledger = Ledger("tuning_speed")
     for study in STUDIES:
         ledger.measure(f"study {' '.join(map(str, study))}", _one_and_two_cores, *study)
-    for arguments in DEFAULT_STUDIES:
-        ledger.measure(f"default {arguments}", _against_the_first_release, arguments)
     ledger.measure("long", _a_long_study)
-
-
-def _against_the_first_release(arguments: str) -> Row:
-    """The whole command's CPU time, imports included."""
-
-    def seconds(tree: Path, *more: str) -> float:
-        with tempfile.TemporaryDirectory() as home:
-            command = [
-                sys.executable,
-                "-m",
-                "workbench.cli",
-                "tune",
-                *arguments.split(),
-                "--jobs",
-                "1",
-                *more,
-            ]
-            environment = {**in_tree(tree), "FWB_HOME": home}
-            before = os.times()
-            subprocess.run(command, cwd=tree, env=environment, capture_output=True, check=True)
-            after = os.times()
-        return after.children_user + after.children_system - before.children_user - before.children_system
-
-    trees = both_releases()
-    for tree in trees.values():
-        seconds(tree, "--trials", "2", "--verdict-runs", "3")  # compiles the kernels
-    return {when: round(seconds(tree), 2) for when, tree in trees.items()}
 
 
 def _one_and_two_cores(preset: str, instance: str, sampler: str, trials: int) -> Row:
@@ -173,39 +136,18 @@ def section() -> str:
         for preset, instance, sampler, trials in STUDIES
         if (row := ledger.rows.get(f"study {preset} {instance} {sampler} {trials}"))
     ]
-    defaults = [
-        (
-            f"`fwb tune {arguments}`",
-            f"{row['then']:.1f} s",
-            f"{row['now']:.1f} s",
-            f"{row['now'] / row['then']:.2f}×",
-        )
-        for arguments, row in zip(DEFAULT_STUDIES, ledger.under("default"), strict=True)
-    ]
-    parts = [
-        f"""## The speed of a study
+    long = ledger.rows["long"]
+    return f"""## The speed of a study
 
-`python -m benchmarks.tuning_speed`, seed 0. A default study, as the CPU time of the whole command with
-`--jobs 1`, in one run. Release 1.0.0 had samplers of its own, and did not import Optuna.
+`python -m benchmarks.tuning_speed` gives medians of {REPEATS} whole studies, each with its journal, its
+non-fuzzy rival and a verdict of 6 runs. Short constructions use further processes, which a program's first
+study has to start. The last column is one such study.
 
-{table(["Command", "1.0.0", "Now", "Ratio"], defaults)}"""
-    ]
-    if rows:
-        parts.append(
-            f"""Each time below is the median of {REPEATS} whole studies, with the journal, the non-fuzzy
-rival and a verdict of 6 runs. The engine's share is the time inside the runs. Short constructions use
-further processes, which a program's first study has to start; the last column is one such study.
+{table(["Study", "One core", "Of it in the runs", "Two cores", "Speed-up", "As the first"], rows)}
 
-{table(["Study", "One core", "In the engine", "Two cores", "Speed-up", "As the first"], rows)}"""
-        )
-    if long := ledger.rows.get("long"):
-        parts.append(
-            f"""A study of {LONG_STUDY:,} trials over 31 parameters ({long["megabytes"]} MB) shows its history
-{long["history"]:.1f} s after it is first picked in the app. Its importances then take
-{long["parameters"]:.1f} s, and its gallery {long["gallery"]:.1f} s. Meanwhile the server keeps no other
-request waiting for more than {long["longest_wait"]:.2f} s."""
-        )
-    return "\n\n".join(parts)
+A study of {LONG_STUDY:,} trials over 31 parameters ({long["megabytes"]} MB) shows its history in the app
+after {long["history"]:.1f} s. Its importances then take {long["parameters"]:.1f} s, and its gallery
+{long["gallery"]:.1f} s. No other request waits for more than {long["longest_wait"]:.2f} s meanwhile."""
 
 
 if __name__ == "__main__":

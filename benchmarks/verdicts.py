@@ -95,7 +95,7 @@ def section() -> str:
 `python -m benchmarks.verdicts`. Each row below is {SEQUENCES:,} sequences of synthetic differences with a
 mean of zero, each looked at {len(LOOKS)} times up to {LOOKS[-1]:,} pairs. The aim is at most 5%. The last row
 is beyond the surprise of {USUAL_SURPRISE:g}% that a user's function is
-[allowed by default](comparing.md#what-the-95-rests-on), and shows that limit.
+[allowed by default](reference/verdicts.md#what-the-95-rests-on), and shows that limit.
 
 {table(["Differences", "Ever called different"], errors)}
 
