@@ -248,7 +248,8 @@ def map_inputs(
 
 def _only_output(controller: Controller, output: Variable) -> Controller:
     if controller.defuzzifier_of(output) == "weighted_sum":  # a sum can be scaled, but not shifted
-        output = replace(output, low=0.0, high=max(abs(output.low), abs(output.high)))
+        saturate = output.saturate and output.low >= 0  # or it would lose its negative answers
+        output = replace(output, low=0.0, high=max(abs(output.low), abs(output.high)), saturate=saturate)
     kept: set[str] = set()
     wanted = {output.name}
     while not wanted <= kept:

@@ -90,4 +90,4 @@ def on_unit_range(variable: Variable) -> Variable:
 
     default = None if variable.default is None else moved("position", variable.default)
     terms = tuple(map(stretched, variable.terms))
-    return Variable(variable.name, terms, cp=variable.cp, default=default, defuzzifier=variable.defuzzifier)
+    return replace(variable, terms=terms, low=0.0, high=1.0, clamp=True, default=default)

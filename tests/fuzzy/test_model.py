@@ -213,6 +213,21 @@ def test_mapping_to_signals_only_rescales(random_controller, rows_for, seed, kin
     np.testing.assert_allclose(mapped.infer(rows_for(mapped, 3))[:, 0], expected, atol=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("defuzzifier", "low", "expected"),
+    [
+        ("weighted_average", -4, [0.25, 1]),
+        ("weighted_sum", 0, [0, 1]),
+        ("weighted_sum", -4, [-0.5, 1.5]),  # a sum is only scaled, so its old range is not the new one
+    ],
+)
+def test_mapping_to_a_socket_keeps_an_output_saturating(defuzzifier, low, expected):
+    inputs, output = [Variable.partition("x", "amb")], Variable("y", (), low, 4, saturate=True)
+    rules = [Rule.parse("if x is a then y is -2"), Rule.parse("if x is b then y is 6")]
+    controller = Controller("c", inputs, [output], rules, defuzzifier=defuzzifier)
+    assert editing.map_inputs(controller, {}, "difficulty").infer([[0], [1]])[:, 0].tolist() == expected
+
+
 def test_a_diff_reads_as_a_list_of_edits():
     edited = ASMUNI.with_parameters({"degree.cp": 0.25, "delta": 2, "rule[1].then": 4})
     edited = replace(edited, rules=edited.rules[:-1], conjunction="product")
