@@ -185,7 +185,12 @@ def _variable(block: _Block, inputs: int, namer: Namer, warn: Warn) -> Variable:
     method = _defuzzifier(block, warn) if is_output else None
     place, value = block.settings.get("range", (block.place, ""))
     with located(place=place):
-        extent = imported_range(name, [*map(read_number, value.split())], method in SUGENO_DEFUZZIFIERS, warn)
+        given = tuple(map(read_number, value.split()))
+        extent = imported_range(name, given, method in SUGENO_DEFUZZIFIERS, warn)
+    locked = block.flag("lock-range")
+    if locked and extent != given:
+        warn(f"lock-range of output {shown(name)} is left out with its range")
+        locked = False
     terms = []
     for place, value in block.items:
         with located(place=place):
@@ -194,7 +199,7 @@ def _variable(block: _Block, inputs: int, namer: Namer, warn: Warn) -> Variable:
     with located(place=place):
         default = read_number(value)
     with located(place=block.place):
-        locked, fallback = block.flag("lock-range"), None if math.isnan(default) else default
+        fallback = None if math.isnan(default) else default
         return Variable(
             name, tuple(terms), *extent, None, is_output or locked, fallback, method, is_output and locked
         )

@@ -87,6 +87,14 @@ def test_each_output_has_its_own_defuzzifier(fixtures):
         write_controller(kiln, ".fis", print)
 
 
+@pytest.mark.parametrize(("extent", "expected"), [("0 4", 4), ("-inf inf", 7), ("0 inf", 7)])
+def test_a_locked_output_is_cut_only_to_a_range_that_the_file_gives(fixtures, extent, expected):
+    text, notes = (fixtures / "cosine.fll").read_text().replace("Constant 1", "Constant 7"), []
+    text = text.replace("heat\n  range: 0 1", f"heat\n  range: {extent}\n  lock-range: true")
+    assert read_controller(text.encode(), "c.fll", notes.append).infer([0.5]).item() == expected
+    assert any("lock-range" in note for note in notes) == ("inf" in extent)
+
+
 def test_format_3_opens_and_is_written_as_it_was(fixtures):
     text = (fixtures / "kiln-format-3.toml").read_text("utf-8")
     assert Controller.from_toml(text).to_toml() == text
