@@ -8,8 +8,8 @@ FUNCTIONS = shapes_in("fis") | {
     "linzmf": "falling",
     "rampmf": "ramp",
     "rectmf": "rectangle",
+    "binarymf": "binary",
 }
-FUNCTIONS |= {"binarymf": "binary"}
 # Only we read this comment. Without it, an output takes the middle of its range when no rule fires.
 DEFAULTS_COMMENT = "% Fuzzy Workbench defaults:"
 HAIR = 1e-12  # of the range: the width that we give a vertical edge, which Octave refuses
