@@ -86,9 +86,10 @@ class NameIndex:
     """Finds a name as typed again, or as a spreadsheet rewrote it (`12` for `0012`), if only one fits."""
 
     def __init__(self, names: Sequence[str]) -> None:
-        self._exact = {name: index for index, name in enumerate(names)}
+        self._exact: dict[str, int | None] = {}
         self._loose: dict[object, int | None] = {}
         for index, name in enumerate(names):
+            self._exact[name] = None if name in self._exact else index
             for key in self._keys(name):
                 self._loose[key] = None if key in self._loose else index
 

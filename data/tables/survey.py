@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from data.tables.headings import squeezed
-from data.tables.names import name_key, quoted, some
+from data.tables.names import is_placeholder, name_key, quoted, some, tidy
 from data.tables.questions import AmbiguousInput, Excerpt
 from data.tables.rows import Row, Table, cell, is_blank, is_caption, is_footer
 
@@ -93,9 +93,9 @@ class Survey:
         return Excerpt(tuple(map(self.label, span)), tuple(top))
 
     def numbered_rows(self) -> Iterator[tuple[int, Row]]:
-        """The rows under the header with their indices, but for blank ones and repeats of the header."""
+        """The rows under the header with their indices, but for blanks, dashes and repeats of the header."""
         for number, row in enumerate(self.body, self.first_row):
-            if row != self.titles and not is_blank(row):
+            if row != self.titles and not all(map(is_placeholder, map(tidy, row))):
                 yield number, row
 
     def refuse_longer_rows(self, rows: Iterable[tuple[int, Row]], width: int) -> None:

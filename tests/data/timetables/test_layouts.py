@@ -272,3 +272,30 @@ def test_the_date_of_a_rows_last_edit_is_no_rival_to_the_exams():
         assert given.periods.tolist() == PERIODS and f"Left out: '{heading}'." in " ".join(given.notes)
     with pytest.raises(AmbiguousInput, match="more than one column could hold the date"):
         read(beside("Updated date"))
+
+
+@pytest.mark.parametrize(
+    ("cell", "exams"),
+    [
+        ("ART1 Art", ["ART1"]),
+        ("ART1\nArt", ["ART1"]),
+        ("Art and Design", ["AD1"]),
+        ("AD1 - Art and Design", ["AD1"]),
+        ("Art; Design", ["ART1", "DES1"]),
+        ("P1 Project", ["P1"]),
+        ("Project", []),
+    ],
+)
+def test_a_title_is_not_cut_into_other_exams_and_a_shared_one_names_none(cell, exams):
+    text = (
+        b"student,exam,title\na,ART1,Art\na,DES1,Design\nb,AD1,Art and Design\nb,P1,Project\nc,P2,Project\n"
+    )
+    instance = make_instance(read_enrolments([("e.csv", text)]), periods=4)
+    given = read(f'exam,period\n"{cell}",0\n', instance=instance)
+    names = instance.problem.enrolments.exams
+    assert [name for name, period in zip(names, given.periods, strict=True) if period == 0] == exams
+    assert list(given.dropped) == ([] if exams else [cell])
+
+
+def test_a_row_of_dashes_is_as_good_as_blank():
+    assert read(GOOD.replace("room\n", "room\n,-,-,\n")).periods.tolist() == PERIODS
