@@ -108,7 +108,10 @@ def _joined(table: Table, columns: Sequence[int], numbers: Sequence[int], rows: 
     names = {}
     for parts in dict.fromkeys(written):
         names[parts] = " ".join(filter(None, map(tidy, parts)))
-        if names[parts] and not all(map(tidy, parts[:2])):  # a third part, such as a suffix, may be missing
+        lacking = any(is_placeholder(tidy(part)) for part in parts[:2])  # a third part is optional
+        if all(is_placeholder(tidy(part)) for part in parts):
+            names[parts] = ""
+        elif lacking:
             cause = f"{quoted(names[parts])} is only a part of an exam's name; fill in the rest"
             raise table.error(cause, numbers[written.index(parts)])
     return list(map(names.__getitem__, written))

@@ -218,3 +218,15 @@ def test_a_lone_heading_is_no_student(sittings):
         "S002": {"E1", "E4"},
         "S003": {"E2", "E4"},
     }
+
+
+def test_a_placeholder_is_no_part_of_an_exams_name(sittings):
+    text = "Student,Subject,Number\n" + "".join(
+        f"s{n},ART,101\ns{n},LAW,101\ns{n},ART,202\n" for n in range(5)
+    )
+    assert (
+        sittings(text + "s9,-,-\n", options=ReadOptions(exam_columns=("2", "3"), layout="joined"))["s9"]
+        == set()
+    )
+    with pytest.raises(InputError, match="row 17: 'ART n/a' is only a part"):
+        sittings(text + "s9,ART,n/a\n")
