@@ -26,6 +26,7 @@ _TRAILING_SPAN = re.compile(rf"(?:^|[\s,@]+)(?:from\s)?({_CLOCK})\s?(?:[-–—]
 _THROUGH = re.compile(r"\s(?:to|until|through|-)\s|\s?(?:[–—]|\.\.)\s?|(?<=[a-z]{3})-(?=[a-z]{3})")
 _NUMERIC_DATE = re.compile(r"(?<![\d/.-])(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)\b")
 _SERIAL_ZERO = dt.date(1899, 12, 30)  # spreadsheets count days from here
+FIRST_USUAL_HOUR = 7  # an earlier one may well be in the afternoon
 _ALWAYS = "always"
 _LONGEST_RANGE = 366  # days
 
@@ -151,13 +152,17 @@ def split_span(text: str, bare: bool = False) -> tuple[str, dt.time | None, dt.t
     match = _TRAILING_SPAN.search(key) if len(key) < 100 else None
     if match is None or not (bare or re.search(r"[:.a-z]", match[1] + match[2])):
         return *split_time(key), None
-    return key[: match.start()], parse_time(match[1]), parse_time(match[2])
+    start, end = parse_time(match[1]), parse_time(match[2])
+    if "p" in match[2] and "m" not in match[1] and start.hour < 12:  # `2-5pm`, but not `11-1pm`
+        afternoon = start.replace(hour=start.hour + 12)
+        start = afternoon if afternoon < end else start
+    return key[: match.start()], start, end
 
 
 def minutes_between(start: dt.time, end: dt.time) -> int:
     """An end that seems to come first is in the afternoon, as in `11:00-1:00`."""
     minutes = 60 * (end.hour - start.hour) + end.minute - start.minute
-    return minutes if 0 < minutes < 12 * 60 else minutes % (12 * 60)
+    return minutes if minutes > 0 else minutes % (12 * 60)
 
 
 def weekday_of(word: str) -> int | None:

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any, NamedTuple, TypeVar
 from zoneinfo import available_timezones
 
-from data.calendars.dates import When, parse_date, parse_time, parse_when, parse_whens
+from data.calendars.dates import FIRST_USUAL_HOUR, When, parse_date, parse_time, parse_when, parse_whens
 from data.calendars.lengths import parse_minutes
 from data.calendars.links import LinkRule, link_rule
 from data.tables.names import name_key, quoted, tick
@@ -138,7 +138,7 @@ def _times(value: object) -> tuple[dt.time, ...]:
     times = [parse_time(item) for item in _items(value)]
     if len(set(times)) < len(times):
         raise InputError("a time is given twice")
-    if len(times) > 1 and times != sorted(times) and min(times).hour < 7:
+    if len(times) > 1 and times != sorted(times) and min(times).hour < FIRST_USUAL_HOUR:
         raise InputError(f"is {min(times):%H:%M} in the afternoon? Write it with pm, or in 24 hours")
     return tuple(sorted(times))
 

@@ -68,7 +68,10 @@ def read_calendar(
         added, notes = read_sheets(files, own | merged)
         starts = added.pop(STARTS, [])
         if starts and not {"first_day", "times"} & set(fields):
-            fields = dates_of(starts) | fields
+            dates = dates_of(starts)
+            with at("days_off"):
+                dates["days_off"] += PARSERS["days_off"](fields.pop("days_off", []))
+            fields = dates | fields
         for key, entries in added.items():
             with at(key):
                 fields[key] = add_entries(PARSERS[key](fields[key]), entries) if key in fields else entries

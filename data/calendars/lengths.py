@@ -59,8 +59,9 @@ def length_in(matching: Matching, text: str, row: int) -> int:
         return _minutes(f"{text} h")
     if way == "hours-minutes" and (parts := _HOURS_AND_MINUTES.fullmatch(text)):
         return _minutes(f"{parts[1]}:{parts[2] or '':0<2}")
-    in_minutes = "min" in heading.replace("examin", "")
-    in_hours = way == "hours-minutes" or (not in_minutes and re.search(r"hours|hrs|\bh\b", heading))
+    says_minutes, says_hours = "min" in heading.replace("examin", ""), re.search(r"hours|hrs|\bh\b", heading)
+    in_minutes = says_minutes and not says_hours
+    in_hours = way == "hours-minutes" or (says_hours and not says_minutes)
     if in_hours and not _EITHER_WAY.fullmatch(f"{text} h"):
         return _minutes(f"{text} h")
     if not in_hours and (in_minutes or number > _LONGEST_IN_HOURS):

@@ -8,10 +8,12 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from data.calendars.dates import (
+    FIRST_USUAL_HOUR,
     When,
     date_readings,
     is_day_first,
     minutes_between,
+    parse_date,
     parse_time,
     parse_whens,
     split_span,
@@ -55,6 +57,7 @@ NO_ROOM = "none"
 _EXAM = rf"{EXAM}s?{IDENTIFIER}?|code"
 _NO_ROOM = re.compile(r"(?i)none|no ?rooms?( needed| required)?|not (needed|required)")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3})+")
+_CLOCK = re.compile(r"\d[:.h]\d\d\b|\d ?[ap]\.?m")
 _OPEN = r"open|available|active|in use|ok|confirmed|approved"
 _SHUT = r"closed|unavailable|not available|inactive|out of use|cancell?ed"
 
@@ -154,6 +157,8 @@ def _closed(record: Record) -> tuple[When, ...]:
         )
         raise InputError(cause)
     is_shut = _yes_or_no(closed, _SHUT, _OPEN)
+    if is_shut is not None and tick(until) is None:
+        raise InputError(f"it is closed until {quoted(until)}; give the first day under the heading `closed`")
     if is_shut or not is_open:
         return (When(),)
     return _whens(f"{closed} to {until}" if until else closed) if is_shut is None else ()
@@ -248,18 +253,26 @@ def _order_exams(matching: Matching) -> None:
         matching.columns["exam"] = tuple(sorted(matching.columns["exam"], key=rank))
 
 
+def _timed(record: Record) -> tuple[tuple[When, ...], int | None]:
+    """The periods that a row means, and the minutes from its start to its end if it gives both."""
+    whens, text = _whens(record.dated("when")), record.dated("time")
+    if not text:
+        return whens, None
+    rest, start, end = split_span(text, bare=True)
+    if start is None:
+        rest, start = "", parse_time(rest)
+    if record.get("end"):
+        end = parse_time(record.get("end"))
+    is_dated = bool(date_readings(rest))
+    if not is_dated and _CLOCK.search(rest):
+        raise InputError(f"{quoted(text)} has several times; give each period a row")
+    if not record.matching.has("when"):
+        whens = (When(parse_date(rest) if is_dated else None),)
+    return tuple(When(day, start) for day, _ in whens), None if end is None else minutes_between(start, end)
+
+
 def _period_row(record: Record) -> Iterator[Addition]:
-    whens, minutes = _whens(record.dated("when")), None
-    if record.get("time"):
-        rest, start, end = split_span(record.get("time"), bare=True)
-        start = parse_time(rest) if start is None else start
-        end = parse_time(record.get("end")) if record.get("end") else end
-        minutes = None if end is None else minutes_between(start, end)
-        whens = (
-            tuple(When(day, start) for day, _ in whens)
-            if record.matching.has("when")
-            else (When(None, start),)
-        )
+    whens, minutes = _timed(record)
     if not whens:
         raise InputError("the day or time is missing")
     if record.get("number") and any(when.time is None for when in whens):
@@ -273,6 +286,9 @@ def _period_row(record: Record) -> Iterator[Addition]:
     lists_all = record.matching.has("number") or not record.matching.has("minutes", "seats", "cost")
     for day, time in whens if lists_all else ():
         if isinstance(day, dt.date) and time is not None:
+            says_am = re.search(r"\d ?a\.?m", name_key(record.get("time") or record.get("when")))
+            if time.hour < FIRST_USUAL_HOUR and not says_am:
+                raise InputError(f"is {time:%H:%M} in the afternoon? Write it with am or pm")
             yield STARTS, [dt.datetime.combine(day, time)]
 
 

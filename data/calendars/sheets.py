@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -21,6 +22,7 @@ from fuzzy.support.errors import InputError
 from search.problem.limits import refuse_above
 
 TABLE = "table"  # among a sheet's choices, it names the kind
+_SUBTOTAL = re.compile(r"(.+ )?(sub-?)?totals?:?")
 Choices = Mapping[tuple[str, str | None], Chosen]  # by the file's name, and the sheet's if it has several
 
 
@@ -179,8 +181,12 @@ def _read_rows(sheet: MatchedTable, fields: dict[str, Any], notes: list[str]) ->
     for field in _given_in_full(sheet):
         fields.setdefault(field, [] if field in ("alone", "no_room", "links") else {})
     for number, _ in body:
+        record = Record(matching, number)
+        if _SUBTOTAL.fullmatch(name_key(record.get("room"))):
+            notes.append(f"{sheet.name}: row {number + 1} was taken for a total, and passed over.")
+            continue
         try:
-            for field, value in kind.read(Record(matching, number)):
+            for field, value in kind.read(record):
                 fields[field] = add_entries(fields[field], value) if field in fields else value
         except AmbiguousInput:
             raise

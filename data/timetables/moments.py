@@ -5,7 +5,14 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from data.calendars.dates import date_readings, parse_time, serial_date, split_span, weekday_of
+from data.calendars.dates import (
+    FIRST_USUAL_HOUR,
+    date_readings,
+    parse_time,
+    serial_date,
+    split_span,
+    weekday_of,
+)
 from data.tables.names import as_number, is_placeholder, name_key, quoted
 from fuzzy.support.errors import InputError
 
@@ -30,7 +37,6 @@ _ORDINALS = {
     for number, words in enumerate(("i first 1st", "ii second 2nd", "iii third 3rd", "iv fourth 4th"), 1)
     for word in words.split()
 }
-_FIRST_USUAL_HOUR = 7
 
 
 class Moment(NamedTuple):
@@ -111,10 +117,10 @@ class MomentReader:
         return moment._replace(**numbers)  # type: ignore[arg-type]
 
     def _by_day(self, clock: dt.time | None) -> dt.time | None:
-        if clock is None or clock in self.times or not 1 <= clock.hour <= _FIRST_USUAL_HOUR + 1:
+        if clock is None or clock in self.times or not 1 <= clock.hour <= FIRST_USUAL_HOUR + 1:
             return clock
         later = clock.replace(hour=clock.hour + 12)
-        return later if later in self.times or clock.hour < _FIRST_USUAL_HOUR else clock
+        return later if later in self.times or clock.hour < FIRST_USUAL_HOUR else clock
 
     def _dates(self, text: str) -> tuple[dt.date, ...]:
         if day := serial_date(text):

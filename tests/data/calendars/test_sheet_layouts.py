@@ -197,3 +197,48 @@ def test_the_word_examination_does_not_make_hours_minutes(chosen):
 
 def test_the_date_on_which_a_row_was_added_is_no_question():
     assert with_sheet("exam,minutes,Date added\nE1,90,2026-01-02\n").lengths == {"E1": 90}
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "minutes"),
+    [
+        ("Date,Time\n2027-02-01,2-5pm\n", "14:00", 180),
+        ("Date,Time\n2027-02-01,7-9pm\n", "19:00", 120),
+        ("Date,Time\n2027-02-01,11-1pm\n", "11:00", 120),
+        ("Date,Time\n2027-02-01,6am-8pm\n", "06:00", 840),
+        ("Date,Start,End\n2027-02-01,08:00,21:00\n", "08:00", 780),
+        ("Period,Start,Length\n1,2027-02-01 10:00,90\n", "10:00", 90),
+    ],
+)
+def test_a_listed_period_has_its_start_and_its_length(text, start, minutes):
+    calendar = with_sheet(text)
+    assert list(map(str, calendar.schedule)) == [f"Mon 1 Feb 2027 {start}"]
+    assert calendar.period_minutes == (minutes,)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Date,Start,End\n2027-01-11,9:00,12:00\n2027-01-11,2:00,5:00\n", "row 3: is 02:00 in the afternoon"),
+        ("Date,Time\n2027-01-11,09:00 and 14:00\n", "row 2: .* has several times"),
+        ("Room,Seats,Closed until\nLab,5,\nHall,10,2027-01-12\n", "row 3: .* give the first day"),
+        ("Room,Seats,Closed,Closed until\nHall,10,yes,2027-01-12\n", "row 2: .* give the first day"),
+        ("Module,Duration (hours:mins)\nA,1:30\nB,2\n", "row 3: is 2 in hours"),
+    ],
+)
+def test_a_row_that_says_too_little_or_too_much_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        with_sheet(text)
+
+
+def test_a_calendars_own_days_off_do_not_open_the_days_that_its_table_leaves_out():
+    table = b"Date,Time\n2027-01-11,09:00\n2027-01-13,09:00\n"
+    text = b'sheets = ["p.csv"]\ndays_off = ["Sunday"]'
+    calendar = read_calendar("c.toml", text, lambda name: File(name, table))
+    assert [start.day for start, _ in calendar.schedule] == [11, 13]
+
+
+def test_a_subtotal_or_a_row_of_dashes_is_no_room():
+    calendar = with_sheet("Room,Seats\n,-\nHall,10\nSubtotal,10\nLab,5\nSouth total,5\n")
+    assert seats(calendar) == {"Hall": 10, "Lab": 5}
+    assert "row 4 was taken for a total" in calendar.notes[0]
