@@ -8,16 +8,8 @@ from data.tables.names import name_key, tick, tidy
 _HEADING = r"(enroll?ment|enrl|registration|reg|course|module|exam|student)?(status|state)(code|desc\w*)?"
 _ENDED = (
     *("dropped", "drop", "withdrawn", "withdrew", "withdrawal", "cancelled", "canceled", "deleted"),
-    *(
-        "removed",
-        "inactive",
-        "deregistered",
-        "unenrolled",
-        "discontinued",
-        "waitlisted",
-        "waitlist",
-        "waiting",
-    ),
+    *("removed", "inactive", "deregistered", "unenrolled", "discontinued"),
+    *("waitlisted", "waitlist", "waiting"),
 )
 _NEGATED = ("not enrolled", "not registered")
 _STANDING = ("enrolled", "registered", "active", "confirmed", "current")

@@ -63,13 +63,10 @@ def rooms_by_exam(problem: Problem, rooms: np.ndarray | None) -> list[dict[int, 
     return used
 
 
-def room_names(instance: Instance, rooms: np.ndarray | None) -> list[str]:
-    """For each exam, `Hall`, or `Hall (200); Gym (35)` if it is split. Empty where it has no room."""
-    names = () if instance.problem.rooms is None else instance.problem.rooms.names
-    return [
-        "; ".join(names[room] + f" ({count})" * (len(used) > 1) for room, count in used.items())
-        for used in rooms_by_exam(instance.problem, rooms)
-    ]
+def rooms_in_words(students: Mapping[str, int]) -> str:
+    """`Hall`, or `Hall (200); Gym (35)` for an exam that is split."""
+    split = len(students) > 1
+    return "; ".join(room + f" ({count})" * split for room, count in students.items())
 
 
 def room_loads(problem: Problem, timetable: np.ndarray, rooms: np.ndarray | None) -> np.ndarray:

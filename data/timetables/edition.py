@@ -7,7 +7,7 @@ import numpy as np
 
 from data.instances import Instance
 from data.tables.names import counted
-from data.timetables.analysis import Row, exams_of, room_names
+from data.timetables.analysis import Row, exams_of, rooms_by_exam, rooms_in_words
 from data.timetables.figures import FAULTS, with_students
 from data.timetables.room_lists import RoomLists, room_lists
 from search import Report, Violation, check
@@ -35,8 +35,13 @@ class Edition:
 
     @cached_property
     def places(self) -> list[str]:
-        """For each exam, `Hall`, or `Hall (200); Gym (35)` if it is split. Empty where it has no room."""
-        return room_names(self.instance, self.rooms)
+        """Each exam's rooms in words. Empty where it has none."""
+        problem = self.instance.problem
+        names = () if problem.rooms is None else problem.rooms.names
+        return [
+            rooms_in_words({names[room]: count for room, count in used.items()})
+            for used in rooms_by_exam(problem, self.rooms)
+        ]
 
     def place_of(self, exam: int, student: str | None = None) -> str:
         """A student has one room, also of a split exam."""

@@ -9,7 +9,7 @@ import numpy as np
 from data.instances import Instance
 from data.tables.names import NameIndex
 from data.tables.roles import Chosen
-from data.timetables.analysis import rooms_by_exam, seat_students
+from data.timetables.analysis import rooms_by_exam, rooms_in_words, seat_students
 from data.timetables.edition import Edition
 from data.timetables.reading import UNPLACED, Timetable, read_timetable
 from data.timetables.room_lists import RoomList, RoomLists, room_lists, rooms_held, students_of
@@ -28,8 +28,7 @@ class Sitting:
 
     @property
     def where(self) -> str:
-        split = len(self.rooms) > 1
-        return "; ".join(room + f" ({count})" * split for room, count in self.rooms.items())
+        return rooms_in_words(self.rooms)
 
     def room_of(self, student: str) -> str:
         return self.room_list.get(student) or self.where
