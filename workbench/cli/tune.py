@@ -35,11 +35,8 @@ def tune(
     given: StudyOptions,
 ) -> None:
     """Tune a controller, then judge it on runs that the tuner never saw. Ctrl-C stops; --study resumes."""
-    target, earlier = (
-        open_target(function, data, time_limit, inputs, outputs, given.validate),
-        given.earlier_study,
-    )
-    options, designs = parse_settings(given.settings), False
+    target = open_target(function, data, time_limit, inputs, outputs, given.validate)
+    earlier, options, designs = given.earlier_study, parse_settings(given.settings), False
     if earlier:
         earlier.revive(target)
         target = earlier.recipe.target  # a table is copied into its study

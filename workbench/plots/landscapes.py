@@ -50,13 +50,13 @@ def landscape_figure(found: Survey, chosen: Cell | None = None, view: str = VIEW
     if is_flat:
         _band(figure, found)
         change = _where_whole(found, found.change)
-        inks = np.where(found.clear, np.where(found.change < 0, _LOWER, _HIGHER), translucent(GREY, 0.5))
+        inks = np.where(_coloured(found), np.where(found.change < 0, _LOWER, _HIGHER), translucent(GREY, 0.5))
         look = {"line": {"color": GREY, "width": 1.5}, "marker": {"color": inks.tolist(), "size": 9}}
         figure.add_scatter(y=change, mode="lines+markers", name=_CHANGE, **look, **shown)
     else:
         figure.add_heatmap(**_colours(found, view), **shown)
         if view == "Trend":
-            veiled = _where_whole(found, np.where(found.clear, np.nan, 1)).T
+            veiled = _where_whole(found, np.where(_coloured(found), np.nan, 1)).T
             figure.add_heatmap(z=veiled, colorscale=[_VEIL, _VEIL], showscale=False, hoverinfo="skip")
     _marks(figure, found, chosen)
     for update, axis in zip((figure.update_xaxes, figure.update_yaxes), labels, strict=False):
@@ -76,6 +76,12 @@ def _numbers(found: Survey, cell: Cell) -> list[object]:
     breaks = found.broken and found.failures[cell]
     changes = [None if breaks else float(each[cell]) for each in (found.change, found.low, found.high)]
     return [*place, *changes, int(found.runs[cell])]
+
+
+def _coloured(found: Survey) -> np.ndarray:
+    """Of many cells some look lower by luck. So none is green if fresh runs did not bear out the lowest."""
+    is_refuted = found.proof is not None and found.best is None
+    return found.clear & ~(is_refuted & (found.change < 0))
 
 
 def _where_whole(found: Survey, values: Floats) -> Floats:
@@ -124,7 +130,7 @@ def _colours(found: Survey, view: str) -> dict[str, Any]:
 
 def _marks(figure: go.Figure, found: Survey, chosen: Cell | None) -> None:
     is_flat = len(found.shape) == 1
-    unclear: Any = [] if is_flat or found.exact else np.argwhere(~found.clear)
+    unclear: Any = [] if is_flat or found.exact else np.argwhere(~_coloured(found))
     marked: list[Any] = [unclear, np.argwhere(found.failures > 0), [found.own_place], [found.best], [chosen]]
     for (name, marker), cells in zip(_MARKS.items(), marked, strict=True):
         places = np.array([cell for cell in cells if cell is not None], float).reshape(-1, len(found.shape))

@@ -89,9 +89,7 @@ def _amending() -> None:
     for problem in map(_problem, ("sample-small", "sample-rooms")):
         published = solve(problem, "construct")
         if published.timetable is not None:
-            crowded = published.timetable.clip(
-                min=1
-            )  # as if the first period's exams had joined the second's
+            crowded = published.timetable.clip(min=1)  # the first period's exams join the second's
             replan(problem, crowded, published.rooms, budget=Budget(iterations=2))
 
 

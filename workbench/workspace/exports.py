@@ -115,9 +115,7 @@ class Exports:
                         take(content)
                 except InputError as error:
                     self.warn(set_aside_if_damaged(path, error, FORMAT))
-                    record.floor = int(
-                        time.time() - _NEW_YEAR_2026
-                    )  # above any SEQUENCE that it can have held
+                    record.floor = int(time.time() - _NEW_YEAR_2026)  # above any SEQUENCE that it held
         return record
 
     def _store(self, record: _Record) -> None:
