@@ -37,6 +37,16 @@ inputs.degree.terms.'$\frac' = { shape = "gaussian", sigma = 0.3, centre = 1 }
 outputs.difficulty.range = [0, 1]
 outputs.difficulty.terms.rising = { shape = "linear", coefficients = [0.75], constant = -0.125 }
 """
+PLANE = """
+format = 2
+name = "plane"
+kind = "sugeno"
+rules = ["if x is near and y is near then z is rising"]
+inputs.x = { range = [0, 1], terms.near = { shape = "gaussian", sigma = 0.3, centre = 0 } }
+inputs.y = { range = [0, 1], terms.near = { shape = "gaussian", sigma = 0.3, centre = 0 } }
+outputs.z.range = [0, 1]
+outputs.z.terms.rising = { shape = "linear", coefficients = [0.75, 0.5], constant = -0.125 }
+"""
 
 
 @pytest.fixture(scope="module")
@@ -106,6 +116,12 @@ def test_a_full_rule_base_is_a_grid_and_any_other_a_list():
     listed = rules_latex(Controller.from_toml(CURVE), "tab:x")
     assert "Rule & If & Then" in listed
     assert "difficulty is rising & 0.75 & $-$0.125" in listed
+
+
+def test_a_grid_of_linear_conclusions_comes_with_their_coefficients():
+    text = rules_latex(Controller.from_toml(PLANE), "tab:x")
+    assert "(rows)" in text
+    assert "is rising & 0.75 & 0.5 & $-$0.125" in text
 
 
 def test_a_surface_is_vectors_and_states_its_cut():

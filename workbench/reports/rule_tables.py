@@ -9,7 +9,8 @@ _MOST_RULES = 300
 
 
 def rules_latex(controller: Controller, label: str) -> str:
-    return _grid(controller, label) or _listing(controller, label)
+    rules = _grid(controller, label) or _listing(controller, label)
+    return "\n".join(filter(None, (rules, _planes(controller, label))))
 
 
 def _grid(controller: Controller, label: str) -> str | None:
@@ -47,11 +48,10 @@ def _listing(controller: Controller, label: str) -> str:
     rows = [[Entry(str(number)), *map(Entry, rule_parts(rule))] for number, rule in enumerate(shown, 1)]
     caption = f"The rules of {controller.name}"
     caption += f": the first {len(shown)} of {len(controller.rules):,}" * (len(shown) < len(controller.rules))
-    tables = [typeset(f"{caption}.", label, ["Rule", "If", "Then"], rows, 3)] if rows else []
-    return "\n".join([*tables, *_planes(controller, label)])
+    return typeset(f"{caption}.", label, ["Rule", "If", "Then"], rows, 3) if rows else ""
 
 
-def _planes(controller: Controller, label: str) -> list[str]:
+def _planes(controller: Controller, label: str) -> str:
     """The coefficients of the linear terms that the rules conclude, if there are any."""
     rows = [
         [Entry(f"{output.name} is {term.name}"), *map(Entry, map(_words, term.parameters))]
@@ -61,4 +61,4 @@ def _planes(controller: Controller, label: str) -> list[str]:
     ]
     header = ["Conclusion", *(variable.name for variable in controller.inputs), "Constant"]
     caption = f"The coefficients of the linear conclusions of {controller.name}."
-    return [typeset(caption, f"{label}-linear", header, rows, 1)] if rows else []
+    return typeset(caption, f"{label}-linear", header, rows, 1) if rows else ""
