@@ -13,6 +13,7 @@ from tuning.runs import repeat, run
 from workbench.pages.calendar import _last_draft
 from workbench.pages.instances.reading_fields import Upload
 from workbench.shell import in_hand, jobs, state, store
+from workbench.widgets import sat
 
 CASES = Path(__file__).parents[2] / "data" / "fixtures" / "enrolments"
 TERM = b"student,exam\nann,A\nann,B\nbob,C\n"
@@ -111,6 +112,21 @@ def test_an_uploaded_timetable_is_replanned_and_further_moves_can_be_taken(term)
     state.remember("solve.tab", "Further moves")
     press(shown("solve"), "Re-plan with that many")
     assert solved().summary()["moved"] == ["B"] and solved().result.penalty == 4
+
+
+def test_further_moves_leave_alone_what_the_run_counted_as_sat(term):
+    longer = Calendar.weekdays("2027-05-10", 4).edit(name="May")
+    in_hand.take_calendar(store.workspace().save_calendar(longer).name)
+    instance = in_hand.instance()
+    state.remember(sat._key(instance), instance.starts[1].isoformat())
+    state.remember("solve.view", "replan")
+    state.remember("solve.replan.files", (("old.sol", b"A 0\nB 1\nC 0\n"),))
+    press(shown("solve"), "Re-plan")
+    assert solved().amendment.sat_until == instance.starts[1]
+    state.remember(sat._key(instance), "nothing")
+    state.remember("solve.tab", "Further moves")
+    press(shown("solve"), "Re-plan with that many")
+    assert (solved().summary()["moved"], solved().amendment.sat_until) == (["B"], instance.starts[1])
 
 
 def test_the_solve_button_on_instances_keeps_the_chosen_calendar(term):

@@ -1,5 +1,6 @@
 """Re-planning from a published timetable, and the changes that it made."""
 
+import datetime as dt
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -109,8 +110,10 @@ def offer_replanning(
     budget: Budget | None = None,
     seed: int = 0,
     allow_clashes: bool = False,
+    sat_already: dt.datetime | None = None,
     **look: Any,
 ) -> None:
+    """What was sat until `sat_already` stays sat, whatever the page's own choice."""
     workspace = store.workspace()
 
     def search(report: Callable[[Progress], None], stop: threading.Event) -> Run:
@@ -121,7 +124,7 @@ def offer_replanning(
             on_progress=report,
             stop=stop,
             baseline=baseline,
-            sat_until=chosen_sat_until(today),
+            sat_until=max(filter(None, (chosen_sat_until(today), sat_already)), default=None),
             allow_clashes=allow_clashes,
         )
 
@@ -159,7 +162,7 @@ def show_offers(run: Run) -> None:
         )
         budget = None if run.budget == Budget(USUAL_SECONDS) else run.budget
         start = Start(amendment.published, amendment.baseline.source, amendment.baseline)
-        recipe = (start, moves, budget, run.result.seed, run.allow_clashes)
+        recipe = (start, moves, budget, run.result.seed, run.allow_clashes, amendment.sat_until)
         offer_replanning("Re-plan with that many", lambda: run.instance, *recipe)
         st.caption(markdown_text("The lowest costs found. A number that is left out buys nothing more."))
     show_rows(
