@@ -16,10 +16,11 @@ def show_changes(
         st.caption("There is no difference.")
         return
     shown = changes[:_MOST_SHOWN]
+    first, second = map(markdown_text, titles)
     columns = {
         "What": [markdown_text(change.what) for change in shown],
-        titles[0]: [markdown_text(change.before or "–") for change in shown],
-        titles[1]: [f"**{markdown_text(change.after)}**" if change.after else "–" for change in shown],
+        first: [markdown_text(change.before or "–") for change in shown],
+        second: [f"**{markdown_text(change.after)}**" if change.after else "–" for change in shown],
     }
     st.table(columns, border="horizontal", hide_index=True)
     if len(changes) > len(shown):

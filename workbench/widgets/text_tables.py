@@ -16,5 +16,6 @@ def show_table(table: Table) -> None:
         safe = {name: [markdown_text(cell) for cell in cells] for name, cells in columns.items()}
         for row, name in table.best:
             safe[name][row] = f":blue-background[**{safe[name][row]}**]"
-        st.table(safe, border="horizontal", hide_index=True)
+        headed = {markdown_text(name): cells for name, cells in safe.items()}
+        st.table(headed, border="horizontal", hide_index=True)
     st.caption(markdown_text(table.caption))
