@@ -9,7 +9,6 @@ import icalendar
 import openpyxl
 import pytest
 
-from workbench.cli import main
 from workbench.workspace import Workspace
 
 ENROLMENTS = "student,exam\nann,Art\nann,Law\nbob,=Bio\ncat,=Bio\ncat,Old\n"
@@ -20,18 +19,10 @@ AMEND = "solve term.csv --calendar may.toml --iterations 100 --json --from"
 
 
 @pytest.fixture
-def fwb(capsys, tmp_path, monkeypatch):
+def fwb(fwb, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, text in {"term.csv": ENROLMENTS, "may.toml": CALENDAR, "published.csv": PUBLISHED}.items():
         Path(name).write_text(text)
-
-    def fwb(command, code=0):
-        with pytest.raises(SystemExit) as end:
-            main(command.split())
-        out, err = capsys.readouterr()
-        assert (end.value.code or 0) == code, err
-        return json.loads(out) if out.startswith("{") else out + err
-
     return fwb
 
 

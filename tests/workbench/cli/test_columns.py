@@ -1,26 +1,15 @@
 """`--column`, and what the commands make of other offices' timetables."""
 
-import json
 from pathlib import Path
 
 import pytest
-
-from workbench.cli import main
 
 OFFICE = Path(__file__).parents[2] / "data" / "fixtures" / "office"
 
 
 @pytest.fixture
-def fwb(capsys, monkeypatch):
+def fwb(fwb, monkeypatch):
     monkeypatch.chdir(OFFICE)
-
-    def fwb(command, code=0):
-        with pytest.raises(SystemExit) as end:
-            main(command.split())
-        out, err = capsys.readouterr()
-        assert (end.value.code or 0) == code, err
-        return json.loads(out) if out.startswith("{") else out + err
-
     return fwb
 
 

@@ -11,7 +11,6 @@ import pytest
 
 from data import load_instance, load_timetable, save_timetable
 from data.timetables.events import identifier
-from workbench.cli import main
 from workbench.workspace import Workspace
 
 CASES = Path(__file__).parents[2] / "data" / "fixtures" / "office"
@@ -23,16 +22,8 @@ EXPORT = "export enrol.csv good.csv a.ics --calendar cal.toml"
 
 
 @pytest.fixture
-def fwb(capsys, tmp_path, monkeypatch):
+def fwb(fwb, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(CASES, tmp_path / "office"))
-
-    def fwb(command, code=0):
-        with pytest.raises(SystemExit) as end:
-            main(command.split())
-        out, err = capsys.readouterr()
-        assert (end.value.code or 0) == code, err
-        return json.loads(out) if out.startswith("{") else out + err
-
     return fwb
 
 

@@ -1,7 +1,6 @@
 """Instances with rooms, from their files to stored runs and exports."""
 
 import csv
-import json
 import shutil
 from pathlib import Path
 
@@ -17,7 +16,6 @@ from tuning.judging.comparison_files import load_comparison, save_comparison
 from tuning.judging.latex import as_latex
 from tuning.judging.tables import cost_table
 from tuning.runs import run
-from workbench.cli import main
 from workbench.workspace import Workspace
 from workbench.workspace.provenance import standing
 
@@ -25,17 +23,9 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 @pytest.fixture
-def fwb(capsys, tmp_path, monkeypatch):
+def fwb(fwb, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(FIXTURES / "tiny.exam", tmp_path)
-
-    def fwb(command, status=0):
-        with pytest.raises(SystemExit) as end:
-            main(command.split())
-        printed = capsys.readouterr()
-        assert (end.value.code or 0) == status, printed
-        return json.loads(printed.out) if "--json" in command else "".join(printed)
-
     return fwb
 
 
