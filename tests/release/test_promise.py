@@ -148,9 +148,10 @@ def timetable(method, preset, options, iterations, seated):
     return " ".join(map(str, result.timetable))
 
 
-@each_release
-def test_public_names_take_the_same_arguments(pin):
-    today = public_names()
+@pytest.mark.parametrize("release", PINS)
+def test_public_names_take_the_same_arguments(release):
+    pin, today = PINS[release], public_names()
+    follows = {repr(release): repr(cli.VERSION)}  # a default that is the running version
     assert sorted(set(pin["names"]) - set(today)) == []
     for name, before in pin["names"].items():
         now = today[name] or []
@@ -159,7 +160,8 @@ def test_public_names_take_the_same_arguments(pin):
         defaults = {argument: default for argument, kind, default in now if not kind.startswith("VAR")}
         for argument, kind, default in before or ():
             if not kind.startswith("VAR"):
-                assert defaults.pop(argument) == default or default == "required", (name, argument)
+                wanted = follows.get(default, default)
+                assert defaults.pop(argument) == wanted or default == "required", (name, argument)
         assert before is None or "required" not in defaults.values(), name
 
 

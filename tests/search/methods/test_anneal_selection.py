@@ -32,8 +32,9 @@ def test_one_unlucky_turn_does_not_cost_the_steady_leader_its_place():
 
 def test_soft_moves_get_a_larger_population_than_in_release_2():
     problem, budget = load_instance("sample-small").problem, Budget(iterations=2_000_000)
-    sizes = [
-        solve(problem, "anneal", None, budget, options={"moves": "soft", **sizing}).trace.series["population"]
+    runs = [
+        solve(problem, "anneal", None, budget, options={"moves": "soft", **sizing}).diagnostics
         for sizing in ({"sizing": 1}, {})
     ]
-    assert np.nanmax(sizes[1]) >= 2 * np.nanmax(sizes[0])
+    before, now = (np.nanmax(each.series["population"]) for each in runs)
+    assert now >= 2 * before
