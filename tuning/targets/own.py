@@ -70,7 +70,8 @@ class OwnTarget(Target):
         """Over the inputs and outputs of the first of the others."""
         rival = self.non_fuzzy(others[0] if others else self.contender(self.starter()))
         if rival is None or not rival.name.startswith(text.lower()):
-            raise InputError(f"{text} is not its non-fuzzy rival", self.name)
+            instead = f", which is {rival.name.split()[0]}" if rival else ""
+            raise InputError(f"{text} is not its non-fuzzy rival in a comparison{instead}", self.name)
         return rival
 
     def check(self, controller: Controller) -> None:

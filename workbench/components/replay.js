@@ -167,7 +167,7 @@ class Side {
   }
 
   ruleButton(rule, level) {
-    const words = `${rule + 1}. ${this.run.rules[rule]}`;
+    const words = `Rule ${rule + 1}: ${this.run.rules[rule]}`;
     const attributes = {
       style: `--level: ${100 * level}%`,
       title: `${words}. Click to mark the steps that it drove.`,

@@ -49,10 +49,11 @@ def history_figure(trials: Sequence[Trial], score_title: str) -> go.Figure:
     if not trials[0].broke:
         line = {"color": GREY, "dash": "dash"}
         figure.add_scatter(x=[0, last], y=[start] * 2, mode="lines", name="the start", line=line)
-    # A failed run's penalty would squash the other trials into a line; a double click shows them all.
+    # A failed run's penalty or a wild trial would squash the others into a line. A double click shows all.
     sound = [each.score for each in shown if not each.failures]
     if len(sound) > 10:
-        top = max(float(np.percentile(sound, 98)), -np.inf if trials[0].failures else start)
+        lower, upper, nearly_all = map(float, np.percentile(sound, [25, 75, 98]))
+        top = max(min(nearly_all, upper + 3 * (upper - lower)), -np.inf if trials[0].failures else start)
         margin = 0.06 * (top - best[-1].score)
         if margin > 0:
             figure.update_yaxes(range=[best[-1].score - margin, top + margin])

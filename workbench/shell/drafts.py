@@ -11,6 +11,8 @@ from workbench.shell.navigation import go_to
 from workbench.shell.store import workspace
 from workbench.shell.targets import current_target
 
+TAB = "design.tab"  # the key of the editor's open view
+
 
 def draft() -> Draft:
     drafts, target = state.shared(_Drafts), current_target()
@@ -27,6 +29,7 @@ def open_in_editor(controller: Controller, adopted_from: Controller | None = Non
     """
     if adopted_from is None:
         draft().open(controller)
+        state.remember(TAB, "Terms")
     else:
         if adopted_from != draft().controller:
             draft().open(adopted_from)

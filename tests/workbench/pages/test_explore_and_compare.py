@@ -153,7 +153,7 @@ def test_the_newer_sockets_are_explored_and_compared_with_the_others_held(socket
     choices = {f"method.{socket}": method, f"iterations.{method}": 2, f"sensitivity.runs.{method}": 2}
     app = explored("Rule sensitivity", **choices, **{"held.difficulty": "asmuni"})
     assert not app.error
-    assert f"Steers {method}" in words(app.caption)
+    assert f"steers the method {method}" in words(app.caption)
     assert "Held fixed: asmuni for difficulty" in words(app.caption)
 
 

@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 from tuning import Study, load_data, tune
 from workbench.pages.tune import setup
 from workbench.reports import study_report
-from workbench.shell import jobs, state, store
+from workbench.shell import drafts, jobs, state, store
 from workbench.shell.targets import choose_target
 
 
@@ -56,6 +56,15 @@ def test_a_stopped_extension_leaves_the_finished_result_to_save_and_open():
     app.button[labels.index("Save")].click().run()
     assert store.workspace().load_controller("mine") == finished
     assert "--trials 5<" in study_report(study)
+
+
+def test_a_result_opens_in_the_editor_on_its_terms(monkeypatch):
+    monkeypatch.setattr(drafts, "go_to", lambda _: None)
+    state.remember(drafts.TAB, "Suggestions")
+    app, study = started(5)
+    next(button for button in app.button if button.label == "Open in the editor").click().run()
+    assert drafts.draft().controller == study.controller(study.findings())
+    assert state.recall(drafts.TAB, "") == "Terms"
 
 
 def test_a_fit_first_says_what_it_was_for():

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from data.presets import load_preset
 from tuning import Survey
+from tuning.judging.differences import Estimate
 from workbench.plots.landscapes import landscape_figure
 
 
@@ -27,3 +30,12 @@ def test_along_one_parameter_only_the_clear_points_have_a_colour():
     inks = next(trace for trace in figure.data if trace.mode == "lines+markers").marker.color
     assert inks[0] == inks[2]
     assert len(set(inks)) == 3
+
+
+@pytest.mark.parametrize(("high", "is_veiled"), [(-1, False), (1, True)])
+def test_a_gain_has_its_colour_only_if_fresh_runs_bear_out_the_lowest_cell(high, is_veiled):
+    found = surveyed([[-3, -1], [9, 2]], [[0.5, 0.5], [0.5, 0.5]])
+    proof = Estimate(percent=-2, low=-5, high=high, pairs=100)
+    figure = landscape_figure(replace(found, lowest=(0, 0), proof=proof))
+    _, veil = (trace for trace in figure.data if trace.type == "heatmap")
+    assert np.isfinite(veil.z).T.tolist() == [[is_veiled, is_veiled], [False, False]]

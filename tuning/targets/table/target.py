@@ -124,6 +124,7 @@ class TableTarget(OwnTarget):
         cost=cost_label,
         cost_heading=cost_label,
         varied="parts",
+        repeats="The error is the same on every part of the rows, so there is no spread to test against.",
         rival="linear regression",
         designing="Cross-validation chooses the inputs, the terms and the number of rules.",
     )

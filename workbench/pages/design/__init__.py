@@ -20,8 +20,9 @@ from workbench.pages.design import (
     toolbar,
     verdict,
 )
-from workbench.pages.design.view import TAB, View, current_view
+from workbench.pages.design.view import View, current_view
 from workbench.shell import state
+from workbench.shell.drafts import TAB
 from workbench.shell.guard import guard
 from workbench.widgets.fits import show_fit
 

@@ -4,8 +4,9 @@ import streamlit as st
 
 from fuzzy import Controller, Finding
 from workbench.pages.design.rule_sentences import CHOSEN
-from workbench.pages.design.view import TAB, View
+from workbench.pages.design.view import View
 from workbench.shell import state
+from workbench.shell.drafts import TAB
 from workbench.shell.guard import guarded_callback
 from workbench.text import markdown_text, sentence
 from workbench.widgets.progress import await_engine

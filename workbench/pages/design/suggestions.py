@@ -12,9 +12,10 @@ from tuning import open_executor, suggest
 from tuning.exploring.suggestions import Advice, Suggestion
 from tuning.judging.series import behaviour
 from workbench.editor.bench import Bench
-from workbench.pages.design.view import TAB, View, edit, show_refusal
+from workbench.pages.design.view import View, edit, show_refusal
 from workbench.pages.tune import open_design
 from workbench.shell import jobs, state
+from workbench.shell.drafts import TAB
 from workbench.shell.guard import guarded_callback
 from workbench.text import capitalised, markdown_text
 from workbench.widgets.failures import show_counted_failures

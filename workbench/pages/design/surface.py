@@ -7,11 +7,11 @@ from fuzzy import Controller
 from workbench.components.chart import chart
 from workbench.editor.scales import Scale, gain, scale_of
 from workbench.pages.design import conditions, following
-from workbench.pages.design.view import TAB, View
+from workbench.pages.design.view import View
 from workbench.plots.fits import add_observations
 from workbench.plots.surfaces import difference_figure, surface_figure
 from workbench.shell import state
-from workbench.shell.drafts import draft
+from workbench.shell.drafts import TAB, draft
 from workbench.text import markdown_text
 from workbench.widgets.progress import await_engine
 from workbench.widgets.sections import SECTION, is_moved, move_point, pick_axes, pick_the_rest

@@ -11,9 +11,9 @@ from tuning.judging.holding import describe_held
 from tuning.judging.sharpening import Judgement
 from workbench.editor.bench import Bench
 from workbench.pages.design import conditions, live, replay, suggestions
-from workbench.pages.design.view import TAB, View
+from workbench.pages.design.view import View
 from workbench.shell import state
-from workbench.shell.drafts import draft
+from workbench.shell.drafts import TAB, draft
 from workbench.shell.guard import guard, guarded_callback
 from workbench.shell.jobs import COMPILING
 from workbench.shell.targets import current_target

@@ -21,7 +21,6 @@ from workbench.shell.targets import current_target
 from workbench.text import markdown_text, sentence
 from workbench.widgets.sections import chosen_section
 
-TAB = "design.tab"
 REPLACED = "replaced"  # the place of a refusal that belongs to no one part of the page
 
 

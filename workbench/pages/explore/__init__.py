@@ -49,6 +49,7 @@ def _pick_subject(name: str, controller: Controller) -> Subject:
     workers = pick_workers("explore")
     if socket:
         held = describe_held(contender)
-        words = f"Steers {contender.method}" + (f", {iterations:,} iterations a run." if iterations else ".")
+        words = f"It steers the method {contender.method}"
+        words += f", for {iterations:,} iterations a run." if iterations else "."
         st.caption(markdown_text(f"{words} Held fixed: {held}." if held else words))
     return Subject(name, controller, contender, case, iterations, workers)
