@@ -10,13 +10,13 @@ from typing import Any
 
 from PIL import Image, ImageDraw, ImageFont
 
-from benchmarks.browser import SCREEN, chromium, finish, measured, press, serve, settle
+from benchmarks.browser import design_page, measured, press
 from benchmarks.screenshots import IMAGES
 
 WIDTH, CAPTION_HEIGHT = 1024, 44
 _POINTER = ((0, 0), (0, 23), (6, 18), (10, 27), (14, 25), (10, 17), (17, 17))
 _DRAG_PIXELS, _DRAG_FRAMES = -110, 5
-_STUDY_FRAMES, _STUDY_PAUSE_MS = 3, 3000
+_REPLAY_FRAMES = 10
 
 
 class Film:
@@ -46,10 +46,10 @@ class Film:
         self.pointer = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         return self.pointer
 
-    def press(self, name: str, milliseconds: int = 700) -> None:
-        self.point_at(self.page.get_by_role("button", name=name))
-        self.shoot(milliseconds)
-        press(self.page, name)
+    def press(self, name: str, role: str = "button") -> None:
+        self.point_at(self.page.get_by_role(role, name=name))
+        self.shoot(700)
+        press(self.page, name, role)
         self.page.mouse.move(1100, 25)  # off the button, whose hint would cover the verdict
         self.page.evaluate("document.activeElement.blur()")
         self.pointer = None
@@ -76,50 +76,32 @@ def edit(film: Film) -> None:
         page.mouse.move(*film.pointer)
         film.shoot(100, wait=100)
     page.mouse.up()
-    film.caption = "2. Real timetables give the verdict"
-    measured(page)
-    film.shoot(2000)
-    film.press("Undo", 500)
-    measured(page)
 
 
-def suggest(film: Film) -> None:
-    film.caption = "3. Ask what to try next"
-    film.press("Suggest an edit")
-    finish(film.page)
-    film.press("Apply", 1800)
-    press(film.page, "Rules", "tab")
+def verdict(film: Film) -> None:
+    film.caption = "2. Real timetables say whether it helped"
     measured(film.page)
-    film.shoot(2000)
+    film.pointer = None
+    film.shoot(3000)
 
 
-def design(film: Film) -> None:
-    page, film.caption = film.page, "4. Or have a controller designed from nothing"
-    film.press("Design for me")
-    press(page, "Start")
-    page.get_by_text("best so far").first.wait_for()
-    for _ in range(_STUDY_FRAMES):
-        film.shoot(500, wait=_STUDY_PAUSE_MS)
-    finish(page)
-    film.press("Open in the editor", 2200)
-    film.caption = "5. It is an ordinary controller, which you edit and judge like any other"
-    press(page, "Terms", "tab")
-    measured(page)
-    film.shoot(2800, wait=2000)
+def replay(film: Film) -> None:
+    page, film.caption = film.page, "3. The replay shows why: here your edit first picks another exam"
+    film.press("Replay", "tab")
+    film.press("They part at step")
+    film.shoot(3000)
+    film.caption = "4. Step through both runs, with the rules that fired"
+    slider = page.get_by_role("slider", name="Step", exact=True)
+    parting, last = int(slider.input_value()), int(slider.get_attribute("max"))
+    for frame in range(1, _REPLAY_FRAMES + 1):
+        slider.fill(str(parting + (last - parting) * frame // _REPLAY_FRAMES))
+        film.shoot(2500 if frame == _REPLAY_FRAMES else 450, wait=200)
 
 
 def main() -> None:
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        serve(Path(folder) / "home", Path(folder) / "no-benchmarks") as url,
-        chromium() as browser,
-    ):
-        film = Film(browser.new_page(viewport=SCREEN))
-        film.page.set_default_timeout(180_000)
-        film.page.goto(url)
-        settle(film.page)
-        measured(film.page)
-        for scene in (edit, suggest, design):
+    with tempfile.TemporaryDirectory() as no_benchmarks, design_page(Path(no_benchmarks)) as page:
+        film = Film(page)
+        for scene in (edit, verdict, replay):
             scene(film)
     film.save(IMAGES / "loop.gif")
 

@@ -69,8 +69,9 @@ def calendar(page: Any) -> None:
 SCENES: dict[Callable[[Any], None], str] = {
     design: "",
     replay: "",
+    explore: "explore",
     amend: "solve",
-    **{scene: scene.__name__ for scene in (explore, solve, tune, compare, instances, calendar)},
+    **{scene: scene.__name__ for scene in (solve, tune, compare, instances, calendar)},
 }
 
 
