@@ -128,6 +128,8 @@ class Cluster(Pool):
                 raise self._lost()
             return future.result(CONNECT_SECONDS)
         except (TimeoutError, UnboundLocalError):  # Dask raises the second when a transfer is cancelled
+            if future.status == "error":  # the run's own, which no wait would mend
+                raise
             return None
         except KilledWorker as error:
             raise InputError("several workers in a row died on the same runs", self.address) from error

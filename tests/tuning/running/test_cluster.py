@@ -48,6 +48,18 @@ def cluster(spawn, wait_for, tmp_path):
     return Cluster(spawn, wait_for, tmp_path)
 
 
+def test_a_run_that_raises_a_timeout_is_not_waited_for_again(cluster):
+    def time_out():
+        raise TimeoutError("the run's own")
+
+    cluster.add_workers(1)
+    with open_executor(scheduler=cluster.address) as executor:
+        future = executor._client.submit(time_out)
+        assert future.exception()
+        with pytest.raises(TimeoutError, match="the run's own"):
+            executor.collect(future)
+
+
 def test_a_killed_client_leaves_nothing_behind_and_a_lack_of_workers_is_said(
     cluster, spawn, wait_for, asmuni, problem, monkeypatch, caplog
 ):
