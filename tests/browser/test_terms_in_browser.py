@@ -6,6 +6,7 @@ import pytest
 from benchmarks.browser import download, enter, finish, press, upload
 from data.presets import load_preset
 from fuzzy import Controller
+from fuzzy.editing import map_inputs
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -69,17 +70,19 @@ def test_footprints_are_given_dragged_explained_and_taken_away_as_c(visit):
     finish(page)
     press(page, "Open")
     press(page, "Upload", "tab")
-    upload(page, "pais.toml", load_preset("pais").to_toml().encode())
+    # As an ordering, whose verdicts come far sooner than tabu search's.
+    signals = {"frequency": "degree", "inactivity": "saturation"}
+    upload(page, "pais.toml", map_inputs(load_preset("pais"), signals, "difficulty").to_toml().encode())
     finish(page)
     press(page, "Terms", "tab")
     page.get_by_text("Footprints (interval type 2)").click()
     finish(page)
     expect(page.locator("polygon.footprint")).to_have_count(6)
 
-    dragged_by(page, "frequency medium lower sigma", -20, 0)
-    dragged_by(page, "frequency medium lower height", 0, 25)
-    dragged_by(page, "frequency medium centre", 30, 0)
-    dragged_by(page, "inactivity medium lower sigma", 90, 0)
+    dragged_by(page, "degree medium lower sigma", -20, 0)
+    dragged_by(page, "degree medium lower height", 0, 25)
+    dragged_by(page, "degree medium centre", 30, 0)
+    dragged_by(page, "saturation medium lower sigma", 90, 0)
     press(page, "Rules", "tab")
     press(page, "Inference", "radio")
     expect(page.get_by_text("here, the middle of")).to_be_visible()

@@ -11,6 +11,7 @@ from search import SOCKETS
 from tuning import load_data, load_target
 from tuning.targets.timetabling.target import TIMETABLING
 from workbench.pages.design.conditions import CASES, USUAL_INSTANCES
+from workbench.pages.design.view import current_view
 from workbench.shell import jobs, state, store
 from workbench.shell.drafts import draft
 from workbench.shell.targets import choose_target
@@ -77,6 +78,13 @@ def test_a_landscape_runs_over_any_one_or_two_parameters_and_says_when_it_is_sta
     assert not (app.warning or app.error)
     draft().edit("", lambda controller: controller.with_parameters({"saturation.cp": 0.1}))
     assert "earlier run" in app.run().warning[0].value
+
+
+def test_design_shows_the_cut_that_was_chosen_on_explore():
+    assert current_view().section.across.name == "degree"
+    app = explored("Side by side")
+    next(box for box in app.selectbox if box.label == "Across").set_value("enrolment").run()
+    assert current_view().section.across.name == "enrolment"
 
 
 def test_sensitivity_cites_rules_by_number():
