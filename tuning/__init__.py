@@ -18,7 +18,7 @@ from tuning.studies.study import Findings, Study, open_design, open_study
 from tuning.targets.contenders import Contender, read_contender
 from tuning.targets.function.target import load_target
 from tuning.targets.replays import Replay
-from tuning.targets.table.target import load_data
+from tuning.targets.table.loading import load_data
 from tuning.targets.timetabling.target import tunable
 
 __all__ = [

@@ -180,9 +180,8 @@ class _Sitting:
         if trials := self.study.trials():
             return space.named(trials[0].values)
         law = Law(self.recipe.subject)
-        return self._compete(law, self.study.non_fuzzy_journal, "non-fuzzy", self._first_step(total))[
-            0
-        ].values
+        best, *_ = self._compete(law, self.study.non_fuzzy_journal, "non-fuzzy", self._first_step(total))
+        return best.values
 
     def _counter(self, phase: str) -> OnProgress:
         return lambda done, total: self.report(StudyProgress(phase, done, total))

@@ -9,7 +9,8 @@ from data.tables.names import name_key
 from fuzzy import InputError
 from search import Problem
 from tuning.targets.function.target import load_target, restore_function_case
-from tuning.targets.table.target import HELD_OUT, TRAINING, load_data, restore_rows
+from tuning.targets.table.loading import load_data, restore_rows
+from tuning.targets.table.target import HELD_OUT, TRAINING
 from tuning.targets.target import Case, Target
 from tuning.targets.timetabling.copies import read_problem
 from tuning.targets.timetabling.target import TIMETABLING, InstanceCase

@@ -10,7 +10,8 @@ import streamlit as st
 from data.tables.numbers import columns_named
 from data.tables.sources import File
 from fuzzy.model import MAX_INPUTS, MAX_OUTPUTS
-from tuning.targets.table.target import TableTarget, load_data
+from tuning.targets.table.loading import load_data
+from tuning.targets.table.target import TableTarget
 from workbench.shell import state
 from workbench.shell.drafts import draft, open_in_editor
 from workbench.shell.guard import describe, guarded_callback

@@ -60,11 +60,8 @@ def law_sizes(
 
 def _costs(arena: Arena, controllers: Sequence[Controller], times: int, stage: int | str) -> list[Floats]:
     """For each controller, by case and run."""
-    recipe = arena.recipe
-    draws, cases = (
-        fresh_draws(recipe.train, recipe.draws * times, recipe.seed, "pruning", stage),
-        len(recipe.train),
-    )
+    recipe, cases = arena.recipe, len(arena.recipe.train)
+    draws = fresh_draws(recipe.train, recipe.draws * times, recipe.seed, "pruning", stage)
     contenders = [Contender(each.name, "", each) for each in controllers]
     runs = evaluate_each(contenders, draws, recipe.iterations, arena.executor, arena.stop)
     by_case = [graded_costs(*(each.outcomes[at::cases] for each in runs)) for at in range(cases)]

@@ -72,9 +72,8 @@ def _squared_miss(given: Floats, wanted: Floats) -> Floats:
 
 def _wrong_class(scores: Sequence[Column], given: Floats, wanted: Floats) -> Floats:
     means, spreads = np.array([(each.mean, each.spread) for each in scores]).T
-    return ((means + spreads * given).argmax(axis=1) != (means + spreads * wanted).argmax(axis=1)).astype(
-        float
-    )
+    called, true = ((means + spreads * each).argmax(axis=1) for each in (given, wanted))
+    return (called != true).astype(float)
 
 
 def _controller(

@@ -4,8 +4,7 @@ import hashlib
 import io
 import threading
 import time
-import zipfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
@@ -18,7 +17,7 @@ from data.tables.names import counted, quoted, some
 from data.tables.numbers import NumberTable, columns_named, read_numbers
 from data.tables.sources import File, file_at
 from fuzzy import Controller, InputError, Parameter
-from fuzzy.model import MAX_INPUTS, MAX_MAGNITUDE
+from fuzzy.model import MAX_INPUTS
 from fuzzy.support.errors import located
 from fuzzy.support.files import write_atomic
 from search import Budget
@@ -46,6 +45,7 @@ from tuning.targets.table.designing import design, standardised
 from tuning.targets.table.errors import fit_tables
 from tuning.targets.table.least_squares import Floats, regression_terms, solve_conclusions
 from tuning.targets.table.screening import screen
+from tuning.targets.table.squared_error import LARGEST, SquaredError
 from tuning.targets.target import Case, Observations, Outcome, Solved, Stopped, Table, Task
 from tuning.targets.words import Words
 
@@ -54,9 +54,7 @@ FEWEST_ROWS = 12
 MOST_PARTS = 40
 _QUICK_ROWS = 10_000
 _MOST_ASKED = 20_000
-_ROUNDING = 1e-7  # of an output's range: a smaller miss is the arithmetic's, and no ground for a verdict
 _ROWS_PER_RULE = 6  # that a starter needs before it gets five terms an input
-_LARGEST = MAX_MAGNITUDE**0.25  # so that squared errors, and their squares, stay within what a cost may be
 
 
 class Rows(OwnCase):
@@ -89,31 +87,11 @@ class Rows(OwnCase):
 
     def store(self, folder: Path) -> dict[str, Any]:
         target = self.target
-        if not (path := _copy_path(folder, target.fingerprint)).exists():
+        if not (path := copy_path(folder, target.fingerprint)).exists():
             packed = io.BytesIO()
             np.savez_compressed(packed, names=np.array(target.table.names), values=target.table.values)
             write_atomic(path, packed.getvalue())
         return {**super().store(folder), "choices": asdict(target.choices), "held": target.held_last}
-
-
-class _Whole:
-    """What the costs of all parts of a case have in common, for one choice of columns."""
-
-    def __init__(self, case: Rows, controller: Controller) -> None:
-        self.case, self.inputs = case, case.columns(controller)[0]
-        trained = case.target.training.columns(controller)[1]
-        self.low, self.high = trained.min(axis=0), trained.max(axis=0)
-        variances = trained.var(axis=0) if len(controller.outputs) > 1 else np.ones(1)
-        self.units = np.where(variances, variances, 1.0)
-
-    def cost(self, controller: Controller, part: int | None) -> float:
-        inputs, wanted = self.case.columns(controller, part)
-        misses = np.abs(controller.infer(inputs) - wanted).clip(max=_LARGEST)
-        # Where no rule fires, the miss is the largest that the training rows' range allows.
-        misses = np.where(np.isnan(misses), np.maximum(wanted - self.low, self.high - wanted), misses)
-        misses[misses < _ROUNDING * (self.high - self.low)] = 0.0
-        share = 1 if part is None else self.case.parts  # so that the parts' mean is the cost of the whole
-        return float(share * (misses**2 / self.units).mean(axis=1).sum() / len(self.inputs))
 
 
 class TableTarget(OwnTarget):
@@ -150,7 +128,7 @@ class TableTarget(OwnTarget):
         with located(source):
             labels = class_column(table, choices.outputs)
             table = with_scores(table, labels) if labels else table
-            values = np.where(np.abs(table.values) <= _LARGEST, table.values + 0.0, np.nan)
+            values = np.where(np.abs(table.values) <= LARGEST, table.values + 0.0, np.nan)
             is_filled = ~np.isnan(values).all(axis=1)
             self.table = table._replace(values=values[is_filled])
             self.held_last = int((np.flatnonzero(is_filled) >= len(values) - held_last).sum())
@@ -238,7 +216,7 @@ class TableTarget(OwnTarget):
             return self
         stamp = _stamp(self.path)
         try:
-            return _opened(file_at(self.path), self.source, self.path, self.choices)
+            return opened(file_at(self.path), self.source, self.path, self.choices)
         except InputError as error:
             kept = self.with_choices(self.choices)
             kept.notes, kept._stamp = [f"the rows as last read are still in use. {error}"], stamp
@@ -270,17 +248,19 @@ class TableTarget(OwnTarget):
         self.places(controller)
 
     def perform(self, tasks: Sequence[Task], stop: threading.Event | None) -> list[Outcome]:
-        outcomes, wholes = [], dict[tuple[str, tuple[int, ...]], _Whole]()
+        outcomes, errors = [], dict[tuple[str, tuple[int, ...]], SquaredError]()
         for task in tasks:
             if stop is not None and stop.is_set():
                 raise Stopped
             began, case = time.perf_counter(), cast(Rows, task.draw.case)
             controller, part = cast(Controller, task.contender.controller), task.draw.part
             key = (case.fingerprint, tuple(case.target.places(controller)))
-            if key not in wholes:
-                wholes[key] = _Whole(case, controller)
-            cost = wholes[key].cost(controller, part)
-            asked = wholes[key].inputs[:_MOST_ASKED] if task.detailed else None
+            if key not in errors:
+                trained = case.target.training.columns(controller)[1]
+                errors[key] = SquaredError(case.columns(controller)[0], trained)
+            inputs, wanted = case.columns(controller, part)
+            cost = errors[key].of(controller.infer(inputs), wanted, 1 if part is None else case.parts)
+            asked = errors[key].inputs[:_MOST_ASKED] if task.detailed else None
             outcomes.append(Outcome(cost, True, False, time.perf_counter() - began, asked=asked))
         return outcomes
 
@@ -399,23 +379,7 @@ class TableTarget(OwnTarget):
         return replace(self.solved(controller), description=origin)
 
 
-def load_data(
-    table: str | Path | File,
-    inputs: Sequence[str] = (),
-    outputs: Sequence[str] = (),
-    validate: str | Path | None = None,
-) -> TableTarget:
-    """A table of inputs and wanted outputs: delimited text or a workbook, with a heading over each column.
-
-    `validate` is a test table's file, or for a time series `last`, `last:ROWS` or `last:SHARE%`.
-    """
-    choices = Choices(tuple(inputs), tuple(outputs), str(validate or ""))
-    if isinstance(table, File):
-        return _opened(table, table.name, None, choices)
-    return _opened(file_at(table), str(table), Path(table).absolute(), choices)
-
-
-def _opened(file: File, source: str, path: Path | None, choices: Choices) -> TableTarget:
+def opened(file: File, source: str, path: Path | None, choices: Choices) -> TableTarget:
     table, tested = read_numbers(file), 0
     if choices.validate and not choices.is_series:
         test = read_numbers(file_at(choices.validate))
@@ -428,25 +392,7 @@ def _shuffled(values: Floats) -> Floats:
     return values[np.random.RandomState(0).permutation(len(values))]
 
 
-def restore_rows(folder: Path, record: Mapping[str, Any]) -> Case:
-    """From the study's own copy. The file that the record names is never opened."""
-    path = _copy_path(folder, record["digest"])
-    try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
-            table = NumberTable(tuple(stored["names"].tolist()), stored["values"], [])
-    except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile) as error:
-        raise InputError(f"the study's copy of {record['file']} is missing or damaged", path) from error
-    named = record.get("choices", {})
-    choices = Choices(
-        tuple(named.get("inputs", ())), tuple(named.get("outputs", ())), named.get("validate", "")
-    )
-    target = TableTarget(table, record["file"], None, choices, record.get("held", 0))
-    if target.fingerprint != record["digest"]:
-        raise InputError(f"is not the copy of {target.name} that the study was begun with", path)
-    return target.case(record["name"])
-
-
-def _copy_path(folder: Path, digest: str) -> Path:
+def copy_path(folder: Path, digest: str) -> Path:
     return folder / "tables" / f"{int(digest[:16], 16):016x}.npz"
 
 
