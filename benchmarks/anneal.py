@@ -6,7 +6,7 @@ from benchmarks.harness import Headline, Ledger, Row, table
 from benchmarks.solving import TORONTO, gap, instance, mean_cost, timed_run
 
 SECONDS, SHORT_SECONDS, SEEDS = 60, 20 / 3, (0, 1, 2)
-DEVELOPED_ON = ("car-s-91", "ear-f-83", "hec-s-92", "kfu-s-93", "lse-f-91", "pur-s-93", "tre-s-92")
+HELD_OUT = ("sta-f-83", "uta-s-92", "ute-s-92", "yor-f-83")
 
 
 def anneal(name: str, seconds: float, seed: int, controller: str | None = "attention") -> Row:
@@ -53,7 +53,7 @@ def section() -> str:
         runs = ledger.under(f"long {name}")
         costs = (instance(name).best_known, mean_cost(runs), min(row["cost"] for row in runs))
         rate = mean(row["iterations"] for row in runs) / SECONDS / 1e6
-        label = name + " *" * (name in DEVELOPED_ON)
+        label = name + " *" * (name not in HELD_OUT)
         rows.append(
             [
                 label,
@@ -64,7 +64,7 @@ def section() -> str:
         )
     for label, summary in (("Mean", mean), ("Median", median), ("Worst", max)):
         rows.append([f"**{label}**", "", "", "", *(f"**{summary(g):.2f}%**" for g in gaps.values()), ""])
-    unseen = mean(g for name, g in zip(TORONTO, gaps["long"], strict=True) if name not in DEVELOPED_ON)
+    unseen = mean(g for name, g in zip(TORONTO, gaps["long"], strict=True) if name in HELD_OUT)
     wins = sum(fuzzy < uniform for fuzzy, uniform in zip(gaps["short"], gaps["uniform"], strict=True))
     header = [
         "Instance",
@@ -80,7 +80,7 @@ def section() -> str:
 
 `python -m benchmarks.anneal`: one core, the `attention` preset, every timetable recounted. The 60 s columns
 are over seeds 0 to 2, and the 6.7 s columns are seed 0. The method was developed on the instances marked *;
-the mean gap on the other six is {unseen:.2f}%. What it does above 1,000 exams was tuned on pur-s-93 alone.
+the mean gap on the other four is {unseen:.2f}%. What it does above 1,000 exams was tuned on pur-s-93 alone.
 
 {table(header, rows)}
 

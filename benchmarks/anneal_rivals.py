@@ -116,9 +116,8 @@ def section() -> str:
     ]
     return f"""## The annealer's rivals, and scale
 
-`python -m benchmarks.anneal_rivals`: gaps to the best known cost, one core, seed 0. The runs of a row
-follow each other. The plain annealer is `benchmarks/plain_annealer.py`,
-and the CP-SAT model is `benchmarks/cp_sat.py`.
+`python -m benchmarks.anneal_rivals`: gaps to the best known cost, one core, seed 0. The plain annealer is
+`benchmarks/plain_annealer.py`, and the CP-SAT model is `benchmarks/cp_sat.py`.
 
 {table(["Instance", "CP-SAT, 60 s", "Plain, 60 s", "Ours, 3 s", "Ours, 60 s"], rivals)}
 

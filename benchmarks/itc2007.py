@@ -82,7 +82,7 @@ the file, but not loading or compiling kernels.
 
 The mean is below Van Bulck's total on {below_peer} of {len(ITC2007)}, and at or below the best published
 mean on {reached}. Against those means it stands at {overall:+.1f}% on average. The search was developed on
-the instances marked *, and stands at {unseen:+.1f}% on the other four."""
+the instances marked *, and stands at {unseen:+.1f}% on the other four, which have since had many runs."""
 
 
 if __name__ == "__main__":

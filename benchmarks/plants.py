@@ -64,7 +64,8 @@ def section() -> str:
 `python -m benchmarks.plants`, which runs `fwb design --target FILE` once for each, with seed 0 on two
 cores. Costs are by case, with fresh seeds on the cases that the design was made on. The law had as many
 trials as the design and its first step together. The worst run is of {FRESH_RUNS} more on each case; a
-dropped pole costs over 50, and a dropped ball over 10.
+dropped pole costs over 50, and a dropped ball over 10. Levitation is our own example, and we adjusted its
+cost function once after seeing a design for it.
 
 {table(header, lines)}"""
 

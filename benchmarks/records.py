@@ -80,9 +80,10 @@ def section() -> str:
 and for ten times as many. The long run takes one to six minutes. It ends lower on {len(ends["lower"])} of
 {len(rows)} instances, level on {level}, and higher on {higher}.
 
-"Our best" is the lowest of all the runs that we have made, with other seeds and options too, so it is not
-what one run can be expected to give. Each name links to that timetable, which `fwb check INSTANCE FILE`
-recounts. `benchmarks/records/index.json` names the run that found it.
+"Our best" is the lowest that we have kept from many runs, so it is not what one run can be expected to give.
+Those runs had other seeds and options, and some restarted from a good timetable at a low temperature, which
+no command offers. Each name links to the timetable, which `fwb check INSTANCE FILE` recounts.
+`benchmarks/records/index.json` says how it was found.
 
 {table(header, rows)}
 
