@@ -34,6 +34,7 @@ COMMANDS = (
     "runs",
     "repeat last",
     "data list",
+    "lint asmuni",
     "tune asmuni --train sample-small --trials 4 --verdict-runs 3 --jobs 1",
     "compare asmuni linear --on sample-small --seeds 2 --jobs 1",
     "compare --list",
@@ -61,6 +62,7 @@ SEARCHES = [
     ("tabu", "tenure-designed", {}, 200, "rooms"),
     ("hyper", "choice-designed", {}, 2000, False),
     ("anneal", "attention", {"moves": "soft"}, 200_000, "rooms"),
+    ("anneal", "attention", {"moves": "soft"}, 2_000_000, False),
 ]
 
 
