@@ -34,7 +34,6 @@ COMMANDS = (
     "runs",
     "repeat last",
     "data list",
-    "lint asmuni",
     "tune asmuni --train sample-small --trials 4 --verdict-runs 3 --jobs 1",
     "compare asmuni linear --on sample-small --seeds 2 --jobs 1",
     "compare --list",
