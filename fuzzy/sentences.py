@@ -16,7 +16,10 @@ _AFTER_A_TERM = ("and", "or", "then", "with", ")", "^")
 _PLAIN_NAME = re.compile(r"[^\W\d][\w-]*")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 # Brackets with no space inside them are part of a name, as in `speed(m/s)`.
-_TOKEN = re.compile(r"""'((?:[^']|'')*+)'|"((?:[^"]|"")*+)"|(['"]|(?:[^\s^()]|\([^\s^()]*+\))++|[\^()])""")
+# Atomic groups, since `*+` and `++` after a group match wrongly before Python 3.11.5.
+_TOKEN = re.compile(
+    r"""'((?>(?:[^']|'')*))'|"((?>(?:[^"]|"")*))"|(['"]|(?>(?:[^\s^()]|\([^\s^()]*+\))+)|[\^()])"""
+)
 _LONGEST_SENTENCE = 60_000
 
 

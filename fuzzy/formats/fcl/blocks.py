@@ -14,7 +14,7 @@ from fuzzy.support.files import check_line_count
 
 _MOST_WORDS = 2_000_000
 _COMMENT = re.compile(r"//.*|#.*|(?s:/\*.*?(\*/|\Z)|\(\*.*?(\*\)|\Z))")
-_WORD = re.compile(r"\n|:=|\.\.|[():;,|]|(?:[^\s():;,|.]|\.(?!\.))++")
+_WORD = re.compile(r"\n|:=|\.\.|[():;,|]|(?:[^\s():;,|.]|\.(?!\.))+")
 
 
 class Statement(NamedTuple):

@@ -28,7 +28,7 @@ from fuzzy.model import Term, Variable, shown
 from fuzzy.rules import Rule
 from fuzzy.support.errors import InputError, located
 
-_QUOTED = r"""'(?:[^']|'')*+'|"[^"]*+"|‘[^‘’]*+’|“[^“”]*+”"""
+_QUOTED = r"""'(?>(?:[^']|'')*)'|"[^"]*+"|‘[^‘’]*+’|“[^“”]*+”"""
 _COMMENT = re.compile(rf"({_QUOTED})|(?:[#%]|//).*")
 # fuzzylite leaves out the quote after `binarymf`.
 _TERM = re.compile(rf"({_QUOTED}|[^:]*+)\s*+:\s*+({_QUOTED}|'?\w++)\s*+,?(.*)")
