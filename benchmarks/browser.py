@@ -145,6 +145,16 @@ def press(page: Any, name: str, role: str = "button") -> None:
     settle(page)
 
 
+def expand(page: Any, label: str) -> None:
+    """Open an expander fully. A field that is clicked while it unfolds scrolls, which closes its list."""
+    page.get_by_text(label).click()
+    page.wait_for_function(
+        """(label) => [...document.querySelectorAll("details[open]")]
+            .some((box) => box.innerText.includes(label) && !box.style.overflow && !box.style.height)""",
+        arg=label,
+    )
+
+
 def choose(page: Any, label: str, option: str) -> None:
     """Pick an option of a select box."""
     box = page.get_by_role("combobox", name=label).first

@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks.browser import SCREEN, finish, press, settle
+from benchmarks.browser import SCREEN, expand, finish, press, settle
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -19,7 +19,7 @@ def test_every_popover_opens_inside_the_window_with_room_for_its_content(visit, 
     if tab_name:
         press(tab, tab_name, "tab")
     if address == "solve":
-        tab.get_by_text("Search settings").click()
+        expand(tab, "Search settings")
     finish(tab)
     buttons, body = (
         tab.locator("[data-testid=stPopoverButton]:enabled:visible"),

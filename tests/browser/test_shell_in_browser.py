@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from benchmarks.browser import choose, download, enter, finish, press, refresh, settle
+from benchmarks.browser import choose, download, enter, expand, finish, press, refresh, settle
 from data import load_instance
 from data.enrolments.conflicts import conflict_matrix
 from data.tables.rows import csv_text
@@ -28,7 +28,7 @@ def test_a_job_and_the_theme_follow_the_user_to_another_page_whose_plot_download
     press(tab, "This run", "radio")
     choose(tab, "Calendar", "No calendar")
     choose(tab, "Instance", "sample-small")
-    tab.get_by_text("Search settings").click()
+    expand(tab, "Search settings")
     choose(tab, "Method", "anneal")
     enter(tab, "Seconds", 600)
     press(tab, "Solve")

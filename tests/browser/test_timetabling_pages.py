@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from benchmarks.browser import choose, enter, finish, refresh, serve, settle, upload
+from benchmarks.browser import choose, enter, expand, finish, refresh, serve, settle, upload
 from data import load_instance, read_calendar, read_timetable
 from search import check
 
@@ -92,7 +92,7 @@ def set_up(visit, method, periods=16):
     press(tab, "This run", "radio")
     choose(tab, "Calendar", "No calendar")
     choose(tab, "Instance", "sample-small")
-    tab.get_by_text("Search settings").click()
+    expand(tab, "Search settings")
     choose(tab, "Method", method)
     enter(tab, "Periods", periods)
     return tab
@@ -161,7 +161,7 @@ def test_a_failed_search_shows_no_cost_and_offers_no_timetable(visit):
     enter(tab, "Periods", 2)  # an odd ring needs three, though no three exams all clash
     press(tab, "Save the instance")
     press(tab, "Solve")
-    tab.get_by_text("Search settings").click()
+    expand(tab, "Search settings")
     choose(tab, "Method", "construct")
     press(tab, "Solve")
     finish(tab)
