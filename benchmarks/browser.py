@@ -69,8 +69,8 @@ def serve(home: Path, data: Path, *options: str, **variables: str) -> AbstractCo
 
 
 @contextmanager
-def listening(command: Sequence[str], home: Path, folder: Path = ROOT, **variables: str) -> Iterator[str]:
-    """Run a server in `folder`, with a free port as the last word of its command, and give its address."""
+def listening(command: Sequence[str], home: Path, **variables: str) -> Iterator[str]:
+    """Run a server, with a free port as the last word of its command, and give its address."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     # These keep the launcher from opening the user's own browser.
@@ -80,7 +80,7 @@ def listening(command: Sequence[str], home: Path, folder: Path = ROOT, **variabl
     log = home / "server.log"
     with log.open("wb") as output:
         server = subprocess.Popen(
-            [*command, str(port)], cwd=folder, env=environment, stdout=output, stderr=output
+            [*command, str(port)], cwd=ROOT, env=environment, stdout=output, stderr=output
         )
     try:
         while not _answers(port):

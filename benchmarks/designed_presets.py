@@ -199,16 +199,6 @@ def _on_all_unseen(recorded: dict[str, Row], contest: str, side: str) -> Differe
     return mean_difference(np.array(_changes(rows, side)))
 
 
-def _formula_findings(recorded: dict[str, Row]) -> dict[str, str]:
-    """By what the formula steers."""
-    return {
-        side.split()[-1]: _on_all_unseen(recorded, contest, side).finding
-        for contest in ("constructions", "tenures", "choices")
-        for side in recorded[f"{contest}: {SEVEN[0]}"]["costs"]
-        if side.startswith("a formula")
-    }
-
-
 def where_it_pays() -> dict[str, str]:
     """What the design gained, by the decision that it steers."""
     recorded = _ledger().rows
@@ -221,7 +211,13 @@ def where_it_pays() -> dict[str, str]:
 
 
 def against_formulas() -> str:
-    findings = list(_formula_findings(_ledger().rows).values())
+    recorded = _ledger().rows
+    findings = [
+        _on_all_unseen(recorded, contest, side).finding
+        for contest in ("constructions", "tenures", "choices")
+        for side in recorded[f"{contest}: {SEVEN[0]}"]["costs"]
+        if side.startswith("a formula")
+    ]
     better, worse = findings.count("better"), findings.count("worse")
     return f"clearly better in {better} of {len(findings)} decisions, and worse in {worse}"
 

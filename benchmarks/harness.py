@@ -11,6 +11,7 @@ import statistics
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -47,16 +48,23 @@ class Ledger:
         return [row for key, row in self.rows.items() if key.startswith(prefix)]
 
 
-def median_seconds(works: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
-    """After a round to warm up. They take turns, so that a drift in the machine's speed meets them all."""
+def in_turns(measurements: Mapping[str, Callable[[], Row]], repeats: int) -> Row:
+    """Medians, after a turn to warm up. Taking turns lets a drift in the machine's speed meet them all."""
+    _, *turns = ({name: measure() for name, measure in measurements.items()} for _ in range(1 + repeats))
+    return {
+        name: {key: statistics.median(turn[name][key] for turn in turns) for key in first}
+        for name, first in turns[0].items()
+    }
 
-    def seconds(work: Callable[[], object]) -> float:
+
+def median_seconds(works: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    def timed(work: Callable[[], object]) -> Row:
         began = time.perf_counter()
         work()
-        return time.perf_counter() - began
+        return {"seconds": time.perf_counter() - began}
 
-    _, *turns = ({name: seconds(work) for name, work in works.items()} for _ in range(1 + rounds))
-    return {name: round(statistics.median(turn[name] for turn in turns), 4) for name in works}
+    medians = in_turns({name: partial(timed, work) for name, work in works.items()}, rounds)
+    return {name: round(row["seconds"], 4) for name, row in medians.items()}
 
 
 def hardware() -> str:

@@ -66,8 +66,9 @@ def _reading(name: str, content: Callable[[], bytes], by_pandas: Callable[[io.By
 
 
 def run() -> None:
+    ledger = Ledger("loading")
     for title, file in FILES.items():
-        Ledger("loading").measure(title, _reading, *file)
+        ledger.measure(title, _reading, *file)
 
 
 def section() -> str:

@@ -22,9 +22,10 @@ def _attempt(name: str, iterations: int) -> Row:
 
 
 def run() -> None:
+    ledger = Ledger("records")
     for name in (*ITC2007, *TORONTO):
         for iterations in (SHORT, LONG):
-            Ledger("records").measure(f"{name} {iterations}", _attempt, name, iterations)
+            ledger.measure(f"{name} {iterations}", _attempt, name, iterations)
 
 
 def _figure(name: str, row: Row) -> float:
@@ -39,7 +40,7 @@ def _reference(name: str) -> float | None:
 def headlines() -> list[Headline]:
     kept = {name: _figure(name, row) for name, row in best_timetables().items()}
     reported = [kept[name] <= total for name, total in REPORTED.items() if total]
-    below = sum(kept[name] < benchmarks()[name].best_known for name in TORONTO)
+    below = sum(kept[name] < _reference(name) for name in TORONTO)
     return [
         Headline(
             "Our best ITC2007 timetables against the reported best totals, which we could not verify",

@@ -2,18 +2,17 @@
 
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from benchmarks import browser
-from benchmarks.harness import Headline, Ledger, Row, table
+from benchmarks.harness import Headline, Ledger, Row, in_turns, median_seconds, table
 
 COMMAND_REPEATS, APP_REPEATS = 11, 3
 SOLVE, NUMBA = "fwb solve sample-small --iterations 1000", 'python -c "import numba"'
@@ -59,15 +58,6 @@ def open_page(chromium: Any, command: Sequence[str], marks: Mapping[str, str], *
     return {mark: round(times[mark] - began, 2) for mark in marks}
 
 
-def in_turns(measurements: Mapping[str, Callable[[], Row]], repeats: int) -> Row:
-    """Medians, after a turn to warm up. Taking turns lets a drift in the machine's speed meet them all."""
-    _, *turns = ({name: measure() for name, measure in measurements.items()} for _ in range(1 + repeats))
-    return {
-        name: {key: statistics.median(turn[name][key] for turn in turns) for key in first}
-        for name, first in turns[0].items()
-    }
-
-
 def warm_app() -> Row:
     subprocess.run([*FWB, "prepare"], cwd=browser.ROOT, capture_output=True, check=True)
     with browser.chromium() as chromium:
@@ -101,13 +91,11 @@ def after_make_run() -> Row:
 
 
 def warm_commands() -> Row:
-    def once(command: Sequence[str]) -> Row:
-        began, environment = time.perf_counter(), {**os.environ, "FWB_HOME": home}
-        subprocess.run(command, cwd=browser.ROOT, env=environment, capture_output=True, check=True)
-        return {"seconds": round(time.perf_counter() - began, 3)}
-
     with tempfile.TemporaryDirectory() as home:
-        return in_turns({line: partial(once, command) for line, command in COMMANDS.items()}, COMMAND_REPEATS)
+        environment = {**os.environ, "FWB_HOME": home}
+        once = partial(subprocess.run, cwd=browser.ROOT, env=environment, capture_output=True, check=True)
+        works = {line: partial(once, command) for line, command in COMMANDS.items()}
+        return {line: {"seconds": each} for line, each in median_seconds(works, COMMAND_REPEATS).items()}
 
 
 MEASUREMENTS = {"warm": warm_app, "commands": warm_commands, "cold": cold_app, "make run": after_make_run}
