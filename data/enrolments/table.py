@@ -107,11 +107,10 @@ def _joined(table: Table, columns: Sequence[int], numbers: Sequence[int], rows: 
     written = list(zip(*(column_of(rows, column) for column in columns), strict=True))
     names = {}
     for parts in dict.fromkeys(written):
-        names[parts] = " ".join(filter(None, map(tidy, parts)))
-        lacking = any(is_placeholder(tidy(part)) for part in parts[:2])  # a third part is optional
-        if all(is_placeholder(tidy(part)) for part in parts):
-            names[parts] = ""
-        elif lacking:
+        cells = list(map(tidy, parts))
+        missing = list(map(is_placeholder, cells))
+        names[parts] = "" if all(missing) else " ".join(filter(None, cells))
+        if names[parts] and any(missing[:2]):  # a third part is optional
             cause = f"{quoted(names[parts])} is only a part of an exam's name; fill in the rest"
             raise table.error(cause, numbers[written.index(parts)])
     return list(map(names.__getitem__, written))
