@@ -53,4 +53,4 @@ def test_every_option_and_signal_is_documented():
     text = (ROOT / "docs" / "reference" / "methods.md").read_text("utf-8")
     names = [option.name for method in METHODS.values() for option in method.options]
     names += [signal for socket in SOCKETS.values() for signal in socket.signals]
-    assert [name for name in names if not re.search(f"`{name}[`=]", text)] == []
+    assert [name for name in names if f"`{name}`" not in text] == []
